@@ -1,0 +1,39 @@
+#!/usr/bin/python3
+"""Writes the C table behind embedded.h, and a depfile that names what went into it.
+
+Usage: embed.py SOURCE_ROOT SCHEMA_DIRECTORY OUTPUT DEPFILE
+"""
+import sys
+from pathlib import Path
+
+
+def c_array(index: int, content: bytes) -> str:
+    numbers = [str(byte) for byte in content + b"\0"]
+    rows = (",".join(numbers[start:start + 32]) for start in range(0, len(numbers), 32))
+    return f"static const unsigned char file_{index}[] = {{\n" + ",\n".join(rows) + "};\n"
+
+
+def c_source(files: dict[str, bytes]) -> str:
+    names = sorted(files)
+    arrays = "".join(c_array(index, files[name]) for index, name in enumerate(names))
+    rows = "".join(
+        f'{{"{name}", (const char *)file_{index}, {len(files[name])}}},\n' for index, name in enumerate(names)
+    )
+    return f'#include "base/embedded.h"\n{arrays}const EmbeddedFile embedded_files[] = {{\n{rows}{{0}}}};\n'
+
+
+def depfile_word(path: Path) -> str:
+    return str(path).replace(" ", "\\ ")
+
+
+def main(source: Path, schemas: Path, output: Path, depfile: Path) -> None:
+    sql = list((source / "sql").rglob("*.sql"))
+    files = {str(path.relative_to(source)): path.read_bytes() for path in sql}
+    files |= {str(path.relative_to(schemas)): path.read_bytes() for path in schemas.rglob("*.xsd")}
+    output.write_text(c_source(files), encoding="utf-8")
+    inputs = sorted({*sql, *(path.parent for path in sql)})
+    depfile.write_text(f"{depfile_word(output)}: {' '.join(map(depfile_word, inputs))}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:5]))

@@ -1,0 +1,22 @@
+/* error.h: a failure as a value. A function that can fail returns false or NULL and fills in an Error;
+ * whoever decides what happens next reports it, once. */
+#pragma once
+
+#include <stdbool.h>
+
+/* The values are the program's exit statuses. */
+typedef enum {
+    ERROR_NONE = 0,
+    ERROR_REFUSED = 1,     /* the answer is no, and trying again will not change it */
+    ERROR_USAGE = 2,       /* the command line or a setting is wrong */
+    ERROR_UNAVAILABLE = 3, /* a server is away or slow, which may pass */
+} ErrorKind;
+
+typedef struct {
+    ErrorKind kind;
+    char message[1024];
+} Error;
+
+/* Always returns false, so that `return fail(...)` ends a function. The arguments may include the
+ * error's own message, to put it in context. */
+bool fail(Error *error, ErrorKind kind, const char *format, ...) __attribute__((format(printf, 3, 4)));

@@ -1,0 +1,59 @@
+#include "base/ids.h"
+
+#include <openssl/evp.h>
+#include <pthread.h>
+#include <string.h>
+#include <uuid/uuid.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+Uuid id_random(void) {
+    Uuid id;
+    uuid_generate_random(id.bytes);
+    return id;
+}
+
+Uuid id_derive(const Uuid *seed, const char *name) {
+    Uuid id;
+    uuid_generate_sha1(id.bytes, seed->bytes, name, strlen(name));
+    return id;
+}
+
+bool id_parse(const char *text, Uuid *id) {
+    return uuid_parse(text, id->bytes) == 0;
+}
+
+UuidText id_format(const Uuid *id) {
+    UuidText result;
+    uuid_unparse_lower(id->bytes, result.text);
+    return result;
+}
+
+/* Looking the algorithm up costs more than hashing a small BOD, so it is done once. */
+static EVP_MD *sha256;
+
+static void fetch_sha256(void) {
+    sha256 = memory_require(EVP_MD_fetch(NULL, "SHA256", NULL));
+}
+
+Digest digest_of(Bytes bytes) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fetch_sha256);
+    Digest digest;
+    memory_require(EVP_Digest(bytes.data, bytes.length, digest.bytes, NULL, sha256, NULL) ? &digest : NULL);
+    return digest;
+}
+
+bool digest_equal(const Digest *a, const Digest *b) {
+    return memcmp(a->bytes, b->bytes, sizeof a->bytes) == 0;
+}
+
+DigestText digest_format(const Digest *digest) {
+    Buffer hex = {0};
+    text_add_hex(&hex, digest->bytes, sizeof digest->bytes);
+    DigestText result;
+    memcpy(result.text, hex.data, sizeof result.text);
+    buffer_free(&hex);
+    return result;
+}

@@ -1,0 +1,208 @@
+#include "base/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+bool text_equal(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+bool text_starts_with(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+const char *text_or(const char *text, const char *fallback) {
+    return text ? text : fallback;
+}
+
+bool text_listed(const char *const *list, const char *text) {
+    for (; list && *list; list++)
+        if (strcmp(*list, text) == 0)
+            return true;
+    return false;
+}
+
+bool text_is_space(char character) {
+    return character == ' ' || character == '\n' || character == '\t' || character == '\r';
+}
+
+Bytes text_trim(Bytes text) {
+    while (text.length > 0 && text_is_space(text.data[0]))
+        text = (Bytes){text.data + 1, text.length - 1};
+    while (text.length > 0 && text_is_space(text.data[text.length - 1]))
+        text.length--;
+    return text;
+}
+
+size_t text_collapse(char *text) {
+    size_t length = 0;
+    bool gap = false;
+    for (const char *at = text; *at; at++) {
+        if (text_is_space(*at)) {
+            gap = length > 0;
+            continue;
+        }
+        if (gap)
+            text[length++] = ' ';
+        text[length++] = *at;
+        gap = false;
+    }
+    text[length] = '\0';
+    return length;
+}
+
+static bool is_continuation(char byte) {
+    return ((unsigned char)byte & 0xC0) == 0x80;
+}
+
+size_t text_decode(Bytes text, uint32_t *code_point) {
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    if (text.length == 0)
+        return 0;
+    unsigned char lead = (unsigned char)text.data[0];
+    size_t length = lead < 0x80 ? 1 : lead < 0xC0 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : lead < 0xF8 ? 4 : 0;
+    if (length == 0 || length > text.length)
+        return 0;
+    uint32_t value = length == 1 ? lead : lead & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if (!is_continuation(text.data[i]))
+            return 0;
+        value = value << 6 | ((unsigned char)text.data[i] & 0x3FU);
+    }
+    *code_point = value;
+    bool surrogate = value >= 0xD800 && value <= 0xDFFF;
+    return value < smallest[length] || value > 0x10FFFF || surrogate ? 0 : length;
+}
+
+Bytes text_cut(Bytes text, size_t limit) {
+    if (text.length <= limit)
+        return text;
+    while (limit > 0 && is_continuation(text.data[limit]))
+        limit--;
+    return (Bytes){text.data, limit};
+}
+
+/* Besides C0 and C1: the line separators, the marks that reorder text, and the two that XML forbids. */
+static bool is_control(uint32_t code_point) {
+    return code_point < 0x20 || (code_point >= 0x7F && code_point <= 0x9F) ||
+           (code_point >= 0x2028 && code_point <= 0x202E) || (code_point >= 0x2066 && code_point <= 0x2069) ||
+           code_point == 0xFFFE || code_point == 0xFFFF;
+}
+
+static const char *short_escape(uint32_t code_point) {
+    return code_point == '\n' ? "\\n" : code_point == '\t' ? "\\t" : code_point == '\r' ? "\\r" : NULL;
+}
+
+void text_add_printable(Buffer *buffer, Bytes text) {
+    for (size_t at = 0; at < text.length;) {
+        uint32_t code_point = 0;
+        size_t length = text_decode((Bytes){text.data + at, text.length - at}, &code_point);
+        if (length > 0 && !is_control(code_point))
+            buffer_append(buffer, text.data + at, length);
+        else if (length > 1)
+            buffer_printf(buffer, "\\u%04x", code_point);
+        else if (length == 1 && short_escape(code_point))
+            buffer_add(buffer, short_escape(code_point));
+        else
+            buffer_printf(buffer, "\\x%02x", (unsigned char)text.data[at]);
+        at += length ? length : 1;
+    }
+}
+
+char *text_printable(Arena *arena, Bytes text, size_t limit) {
+    Buffer buffer = {0};
+    text_add_printable(&buffer, text_cut(text, limit));
+    if (text.length > limit)
+        buffer_add(&buffer, "...");
+    char *printable = arena_copy(arena, buffer.data, buffer.length);
+    buffer_free(&buffer);
+    return printable;
+}
+
+void text_add_json(Buffer *buffer, const char *text) {
+    buffer_add_char(buffer, '"');
+    for (const char *at = text; *at; at++) {
+        const char *start = at;
+        while ((unsigned char)*at >= 0x20 && *at != '"' && *at != '\\')
+            at++;
+        buffer_append(buffer, start, (size_t)(at - start));
+        if (*at == '\0')
+            break;
+        if (*at == '"' || *at == '\\')
+            buffer_printf(buffer, "\\%c", *at);
+        else
+            buffer_printf(buffer, "\\u%04x", (unsigned)*at);
+    }
+    buffer_add_char(buffer, '"');
+}
+
+static const char hex_digits[] = "0123456789abcdef";
+
+void text_add_hex(Buffer *buffer, const void *bytes, size_t length) {
+    char *hex = buffer_reserve(buffer, 2 * length);
+    for (size_t i = 0; i < length; i++) {
+        hex[2 * i] = hex_digits[((const unsigned char *)bytes)[i] >> 4];
+        hex[2 * i + 1] = hex_digits[((const unsigned char *)bytes)[i] & 0xF];
+    }
+    buffer_commit(buffer, 2 * length);
+}
+
+static int hex_value(char digit) {
+    return (int)(strchr(hex_digits, tolower((unsigned char)digit)) - hex_digits);
+}
+
+bool text_parse_hex(const char *hex, void *bytes, size_t length) {
+    if (strlen(hex) != 2 * length || strspn(hex, "0123456789abcdefABCDEF") != 2 * length)
+        return false;
+    for (size_t i = 0; i < length; i++)
+        ((unsigned char *)bytes)[i] = (unsigned char)(hex_value(hex[2 * i]) << 4 | hex_value(hex[2 * i + 1]));
+    return true;
+}
+
+bool text_parse_count(const char *text, int64_t *count) {
+    char *end = NULL;
+    errno = 0;
+    *count = strtoll(text, &end, 10);
+    return isdigit((unsigned char)text[0]) && *end == '\0' && errno == 0;
+}
+
+bool text_convert(Buffer *buffer, Bytes text, const char *encoding) {
+    enum { STEP = 65536 };
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return false;
+    char *input = (char *)text.data;
+    bool valid = true;
+    while (valid && text.length > 0) {
+        char *output = buffer_reserve(buffer, STEP);
+        size_t room = STEP;
+        valid = iconv(converter, &input, &text.length, &output, &room) != (size_t)-1 || errno == E2BIG;
+        buffer_commit(buffer, STEP - room);
+    }
+    iconv_close(converter);
+    return valid;
+}
+
+size_t text_distance(const char *a, const char *b) {
+    size_t length = strlen(b);
+    size_t *row = memory_zeroed((length + 1) * sizeof *row);
+    for (size_t j = 0; j <= length; j++)
+        row[j] = j;
+    for (; *a; a++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= length; j++) {
+            size_t replaced = diagonal + (*a != b[j - 1]);
+            size_t inserted = (row[j] < row[j - 1] ? row[j] : row[j - 1]) + 1;
+            diagonal = row[j];
+            row[j] = replaced < inserted ? replaced : inserted;
+        }
+    }
+    size_t distance = row[length];
+    free(row);
+    return distance;
+}

@@ -1,0 +1,52 @@
+/* text.h: UTF-8 strings, and making a stranger's bytes safe to store or show. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/buffer.h"
+
+/* Either may be NULL, which equals only NULL. */
+bool text_equal(const char *a, const char *b);
+bool text_starts_with(const char *text, const char *prefix);
+const char *text_or(const char *text, const char *fallback);
+
+/* Whether a NULL-terminated list holds `text`. */
+bool text_listed(const char *const *list, const char *text);
+
+/* XML's white space: blank, tab, line feed and carriage return. */
+bool text_is_space(char character);
+Bytes text_trim(Bytes text);
+
+/* Trims `text` in place and turns each run of white space into one blank. Returns the new length. */
+size_t text_collapse(char *text);
+
+/* The length of the valid UTF-8 character that starts `text`, or 0. */
+size_t text_decode(Bytes text, uint32_t *code_point);
+
+/* The longest start of `text` that has at most `limit` bytes and splits no character. */
+Bytes text_cut(Bytes text, size_t limit);
+
+/* Appends `text` as one line of valid UTF-8 that a terminal, XML and PostgreSQL all take as plain text.
+ * Control characters and stray bytes become escapes such as \n and \x1b. */
+void text_add_printable(Buffer *buffer, Bytes text);
+
+/* The same as a string, shortened with "..." past `limit` bytes of input. */
+char *text_printable(Arena *arena, Bytes text, size_t limit);
+
+/* Appends valid UTF-8 as a quoted JSON string. */
+void text_add_json(Buffer *buffer, const char *text);
+
+void text_add_hex(Buffer *buffer, const void *bytes, size_t length);
+bool text_parse_hex(const char *hex, void *bytes, size_t length);
+
+/* Reads a whole decimal number with no sign. */
+bool text_parse_count(const char *text, int64_t *count);
+
+/* Appends `text` converted from `encoding` to UTF-8. On a bad byte it returns false, having appended all
+ * that came before it. */
+bool text_convert(Buffer *buffer, Bytes text, const char *encoding);
+
+/* The number of single-character edits between two short strings, for "did you mean". */
+size_t text_distance(const char *a, const char *b);
