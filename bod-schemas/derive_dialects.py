@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Lays out the schemas of all three dialects, deriving the two of 2015 from the rc4 files.
 
-Usage: derive_dialects.py SOURCE_ROOT OUTPUT_DIRECTORY
+Usage: derive_dialects.py SOURCE_ROOT OUTPUT_DIRECTORY DEPFILE
 
 The output has `oagis/`, `bod-schemas/` (rc4 and the extensions), `ws-cir/` and `ws-cir-bod/`.
 """
@@ -21,6 +21,7 @@ GET_NOUNS = {
     "GetEquivalentEntries": "cir:EquivalenceQuery",
     "GetEntriesByCIRID": "cir:CIRIDQuery",
 }
+NOT_SCHEMAS = shutil.ignore_patterns("*.py", "*.build", "__*")
 
 
 def as_of_2015(schema: str, bod_namespace: str) -> str:
@@ -44,7 +45,7 @@ def in_one_namespace(schema: str) -> str:
 def lay_out(source: Path, output: Path) -> None:
     shutil.rmtree(output, ignore_errors=True)
     for folder in ("oagis", "bod-schemas"):
-        shutil.copytree(source / folder, output / folder, ignore=shutil.ignore_patterns("*.py", "__*"))
+        shutil.copytree(source / folder, output / folder, ignore=NOT_SCHEMAS)
     for dialect, bod_namespace in BOD_NAMESPACES.items():
         (output / dialect).mkdir()
         for path in (source / "bod-schemas").glob("*.xsd"):
@@ -54,5 +55,12 @@ def lay_out(source: Path, output: Path) -> None:
             (output / dialect / path.name).write_text(schema, encoding="utf-8")
 
 
+def main(source: Path, output: Path, depfile: Path) -> None:
+    lay_out(source, output)
+    inputs = (path for folder in ("oagis", "bod-schemas") for path in (source / folder).rglob("*.xsd"))
+    words = [str(path).replace(" ", "\\ ") for path in (output, *inputs)]
+    depfile.write_text(f"{words[0]}: {' '.join(words[1:])}\n", encoding="utf-8")
+
+
 if __name__ == "__main__":
-    lay_out(Path(sys.argv[1]), Path(sys.argv[2]))
+    main(*map(Path, sys.argv[1:4]))

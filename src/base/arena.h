@@ -21,7 +21,8 @@ void *arena_alloc(Arena *arena, size_t size) __attribute__((returns_nonnull));
 char *arena_copy(Arena *arena, const void *bytes, size_t length) __attribute__((returns_nonnull));
 char *arena_text(Arena *arena, const char *text);
 char *arena_printf(Arena *arena, const char *format, ...) __attribute__((format(printf, 2, 3)));
-char *arena_vprintf(Arena *arena, const char *format, va_list arguments) __attribute__((format(printf, 2, 0)));
+char *arena_vprintf(Arena *arena, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 
 /* Frees everything and leaves the arena empty, ready for use. */
 void arena_free(Arena *arena);

@@ -65,7 +65,12 @@ size_t text_decode(Bytes text, uint32_t *code_point) {
     if (text.length == 0)
         return 0;
     unsigned char lead = (unsigned char)text.data[0];
-    size_t length = lead < 0x80 ? 1 : lead < 0xC0 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : lead < 0xF8 ? 4 : 0;
+    size_t length = lead < 0x80   ? 1
+                    : lead < 0xC0 ? 0
+                    : lead < 0xE0 ? 2
+                    : lead < 0xF0 ? 3
+                    : lead < 0xF8 ? 4
+                                  : 0;
     if (length == 0 || length > text.length)
         return 0;
     uint32_t value = length == 1 ? lead : lead & (0x7FU >> length);
@@ -205,4 +210,12 @@ size_t text_distance(const char *a, const char *b) {
     size_t distance = row[length];
     free(row);
     return distance;
+}
+
+size_t text_nearest(const char *const *list, const char *text) {
+    size_t nearest = 0;
+    for (size_t i = 1; list[0] && list[i]; i++)
+        if (text_distance(text, list[i]) < text_distance(text, list[nearest]))
+            nearest = i;
+    return nearest;
 }

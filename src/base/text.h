@@ -48,5 +48,7 @@ bool text_parse_count(const char *text, int64_t *count);
  * that came before it. */
 bool text_convert(Buffer *buffer, Bytes text, const char *encoding);
 
-/* The number of single-character edits between two short strings, for "did you mean". */
+/* For "did you mean": the number of single-character edits between two short strings, and the index of the
+ * word in a NULL-terminated list that needs the fewest. */
 size_t text_distance(const char *a, const char *b);
+size_t text_nearest(const char *const *list, const char *text);

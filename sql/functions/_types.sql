@@ -1,0 +1,87 @@
+-- What the program sends to the services, and what they pass among themselves. The files of this folder are
+-- installed in the order of their names, replacing those of any other build, so these types come first.
+-- src/store/command.c writes the first five in binary: their fields must stay in step with it.
+
+CREATE TYPE submission AS (
+    digest    bytea,
+    seed      uuid,
+    at        timestamptz, -- given only on replay
+    queue     text,
+    amqp_user text,
+    sender    text,
+    bod_id    text,
+    bod       text,
+    rules     text,
+    denial    text,        -- if given, the message is journalled and not executed
+    body      bytea
+);
+
+CREATE TYPE command AS (
+    service        text,
+    partial        boolean,
+    on_duplicate   text,
+    return_cirids  boolean,
+    new_registries boolean,
+    new_categories boolean,
+    old_cirids     uuid[],
+    new_cirid      uuid
+);
+
+-- The rows of a Plan; src/registry/plan.h says what each service gets.
+CREATE TYPE incoming_registry AS (
+    id           text COLLATE "C",
+    descriptions jsonb,
+    attributes   jsonb
+);
+
+CREATE TYPE incoming_category AS (
+    n             integer,
+    registry      text COLLATE "C",
+    id            text COLLATE "C",
+    source        text COLLATE "C",
+    reference_uri text COLLATE "C",
+    descriptions  jsonb,
+    attributes    jsonb
+);
+
+CREATE TYPE incoming_entry AS (
+    n                   integer,
+    category            integer,
+    first               integer,
+    item                integer,
+    only_named          boolean,
+    id                  text COLLATE "C",
+    source              text COLLATE "C",
+    cirid               uuid,
+    spare_cirid         uuid, -- to use if the entry needs a CIRID and has none
+    owner               text COLLATE "C",
+    name                text COLLATE "C",
+    inactive            boolean,
+    descriptions        jsonb,
+    properties          jsonb,
+    attributes          jsonb,
+    repeated_properties text[]
+);
+
+-- A fault is an array: its name, then as much of registry, category, category source, ID, source and
+-- property as names its subject. The counts are of entries.
+CREATE TYPE effect AS (
+    outcome   text,
+    faults    jsonb[],
+    created   bigint,
+    updated   bigint,
+    unchanged bigint,
+    deleted   bigint,
+    refused   bigint
+);
+
+CREATE TYPE receipt AS (
+    duplicate boolean,
+    "position" bigint,
+    at        timestamptz,
+    seed      uuid,
+    rules     text,
+    outcome   text,
+    hash      bytea,
+    result    json
+);

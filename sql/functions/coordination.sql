@@ -1,0 +1,82 @@
+-- What keeps several sessions, of one processor or of many, out of each other's way.
+
+-- "cirb" in the high half, and in the low one something that differs between schemas.
+CREATE FUNCTION journal_lock() RETURNS bigint
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT (x'63697262'::bigint << 32) | 'journal_record'::regclass::oid::bigint
+$$;
+
+-- A processor that is frozen or cut off halfway through sending a transaction would hold the lock for ever:
+-- PostgreSQL's idle timeouts do not run inside a pipeline. So a holder that is seen waiting for its client
+-- twice in one transaction is disconnected. It has acknowledged nothing of that transaction.
+CREATE FUNCTION wait_for_journal() RETURNS void
+LANGUAGE plpgsql SET lock_timeout = '2s' AS $$
+DECLARE
+    holder record;
+    stalled_since timestamptz;
+BEGIN
+    LOOP
+        BEGIN
+            PERFORM pg_advisory_xact_lock(journal_lock());
+            RETURN;
+        EXCEPTION WHEN lock_not_available THEN
+            PERFORM pg_stat_clear_snapshot();
+            SELECT a.pid, a.xact_start INTO holder FROM pg_locks l JOIN pg_stat_activity a USING (pid)
+            WHERE l.locktype = 'advisory' AND l.granted AND a.datname = current_database()
+              AND (l.classid::bigint << 32) | l.objid::bigint = journal_lock()
+              AND a.wait_event_type = 'Client' AND a.usename = session_user;
+            IF holder.xact_start = stalled_since THEN
+                PERFORM pg_terminate_backend(holder.pid);
+            END IF;
+            stalled_since := holder.xact_start;
+        END;
+    END LOOP;
+END $$;
+
+CREATE FUNCTION journal_head() RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN coalesce((SELECT j.position FROM journal_record j ORDER BY j.position DESC LIMIT 1), 0);
+END $$;
+
+CREATE FUNCTION durable_head() RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN coalesce((SELECT max(m.position) FROM flush_mark m), 0);
+END $$;
+
+-- Commands commit without waiting for the disk. When the transaction that calls this has committed, at the
+-- synchronous_commit `level`, so has everything before it. It has to write a row for that: a commit that
+-- wrote nothing flushes nothing. A mark is visible only once its commit is durable, so unless `always`, one
+-- that covers the journal already is enough.
+CREATE FUNCTION make_durable(level text, always boolean) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    head bigint := journal_head();
+BEGIN
+    IF NOT always AND (head <= durable_head() OR pg_is_in_recovery()) THEN
+        RETURN;
+    END IF;
+    PERFORM set_config('synchronous_commit', level, true);
+    UPDATE flush_mark m SET position = greatest(m.position, head)
+    WHERE m.ctid = (SELECT free.ctid FROM flush_mark free LIMIT 1 FOR UPDATE SKIP LOCKED);
+    IF NOT FOUND THEN
+        INSERT INTO flush_mark VALUES (head);
+    END IF;
+END $$;
+
+-- Counts one more attempt at a message, on disk, since the attempt may bring the server down.
+CREATE FUNCTION begin_attempt(message bytea, OUT attempts integer, OUT executed_at bigint)
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('synchronous_commit', 'local', true);
+    DELETE FROM attempt a WHERE a.latest < now() - interval '7 days';
+    INSERT INTO attempt AS a VALUES (message, 1, now())
+    ON CONFLICT (digest) DO UPDATE SET count = a.count + 1, latest = now() RETURNING a.count INTO attempts;
+    executed_at := (SELECT j.position FROM journal_record j WHERE j.digest = message AND j.outcome <> 'denied');
+END $$;
+
+CREATE FUNCTION end_attempt(message bytea) RETURNS void
+LANGUAGE sql AS $$
+    DELETE FROM attempt a WHERE a.digest = message
+$$;

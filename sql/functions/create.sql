@@ -1,0 +1,132 @@
+-- The services CreateRegistry and CreateEquivalentEntries.
+
+CREATE FUNCTION duplicate_faults(command command, categories incoming_category[], keys integer[],
+                                 entries incoming_entry[], refused boolean[]) RETURNS jsonb[]
+LANGUAGE plpgsql AS $$
+DECLARE
+    faults jsonb[] := '{}';
+    clash record;
+    property text;
+BEGIN
+    FOR clash IN
+        SELECT i.category, i.id, i.source,
+               command.on_duplicate = 'fault' AND (e.id IS NOT NULL OR i.first <> i.n) AS is_duplicate,
+               CASE WHEN command.on_duplicate = 'fault' THEN shared_properties(e.properties, i.properties)
+                    ELSE '{}' END || i.repeated_properties AS properties
+        FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true
+        WHERE refused[i.n] AND keys[i.category] >= 0
+    LOOP
+        IF clash.is_duplicate THEN
+            faults := array_append(faults, fault('DuplicateEntryFault', categories[clash.category], clash.id, clash.source));
+        END IF;
+        FOREACH property IN ARRAY clash.properties LOOP
+            faults := array_append(faults, fault('DuplicatePropertyFault', categories[clash.category], clash.id,
+                                                 clash.source, property));
+        END LOOP;
+    END LOOP;
+    RETURN faults;
+END $$;
+
+CREATE FUNCTION create_registry(pos bigint, command command, registries incoming_registry[],
+                                categories incoming_category[], entries incoming_entry[]) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+    needs_containers boolean := NOT all_containers_found(registries, keys);
+    faults jsonb[] := '{}';
+    is_refused boolean[];
+    is_new boolean[];
+    is_held boolean[];
+    refused bigint;
+    created bigint;
+    updated bigint := 0;
+BEGIN
+    IF needs_containers THEN
+        SELECT * INTO keys, faults FROM forbid_containers(command, registries, categories, keys);
+    END IF;
+    SELECT array_agg(s.bad), array_agg(NOT s.bad AND NOT s.taken), array_agg(NOT s.bad AND s.taken),
+           count(*) FILTER (WHERE s.bad)
+    INTO is_refused, is_new, is_held, refused
+    FROM (SELECT i.first <> i.n OR e.id IS NOT NULL AS taken,
+                 keys[i.category] < 0 OR i.repeated_properties IS NOT NULL
+                     OR command.on_duplicate = 'fault' AND (i.first <> i.n OR e.id IS NOT NULL) AS bad
+          FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true) s;
+    IF refused > 0 THEN
+        faults := faults || duplicate_faults(command, categories, keys, entries, is_refused);
+    END IF;
+    IF is_rejected(command, faults, refused, cardinality(entries)) THEN
+        RETURN rejection(faults, refused);
+    END IF;
+
+    IF command.on_duplicate = 'update' THEN
+        PERFORM revise_containers(pos, registries, categories, keys, true);
+        updated := revise_entries(pos, keys, entries, is_held, true);
+    END IF;
+    IF needs_containers THEN
+        keys := create_containers(pos, command, registries, categories, keys);
+    END IF;
+    created := insert_entries(pos, keys, entries, is_new, NULL);
+    RETURN applied(faults, refused, created, updated, cardinality(entries) - refused - created - updated);
+END $$;
+
+-- Items take effect in order, and one may lean on another. So they are played through in memory, on the
+-- arrays `present` and `cirids`, indexed by each key's first row; the table is read once and written once.
+CREATE FUNCTION create_equivalents(pos bigint, command command, registries incoming_registry[],
+                                   categories incoming_category[], entries incoming_entry[]) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+    faults jsonb[] := missing_containers(registries, categories, keys);
+    is_new boolean[] := array_fill(false, ARRAY[cardinality(entries)]);
+    gains_cirid boolean[] := is_new;
+    present boolean[];
+    cirids uuid[];
+    existing incoming_entry;
+    supplied incoming_entry;
+    property text;
+    refused bigint := 0;
+    created bigint;
+    updated bigint := 0;
+BEGIN
+    SELECT array_agg(e.id IS NOT NULL), array_agg(e.cirid) INTO present, cirids
+    FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true;
+
+    FOR n IN 2 .. cardinality(entries) BY 2 LOOP
+        existing := entries[n - 1];
+        supplied := entries[n];
+        IF present[existing.first] AND NOT present[supplied.first] AND supplied.repeated_properties IS NULL THEN
+            IF cirids[existing.first] IS NULL THEN
+                cirids[existing.first] := coalesce(supplied.cirid, supplied.spare_cirid);
+                gains_cirid[existing.first] := true;
+            END IF;
+            cirids[supplied.first] := cirids[existing.first];
+            present[supplied.first] := true;
+            is_new[n] := true;
+            CONTINUE;
+        END IF;
+
+        refused := refused + 1;
+        CONTINUE WHEN keys[supplied.category] = 0;
+        IF NOT present[existing.first] THEN
+            faults := array_append(faults, fault('EntryNotFoundFault', categories[existing.category], existing.id, existing.source));
+        END IF;
+        IF present[supplied.first] THEN
+            faults := array_append(faults, fault('DuplicateEntryFault', categories[supplied.category], supplied.id, supplied.source));
+        END IF;
+        FOREACH property IN ARRAY coalesce(supplied.repeated_properties, '{}') LOOP
+            faults := array_append(faults, fault('DuplicatePropertyFault', categories[supplied.category], supplied.id,
+                                                 supplied.source, property));
+        END LOOP;
+    END LOOP;
+    IF is_rejected(command, faults, refused, cardinality(entries) / 2) THEN
+        RETURN rejection(faults, refused);
+    END IF;
+
+    IF true = ANY (gains_cirid) THEN
+        updated := replace_entries(pos, ARRAY(
+            SELECT with_cirid(e, cirids[i.n])
+            FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE gains_cirid[i.n]));
+    END IF;
+    created := insert_entries(pos, keys, entries, is_new, cirids);
+    RETURN applied(faults, refused, created, updated);
+END $$;

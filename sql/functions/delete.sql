@@ -1,0 +1,68 @@
+-- The services DeleteRegistry, DeleteCategory, DeleteEntries and DeleteProperties.
+
+CREATE FUNCTION delete_registry(pos bigint, registries incoming_registry[]) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    doomed text := (registries[1]).id;
+    faults jsonb[] := missing_containers(registries, '{}', '{}');
+    deleted bigint;
+BEGIN
+    IF cardinality(faults) > 0 THEN
+        RETURN rejection(faults, 0);
+    END IF;
+    SELECT coalesce(sum(remove_category(pos, c.key)), 0) INTO deleted
+    FROM category c WHERE c.registry = doomed AND c.live;
+    WITH gone AS (DELETE FROM registry r WHERE r.id = doomed RETURNING r.*)
+    INSERT INTO registry_history SELECT gone.*, pos FROM gone;
+    RETURN applied(deleted => deleted);
+END $$;
+
+CREATE FUNCTION delete_category(pos bigint, registries incoming_registry[], categories incoming_category[])
+RETURNS effect LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+    faults jsonb[] := missing_containers(registries, categories, keys);
+BEGIN
+    IF cardinality(faults) > 0 THEN
+        RETURN rejection(faults, 0);
+    END IF;
+    RETURN applied(deleted => remove_category(pos, keys[1]));
+END $$;
+
+CREATE FUNCTION delete_entries(pos bigint, command command, registries incoming_registry[],
+                               categories incoming_category[], entries incoming_entry[]) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+    missing record := find_missing(registries, categories, keys, entries);
+    doomed tid[];
+BEGIN
+    IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
+        RETURN rejection(missing.faults, missing.refused);
+    END IF;
+    doomed := ARRAY(SELECT (SELECT e.ctid FROM entry e
+                            WHERE e.category_key = keys[i.category] AND e.id = i.id AND e.source = i.source)
+                    FROM unnest(entries) i);
+    WITH gone AS (DELETE FROM entry e WHERE e.ctid = ANY (doomed) RETURNING e.*)
+    INSERT INTO entry_history SELECT gone.*, pos, true FROM gone;
+    RETURN applied(missing.faults, missing.refused, deleted => cardinality(entries) - missing.refused);
+END $$;
+
+CREATE FUNCTION delete_properties(pos bigint, command command, registries incoming_registry[],
+                                  categories incoming_category[], entries incoming_entry[]) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+    missing record := find_missing(registries, categories, keys, entries);
+    sound boolean[] := missing.sound;
+    updated bigint;
+BEGIN
+    IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
+        RETURN rejection(missing.faults, missing.refused);
+    END IF;
+    updated := replace_entries(pos, ARRAY(
+        SELECT ROW(pos, e.category_key, e.cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
+                   without_properties(e.properties, i.properties), e.attributes)::entry
+        FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE sound[i.n]));
+    RETURN applied(missing.faults, missing.refused, updated => updated);
+END $$;

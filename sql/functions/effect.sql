@@ -1,0 +1,19 @@
+-- How a service says what it did.
+
+-- Whether the faults stop the whole command. With the option `partial` they do only if no entry is left.
+CREATE FUNCTION is_rejected(command command, faults jsonb[], refused bigint, entry_count bigint) RETURNS boolean
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT cardinality(faults) > 0 AND (NOT command.partial OR refused >= entry_count)
+$$;
+
+CREATE FUNCTION rejection(faults jsonb[], refused bigint) RETURNS effect
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT 'rejected', faults, 0::bigint, 0::bigint, 0::bigint, 0::bigint, refused
+$$;
+
+CREATE FUNCTION applied(faults jsonb[] DEFAULT '{}', refused bigint DEFAULT 0, created bigint DEFAULT 0,
+                        updated bigint DEFAULT 0, unchanged bigint DEFAULT 0, deleted bigint DEFAULT 0)
+RETURNS effect LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN cardinality(faults) = 0 THEN 'accepted' ELSE 'partial' END, faults, created, updated,
+           unchanged, deleted, refused
+$$;

@@ -1,0 +1,106 @@
+-- Reading and writing entries, with their history. The services are built from these.
+--
+-- A session keeps its plans, and may have made them when the tables were empty. So no statement joins a table
+-- in a way that leaves the planner a choice: each probes an index once per row, behind an OFFSET 0.
+
+CREATE FUNCTION entry_at(in_category integer, with_id text, with_source text) RETURNS SETOF entry
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM entry e WHERE e.category_key = in_category AND e.id = with_id AND e.source = with_source OFFSET 0
+$$;
+
+CREATE FUNCTION entries_of_cirid(shared uuid) RETURNS SETOF entry
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM entry e WHERE e.cirid = shared OFFSET 0
+$$;
+
+CREATE FUNCTION with_cirid(e entry, new_cirid uuid) RETURNS entry
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT e.since, e.category_key, new_cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
+           e.properties, e.attributes
+$$;
+
+-- Inserts the rows that `wanted` marks. Where `cirids` has one for the row's key, that is its CIRID.
+CREATE FUNCTION insert_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
+                               cirids uuid[]) RETURNS bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+    inserted bigint;
+BEGIN
+    INSERT INTO entry
+    SELECT pos, keys[i.category], coalesce(cirids[i.first], i.cirid, i.spare_cirid), i.inactive, i.id, i.source,
+           i.owner, i.name, i.descriptions, i.properties, i.attributes
+    FROM unnest(entries) i WHERE wanted[i.n];
+    GET DIAGNOSTICS inserted = ROW_COUNT;
+    RETURN inserted;
+END $$;
+
+-- Replaces existing entries, each given once, and returns how many that changed. The others keep their
+-- version, so that loading the same data again leaves no history.
+CREATE FUNCTION replace_entries(pos bigint, versions entry[]) RETURNS bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+    changed bigint;
+BEGIN
+    WITH change AS MATERIALIZED (
+        SELECT held, v AS revised FROM unnest(versions) v, entry_at(v.category_key, v.id, v.source) held
+        WHERE (v.cirid, v.inactive, v.owner, v.name, v.descriptions, v.properties, v.attributes) IS DISTINCT FROM
+              (held.cirid, held.inactive, held.owner, held.name, held.descriptions, held.properties, held.attributes)
+    ), archived AS (
+        INSERT INTO entry_history SELECT (held).*, pos, false FROM change
+    )
+    INSERT INTO entry SELECT (revised).* FROM change
+    ON CONFLICT (category_key, id, source) DO UPDATE
+    SET since = pos, cirid = excluded.cirid, inactive = excluded.inactive, owner = excluded.owner,
+        name = excluded.name, descriptions = excluded.descriptions, properties = excluded.properties,
+        attributes = excluded.attributes;
+    GET DIAGNOSTICS changed = ROW_COUNT;
+    RETURN changed;
+END $$;
+
+-- Revises the rows that `wanted` marks, as a snapshot or an overlay. An omitted CIRID is kept either way.
+CREATE FUNCTION revise_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
+                               keeps_rest boolean) RETURNS bigint
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN replace_entries(pos, ARRAY(
+        SELECT ROW(pos, e.category_key, coalesce(i.cirid, e.cirid, i.spare_cirid),
+                   CASE WHEN keeps_rest THEN coalesce(i.inactive, e.inactive) ELSE i.inactive END,
+                   e.id, e.source,
+                   CASE WHEN keeps_rest THEN coalesce(i.owner, e.owner) ELSE i.owner END,
+                   CASE WHEN keeps_rest THEN coalesce(i.name, e.name) ELSE i.name END,
+                   revised_descriptions(e.descriptions, i.descriptions, keeps_rest),
+                   revised_properties(e.properties, i.properties, keeps_rest),
+                   revised_attributes(e.attributes, i.attributes, keeps_rest))::entry
+        FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE wanted[i.n]));
+END $$;
+
+-- The faults of a request whose every object has to exist, and for each row whether it is free of them.
+CREATE FUNCTION find_missing(registries incoming_registry[], categories incoming_category[], keys integer[],
+                             entries incoming_entry[], OUT faults jsonb[], OUT sound boolean[], OUT refused bigint)
+LANGUAGE plpgsql AS $$
+DECLARE
+    miss record;
+    property text;
+BEGIN
+    faults := missing_containers(registries, categories, keys);
+    sound := array_fill(true, ARRAY[cardinality(entries)]);
+    refused := 0;
+    FOR miss IN
+        SELECT i.n, i.category, i.id, i.source, e.id IS NOT NULL AS present, absent.properties
+        FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true,
+             LATERAL (SELECT CASE WHEN e.id IS NOT NULL THEN absent_properties(e.properties, i.properties) END
+                      OFFSET 0) absent (properties)
+        WHERE e.id IS NULL OR absent.properties <> '{}'
+    LOOP
+        sound[miss.n] := false;
+        refused := refused + 1;
+        IF miss.present THEN
+            FOREACH property IN ARRAY miss.properties LOOP
+                faults := array_append(faults, fault('PropertyNotFoundFault', categories[miss.category], miss.id,
+                                                     miss.source, property));
+            END LOOP;
+        ELSIF keys[miss.category] > 0 THEN
+            faults := array_append(faults, fault('EntryNotFoundFault', categories[miss.category], miss.id, miss.source));
+        END IF;
+    END LOOP;
+END $$;

@@ -1,0 +1,95 @@
+-- The one way in for a command: take the journal's lock, look for a duplicate, run the service, append.
+
+-- SHA-256 of these fields, one a line; none can hold a line feed. src/audit/record.c computes the same.
+CREATE FUNCTION record_hash(previous bytea, r journal_record) RETURNS bytea
+LANGUAGE sql STABLE AS $$
+    SELECT sha256(convert_to(concat_ws(E'\n', encode(previous, 'hex'), r.position,
+                                       to_char(r.at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'),
+                                       r.queue, r.amqp_user, r.sender, r.bod_id, r.bod, encode(r.digest, 'hex'),
+                                       r.seed, r.rules, r.outcome, r.result), 'UTF8'))
+$$;
+
+-- Each fault once, in the order found; a record keeps the first 10,000 and the count.
+CREATE FUNCTION faults_as_members(faults jsonb[]) RETURNS text
+LANGUAGE plpgsql AS $$
+BEGIN
+    faults := ARRAY(SELECT f.fault FROM unnest(faults) WITH ORDINALITY f (fault, n) GROUP BY 1 ORDER BY min(f.n));
+    RETURN format(',"faultCount":%s,"faults":%s', cardinality(faults), to_jsonb(faults[1:10000]));
+END $$;
+
+CREATE FUNCTION cirids_as_member(categories incoming_category[], entries incoming_entry[]) RETURNS text
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+BEGIN
+    RETURN ',"cirids":' || to_jsonb(ARRAY(
+        SELECT jsonb_build_array((categories[i.category]).registry, (categories[i.category]).id,
+                                 (categories[i.category]).source, i.id, i.source, e.cirid)
+        FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE i.first = i.n))::text;
+END $$;
+
+CREATE FUNCTION run_service(pos bigint, command command, registries incoming_registry[],
+                            categories incoming_category[], entries incoming_entry[],
+                            OUT outcome text, OUT result text)
+LANGUAGE plpgsql AS $$
+DECLARE
+    effect effect := CASE command.service
+        WHEN 'CreateRegistry' THEN create_registry(pos, command, registries, categories, entries)
+        WHEN 'CreateEquivalentEntries' THEN create_equivalents(pos, command, registries, categories, entries)
+        WHEN 'UpdateRegistry' THEN update_registry(pos, command, registries, categories, entries)
+        WHEN 'UpdateEntryCIRID' THEN update_cirid(pos, command)
+        WHEN 'DeleteRegistry' THEN delete_registry(pos, registries)
+        WHEN 'DeleteCategory' THEN delete_category(pos, registries, categories)
+        WHEN 'DeleteEntries' THEN delete_entries(pos, command, registries, categories, entries)
+        WHEN 'DeleteProperties' THEN delete_properties(pos, command, registries, categories, entries)
+    END;
+BEGIN
+    outcome := effect.outcome;
+    result := format('{"created":%s,"updated":%s,"unchanged":%s,"deleted":%s,"refused":%s',
+                     effect.created, effect.updated, effect.unchanged, effect.deleted, effect.refused);
+    IF outcome <> 'accepted' THEN
+        result := result || faults_as_members(effect.faults);
+    END IF;
+    IF command.return_cirids AND outcome <> 'rejected' THEN
+        result := result || cirids_as_member(categories, entries);
+    END IF;
+    result := result || '}';
+END $$;
+
+CREATE FUNCTION execute_command(submission submission, command command, registries incoming_registry[],
+                                categories incoming_category[], entries incoming_entry[]) RETURNS receipt
+LANGUAGE plpgsql AS $$
+DECLARE
+    receipt receipt;
+    head record;
+    ran record;
+    r journal_record;
+BEGIN
+    IF NOT pg_try_advisory_xact_lock(journal_lock()) THEN
+        PERFORM wait_for_journal();
+    END IF;
+
+    -- A sender who has since lost the right to a command is still told the truth about it.
+    SELECT true, j.position, j.at, j.seed, j.rules, j.outcome, j.hash, j.result INTO receipt
+    FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied'
+                            AND (submission.denial IS NULL OR j.amqp_user = submission.amqp_user);
+    IF FOUND THEN
+        RETURN receipt;
+    END IF;
+
+    SELECT j.position, j.at, j.hash INTO head FROM journal_record j ORDER BY j.position DESC LIMIT 1;
+    r := ROW(coalesce(head.position, 0) + 1, coalesce(submission.at, greatest(clock_timestamp(), head.at)),
+             submission.seed, submission.queue, submission.amqp_user, submission.sender, submission.bod_id,
+             submission.bod, submission.rules, 'denied', submission.digest, NULL, NULL, NULL)::journal_record;
+    IF submission.denial IS NULL THEN
+        ran := run_service(r.position, command, registries, categories, entries);
+        r.outcome := ran.outcome;
+        r.result := ran.result::json;
+    ELSE
+        r.result := format('{"denial":%s}', to_json(submission.denial))::json;
+    END IF;
+    r.hash := record_hash(coalesce(head.hash, decode(repeat('00', 32), 'hex')), r);
+    r.body := submission.body;
+    INSERT INTO journal_record VALUES (r.*);
+    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.hash, r.result)::receipt;
+END $$;

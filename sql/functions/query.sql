@@ -1,0 +1,36 @@
+-- What the queries that src/store builds have in common. Their own SQLSTATEs are in src/store/failure.c.
+
+CREATE FUNCTION refuse_oversized_result() RETURNS boolean
+LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE 'the result is over its budget' USING ERRCODE = 'CB001';
+END $$;
+
+-- The last position at or before a time. Times never decrease along the journal, so no index is needed.
+CREATE FUNCTION position_at(moment timestamptz) RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    low bigint := 0;
+    high bigint := journal_head();
+    middle bigint;
+BEGIN
+    WHILE low < high LOOP
+        middle := (low + high + 1) / 2;
+        IF (SELECT j.at FROM journal_record j WHERE j.position = middle) <= moment THEN
+            low := middle;
+        ELSE
+            high := middle - 1;
+        END IF;
+    END LOOP;
+    RETURN low;
+END $$;
+
+CREATE FUNCTION reached_position(wanted bigint) RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF wanted > journal_head() THEN
+        RAISE 'position % is past the end of the journal, which is at %', wanted, journal_head()
+        USING ERRCODE = 'CB002';
+    END IF;
+    RETURN wanted;
+END $$;

@@ -1,0 +1,119 @@
+-- The registry, its history and the journal.
+--
+-- Names are unqualified: the session's search_path is the one schema that cirbus owns. Keys have the "C"
+-- collation, so they compare and sort as bytes. There are no foreign keys, since checking one costs as much
+-- as the insert, and all writing is done by the service functions, one command at a time.
+--
+-- A row's `since` is the journal position that wrote it. An update or delete moves the old row to the
+-- history table, with `until` the position that ended it: it held from `since` up to, not including, `until`.
+--
+-- JSON columns are NULL when empty:
+--   descriptions  [{"text", "attributes"?: {"text": {...}}}]
+--   properties    [{"id", "dataType"?, "values"?: [{"key"?, "value", "unit"?, "attributes"?}], "attributes"?}]
+--   attributes    the UN/CEFACT attributes of each field that has some: {"id": {"schemeID": "SAP"}}
+
+CREATE TABLE registry (
+    id           text COLLATE "C" PRIMARY KEY,
+    descriptions jsonb,
+    attributes   jsonb,
+    since        bigint NOT NULL
+);
+
+CREATE TABLE registry_history (
+    LIKE registry,
+    until bigint NOT NULL,
+    PRIMARY KEY (id, since)
+);
+
+-- A deleted category stays, not live, so that its name keeps its key and its entries' history is one story.
+CREATE TABLE category (
+    key           integer PRIMARY KEY,
+    -- Registry, ID and source joined by tabs, which no identifier holds. Sorts as the three do.
+    path          text COLLATE "C" NOT NULL,
+    registry      text COLLATE "C" NOT NULL,
+    id            text COLLATE "C" NOT NULL,
+    source        text COLLATE "C" NOT NULL,
+    live          boolean NOT NULL,
+    reference_uri text COLLATE "C",
+    descriptions  jsonb,
+    attributes    jsonb,
+    since         bigint NOT NULL,
+    EXCLUDE USING hash (path WITH =) -- three identifiers can be too long for a b-tree
+);
+CREATE INDEX category_by_registry ON category (registry);
+
+CREATE TABLE category_history (
+    LIKE category,
+    until bigint NOT NULL,
+    PRIMARY KEY (key, since)
+);
+CREATE INDEX category_history_by_path ON category_history USING hash (path);
+
+CREATE TABLE entry (
+    since        bigint NOT NULL,
+    category_key integer NOT NULL,
+    cirid        uuid,
+    inactive     boolean,
+    id           text COLLATE "C" NOT NULL,
+    source       text COLLATE "C" NOT NULL,
+    owner        text COLLATE "C",
+    name         text COLLATE "C",
+    descriptions jsonb,
+    properties   jsonb,
+    attributes   jsonb,
+    PRIMARY KEY (category_key, id, source)
+);
+CREATE INDEX entry_by_cirid ON entry (cirid) WHERE cirid IS NOT NULL;
+CREATE INDEX entry_by_name ON entry (left(name, 100)) WHERE name IS NOT NULL;
+CREATE INDEX entry_by_position ON entry (since);
+
+CREATE TABLE entry_history (
+    LIKE entry,
+    until   bigint NOT NULL,
+    deleted boolean NOT NULL, -- at `until`, rather than replaced
+    PRIMARY KEY (category_key, id, source, since)
+);
+CREATE INDEX entry_history_by_cirid ON entry_history (cirid) WHERE cirid IS NOT NULL;
+CREATE INDEX entry_history_by_name ON entry_history (left(name, 100)) WHERE name IS NOT NULL;
+CREATE INDEX entry_history_by_position ON entry_history (since);
+CREATE INDEX entry_history_by_end ON entry_history (until);
+
+-- Every version, the present one included. Its `until` is the largest bigint.
+CREATE VIEW registry_version AS
+    SELECT *, 9223372036854775807 AS until FROM registry UNION ALL SELECT * FROM registry_history;
+CREATE VIEW category_version AS
+    SELECT *, 9223372036854775807 AS until FROM category UNION ALL SELECT * FROM category_history;
+CREATE VIEW entry_version AS
+    SELECT *, 9223372036854775807 AS until, false AS deleted FROM entry UNION ALL SELECT * FROM entry_history;
+
+-- A text that the message lacked is ''. functions/journal.sql defines the hash.
+CREATE TABLE journal_record (
+    position  bigint PRIMARY KEY,
+    at        timestamptz NOT NULL, -- never before that of the record before
+    seed      uuid NOT NULL,        -- of the CIRIDs that the command made, and of its reply's BODID
+    queue     text NOT NULL,
+    amqp_user text NOT NULL,
+    sender    text NOT NULL,
+    bod_id    text NOT NULL,
+    bod       text NOT NULL,
+    rules     text NOT NULL,
+    outcome   text NOT NULL,
+    digest    bytea NOT NULL,       -- SHA-256 of the message
+    hash      bytea NOT NULL,
+    result    json NOT NULL,        -- not jsonb: the hash covers its exact text
+    body      bytea NOT NULL        -- the message, as one Zstandard frame
+);
+ALTER TABLE journal_record ALTER body SET STORAGE EXTERNAL;
+CREATE UNIQUE INDEX journal_record_by_digest ON journal_record (digest) WHERE outcome <> 'denied';
+
+-- The journal is durable up to the greatest of these. One row for each session that has flushed at once.
+CREATE TABLE flush_mark (
+    position bigint NOT NULL
+);
+
+-- Messages that keep coming back, and how often processing one on its own was begun and not finished.
+CREATE TABLE attempt (
+    digest bytea PRIMARY KEY,
+    count  integer NOT NULL,
+    latest timestamptz NOT NULL
+);

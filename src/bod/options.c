@@ -1,0 +1,145 @@
+#include "bod/options.h"
+
+#include <inttypes.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "registry/query.h"
+
+static const char *const on_duplicate_words[] = {"fault", "skip", "update", NULL};
+static const char *const wildcard_words[] = {"regex", "glob", "none", NULL};
+
+static bool parse_word(const char *const *words, const char *text, unsigned *index) {
+    for (*index = 0; words[*index]; ++*index)
+        if (text_equal(words[*index], text))
+            return true;
+    *index = 0;
+    return false;
+}
+
+static bool parse_flag(const char *text, bool *flag) {
+    *flag = text_equal(text, "true") || text_equal(text, "1");
+    return *flag || text_equal(text, "false") || text_equal(text, "0");
+}
+
+bool as_of_parse(const char *text, AsOf *as_of) {
+    as_of->kind = text_parse_count(text, &as_of->value) ? AS_OF_POSITION : AS_OF_TIME;
+    return as_of->kind == AS_OF_POSITION || moment_parse(text, &as_of->value);
+}
+
+typedef enum { DRY_RUN, PARTIAL, ON_DUPLICATE, RETURN_CIRIDS, AS_OF, PAGE_SIZE, AFTER, WILDCARDS } OptionId;
+
+static const struct {
+    const char *name, *expected;
+    enum { FOR_COMMANDS, FOR_PROCESS, FOR_PROCESS_REGISTRY, FOR_GETS } scope;
+} known[] = {
+    [DRY_RUN] = {"dryRun", "true or false", FOR_COMMANDS},
+    [PARTIAL] = {"partial", "true or false", FOR_COMMANDS},
+    [ON_DUPLICATE] = {"onDuplicate", "fault, skip or update", FOR_PROCESS_REGISTRY},
+    [RETURN_CIRIDS] = {"returnCIRIDs", "true or false", FOR_PROCESS},
+    [AS_OF] = {"asOf", "a journal position, or a time such as 2026-03-14T09:30:00Z", FOR_GETS},
+    [PAGE_SIZE] = {"pageSize", "a whole number from 1 to 1000000", FOR_GETS},
+    [AFTER] = {"after", "the token that the page before gave as next", FOR_GETS},
+    [WILDCARDS] = {"wildcards", "regex, glob or none", FOR_GETS},
+};
+
+static bool fits(OptionId id, const BodType *type) {
+    switch (known[id].scope) {
+    case FOR_COMMANDS:
+        return service_is_command(type->service);
+    case FOR_PROCESS:
+        return type->verb == VERB_PROCESS;
+    case FOR_PROCESS_REGISTRY:
+        return type->service == SERVICE_CREATE_REGISTRY;
+    default:
+        return type->verb == VERB_GET;
+    }
+}
+
+static bool parse_option(Arena *arena, OptionId id, const char *text, Options *options) {
+    PageMark mark;
+    switch (id) {
+    case DRY_RUN:
+        return parse_flag(text, &options->dry_run);
+    case PARTIAL:
+        return parse_flag(text, &options->partial);
+    case ON_DUPLICATE:
+        return parse_word(on_duplicate_words, text, &options->on_duplicate);
+    case RETURN_CIRIDS:
+        return parse_flag(text, &options->return_cirids);
+    case AS_OF:
+        return as_of_parse(text, &options->as_of);
+    case PAGE_SIZE:
+        return text_parse_count(text, &options->page_size) && options->page_size > 0 &&
+               options->page_size <= 1000000;
+    case AFTER:
+        options->after = text;
+        return page_mark_parse(arena, text, &mark);
+    default:
+        return parse_word(wildcard_words, text, &options->wildcards);
+    }
+}
+
+static OptionId nearest_option(const char *name) {
+    OptionId nearest = 0;
+    for (OptionId id = 0; id < COUNT_OF(known); id++)
+        if (text_distance(name, known[id].name) < text_distance(name, known[nearest].name))
+            nearest = id;
+    return nearest;
+}
+
+void options_read(Arena *arena, Bod *bod, const Attribute *attributes, Problem **problems) {
+    bod->request.options.given = true;
+    for (const Attribute *attribute = attributes; attribute && !*problems; attribute = attribute->next) {
+        OptionId id = nearest_option(attribute->name);
+        char *value = arena_text(arena, attribute->value);
+        text_collapse(value);
+        if (!text_equal(attribute->name, known[id].name))
+            problem_add(arena, problems, REASON_INVALID_VALUE,
+                        "Options: there is no option %s; the nearest is %s", attribute->name, known[id].name);
+        else if (!fits(id, bod->type))
+            problem_add(arena, problems, REASON_INVALID_VALUE, "Options: %s does not apply to %s",
+                        attribute->name, bod->type->name);
+        else if (!parse_option(arena, id, value, &bod->request.options))
+            problem_add(arena, problems, REASON_INVALID_VALUE, "Options: %s: expected %s, found \"%s\"",
+                        attribute->name, known[id].expected, value);
+    }
+}
+
+/* NULL where the option has its default. */
+static const char *format_option(Arena *arena, OptionId id, const Options *options) {
+    switch (id) {
+    case DRY_RUN:
+        return options->dry_run ? "true" : NULL;
+    case PARTIAL:
+        return options->partial ? "true" : NULL;
+    case ON_DUPLICATE:
+        return options->on_duplicate ? on_duplicate_words[options->on_duplicate] : NULL;
+    case RETURN_CIRIDS:
+        return options->return_cirids ? "true" : NULL;
+    case AS_OF:
+        if (options->as_of.kind == AS_OF_TIME)
+            return arena_text(arena, moment_format(options->as_of.value).text);
+        return options->as_of.kind ? arena_printf(arena, "%" PRId64, options->as_of.value) : NULL;
+    case PAGE_SIZE:
+        return options->page_size ? arena_printf(arena, "%" PRId64, options->page_size) : NULL;
+    case AFTER:
+        return options->after;
+    default:
+        return options->wildcards ? wildcard_words[options->wildcards] : NULL;
+    }
+}
+
+Field options_write(Arena *arena, const Options *options) {
+    Field element = {.text = options->given ? "" : NULL};
+    Attribute **tail = &element.attributes;
+    for (OptionId id = 0; id < COUNT_OF(known); id++) {
+        const char *value = format_option(arena, id, options);
+        if (!value)
+            continue;
+        *tail = ARENA_NEW(arena, Attribute);
+        **tail = (Attribute){.name = known[id].name, .value = value};
+        tail = &(*tail)->next;
+    }
+    return element;
+}

@@ -1,0 +1,292 @@
+/* libxml2's parser calls us, and we pass each event on to both its schema validator and the binder. Standing
+ * between them lets the root element choose the schema, and lets the limits stop a document before the
+ * validator has to hold it. */
+#include "bod/reader.h"
+
+#include <libxml/SAX2.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "bod/binder.h"
+#include "bod/encoding.h"
+#include "bod/schemas.h"
+
+enum { MAX_PROBLEMS = 100, WORDS_PER_ATTRIBUTE = 5 };
+
+typedef struct {
+    Arena *arena;
+    Bod *bod;
+    XmlInput input;
+    xmlParserCtxt *parser;
+    xmlSchemaValidCtxt *validator;
+    xmlSchemaSAXPlugStruct *plug;
+    xmlSAXHandler *validate; /* the validator's callbacks, once it is plugged in */
+    void *validate_data;
+    Binder binder;
+    Buffer text; /* since the last tag */
+    int problem_count;
+    bool stopped, header_is_valid;
+} Reader;
+
+static int current_line(const Reader *reader) {
+    return xmlSAX2GetLineNumber(reader->parser) + reader->input.lines_skipped;
+}
+
+/* The parser is not interrupted: it gets no more input, and its events are ignored. */
+static void record(Reader *reader, Problem *problems, bool fatal) {
+    if (!problems || reader->stopped)
+        return;
+    /* A missing bracket can make all that follows look invalid, so that alone is reported. */
+    Problem **tail = &reader->bod->problems;
+    while (*tail && problems->reason != REASON_NOT_WELL_FORMED)
+        tail = &(*tail)->next;
+    for (*tail = problems; problems; problems = problems->next, reader->problem_count++)
+        problems->line = problems->line ? problems->line : current_line(reader);
+    reader->stopped = fatal || reader->problem_count >= MAX_PROBLEMS;
+}
+
+#define STOP(reader, reason, ...)                                                                            \
+    record(reader, problem_add((reader)->arena, &(Problem *){NULL}, reason, __VA_ARGS__), true)
+
+static void remove_all(char *text, const char *part) {
+    size_t length = strlen(part);
+    while ((text = strstr(text, part)))
+        memmove(text, text + length, strlen(text + length) + 1);
+}
+
+/* libxml2 writes each name as {namespace}name. If the element at fault is in one of our namespaces, that one
+ * only hides the point; any other is left, since it may be the point. */
+static void shorten_names(Reader *reader, char *message) {
+    for (Vocabulary vocabulary = IN_NOUNS; vocabulary <= IN_CIRBUS; vocabulary++) {
+        const char *namespace = vocabulary_namespace(vocabulary, reader->bod->dialect);
+        const char *start = arena_printf(reader->arena, "Element '{%s}", namespace);
+        if (text_starts_with(message, start))
+            remove_all(message, strchr(start, '{'));
+    }
+}
+
+static void on_validity_error(void *data, XmlErrorArgument error) {
+    Reader *reader = data;
+    if (error->level < XML_ERR_ERROR || reader->stopped)
+        return;
+    Bytes start = text_cut(bytes_of(text_or(error->message, "invalid")), 4000);
+    char *message = arena_copy(reader->arena, start.data, start.length);
+    shorten_names(reader, message);
+    record(reader, problem_add(reader->arena, &(Problem *){NULL}, REASON_SCHEMA_VIOLATION, "%s", message),
+           false);
+}
+
+static void on_parser_error(void *data, XmlErrorArgument error) {
+    Reader *reader = data;
+    /* A namespace name that is no URI is reported as an error, but harms nothing. */
+    if (error->level < XML_ERR_ERROR || error->code == XML_WAR_NS_URI || reader->stopped)
+        return;
+    char *message = arena_text(reader->arena, text_or(error->message, "not well-formed"));
+    text_collapse(message);
+    bool at_damage = reader->input.damage && reader->input.xml.length == 0;
+    STOP(reader, REASON_NOT_WELL_FORMED, "%s", at_damage ? reader->input.damage : message);
+}
+
+static void on_doctype(void *data, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id) {
+    (void)name, (void)public_id, (void)system_id;
+    Reader *reader = data;
+    STOP(reader, REASON_NOT_WELL_FORMED, "a DOCTYPE is not allowed in a BOD; leave it out");
+    xmlStopParser(reader->parser);
+}
+
+static void start_document(Reader *reader, const char *namespace, const char *name) {
+    Bod *bod = reader->bod;
+    bod->type = bod_type_of_root(namespace, name, &bod->dialect);
+    if (!bod->type) {
+        const BodType *namesake = bod_type_named(name);
+        Problem *unknown = NULL;
+        if (namesake)
+            problem_add(reader->arena, &unknown, REASON_UNKNOWN_BOD,
+                        "%s is in the namespace \"%s\"; expected \"%s\"", name, text_or(namespace, ""),
+                        vocabulary_namespace(namesake->vocabulary, DIALECT_RC4));
+        else
+            problem_add(reader->arena, &unknown, REASON_UNKNOWN_BOD,
+                        "%s is not a CIR BOD; expected one such as ProcessRegistry or GetRegistry", name);
+        record(reader, unknown, false);
+        return;
+    }
+    bod->request.service = bod->type->service;
+    bod->request.options.given = bod->type->vocabulary == IN_CIRBUS;
+    reader->validator = memory_require(xmlSchemaNewValidCtxt(schema_for(bod->type, bod->dialect)));
+    xmlSchemaSetValidStructuredErrors(reader->validator, on_validity_error, reader);
+    reader->plug =
+        memory_require(xmlSchemaSAXPlug(reader->validator, &reader->validate, &reader->validate_data));
+}
+
+static const char *open_element(const Reader *reader) {
+    return reader->binder.frames[reader->binder.depth - 1].name;
+}
+
+static void on_text(void *data, const xmlChar *characters, int length) {
+    Reader *reader = data;
+    Bytes text = {(const char *)characters, (size_t)length};
+    ValueType type;
+    bool is_indentation =
+        reader->text.length == 0 && !binder_in_value(&reader->binder, &type) && text_trim(text).length == 0;
+    if (reader->stopped || is_indentation)
+        return;
+    if (reader->text.length + text.length > MAX_VALUE_BYTES)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d bytes (1 MiB) for a value",
+             open_element(reader), MAX_VALUE_BYTES);
+    else
+        buffer_append(&reader->text, text.data, text.length);
+}
+
+/* libxml2 2.9 wrongly refuses blanks around a date or a number, so tokens reach it trimmed. */
+static void validate_text(Reader *reader) {
+    ValueType type;
+    Bytes text = buffer_bytes(&reader->text);
+    if (!binder_in_value(&reader->binder, &type) || type == TYPE_TOKEN)
+        text = text_trim(text);
+    if (reader->validate && text.length > 0)
+        reader->validate->characters(reader->validate_data, (const xmlChar *)text.data, (int)text.length);
+}
+
+/* The parser hands "&" in an attribute over as "&#38;", and resolves every other reference. */
+static Bytes decode_attribute(Buffer *scratch, const char *at, const char *end) {
+    buffer_truncate(scratch, 0);
+    for (; at < end; at += *at == '&' && end - at >= 5 ? 5 : 1)
+        buffer_add_char(scratch, *at);
+    return buffer_bytes(scratch);
+}
+
+static void bind_attributes(Reader *reader, int count, const char **words) {
+    for (; count > 0 && !reader->stopped; count--, words += WORDS_PER_ATTRIBUTE) {
+        const char *name = words[0], *namespace = words[2];
+        Bytes value = decode_attribute(&reader->text, words[3], words[4]);
+        Problem *problem = NULL;
+        ValueType type;
+        if (value.length > MAX_VALUE_BYTES)
+            STOP(reader, REASON_LIMIT_EXCEEDED,
+                 "%s: attribute %s is over the limit of %d bytes (1 MiB) for a value", open_element(reader),
+                 name, MAX_VALUE_BYTES);
+        else if (!namespace || (binder_in_value(&reader->binder, &type) && type == TYPE_OPTIONS &&
+                                text_equal(namespace, vocabulary_namespace(IN_CIRBUS, DIALECT_RC4))))
+            binder_attribute(&reader->binder, name, value, &problem);
+        record(reader, problem, false);
+    }
+}
+
+static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace,
+                     int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted,
+                     const xmlChar **attributes) {
+    Reader *reader = data;
+    if (reader->binder.depth == MAX_NESTING)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: nesting is over the limit of %d elements", name,
+             MAX_NESTING);
+    if (attribute_count > MAX_ATTRIBUTES)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d attributes", name, MAX_ATTRIBUTES);
+    if (reader->stopped)
+        return;
+    if (reader->binder.depth == 0)
+        start_document(reader, (const char *)namespace, (const char *)name);
+    validate_text(reader);
+    if (reader->validate)
+        reader->validate->startElementNs(reader->validate_data, name, prefix, namespace, namespace_count,
+                                         namespaces, attribute_count, defaulted, attributes);
+    Problem *problem = NULL;
+    binder_open(&reader->binder, (const char *)namespace, (const char *)name, &problem);
+    record(reader, problem, false);
+    bind_attributes(reader, attribute_count, (const char **)attributes);
+    buffer_truncate(&reader->text, 0);
+}
+
+static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace) {
+    Reader *reader = data;
+    if (reader->stopped)
+        return;
+    int problems_before = reader->problem_count;
+    validate_text(reader);
+    if (reader->validate)
+        reader->validate->endElementNs(reader->validate_data, name, prefix, namespace);
+    Problem *problem = NULL;
+    binder_close(&reader->binder, buffer_bytes(&reader->text), &problem);
+    if (reader->problem_count == problems_before)
+        record(reader, problem, false);
+    buffer_truncate(&reader->text, 0);
+    if (reader->binder.depth == 1 && xmlStrEqual(name, (const xmlChar *)"ApplicationArea"))
+        reader->header_is_valid = reader->problem_count == 0;
+}
+
+static int supply_input(void *data, char *destination, int capacity) {
+    Reader *reader = data;
+    /* Checked here because the parser's cost comes before the element's callback. */
+    const xmlParserCtxt *parser = reader->parser;
+    if (parser &&
+        (parser->maxatts > 4 * WORDS_PER_ATTRIBUTE * MAX_ATTRIBUTES || parser->nsNr > 2 * MAX_ATTRIBUTES))
+        STOP(reader, REASON_LIMIT_EXCEEDED, "an element is over the limit of %d attributes or namespaces",
+             MAX_ATTRIBUTES);
+    Bytes *rest = &reader->input.xml;
+    size_t length = reader->stopped ? 0 : rest->length < (size_t)capacity ? rest->length : (size_t)capacity;
+    memcpy(destination, rest->data, length);
+    *rest = (Bytes){rest->data + length, rest->length - length};
+    return (int)length;
+}
+
+static void parse(Reader *reader) {
+    xmlSAXHandler handler = {
+        .initialized = XML_SAX2_MAGIC,
+        .startElementNs = on_start,
+        .endElementNs = on_end,
+        .characters = on_text,
+        .ignorableWhitespace = on_text,
+        .cdataBlock = on_text,
+        .internalSubset = on_doctype,
+        .serror = on_parser_error,
+    };
+    xmlSetStructuredErrorFunc(reader, on_parser_error); /* encoding errors know of no parser */
+    reader->parser = memory_require(
+        xmlCreateIOParserCtxt(&handler, reader, supply_input, NULL, reader, XML_CHAR_ENCODING_NONE));
+    xmlCtxtUseOptions(reader->parser, reader->input.parser_options);
+    bool parsed =
+        xmlParseDocument(reader->parser) == 0 && reader->parser->wellFormed && reader->parser->nsWellFormed;
+    if (!parsed || reader->input.damage)
+        STOP(reader, REASON_NOT_WELL_FORMED, "%s", text_or(reader->input.damage, "not well-formed XML"));
+    if (!reader->bod->problems && xmlSchemaIsValid(reader->validator) != 1)
+        STOP(reader, REASON_SCHEMA_VIOLATION, "not valid under the schema");
+
+    reader->stopped = true;
+    xmlSchemaSAXUnplug(reader->plug);
+    xmlSchemaFreeValidCtxt(reader->validator);
+    xmlFreeParserCtxt(reader->parser);
+    xmlSetStructuredErrorFunc(NULL, NULL);
+}
+
+/* Leaves only what cannot make a reply invalid. */
+static void distrust_header(Header *header) {
+    *header = (Header){
+        .logical_id.text = header->logical_id.text,
+        .component_id.text = header->component_id.text,
+        .task_id.text = header->task_id.text,
+        .reference_id.text = header->reference_id.text,
+        .confirmation_code.text = header->confirmation_code.text,
+        .authorization_id.text = header->authorization_id.text,
+        .created.text = value_is_date_or_time(header->created.text) ? header->created.text : NULL,
+        .bod_id.text = header->bod_id.text,
+    };
+}
+
+Bod *bod_read(Arena *arena, Bytes message) {
+    schemas_load();
+    Bod *bod = ARENA_NEW(arena, Bod);
+    Reader reader = {.arena = arena, .bod = bod, .input = encoding_prepare(message)};
+    reader.binder.arena = arena;
+    reader.binder.bod = bod;
+    if (reader.input.xml.length > 0)
+        parse(&reader);
+    else
+        problem_add(arena, &bod->problems, REASON_NOT_WELL_FORMED, "%s",
+                    text_or(reader.input.damage, "the message is empty"))
+            ->line = 1;
+    if (!reader.header_is_valid)
+        distrust_header(&bod->header);
+    buffer_free(&reader.text);
+    buffer_free(&reader.input.converted);
+    return bod;
+}

@@ -1,0 +1,9 @@
+/* reader.h: XML to Bod, validated against its schema in the same single pass. */
+#pragma once
+
+#include "base/buffer.h"
+#include "bod/bod.h"
+
+/* Never fails: what is wrong with the message ends up in Bod.problems, and as much of the header as could
+ * be read is there either way, reduced to what is safe to echo. All memory comes from `arena`. */
+Bod *bod_read(Arena *arena, Bytes message);

@@ -1,0 +1,14 @@
+/* writer.h: Bod to XML, in UTF-8. */
+#pragma once
+
+#include "base/buffer.h"
+#include "bod/bod.h"
+
+/* Appends the document. Gives up, returning false, as soon as it is longer than `limit` bytes. */
+bool bod_write(const Bod *bod, size_t limit, Buffer *xml);
+
+/* A request of ours, with a new BODID and the present time, for the caller to fill in. */
+Bod *bod_new(Arena *arena, const BodType *type, const char *sender);
+
+/* Writes such a request, with the Options element that bod->request.options calls for. */
+void bod_write_request(Arena *arena, Bod *bod, Buffer *xml);

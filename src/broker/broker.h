@@ -1,0 +1,95 @@
+/* broker.h: a connection to RabbitMQ, with one channel. One thread owns each.
+ *
+ * After any call has failed the Broker can only be closed. ERROR_REFUSED then means that RabbitMQ objected to
+ * what we did, and ERROR_UNAVAILABLE that it went away. */
+#pragma once
+
+#include <poll.h>
+
+#include "base/error.h"
+#include "broker/message.h"
+
+typedef struct {
+    const char *urls;     /* one or more, with commas between; tried in turn */
+    const char *password; /* or NULL, to take the URL's */
+    const char *ca_file, *certificate_file, *key_file;
+    int64_t heartbeat_ms;
+} BrokerSettings;
+
+typedef struct Broker Broker;
+
+/* Finds what no retry can mend: a malformed URL, or a TLS file that cannot be used. */
+bool broker_check_settings(const BrokerSettings *settings, Error *error);
+
+/* `purpose` is shown in RabbitMQ's list of connections. */
+Broker *broker_open(const BrokerSettings *settings, const char *purpose, Error *error);
+
+/* Whatever was delivered and not acknowledged goes back to the head of its queue, in order. Takes NULL. */
+void broker_close(Broker *broker);
+
+/* Host, port and vhost, for messages. Never a password. */
+const char *broker_address(const Broker *broker);
+
+/* The name that the connection logged in with, or NULL if only its certificate knows. */
+const char *broker_user(const Broker *broker);
+
+/* Receiving */
+
+typedef struct {
+    enum {
+        BROKER_QUIET, /* nothing more has arrived; wait on broker_socket */
+        BROKER_DELIVERY,
+        BROKER_RETURN, /* a mandatory message of ours that no queue took; its confirm still follows */
+        BROKER_CONFIRM,
+    } kind;
+    Message *message;     /* for the first two; the caller frees it */
+    uint64_t first, last; /* the sequence numbers confirmed, some of which may have been before */
+    bool refused;
+} BrokerEvent;
+
+/* A `prefetch` of 0 means that deliveries need no acknowledgement. Bodies over `size_limit` go to disk. */
+bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size_limit, Error *error);
+
+/* Never waits. Call it, or broker_keep_alive, a few times in each heartbeat. */
+bool broker_next(Broker *broker, BrokerEvent *event, Error *error);
+
+/* Waits for an event until `deadline`, by clock_millis; a signal ends the wait too. */
+bool broker_await(Broker *broker, int64_t deadline, BrokerEvent *event, Error *error);
+
+/* Sends a heartbeat if one is due, without reading. */
+bool broker_keep_alive(Broker *broker, Error *error);
+
+struct pollfd broker_socket(const Broker *broker);
+
+bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error *error);
+
+/* Leaves a delivery to its queue's dead-letter exchange. */
+bool broker_reject(Broker *broker, uint64_t tag, Error *error);
+
+/* Publishing */
+
+typedef struct {
+    const char *exchange; /* NULL to publish to the queue that the routing key names */
+    Bytes routing_key;
+    bool mandatory;
+    Properties properties;
+    Bytes body;
+    const Message *body_of; /* if set, the body is this message's, wherever that is kept */
+} Outgoing;
+
+bool broker_confirm_publishing(Broker *broker, Error *error);
+
+/* Publishes a persistent message. Short strings are cut to the 255 bytes that AMQP allows. */
+bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error);
+
+/* The number of the last message published, as confirms will name it. */
+uint64_t broker_sequence(const Broker *broker);
+
+/* While gathering, what is sent is held back to fill whole packets. */
+void broker_gather(Broker *broker, bool gathering);
+
+/* Whether RabbitMQ has stopped reading from this connection, for want of memory or disk. */
+bool broker_is_blocked(const Broker *broker);
+
+/* Called now and then while a publish waits for RabbitMQ to read. Returning false gives up. */
+void broker_on_stall(Broker *broker, bool (*callback)(void *), void *argument);

@@ -1,0 +1,62 @@
+/* connection.h: the inside of a Broker. Private to broker/. */
+#pragma once
+
+#if __has_include(<rabbitmq-c/amqp.h>)
+#include <rabbitmq-c/amqp.h>
+#include <rabbitmq-c/ssl_socket.h>
+#include <rabbitmq-c/tcp_socket.h>
+#else
+#include <amqp.h>
+#include <amqp_ssl_socket.h>
+#include <amqp_tcp_socket.h>
+#endif
+
+#include <sys/time.h>
+
+#include "broker/broker.h"
+
+enum { CHANNEL = 1 };
+
+struct Broker {
+    Arena arena;
+    amqp_connection_state_t connection;
+    const char *address, *user;
+    int64_t heartbeat_ms, kept_alive_at;
+    bool is_open; /* and has not failed */
+    bool is_blocked;
+
+    size_t size_limit;
+    bool rejects_undecodable;
+    Message *incoming; /* while its frames arrive */
+    size_t incoming_received;
+    bool incoming_is_return;
+
+    size_t frame_size;
+    uint64_t sequence;
+    bool (*on_stall)(void *);
+    void *stall_argument;
+};
+
+/* Each passes success on, and otherwise fills `error` and marks the Broker as failed. */
+bool check_status(Broker *broker, int status, Error *error);
+bool check_reply(Broker *broker, const char *doing, Error *error);
+
+/* For a channel.close or connection.close from RabbitMQ. Returns false. */
+bool fail_on_close(Broker *broker, const amqp_method_t *method, const char *doing, Error *error);
+
+static inline amqp_bytes_t to_amqp(Bytes bytes) {
+    return (amqp_bytes_t){bytes.length, (void *)(bytes.data ? bytes.data : "")};
+}
+
+static inline amqp_table_entry_t table_text(const char *name, const char *text) {
+    return (amqp_table_entry_t){amqp_cstring_bytes(name),
+                                {AMQP_FIELD_KIND_UTF8, {.bytes = amqp_cstring_bytes(text)}}};
+}
+
+static inline amqp_table_entry_t table_number(const char *name, int64_t number) {
+    return (amqp_table_entry_t){amqp_cstring_bytes(name), {AMQP_FIELD_KIND_I64, {.i64 = number}}};
+}
+
+static inline amqp_table_entry_t table_flag(const char *name) {
+    return (amqp_table_entry_t){amqp_cstring_bytes(name), {AMQP_FIELD_KIND_BOOLEAN, {.boolean = true}}};
+}

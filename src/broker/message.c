@@ -1,0 +1,82 @@
+#include "broker/message.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+/* Enough for the header of a BOD, so that its refusal can name it. */
+enum { KEPT_OF_OVERSIZED = 65536 };
+
+static void add_header(Arena *arena, Properties *properties, MessageHeader header) {
+    header.next = properties->headers;
+    properties->headers = ARENA_NEW(arena, MessageHeader);
+    *properties->headers = header;
+}
+
+void properties_add_text(Arena *arena, Properties *properties, const char *name, Bytes text) {
+    if (text.data)
+        add_header(arena, properties, (MessageHeader){.name = name, .kind = HEADER_IS_TEXT, .text = text});
+}
+
+void properties_add_number(Arena *arena, Properties *properties, const char *name, int64_t number) {
+    add_header(arena, properties, (MessageHeader){.name = name, .kind = HEADER_IS_NUMBER, .number = number});
+}
+
+void properties_add_flag(Arena *arena, Properties *properties, const char *name) {
+    add_header(arena, properties, (MessageHeader){.name = name, .kind = HEADER_IS_FLAG, .number = true});
+}
+
+static MessageHeader find_header(const Properties *properties, const char *name) {
+    const MessageHeader *header = properties->headers;
+    while (header && !text_equal(header->name, name))
+        header = header->next;
+    return header ? *header : (MessageHeader){0};
+}
+
+Bytes properties_text(const Properties *properties, const char *name) {
+    return find_header(properties, name).text;
+}
+
+int64_t properties_number(const Properties *properties, const char *name) {
+    return find_header(properties, name).number;
+}
+
+Message *message_new(void) {
+    Message *message = memory_zeroed(sizeof *message);
+    message->spool = -1;
+    return message;
+}
+
+void message_free(Message *message) {
+    if (!message)
+        return;
+    if (message->spool >= 0)
+        close(message->spool);
+    buffer_free(&message->body);
+    arena_free(&message->arena);
+    free(message);
+}
+
+void message_expect_body(Message *message, size_t size, size_t limit) {
+    message->size = size;
+    message->oversized = size > limit;
+    buffer_reserve(&message->body, message->oversized ? KEPT_OF_OVERSIZED : size);
+    if (!message->oversized)
+        return;
+    /* Not /tmp, which is often memory. */
+    char *path = arena_printf(&message->arena, "%s/cirbus-XXXXXX", text_or(getenv("TMPDIR"), "/var/tmp"));
+    message->spool = mkstemp(path);
+    if (message->spool >= 0)
+        unlink(path);
+}
+
+void message_add_to_body(Message *message, Bytes part) {
+    if (!message->oversized || message->body.length < KEPT_OF_OVERSIZED)
+        buffer_append(&message->body, part.data, part.length);
+    if (message->spool >= 0 && write(message->spool, part.data, part.length) != (ssize_t)part.length) {
+        close(message->spool);
+        message->spool = -1;
+    }
+}

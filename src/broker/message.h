@@ -1,0 +1,51 @@
+/* message.h: an AMQP message, coming or going. Properties are raw bytes: a sender may put anything in them.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/buffer.h"
+
+typedef struct MessageHeader {
+    struct MessageHeader *next;
+    const char *name;
+    enum { HEADER_IS_TEXT, HEADER_IS_NUMBER, HEADER_IS_FLAG } kind;
+    Bytes text;
+    int64_t number; /* or the flag */
+} MessageHeader;
+
+typedef struct {
+    Bytes content_type, correlation_id, reply_to, message_id, type, user_id;
+    int64_t timestamp; /* seconds since 1970, or 0 */
+    MessageHeader *headers;
+} Properties;
+
+/* The name and text are not copied. An absent text adds no header. */
+void properties_add_text(Arena *arena, Properties *properties, const char *name, Bytes text);
+void properties_add_number(Arena *arena, Properties *properties, const char *name, int64_t number);
+void properties_add_flag(Arena *arena, Properties *properties, const char *name);
+
+/* Absent, or 0, if there is no such header of that kind. */
+Bytes properties_text(const Properties *properties, const char *name);
+int64_t properties_number(const Properties *properties, const char *name);
+
+/* A message that has arrived. It owns all that it points to. */
+typedef struct {
+    Arena arena;
+    uint64_t tag;
+    Bytes routing_key;
+    Properties properties;
+    size_t size;
+    Buffer body; /* all of it, or if it is oversized only its start */
+    bool oversized;
+    int spool; /* an unlinked file with the whole of an oversized body; -1 if there is none */
+} Message;
+
+Message *message_new(void);
+void message_free(Message *message);
+
+/* Sets the size, and decides where the body goes; then its parts are added in turn. */
+void message_expect_body(Message *message, size_t size, size_t limit);
+void message_add_to_body(Message *message, Bytes part);

@@ -1,0 +1,24 @@
+/* names.h: the queues, exchanges and headers that users' programs depend on. */
+#pragma once
+
+#define QUEUE_REQUESTS "cir.requests"
+#define QUEUE_BULK "cir.bulk"
+#define QUEUE_QUERIES "cir.queries"
+#define QUEUE_DEAD "cir.dead"
+#define EXCHANGE_REPLIES "cir.replies"
+#define EXCHANGE_EVENTS "cir.events"
+
+#define HEADER_OUTCOME "cir-outcome"
+#define HEADER_POSITION "cir-position"
+#define HEADER_DUPLICATE "cir-duplicate"
+#define HEADER_TRACE "traceparent"
+
+/* On a dead letter. */
+#define HEADER_REASON "cir-reason"
+#define HEADER_DETAIL "cir-detail"
+#define HEADER_QUEUE "cir-queue"
+#define HEADER_USER "cir-user"
+#define HEADER_BOD_ID "cir-bodid"
+#define HEADER_SENDER "cir-sender"
+
+#define XML_CONTENT_TYPE "application/xml"

@@ -1,0 +1,78 @@
+#include "broker/topology.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "broker/connection.h"
+#include "broker/names.h"
+
+/* Every lost connection counts against each message in flight, guilty or not, so the processor finds poison
+ * messages by itself and RabbitMQ's limit is only a last resort. It has to be set: from version 4 the default
+ * is 20, which would also let someone who looks at dead letters 20 times destroy them. */
+enum { REQUEST_DELIVERY_LIMIT = 10000, DEAD_DELIVERY_LIMIT = 2000000000 };
+
+static const amqp_queue_declare_ok_t *declare(Broker *broker, const char *queue, bool passive,
+                                              amqp_table_t arguments, Error *error) {
+    bool is_private = queue[0] == '\0';
+    const amqp_queue_declare_ok_t *declared =
+        amqp_queue_declare(broker->connection, CHANNEL, amqp_cstring_bytes(queue), passive, !is_private,
+                           is_private, is_private, arguments);
+    const char *doing = arena_printf(&broker->arena, "%s queue \"%s\"", passive ? "find" : "declare", queue);
+    return check_reply(broker, doing, error) ? declared : NULL;
+}
+
+static bool declare_exchange(Broker *broker, const char *name, Error *error) {
+    amqp_exchange_declare(broker->connection, CHANNEL, amqp_cstring_bytes(name), amqp_cstring_bytes("topic"),
+                          false, true, false, false, amqp_empty_table);
+    return check_reply(broker, arena_printf(&broker->arena, "declare exchange \"%s\"", name), error);
+}
+
+bool topology_declare_shared(Broker *broker, Error *error) {
+    amqp_table_entry_t arguments[] = {table_text("x-queue-type", "quorum"),
+                                      table_number("x-delivery-limit", DEAD_DELIVERY_LIMIT)};
+    return declare(broker, QUEUE_DEAD, false, (amqp_table_t){COUNT_OF(arguments), arguments}, error) &&
+           declare_exchange(broker, EXCHANGE_REPLIES, error) &&
+           declare_exchange(broker, EXCHANGE_EVENTS, error);
+}
+
+bool topology_declare_requests(Broker *broker, const char *queue, bool ordered, Error *error) {
+    amqp_table_entry_t arguments[] = {
+        table_text("x-queue-type", "quorum"),
+        table_number("x-delivery-limit", REQUEST_DELIVERY_LIMIT),
+        table_text("x-dead-letter-exchange", ""),
+        table_text("x-dead-letter-routing-key", QUEUE_DEAD),
+        table_text("x-dead-letter-strategy", "at-least-once"),
+        table_text("x-overflow", "reject-publish"), /* without which that strategy is quietly ignored */
+        table_flag("x-single-active-consumer"),
+    };
+    if (declare(broker, queue, false, (amqp_table_t){(int)COUNT_OF(arguments) - !ordered, arguments}, error))
+        return true;
+    if (strstr(error->message, "inequivalent arg"))
+        fail(error, error->kind,
+             "%s; someone else declared it: let it drain, delete it, and cirbus declares it anew",
+             error->message);
+    return false;
+}
+
+const char *topology_declare_private(Broker *broker, Error *error) {
+    const amqp_queue_declare_ok_t *declared = declare(broker, "", false, amqp_empty_table, error);
+    return declared ? arena_copy(&broker->arena, declared->queue.bytes, declared->queue.len) : NULL;
+}
+
+bool topology_bind(Broker *broker, const char *queue, const char *exchange, const char *pattern,
+                   Error *error) {
+    amqp_queue_bind(broker->connection, CHANNEL, amqp_cstring_bytes(queue), amqp_cstring_bytes(exchange),
+                    amqp_cstring_bytes(pattern), amqp_empty_table);
+    return check_reply(broker, arena_printf(&broker->arena, "subscribe to exchange \"%s\"", exchange), error);
+}
+
+bool topology_inspect(Broker *broker, const char *queue, QueueState *state, Error *error) {
+    const amqp_queue_declare_ok_t *declared = declare(broker, queue, true, amqp_empty_table, error);
+    if (declared)
+        *state = (QueueState){declared->message_count, declared->consumer_count};
+    else if (strstr(error->message, "NOT_FOUND"))
+        fail(error, ERROR_UNAVAILABLE,
+             "broker %s has no queue \"%s\"; \"cirbus serve\" declares it when it starts", broker->address,
+             queue);
+    return declared != NULL;
+}

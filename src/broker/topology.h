@@ -1,0 +1,23 @@
+/* topology.h: declaring and inspecting queues and exchanges. */
+#pragma once
+
+#include "broker/broker.h"
+
+/* cir.dead and the two exchanges. */
+bool topology_declare_shared(Broker *broker, Error *error);
+
+/* A queue of requests. An ordered one delivers to one consumer at a time. */
+bool topology_declare_requests(Broker *broker, const char *queue, bool ordered, Error *error);
+
+/* A queue that lasts as long as this connection. Its name lasts as long too. */
+const char *topology_declare_private(Broker *broker, Error *error);
+
+bool topology_bind(Broker *broker, const char *queue, const char *exchange, const char *pattern,
+                   Error *error);
+
+typedef struct {
+    int64_t ready, consumers;
+} QueueState;
+
+/* Fails, and so ends the Broker's use, if the queue does not exist. */
+bool topology_inspect(Broker *broker, const char *queue, QueueState *state, Error *error);

@@ -1,0 +1,27 @@
+#include "store/migrate.h"
+
+#include <stdio.h>
+
+#include "cli/subcommand.h"
+
+static bool run(Invocation *invocation, Error *error) {
+    int before = 0, latest = migrate_latest_version();
+    Store *store = invocation_store(invocation, false, error);
+    bool migrated = store && migrate_apply(store, &before, error);
+    if (migrated && before == latest)
+        printf("database %s is at schema version %d already\n", store_address(store), latest);
+    else if (migrated)
+        printf("migrated database %s from schema version %d to %d\n", store_address(store), before, latest);
+    store_close(store);
+    return migrated;
+}
+
+const Subcommand migrate_subcommand = {
+    .name = "migrate",
+    .summary = "bring the database's schema up to date",
+    .details = "Creates the schema \"cirbus\", or applies the migrations that it lacks, in one transaction. "
+               "\"serve\" does the same when it starts.",
+    .example = "cirbus migrate --database-url postgresql://cirbus@db/cirbus",
+    .groups = FOR_DATABASE,
+    .run = run,
+};

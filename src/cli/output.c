@@ -1,0 +1,196 @@
+#include "cli/output.h"
+
+#include <ctype.h>
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+#include <wchar.h>
+
+#include "base/csv_cell.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "bod/edit.h"
+
+enum { HELD_ROWS = 1000, GAP = 2, NARROWEST = 8 };
+
+Output output_start(int format, const Column *columns) {
+    Output output = {.format = (Format)format, .columns = columns};
+    while (columns[output.column_count].name)
+        output.column_count++;
+    return output;
+}
+
+/* Our text is UTF-8 whatever the user's locale is, so widths are asked of one that agrees. */
+static size_t character_width(uint32_t code_point) {
+    static locale_t utf8;
+    if (code_point < 0x80 || !(utf8 = utf8 ? utf8 : newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL)))
+        return 1;
+    locale_t before = uselocale(utf8);
+    int width = wcwidth((wchar_t)code_point);
+    uselocale(before);
+    return width < 0 ? 1 : (size_t)width;
+}
+
+/* The start of `text` that fits in `room` columns, and how many it takes. */
+static Bytes fit(const char *text, size_t room, size_t *width) {
+    Bytes rest = bytes_of(text);
+    uint32_t code_point = 0;
+    *width = 0;
+    for (size_t length;
+         (length = text_decode(rest, &code_point)) && *width + character_width(code_point) <= room;) {
+        *width += character_width(code_point);
+        rest = (Bytes){rest.data + length, rest.length - length};
+    }
+    return (Bytes){text, (size_t)(rest.data - text)};
+}
+
+size_t output_width(const char *text) {
+    size_t width;
+    fit(text, SIZE_MAX, &width);
+    return width;
+}
+
+/* 0 if the output is not a terminal, where nothing may be cut. */
+static size_t terminal_width(void) {
+    struct winsize size;
+    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}
+
+static void narrow_to(Output *output, size_t available) {
+    for (;;) {
+        size_t total = 0, *widest = output->widths;
+        for (size_t i = 0; i < output->column_count; i++) {
+            total += output->columns[i].only_for_programs ? 0 : output->widths[i] + GAP;
+            widest = output->widths[i] > *widest ? &output->widths[i] : widest;
+        }
+        if (total <= available + GAP || *widest <= NARROWEST)
+            return;
+        *widest = *widest > available ? available : *widest - 1;
+    }
+}
+
+static void print_table_row(const Output *output, const char *const *cells, bool may_cut) {
+    size_t padding = 0;
+    for (size_t i = 0; i < output->column_count; i++) {
+        if (output->columns[i].only_for_programs)
+            continue;
+        size_t room = output->widths[i], width = output_width(cells[i]);
+        bool cut = may_cut && width > room;
+        Bytes shown = cut ? fit(cells[i], room - 1, &width) : bytes_of(cells[i]);
+        if (shown.length > 0 || cut) {
+            printf("%*s%.*s%s", (int)padding, "", (int)shown.length, shown.data, cut ? "…" : "");
+            padding = 0;
+        }
+        padding += GAP + (width + cut < room ? room - width - cut : 0);
+    }
+    putchar('\n');
+}
+
+static void print_held_rows(Output *output) {
+    const char *const *cells = (const char *const *)(void *)output->held.data;
+    size_t count = output->held.length / sizeof *cells, available = terminal_width();
+    if (count == 0)
+        return;
+    if (!output->widths)
+        output->widths = memory_zeroed(output->column_count * sizeof *output->widths);
+    for (size_t i = 0; i < count; i++) {
+        size_t column = i % output->column_count, width = output_width(cells[i]);
+        if (!output->columns[column].only_for_programs && width > output->widths[column])
+            output->widths[column] = width;
+    }
+    if (available)
+        narrow_to(output, available);
+    for (size_t i = 0; i < count; i += output->column_count)
+        print_table_row(output, cells + i, available > 0);
+    buffer_truncate(&output->held, 0);
+    arena_free(&output->arena);
+}
+
+static void hold_row(Output *output, const char *const *cells, bool is_heading) {
+    for (size_t i = 0; i < output->column_count; i++) {
+        const char *given = is_heading                             ? output->columns[i].name
+                            : output->columns[i].only_for_programs ? NULL
+                                                                   : cells[i];
+        char *cell = text_printable(&output->arena, bytes_of(given), SIZE_MAX);
+        for (char *at = cell; is_heading && *at; at++)
+            *at = (char)(*at == '_' ? ' ' : toupper((unsigned char)*at));
+        buffer_append(&output->held, &cell, sizeof cell);
+    }
+}
+
+static void print_json_row(const Output *output, const char *const *cells) {
+    Buffer line = {0};
+    for (size_t i = 0; i < output->column_count; i++) {
+        buffer_add_char(&line, i ? ',' : '{');
+        text_add_json(&line, output->columns[i].name);
+        buffer_add_char(&line, ':');
+        if (!cells[i] || output->columns[i].is_json)
+            buffer_add(&line, text_or(cells[i], "null"));
+        else
+            text_add_json(&line, cells[i]);
+    }
+    printf("%s}\n", buffer_text(&line));
+    buffer_free(&line);
+}
+
+static void print_csv_row(const Output *output, const char *const *cells, bool is_heading) {
+    Buffer line = {0};
+    for (size_t i = 0; i < output->column_count; i++) {
+        const char *cell = is_heading ? output->columns[i].name : text_or(cells[i], "");
+        csv_add_cell(&line, i == 0, cell);
+    }
+    puts(buffer_text(&line));
+    buffer_free(&line);
+}
+
+bool output_row(Output *output, const char *const *cells) {
+    bool is_first = output->row_count++ == 0;
+    if (output->format == FORMAT_JSON) {
+        print_json_row(output, cells);
+    } else if (output->format == FORMAT_CSV) {
+        if (is_first)
+            print_csv_row(output, cells, true);
+        print_csv_row(output, cells, false);
+    } else {
+        if (is_first)
+            hold_row(output, cells, true);
+        hold_row(output, cells, false);
+        if (output->row_count % HELD_ROWS == 0)
+            print_held_rows(output);
+    }
+    return !ferror(stdout);
+}
+
+void output_flush(Output *output) {
+    print_held_rows(output);
+    fflush(stdout);
+}
+
+void output_finish(Output *output) {
+    output_flush(output);
+    buffer_free(&output->held);
+    free(output->widths);
+    *output = (Output){0};
+}
+
+void output_document(Bytes document) {
+    if (!isatty(STDOUT_FILENO)) {
+        fwrite(document.data, 1, document.length, stdout);
+        return;
+    }
+    Buffer indented = {0}, line = {0};
+    Bytes rest = text_trim(bod_indented(document, &indented) ? buffer_bytes(&indented) : document);
+    while (rest.length > 0) {
+        const char *end = memchr(rest.data, '\n', rest.length);
+        size_t length = end ? (size_t)(end - rest.data) : rest.length;
+        buffer_truncate(&line, 0);
+        text_add_printable(&line, (Bytes){rest.data, length});
+        puts(buffer_text(&line));
+        rest = end ? (Bytes){end + 1, rest.length - length - 1} : (Bytes){0};
+    }
+    buffer_free(&line);
+    buffer_free(&indented);
+}

@@ -1,0 +1,165 @@
+#include "cli/settings.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/ini_file.h"
+#include "base/text.h"
+
+#define AT(member) offsetof(Settings, member)
+
+const Option settings_table[] = {
+    {"config", "FILE", OPTION_TEXT, AT(config), "read settings from this file", NULL,
+     FOR_BROKER | FOR_DATABASE},
+    {"amqp-url", "URL", OPTION_TEXT, AT(amqp_url),
+     "the broker, as amqp://USER:PASSWORD@HOST:PORT/VHOST or amqps://...; several with commas between", NULL,
+     FOR_BROKER},
+    {"amqp-password-file", "FILE", OPTION_TEXT, AT(amqp_password_file),
+     "take the broker's password from this file", NULL, FOR_BROKER},
+    {"amqp-ca-file", "FILE", OPTION_TEXT, AT(amqp_ca_file),
+     "for amqps, trust these CA certificates instead of the system's", NULL, FOR_BROKER},
+    {"amqp-cert-file", "FILE", OPTION_TEXT, AT(amqp_cert_file), "for amqps, present this client certificate",
+     NULL, FOR_BROKER},
+    {"amqp-key-file", "FILE", OPTION_TEXT, AT(amqp_key_file), "the client certificate's key", NULL,
+     FOR_BROKER},
+    {"heartbeat", "TIME", OPTION_DURATION, AT(heartbeat),
+     "the AMQP heartbeat; a peer that is silent for two is taken for dead", "30s", FOR_BROKER},
+    {"timeout", "TIME", OPTION_DURATION, AT(timeout), "how long a client waits for each reply", "60s",
+     FOR_CLIENT},
+    {"database-url", "URL", OPTION_TEXT, AT(database_url),
+     "the database, as postgresql://USER:PASSWORD@HOST:PORT/DATABASE or any libpq connection string", NULL,
+     FOR_DATABASE},
+    {"database-password-file", "FILE", OPTION_TEXT, AT(database_password_file),
+     "take the database's password from this file", NULL, FOR_DATABASE},
+    {"database-timeout", "TIME", OPTION_DURATION, AT(database_timeout),
+     "after this long with no answer, reconnect unless the database is still at work", "30s", FOR_DATABASE},
+    {"query-database-url", "URL", OPTION_TEXT, AT(query_database_url),
+     "answer cir.queries from this database, such as a standby", NULL, FOR_SERVE},
+    {"queue", "NAME", OPTION_LIST, AT(queues), "one more ordered queue of requests; may be repeated", NULL,
+     FOR_QUEUES},
+    {"policy", "FILE", OPTION_TEXT, AT(policy), "allow only what this access policy grants", NULL, FOR_SERVE},
+    {"new-registries", "allow|deny", OPTION_CHOICE, AT(new_registries), "whether a BOD may create a registry",
+     "allow", FOR_SERVE},
+    {"new-categories", "allow|deny", OPTION_CHOICE, AT(new_categories), "whether a BOD may create a category",
+     "allow", FOR_SERVE},
+    {"max-request-size", "SIZE", OPTION_SIZE, AT(max_request_size), "refuse larger requests", "64MiB",
+     FOR_SERVE},
+    {"max-reply-size", "SIZE", OPTION_SIZE, AT(max_reply_size), "refuse queries whose reply would be larger",
+     "15MiB", FOR_SERVE},
+    {"query-timeout", "TIME", OPTION_DURATION, AT(query_timeout), "refuse queries that run longer", "30s",
+     FOR_SERVE},
+    {"log-level", "debug|info|warning|error", OPTION_CHOICE, AT(log_level),
+     "log events of this level and above; debug has a line for every BOD", "info", FOR_SERVE},
+    {"log-format", "text|json", OPTION_CHOICE, AT(log_format), "how log lines are written", "text",
+     FOR_SERVE},
+    {0},
+};
+
+static const char variable_prefix[] = "CIRBUS_";
+
+/* Each source sets what no stronger one has. */
+typedef struct {
+    Arena *arena;
+    Settings *settings;
+    uint64_t settled; /* by a stronger source */
+    uint64_t given;   /* by any so far */
+} Layer;
+
+static bool apply(Layer *layer, const Option *setting, const char *text, Error *error) {
+    uint64_t bit = (uint64_t)1 << (setting - settings_table);
+    Settings overruled = {0}; /* a bad value is an error even where it has no effect */
+    layer->given |= bit;
+    return option_set(layer->arena, setting, text, layer->settled & bit ? &overruled : layer->settings,
+                      error);
+}
+
+char *setting_variable(Arena *arena, const char *name) {
+    char *variable = arena_printf(arena, "%s%s", variable_prefix, name);
+    for (char *at = variable; *at; at++)
+        *at = (char)(*at == '-' ? '_' : toupper((unsigned char)*at));
+    return variable;
+}
+
+static bool apply_variable(Layer *layer, const char *assignment, Error *error) {
+    enum { MOST_TYPOS = 3 };
+    char *value = arena_text(layer->arena, assignment);
+    const char *variable = strsep(&value, "=");
+    char *name = arena_text(layer->arena, variable + strlen(variable_prefix));
+    for (char *at = name; *at; at++)
+        *at = (char)(*at == '_' ? '-' : tolower((unsigned char)*at));
+    const Option *setting = option_nearest(settings_table, ~0U, name, NULL);
+    size_t typos = text_distance(name, setting->name);
+    /* Others use the prefix too: Kubernetes sets CIRBUS_PORT for a service of that name. */
+    if (typos > MOST_TYPOS || 3 * typos > strlen(name) || !value || value[0] == '\0')
+        return true;
+    if (typos > 0)
+        return fail(error, ERROR_USAGE, "variable %s is no setting; did you mean %s?", variable,
+                    setting_variable(layer->arena, setting->name));
+    while (value)
+        if (!apply(layer, setting, strsep(&value, setting->kind == OPTION_LIST ? "," : ""), error))
+            return fail(error, ERROR_USAGE, "variable %s: %s", variable, error->message);
+    return true;
+}
+
+static bool apply_line(void *argument, const char *section, const char *key, const char *value,
+                       Error *error) {
+    const Option *setting = option_nearest(settings_table, ~0U, key, NULL);
+    if (section[0] != '\0')
+        return fail(error, ERROR_USAGE, "the configuration has no sections; remove [%s]", section);
+    if (!text_equal(key, setting->name))
+        return fail(error, ERROR_USAGE, "there is no setting \"%s\"; did you mean \"%s\"?", key,
+                    setting->name);
+    if (setting->offset == AT(config))
+        return fail(error, ERROR_USAGE, "one configuration file cannot name another");
+    return apply(argument, setting, value, error) || fail(error, ERROR_USAGE, "%s: %s", key, error->message);
+}
+
+bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error) {
+    Layer layer = {arena, settings, by_flag, by_flag};
+    for (char **assignment = environ; *assignment; assignment++)
+        if (text_starts_with(*assignment, variable_prefix) && !apply_variable(&layer, *assignment, error))
+            return false;
+    layer.settled = layer.given;
+    if (settings->config && !ini_file_read(settings->config, apply_line, &layer, error))
+        return false;
+    layer.settled = layer.given;
+    for (const Option *setting = settings_table; setting->name; setting++)
+        if (setting->fallback && !apply(&layer, setting, setting->fallback, error))
+            return false;
+    return true;
+}
+
+static bool read_password(Arena *arena, const char *path, const char **password, Error *error) {
+    Buffer content = {0};
+    bool read = !path || file_read(path, &content, error);
+    *password = path ? arena_copy(arena, content.data, strcspn(buffer_text(&content), "\r\n")) : NULL;
+    buffer_free(&content);
+    return read;
+}
+
+static bool require_url(Arena *arena, const char *url, const char *name, Error *error) {
+    return url || fail(error, ERROR_USAGE, "%s is not set; give --%s, set %s, or name a file with --config",
+                       name, name, setting_variable(arena, name));
+}
+
+bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings *broker, Error *error) {
+    *broker = (BrokerSettings){.urls = settings->amqp_url,
+                               .ca_file = settings->amqp_ca_file,
+                               .certificate_file = settings->amqp_cert_file,
+                               .key_file = settings->amqp_key_file,
+                               .heartbeat_ms = settings->heartbeat};
+    return require_url(arena, broker->urls, "amqp-url", error) &&
+           read_password(arena, settings->amqp_password_file, &broker->password, error) &&
+           broker_check_settings(broker, error);
+}
+
+bool settings_for_store(Arena *arena, const Settings *settings, StoreSettings *store, Error *error) {
+    *store = (StoreSettings){.url = settings->database_url,
+                             .silence_ms = settings->database_timeout,
+                             .query_timeout_ms = settings->query_timeout};
+    return require_url(arena, store->url, "database-url", error) &&
+           read_password(arena, settings->database_password_file, &store->password, error);
+}

@@ -1,0 +1,43 @@
+/* settings.h: what can be set by a flag, a CIRBUS_ variable or the configuration file, in that order of
+ * precedence. */
+#pragma once
+
+#include "broker/broker.h"
+#include "cli/option.h"
+#include "store/store.h"
+
+typedef enum {
+    FOR_BROKER = 1 << 0,
+    FOR_DATABASE = 1 << 1,
+    FOR_CLIENT = 1 << 2, /* those that wait for a processor's reply */
+    FOR_SERVE = 1 << 3,
+    FOR_QUEUES = 1 << 4, /* those that must know all of a processor's queues */
+} SettingGroup;
+
+enum { CHOICE_ALLOW, CHOICE_DENY };
+
+typedef struct {
+    const char *config;
+    const char *amqp_url, *amqp_password_file, *amqp_ca_file, *amqp_cert_file, *amqp_key_file;
+    int64_t heartbeat;
+    const char *database_url, *database_password_file, *query_database_url;
+    int64_t database_timeout;
+    int64_t timeout;
+    TextList queues;
+    const char *policy;
+    int new_registries, new_categories;
+    int64_t max_request_size, max_reply_size, query_timeout;
+    int log_level, log_format;
+} Settings;
+
+extern const Option settings_table[];
+
+/* Fills in every setting that no flag gave. `by_flag` has a bit for each row of the table that one did. */
+bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error);
+
+/* "CIRBUS_AMQP_URL" for amqp-url. */
+char *setting_variable(Arena *arena, const char *name);
+
+/* These fail if the URL is missing or a file cannot be used. */
+bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings *broker, Error *error);
+bool settings_for_store(Arena *arena, const Settings *settings, StoreSettings *store, Error *error);

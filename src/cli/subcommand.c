@@ -1,0 +1,45 @@
+#include "cli/subcommand.h"
+
+#include <stdio.h>
+
+#include "base/text.h"
+
+extern const Subcommand serve_subcommand, migrate_subcommand, send_subcommand, validate_subcommand;
+
+const Subcommand *const subcommands[] = {
+    &serve_subcommand, &send_subcommand, &validate_subcommand, &migrate_subcommand, NULL,
+};
+
+bool answer_no(Error *error) {
+    *error = (Error){.kind = ERROR_REFUSED};
+    return false;
+}
+
+void tell(const char *format, ...) {
+    Buffer raw = {0}, line = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&raw, format, arguments);
+    va_end(arguments);
+    text_add_printable(&line, buffer_bytes(&raw));
+    fflush(stdout);
+    fprintf(stderr, "%s\n", buffer_text(&line));
+    buffer_free(&raw);
+    buffer_free(&line);
+}
+
+bool invocation_client(Invocation *invocation, Client *client, Error *error) {
+    BrokerSettings broker;
+    *client = (Client){0};
+    return settings_for_broker(invocation->arena, &invocation->settings, &broker, error) &&
+           client_open(client, &broker, invocation->name, invocation->settings.timeout, error);
+}
+
+Store *invocation_store(Invocation *invocation, bool read_only, Error *error) {
+    StoreSettings store;
+    if (!settings_for_store(invocation->arena, &invocation->settings, &store, error))
+        return NULL;
+    store.purpose = invocation->name;
+    store.read_only = read_only;
+    return store_open(&store, error);
+}

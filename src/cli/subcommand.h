@@ -1,0 +1,43 @@
+/* subcommand.h: what each subcommand declares, and what it is run with. */
+#pragma once
+
+#include "broker/client.h"
+#include "cli/settings.h"
+
+typedef struct {
+    Arena *arena;
+    const char *name;
+    Settings settings;
+    void *flags; /* the subcommand's own struct, filled by its table */
+    TextList operands;
+} Invocation;
+
+typedef struct {
+    const char *name;     /* one word, or two as in "dead list" */
+    const char *operands; /* for help, such as "FILE..." */
+    size_t least, most;   /* operands */
+    const char *summary;  /* one line */
+    const char *details;
+    const char *example;
+    unsigned groups; /* of the settings that it has */
+    const Option *flags;
+    size_t flags_size;
+    /* On false, the error's kind is the exit status, and its message is printed unless it is empty. */
+    bool (*run)(Invocation *invocation, Error *error);
+} Subcommand;
+
+/* NULL-terminated, in the order of the help. */
+extern const Subcommand *const subcommands[];
+
+/* Returns the exit status. */
+int cli_main(int count, char **arguments);
+
+/* Ends a subcommand whose answer is no, and that has said so already. Returns false. */
+bool answer_no(Error *error);
+
+/* Prints one line on standard error, safe for a terminal. */
+void tell(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* By the settings. Close the client even on failure. */
+bool invocation_client(Invocation *invocation, Client *client, Error *error);
+Store *invocation_store(Invocation *invocation, bool read_only, Error *error);

@@ -1,0 +1,174 @@
+#include "processor/executor.h"
+
+#include "base/log.h"
+#include "base/text.h"
+#include "broker/names.h"
+#include "store/migrate.h"
+
+/* Nothing in a batch is answered before its end, so these bound how long a quick BOD waits for others. */
+enum { BATCH_CALLS = 96, BATCH_BYTES = 256 * 1024 };
+
+Executor executor_for(const Processor *processor, const char *queue) {
+    Executor executor = {
+        .queue = queue, .primary_settings = processor->settings.store, .away_since = clock_millis()};
+    executor.primary_settings.purpose = queue;
+    executor.settings = executor.primary_settings;
+    if (processor->settings.query_database_url && text_equal(queue, QUEUE_QUERIES)) {
+        executor.settings.url = processor->settings.query_database_url;
+        executor.settings.read_only = true;
+    }
+    return executor;
+}
+
+static bool bring_up_to_date(Executor *executor, Error *error) {
+    int before;
+    if (executor->settings.read_only) {
+        bool current = migrate_require_current(executor->store, error);
+        error->kind = current ? ERROR_NONE : ERROR_UNAVAILABLE; /* the migration may be on its way there */
+        return current;
+    }
+    if (!migrate_apply(executor->store, &before, error))
+        return false;
+    if (before != migrate_latest_version())
+        log_event(LOG_INFO, NULL, "migrated database %s to schema version %d", store_address(executor->store),
+                  migrate_latest_version());
+    return true;
+}
+
+bool executor_connect(Executor *executor, Error *error) {
+    if (executor->store || !backoff_is_over(&executor->backoff))
+        return true;
+    int64_t away_since = executor->away_since;
+    Error failure = {0};
+    executor->store = store_open(&executor->settings, &failure);
+    if (executor->store && bring_up_to_date(executor, &failure))
+        return true;
+    if (failure.kind != ERROR_UNAVAILABLE) {
+        *error = failure;
+        return false;
+    }
+    executor_fail(executor, NULL, &failure);
+    executor->away_since = away_since;
+    return true;
+}
+
+void executor_disconnect(Executor *executor, Job *jobs) {
+    store_close(executor->store);
+    store_close(executor->primary);
+    executor->store = executor->primary = NULL;
+    executor->is_running = false;
+    executor->away_since = clock_millis();
+    for (Job *job = jobs; job; job = job->next)
+        if (job->state == JOB_SENT || job->state == JOB_EXECUTED)
+            job->state = JOB_READY;
+}
+
+void executor_fail(Executor *executor, Job *jobs, const Error *error) {
+    log_event(LOG_WARNING, LOG_FIELDS("queue", executor->queue), "%s; will try again", error->message);
+    executor_disconnect(executor, jobs);
+    backoff_fail(&executor->backoff);
+}
+
+Store *executor_writer(Executor *executor, Error *error) {
+    if (!executor->settings.read_only)
+        return executor->store;
+    if (!executor->primary)
+        executor->primary = store_open(&executor->primary_settings, error);
+    return executor->primary;
+}
+
+static void take_durable_batch(Executor *executor, Job *jobs) {
+    for (Job *job = jobs; job; job = job->next)
+        if (job->state == JOB_SENT || job->state == JOB_EXECUTED)
+            job->state = JOB_DECIDED;
+    executor->backoff = (Backoff){0};
+}
+
+/* A failure that is not the request's own is tried again on a new connection. That has to wait while jobs
+ * before it are executed but not durable: the next batch flushes those, and nothing else. */
+static void take_failed_batch(Executor *executor, Job *jobs, const Error *error) {
+    bool needs_flush = false, is_requests_own = false;
+    for (Job *job = jobs; job; job = job->next) {
+        if (job->state != JOB_SENT)
+            continue;
+        job->state = job->call->done ? JOB_EXECUTED : JOB_READY;
+        needs_flush |= job->call->done;
+        if (job->call->failure != FAILURE_NONE) {
+            is_requests_own = job->call->failure > FAILURE_UNEXPECTED;
+            job_take_failure(job);
+        }
+    }
+    if (!needs_flush && !is_requests_own)
+        executor_fail(executor, jobs, error);
+}
+
+static bool take_batch(Executor *executor, Job *jobs, BatchState state, const Error *error) {
+    executor->is_running = state == BATCH_RUNNING;
+    if (state == BATCH_DURABLE)
+        take_durable_batch(executor, jobs);
+    if (state == BATCH_FAILED)
+        take_failed_batch(executor, jobs, error);
+    if (state != BATCH_LOST)
+        return true;
+    for (Job *job = jobs; job; job = job->next)
+        job->interruptions += job->state == JOB_SENT;
+    executor_fail(executor, jobs, error);
+    return false;
+}
+
+bool executor_collect(Executor *executor, Job *jobs) {
+    Error error;
+    if (executor->is_running)
+        return take_batch(executor, jobs, batch_advance(executor->store, &error), &error);
+    if (executor->store && !store_is_alive(executor->store, &error))
+        executor_fail(executor, jobs, &error);
+    return true;
+}
+
+/* The one write that a queue of Gets can call for. */
+static void journal_denial(Executor *executor, Job *jobs, Job *denied) {
+    Error error;
+    Store *primary = executor_writer(executor, &error);
+    if (primary) {
+        batch_begin(primary);
+        batch_add(primary, denied->call);
+        batch_send(primary);
+    }
+    if (primary && batch_finish(primary, &error) == BATCH_DURABLE)
+        denied->state = JOB_DECIDED;
+    else
+        executor_fail(executor, jobs, &error);
+}
+
+static void add_calls(Executor *executor, Job *job) {
+    size_t calls = 0, bytes = 0;
+    for (; job && job->state != JOB_RECEIVED && calls < BATCH_CALLS; job = job->next) {
+        if (job->state != JOB_READY)
+            continue;
+        bytes += job->call->params.bytes.length;
+        if (calls > 0 && (bytes > BATCH_BYTES || (job->call->is_command && executor->settings.read_only)))
+            return;
+        batch_add(executor->store, job->call);
+        job->state = JOB_SENT;
+        calls++;
+        if (job->call->is_large)
+            return;
+    }
+}
+
+void executor_start(Executor *executor, Job *jobs) {
+    Job *first = jobs;
+    while (first && first->state >= JOB_DECIDED)
+        first = first->next;
+    if (!executor->store || executor->is_running || !first || first->state == JOB_RECEIVED)
+        return;
+    if (executor->settings.read_only && first->call->is_command) {
+        journal_denial(executor, jobs, first);
+        return;
+    }
+    batch_begin(executor->store);
+    if (first->state != JOB_EXECUTED)
+        add_calls(executor, first);
+    batch_send(executor->store);
+    executor->is_running = true;
+}

@@ -1,0 +1,35 @@
+/* executor.h: a lane's database side. It takes jobs from JOB_READY to JOB_DECIDED, in order, a batch at a
+ * time, and through any outage. */
+#pragma once
+
+#include "processor/job.h"
+
+typedef struct {
+    const char *queue;
+    StoreSettings settings, primary_settings;
+    Store *store;    /* NULL while the database is away */
+    Store *primary;  /* opened on demand, for the few writes of a lane that reads from a standby */
+    bool is_running; /* a batch */
+    Backoff backoff;
+    int64_t away_since; /* by clock_millis */
+} Executor;
+
+Executor executor_for(const Processor *processor, const char *queue);
+
+/* Connects, if it is not connected and has waited long enough. Fails only if the database can never serve. */
+bool executor_connect(Executor *executor, Error *error);
+
+/* Jobs that were not durable yet go back to JOB_READY. */
+void executor_disconnect(Executor *executor, Job *jobs);
+
+/* Logs why, disconnects, and waits before connecting again. */
+void executor_fail(Executor *executor, Job *jobs, const Error *error);
+
+/* Takes the results that have arrived. Returns false if the connection was lost under the running batch. */
+bool executor_collect(Executor *executor, Job *jobs);
+
+/* Sends the next batch, if none is running and a job is waiting for one. */
+void executor_start(Executor *executor, Job *jobs);
+
+/* An idle connection that can write, or NULL. */
+Store *executor_writer(Executor *executor, Error *error);

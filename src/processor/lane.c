@@ -1,0 +1,272 @@
+/* A lane holds a window of jobs in queue order, and each turn of its loop moves them on as far as they can go
+ * without waiting: receive, read, execute, flush, publish, confirm, acknowledge.
+ *
+ * That order is the delivery guarantee. A command commits with its journal record, so once the flush has made
+ * it durable, a redelivery finds the record and gets the same reply. Only then is the reply published, and
+ * only when the broker has confirmed the reply is the request acknowledged. A crash at any step therefore
+ * repeats at most a reply, and never an effect.
+ *
+ * Nothing is ever requeued, which would send it to the back. When the database is away the jobs wait here.
+ * When the broker is away they are dropped, since it delivers them again, in order.
+ *
+ * Consuming and publishing have a connection each: under an alarm RabbitMQ stops reading from one that
+ * publishes, and acknowledgements, which relieve it, have to get through. */
+#include "processor/lane.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "broker/names.h"
+#include "broker/topology.h"
+#include "processor/outbox.h"
+#include "processor/trial.h"
+
+enum {
+    PREFETCH = 384,
+    BULK_PREFETCH = 8, /* RabbitMQ holds what it has sent in memory */
+    WINDOW_BYTES = 8 << 20,
+    RECEIVED_PER_TURN = 32,
+    /* After this long without the database the queue is left to a processor that may have better luck. */
+    HOLD_MS = 120000,
+    IDLE_WAIT_MS = 1000,
+    WATCHFUL_WAIT_MS = 50,
+};
+
+typedef struct {
+    Processor *processor;
+    const char *queue;
+    Executor executor;
+    Trial trial;
+    Broker *consumer, *publisher; /* both or neither */
+    Backoff backoff;
+    Job *jobs, **tail;
+    size_t window_bytes;
+    bool is_ready, is_blocked;
+    bool may_have_input; /* which the library has read already, so poll cannot see it */
+} Lane;
+
+static void drop_oldest_job(Lane *lane) {
+    Job *job = lane->jobs;
+    lane->jobs = job->next;
+    if (!lane->jobs)
+        lane->tail = &lane->jobs;
+    lane->window_bytes -= job->message->body.length;
+    job_free(job);
+}
+
+static bool has_unfinished_call(const Job *job) {
+    while (job && job->state != JOB_SENT && job->state != JOB_EXECUTED)
+        job = job->next;
+    return job != NULL;
+}
+
+static void leave_broker(Lane *lane, bool jobs_are_blameless) {
+    if (lane->executor.is_running || has_unfinished_call(lane->jobs))
+        executor_disconnect(&lane->executor, lane->jobs);
+    trial_end(&lane->trial, &lane->executor, lane->jobs, jobs_are_blameless);
+    while (lane->jobs)
+        drop_oldest_job(lane);
+    broker_close(lane->consumer);
+    broker_close(lane->publisher);
+    lane->consumer = lane->publisher = NULL;
+}
+
+static bool keep_consumer_alive(void *argument) {
+    Lane *lane = argument;
+    Error ignored;
+    return !lane->processor->stopping && broker_keep_alive(lane->consumer, &ignored);
+}
+
+static bool join_broker(Lane *lane, Error *error) {
+    const ProcessorSettings *settings = &lane->processor->settings;
+    int prefetch = text_equal(lane->queue, QUEUE_BULK) ? BULK_PREFETCH : PREFETCH;
+    if (!(lane->publisher = broker_open(&settings->broker, "replies", error)) ||
+        !(lane->consumer = broker_open(&settings->broker, lane->queue, error)))
+        return false;
+    broker_on_stall(lane->publisher, keep_consumer_alive, lane);
+    return topology_declare_shared(lane->publisher, error) &&
+           broker_confirm_publishing(lane->publisher, error) &&
+           topology_declare_requests(lane->publisher, lane->queue, !text_equal(lane->queue, QUEUE_QUERIES),
+                                     error) &&
+           broker_consume(lane->consumer, lane->queue, prefetch, (size_t)settings->max_request_size, error);
+}
+
+static bool wants_deliveries(const Lane *lane) {
+    return !lane->processor->stopping && lane->window_bytes < WINDOW_BYTES;
+}
+
+static bool receive(Lane *lane, Error *error) {
+    lane->may_have_input = true;
+    if (!wants_deliveries(lane))
+        return broker_keep_alive(lane->consumer, error);
+    size_t bytes = 0;
+    for (int count = 0; count < RECEIVED_PER_TURN && bytes < WINDOW_BYTES / 8; count++) {
+        BrokerEvent event;
+        if (!broker_next(lane->consumer, &event, error))
+            return false;
+        if (event.kind != BROKER_DELIVERY) {
+            lane->may_have_input = false;
+            break;
+        }
+        *lane->tail = job_new(lane->processor, lane->queue, event.message);
+        lane->tail = &(*lane->tail)->next;
+        bytes += event.message->body.length;
+    }
+    lane->window_bytes += bytes;
+    return true;
+}
+
+static void read_jobs(Lane *lane) {
+    for (Job *job = lane->jobs; job && !lane->trial.job; job = job->next) {
+        if (job->state != JOB_RECEIVED)
+            continue;
+        if (!trial_is_due(job)) {
+            job_read(job);
+            continue;
+        }
+        if (job == lane->jobs && !lane->is_blocked && !lane->processor->stopping)
+            trial_begin(&lane->trial, &lane->executor, job);
+        return;
+    }
+}
+
+/* One of the jobs may be what ended the session, so each is looked at afresh. */
+static void collect_results(Lane *lane) {
+    if (executor_collect(&lane->executor, lane->jobs))
+        return;
+    trial_end(&lane->trial, &lane->executor, lane->jobs, false);
+    for (Job *job = lane->jobs; job; job = job->next) {
+        if (job->state == JOB_READY) {
+            job_clear(job);
+            job->state = JOB_RECEIVED;
+        }
+    }
+}
+
+static void start_batch(Lane *lane) {
+    if (!lane->is_blocked)
+        executor_start(&lane->executor, lane->jobs);
+}
+
+static bool publish(Lane *lane, Error *error) {
+    Job *job = lane->jobs;
+    while (job && job->state == JOB_PUBLISHED)
+        job = job->next;
+    if (!job || job->state != JOB_DECIDED || lane->is_blocked)
+        return true;
+    bool published = true;
+    broker_gather(lane->publisher, true);
+    for (; published && job && job->state == JOB_DECIDED; job = job->next)
+        published = outbox_publish(lane->publisher, job, lane->trial.silently, error);
+    broker_gather(lane->publisher, false);
+    return published;
+}
+
+static bool acknowledge(Lane *lane, Error *error) {
+    uint64_t last = 0;
+    while (lane->jobs && outbox_is_confirmed(lane->jobs)) {
+        uint64_t tag = lane->jobs->message->tag;
+        if (!outbox_lacks_body(lane->jobs))
+            last = tag;
+        else if (!broker_reject(lane->consumer, tag, error))
+            return false;
+        trial_end(&lane->trial, &lane->executor, lane->jobs, true);
+        drop_oldest_job(lane);
+        lane->backoff = (Backoff){0};
+    }
+    return last == 0 || broker_acknowledge(lane->consumer, last, true, error);
+}
+
+static void note_alarm(Lane *lane) {
+    if (lane->is_blocked == broker_is_blocked(lane->publisher))
+        return;
+    lane->is_blocked = !lane->is_blocked;
+    log_event(lane->is_blocked ? LOG_WARNING : LOG_INFO, LOG_FIELDS("queue", lane->queue), "%s",
+              lane->is_blocked ? "the broker is short of memory or disk; waiting"
+                               : "the broker takes messages again");
+}
+
+/* The database is given its next batch before the slower work of publishing and reading, and again after. */
+static bool advance(Lane *lane, Error *error) {
+    if (!outbox_take_confirms(lane->publisher, lane->jobs, error))
+        return false;
+    note_alarm(lane);
+    start_batch(lane);
+    if (!publish(lane, error) || !acknowledge(lane, error) || !receive(lane, error))
+        return false;
+    read_jobs(lane);
+    start_batch(lane);
+    return publish(lane, error) && acknowledge(lane, error);
+}
+
+static void note_readiness(Lane *lane) {
+    bool is_ready = lane->executor.store && lane->consumer;
+    if (is_ready == lane->is_ready)
+        return;
+    lane->is_ready = is_ready;
+    if (!is_ready)
+        lane->processor->unready++;
+    else if (--lane->processor->unready == 0)
+        log_event(LOG_INFO, NULL, "ready: serving broker %s from database %s", broker_address(lane->consumer),
+                  store_address(lane->executor.store));
+}
+
+/* Waits that no socket will end are cut into short ones. */
+static int wait_ms(const Lane *lane) {
+    if (lane->consumer && lane->may_have_input && wants_deliveries(lane))
+        return 0;
+    bool awaits_trial = lane->jobs && lane->jobs->state == JOB_RECEIVED;
+    int64_t heartbeat = lane->processor->settings.broker.heartbeat_ms;
+    if (!lane->is_ready || awaits_trial)
+        return WATCHFUL_WAIT_MS;
+    return heartbeat / 4 < IDLE_WAIT_MS ? (int)(heartbeat / 4) : IDLE_WAIT_MS;
+}
+
+static void await_work(Lane *lane) {
+    static const struct pollfd nothing = {.fd = -1};
+    struct pollfd stop = {.fd = lane->processor->stop_event, .events = POLLIN};
+    struct pollfd sockets[] = {
+        lane->processor->stopping ? nothing : stop,
+        lane->executor.store ? batch_socket(lane->executor.store) : nothing,
+        lane->publisher ? broker_socket(lane->publisher) : nothing,
+        lane->consumer && wants_deliveries(lane) ? broker_socket(lane->consumer) : nothing,
+    };
+    poll(sockets, COUNT_OF(sockets), wait_ms(lane));
+}
+
+static void serve_broker(Lane *lane) {
+    Error error;
+    if (!lane->executor.store && lane->consumer && clock_millis() - lane->executor.away_since > HOLD_MS) {
+        log_event(LOG_WARNING, LOG_FIELDS("queue", lane->queue),
+                  "leaving the queue until the database is back");
+        leave_broker(lane, true);
+    }
+    if (!lane->consumer && (!lane->executor.store || !backoff_is_over(&lane->backoff)))
+        return;
+    if ((lane->consumer || join_broker(lane, &error)) && advance(lane, &error))
+        return;
+    log_event(LOG_WARNING, LOG_FIELDS("queue", lane->queue), "%s; will try again", error.message);
+    leave_broker(lane, error.kind == ERROR_UNAVAILABLE);
+    backoff_fail(&lane->backoff);
+}
+
+static bool is_finished(const Lane *lane) {
+    bool can_go_on = lane->is_ready && !lane->is_blocked && lane->jobs && lane->jobs->state != JOB_RECEIVED;
+    return lane->processor->stopping && !can_go_on;
+}
+
+bool lane_run(Processor *processor, const char *queue, Error *error) {
+    Lane lane = {.processor = processor, .queue = queue, .executor = executor_for(processor, queue)};
+    lane.tail = &lane.jobs;
+    bool usable = true;
+    while (!is_finished(&lane) && (usable = executor_connect(&lane.executor, error))) {
+        collect_results(&lane);
+        serve_broker(&lane);
+        note_readiness(&lane);
+        if (!is_finished(&lane))
+            await_work(&lane);
+    }
+    leave_broker(&lane, true);
+    executor_disconnect(&lane.executor, NULL);
+    return usable;
+}

@@ -1,0 +1,148 @@
+#include "processor/outbox.h"
+
+#include "base/log.h"
+#include "base/text.h"
+#include "broker/names.h"
+
+enum { LONGEST_TRACE = 255, MICROS = 1000000 };
+
+static void pass_trace_on(Arena *arena, const Message *request, Properties *to) {
+    Bytes trace = properties_text(&request->properties, HEADER_TRACE);
+    if (trace.length <= LONGEST_TRACE)
+        properties_add_text(arena, to, HEADER_TRACE, trace);
+}
+
+static void address_reply(const Job *job, Outgoing *reply) {
+    Bytes reply_to = job->message->properties.reply_to;
+    if (reply_to.length > 0 && !processor_owns_queue(job->processor, reply_to)) {
+        reply->routing_key = reply_to;
+        /* Up to RabbitMQ 4.1 a direct reply-to is returned as unroutable even when it was delivered. */
+        reply->mandatory = !text_starts_with(reply_to.data, "amq.rabbitmq.reply-to");
+    } else {
+        reply->exchange = EXCHANGE_REPLIES;
+        reply->routing_key = bytes_of(job->bod->header.logical_id.text);
+        reply->mandatory = true;
+    }
+}
+
+static bool publish_reply(Broker *publisher, Job *job, const Verdict *verdict, Error *error) {
+    Bytes correlation = job->message->properties.correlation_id;
+    Outgoing reply = {
+        .properties = {.content_type = bytes_of(XML_CONTENT_TYPE),
+                       .type = bytes_of(verdict->reply.type),
+                       .message_id = bytes_of(verdict->reply.bod_id.text),
+                       .correlation_id =
+                           correlation.length ? correlation : bytes_of(job->bod->header.bod_id.text)},
+        .body = buffer_bytes(&verdict->reply.xml),
+    };
+    address_reply(job, &reply);
+    Outcome outcome = verdict->outcome == OUTCOME_DENIED ? OUTCOME_FAILED : verdict->outcome;
+    properties_add_text(&job->arena, &reply.properties, HEADER_OUTCOME, bytes_of(outcome_name(outcome)));
+    if (verdict->position)
+        properties_add_number(&job->arena, &reply.properties, HEADER_POSITION, verdict->position);
+    if (verdict->duplicate)
+        properties_add_flag(&job->arena, &reply.properties, HEADER_DUPLICATE);
+    pass_trace_on(&job->arena, job->message, &reply.properties);
+    job->reply_sequence = broker_sequence(publisher) + 1;
+    return broker_publish(publisher, &reply, error);
+}
+
+bool outbox_lacks_body(const Job *job) {
+    return job->message->oversized && job->message->spool < 0;
+}
+
+/* Only harmless properties are copied: an expiration or a CC header would act again, and a user_id that is
+ * not ours would close the channel. */
+static bool publish_dead_letter(Broker *publisher, Job *job, const char *reason, const char *detail,
+                                Error *error) {
+    if (job->is_dead || outbox_lacks_body(job))
+        return true;
+    Arena *arena = &job->arena;
+    Outgoing letter = {.routing_key = bytes_of(QUEUE_DEAD),
+                       .mandatory = true,
+                       .properties = job->message->properties,
+                       .body_of = job->message};
+    letter.properties.user_id = (Bytes){0};
+    letter.properties.headers = NULL;
+    letter.properties.timestamp = moment_now() / MICROS;
+    properties_add_text(arena, &letter.properties, HEADER_REASON, bytes_of(reason));
+    properties_add_text(arena, &letter.properties, HEADER_DETAIL, bytes_of(detail));
+    properties_add_text(arena, &letter.properties, HEADER_QUEUE, bytes_of(job->queue));
+    properties_add_text(arena, &letter.properties, HEADER_USER, bytes_of(job->user));
+    properties_add_text(arena, &letter.properties, HEADER_BOD_ID, bytes_of(job->bod_id));
+    properties_add_text(arena, &letter.properties, HEADER_SENDER, bytes_of(job->sender));
+    pass_trace_on(arena, job->message, &letter.properties);
+    job->is_dead = true;
+    job->letter_sequence = broker_sequence(publisher) + 1;
+    return broker_publish(publisher, &letter, error);
+}
+
+bool outbox_publish(Broker *publisher, Job *job, bool silently, Error *error) {
+    Verdict verdict = job_conclude(job);
+    const Problem *problem = verdict.dead_for;
+    bool published = (!problem || publish_dead_letter(publisher, job, reason_name(problem->reason),
+                                                      problem_describe(&job->arena, problem), error)) &&
+                     (!verdict.reply.type || silently || publish_reply(publisher, job, &verdict, error));
+    buffer_free(&verdict.reply.xml);
+    job_clear(job);
+    job->state = JOB_PUBLISHED;
+    return published;
+}
+
+/* Waiting for one sender's full queue would stop everyone's. The request is kept instead: sent again, it
+ * gets the same reply. */
+static bool take_refused_reply(Broker *publisher, Job *job, Error *error) {
+    static const char detail[] =
+        "the request was processed, but the broker refused its reply; is the reply queue full?";
+    log_event(LOG_WARNING, JOB_FIELDS(job), "%s", detail);
+    return publish_dead_letter(publisher, job, "ReplyRefused", detail, error);
+}
+
+static bool is_among(uint64_t sequence, const BrokerEvent *confirm) {
+    return sequence >= confirm->first && sequence <= confirm->last;
+}
+
+static bool take_confirm(Broker *publisher, Job *jobs, const BrokerEvent *confirm, Error *error) {
+    for (Job *job = jobs; job && job->state == JOB_PUBLISHED; job = job->next) {
+        if (is_among(job->letter_sequence, confirm)) {
+            if (confirm->refused)
+                return fail(error, ERROR_UNAVAILABLE,
+                            "the broker refused a dead letter; is " QUEUE_DEAD " full?");
+            job->letter_sequence = 0;
+        }
+        if (is_among(job->reply_sequence, confirm)) {
+            job->reply_sequence = 0;
+            if (confirm->refused && !take_refused_reply(publisher, job, error))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool take_return(const Message *returned, Error *error) {
+    if (properties_text(&returned->properties, HEADER_REASON).data)
+        return fail(error, ERROR_UNAVAILABLE, "queue " QUEUE_DEAD " is gone");
+    log_event(LOG_WARNING,
+              LOG_FIELDS("correlation_id", returned->properties.correlation_id.data, "routing_key",
+                         returned->routing_key.data),
+              "no queue took a reply");
+    return true;
+}
+
+bool outbox_take_confirms(Broker *publisher, Job *jobs, Error *error) {
+    BrokerEvent event;
+    while (broker_next(publisher, &event, error)) {
+        if (event.kind == BROKER_QUIET)
+            return true;
+        bool taken = event.kind == BROKER_CONFIRM ? take_confirm(publisher, jobs, &event, error)
+                                                  : take_return(event.message, error);
+        message_free(event.message);
+        if (!taken)
+            return false;
+    }
+    return false;
+}
+
+bool outbox_is_confirmed(const Job *job) {
+    return job->state == JOB_PUBLISHED && job->reply_sequence == 0 && job->letter_sequence == 0;
+}

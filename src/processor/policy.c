@@ -1,0 +1,174 @@
+#include "processor/policy.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/ini_file.h"
+#include "base/memory.h"
+#include "base/text.h"
+
+typedef enum { RIGHT_READ, RIGHT_WRITE, RIGHT_SOURCE, RIGHT_DELETE, RIGHT_MERGE, RIGHT_COUNT } Right;
+
+static const char *const right_names[RIGHT_COUNT + 1] = {"read", "write", "source", "delete", "merge", NULL};
+
+/* One line of the file. */
+typedef struct Grant {
+    struct Grant *next;
+    const char *user;
+    Right right;
+    const char *name;
+    bool is_prefix;
+} Grant;
+
+typedef struct {
+    Arena arena;
+    Grant *grants;
+} Rulebook;
+
+struct Policy {
+    const char *path;
+    pthread_mutex_t lock;
+    Rulebook rules;
+};
+
+static bool read_name(Grant *grant, char *name, Error *error) {
+    size_t length = text_collapse(name);
+    const char *star = strchr(name, '*');
+    if (length == 0 || (star && star != name + length - 1))
+        return fail(error, ERROR_USAGE,
+                    "%s: expected a name, or the start of one followed by *, found \"%s\"",
+                    right_names[grant->right], name);
+    grant->is_prefix = star != NULL;
+    name[length - grant->is_prefix] = '\0';
+    grant->name = name;
+    return true;
+}
+
+static bool read_grant(void *argument, const char *user, const char *key, const char *value, Error *error) {
+    Rulebook *rules = argument;
+    Grant grant = {.next = rules->grants, .user = arena_text(&rules->arena, user), .name = ""};
+    if (user[0] == '\0')
+        return fail(error, ERROR_USAGE, "\"%s\" comes before any [user]", key);
+    grant.right = (Right)text_nearest(right_names, key);
+    if (!text_equal(key, right_names[grant.right]))
+        return fail(error, ERROR_USAGE, "there is no right \"%s\"; did you mean \"%s\"?", key,
+                    right_names[grant.right]);
+    if (grant.right == RIGHT_MERGE && !text_equal(value, "yes"))
+        return text_equal(value, "no") ||
+               fail(error, ERROR_USAGE, "merge: expected yes or no, found \"%s\"", value);
+    if (grant.right != RIGHT_MERGE && !read_name(&grant, arena_text(&rules->arena, value), error))
+        return false;
+    rules->grants = ARENA_NEW(&rules->arena, Grant);
+    *rules->grants = grant;
+    return true;
+}
+
+bool policy_reload(Policy *policy, Error *error) {
+    Rulebook rules = {0};
+    bool valid = ini_file_read(policy->path, read_grant, &rules, error);
+    if (valid) {
+        pthread_mutex_lock(&policy->lock);
+        Rulebook old = policy->rules;
+        policy->rules = rules;
+        rules = old;
+        pthread_mutex_unlock(&policy->lock);
+    }
+    arena_free(&rules.arena);
+    return valid;
+}
+
+Policy *policy_load(const char *path, Error *error) {
+    Policy *policy = memory_zeroed(sizeof *policy);
+    *policy = (Policy){.path = path, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (policy_reload(policy, error))
+        return policy;
+    free(policy);
+    return NULL;
+}
+
+void policy_free(Policy *policy) {
+    if (policy)
+        arena_free(&policy->rules.arena);
+    free(policy);
+}
+
+/* One user's request under one set of rules. */
+typedef struct {
+    Arena *arena;
+    const Grant *grants;
+    Bytes user;
+    const char *denial; /* the first */
+} Inquiry;
+
+static bool is_for(const Grant *grant, const Inquiry *inquiry, Right right) {
+    return grant->right == right && strlen(grant->user) == inquiry->user.length &&
+           text_equal(grant->user, inquiry->user.data);
+}
+
+static void require(Inquiry *inquiry, Right right, const char *name) {
+    static const char *const deeds[RIGHT_COUNT] = {
+        [RIGHT_WRITE] = "write to registry",
+        [RIGHT_SOURCE] = "write entries of source",
+        [RIGHT_DELETE] = "delete, or delete a category of, registry",
+        [RIGHT_MERGE] = "merge CIRIDs",
+    };
+    if (inquiry->denial)
+        return;
+    for (const Grant *grant = inquiry->grants; grant; grant = grant->next)
+        if (is_for(grant, inquiry, right) &&
+            (grant->is_prefix ? text_starts_with(name, grant->name) : text_equal(name, grant->name)))
+            return;
+    const char *object =
+        name[0] ? arena_printf(inquiry->arena, " \"%s\"", text_printable(inquiry->arena, bytes_of(name), 200))
+                : "";
+    inquiry->denial = arena_printf(
+        inquiry->arena, "user \"%s\" may not %s%s: the policy gives no such \"%s\"",
+        text_printable(inquiry->arena, inquiry->user, 255), deeds[right], object, right_names[right]);
+}
+
+static void check_command(Inquiry *inquiry, const Plan *plan) {
+    Service service = plan->request->service;
+    bool deletes_container = service == SERVICE_DELETE_REGISTRY || service == SERVICE_DELETE_CATEGORY;
+    if (service == SERVICE_UPDATE_CIRID)
+        require(inquiry, RIGHT_MERGE, "");
+    for (size_t i = 0; i < plan->registry_count; i++)
+        require(inquiry, deletes_container ? RIGHT_DELETE : RIGHT_WRITE, plan->registries[i].id.text);
+    for (size_t i = 0; i < plan->entry_count; i++)
+        if (!plan->entries[i].only_named)
+            require(inquiry, RIGHT_SOURCE, plan->entries[i].entry->source.text);
+}
+
+static const Condition *readable_registries(const Inquiry *inquiry) {
+    Arena *arena = inquiry->arena;
+    Condition *any = condition_group(arena, CONDITION_ANY);
+    for (const Grant *grant = inquiry->grants; grant; grant = grant->next) {
+        if (!is_for(grant, inquiry, RIGHT_READ))
+            continue;
+        if (grant->name[0] == '\0')
+            return NULL;
+        Condition *test = condition_test(arena, grant->is_prefix ? CONDITION_MATCHES : CONDITION_EQUAL,
+                                         SUBJECT_REGISTRY, arena_text(arena, grant->name));
+        test->regex = ""; /* the prefix decides */
+        condition_add(arena, any, test);
+    }
+    return any;
+}
+
+Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *plan) {
+    if (!policy)
+        return (Permission){0};
+    if (user.length == 0)
+        return (Permission){
+            .denial = "the message has no user_id; set that AMQP property to the name you log in with"};
+    Permission permission = {0};
+    pthread_mutex_lock(&policy->lock);
+    Inquiry inquiry = {.arena = arena, .grants = policy->rules.grants, .user = user};
+    if (service_is_query(plan->request->service))
+        permission.readable = readable_registries(&inquiry);
+    else
+        check_command(&inquiry, plan);
+    pthread_mutex_unlock(&policy->lock);
+    permission.denial = inquiry.denial;
+    return permission;
+}

@@ -1,0 +1,140 @@
+#include "processor/processor.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "broker/names.h"
+#include "processor/lane.h"
+
+enum { STOP_SECONDS = 15 };
+
+static const char *const standard_queues[] = {QUEUE_REQUESTS, QUEUE_BULK, QUEUE_QUERIES, NULL};
+
+typedef struct Worker {
+    struct Worker *next;
+    pthread_t thread;
+    Processor *processor;
+    const char *queue;
+    Error error;
+} Worker;
+
+bool processor_owns_queue(const Processor *processor, Bytes name) {
+    return strlen(name.data) == name.length &&
+           (text_listed(standard_queues, name.data) || text_equal(name.data, QUEUE_DEAD) ||
+            text_listed(processor->settings.extra_queues, name.data));
+}
+
+void processor_stop(Processor *processor) {
+    processor->stopping = true;
+    eventfd_write(processor->stop_event, 1);
+}
+
+static void *work(void *argument) {
+    Worker *worker = argument;
+    if (!lane_run(worker->processor, worker->queue, &worker->error))
+        processor_stop(worker->processor);
+    return NULL;
+}
+
+static void add_workers(Arena *arena, Processor *processor, const char *const *queues, Worker **workers) {
+    for (; *queues; queues++) {
+        Worker **tail = workers;
+        while (*tail && !text_equal((*tail)->queue, *queues))
+            tail = &(*tail)->next;
+        if (*tail)
+            continue;
+        *tail = ARENA_NEW(arena, Worker);
+        **tail = (Worker){.processor = processor, .queue = *queues};
+        processor->unready++;
+    }
+}
+
+static void reload_policy(Processor *processor) {
+    Error error;
+    if (!processor->policy)
+        log_event(LOG_INFO, NULL, "nothing to reload: no policy is set");
+    else if (policy_reload(processor->policy, &error))
+        log_event(LOG_INFO, NULL, "reloaded the policy");
+    else
+        log_event(LOG_ERROR, NULL, "kept the old policy: %s", error.message);
+}
+
+static void await_stop(Processor *processor, int signals) {
+    struct pollfd sources[] = {{.fd = signals, .events = POLLIN},
+                               {.fd = processor->stop_event, .events = POLLIN}};
+    while (!processor->stopping) {
+        struct signalfd_siginfo signal;
+        if (poll(sources, COUNT_OF(sources), -1) <= 0 ||
+            read(signals, &signal, sizeof signal) != sizeof signal)
+            continue;
+        if (signal.ssi_signo == SIGHUP) {
+            reload_policy(processor);
+        } else {
+            log_event(LOG_INFO, NULL, "stopping: finishing what is in flight");
+            processor_stop(processor);
+        }
+    }
+}
+
+/* A worker that is stuck in a library cannot be interrupted. Leaving it is as safe as a crash: it has
+ * acknowledged nothing that is unfinished. */
+static bool join_workers(const Worker *workers, Error *error) {
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += STOP_SECONDS;
+    *error = (Error){0};
+    for (const Worker *worker = workers; worker; worker = worker->next) {
+        if (pthread_timedjoin_np(worker->thread, NULL, &deadline) != 0) {
+            log_event(LOG_WARNING, LOG_FIELDS("queue", worker->queue),
+                      "stopped without finishing after %d s; the rest will be delivered again", STOP_SECONDS);
+            _exit(0);
+        }
+        if (worker->error.kind != ERROR_NONE)
+            *error = worker->error;
+    }
+    return error->kind == ERROR_NONE;
+}
+
+/* Blocked before any thread starts, so that all inherit that, and they arrive only here. */
+static int catch_signals(void) {
+    sigset_t caught;
+    sigemptyset(&caught);
+    sigaddset(&caught, SIGTERM);
+    sigaddset(&caught, SIGINT);
+    sigaddset(&caught, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &caught, NULL);
+    return signalfd(-1, &caught, SFD_NONBLOCK | SFD_CLOEXEC);
+}
+
+bool processor_run(const ProcessorSettings *settings, Error *error) {
+    Processor processor = {.settings = *settings, .trial = ATOMIC_FLAG_INIT};
+    if (settings->policy_file && !(processor.policy = policy_load(settings->policy_file, error)))
+        return false;
+    int signals = catch_signals();
+    processor.stop_event = eventfd(0, EFD_CLOEXEC);
+
+    Arena arena = {0};
+    Worker *workers = NULL;
+    add_workers(&arena, &processor, standard_queues, &workers);
+    add_workers(&arena, &processor, settings->extra_queues, &workers);
+    for (Worker *worker = workers; worker; worker = worker->next)
+        memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
+    await_stop(&processor, signals);
+    bool clean = join_workers(workers, error);
+    if (clean)
+        log_event(LOG_INFO, NULL, "stopped");
+
+    arena_free(&arena);
+    close(processor.stop_event);
+    close(signals);
+    policy_free(processor.policy);
+    return clean;
+}

@@ -1,0 +1,36 @@
+/* processor.h: what the lanes of one processor share. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "broker/broker.h"
+#include "processor/policy.h"
+#include "registry/outcome.h"
+#include "store/store.h"
+
+typedef struct {
+    BrokerSettings broker;
+    StoreSettings store;
+    const char *query_database_url;  /* or NULL */
+    const char *policy_file;         /* or NULL */
+    const char *const *extra_queues; /* NULL-terminated */
+    Rules rules;
+    int64_t max_request_size;
+} ProcessorSettings;
+
+typedef struct {
+    ProcessorSettings settings;
+    Policy *policy; /* NULL if everyone may do everything */
+    atomic_bool stopping;
+    int stop_event;     /* readable once `stopping` is set */
+    atomic_flag trial;  /* held by the lane that is trying a suspect message */
+    atomic_int unready; /* lanes that lack a connection */
+} Processor;
+
+/* Serves until SIGTERM or SIGINT. Fails only on what waiting cannot mend. */
+bool processor_run(const ProcessorSettings *settings, Error *error);
+
+/* From any thread. */
+void processor_stop(Processor *processor);
+
+bool processor_owns_queue(const Processor *processor, Bytes name);

@@ -1,0 +1,24 @@
+/* trial.h: telling a message that brings a server down from those that were merely in flight beside it.
+ *
+ * The broker's delivery count rises for all of them alike. So a message that has come back twice is a
+ * suspect, and is tried alone: nothing before it is unfinished, nothing behind it is read, and no other lane
+ * tries one meanwhile. The attempt is counted in the database before it starts, and the count is removed when
+ * it ends. Only the culprit's count can keep growing. */
+#pragma once
+
+#include "processor/executor.h"
+
+typedef struct {
+    Job *job; /* NULL if none is being tried */
+    Digest digest;
+    bool silently; /* even the refusal has failed, so the message is dead-lettered with no reply */
+} Trial;
+
+bool trial_is_due(const Job *job);
+
+/* Begins the trial of the lane's oldest job, and reads or gives up on it; or does nothing, if another lane
+ * has a trial or the database is away. */
+void trial_begin(Trial *trial, Executor *executor, Job *job);
+
+/* With `acquitted` the attempts are forgotten. */
+void trial_end(Trial *trial, Executor *executor, Job *jobs, bool acquitted);

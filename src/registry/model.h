@@ -1,0 +1,59 @@
+/* model.h: what a registry holds. Everything lives in the arena of the message it came with. Lists are
+ * linked through a first member named `next`, and keep the order they were given in. */
+#pragma once
+
+/* A UN/CEFACT attribute, such as schemeID or languageID. */
+typedef struct Attribute {
+    struct Attribute *next;
+    const char *name;
+    const char *value;
+} Attribute;
+
+/* One element's value. A boolean is "true" or "false", and a CIRID is in lower case. */
+typedef struct {
+    const char *text; /* NULL when the element is absent */
+    Attribute *attributes;
+} Field;
+
+typedef struct FieldList {
+    struct FieldList *next;
+    Field field;
+} FieldList;
+
+typedef struct PropertyValue {
+    struct PropertyValue *next;
+    Field key, value, unit;
+} PropertyValue;
+
+typedef struct Property {
+    struct Property *next;
+    Field id, data_type;
+    PropertyValue *values;
+} Property;
+
+typedef struct Entry {
+    struct Entry *next;
+    Field id, source, cirid, owner, name, inactive;
+    FieldList *descriptions;
+    Property *properties;
+} Entry;
+
+typedef struct Category {
+    struct Category *next;
+    Field id, source, reference_uri;
+    FieldList *descriptions;
+    Entry *entries;
+} Category;
+
+typedef struct Registry {
+    struct Registry *next;
+    Field id;
+    FieldList *descriptions;
+    Category *categories;
+} Registry;
+
+/* The key of a registry, category, entry or property: the fields past its depth are absent. */
+typedef struct Identifier {
+    struct Identifier *next;
+    Field registry, category, category_source, id, source, property;
+} Identifier;

@@ -1,0 +1,110 @@
+#include "registry/outcome.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static const struct {
+    const char *name;
+    const char *complaint;
+} faults[FAULT_KIND_COUNT] = {
+    [FAULT_CREATE_REGISTRY] = {"CreateRegistryFault", "does not exist, and new registries are not allowed"},
+    [FAULT_CREATE_CATEGORY] = {"CreateCategoryFault", "does not exist, and new categories are not allowed"},
+    [FAULT_REGISTRY_NOT_FOUND] = {"RegistryNotFoundFault", "does not exist"},
+    [FAULT_CATEGORY_NOT_FOUND] = {"CategoryNotFoundFault", "does not exist"},
+    [FAULT_ENTRY_NOT_FOUND] = {"EntryNotFoundFault", "does not exist"},
+    [FAULT_PROPERTY_NOT_FOUND] = {"PropertyNotFoundFault", "does not exist"},
+    [FAULT_DUPLICATE_ENTRY] = {"DuplicateEntryFault", "exists already, or is given twice"},
+    [FAULT_DUPLICATE_PROPERTY] = {"DuplicatePropertyFault", "exists already, or is given twice"},
+    [FAULT_LINK_CONFLICT] = {"LinkConflictFault", "has another CIRID than the entries it is to be linked "
+                                                  "with, and merging is not allowed"},
+};
+
+static const char *const reasons[REASON_COUNT] = {
+    "NotWellFormed", "SchemaViolation", "UnknownBOD", "InvalidValue",
+    "LimitExceeded", "NotAuthorized",   "Timeout",    "InternalError",
+};
+
+static const char *const outcomes[OUTCOME_COUNT] = {"accepted", "partial", "rejected", "denied", "failed"};
+
+const char *fault_name(FaultKind kind) {
+    return faults[kind].name;
+}
+
+bool fault_find(const char *name, FaultKind *kind) {
+    for (*kind = 0; *kind < FAULT_KIND_COUNT; ++*kind)
+        if (text_equal(name, faults[*kind].name))
+            return true;
+    return false;
+}
+
+char *fault_describe(Arena *arena, const Fault *fault) {
+    const Identifier *key = &fault->subject;
+    Buffer text = {0};
+    if (key->property.text)
+        buffer_printf(&text, "property \"%s\" of ", key->property.text);
+    if (key->id.text)
+        buffer_printf(&text, "entry \"%s\" (source \"%s\") in ", key->id.text, key->source.text);
+    if (key->category.text)
+        buffer_printf(&text, "category \"%s\" (source \"%s\") of ", key->category.text,
+                      key->category_source.text);
+    buffer_printf(&text, "registry \"%s\" %s", key->registry.text, faults[fault->kind].complaint);
+    char *description = arena_copy(arena, text.data, text.length);
+    buffer_free(&text);
+    return description;
+}
+
+const char *reason_name(Reason reason) {
+    return reasons[reason];
+}
+
+Problem *problem_add(Arena *arena, Problem **list, Reason reason, const char *format, ...) {
+    enum { LONGEST_TEXT = 700 };
+    Buffer text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+
+    while (*list)
+        list = &(*list)->next;
+    *list = ARENA_NEW(arena, Problem);
+    (*list)->reason = reason;
+    (*list)->text = text_printable(arena, text_trim(buffer_bytes(&text)), LONGEST_TEXT);
+    buffer_free(&text);
+    return *list;
+}
+
+const char *problem_describe(Arena *arena, const Problem *problem) {
+    return problem->line ? arena_printf(arena, "line %d: %s", problem->line, problem->text) : problem->text;
+}
+
+const char *outcome_name(Outcome outcome) {
+    return outcomes[outcome];
+}
+
+bool outcome_find(const char *name, Outcome *outcome) {
+    for (*outcome = 0; *outcome < OUTCOME_COUNT; ++*outcome)
+        if (text_equal(name, outcomes[*outcome]))
+            return true;
+    return false;
+}
+
+char *rules_format(Arena *arena, const Rules *rules) {
+    return arena_printf(arena, "%s%smax-reply-size=%" PRId64,
+                        rules->new_registries ? "" : "new-registries=deny ",
+                        rules->new_categories ? "" : "new-categories=deny ", rules->max_reply_size);
+}
+
+static bool skip_prefix(const char **text, const char *prefix) {
+    bool present = text_starts_with(*text, prefix);
+    *text += present ? strlen(prefix) : 0;
+    return present;
+}
+
+bool rules_parse(const char *text, Rules *rules) {
+    rules->new_registries = !skip_prefix(&text, "new-registries=deny ");
+    rules->new_categories = !skip_prefix(&text, "new-categories=deny ");
+    return skip_prefix(&text, "max-reply-size=") && text_parse_count(text, &rules->max_reply_size);
+}

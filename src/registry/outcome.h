@@ -1,0 +1,115 @@
+/* outcome.h: how a request ended: executed, perhaps with CIR faults, or not executed because of a problem. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/clock.h"
+#include "base/ids.h"
+#include "registry/model.h"
+
+typedef enum {
+    FAULT_CREATE_REGISTRY,
+    FAULT_CREATE_CATEGORY,
+    FAULT_REGISTRY_NOT_FOUND,
+    FAULT_CATEGORY_NOT_FOUND,
+    FAULT_ENTRY_NOT_FOUND,
+    FAULT_PROPERTY_NOT_FOUND,
+    FAULT_DUPLICATE_ENTRY,
+    FAULT_DUPLICATE_PROPERTY,
+    FAULT_LINK_CONFLICT,
+    FAULT_KIND_COUNT,
+} FaultKind;
+
+typedef struct Fault {
+    struct Fault *next;
+    FaultKind kind;
+    Field description;
+    Identifier subject;
+} Fault;
+
+/* The fault's element name, such as "EntryNotFoundFault". */
+const char *fault_name(FaultKind kind);
+bool fault_find(const char *name, FaultKind *kind);
+
+/* One sentence that names the subject. */
+char *fault_describe(Arena *arena, const Fault *fault);
+
+typedef enum {
+    REASON_NOT_WELL_FORMED,
+    REASON_SCHEMA_VIOLATION,
+    REASON_UNKNOWN_BOD,
+    REASON_INVALID_VALUE,
+    REASON_LIMIT_EXCEEDED,
+    REASON_NOT_AUTHORIZED,
+    REASON_TIMEOUT,
+    REASON_INTERNAL_ERROR,
+    REASON_COUNT,
+} Reason;
+
+const char *reason_name(Reason reason);
+
+/* Why a request could not be executed at all. */
+typedef struct Problem {
+    struct Problem *next;
+    Reason reason;
+    int line;         /* in the BOD, or 0 */
+    const char *text; /* one printable line */
+} Problem;
+
+/* Appends to a list. The arguments may hold a sender's text as it came. */
+Problem *problem_add(Arena *arena, Problem **list, Reason reason, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* The text with its line number in front, if it has one. */
+const char *problem_describe(Arena *arena, const Problem *problem);
+
+typedef enum {
+    OUTCOME_ACCEPTED,
+    OUTCOME_PARTIAL,
+    OUTCOME_REJECTED,
+    OUTCOME_DENIED,
+    OUTCOME_FAILED,
+    OUTCOME_COUNT,
+} Outcome;
+
+const char *outcome_name(Outcome outcome);
+bool outcome_find(const char *name, Outcome *outcome);
+
+/* The settings that bear on a command's effect or reply. The journal keeps them with the command, so that
+ * a duplicate and a replay do not depend on the settings of a later day. */
+typedef struct {
+    bool new_registries, new_categories;
+    int64_t max_reply_size;
+} Rules;
+
+char *rules_format(Arena *arena, const Rules *rules);
+bool rules_parse(const char *text, Rules *rules);
+
+typedef struct Assignment {
+    struct Assignment *next;
+    Identifier entry;
+    Field cirid;
+} Assignment;
+
+/* Counts of entries. */
+typedef struct {
+    int64_t created, updated, unchanged, deleted, refused;
+} Tally;
+
+/* The journal's account of a command, which its reply is made from. */
+typedef struct {
+    bool duplicate; /* these bytes had been executed before; the rest tells of that first time */
+    int64_t position;
+    Moment time;
+    Uuid seed;
+    Rules rules;
+    Outcome outcome;
+    Digest hash;
+    const char *denial; /* why, when the outcome is OUTCOME_DENIED */
+    Tally tally;
+    int64_t fault_count; /* may exceed the length of `faults` */
+    Fault *faults;
+    Assignment *assignments; /* with the option returnCIRIDs */
+} Receipt;

@@ -1,0 +1,133 @@
+#include "registry/plan.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "registry/fold.h"
+
+/* Collects one row per mention. */
+typedef struct {
+    Arena *arena;
+    Buffer registries, categories, entries;
+} Mentions;
+
+static void mention_registry(Mentions *mentions, Registry registry) {
+    buffer_append(&mentions->registries, &registry, sizeof registry);
+}
+
+static void mention_category(Mentions *mentions, const char *registry, Category category) {
+    PlannedCategory row = {registry, category};
+    buffer_append(&mentions->categories, &row, sizeof row);
+}
+
+/* The entry is in the category that was mentioned last. */
+static void mention_entry(Mentions *mentions, PlannedEntry row) {
+    row.category = (uint32_t)(mentions->categories.length / sizeof(PlannedCategory));
+    buffer_append(&mentions->entries, &row, sizeof row);
+}
+
+static bool continues_last_category(const Mentions *mentions, const Identifier *key) {
+    if (mentions->categories.length == 0)
+        return false;
+    const PlannedCategory *last =
+        (PlannedCategory *)(mentions->categories.data + mentions->categories.length) - 1;
+    return text_equal(last->registry, key->registry.text) &&
+           text_equal(last->category.id.text, key->category.text) &&
+           text_equal(last->category.source.text, key->category_source.text);
+}
+
+static void mention_containers(Mentions *mentions, const Identifier *key) {
+    if (continues_last_category(mentions, key))
+        return;
+    mention_registry(mentions, (Registry){.id = key->registry});
+    if (key->category.text)
+        mention_category(mentions, key->registry.text,
+                         (Category){.id = key->category, .source = key->category_source});
+}
+
+static const Entry *entry_of(Arena *arena, const Identifier *key) {
+    Entry *entry = ARENA_NEW(arena, Entry);
+    entry->id.text = key->id.text;
+    entry->source.text = key->source.text;
+    if (key->property.text) {
+        entry->properties = ARENA_NEW(arena, Property);
+        entry->properties->id.text = key->property.text;
+    }
+    return entry;
+}
+
+static void mention_trees(Mentions *mentions, const Registry *registries) {
+    for (const Registry *registry = registries; registry; registry = registry->next) {
+        mention_registry(mentions, *registry);
+        for (const Category *category = registry->categories; category; category = category->next) {
+            mention_category(mentions, registry->id.text, *category);
+            for (const Entry *entry = category->entries; entry; entry = entry->next)
+                mention_entry(mentions, (PlannedEntry){.entry = entry});
+        }
+    }
+}
+
+static void mention_equivalents(Mentions *mentions, const EquivalentEntry *items) {
+    for (const EquivalentEntry *item = items; item; item = item->next) {
+        mention_containers(mentions, &item->existing);
+        const Entry *existing = entry_of(mentions->arena, &item->existing);
+        mention_entry(mentions, (PlannedEntry){.entry = existing, .only_named = true});
+        mention_entry(mentions, (PlannedEntry){.entry = &item->entry});
+    }
+}
+
+static void mention_identifiers(Mentions *mentions, const Identifier *keys) {
+    for (const Identifier *key = keys; key; key = key->next) {
+        mention_containers(mentions, key);
+        if (key->id.text)
+            mention_entry(mentions, (PlannedEntry){.entry = entry_of(mentions->arena, key)});
+    }
+}
+
+static void *move_to_arena(Arena *arena, Buffer *rows, size_t row_size, size_t *count) {
+    *count = rows->length / row_size;
+    void *moved = memcpy(arena_alloc(arena, rows->length), buffer_text(rows), rows->length);
+    buffer_free(rows);
+    return moved;
+}
+
+static Plan list_mentions(Arena *arena, const Request *request) {
+    Mentions mentions = {.arena = arena};
+    mention_trees(&mentions, request->registries);
+    mention_equivalents(&mentions, request->equivalents);
+    mention_identifiers(&mentions, request->identifiers);
+
+    Plan plan = {.request = request};
+    plan.registries = move_to_arena(arena, &mentions.registries, sizeof(Registry), &plan.registry_count);
+    plan.categories =
+        move_to_arena(arena, &mentions.categories, sizeof(PlannedCategory), &plan.category_count);
+    plan.entries = move_to_arena(arena, &mentions.entries, sizeof(PlannedEntry), &plan.entry_count);
+    return plan;
+}
+
+Plan plan_command(Arena *arena, const Request *request) {
+    bool links = request->service == SERVICE_CREATE_EQUIVALENTS || request->service == SERVICE_LINK;
+    bool creates = links || request->service == SERVICE_CREATE_REGISTRY;
+    OnDuplicate on_duplicate = request->options.on_duplicate;
+    Fold fold = !creates                              ? FOLD_SNAPSHOT
+                : on_duplicate == ON_DUPLICATE_UPDATE ? FOLD_OVERLAY
+                                                      : FOLD_KEEP_FIRST;
+
+    Plan plan = list_mentions(arena, request);
+    plan.makes_cirids = links || text_equal(request->create_cirid.text, "true");
+    fold_registries(&plan, fold);
+    fold_categories(&plan, fold);
+    find_repeated_entries(&plan);
+    if (creates)
+        find_repeated_properties(arena, &plan, !links && on_duplicate == ON_DUPLICATE_FAULT);
+    if (fold != FOLD_KEEP_FIRST)
+        fold_entries(arena, &plan, fold);
+    return plan;
+}
+
+Uuid plan_cirid(const Uuid *seed, size_t row) {
+    char name[24];
+    snprintf(name, sizeof name, "%zu", row);
+    return id_derive(seed, name);
+}

@@ -1,0 +1,119 @@
+#include "registry/query.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+
+char *page_mark_format(Arena *arena, const PageMark *mark) {
+    const char *plain =
+        arena_printf(arena, "%" PRId64 "\n%s\n%s\n%s", mark->position, mark->path, mark->id, mark->source);
+    Buffer hex = {0};
+    text_add_hex(&hex, plain, strlen(plain));
+    char *token = arena_text(arena, hex.data);
+    buffer_free(&hex);
+    return token;
+}
+
+static bool is_text(Bytes bytes) {
+    uint32_t code_point = 0;
+    for (size_t at = 0, length; at < bytes.length; at += length) {
+        length = text_decode((Bytes){bytes.data + at, bytes.length - at}, &code_point);
+        if (length == 0 || code_point == 0)
+            return false;
+    }
+    return true;
+}
+
+bool page_mark_parse(Arena *arena, const char *token, PageMark *mark) {
+    size_t length = strlen(token) / 2;
+    char *plain = arena_alloc(arena, length + 1);
+    if (!text_parse_hex(token, plain, length) || !is_text((Bytes){plain, length}))
+        return false;
+    const char *position = strsep(&plain, "\n");
+    mark->path = strsep(&plain, "\n");
+    mark->id = strsep(&plain, "\n");
+    mark->source = plain;
+    return mark->source && text_parse_count(position, &mark->position);
+}
+
+typedef struct {
+    Arena *arena;
+    WildcardSyntax syntax;
+} Translation;
+
+static void add_pattern(Translation *translation, Condition *group, Subject subject, Field pattern) {
+    condition_add(translation->arena, group,
+                  condition_pattern(translation->arena, subject, pattern.text, translation->syntax));
+}
+
+static void add_entry_conditions(Translation *translation, Condition *all, const Filter *filter) {
+    Arena *arena = translation->arena;
+    Condition *property = condition_group(arena, CONDITION_ANY_PROPERTY);
+    add_pattern(translation, property, SUBJECT_PROPERTY_ID, filter->property);
+    add_pattern(translation, property, SUBJECT_DATA_TYPE, filter->data_type);
+    condition_add(arena, all, property->children ? property : NULL);
+    add_pattern(translation, all, SUBJECT_ID, filter->id);
+    add_pattern(translation, all, SUBJECT_SOURCE, filter->source);
+    add_pattern(translation, all, SUBJECT_CIRID, filter->cirid);
+    add_pattern(translation, all, SUBJECT_OWNER, filter->owner);
+    add_pattern(translation, all, SUBJECT_NAME, filter->name);
+    add_pattern(translation, all, SUBJECT_INACTIVE, filter->inactive);
+}
+
+/* A filter lists empty containers down to the depth below which it has no condition. */
+static void translate_filters(Translation *translation, const Filter *filters, Query *query) {
+    static const Filter everything = {0};
+    Arena *arena = translation->arena;
+    Condition *entries = condition_group(arena, CONDITION_ANY);
+    Condition *categories = condition_group(arena, CONDITION_ANY);
+    Condition *registries = condition_group(arena, CONDITION_ANY);
+    for (const Filter *filter = filters ? filters : &everything; filter; filter = filter->next) {
+        Condition *all = condition_group(arena, CONDITION_ALL);
+        add_pattern(translation, all, SUBJECT_REGISTRY, filter->registry);
+        const Condition *on_registry = all->children;
+        add_pattern(translation, all, SUBJECT_CATEGORY, filter->category);
+        add_pattern(translation, all, SUBJECT_CATEGORY_SOURCE, filter->category_source);
+        const Condition *on_category = all->children;
+        add_entry_conditions(translation, all, filter);
+
+        condition_add(arena, entries, all);
+        condition_add(arena, categories, all->children == on_category ? all : NULL);
+        condition_add(arena, registries, all->children == on_registry ? all : NULL);
+    }
+    query->where = entries;
+    query->empty_categories = categories->children ? categories : NULL;
+    query->empty_registries = registries->children ? registries : NULL;
+}
+
+static const Condition *translate_targets(Translation *translation, const FieldList *targets) {
+    Condition *any = condition_group(translation->arena, CONDITION_ANY);
+    for (const FieldList *target = targets; target; target = target->next)
+        add_pattern(translation, any, SUBJECT_SOURCE, target->field);
+    return targets ? any : NULL;
+}
+
+Query query_of_request(Arena *arena, const Request *request, const Condition *readable) {
+    const Options *options = &request->options;
+    Translation translation = {arena, options->wildcards};
+    Query query = {
+        .readable = readable,
+        .as_of = options->as_of,
+        .wants_position = options->given,
+        .page_size = options->page_size,
+        .targets = translate_targets(&translation, request->targets),
+    };
+    if (options->after && page_mark_parse(arena, options->after, &query.after))
+        query.as_of = (AsOf){AS_OF_POSITION, query.after.position};
+
+    if (request->service == SERVICE_GET_REGISTRY) {
+        translate_filters(&translation, request->filters, &query);
+    } else if (request->service == SERVICE_GET_EQUIVALENTS) {
+        query.named = request->identifiers;
+        query.with_equivalents = true;
+    } else {
+        const Condition *cirid = condition_test(arena, CONDITION_EQUAL, SUBJECT_CIRID, request->cirid.text);
+        query.where = condition_both(arena, cirid, query.targets);
+    }
+    return query;
+}

@@ -1,0 +1,167 @@
+#include "store/batch.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "store/session.h"
+
+enum { LONGEST_PREPARED_SQL = 16384 };
+
+/* What the server's next result answers. */
+typedef struct {
+    enum { STEP_PLAIN, STEP_PREPARE, STEP_CALL, STEP_COMMIT } kind;
+    Call *call;
+    size_t prepared;
+} Step;
+
+void call_free(Call *call) {
+    if (call)
+        params_free(&call->params);
+}
+
+static void expect(Store *store, bool sent, Step step) {
+    store->send_failed |= !sent;
+    buffer_append(&store->steps, &step, sizeof step);
+}
+
+/* Prepares what it has not seen before, while there is room; the shapes of queries are without number. */
+static void add_statement(Store *store, const char *sql, const Params *params, Step step) {
+    size_t slot = 0;
+    while (slot < store->prepared_count && strcmp(store->prepared[slot].sql, sql) != 0)
+        slot++;
+    char name[24];
+    snprintf(name, sizeof name, "s%zu", slot);
+    if (slot == store->prepared_count && slot < MAX_PREPARED && strlen(sql) <= LONGEST_PREPARED_SQL) {
+        store->prepared[store->prepared_count++] = (Prepared){.sql = memory_require(strdup(sql))};
+        expect(store, PQsendPrepare(store->connection, name, sql, 0, NULL),
+               (Step){STEP_PREPARE, step.call, slot});
+    }
+    expect(store, params_send(params, store->connection, slot < store->prepared_count ? name : NULL, sql),
+           step);
+}
+
+static void add_plain(Store *store, const char *sql) {
+    add_statement(store, sql, &(Params){0}, (Step){.kind = STEP_PLAIN});
+}
+
+/* Only queries have a time limit. The change is committed, so that no later rollback can undo it. */
+static void set_timeout(Store *store, bool on) {
+    if (store->timeout == (on ? TIMEOUT_ON : TIMEOUT_OFF))
+        return;
+    char sql[64];
+    snprintf(sql, sizeof sql, "SET statement_timeout = %" PRId64, on ? store->settings.query_timeout_ms : 0);
+    add_plain(store, "BEGIN");
+    add_plain(store, sql);
+    add_plain(store, "COMMIT");
+    store->timeout = on ? TIMEOUT_ON : TIMEOUT_OFF;
+}
+
+void batch_begin(Store *store) {
+    bool aborted = PQtransactionStatus(store->connection) == PQTRANS_INERROR;
+    buffer_truncate(&store->steps, 0);
+    store->steps_done = 0;
+    store->failed = store->warned = false;
+    store->send_failed = !PQenterPipelineMode(store->connection);
+    if (aborted)
+        expect(store, params_send(&(Params){0}, store->connection, NULL, "ROLLBACK"),
+               (Step){.kind = STEP_PLAIN});
+}
+
+void batch_add(Store *store, Call *call) {
+    call->done = false;
+    call->failure = FAILURE_NONE;
+    set_timeout(store, !call->is_command);
+    if (call->is_command)
+        add_plain(store, "BEGIN");
+    add_statement(store, call->sql, &call->params, (Step){.kind = STEP_CALL, .call = call});
+    if (call->is_command)
+        add_statement(store, call->rolls_back ? "ROLLBACK" : "COMMIT", &(Params){0},
+                      (Step){.kind = STEP_COMMIT, .call = call});
+    store->has_command |= call->is_command;
+}
+
+void batch_send(Store *store) {
+    Params params = {0};
+    params_text(&params, store->commit_level);
+    params_flag(&params, &store->has_command);
+    add_statement(store, "SELECT make_durable($1, $2)", &params, (Step){.kind = STEP_PLAIN});
+    params_free(&params);
+    store->send_failed |= !PQpipelineSync(store->connection);
+    store->heard_at = clock_millis();
+}
+
+static void take_failure(Store *store, Call *call, const PGresult *result) {
+    Failure failure = failure_of(result, call && !call->is_command, &store->failure);
+    store->failed = true;
+    if (call) {
+        call->failure = failure;
+        call->complaint = arena_text(call->arena, store->failure.message);
+    }
+}
+
+static void take_result(Store *store, const PGresult *result) {
+    static const Step at_sync = {.kind = STEP_PLAIN}; /* the commit that a Sync makes can fail too */
+    bool expected = store->steps_done < store->steps.length / sizeof(Step);
+    const Step *step = expected ? (Step *)store->steps.data + store->steps_done++ : &at_sync;
+    if (store->failed)
+        return;
+    if (PQresultStatus(result) == PGRES_FATAL_ERROR) {
+        take_failure(store, step->call, result);
+    } else if (step->kind == STEP_PREPARE) {
+        store->prepared[step->prepared].confirmed = true;
+    } else if (step->kind == STEP_CALL) {
+        step->call->decode(step->call, result);
+        step->call->result_size = PQresultMemorySize(result);
+        step->call->done = !step->call->is_command;
+    } else if (step->kind == STEP_COMMIT) {
+        step->call->done = true;
+    }
+}
+
+static BatchState end_batch(Store *store, Error *error) {
+    PQexitPipelineMode(store->connection);
+    while (store->prepared_count > 0 && !store->prepared[store->prepared_count - 1].confirmed)
+        free(store->prepared[--store->prepared_count].sql);
+    /* A commit whose wait for the standby was cancelled succeeds, with a warning. */
+    if (!store->failed && store->warned)
+        store->failed =
+            !fail(&store->failure, ERROR_UNAVAILABLE, "a commit was not confirmed by the standby");
+    if (!store->failed) {
+        store->has_command = false;
+        return BATCH_DURABLE;
+    }
+    store->timeout = TIMEOUT_UNKNOWN;
+    *error = store->failure;
+    return BATCH_FAILED;
+}
+
+BatchState batch_advance(Store *store, Error *error) {
+    bool connected = store->send_failed ? session_lost(store, error) : session_exchange(store, error);
+    while (connected && !PQisBusy(store->connection)) {
+        PGresult *result = PQgetResult(store->connection); /* NULL between statements */
+        bool at_end = result && PQresultStatus(result) == PGRES_PIPELINE_SYNC;
+        if (result && !at_end)
+            take_result(store, result);
+        PQclear(result);
+        if (at_end)
+            return end_batch(store, error);
+        connected = PQstatus(store->connection) == CONNECTION_OK || session_lost(store, error);
+    }
+    return connected ? BATCH_RUNNING : BATCH_LOST;
+}
+
+BatchState batch_finish(Store *store, Error *error) {
+    BatchState state;
+    while ((state = batch_advance(store, error)) == BATCH_RUNNING)
+        session_wait(store);
+    return state;
+}
+
+struct pollfd batch_socket(Store *store) {
+    return (struct pollfd){.fd = PQsocket(store->connection),
+                           .events = PQflush(store->connection) > 0 ? POLLIN | POLLOUT : POLLIN};
+}

@@ -1,0 +1,18 @@
+/* failure.h: what an error from PostgreSQL means for the request that met it. */
+#pragma once
+
+#include "base/error.h"
+
+typedef enum {
+    FAILURE_NONE,
+    FAILURE_OUTAGE, /* of the database or its set-up, and no fault of the request's: wait, and try again */
+    FAILURE_UNEXPECTED, /* perhaps the request's doing, perhaps not: try a few times */
+    FAILURE_TIMEOUT,    /* this and the rest are a query's own, and final */
+    FAILURE_TOO_LARGE,
+    FAILURE_TOO_COMPLEX,
+    FAILURE_BAD_VALUE,
+} Failure;
+
+struct pg_result;
+
+Failure failure_of(const struct pg_result *result, bool in_query, Error *error);

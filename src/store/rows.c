@@ -1,0 +1,50 @@
+#include "store/rows.h"
+
+#include <string.h>
+
+Bytes row_bytes(Row *row) {
+    int column = row->column++;
+    if (PQgetisnull(row->result, row->row, column))
+        return (Bytes){0};
+    return (Bytes){PQgetvalue(row->result, row->row, column),
+                   (size_t)PQgetlength(row->result, row->row, column)};
+}
+
+const char *row_text(Row *row) {
+    return row_bytes(row).data;
+}
+
+const char *row_copy(Row *row, Arena *arena) {
+    Bytes text = row_bytes(row);
+    return text.data ? arena_copy(arena, text.data, text.length) : NULL;
+}
+
+int64_t row_number(Row *row) {
+    Bytes bytes = row_bytes(row);
+    uint64_t number = bytes.length > 0 && (signed char)bytes.data[0] < 0 ? UINT64_MAX : 0;
+    for (size_t i = 0; i < bytes.length; i++)
+        number = number << 8 | (unsigned char)bytes.data[i];
+    return (int64_t)number;
+}
+
+Moment row_time(Row *row) {
+    return (Moment)((uint64_t)row_number(row) + POSTGRES_EPOCH); /* unsigned: "infinity" must not overflow */
+}
+
+static void read_fixed(Row *row, void *value, size_t size) {
+    Bytes bytes = row_bytes(row);
+    if (bytes.data && bytes.length == size)
+        memcpy(value, bytes.data, size);
+}
+
+Uuid row_uuid(Row *row) {
+    Uuid id = {0};
+    read_fixed(row, id.bytes, sizeof id.bytes);
+    return id;
+}
+
+Digest row_digest(Row *row) {
+    Digest digest = {0};
+    read_fixed(row, digest.bytes, sizeof digest.bytes);
+    return digest;
+}

@@ -1,0 +1,54 @@
+/* session.h: the inside of a Store, and running one statement on it. Private to store/. */
+#pragma once
+
+#include <libpq-fe.h>
+
+#include "base/arena.h"
+#include "store/params.h"
+#include "store/store.h"
+
+enum { MAX_PREPARED = 64 };
+
+typedef struct {
+    char *sql;
+    bool confirmed; /* a prepare that was skipped after an error never happened */
+} Prepared;
+
+struct Store {
+    StoreSettings settings;
+    PGconn *connection;
+    Arena arena;
+    const char *address;
+    const char *commit_level; /* the synchronous_commit that the operator wants for what must be durable */
+    int backend;              /* the server's process, which a pooler's PQbackendPID is not */
+    int64_t heard_at;
+    bool warned; /* that a wait was cancelled */
+
+    /* batch.c's */
+    Prepared prepared[MAX_PREPARED];
+    size_t prepared_count;
+    Buffer steps;
+    size_t steps_done;
+    enum { TIMEOUT_UNKNOWN, TIMEOUT_OFF, TIMEOUT_ON } timeout;
+    bool has_command, failed, send_failed;
+    Error failure;
+};
+
+const char *session_schema(const Store *store);
+
+/* Fills `error` from the connection's last complaint, and returns false. */
+bool session_lost(const Store *store, Error *error);
+
+/* Sends and reads what the socket allows without blocking. False if the connection is lost, or has been
+ * silent for too long while the server is not working for it. */
+bool session_exchange(Store *store, Error *error);
+
+/* Waits a moment for the socket. */
+void session_wait(Store *store);
+
+/* Runs a statement, or with no `params` several, to the end. The caller clears the last one's result. */
+PGresult *session_run(Store *store, const char *sql, const Params *params, Error *error);
+bool session_do(Store *store, const char *sql, const Params *params, Error *error);
+
+/* Runs a statement that returns one number. NULL counts as 0. */
+bool session_number(Store *store, const char *sql, const Params *params, int64_t *number, Error *error);

@@ -1,0 +1,48 @@
+/* sql.h: a query under construction, and conditions as SQL. Private to store/.
+ *
+ * In all that is written here, `e` is an entry and `c` its category. */
+#pragma once
+
+#include "registry/condition.h"
+#include "registry/request.h"
+#include "store/batch.h"
+
+typedef struct {
+    Arena *arena;
+    Buffer text;
+    Params *params;
+    bool in_past; /* tables are read as they were at the position in the WITH item `moment` */
+} Sql;
+
+/* Starts the SQL of a query's call; sql_finish hands it over. */
+Sql sql_start(Call *call);
+void sql_finish(Sql *sql, Call *call);
+
+void sql_add(Sql *sql, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Each adds a parameter and returns its placeholder, such as "$3::text". sql_last names the array or other
+ * value that the caller has just added to sql->params. */
+const char *sql_text(Sql *sql, const char *text);
+const char *sql_number(Sql *sql, int64_t number);
+const char *sql_last(Sql *sql, const char *type);
+
+/* An expression for the journal position that `as_of` means. */
+const char *sql_position(Sql *sql, AsOf as_of);
+
+/* Writes the WITH item `moment`, with that position as its one column `position`. */
+void sql_add_moment(Sql *sql, AsOf as_of);
+
+/* What to put after FROM for the rows of "entry", "category" or "registry", now or at the moment. */
+const char *sql_table(Sql *sql, const char *table);
+
+/* [descriptions, attributes, properties] of the row `alias`, as JSON text. */
+const char *sql_details(Sql *sql, const char *alias, bool with_properties);
+
+/* Wraps the query written between these two so that it fails, sending no more, once the running sum of
+ * `size` over its rows passes the budget. */
+void sql_open_budget(Sql *sql, const char *size);
+void sql_close_budget(Sql *sql, size_t budget);
+
+/* Writes a boolean expression. Tests on subjects deeper than `deepest` are taken as true, which gives a
+ * weaker condition that a category alone can decide. */
+void sql_add_condition(Sql *sql, const Condition *condition, Subject deepest);

@@ -1,0 +1,28 @@
+/* store.h: a connection to the registry's database. One thread owns each. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/error.h"
+
+typedef struct {
+    const char *url;
+    const char *password; /* or NULL, to leave it to the URL and libpq's own sources */
+    const char *schema;   /* NULL for "cirbus" */
+    const char *purpose;  /* shown in pg_stat_activity */
+    bool read_only;       /* so a standby will do */
+    int64_t silence_ms;   /* after this long with no answer, ask the server whether it is still at work */
+    int64_t query_timeout_ms;
+} StoreSettings;
+
+typedef struct Store Store;
+
+/* Blocks for up to a few seconds for each address. The settings' strings must outlive the Store. */
+Store *store_open(const StoreSettings *settings, Error *error);
+void store_close(Store *store);
+
+/* Database, host and port, for messages. Never a password. */
+const char *store_address(const Store *store);
+
+/* For a connection with no statement running: false if the server has closed it. */
+bool store_is_alive(Store *store, Error *error);

@@ -1,0 +1,54 @@
+import signal
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+from harness.servers import Servers  # noqa: E402
+from harness.site import Site  # noqa: E402
+
+
+def pytest_configure():
+    # Being told to end must still run the fixtures' clean-up, which stops the servers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session")
+def servers():
+    servers = Servers()
+    try:
+        servers.start()
+        servers.add_to_broker(vhosts=["shared"], users=["erp", "viewer", "engineer"])
+        yield servers
+    finally:
+        servers.destroy()
+
+
+@pytest.fixture
+def site(servers):
+    """An empty installation of the test's own, with no processor running yet."""
+    site = Site(servers)
+    yield site
+    site.close()
+
+
+@pytest.fixture(scope="module")
+def shared_site(servers):
+    site = Site(servers, "shared")
+    try:
+        site.serve()
+        yield site
+    finally:
+        site.close()
+
+
+@pytest.fixture
+def plant(shared_site):
+    """A running processor with the default settings and no registry. Its journal has other tests' records."""
+    shared_site.empty()
+    return shared_site
+
+
+@pytest.fixture
+def bus(plant):
+    return plant.bus

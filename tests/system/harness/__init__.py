@@ -1,0 +1,1 @@
+"""What the system tests drive cirbus with: real servers, the real binary, and pika."""

@@ -1,0 +1,75 @@
+"""Running the cirbus binary."""
+import os
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+from .paths import CIRBUS
+from .waiting import wait_for
+
+SANITIZER_STATUS = 99
+
+
+def environment_with(variables):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("CIRBUS_", "PG"))}
+    return {**inherited, "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
+            "UBSAN_OPTIONS": f"halt_on_error=1:print_stacktrace=1:exitcode={SANITIZER_STATUS}", **variables}
+
+
+def cirbus(*arguments, status=0, stdin=b"", env=None, cwd=None, timeout=120):
+    """Runs a subcommand, and checks its exit status. The result's stdout and stderr are text."""
+    done = subprocess.run([CIRBUS, *map(str, arguments)], input=stdin.encode() if isinstance(stdin, str) else stdin,
+                          capture_output=True, env=environment_with(env or {}), cwd=cwd, timeout=timeout)
+    done.raw = done.stdout
+    done.stdout, done.stderr = done.stdout.decode(errors="replace"), done.stderr.decode()
+    assert done.returncode == status, f"exit status {done.returncode}\n{done.stdout[-2000:]}\n{done.stderr[-4000:]}"
+    return done
+
+
+class Background:
+    """A subcommand that keeps running, such as serve, with all its output in `log`."""
+
+    def __init__(self, *arguments, env):
+        self.file = tempfile.NamedTemporaryFile(prefix="cirbus-log-")
+        self.process = subprocess.Popen([CIRBUS, *map(str, arguments)], env=environment_with(env),
+                                        stdin=subprocess.DEVNULL, stdout=self.file, stderr=self.file)
+
+    @property
+    def log(self):
+        return Path(self.file.name).read_text()
+
+    def await_log(self, text, count=1):
+        def seen():
+            running = self.process.poll() is None
+            found = self.log.count(text) >= count
+            assert found or running, f"it exited with {self.process.returncode}:\n{self.log[-4000:]}"
+            return found
+        try:
+            wait_for(seen, f"{text!r} in the log")
+        except AssertionError as failure:
+            raise AssertionError(f"{failure}\n{self.log[-4000:]}") from None
+        return self
+
+    def signal(self, number):
+        self.process.send_signal(number)
+
+    def memory(self, field="VmHWM"):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split(f"{field}:")[1].split()[0]) * 1024
+
+    def cpu_seconds(self):
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def kill(self):
+        assert self.process.poll() is None, self.log[-4000:]
+        self.process.kill()
+        self.process.wait()
+
+    def stop(self):
+        """A clean exit also means that no sanitizer found anything, leaks included."""
+        if self.process.returncode is None:
+            self.signal(signal.SIGCONT)
+            self.signal(signal.SIGTERM)
+            assert self.process.wait(60) == 0, self.log[-6000:]

@@ -1,0 +1,118 @@
+"""A private PostgreSQL and RabbitMQ, started by deploy/stack."""
+import contextlib
+import itertools
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import psycopg2
+
+from .paths import ROOT
+from .waiting import wait_for
+
+
+def scratch_directory():
+    """One that the servers' user can reach, with a blank in its name as users' paths have."""
+    path = Path(tempfile.mkdtemp(prefix="cirbus test "))
+    path.chmod(0o755)
+    return path
+
+
+def process_state(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0]
+    except OSError:
+        return "Z"
+
+
+def family(pid):
+    """A process and its children."""
+    return [pid, *map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())]
+
+
+class Servers:
+    def __init__(self, node=None):
+        self.directory = scratch_directory()
+        self.environment = {**os.environ, **({"STACK_NODE": node} if node else {})}
+        self.numbers = itertools.count(1)
+
+    def stack(self, action, *arguments):
+        done = subprocess.run([ROOT / "deploy/stack", action, self.directory, *arguments],
+                              capture_output=True, text=True, env=self.environment)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def start(self, *which):
+        self.stack("start", *which)
+        self.state = dict(word.split("=", 1) for word in shlex.split((self.directory / "state").read_text()))
+        self.postgres_port, self.amqp_port = int(self.state["postgres_port"]), int(self.state["amqp_port"])
+
+    def stop(self, *which):
+        self.stack("stop", *which)
+
+    def destroy(self):
+        self.stop()
+        shutil.rmtree(self.directory)
+
+    def configure_rabbitmq(self, name, text):
+        (self.directory / "rabbitmq.d").mkdir(exist_ok=True)
+        (self.directory / "rabbitmq.d" / f"{name}.conf").write_text(text)
+
+    def pid(self, server):
+        file = "postgres/postmaster.pid" if server == "postgres" else "rabbitmq/pid"
+        return int((self.directory / file).read_text().split()[0])
+
+    def signal(self, server, number):
+        """Signals a server's every process; returns their ids."""
+        leader = self.pid(server)
+        os.kill(leader, signal.SIGSTOP)  # so that it starts no more
+        pids = family(leader)
+        for pid in pids:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, number)
+        return pids
+
+    def kill(self, server):
+        pids = self.signal(server, signal.SIGKILL)
+        wait_for(lambda: all(process_state(pid) == "Z" for pid in pids), f"{server} to die")
+
+    @contextlib.contextmanager
+    def frozen(self, server):
+        self.signal(server, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.signal(server, signal.SIGCONT)
+
+    def amqp_url(self, vhost="%2F", user="cirbus", port=None):
+        return f"amqp://{user}:{self.state['amqp_password']}@127.0.0.1:{port or self.amqp_port}/{vhost}"
+
+    def database_url(self, name, port=None, user="cirbus"):
+        password = self.state["admin_password" if user == "postgres" else "database_password"]
+        return f"postgresql://{user}:{password}@127.0.0.1:{port or self.postgres_port}/{name}"
+
+    def sql(self, statement, parameters=None, database="postgres", user="postgres"):
+        with contextlib.closing(psycopg2.connect(self.database_url(database, user=user))) as connection:
+            connection.autocommit = True
+            cursor = connection.cursor()
+            cursor.execute(statement, parameters)
+            return cursor.fetchall() if cursor.description else None
+
+    def new_database(self, options=""):
+        name = f"test_{next(self.numbers)}"
+        self.sql(f"CREATE DATABASE {name} OWNER cirbus {options}")
+        return name
+
+    def add_to_broker(self, vhosts=(), users=()):
+        """Every user has the stack's password, and every right in every vhost."""
+        password, acting = self.state["amqp_password"], '<<"test">>'
+        steps = [f'rabbit_vhost:add(<<"{vhost}">>, {acting})' for vhost in vhosts]
+        steps += [f'rabbit_auth_backend_internal:add_user(<<"{user}">>, <<"{password}">>, {acting})' for user in users]
+        steps += [f'rabbit_auth_backend_internal:set_permissions(<<"{user}">>, <<"{vhost}">>, '
+                  f'<<".*">>, <<".*">>, <<".*">>, {acting})'
+                  for user in ("cirbus", *users) for vhost in ("/", *vhosts)]
+        self.stack("ctl", "eval", ", ".join(steps) + ".")

@@ -1,0 +1,80 @@
+"""One installation: a vhost, a database, and the processors that serve them."""
+import json
+
+import pika.exceptions
+
+from . import bods
+from .bus import Bus
+from .program import Background, cirbus
+
+QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra")
+
+
+class Site:
+    def __init__(self, servers, vhost="%2F"):
+        self.servers, self.vhost = servers, vhost
+        self.database = servers.new_database()
+        self.databases = [self.database]
+        self.env = {"CIRBUS_AMQP_URL": servers.amqp_url(vhost), "CIRBUS_DATABASE_URL": servers.database_url(self.database)}
+        self.running, self.buses = [], []
+        self.bus = self.connect()
+
+    def connect(self, user="cirbus", **more):
+        self.buses.append(Bus(self.servers.amqp_url(self.vhost, user), **more))
+        return self.buses[-1]
+
+    def another_database(self):
+        self.databases.append(self.servers.new_database())
+        return self.servers.database_url(self.databases[-1])
+
+    def start(self, *arguments, **variables):
+        self.running.append(Background(*arguments, env={**self.env, **variables}))
+        return self.running[-1]
+
+    def serve(self, *flags, **variables):
+        self.processor = self.start("serve", *flags, **variables).await_log("ready: ")
+        return self.processor
+
+    def cirbus(self, *arguments, env=None, **more):
+        return cirbus(*arguments, env={**self.env, **(env or {})}, **more)
+
+    def rows(self, *arguments, **more):
+        return [json.loads(line) for line in self.cirbus(*arguments, "--format", "json", **more).stdout.split("\n")[:-1]]
+
+    def sql(self, statement, parameters=None):
+        return self.servers.sql(statement, parameters, self.database, "cirbus")
+
+    def head(self):
+        return self.sql("SELECT coalesce(max(position), 0) FROM cirbus.journal_record")[0][0]
+
+    def everything(self):
+        return self.bus.accept(bods.get_registry(), user_id=self.bus.user)
+
+    def empty(self):
+        """Removes every registry and dead letter, for the next test that shares this site."""
+        self.bus.settle()
+        for (name,) in self.sql("SELECT id FROM cirbus.registry"):
+            self.bus.accept(bods.cancel_registry(name))
+        self.bus.drain("cir.dead")
+
+    def close(self):
+        try:
+            for program in self.running:
+                program.stop()
+        finally:
+            for program in self.running:
+                program.process.kill()
+            self.remove_traces()
+
+    def remove_traces(self):
+        for bus in self.buses:
+            try:
+                bus.close()
+            except pika.exceptions.AMQPError:
+                pass  # the test took its broker away
+        cleaner = Bus(self.servers.amqp_url(self.vhost))
+        for queue in QUEUES:
+            cleaner.channel.queue_delete(queue)
+        cleaner.close()
+        for database in self.databases:
+            self.servers.sql(f"DROP DATABASE {database} WITH (FORCE)")
