@@ -38,15 +38,10 @@ void buffer_add_char(Buffer *buffer, char character) {
 }
 
 void buffer_vprintf(Buffer *buffer, const char *format, va_list arguments) {
-    va_list again;
-    va_copy(again, arguments);
-    char *end = buffer_reserve(buffer, 64);
-    size_t room = buffer->capacity - buffer->length;
-    size_t length = (size_t)vsnprintf(end, room, format, arguments);
-    if (length >= room)
-        vsnprintf(buffer_reserve(buffer, length), length + 1, format, again);
-    va_end(again);
-    buffer_commit(buffer, length);
+    char *formatted = NULL;
+    int length = vasprintf(&formatted, format, arguments);
+    buffer_append(buffer, memory_require(length < 0 ? NULL : formatted), (size_t)length);
+    free(formatted);
 }
 
 void buffer_printf(Buffer *buffer, const char *format, ...) {

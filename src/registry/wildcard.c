@@ -83,12 +83,10 @@ static void add_suggestion(Buffer *text, const char *pattern, WildcardSyntax syn
             Bytes escaped = *at ? take_character(&at) : bytes_of("\\");
             buffer_add_char(text, '\\');
             buffer_append(text, escaped.data, escaped.length);
-        } else if (!repeat) {
+        } else if (!repeat || after_dot) {
             buffer_add_char(text, *at++);
         } else if (after_repeat) {
             at++;
-        } else if (after_dot) {
-            buffer_add_char(text, *at++);
         } else {
             buffer_add(text, *at == '*' ? ".*" : *at == '?' ? "." : "\\+");
             at++;

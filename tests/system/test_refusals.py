@@ -16,31 +16,91 @@ CASES = {
     "two roots": (GOOD + GOOD, "NotWellFormed", ["line 4"], "b-1"),
     "NUL after the root": (GOOD + "\0<more/>", "NotWellFormed", ["NUL"], "b-1"),
     "undeclared Latin-1": (GOOD.replace("Pump", "Kühler").encode("latin-1"), "NotWellFormed", ["UTF-8"], "b-1"),
-    "not in its code page": (b'<?xml version="1.0" encoding="windows-1252"?>' + GOOD.encode().replace(b"Pump", b"\x81"), "NotWellFormed", ["0x81"], ...),
+    "not in its code page": (
+        b'<?xml version="1.0" encoding="windows-1252"?>' + GOOD.encode().replace(b"Pump", b"\x81"),
+        "NotWellFormed",
+        ["0x81"],
+        ...,
+    ),
     "broken UTF-16": (GOOD.encode("utf-16")[:-1], "NotWellFormed", ["UTF-16"], "b-1"),
     "unbound prefix": (GOOD.replace("<Tag>Pump</Tag>", "<x:Tag/>"), "NotWellFormed", ["prefix x"], "b-1"),
     "undefined entity": (GOOD.replace("Pump", "&nbsp;"), "NotWellFormed", ["nbsp"], "b-1"),
-    "DOCTYPE": ('<!DOCTYPE x [<!ENTITY e SYSTEM "file:///etc/passwd">]>' + GOOD.replace("Pump", "&e;"), "NotWellFormed", ["DOCTYPE"], None),
+    "DOCTYPE": (
+        '<!DOCTYPE x [<!ENTITY e SYSTEM "file:///etc/passwd">]>' + GOOD.replace("Pump", "&e;"),
+        "NotWellFormed",
+        ["DOCTYPE"],
+        None,
+    ),
     "unknown root": (GOOD.replace("ProcessRegistry", "SyncRegistry"), "UnknownBOD", ["SyncRegistry"], "b-1"),
-    "unknown namespace": (GOOD.replace("CIR/BOD/", "CIR/BOD"), "UnknownBOD", ['expected "http://www.openoandm.org/xml/CIR/BOD/"'], "b-1"),
-    "missing element": (GOOD.replace("<SourceID>ERP</SourceID>", ""), "SchemaViolation", ["line 4", "'Tag'", "SourceID"], "b-1"),
+    "unknown namespace": (
+        GOOD.replace("CIR/BOD/", "CIR/BOD"),
+        "UnknownBOD",
+        ['expected "http://www.openoandm.org/xml/CIR/BOD/"'],
+        "b-1",
+    ),
+    "missing element": (
+        GOOD.replace("<SourceID>ERP</SourceID>", ""),
+        "SchemaViolation",
+        ["line 4", "'Tag'", "SourceID"],
+        "b-1",
+    ),
     "wrong dialect": (GOOD.replace("Tag>", "Name>"), "SchemaViolation", ["line 4", "'Name'", "Tag"], "b-1"),
-    "noun in the wrong namespace": (GOOD.replace(' xmlns="http://www.openoandm.org/xml/CIR/"', ""), "SchemaViolation", ["{http://www.openoandm.org/xml/CIR/}CreateRegistry"], "b-1"),
+    "noun in the wrong namespace": (
+        GOOD.replace(' xmlns="http://www.openoandm.org/xml/CIR/"', ""),
+        "SchemaViolation",
+        ["{http://www.openoandm.org/xml/CIR/}CreateRegistry"],
+        "b-1",
+    ),
     "wrong verb": (GOOD.replace("oa:Process", "oa:Change"), "SchemaViolation", ["line 3", "Process"], "b-1"),
     "stray text": (GOOD.replace("<Entry>", "<Entry>stray"), "SchemaViolation", ["'Entry'"], "b-1"),
     "no release": (GOOD.replace(' releaseID="1.0"', ""), "SchemaViolation", ["line 1", "releaseID"], "b-1"),
     "bad CIRID": (create(entry("a", cirid="P-101"), bod_id="b-1"), "SchemaViolation", ["CIRID", "P-101"], "b-1"),
     "bad boolean": (create(entry("a", inactive="yes"), bod_id="b-1"), "SchemaViolation", ["Inactive", "yes"], "b-1"),
-    "unknown attribute": (create(entry(Attributed("a", colour="red")), bod_id="b-1"), "SchemaViolation", ["colour"], "b-1"),
+    "unknown attribute": (
+        create(entry(Attributed("a", colour="red")), bod_id="b-1"),
+        "SchemaViolation",
+        ["colour"],
+        "b-1",
+    ),
     "empty identifier": (create(entry(" "), bod_id="b-1"), "InvalidValue", ["line 4", "IDInSource"], "b-1"),
-    "bad time in the header": (GOOD.replace("2026-03-02T08:00:00Z", "yesterday"), "SchemaViolation", ["line 2", "yesterday"], "b-1"),
+    "bad time in the header": (
+        GOOD.replace("2026-03-02T08:00:00Z", "yesterday"),
+        "SchemaViolation",
+        ["line 2", "yesterday"],
+        "b-1",
+    ),
     "no time in the header": (GOOD.replace(TIME, ""), "SchemaViolation", ["CreationDateTime"], "b-1"),
-    "bad attribute in the header": (GOOD.replace("<oa:BODID>", '<oa:BODID odd="1">'), "SchemaViolation", ["odd"], "b-1"),
+    "bad attribute in the header": (
+        GOOD.replace("<oa:BODID>", '<oa:BODID odd="1">'),
+        "SchemaViolation",
+        ["odd"],
+        "b-1",
+    ),
     "element in the header": (GOOD.replace("Tester", "<x/>"), "SchemaViolation", ["LogicalID"], "b-1"),
-    "unknown option": (create(entry("a"), options={"dryrun": True}, bod_id="b-1"), "InvalidValue", ["dryrun", "dryRun"], "b-1"),
-    "option for another BOD": (create(entry("a"), options={"pageSize": 5}, bod_id="b-1"), "InvalidValue", ["pageSize", "ProcessRegistry"], "b-1"),
-    "bad option": (create(entry("a"), options={"partial": "maybe"}, bod_id="b-1"), "InvalidValue", ["partial", "maybe"], "b-1"),
-    "misspelt Options": (create(entry("a"), options={"dryRun": True}, bod_id="b-1").replace("Options", "Option"), "InvalidValue", ["one Options"], "b-1"),
+    "unknown option": (
+        create(entry("a"), options={"dryrun": True}, bod_id="b-1"),
+        "InvalidValue",
+        ["dryrun", "dryRun"],
+        "b-1",
+    ),
+    "option for another BOD": (
+        create(entry("a"), options={"pageSize": 5}, bod_id="b-1"),
+        "InvalidValue",
+        ["pageSize", "ProcessRegistry"],
+        "b-1",
+    ),
+    "bad option": (
+        create(entry("a"), options={"partial": "maybe"}, bod_id="b-1"),
+        "InvalidValue",
+        ["partial", "maybe"],
+        "b-1",
+    ),
+    "misspelt Options": (
+        create(entry("a"), options={"dryRun": True}, bod_id="b-1").replace("Options", "Option"),
+        "InvalidValue",
+        ["one Options"],
+        "b-1",
+    ),
 }
 
 
@@ -61,7 +121,11 @@ def test_is_answered_and_dead_lettered(plant, bus, case):
 
 def test_each_error_has_its_own_message(bus):
     reply = bus.ask(create(entry("a", cirid="x"), Xml("\n"), entry(""), Xml("\n"), entry("c", inactive="2")))
-    assert [(reason, text[:6]) for reason, text in reply.errors] == [("SchemaViolation", "line 4"), ("InvalidValue", "line 5"), ("SchemaViolation", "line 6")]
+    assert [(reason, text[:6]) for reason, text in reply.errors] == [
+        ("SchemaViolation", "line 4"),
+        ("InvalidValue", "line 5"),
+        ("SchemaViolation", "line 6"),
+    ]
 
 
 def test_lines_before_the_declaration_are_counted(bus):

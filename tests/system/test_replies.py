@@ -7,34 +7,63 @@ from harness import bods
 from harness.bods import cancel_entries, change, change_cirid, cirid, create, entry, get_registry, key, tag
 from harness.replies import Reply
 
-CODES = [(None, True, True), ("Always", True, True), ("OnError", False, True), ("Never", False, False),
-         ("onerror", False, True), (" NEVER ", False, False), ("Sometimes", True, True)]
+CODES = [
+    (None, True, True),
+    ("Always", True, True),
+    ("OnError", False, True),
+    ("Never", False, False),
+    ("onerror", False, True),
+    (" NEVER ", False, False),
+    ("Sometimes", True, True),
+]
 
 
 @pytest.mark.parametrize("code, on_success, on_fault", CODES)
 def test_acknowledge_and_response_codes(plant, bus, code, on_success, on_fault):
     more = {"code": code, "confirm": "Never" if on_success else "Always"}
     link = bods.equivalent("a", "ERP", entry("b"))
-    for good, bad in [(create(entry("a"), **more), create(entry("a"), **more)),
-                      (bods.process_equivalents(link, **more), bods.process_equivalents(link, **more)),
-                      (change(entry("a", name="changed"), **more), change(entry("gone"), **more))]:
+    for good, bad in [
+        (create(entry("a"), **more), create(entry("a"), **more)),
+        (bods.process_equivalents(link, **more), bods.process_equivalents(link, **more)),
+        (change(entry("a", name="changed"), **more), change(entry("gone"), **more)),
+    ]:
         assert [reply.outcome for reply in bus.replies_to(good)] == ["accepted"] * on_success
         assert [reply.outcome for reply in bus.replies_to(bad)] == ["rejected"] * on_fault
     assert [fields["name"] for fields in plant.everything().entries.values()] == ["changed", None]
 
 
-@pytest.mark.parametrize("code, on_success, on_fault, on_invalid", [
-    (None, False, False, True), ("Always", True, True, True), ("onError", False, True, True),
-    ("Never", False, False, False), ("Sometimes", False, False, True)])
+@pytest.mark.parametrize(
+    "code, on_success, on_fault, on_invalid",
+    [
+        (None, False, False, True),
+        ("Always", True, True, True),
+        ("onError", False, True, True),
+        ("Never", False, False, False),
+        ("Sometimes", False, False, True),
+    ],
+)
 def test_confirmation_code_decides_for_a_cancel(bus, code, on_success, on_fault, on_invalid):
     bus.accept(create(entry("a")))
-    assert [reply.outcome for reply in bus.replies_to(cancel_entries(key("a"), confirm=code))] == ["accepted"] * on_success
-    assert [reply.outcome for reply in bus.replies_to(cancel_entries(key("a"), confirm=code))] == ["rejected"] * on_fault
+    assert [reply.outcome for reply in bus.replies_to(cancel_entries(key("a"), confirm=code))] == [
+        "accepted"
+    ] * on_success
+    assert [reply.outcome for reply in bus.replies_to(cancel_entries(key("a"), confirm=code))] == [
+        "rejected"
+    ] * on_fault
     assert [reply.outcome for reply in bus.replies_to(cancel_entries(key(""), confirm=code))] == ["failed"] * on_invalid
 
 
-@pytest.mark.parametrize("code, confirm, replies", [
-    (None, None, 0), (None, "Always", 1), ("Never", "Always", 0), ("Always", "Never", 1), ("OnError", "Always", 0), ("Odd", None, 1)])
+@pytest.mark.parametrize(
+    "code, confirm, replies",
+    [
+        (None, None, 0),
+        (None, "Always", 1),
+        ("Never", "Always", 0),
+        ("Always", "Never", 1),
+        ("OnError", "Always", 0),
+        ("Odd", None, 1),
+    ],
+)
 def test_response_code_outranks_confirmation_code_for_a_cirid_change(bus, code, confirm, replies):
     assert len(bus.replies_to(change_cirid([cirid(1)], cirid(2), code=code, confirm=confirm))) == replies
 
@@ -56,7 +85,11 @@ def test_only_an_explicit_never_silences_a_refusal(bus, code, replies):
 def test_a_reply_has_its_own_bodid_and_the_promised_properties(plant, bus):
     reply = bus.accept(create(entry("a"), bod_id="request-1"))
     properties = reply.properties
-    assert (properties.delivery_mode, properties.content_type, properties.type) == (2, "application/xml", "AcknowledgeRegistry")
+    assert (properties.delivery_mode, properties.content_type, properties.type) == (
+        2,
+        "application/xml",
+        "AcknowledgeRegistry",
+    )
     assert properties.message_id == reply.text("ApplicationArea/BODID") == str(uuid.UUID(properties.message_id))
     assert properties.correlation_id == "request-1"
     assert reply.headers == {"cir-outcome": "accepted", "cir-position": plant.head()}
@@ -66,10 +99,21 @@ def test_a_reply_has_its_own_bodid_and_the_promised_properties(plant, bus):
 
 
 def test_the_request_header_is_echoed(bus):
-    header = (tag("oa:Sender", tag("oa:LogicalID", "ERP", schemeID="s"), tag("oa:ComponentID", "c"), tag("oa:TaskID", "t"),
-                  tag("oa:ReferenceID", "r"), tag("oa:ConfirmationCode", "Always", listID="l"), tag("oa:AuthorizationID", "a"))
-              + tag("oa:Receiver", tag("oa:LogicalID", "CIR"), tag("oa:ID", "1"), tag("oa:ID", "2")) + tag("oa:Receiver")
-              + tag("oa:CreationDateTime", "2026-03-02") + tag("oa:BODID", "b & <c>"))
+    header = (
+        tag(
+            "oa:Sender",
+            tag("oa:LogicalID", "ERP", schemeID="s"),
+            tag("oa:ComponentID", "c"),
+            tag("oa:TaskID", "t"),
+            tag("oa:ReferenceID", "r"),
+            tag("oa:ConfirmationCode", "Always", listID="l"),
+            tag("oa:AuthorizationID", "a"),
+        )
+        + tag("oa:Receiver", tag("oa:LogicalID", "CIR"), tag("oa:ID", "1"), tag("oa:ID", "2"))
+        + tag("oa:Receiver")
+        + tag("oa:CreationDateTime", "2026-03-02")
+        + tag("oa:BODID", "b & <c>")
+    )
     for request in create(entry("a"), header=header), get_registry(header=header), bods.cancel_registry(header=header):
         reply = bus.accept(request)
         sent = [(e.tag, e.text, dict(e.attrib)) for e in Reply.parse(request.encode())[0].iterdescendants()]
@@ -101,7 +145,9 @@ def test_nothing_is_published_to_our_own_queues(bus, own):
     assert bus.depth("cir.dead") == 0
 
 
-@pytest.mark.parametrize("request_bod", [create(entry("once"), create_cirid=True), change(entry("gone"))], ids=["accepted", "rejected"])
+@pytest.mark.parametrize(
+    "request_bod", [create(entry("once"), create_cirid=True), change(entry("gone"))], ids=["accepted", "rejected"]
+)
 def test_the_same_bytes_get_the_same_reply_on_any_queue(plant, bus, request_bod):
     first = bus.ask(request_bod)
     bus.accept(create(entry("gone")))
@@ -140,4 +186,6 @@ def test_a_pipeline_of_commands_and_gets_keeps_its_order(site):
     site.serve()
     replies = site.bus.settle()
     assert [reply.position for reply in replies[::2]] == list(range(1, 301))
-    assert [reply.reasons or len(reply.ids) for reply in replies[1::2]] == [n + 1 if n % 10 else ["NotWellFormed"] for n in range(300)]
+    assert [reply.reasons or len(reply.ids) for reply in replies[1::2]] == [
+        n + 1 if n % 10 else ["NotWellFormed"] for n in range(300)
+    ]

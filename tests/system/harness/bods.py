@@ -55,14 +55,28 @@ def prop(id, *values, data_type=None):
 
 
 def entry(id, source="ERP", *properties, cirid=None, owner=None, name=None, descriptions=(), inactive=None):
-    return tag("Entry", tag("IDInSource", id), tag("SourceID", source), tag("CIRID", cirid),
-               tag("SourceOwnerID", owner), tag("Tag", name), tags("Description", descriptions),
-               tag("Inactive", flag(inactive)), *properties)
+    return tag(
+        "Entry",
+        tag("IDInSource", id),
+        tag("SourceID", source),
+        tag("CIRID", cirid),
+        tag("SourceOwnerID", owner),
+        tag("Tag", name),
+        tags("Description", descriptions),
+        tag("Inactive", flag(inactive)),
+        *properties,
+    )
 
 
 def category(*entries, id=HOME[1], source=HOME[2], descriptions=(), uri=None):
-    return tag("Category", tag("ID", id), tag("CategorySourceID", source), tags("Description", descriptions),
-               tag("ISO15926ReferenceURI", uri), *entries)
+    return tag(
+        "Category",
+        tag("ID", id),
+        tag("CategorySourceID", source),
+        tags("Description", descriptions),
+        tag("ISO15926ReferenceURI", uri),
+        *entries,
+    )
 
 
 def registry(*categories, id=HOME[0], descriptions=()):
@@ -79,42 +93,85 @@ def key_parts(parts):
 
 
 def equivalent(id, source, new_entry, home=HOME):
-    return tag("EquivalentEntry", tag("ExistingIDInSource", id), tag("ExistingSourceID", source),
-               *key_parts(home), new_entry)
+    return tag(
+        "EquivalentEntry", tag("ExistingIDInSource", id), tag("ExistingSourceID", source), *key_parts(home), new_entry
+    )
 
 
-def where(registry=None, category=None, category_source=None, id=None, source=None, cirid=None, owner=None,
-          name=None, inactive=None, property=None, data_type=None):
+def where(
+    registry=None,
+    category=None,
+    category_source=None,
+    id=None,
+    source=None,
+    cirid=None,
+    owner=None,
+    name=None,
+    inactive=None,
+    property=None,
+    data_type=None,
+):
     def group(element, *children):
         return tag(element, *children) if any(children) else Xml("")
-    return tag("Filter", group("RegistryFilter", tag("ID", registry)),
-               group("CategoryFilter", tag("ID", category), tag("CategorySourceID", category_source)),
-               group("EntryFilter", tag("IDInSource", id), tag("SourceID", source), tag("CIRID", cirid),
-                     tag("SourceOwnerID", owner), tag("Tag", name), tag("Inactive", flag(inactive))),
-               group("PropertyFilter", tag("ID", property), tag("DataType", data_type)))
+
+    return tag(
+        "Filter",
+        group("RegistryFilter", tag("ID", registry)),
+        group("CategoryFilter", tag("ID", category), tag("CategorySourceID", category_source)),
+        group(
+            "EntryFilter",
+            tag("IDInSource", id),
+            tag("SourceID", source),
+            tag("CIRID", cirid),
+            tag("SourceOwnerID", owner),
+            tag("Tag", name),
+            tag("Inactive", flag(inactive)),
+        ),
+        group("PropertyFilter", tag("ID", property), tag("DataType", data_type)),
+    )
 
 
-def bod(root, verb, noun, content, dialect="rc4", code=None, confirm=None, sender="Tester", bod_id="", options=None,
-        header=None, extension=False, noun_attributes=None):
+def bod(
+    root,
+    verb,
+    noun,
+    content,
+    dialect="rc4",
+    code=None,
+    confirm=None,
+    sender="Tester",
+    bod_id="",
+    options=None,
+    header=None,
+    extension=False,
+    noun_attributes=None,
+):
     """With bod_id="" it gets a new one, and with None it has none. `header` replaces the ApplicationArea's content."""
     bods, nouns = (EXTENSIONS, EXTENSIONS) if extension else NAMESPACES[dialect]
     if options is not None:
         options = tag("Options", xmlns=EXTENSIONS, **{name: flag(given) for name, given in options.items()})
     if header is None:
-        header = (tag("oa:Sender", tag("oa:LogicalID", sender), tag("oa:ConfirmationCode", confirm))
-                  + tag("oa:CreationDateTime", "2026-03-02T08:00:00Z")
-                  + tag("oa:BODID", uuid.uuid4() if bod_id == "" else bod_id) + tag("oa:UserArea", options))
+        header = (
+            tag("oa:Sender", tag("oa:LogicalID", sender), tag("oa:ConfirmationCode", confirm))
+            + tag("oa:CreationDateTime", "2026-03-02T08:00:00Z")
+            + tag("oa:BODID", uuid.uuid4() if bod_id == "" else bod_id)
+            + tag("oa:UserArea", options)
+        )
     if not isinstance(verb, Xml):
         verb = tag(f"oa:{verb}", **{"acknowledgeCode" if verb == "Process" else "responseCode": code})
     data = tag(noun, *content, xmlns=nouns, **(noun_attributes or {}))
     if dialect != "rc4":
         data = data.replace("<Tag", "<Name").replace("</Tag>", "</Name>")
-    return (f'<{root} xmlns="{bods}" xmlns:oa="{OA}" releaseID="1.0">\n'
-            f"<oa:ApplicationArea>{header}</oa:ApplicationArea>\n<DataArea>{verb}\n{data}</DataArea></{root}>")
+    return (
+        f'<{root} xmlns="{bods}" xmlns:oa="{OA}" releaseID="1.0">\n'
+        f"<oa:ApplicationArea>{header}</oa:ApplicationArea>\n<DataArea>{verb}\n{data}</DataArea></{root}>"
+    )
 
 
 def process_registry(*registries, create_cirid=False, **more):
-    return bod("ProcessRegistry", "Process", "CreateRegistry", [*registries, tag("CreateCIRID", flag(create_cirid))], **more)
+    return bod(
+        "ProcessRegistry", "Process", "CreateRegistry", [*registries, tag("CreateCIRID", flag(create_cirid))], **more
+    )
 
 
 def create(*entries, **more):
@@ -135,7 +192,14 @@ def change(*entries, **more):
 
 
 def change_cirid(old, new, code="Always", **more):
-    return bod("ChangeEntryCIRID", "Change", "UpdateEntryCIRID", [tags("OldCIRID", old), tag("NewCIRID", new)], code=code, **more)
+    return bod(
+        "ChangeEntryCIRID",
+        "Change",
+        "UpdateEntryCIRID",
+        [tags("OldCIRID", old), tag("NewCIRID", new)],
+        code=code,
+        **more,
+    )
 
 
 def cancel_registry(id=HOME[0], confirm="Always", **more):
@@ -166,7 +230,13 @@ def get_equivalents(*keys, targets=(), **more):
 
 
 def get_by_cirid(cirid, targets=(), **more):
-    return bod("GetEntriesByCIRID", "Get", "GetEntriesByCIRID", [tag("ExistingCIRID", cirid), tags("TargetSourceID", targets)], **more)
+    return bod(
+        "GetEntriesByCIRID",
+        "Get",
+        "GetEntriesByCIRID",
+        [tag("ExistingCIRID", cirid), tags("TargetSourceID", targets)],
+        **more,
+    )
 
 
 def cirid(number):

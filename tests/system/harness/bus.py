@@ -34,8 +34,13 @@ class Bus:
 
     def publish(self, body, queue="cir.requests", **properties):
         properties = {"reply_to": self.reply_queue, "delivery_mode": 2, **properties}
-        self.channel.basic_publish("", queue, body.encode() if isinstance(body, str) else body,
-                                   pika.BasicProperties(**properties), mandatory=True)
+        self.channel.basic_publish(
+            "",
+            queue,
+            body.encode() if isinstance(body, str) else body,
+            pika.BasicProperties(**properties),
+            mandatory=True,
+        )
 
     def has_reply(self, seconds=0.02):
         if not self.inbox:

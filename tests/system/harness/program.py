@@ -1,5 +1,6 @@
 """Running the cirbus binary."""
 import os
+import re
 import signal
 import subprocess
 import tempfile
@@ -13,14 +14,24 @@ SANITIZER_STATUS = 99
 
 def environment_with(variables):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("CIRBUS_", "PG"))}
-    return {**inherited, "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
-            "UBSAN_OPTIONS": f"halt_on_error=1:print_stacktrace=1:exitcode={SANITIZER_STATUS}", **variables}
+    return {
+        **inherited,
+        "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
+        "UBSAN_OPTIONS": f"halt_on_error=1:print_stacktrace=1:exitcode={SANITIZER_STATUS}",
+        **variables,
+    }
 
 
 def cirbus(*arguments, status=0, stdin=b"", env=None, cwd=None, timeout=120):
     """Runs a subcommand, and checks its exit status. The result's stdout and stderr are text."""
-    done = subprocess.run([CIRBUS, *map(str, arguments)], input=stdin.encode() if isinstance(stdin, str) else stdin,
-                          capture_output=True, env=environment_with(env or {}), cwd=cwd, timeout=timeout)
+    done = subprocess.run(
+        [CIRBUS, *map(str, arguments)],
+        input=stdin.encode() if isinstance(stdin, str) else stdin,
+        capture_output=True,
+        env=environment_with(env or {}),
+        cwd=cwd,
+        timeout=timeout,
+    )
     done.raw = done.stdout
     done.stdout, done.stderr = done.stdout.decode(errors="replace"), done.stderr.decode()
     assert done.returncode == status, f"exit status {done.returncode}\n{done.stdout[-2000:]}\n{done.stderr[-4000:]}"
@@ -32,8 +43,13 @@ class Background:
 
     def __init__(self, *arguments, env):
         self.file = tempfile.NamedTemporaryFile(prefix="cirbus-log-")
-        self.process = subprocess.Popen([CIRBUS, *map(str, arguments)], env=environment_with(env),
-                                        stdin=subprocess.DEVNULL, stdout=self.file, stderr=self.file)
+        self.process = subprocess.Popen(
+            [CIRBUS, *map(str, arguments)],
+            env=environment_with(env),
+            stdin=subprocess.DEVNULL,
+            stdout=self.file,
+            stderr=self.file,
+        )
 
     @property
     def log(self):
@@ -45,6 +61,7 @@ class Background:
             found = self.log.count(text) >= count
             assert found or running, f"it exited with {self.process.returncode}:\n{self.log[-4000:]}"
             return found
+
         try:
             wait_for(seen, f"{text!r} in the log")
         except AssertionError as failure:
@@ -73,3 +90,7 @@ class Background:
             self.signal(signal.SIGCONT)
             self.signal(signal.SIGTERM)
             assert self.process.wait(60) == 0, self.log[-6000:]
+
+
+def subcommands():
+    return re.findall(r"^  ([a-z]+(?: [a-z]+)?)  +\w", cirbus("--help").stdout, re.MULTILINE)

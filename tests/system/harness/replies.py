@@ -18,18 +18,23 @@ def texts_of(element, name):
 
 
 def read_property(element):
-    values = [(text_of(value, "Key"), text_of(value, "Value"), text_of(value, "UnitOfMeasure"))
-              for value in element.findall("{*}PropertyValue")]
+    values = [
+        (text_of(value, "Key"), text_of(value, "Value"), text_of(value, "UnitOfMeasure"))
+        for value in element.findall("{*}PropertyValue")
+    ]
     return text_of(element, "ID"), values, text_of(element, "DataType")
 
 
 def read_entry(element):
     name = text_of(element, "Tag")
-    return {"cirid": text_of(element, "CIRID"), "owner": text_of(element, "SourceOwnerID"),
-            "name": text_of(element, "Name") if name is None else name,
-            "descriptions": texts_of(element, "Description"),
-            "inactive": {"true": True, "false": False, None: None}[text_of(element, "Inactive")],
-            "properties": [read_property(child) for child in element.findall("{*}Property")]}
+    return {
+        "cirid": text_of(element, "CIRID"),
+        "owner": text_of(element, "SourceOwnerID"),
+        "name": text_of(element, "Name") if name is None else name,
+        "descriptions": texts_of(element, "Description"),
+        "inactive": {"true": True, "false": False, None: None}[text_of(element, "Inactive")],
+        "properties": [read_property(child) for child in element.findall("{*}Property")],
+    }
 
 
 class Reply:
@@ -65,13 +70,20 @@ class Reply:
     def faults(self):
         """Each as its name less "Fault", then the parts of its identifier."""
         elements = [child for child in self.xml.find("{*}DataArea") if local(child).endswith("Fault")]
-        return [(local(fault)[:-5], *(part.text for child in fault if local(child).endswith("Identifier") for part in child))
-                for fault in elements]
+        return [
+            (
+                local(fault)[:-5],
+                *(part.text for child in fault if local(child).endswith("Identifier") for part in child),
+            )
+            for fault in elements
+        ]
 
     @property
     def errors(self):
-        return [(text_of(error, "ReasonCode"), text_of(error, "Description"))
-                for error in self.xml.iter("{*}ErrorProcessMessage")]
+        return [
+            (text_of(error, "ReasonCode"), text_of(error, "Description"))
+            for error in self.xml.iter("{*}ErrorProcessMessage")
+        ]
 
     @property
     def reasons(self):
@@ -86,8 +98,10 @@ class Reply:
             for category in registry.findall("{*}Category"):
                 home = (text_of(registry, "ID"), text_of(category, "ID"), text_of(category, "CategorySourceID"))
                 found.append((home, texts_of(category, "Description")))
-                found += [((*home, text_of(entry, "IDInSource"), text_of(entry, "SourceID")), read_entry(entry))
-                          for entry in category.findall("{*}Entry")]
+                found += [
+                    ((*home, text_of(entry, "IDInSource"), text_of(entry, "SourceID")), read_entry(entry))
+                    for entry in category.findall("{*}Entry")
+                ]
         return found
 
     @property

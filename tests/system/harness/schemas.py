@@ -17,7 +17,9 @@ XS = "{http://www.w3.org/2001/XMLSchema}"
 @functools.cache
 def ours(namespace):
     path = {OA: "oagis/ConfirmBOD.xsd", EXTENSIONS: "bod-schemas/extensions/all.xsd"}.get(namespace)
-    return etree.XMLSchema(file=str(SCHEMAS / (path or f"{DIALECT_OF[namespace].replace('rc4', 'bod-schemas')}/all.xsd")))
+    return etree.XMLSchema(
+        file=str(SCHEMAS / (path or f"{DIALECT_OF[namespace].replace('rc4', 'bod-schemas')}/all.xsd"))
+    )
 
 
 def mended(path, dialect):

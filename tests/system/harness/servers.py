@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 from pathlib import Path
@@ -41,8 +42,12 @@ class Servers:
         self.numbers = itertools.count(1)
 
     def stack(self, action, *arguments):
-        done = subprocess.run([ROOT / "deploy/stack", action, self.directory, *arguments],
-                              capture_output=True, text=True, env=self.environment)
+        done = subprocess.run(
+            [ROOT / "deploy/stack", action, self.directory, *arguments],
+            capture_output=True,
+            text=True,
+            env=self.environment,
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -112,7 +117,15 @@ class Servers:
         password, acting = self.state["amqp_password"], '<<"test">>'
         steps = [f'rabbit_vhost:add(<<"{vhost}">>, {acting})' for vhost in vhosts]
         steps += [f'rabbit_auth_backend_internal:add_user(<<"{user}">>, <<"{password}">>, {acting})' for user in users]
-        steps += [f'rabbit_auth_backend_internal:set_permissions(<<"{user}">>, <<"{vhost}">>, '
-                  f'<<".*">>, <<".*">>, <<".*">>, {acting})'
-                  for user in ("cirbus", *users) for vhost in ("/", *vhosts)]
+        steps += [
+            f'rabbit_auth_backend_internal:set_permissions(<<"{user}">>, <<"{vhost}">>, '
+            f'<<".*">>, <<".*">>, <<".*">>, {acting})'
+            for user in ("cirbus", *users)
+            for vhost in ("/", *vhosts)
+        ]
         self.stack("ctl", "eval", ", ".join(steps) + ".")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]

@@ -15,7 +15,10 @@ class Site:
         self.servers, self.vhost = servers, vhost
         self.database = servers.new_database()
         self.databases = [self.database]
-        self.env = {"CIRBUS_AMQP_URL": servers.amqp_url(vhost), "CIRBUS_DATABASE_URL": servers.database_url(self.database)}
+        self.env = {
+            "CIRBUS_AMQP_URL": servers.amqp_url(vhost),
+            "CIRBUS_DATABASE_URL": servers.database_url(self.database),
+        }
         self.running, self.buses = [], []
         self.bus = self.connect()
 
@@ -39,7 +42,9 @@ class Site:
         return cirbus(*arguments, env={**self.env, **(env or {})}, **more)
 
     def rows(self, *arguments, **more):
-        return [json.loads(line) for line in self.cirbus(*arguments, "--format", "json", **more).stdout.split("\n")[:-1]]
+        return [
+            json.loads(line) for line in self.cirbus(*arguments, "--format", "json", **more).stdout.split("\n")[:-1]
+        ]
 
     def sql(self, statement, parameters=None):
         return self.servers.sql(statement, parameters, self.database, "cirbus")

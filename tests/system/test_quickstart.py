@@ -1,0 +1,58 @@
+"""deploy/quickstart, run as its users run it."""
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness.paths import BUILD, ROOT
+from harness.program import environment_with
+from harness.servers import scratch_directory
+
+
+def processes_in(directory):
+    def works_there(process):
+        try:
+            return (process / "cwd").readlink().is_relative_to(directory)
+        except OSError:
+            return False
+
+    return [int(process.name) for process in Path("/proc").glob("[0-9]*") if works_there(process)]
+
+
+def listening_addresses(pids):
+    sockets = {os.readlink(fd)[8:-1] for pid in pids for fd in Path(f"/proc/{pid}/fd").glob("*") if fd.is_socket()}
+    rows = [line.split() for table in ("tcp", "tcp6") for line in Path("/proc/net", table).read_text().splitlines()[1:]]
+    return [row[1].split(":")[0] for row in rows if row[3] == "0A" and row[9] in sockets]
+
+
+@pytest.fixture
+def quickstart():
+    def run(*arguments):
+        done = subprocess.run(
+            [ROOT / "deploy/quickstart", *arguments],
+            capture_output=True,
+            text=True,
+            env=environment_with({"QUICKSTART_DIR": str(run.directory), "QUICKSTART_BUILD": str(BUILD)}),
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done
+
+    run.directory = scratch_directory()
+    yield run
+    run("stop")
+    shutil.rmtree(run.directory)
+
+
+def test_runs_twice_on_loopback_keeps_its_data_and_leaves_no_process(quickstart):
+    first = quickstart()
+    assert all(name in first.stdout for name in ("10004711", "S1.P101.PV", "deploy/quickstart stop"))
+    assert "duplicate" not in first.stderr
+    addresses = listening_addresses(processes_in(quickstart.directory))
+    assert len(addresses) >= 4 and set(addresses) <= {"0100007F", "00000000000000000000000001000000"}
+    assert "S1.P101.PV" in quickstart().stdout
+    quickstart("stop")
+    assert processes_in(quickstart.directory) == []
+    restarted = quickstart()
+    assert "S1.P101.PV" in restarted.stdout and "duplicate" in restarted.stderr
