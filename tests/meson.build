@@ -4,6 +4,15 @@ foreach folder : cmocka.found() ? ['base', 'registry'] : []
   test(folder, program, suite: 'unit', protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
 endforeach
 
+foreach target : ['reader', 'wildcard']
+  source = 'fuzz/@0@.c'.format(target)
+  replay = executable('replay_' + target, source, 'fuzz/replay.c', dependencies: internals)
+  test('fuzz-' + target, replay, args: meson.current_source_dir() / 'fuzz/inputs' / target, suite: 'unit')
+  if compiler.get_id() == 'clang'
+    executable('fuzz_' + target, source, dependencies: internals, link_args: '-fsanitize=fuzzer', build_by_default: false)
+  endif
+endforeach
+
 test(
   'system',
   python,

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -144,6 +145,10 @@ void text_add_json(Buffer *buffer, const char *text) {
             buffer_printf(buffer, "\\u%04x", (unsigned)*at);
     }
     buffer_add_char(buffer, '"');
+}
+
+char *text_of_number(Arena *arena, int64_t number) {
+    return arena_printf(arena, "%" PRId64, number);
 }
 
 static const char hex_digits[] = "0123456789abcdef";

@@ -38,6 +38,8 @@ char *text_printable(Arena *arena, Bytes text, size_t limit);
 /* Appends valid UTF-8 as a quoted JSON string. */
 void text_add_json(Buffer *buffer, const char *text);
 
+char *text_of_number(Arena *arena, int64_t number);
+
 void text_add_hex(Buffer *buffer, const void *bytes, size_t length);
 bool text_parse_hex(const char *hex, void *bytes, size_t length);
 

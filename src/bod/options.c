@@ -1,7 +1,5 @@
 #include "bod/options.h"
 
-#include <inttypes.h>
-
 #include "base/memory.h"
 #include "base/text.h"
 #include "registry/query.h"
@@ -120,9 +118,9 @@ static const char *format_option(Arena *arena, OptionId id, const Options *optio
     case AS_OF:
         if (options->as_of.kind == AS_OF_TIME)
             return arena_text(arena, moment_format(options->as_of.value).text);
-        return options->as_of.kind ? arena_printf(arena, "%" PRId64, options->as_of.value) : NULL;
+        return options->as_of.kind ? text_of_number(arena, options->as_of.value) : NULL;
     case PAGE_SIZE:
-        return options->page_size ? arena_printf(arena, "%" PRId64, options->page_size) : NULL;
+        return options->page_size ? text_of_number(arena, options->page_size) : NULL;
     case AFTER:
         return options->after;
     default:

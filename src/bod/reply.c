@@ -11,7 +11,7 @@
 static const char own_logical_id[] = "cirbus";
 
 static Field count_field(Arena *arena, int64_t count) {
-    return (Field){.text = arena_printf(arena, "%" PRId64, count)};
+    return (Field){.text = text_of_number(arena, count)};
 }
 
 static Field short_or_absent(Field field) {

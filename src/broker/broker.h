@@ -56,12 +56,20 @@ bool broker_next(Broker *broker, BrokerEvent *event, Error *error);
 /* Waits for an event until `deadline`, by clock_millis; a signal ends the wait too. */
 bool broker_await(Broker *broker, int64_t deadline, BrokerEvent *event, Error *error);
 
+/* Whether part of a message has arrived, and the rest is still to come. */
+bool broker_is_receiving(const Broker *broker);
+
 /* Sends a heartbeat if one is due, without reading. */
 bool broker_keep_alive(Broker *broker, Error *error);
 
 struct pollfd broker_socket(const Broker *broker);
 
 bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error *error);
+
+/* For just before closing. A channel holds acknowledgements back while a quorum queue is busy, and closing
+ * would lose them; cancelling the subscription waits for the queue. Not for an ordered queue, where that
+ * would start the next consumer while we still hold messages. */
+void broker_flush_acknowledgements(Broker *broker);
 
 /* Leaves a delivery to its queue's dead-letter exchange. */
 bool broker_reject(Broker *broker, uint64_t tag, Error *error);

@@ -9,7 +9,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { FRAME_MAX = 131072, CONNECT_SECONDS = 5, RPC_SECONDS = 20, CLOSE_MS = 2000, UNREAD_LIMIT_MS = 600000 };
+enum { FRAME_MAX = 131072, CONNECT_SECONDS = 5, RPC_SECONDS = 20, CLOSE_MS = 3000, UNREAD_LIMIT_MS = 600000 };
 
 static const char system_certificates[] = "/etc/ssl/certs/ca-certificates.crt";
 
@@ -123,6 +123,19 @@ bool check_reply(Broker *broker, const char *doing, Error *error) {
     return check_rpc(broker, amqp_get_rpc_reply(broker->connection), doing, error);
 }
 
+static const char *explain_socket_status(int status) {
+    switch (status) {
+    case AMQP_STATUS_SOCKET_ERROR:
+        return "nothing accepts connections there";
+    case AMQP_STATUS_SSL_PEER_VERIFY_FAILED:
+        return "its certificate has expired, or is not signed by a CA in amqp-ca-file";
+    case AMQP_STATUS_SSL_HOSTNAME_VERIFY_FAILED:
+        return "its certificate is not for this hostname; connect by the DNS name that it states";
+    default:
+        return amqp_error_string2(status);
+    }
+}
+
 static bool open_socket(Broker *broker, const BrokerSettings *settings, const Address *address,
                         Error *error) {
     amqp_socket_t *socket = address->parts.ssl ? new_tls_socket(broker->connection, settings, error)
@@ -133,8 +146,7 @@ static bool open_socket(Broker *broker, const BrokerSettings *settings, const Ad
                                           &(struct timeval){.tv_sec = CONNECT_SECONDS});
     if (status != AMQP_STATUS_OK)
         return fail(error, ERROR_UNAVAILABLE, "could not connect to broker %s: %s", broker->address,
-                    status == AMQP_STATUS_SOCKET_ERROR ? "nothing accepts connections there"
-                                                       : amqp_error_string2(status));
+                    explain_socket_status(status));
     /* rabbitmq-c's sends have no deadline of their own. */
     setsockopt(amqp_socket_get_sockfd(socket), IPPROTO_TCP, TCP_USER_TIMEOUT, &(int){UNREAD_LIMIT_MS},
                sizeof(int));
@@ -196,27 +208,41 @@ Broker *broker_open(const BrokerSettings *settings, const char *purpose, Error *
     return NULL;
 }
 
-/* The library's own close would keep every delivery that is still on its way in memory. Waiting for the
- * answer is what makes sure that our last acknowledgements were read. */
-static void say_goodbye(Broker *broker) {
-    amqp_connection_close_t close = {.reply_code = AMQP_REPLY_SUCCESS, .reply_text = amqp_cstring_bytes("")};
-    int status = amqp_send_method(broker->connection, 0, AMQP_CONNECTION_CLOSE_METHOD, &close);
-    int64_t deadline = clock_millis() + CLOSE_MS;
-    while ((status == AMQP_STATUS_OK || status == AMQP_STATUS_TIMEOUT) && clock_millis() < deadline) {
+/* The library's own calls would keep every delivery that is still on its way in memory. */
+static void call_discarding(Broker *broker, amqp_channel_t channel, amqp_method_number_t method, void *fields,
+                            amqp_method_number_t answer) {
+    int status = amqp_send_method(broker->connection, channel, method, fields);
+    for (int64_t deadline = clock_millis() + CLOSE_MS;
+         status == AMQP_STATUS_OK || status == AMQP_STATUS_TIMEOUT;) {
         amqp_frame_t frame;
         amqp_maybe_release_buffers(broker->connection);
         status =
             amqp_simple_wait_frame_noblock(broker->connection, &frame, &(struct timeval){.tv_usec = 100000});
-        if (status == AMQP_STATUS_OK && frame.channel == 0 && frame.frame_type == AMQP_FRAME_METHOD)
+        if (status == AMQP_STATUS_OK && frame.frame_type == AMQP_FRAME_METHOD &&
+            frame.payload.method.id == answer)
+            return;
+        if (status == AMQP_STATUS_OK)
+            deadline = clock_millis() + CLOSE_MS;
+        if (clock_millis() > deadline)
             return;
     }
+}
+
+void broker_flush_acknowledgements(Broker *broker) {
+    if (broker->is_open && broker->consumer_tag)
+        call_discarding(broker, CHANNEL, AMQP_BASIC_CANCEL_METHOD,
+                        &(amqp_basic_cancel_t){amqp_cstring_bytes(broker->consumer_tag), false},
+                        AMQP_BASIC_CANCEL_OK_METHOD);
 }
 
 void broker_close(Broker *broker) {
     if (!broker)
         return;
     if (broker->is_open && !broker->is_blocked)
-        say_goodbye(broker);
+        call_discarding(broker, 0, AMQP_CONNECTION_CLOSE_METHOD,
+                        &(amqp_connection_close_t){.reply_code = AMQP_REPLY_SUCCESS,
+                                                   .reply_text = amqp_cstring_bytes("")},
+                        AMQP_CONNECTION_CLOSE_OK_METHOD);
     amqp_destroy_connection(broker->connection);
     message_free(broker->incoming);
     arena_free(&broker->arena);

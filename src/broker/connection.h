@@ -25,6 +25,7 @@ struct Broker {
     bool is_open; /* and has not failed */
     bool is_blocked;
 
+    const char *consumer_tag;
     size_t size_limit;
     bool rejects_undecodable;
     Message *incoming; /* while its frames arrive */

@@ -80,3 +80,14 @@ void message_add_to_body(Message *message, Bytes part) {
         message->spool = -1;
     }
 }
+
+bool message_read_body(const Message *message, Buffer *body) {
+    if (!message->oversized) {
+        buffer_append(body, message->body.data, message->size);
+        return true;
+    }
+    bool whole = pread(message->spool, buffer_reserve(body, message->size), message->size, 0) ==
+                 (ssize_t)message->size;
+    buffer_commit(body, whole ? message->size : 0);
+    return whole;
+}

@@ -49,3 +49,6 @@ void message_free(Message *message);
 /* Sets the size, and decides where the body goes; then its parts are added in turn. */
 void message_expect_body(Message *message, size_t size, size_t limit);
 void message_add_to_body(Message *message, Bytes part);
+
+/* Appends the whole body, from wherever it is kept. */
+bool message_read_body(const Message *message, Buffer *body);

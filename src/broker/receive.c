@@ -1,6 +1,7 @@
 /* receive.c: frames to events. The library's amqp_consume_message is not used: it allocates whatever size a
  * message claims, blocks in the middle of one, and stumbles over frames that are not deliveries. */
 #include "base/clock.h"
+#include "base/ids.h"
 #include "base/text.h"
 #include "broker/connection.h"
 #include "broker/names.h"
@@ -12,8 +13,11 @@ bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size
     amqp_basic_qos(broker->connection, CHANNEL, 0, (uint16_t)prefetch, false);
     if (!check_reply(broker, doing, error))
         return false;
-    amqp_basic_consume(broker->connection, CHANNEL, amqp_cstring_bytes(queue), amqp_empty_bytes, false,
-                       prefetch == 0, false, amqp_empty_table);
+    Uuid tag = id_random();
+    broker->consumer_tag = arena_text(&broker->arena, id_format(&tag).text);
+    amqp_basic_consume(broker->connection, CHANNEL, amqp_cstring_bytes(queue),
+                       amqp_cstring_bytes(broker->consumer_tag), false, prefetch == 0, false,
+                       amqp_empty_table);
     return check_reply(broker, doing, error);
 }
 
@@ -158,4 +162,8 @@ bool broker_await(Broker *broker, int64_t deadline, BrokerEvent *event, Error *e
             return true;
     }
     return false;
+}
+
+bool broker_is_receiving(const Broker *broker) {
+    return broker->incoming != NULL;
 }

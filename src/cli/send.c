@@ -103,7 +103,7 @@ static void report(Arena *arena, Sender *sender, const char *path, const Deliver
     if (sender->output.format == FORMAT_JSON)
         output_row(&sender->output,
                    (const char *[]){text_printable(arena, bytes_of(path), SIZE_MAX), outcome,
-                                    position ? arena_printf(arena, "%" PRId64, position) : NULL,
+                                    position ? text_of_number(arena, position) : NULL,
                                     duplicate ? "true" : "false", reply ? buffer_text(&reply->body) : NULL});
     else if (reply)
         output_document(buffer_bytes(&reply->body));

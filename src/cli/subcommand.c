@@ -4,11 +4,18 @@
 
 #include "base/text.h"
 
-extern const Subcommand serve_subcommand, migrate_subcommand, send_subcommand, validate_subcommand;
+// clang-format off
+#define SUBCOMMANDS(X) \
+    X(serve) X(send) X(validate) \
+    X(dead_list) X(dead_show) X(dead_retry) X(dead_drop) \
+    X(migrate)
+// clang-format on
 
-const Subcommand *const subcommands[] = {
-    &serve_subcommand, &send_subcommand, &validate_subcommand, &migrate_subcommand, NULL,
-};
+#define DECLARE(name) extern const Subcommand name##_subcommand;
+#define LIST(name) &name##_subcommand,
+
+SUBCOMMANDS(DECLARE)
+const Subcommand *const subcommands[] = {SUBCOMMANDS(LIST) NULL};
 
 bool answer_no(Error *error) {
     *error = (Error){.kind = ERROR_REFUSED};

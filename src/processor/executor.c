@@ -64,7 +64,7 @@ void executor_disconnect(Executor *executor, Job *jobs) {
 }
 
 void executor_fail(Executor *executor, Job *jobs, const Error *error) {
-    log_event(LOG_WARNING, LOG_FIELDS("queue", executor->queue), "%s; will try again", error->message);
+    log_retry(executor->queue, error);
     executor_disconnect(executor, jobs);
     backoff_fail(&executor->backoff);
 }
@@ -98,7 +98,11 @@ static void take_failed_batch(Executor *executor, Job *jobs, const Error *error)
             job_take_failure(job);
         }
     }
-    if (!needs_flush && !is_requests_own)
+    if (is_requests_own)
+        return;
+    if (needs_flush)
+        log_retry(executor->queue, error);
+    else
         executor_fail(executor, jobs, error);
 }
 

@@ -245,7 +245,7 @@ static void serve_broker(Lane *lane) {
         return;
     if ((lane->consumer || join_broker(lane, &error)) && advance(lane, &error))
         return;
-    log_event(LOG_WARNING, LOG_FIELDS("queue", lane->queue), "%s; will try again", error.message);
+    log_retry(lane->queue, &error);
     leave_broker(lane, error.kind == ERROR_UNAVAILABLE);
     backoff_fail(&lane->backoff);
 }

@@ -1,5 +1,7 @@
 #include "processor/outbox.h"
 
+#include <ctype.h>
+
 #include "base/log.h"
 #include "base/text.h"
 #include "broker/names.h"
@@ -12,17 +14,25 @@ static void pass_trace_on(Arena *arena, const Message *request, Properties *to) 
         properties_add_text(arena, to, HEADER_TRACE, trace);
 }
 
+static bool is_direct(Bytes reply_to) {
+    return text_starts_with(reply_to.data, "amq.rabbitmq.reply-to");
+}
+
+/* RabbitMQ decodes a direct reply-to address, and some that it did not make itself crash the channel. */
+static bool is_usable(const Job *job, Bytes reply_to) {
+    for (size_t i = 0; reply_to.length > 0 && is_direct(reply_to) && i < reply_to.length; i++)
+        if (!isgraph((unsigned char)reply_to.data[i]))
+            return false;
+    return reply_to.length > 0 && !processor_owns_queue(job->processor, reply_to);
+}
+
 static void address_reply(const Job *job, Outgoing *reply) {
     Bytes reply_to = job->message->properties.reply_to;
-    if (reply_to.length > 0 && !processor_owns_queue(job->processor, reply_to)) {
-        reply->routing_key = reply_to;
-        /* Up to RabbitMQ 4.1 a direct reply-to is returned as unroutable even when it was delivered. */
-        reply->mandatory = !text_starts_with(reply_to.data, "amq.rabbitmq.reply-to");
-    } else {
-        reply->exchange = EXCHANGE_REPLIES;
-        reply->routing_key = bytes_of(job->bod->header.logical_id.text);
-        reply->mandatory = true;
-    }
+    bool usable = is_usable(job, reply_to);
+    reply->exchange = usable ? NULL : EXCHANGE_REPLIES;
+    reply->routing_key = usable ? reply_to : bytes_of(job->bod->header.logical_id.text);
+    /* Up to RabbitMQ 4.1 a direct reply is returned as unroutable even when it was delivered. */
+    reply->mandatory = !usable || !is_direct(reply_to);
 }
 
 static bool publish_reply(Broker *publisher, Job *job, const Verdict *verdict, Error *error) {

@@ -32,6 +32,10 @@ bool processor_owns_queue(const Processor *processor, Bytes name) {
             text_listed(processor->settings.extra_queues, name.data));
 }
 
+void log_retry(const char *queue, const Error *error) {
+    log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error->message);
+}
+
 void processor_stop(Processor *processor) {
     processor->stopping = true;
     eventfd_write(processor->stop_event, 1);

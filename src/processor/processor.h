@@ -34,3 +34,6 @@ bool processor_run(const ProcessorSettings *settings, Error *error);
 void processor_stop(Processor *processor);
 
 bool processor_owns_queue(const Processor *processor, Bytes name);
+
+/* Logs a failure that will be waited out. */
+void log_retry(const char *queue, const Error *error);

@@ -81,13 +81,13 @@ void batch_add(Store *store, Call *call) {
     if (call->is_command)
         add_statement(store, call->rolls_back ? "ROLLBACK" : "COMMIT", &(Params){0},
                       (Step){.kind = STEP_COMMIT, .call = call});
-    store->has_command |= call->is_command;
+    store->must_flush |= call->is_command;
 }
 
 void batch_send(Store *store) {
     Params params = {0};
     params_text(&params, store->commit_level);
-    params_flag(&params, &store->has_command);
+    params_flag(&params, &store->must_flush);
     add_statement(store, "SELECT make_durable($1, $2)", &params, (Step){.kind = STEP_PLAIN});
     params_free(&params);
     store->send_failed |= !PQpipelineSync(store->connection);
@@ -127,11 +127,12 @@ static BatchState end_batch(Store *store, Error *error) {
     while (store->prepared_count > 0 && !store->prepared[store->prepared_count - 1].confirmed)
         free(store->prepared[--store->prepared_count].sql);
     /* A commit whose wait for the standby was cancelled succeeds, with a warning. */
-    if (!store->failed && store->warned)
-        store->failed =
-            !fail(&store->failure, ERROR_UNAVAILABLE, "a commit was not confirmed by the standby");
+    if (!store->failed && store->warned) {
+        store->failed = store->must_flush = true;
+        fail(&store->failure, ERROR_UNAVAILABLE, "a commit was not confirmed by the standby");
+    }
     if (!store->failed) {
-        store->has_command = false;
+        store->must_flush = false;
         return BATCH_DURABLE;
     }
     store->timeout = TIMEOUT_UNKNOWN;

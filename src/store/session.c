@@ -160,9 +160,9 @@ bool session_number(Store *store, const char *sql, const Params *params, int64_t
     return result != NULL;
 }
 
+/* This warning has no SQLSTATE of its own, and its text may be translated. */
 static void note_warning(void *store, const PGresult *notice) {
-    const char *state = PQresultErrorField(notice, PG_DIAG_SQLSTATE);
-    if (text_equal(state, "57014") || text_equal(state, "57P01"))
+    if (text_equal(PQresultErrorField(notice, PG_DIAG_SOURCE_FUNCTION), "SyncRepWaitForLSN"))
         ((Store *)store)->warned = true;
 }
 
@@ -209,6 +209,9 @@ Store *store_open(const StoreSettings *settings, Error *error) {
         return NULL;
     Store *store = memory_zeroed(sizeof *store);
     store->settings = *settings;
+    /* What an earlier session left unconfirmed may look durable, so the first flush takes nothing on trust.
+     */
+    store->must_flush = !settings->read_only;
     PGconn *connection = store->connection = connect_to(settings);
     store->address = arena_printf(&store->arena, "\"%s\" at %s:%s", text_or(PQdb(connection), ""),
                                   text_or(PQhost(connection), ""), text_or(PQport(connection), ""));

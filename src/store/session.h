@@ -30,7 +30,7 @@ struct Store {
     Buffer steps;
     size_t steps_done;
     enum { TIMEOUT_UNKNOWN, TIMEOUT_OFF, TIMEOUT_ON } timeout;
-    bool has_command, failed, send_failed;
+    bool must_flush, failed, send_failed;
     Error failure;
 };
 

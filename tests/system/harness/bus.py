@@ -47,8 +47,8 @@ class Bus:
             self.connection.process_data_events(seconds)
         return bool(self.inbox)
 
-    def receive(self):
-        wait_for(lambda: self.has_reply(1), "a reply")
+    def receive(self, timeout=60):
+        wait_for(lambda: self.has_reply(1), "a reply", timeout, pause=0)
         properties, body = self.inbox.pop(0)
         return Reply(body, properties)
 
@@ -61,12 +61,12 @@ class Bus:
         assert reply.outcome == "accepted", reply.body
         return reply
 
-    def settle(self, queue="cir.requests"):
+    def settle(self, queue="cir.requests", timeout=60):
         """Waits until all that was published before has been processed, and returns the replies to it."""
         marker = str(uuid.uuid4())
         self.publish(bods.get_by_cirid(bods.cirid(0)), queue, correlation_id=marker, user_id=self.user)
         replies = []
-        while (reply := self.receive()).properties.correlation_id != marker:
+        while (reply := self.receive(timeout)).properties.correlation_id != marker:
             replies.append(reply)
         return replies
 
@@ -92,3 +92,13 @@ class Bus:
 
     def drain(self, queue):
         return list(iter(lambda: self.poll(queue), None))
+
+    def publish_all(self, bodies, queue="cir.requests", **properties):
+        """Many times faster than waiting for each confirm."""
+        channel = self.connection.channel()
+        channel.tx_select()
+        properties = pika.BasicProperties(**{"reply_to": self.reply_queue, "delivery_mode": 2, **properties})
+        for body in bodies:
+            channel.basic_publish("", queue, body.encode(), properties)
+        channel.tx_commit()
+        channel.close()

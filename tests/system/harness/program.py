@@ -1,4 +1,5 @@
 """Running the cirbus binary."""
+import contextlib
 import os
 import re
 import signal
@@ -70,6 +71,14 @@ class Background:
 
     def signal(self, number):
         self.process.send_signal(number)
+
+    @contextlib.contextmanager
+    def frozen(self):
+        self.signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.signal(signal.SIGCONT)
 
     def memory(self, field="VmHWM"):
         status = Path(f"/proc/{self.process.pid}/status").read_text()

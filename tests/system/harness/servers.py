@@ -85,6 +85,20 @@ class Servers:
         pids = self.signal(server, signal.SIGKILL)
         wait_for(lambda: all(process_state(pid) == "Z" for pid in pids), f"{server} to die")
 
+    def save_declarations(self):
+        """RabbitMQ 3.10 writes a new quorum queue down a moment after declaring it. Killed before, it loses it."""
+        self.stack("ctl", "eval", "[dets:sync(Table) || Table <- dets:all()].")
+
+    @contextlib.contextmanager
+    def down(self, server):
+        if server == "rabbitmq":
+            self.save_declarations()
+        self.kill(server)
+        try:
+            yield
+        finally:
+            self.start(server)
+
     @contextlib.contextmanager
     def frozen(self, server):
         self.signal(server, signal.SIGSTOP)
@@ -92,6 +106,17 @@ class Servers:
             yield
         finally:
             self.signal(server, signal.SIGCONT)
+
+    @contextlib.contextmanager
+    def wal_writer_held(self):
+        """So that what was committed without a flush stays in memory until someone flushes."""
+        [(pid,)] = self.sql("SELECT pid FROM pg_stat_activity WHERE backend_type = 'walwriter'")
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGCONT)
 
     def amqp_url(self, vhost="%2F", user="cirbus", port=None):
         return f"amqp://{user}:{self.state['amqp_password']}@127.0.0.1:{port or self.amqp_port}/{vhost}"
@@ -107,12 +132,17 @@ class Servers:
             cursor.execute(statement, parameters)
             return cursor.fetchall() if cursor.description else None
 
+    def configure_postgres(self, name, value):
+        self.sql(f"ALTER SYSTEM SET {name} = '{value}'")
+        self.sql("SELECT pg_reload_conf()")
+        wait_for(lambda: self.sql(f"SHOW {name}") == [(value,)], f"{name} to be set")
+
     def new_database(self, options=""):
         name = f"test_{next(self.numbers)}"
         self.sql(f"CREATE DATABASE {name} OWNER cirbus {options}")
         return name
 
-    def add_to_broker(self, vhosts=(), users=()):
+    def add_to_broker(self, vhosts=(), users=(), existing_users=()):
         """Every user has the stack's password, and every right in every vhost."""
         password, acting = self.state["amqp_password"], '<<"test">>'
         steps = [f'rabbit_vhost:add(<<"{vhost}">>, {acting})' for vhost in vhosts]
@@ -120,7 +150,7 @@ class Servers:
         steps += [
             f'rabbit_auth_backend_internal:set_permissions(<<"{user}">>, <<"{vhost}">>, '
             f'<<".*">>, <<".*">>, <<".*">>, {acting})'
-            for user in ("cirbus", *users)
+            for user in ("cirbus", *users, *existing_users)
             for vhost in ("/", *vhosts)
         ]
         self.stack("ctl", "eval", ", ".join(steps) + ".")

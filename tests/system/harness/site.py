@@ -7,7 +7,7 @@ from . import bods
 from .bus import Bus
 from .program import Background, cirbus
 
-QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra")
+QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra", "chain.replies")
 
 
 class Site:
@@ -25,6 +25,9 @@ class Site:
     def connect(self, user="cirbus", **more):
         self.buses.append(Bus(self.servers.amqp_url(self.vhost, user), **more))
         return self.buses[-1]
+
+    def reconnect(self):
+        self.bus = self.connect()
 
     def another_database(self):
         self.databases.append(self.servers.new_database())

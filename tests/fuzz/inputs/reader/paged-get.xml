@@ -1,0 +1,4 @@
+<?xml version="1.0" encoding="windows-1252"?><GetRegistry xmlns="http://www.openoandm.org/xml/CIR/BOD/" xmlns:oa="http://www.openapplications.org/oagis/9" releaseID="1.0">
+<oa:ApplicationArea><oa:Sender><oa:LogicalID>Tester</oa:LogicalID></oa:Sender><oa:CreationDateTime>2026-03-02T08:00:00Z</oa:CreationDateTime><oa:BODID>b</oa:BODID><oa:UserArea><Options xmlns="urn:cirbus:1" pageSize="2" after="370a610a620a63" asOf="2026-01-01T00:00:00Z" wildcards="glob"></Options></oa:UserArea></oa:ApplicationArea>
+<DataArea><oa:Get></oa:Get>
+<GetRegistry xmlns="http://www.openoandm.org/xml/CIR/"><Filter><EntryFilter><IDInSource>a.*</IDInSource><CIRID>abcdef00-0000-4000-8000-000000000001</CIRID></EntryFilter></Filter><Filter><EntryFilter><Tag>x</Tag></EntryFilter><PropertyFilter><ID>p</ID></PropertyFilter></Filter></GetRegistry></DataArea></GetRegistry>
