@@ -5,7 +5,9 @@
 CREATE TYPE submission AS (
     digest    bytea,
     seed      uuid,
-    at        timestamptz, -- given only on replay
+    "position" bigint,     -- these three are given only on replay; the hash is the one it must come to
+    at        timestamptz,
+    hash      bytea,
     queue     text,
     amqp_user text,
     sender    text,
@@ -82,6 +84,5 @@ CREATE TYPE receipt AS (
     seed      uuid,
     rules     text,
     outcome   text,
-    hash      bytea,
     result    json
 );

@@ -1,6 +1,6 @@
 -- The one way in for a command: take the journal's lock, look for a duplicate, run the service, append.
 
--- SHA-256 of these fields, one a line; none can hold a line feed. src/audit/record.c computes the same.
+-- SHA-256 of these fields, one a line; none can hold a line feed. src/registry/record.c computes the same.
 CREATE FUNCTION record_hash(previous bytea, r journal_record) RETURNS bytea
 LANGUAGE sql STABLE AS $$
     SELECT sha256(convert_to(concat_ws(E'\n', encode(previous, 'hex'), r.position,
@@ -70,7 +70,7 @@ BEGIN
     END IF;
 
     -- A sender who has since lost the right to a command is still told the truth about it.
-    SELECT true, j.position, j.at, j.seed, j.rules, j.outcome, j.hash, j.result INTO receipt
+    SELECT true, j.position, j.at, j.seed, j.rules, j.outcome, j.result INTO receipt
     FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied'
                             AND (submission.denial IS NULL OR j.amqp_user = submission.amqp_user);
     IF FOUND THEN
@@ -78,7 +78,8 @@ BEGIN
     END IF;
 
     SELECT j.position, j.at, j.hash INTO head FROM journal_record j ORDER BY j.position DESC LIMIT 1;
-    r := ROW(coalesce(head.position, 0) + 1, coalesce(submission.at, greatest(clock_timestamp(), head.at)),
+    r := ROW(coalesce(submission.position, head.position + 1, 1),
+             coalesce(submission.at, greatest(clock_timestamp(), head.at)),
              submission.seed, submission.queue, submission.amqp_user, submission.sender, submission.bod_id,
              submission.bod, submission.rules, 'denied', submission.digest, NULL, NULL, NULL)::journal_record;
     IF submission.denial IS NULL THEN
@@ -89,7 +90,10 @@ BEGIN
         r.result := format('{"denial":%s}', to_json(submission.denial))::json;
     END IF;
     r.hash := record_hash(coalesce(head.hash, decode(repeat('00', 32), 'hex')), r);
+    IF r.hash <> submission.hash THEN
+        RAISE '% with %', r.outcome, left(r.result::text, 300) USING ERRCODE = 'CB003';
+    END IF;
     r.body := submission.body;
     INSERT INTO journal_record VALUES (r.*);
-    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.hash, r.result)::receipt;
+    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result)::receipt;
 END $$;

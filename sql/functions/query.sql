@@ -1,5 +1,12 @@
 -- What the queries that src/store builds have in common. Their own SQLSTATEs are in src/store/failure.c.
 
+-- The JSON columns of a row as one text, for the program to parse once.
+CREATE FUNCTION details(descriptions jsonb, attributes jsonb, properties jsonb) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT '[' || coalesce(descriptions::text, '0') || ',' || coalesce(attributes::text, '0') || ','
+               || coalesce(properties::text, '0') || ']'
+$$;
+
 CREATE FUNCTION refuse_oversized_result() RETURNS boolean
 LANGUAGE plpgsql AS $$
 BEGIN

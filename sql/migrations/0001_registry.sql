@@ -24,6 +24,9 @@ CREATE TABLE registry_history (
     until bigint NOT NULL,
     PRIMARY KEY (id, since)
 );
+CREATE INDEX registry_by_position ON registry (since);
+CREATE INDEX registry_history_by_position ON registry_history (since);
+CREATE INDEX registry_history_by_end ON registry_history (until);
 
 -- A deleted category stays, not live, so that its name keeps its key and its entries' history is one story.
 CREATE TABLE category (
@@ -41,6 +44,7 @@ CREATE TABLE category (
     EXCLUDE USING hash (path WITH =) -- three identifiers can be too long for a b-tree
 );
 CREATE INDEX category_by_registry ON category (registry);
+CREATE INDEX category_by_position ON category (since);
 
 CREATE TABLE category_history (
     LIKE category,
@@ -48,6 +52,8 @@ CREATE TABLE category_history (
     PRIMARY KEY (key, since)
 );
 CREATE INDEX category_history_by_path ON category_history USING hash (path);
+CREATE INDEX category_history_by_position ON category_history (since);
+CREATE INDEX category_history_by_end ON category_history (until);
 
 CREATE TABLE entry (
     since        bigint NOT NULL,
@@ -117,3 +123,43 @@ CREATE TABLE attempt (
     count  integer NOT NULL,
     latest timestamptz NOT NULL
 );
+
+-- Events are published up to this position.
+CREATE TABLE event_cursor (
+    position bigint NOT NULL
+);
+INSERT INTO event_cursor VALUES (0);
+
+-- The views for reporting tools, which docs/sql-views.md describes. Each is a join, so none can be
+-- written through.
+
+CREATE VIEW entries AS
+SELECT c.registry, c.id AS category, c.source AS category_source, e.source, e.id, e.cirid, e.owner, e.name,
+       coalesce(e.inactive, false) AS inactive, e.descriptions -> 0 ->> 'text' AS description, e.descriptions,
+       e.since AS position
+FROM entry e JOIN category c ON c.key = e.category_key;
+
+CREATE VIEW properties AS
+SELECT c.registry, c.id AS category, c.source AS category_source, e.source, e.id, e.cirid,
+       p ->> 'id' AS property, p ->> 'dataType' AS data_type,
+       v.n::integer AS value_number, v.item ->> 'key' AS key, v.item ->> 'value' AS value, v.item ->> 'unit' AS unit
+FROM entry e JOIN category c ON c.key = e.category_key
+CROSS JOIN jsonb_array_elements(e.properties) p
+LEFT JOIN jsonb_array_elements(p -> 'values') WITH ORDINALITY v (item, n) ON true;
+
+CREATE VIEW equivalences AS
+SELECT a.cirid, a.registry, a.category, a.category_source, a.source, a.id, b.registry AS other_registry,
+       b.category AS other_category, b.category_source AS other_category_source, b.source AS other_source,
+       b.id AS other_id
+FROM entries a JOIN entries b ON b.cirid = a.cirid
+WHERE (a.registry, a.category, a.category_source, a.source, a.id) <>
+      (b.registry, b.category, b.category_source, b.source, b.id);
+
+CREATE VIEW journal AS
+SELECT j.position, j.at AS time, j.queue, nullif(j.amqp_user, '') AS amqp_user, nullif(j.sender, '') AS sender,
+       nullif(j.bod_id, '') AS bodid, j.bod, j.outcome,
+       coalesce((j.result ->> 'created')::bigint, 0) AS created, coalesce((j.result ->> 'updated')::bigint, 0) AS updated,
+       coalesce((j.result ->> 'deleted')::bigint, 0) AS deleted,
+       coalesce((j.result ->> 'faultCount')::bigint, 0) AS fault_count, (j.result -> 'faults')::jsonb AS faults,
+       j.result ->> 'denial' AS denial, encode(j.hash, 'hex') AS hash
+FROM journal_record j, (SELECT) not_updatable;

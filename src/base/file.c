@@ -1,8 +1,9 @@
 #include "base/file.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 bool file_read(const char *path, Buffer *content, Error *error) {
     enum { STEP = 65536 };
@@ -18,4 +19,34 @@ bool file_read(const char *path, Buffer *content, Error *error) {
     if (file != stdin)
         fclose(file);
     return whole;
+}
+
+bool whole_file_open(WholeFile *file, const char *path, Error *error) {
+    struct stat existing;
+    *file = (WholeFile){.stream = stdout, .path = path};
+    if (strcmp(path, "-") == 0)
+        return true;
+    if (lstat(path, &existing) != 0 || S_ISREG(existing.st_mode))
+        buffer_printf(&file->partial, "%s.partial", path);
+    if ((file->stream = fopen(file->partial.length ? file->partial.data : path, "we")))
+        return true;
+    fail(error, ERROR_USAGE, "cannot write \"%s\": %s", path, strerror(errno));
+    buffer_free(&file->partial);
+    return false;
+}
+
+bool whole_file_close(WholeFile *file, bool keep, Error *error) {
+    if (file->stream == stdout)
+        return keep;
+    const char *partial = file->partial.data;
+    bool written =
+        fflush(file->stream) == 0 && !ferror(file->stream) &&
+        (!keep || !partial || (fsync(fileno(file->stream)) == 0 && rename(partial, file->path) == 0));
+    if (keep && !written)
+        fail(error, ERROR_REFUSED, "could not write \"%s\": %s", file->path, strerror(errno));
+    fclose(file->stream);
+    if (partial && !(keep && written))
+        unlink(partial);
+    buffer_free(&file->partial);
+    return keep && written;
 }

@@ -1,8 +1,22 @@
-/* file.h: reading a whole file. */
+/* file.h: reading a whole file, and writing one that appears only when it is whole. */
 #pragma once
+
+#include <stdio.h>
 
 #include "base/buffer.h"
 #include "base/error.h"
 
 /* Appends the file at `path`, or standard input if that is "-". */
 bool file_read(const char *path, Buffer *content, Error *error);
+
+typedef struct {
+    FILE *stream;
+    const char *path;
+    Buffer partial; /* its name until then; empty if it is written in place */
+} WholeFile;
+
+/* "-" is standard output. That, and whatever else is no regular file, is written in place. */
+bool whole_file_open(WholeFile *file, const char *path, Error *error);
+
+/* Puts it in place, on disk, if `keep`; and otherwise removes it and returns false, leaving `error` alone. */
+bool whole_file_close(WholeFile *file, bool keep, Error *error);

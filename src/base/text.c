@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <iconv.h>
 #include <inttypes.h>
+#include <openssl/evp.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -125,9 +126,7 @@ char *text_printable(Arena *arena, Bytes text, size_t limit) {
     text_add_printable(&buffer, text_cut(text, limit));
     if (text.length > limit)
         buffer_add(&buffer, "...");
-    char *printable = arena_copy(arena, buffer.data, buffer.length);
-    buffer_free(&buffer);
-    return printable;
+    return text_take(arena, &buffer);
 }
 
 void text_add_json(Buffer *buffer, const char *text) {
@@ -145,6 +144,20 @@ void text_add_json(Buffer *buffer, const char *text) {
             buffer_printf(buffer, "\\u%04x", (unsigned)*at);
     }
     buffer_add_char(buffer, '"');
+}
+
+void text_add_json_member(Buffer *object, const char *name, const char *text) {
+    buffer_add(object, object->data[object->length - 1] == '{' ? "" : ",");
+    text_add_json(object, name);
+    buffer_add(object, text ? ":" : ":null");
+    if (text)
+        text_add_json(object, text);
+}
+
+char *text_take(Arena *arena, Buffer *buffer) {
+    char *text = arena_copy(arena, buffer->data, buffer->length);
+    buffer_free(buffer);
+    return text;
 }
 
 char *text_of_number(Arena *arena, int64_t number) {
@@ -172,6 +185,21 @@ bool text_parse_hex(const char *hex, void *bytes, size_t length) {
     for (size_t i = 0; i < length; i++)
         ((unsigned char *)bytes)[i] = (unsigned char)(hex_value(hex[2 * i]) << 4 | hex_value(hex[2 * i + 1]));
     return true;
+}
+
+void text_add_base64(Buffer *buffer, Bytes bytes) {
+    unsigned char *base64 = (unsigned char *)buffer_reserve(buffer, bytes.length / 3 * 4 + 4);
+    buffer_commit(buffer,
+                  (size_t)EVP_EncodeBlock(base64, (const unsigned char *)bytes.data, (int)bytes.length));
+}
+
+bool text_parse_base64(Bytes base64, Buffer *bytes) {
+    unsigned char *decoded = (unsigned char *)buffer_reserve(bytes, base64.length);
+    int length = EVP_DecodeBlock(decoded, (const unsigned char *)base64.data, (int)base64.length);
+    for (size_t end = base64.length; length > 0 && base64.data[end - 1] == '='; end--)
+        length--; /* OpenSSL counts the padding as bytes */
+    buffer_commit(bytes, length < 0 ? 0 : (size_t)length);
+    return length >= 0;
 }
 
 bool text_parse_count(const char *text, int64_t *count) {

@@ -38,10 +38,19 @@ char *text_printable(Arena *arena, Bytes text, size_t limit);
 /* Appends valid UTF-8 as a quoted JSON string. */
 void text_add_json(Buffer *buffer, const char *text);
 
+/* Appends "name":"text" to a JSON object that is open, after a comma unless it is the first. NULL is null. */
+void text_add_json_member(Buffer *object, const char *name, const char *text);
+
+/* Moves a buffer's content into the arena, and frees the buffer. */
+char *text_take(Arena *arena, Buffer *buffer);
+
 char *text_of_number(Arena *arena, int64_t number);
 
 void text_add_hex(Buffer *buffer, const void *bytes, size_t length);
 bool text_parse_hex(const char *hex, void *bytes, size_t length);
+
+void text_add_base64(Buffer *buffer, Bytes bytes);
+bool text_parse_base64(Bytes base64, Buffer *bytes);
 
 /* Reads a whole decimal number with no sign. */
 bool text_parse_count(const char *text, int64_t *count);

@@ -124,10 +124,24 @@ void binder_attribute(Binder *binder, const char *name, Bytes value, Problem **p
             value_read(binder->arena, binder->bod, binding->type, name, value, problem);
 }
 
+/* Checks may rely on the schema, so they wait for a document that has been valid so far. */
+static void check_group(Binder *binder, const Frame *frame, Problem **problem) {
+    if (!frame->binding || binder->bod->problems || binder->bod->type == NULL ||
+        binder->bod->type->vocabulary != IN_CIRBUS)
+        return;
+    const Binding *last = frame->binding->children;
+    while (last->name)
+        last++;
+    if (last->check)
+        last->check(binder->arena, binder->bod, frame->object, problem);
+}
+
 void binder_close(Binder *binder, Bytes text, Problem **problem) {
     const Frame *frame = &binder->frames[--binder->depth];
-    if (!is_value(frame->binding))
+    if (!is_value(frame->binding)) {
+        check_group(binder, frame, problem);
         return;
+    }
     Field *field = (Field *)frame->object;
     field->text = value_read(binder->arena, binder->bod, frame->binding->type, frame->name, text, problem);
     if (field == &binder->bod->header.options)

@@ -24,6 +24,8 @@ typedef struct Binding {
     ValueType type;
     const struct Binding *children;
     size_t size;
+    /* In a table's last row: adds what is wrong with the group as a whole, once it has been read. */
+    void (*check)(Arena *arena, const Bod *bod, const void *object, Problem **problem);
     bool always; /* the group is written even when empty */
     /* Several rows may share one list, whose items then start like a Tagged and hold `tag` - 1. */
     int tag;
@@ -61,6 +63,10 @@ typedef struct Tagged {
 #define GROUPS(in, name_, Struct, member, Item, children_)                                                   \
     TAGGED_GROUPS(in, name_, Struct, member, Item, children_, -1)
 
+/* A table may end in this instead of an empty row. */
+#define CHECKED_BY(function)                                                                                 \
+    { .check = (function) }
+
 /* The element's name in a dialect: only an entry's label differs. */
 static inline const char *binding_name(const Binding *binding, Dialect dialect) {
     return value_is_label(binding->type) && dialect != DIALECT_RC4 ? "Name" : binding->name;
@@ -71,6 +77,10 @@ extern const Binding header_bindings[], process_verb[], change_verb[], plain_ver
     confirmed_bod[];
 
 /* nouns.c; these bind the structs they are named for. */
-extern const Binding registry_bindings[], entry_bindings[], equivalent_entry_bindings[], filter_bindings[];
+extern const Binding registry_bindings[], category_bindings[], entry_bindings[], equivalent_entry_bindings[],
+    filter_bindings[];
 extern const Binding registry_identifier[], category_identifier[], entry_identifier[], property_identifier[];
 extern const Binding bare_fault[], registry_fault[], category_fault[], entry_fault[], property_fault[];
+
+/* extensions.c; the nouns of our own BODs. */
+extern const Binding history_query[], history_found[];

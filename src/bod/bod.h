@@ -1,8 +1,7 @@
 /* bod.h: one Business Object Document in memory, request or reply, and the catalogue of their types. */
 #pragma once
 
-#include "registry/outcome.h"
-#include "registry/request.h"
+#include "registry/query.h"
 
 typedef enum { DIALECT_RC4, DIALECT_WS_CIR, DIALECT_WS_CIR_BOD, DIALECT_COUNT } Dialect;
 
@@ -65,7 +64,7 @@ typedef struct {
     Fault *faults;
     ErrorMessage *errors;
     Field success; /* present, and empty, in a ConfirmBOD that reports no error */
-    Registry *registries;
+    Found found;
 } Reply;
 
 typedef struct {

@@ -95,13 +95,16 @@ static const Binding respond_registry[] = {
     REPLY("Respond"), NO_REGISTRY, NO_CATEGORY, NO_ENTRY, NO_PROPERTY, {0},
 };
 
-static const Binding found[] = {GROUPS(IN_NOUNS, "Registry", Reply, registries, Registry, registry_bindings),
-                                {0}};
+static const Binding found[] = {
+    GROUPS(IN_NOUNS, "Registry", Reply, found.registries, Registry, registry_bindings), {0}};
 
 #define SHOW(noun) BINDINGS(REPLY("Show"), REQUIRED_GROUP(IN_NOUNS, noun, offsetof(Bod, reply), found))
 
 static const Binding confirm_bod[] = {
     REPLY("Confirm"), REQUIRED_GROUP(IN_OAGIS, "BOD", 0, confirmed_bod), {0}};
+
+#define EXTENSION(verb, noun, member, bindings)                                                              \
+    BINDINGS(verb, REQUIRED_GROUP(IN_CIRBUS, noun, offsetof(Bod, member), bindings))
 
 const BodType bod_catalogue[] = {
     {"ProcessRegistry", IN_BODS, VERB_PROCESS, SERVICE_CREATE_REGISTRY, "AcknowledgeRegistry",
@@ -120,12 +123,17 @@ const BodType bod_catalogue[] = {
     {"GetEntriesByCIRID", IN_BODS, VERB_GET, SERVICE_GET_BY_CIRID, "ShowEntriesByCIRID",
      get_entries_by_cirid},
 
+    {"GetHistory", IN_CIRBUS, VERB_GET, SERVICE_GET_HISTORY, "ShowHistory",
+     EXTENSION(GET, "HistoryQuery", request.history, history_query)},
+
     {"AcknowledgeRegistry", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, acknowledge_registry},
     {"AcknowledgeEquivalentEntries", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, acknowledge_equivalent_entries},
     {"RespondRegistry", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, respond_registry},
     {"ShowRegistry", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetRegistryResponse")},
     {"ShowEquivalentEntries", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEquivalentEntriesResponse")},
     {"ShowEntriesByCIRID", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEntriesByCIRIDResponse")},
+    {"ShowHistory", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
+     EXTENSION(REPLY("Show"), "History", reply.found, history_found)},
     {"ConfirmBOD", IN_OAGIS, VERB_REPLY, SERVICE_NONE, NULL, confirm_bod},
     {0},
 };

@@ -27,7 +27,7 @@ const Binding entry_bindings[] = {
     {0},
 };
 
-static const Binding category[] = {
+const Binding category_bindings[] = {
     VALUE(IN_NOUNS, "ID", Category, id, TYPE_IDENTIFIER),
     VALUE(IN_NOUNS, "CategorySourceID", Category, source, TYPE_IDENTIFIER),
     VALUES(IN_NOUNS, "Description", Category, descriptions, TYPE_TEXT),
@@ -39,7 +39,7 @@ static const Binding category[] = {
 const Binding registry_bindings[] = {
     VALUE(IN_NOUNS, "ID", Registry, id, TYPE_IDENTIFIER),
     VALUES(IN_NOUNS, "Description", Registry, descriptions, TYPE_TEXT),
-    GROUPS(IN_NOUNS, "Category", Registry, categories, Category, category),
+    GROUPS(IN_NOUNS, "Category", Registry, categories, Category, category_bindings),
     {0},
 };
 

@@ -20,11 +20,6 @@ static bool parse_flag(const char *text, bool *flag) {
     return *flag || text_equal(text, "false") || text_equal(text, "0");
 }
 
-bool as_of_parse(const char *text, AsOf *as_of) {
-    as_of->kind = text_parse_count(text, &as_of->value) ? AS_OF_POSITION : AS_OF_TIME;
-    return as_of->kind == AS_OF_POSITION || moment_parse(text, &as_of->value);
-}
-
 typedef enum { DRY_RUN, PARTIAL, ON_DUPLICATE, RETURN_CIRIDS, AS_OF, PAGE_SIZE, AFTER, WILDCARDS } OptionId;
 
 static const struct {
@@ -116,9 +111,7 @@ static const char *format_option(Arena *arena, OptionId id, const Options *optio
     case RETURN_CIRIDS:
         return options->return_cirids ? "true" : NULL;
     case AS_OF:
-        if (options->as_of.kind == AS_OF_TIME)
-            return arena_text(arena, moment_format(options->as_of.value).text);
-        return options->as_of.kind ? text_of_number(arena, options->as_of.value) : NULL;
+        return as_of_format(arena, options->as_of);
     case PAGE_SIZE:
         return options->page_size ? text_of_number(arena, options->page_size) : NULL;
     case AFTER:

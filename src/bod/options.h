@@ -9,6 +9,3 @@ void options_read(Arena *arena, Bod *bod, const Attribute *attributes, Problem *
 
 /* The element that says `options`; absent if they are not `given`. */
 Field options_write(Arena *arena, const Options *options);
-
-/* Reads a journal position or a time. */
-bool as_of_parse(const char *text, AsOf *as_of);

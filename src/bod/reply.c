@@ -158,7 +158,7 @@ ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *rece
 
 bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t limit, ReplyText *text) {
     Bod *reply = start_reply(arena, request, request->type->reply, id_random(), moment_now(), limit);
-    reply->reply.registries = found->registries;
+    reply->reply.found = *found;
     if (request->request.options.given)
         reply->header.result =
             (Result){.position = count_field(arena, found->position), .next_page.text = found->next_page};

@@ -76,7 +76,11 @@ const char *value_read(Arena *arena, const Bod *bod, ValueType type, const char 
         return text_equal(value, "true") || text_equal(value, "1") ? "true" : "false";
     if (type == TYPE_CIRID)
         return read_cirid(arena, name, value, problem);
-    if (traits.is_required && length == 0)
+    if (type == TYPE_MOMENT && !as_of_parse(value, &(AsOf){0}))
+        problem_add(arena, problem, REASON_INVALID_VALUE,
+                    "%s: expected a journal position or a time of the years 1 to 9999, found \"%s\"", name,
+                    value);
+    else if (traits.is_required && length == 0)
         problem_add(arena, problem, REASON_INVALID_VALUE, "%s: expected an identifier, found it empty", name);
     else if (traits.is_short && length > MAX_IDENTIFIER_BYTES)
         problem_add(arena, problem, REASON_LIMIT_EXCEEDED, "%s: %zu bytes is over the limit of %d for %s",

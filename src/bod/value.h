@@ -16,7 +16,8 @@ typedef enum {
     TYPE_HEADER_ID, /* tabs and line ends become blanks */
     TYPE_BOOLEAN,
     TYPE_CIRID,
-    TYPE_LABEL, /* Tag, a code; or Name, a text */
+    TYPE_MOMENT, /* a journal position or a time */
+    TYPE_LABEL,  /* Tag, a code; or Name, a text */
     TYPE_PATTERN,
     TYPE_KEY_PATTERN,
     TYPE_LABEL_PATTERN,

@@ -104,12 +104,12 @@ static bool list_letter(Visit *visit, const Letter *letter, Error *error) {
     bool has_time = seconds > 0 && seconds < INT64_MAX / 1000000;
     MomentText time = moment_format(has_time ? seconds * 1000000 : 0);
     output_row(&visit->output,
-               (const char *[]){has_time ? arena_printf(&letter->message->arena, "%.19sZ", time.text) : NULL,
-                                shown(letter, letter->reason), shown(letter, letter->queue),
-                                shown(letter, letter->user), shown(letter, letter->sender),
-                                shown(letter, letter->bod_id),
-                                text_of_number(&letter->message->arena, (int64_t)letter->message->size),
-                                shown(letter, letter->detail)});
+               (const char *[]){
+                   output_time(&letter->message->arena, &visit->output, has_time ? time.text : NULL),
+                   shown(letter, letter->reason), shown(letter, letter->queue), shown(letter, letter->user),
+                   shown(letter, letter->sender), shown(letter, letter->bod_id),
+                   text_of_number(&letter->message->arena, (int64_t)letter->message->size),
+                   shown(letter, letter->detail)});
     return true;
 }
 

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "base/text.h"
+#include "registry/request.h"
 
 typedef struct {
     const char *suffix;
@@ -63,6 +64,10 @@ static const char *expectation_unmet(const Option *option, const char *text, voi
         return parse_quantity(text, duration_units, 1, 12 * 3600000.0, member)
                    ? NULL
                    : "a time from 1ms to 12h, such as 30s";
+    case OPTION_MOMENT:
+        return as_of_parse(text, member) ? NULL
+                                         : "a journal position, or a time such as 2026-03-14 or "
+                                           "2026-03-14T09:30:00+01:00 (UTC unless it says)";
     default:
         return parse_choice(option->placeholder, text, member) ? NULL : option->placeholder;
     }

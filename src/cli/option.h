@@ -16,6 +16,7 @@ typedef enum {
     OPTION_COUNT,    /* int64_t, above zero */
     OPTION_SIZE,     /* int64_t bytes, from such as 64MiB */
     OPTION_DURATION, /* int64_t milliseconds, from such as 30s */
+    OPTION_MOMENT,   /* AsOf: a journal position or a time */
     OPTION_CHOICE,   /* int: which of the placeholder's words, as in "text|json" */
 } OptionKind;
 

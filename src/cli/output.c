@@ -176,6 +176,10 @@ void output_finish(Output *output) {
     *output = (Output){0};
 }
 
+const char *output_time(Arena *arena, const Output *output, const char *time) {
+    return time ? arena_printf(arena, output->format == FORMAT_TABLE ? "%.19sZ" : "%s", time) : NULL;
+}
+
 void output_document(Bytes document) {
     if (!isatty(STDOUT_FILENO)) {
         fwrite(document.data, 1, document.length, stdout);

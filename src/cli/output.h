@@ -39,6 +39,9 @@ bool output_row(Output *output, const char *const *cells);
 void output_flush(Output *output);
 void output_finish(Output *output);
 
+/* A time from moment_format as a cell: in a table, to the second. */
+const char *output_time(Arena *arena, const Output *output, const char *time);
+
 /* Prints a BOD as it is; or, on a terminal, indented and with no control characters. */
 void output_document(Bytes document);
 

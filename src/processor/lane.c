@@ -39,6 +39,7 @@ typedef struct {
     Trial trial;
     Broker *consumer, *publisher; /* both or neither */
     Backoff backoff;
+    Refusals refusals;
     Job *jobs, **tail;
     size_t window_bytes;
     bool is_ready, is_blocked;
@@ -188,7 +189,7 @@ static void note_alarm(Lane *lane) {
 
 /* The database is given its next batch before the slower work of publishing and reading, and again after. */
 static bool advance(Lane *lane, Error *error) {
-    if (!outbox_take_confirms(lane->publisher, lane->jobs, error))
+    if (!outbox_take_confirms(lane->publisher, &lane->refusals, lane->jobs, error))
         return false;
     note_alarm(lane);
     start_batch(lane);

@@ -139,11 +139,14 @@ static bool take_return(const Message *returned, Error *error) {
     return true;
 }
 
-bool outbox_take_confirms(Broker *publisher, Job *jobs, Error *error) {
+bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Job *jobs, Error *error) {
     BrokerEvent event;
     while (broker_next(publisher, &event, error)) {
         if (event.kind == BROKER_QUIET)
             return true;
+        if (event.refused && refusal_may_pass(refusals))
+            return fail(error, ERROR_UNAVAILABLE, "broker %s refused a reply or a dead letter",
+                        broker_address(publisher));
         bool taken = event.kind == BROKER_CONFIRM ? take_confirm(publisher, jobs, &event, error)
                                                   : take_return(event.message, error);
         message_free(event.message);

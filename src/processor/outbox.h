@@ -2,12 +2,13 @@
 #pragma once
 
 #include "processor/job.h"
+#include "processor/refusals.h"
 
 /* Makes a decided job JOB_PUBLISHED. With `silently`, only its dead letter is sent. */
 bool outbox_publish(Broker *publisher, Job *job, bool silently, Error *error);
 
 /* Takes all that the broker has said about what was published for `jobs`. */
-bool outbox_take_confirms(Broker *publisher, Job *jobs, Error *error);
+bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Job *jobs, Error *error);
 
 /* Whether the job's request may be acknowledged. */
 bool outbox_is_confirmed(const Job *job);

@@ -2,6 +2,8 @@
  * linked through a first member named `next`, and keep the order they were given in. */
 #pragma once
 
+#include "base/arena.h"
+
 /* A UN/CEFACT attribute, such as schemeID or languageID. */
 typedef struct Attribute {
     struct Attribute *next;
@@ -57,3 +59,9 @@ typedef struct Identifier {
     struct Identifier *next;
     Field registry, category, category_source, id, source, property;
 } Identifier;
+
+/* A category's three names joined by tabs, which no identifier holds: one text that sorts as the three do. */
+char *identifier_path(Arena *arena, const Identifier *key);
+
+/* As in: entry "P-101" (source "DCS") in category ... */
+char *identifier_describe(Arena *arena, const Identifier *key);

@@ -40,19 +40,8 @@ bool fault_find(const char *name, FaultKind *kind) {
 }
 
 char *fault_describe(Arena *arena, const Fault *fault) {
-    const Identifier *key = &fault->subject;
-    Buffer text = {0};
-    if (key->property.text)
-        buffer_printf(&text, "property \"%s\" of ", key->property.text);
-    if (key->id.text)
-        buffer_printf(&text, "entry \"%s\" (source \"%s\") in ", key->id.text, key->source.text);
-    if (key->category.text)
-        buffer_printf(&text, "category \"%s\" (source \"%s\") of ", key->category.text,
-                      key->category_source.text);
-    buffer_printf(&text, "registry \"%s\" %s", key->registry.text, faults[fault->kind].complaint);
-    char *description = arena_copy(arena, text.data, text.length);
-    buffer_free(&text);
-    return description;
+    return arena_printf(arena, "%s %s", identifier_describe(arena, &fault->subject),
+                        faults[fault->kind].complaint);
 }
 
 const char *reason_name(Reason reason) {

@@ -27,6 +27,7 @@ typedef struct Fault {
     FaultKind kind;
     Field description;
     Identifier subject;
+    Field item; /* of a link conflict: which Link of the request, counted from 1 */
 } Fault;
 
 /* The fault's element name, such as "EntryNotFoundFault". */
@@ -106,7 +107,7 @@ typedef struct {
     Uuid seed;
     Rules rules;
     Outcome outcome;
-    Digest hash;
+    const char *result; /* JSON, which the rest is read from */
     const char *denial; /* why, when the outcome is OUTCOME_DENIED */
     Tally tally;
     int64_t fault_count; /* may exceed the length of `faults` */

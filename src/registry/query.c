@@ -6,13 +6,11 @@
 #include "base/text.h"
 
 char *page_mark_format(Arena *arena, const PageMark *mark) {
-    const char *plain =
-        arena_printf(arena, "%" PRId64 "\n%s\n%s\n%s", mark->position, mark->path, mark->id, mark->source);
+    const char *plain = arena_printf(arena, "%" PRId64 "\n%" PRId64 "\n%s\n%s\n%s", mark->position,
+                                     mark->ordinal, mark->path, mark->id, mark->source);
     Buffer hex = {0};
     text_add_hex(&hex, plain, strlen(plain));
-    char *token = arena_text(arena, hex.data);
-    buffer_free(&hex);
-    return token;
+    return text_take(arena, &hex);
 }
 
 static bool is_text(Bytes bytes) {
@@ -30,11 +28,12 @@ bool page_mark_parse(Arena *arena, const char *token, PageMark *mark) {
     char *plain = arena_alloc(arena, length + 1);
     if (!text_parse_hex(token, plain, length) || !is_text((Bytes){plain, length}))
         return false;
-    const char *position = strsep(&plain, "\n");
+    const char *position = strsep(&plain, "\n"), *ordinal = strsep(&plain, "\n");
     mark->path = strsep(&plain, "\n");
     mark->id = strsep(&plain, "\n");
     mark->source = plain;
-    return mark->source && text_parse_count(position, &mark->position);
+    return mark->source && text_parse_count(position, &mark->position) &&
+           text_parse_count(ordinal, &mark->ordinal) && mark->ordinal < INT64_MAX / 2;
 }
 
 typedef struct {
@@ -93,10 +92,22 @@ static const Condition *translate_targets(Translation *translation, const FieldL
     return targets ? any : NULL;
 }
 
+static const Condition *translate_subject(Arena *arena, const Identifier *subject) {
+    Translation exact = {arena, WILDCARDS_NONE};
+    Condition *all = condition_group(arena, CONDITION_ALL);
+    add_pattern(&exact, all, SUBJECT_REGISTRY, subject->registry);
+    add_pattern(&exact, all, SUBJECT_CATEGORY, subject->category);
+    add_pattern(&exact, all, SUBJECT_CATEGORY_SOURCE, subject->category_source);
+    add_pattern(&exact, all, SUBJECT_ID, subject->id);
+    add_pattern(&exact, all, SUBJECT_SOURCE, subject->source);
+    return all;
+}
+
 Query query_of_request(Arena *arena, const Request *request, const Condition *readable) {
     const Options *options = &request->options;
     Translation translation = {arena, options->wildcards};
     Query query = {
+        .request = request,
         .readable = readable,
         .as_of = options->as_of,
         .wants_position = options->given,
@@ -111,6 +122,8 @@ Query query_of_request(Arena *arena, const Request *request, const Condition *re
     } else if (request->service == SERVICE_GET_EQUIVALENTS) {
         query.named = request->identifiers;
         query.with_equivalents = true;
+    } else if (request->service == SERVICE_GET_HISTORY) {
+        query.where = translate_subject(arena, &request->history.subject);
     } else {
         const Condition *cirid = condition_test(arena, CONDITION_EQUAL, SUBJECT_CIRID, request->cirid.text);
         query.where = condition_both(arena, cirid, query.targets);

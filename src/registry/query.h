@@ -1,13 +1,15 @@
 /* query.h: which entries a Get asks for, whichever BOD it came as. */
 #pragma once
 
+#include "registry/change.h"
 #include "registry/condition.h"
 #include "registry/outcome.h"
 #include "registry/request.h"
 
 /* Where a page ended. A row that is an empty category or registry has "" for the parts it lacks. */
 typedef struct {
-    int64_t position;
+    int64_t position; /* that all pages show */
+    int64_t ordinal;  /* how many rows came before; in a history, the position of the last change */
     const char *path; /* the registry, category and category source, joined by tabs */
     const char *id, *source;
 } PageMark;
@@ -18,6 +20,7 @@ bool page_mark_parse(Arena *arena, const char *token, PageMark *mark);
 
 /* A NULL condition lets everything through, unless its comment says otherwise. */
 typedef struct {
+    const Request *request;
     const Identifier *named; /* if given, only these entries are candidates */
     const Condition *where;
     bool with_equivalents;             /* add the entries that share a CIRID with one that was found */
@@ -33,6 +36,8 @@ typedef struct {
 
 typedef struct {
     Registry *registries;
+    Change *changes;
+    Successor *successors;
     int64_t position;      /* the last command that the answer reflects, if it was asked for */
     const char *next_page; /* a token, if there is more */
 } Found;

@@ -43,6 +43,12 @@ typedef struct {
     int64_t value; /* a journal position or a Moment */
 } AsOf;
 
+/* Reads a journal position or a time. */
+bool as_of_parse(const char *text, AsOf *as_of);
+
+/* NULL for now. */
+const char *as_of_format(Arena *arena, AsOf as_of);
+
 /* The cirbus extension options. Zeroed, they give the standard's behaviour. */
 typedef struct {
     bool given; /* the sender knows of the extensions, so the reply may use them */
@@ -68,6 +74,13 @@ typedef struct Filter {
     Field property, data_type;
 } Filter;
 
+/* Whose history: the entries with this ID, or those that ever had this CIRID; within what else is given. */
+typedef struct {
+    Identifier subject;
+    Field cirid;
+    Field since, until; /* each a position or a time, and included */
+} HistoryQuery;
+
 /* Each service uses the few members that its noun has. */
 typedef struct {
     Service service;
@@ -80,4 +93,5 @@ typedef struct {
     Field cirid; /* the new one, or the one asked for */
     Filter *filters;
     FieldList *targets;
+    HistoryQuery history;
 } Request;

@@ -8,7 +8,7 @@ static PGresult *run_on(Store *store, const char *sql, const Digest *message, Er
         !session_do(store, "ROLLBACK", NULL, error))
         return NULL;
     Params params = {0};
-    params_bytes(&params, (Bytes){(const char *)message->bytes, sizeof message->bytes});
+    params_digest(&params, message);
     PGresult *result = session_run(store, sql, &params, error);
     params_free(&params);
     return result;

@@ -155,6 +155,14 @@ BatchState batch_advance(Store *store, Error *error) {
     return connected ? BATCH_RUNNING : BATCH_LOST;
 }
 
+void batch_push(Store *store) {
+    Error ignored; /* batch_advance meets it again */
+    struct pollfd socket;
+    while ((socket = batch_socket(store)).events & POLLOUT && session_exchange(store, &ignored) &&
+           PQflush(store->connection) > 0)
+        poll(&socket, 1, 250);
+}
+
 BatchState batch_finish(Store *store, Error *error) {
     BatchState state;
     while ((state = batch_advance(store, error)) == BATCH_RUNNING)

@@ -45,6 +45,9 @@ void batch_begin(Store *store);
 void batch_add(Store *store, Call *call);
 void batch_send(Store *store);
 
+/* Waits until the server has been handed the whole batch, so that it works while the caller does. */
+void batch_push(Store *store);
+
 /* Never waits. `error` is set for the last two states. */
 BatchState batch_advance(Store *store, Error *error);
 BatchState batch_finish(Store *store, Error *error);

@@ -25,9 +25,11 @@ static void add_cirid(Params *params, const char *text) {
 
 static void add_submission(Arena *arena, Params *params, const Submission *submission) {
     params_open_record(params);
-    params_bytes(params, (Bytes){(const char *)submission->digest.bytes, sizeof submission->digest.bytes});
+    params_digest(params, &submission->digest);
     params_uuid(params, &submission->seed);
+    params_optional_int64(params, submission->position ? &submission->position : NULL);
     params_time(params, submission->time);
+    params_digest(params, submission->hash);
     params_text(params, submission->queue);
     params_text(params, submission->user);
     params_text(params, submission->sender);
@@ -161,8 +163,8 @@ static int64_t count_of(const json_t *result, const char *name) {
     return json_integer_value(json_object_get(result, name));
 }
 
-void receipt_read_result(Arena *arena, const char *json, Receipt *receipt) {
-    json_t *result = json_loads(json, 0, NULL);
+static void receipt_read_result(Arena *arena, Receipt *receipt) {
+    json_t *result = json_loads(receipt->result, 0, NULL);
     receipt->denial = details_text(arena, json_object_get(result, "denial"));
     receipt->tally =
         (Tally){count_of(result, "created"), count_of(result, "updated"), count_of(result, "unchanged"),
@@ -171,6 +173,14 @@ void receipt_read_result(Arena *arena, const char *json, Receipt *receipt) {
     read_faults(arena, json_object_get(result, "faults"), &receipt->faults);
     read_assignments(arena, json_object_get(result, "cirids"), &receipt->assignments);
     json_decref(result);
+}
+
+bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt) {
+    *receipt = (Receipt){
+        .position = record->position, .time = record->time, .seed = record->seed, .result = record->result};
+    receipt_read_result(arena, receipt);
+    return rules_parse(record->rules, &receipt->rules) && outcome_find(record->outcome, &receipt->outcome) &&
+           receipt->outcome != OUTCOME_FAILED;
 }
 
 static void read_receipt(Call *call, const PGresult *result) {
@@ -183,8 +193,9 @@ static void read_receipt(Call *call, const PGresult *result) {
     rules_parse(row_text(&row), &receipt->rules);
     if (!outcome_find(row_text(&row), &receipt->outcome))
         receipt->outcome = OUTCOME_FAILED;
-    receipt->hash = row_digest(&row);
-    receipt_read_result(call->arena, row_text(&row), receipt);
+
+    receipt->result = row_copy(&row, call->arena);
+    receipt_read_result(call->arena, receipt);
 }
 
 Call *command_call(Arena *arena, const Submission *submission, const Plan *plan) {

@@ -2,13 +2,16 @@
 #pragma once
 
 #include "registry/plan.h"
+#include "registry/record.h"
 #include "store/batch.h"
 
 /* What the journal records of a message, besides how it ended. Texts are one line each, "" if absent. */
 typedef struct {
     Digest digest;
     Uuid seed;
-    const Moment *time; /* NULL for now; a replay gives the time of the record */
+    int64_t position; /* 0, and NULL for the next two, unless it is a replay */
+    const Moment *time;
+    const Digest *hash; /* if the record comes to another, it is undone and fails with FAILURE_BAD_VALUE */
     const char *queue, *user, *sender, *bod_id, *bod;
     Rules rules;
     const char *denial; /* if set, the message is journalled as denied, and not executed */
@@ -18,5 +21,5 @@ typedef struct {
 /* The call holds copies of all it needs. Its result is Call.receipt. */
 Call *command_call(Arena *arena, const Submission *submission, const Plan *plan);
 
-/* Reads the `result` of a journal record into the receipt's denial, tally, faults and assignments. */
-void receipt_read_result(Arena *arena, const char *json, Receipt *receipt);
+/* What the command got when it was executed. False if the record's rules or outcome mean nothing. */
+bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt);

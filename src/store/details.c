@@ -51,10 +51,8 @@ static void write_attributes(Buffer *json, const void *object, const Member *mem
             continue;
         write_key(json, members->name);
         buffer_add_char(json, '{');
-        for (; attribute; attribute = attribute->next) {
-            write_key(json, attribute->name);
-            text_add_json(json, attribute->value);
-        }
+        for (; attribute; attribute = attribute->next)
+            text_add_json_member(json, attribute->name, attribute->value);
         buffer_add_char(json, '}');
     }
     buffer_add_char(json, '}');
@@ -64,10 +62,8 @@ static void write_attributes(Buffer *json, const void *object, const Member *mem
 static void open_item(Buffer *json, bool is_first, const void *object, const Member *members) {
     buffer_add(json, is_first ? "[{" : ",{");
     for (const Member *member = members; member->name; member++) {
-        if (!field_of(object, member)->text)
-            continue;
-        write_key(json, member->name);
-        text_add_json(json, field_of(object, member)->text);
+        if (field_of(object, member)->text)
+            text_add_json_member(json, member->name, field_of(object, member)->text);
     }
     if (has_attributes(object, members)) {
         write_key(json, "attributes");
@@ -183,6 +179,14 @@ void details_read_category(Arena *arena, const char *json, Category *category) {
     read_details(arena, json, category, category_members, &category->descriptions, NULL);
 }
 
-void details_read_entry(Arena *arena, const char *json, Entry *entry) {
-    read_details(arena, json, entry, entry_members, &entry->descriptions, &entry->properties);
+Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const char *source) {
+    Entry *entry = ARENA_NEW(arena, Entry);
+    entry->id.text = id;
+    entry->source.text = source;
+    entry->cirid.text = row_copy(row, arena);
+    entry->owner.text = row_copy(row, arena);
+    entry->name.text = row_copy(row, arena);
+    entry->inactive.text = row_copy(row, arena);
+    read_details(arena, row_text(row), entry, entry_members, &entry->descriptions, &entry->properties);
+    return entry;
 }

@@ -7,6 +7,7 @@
 #include "base/arena.h"
 #include "registry/model.h"
 #include "store/params.h"
+#include "store/rows.h"
 
 /* Each adds one jsonb value. */
 void params_descriptions(Params *params, const FieldList *descriptions);
@@ -18,7 +19,8 @@ void params_entry_attributes(Params *params, const Entry *entry);
 /* Each takes the JSON array [descriptions, attributes, properties], or NULL if there is none of them. */
 void details_read_registry(Arena *arena, const char *json, Registry *registry);
 void details_read_category(Arena *arena, const char *json, Category *category);
-void details_read_entry(Arena *arena, const char *json, Entry *entry);
+/* Reads the columns cirid, owner, name and inactive as texts, and then that array. */
+Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const char *source);
 
 /* A copy of a JSON string; NULL for anything else. */
 const char *details_text(Arena *arena, const json_t *string);

@@ -7,7 +7,7 @@ typedef enum {
     FAILURE_NONE,
     FAILURE_OUTAGE, /* of the database or its set-up, and no fault of the request's: wait, and try again */
     FAILURE_UNEXPECTED, /* perhaps the request's doing, perhaps not: try a few times */
-    FAILURE_TIMEOUT,    /* this and the rest are a query's own, and final */
+    FAILURE_TIMEOUT,    /* this and the rest are the request's own, and final */
     FAILURE_TOO_LARGE,
     FAILURE_TOO_COMPLEX,
     FAILURE_BAD_VALUE,

@@ -84,9 +84,7 @@ static const char *functions_script(Arena *arena) {
     for (const EmbeddedFile *file = embedded_files; file->path; file++)
         if (text_starts_with(file->path, FUNCTIONS))
             buffer_append(&script, file->content, file->length);
-    const char *text = arena_text(arena, script.data);
-    buffer_free(&script);
-    return text;
+    return text_take(arena, &script);
 }
 
 typedef struct {

@@ -84,9 +84,17 @@ void params_int32(Params *params, int32_t number) {
     add_int32(params, number);
 }
 
+void params_optional_int64(Params *params, const int64_t *number) {
+    uint64_t wire = number ? htobe64((uint64_t)*number) : 0;
+    add_value(params, OID_INT8, number ? &wire : NULL, sizeof wire);
+}
+
 void params_int64(Params *params, int64_t number) {
-    uint64_t wire = htobe64((uint64_t)number);
-    add_value(params, OID_INT8, &wire, sizeof wire);
+    params_optional_int64(params, &number);
+}
+
+void params_digest(Params *params, const Digest *digest) {
+    add_value(params, OID_BYTEA, digest, sizeof *digest);
 }
 
 static struct ParamsLevel *open_level(Params *params, int32_t oid) {

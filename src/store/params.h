@@ -24,6 +24,8 @@ typedef struct {
 void params_text(Params *params, const char *text);
 void params_bytes(Params *params, Bytes bytes);
 void params_uuid(Params *params, const Uuid *id);
+void params_digest(Params *params, const Digest *digest);
+void params_optional_int64(Params *params, const int64_t *number);
 void params_time(Params *params, const Moment *moment);
 void params_flag(Params *params, const bool *flag);
 void params_int32(Params *params, int32_t number);

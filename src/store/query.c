@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "store/details.h"
+#include "store/history.h"
 #include "store/rows.h"
 #include "store/selection.h"
 
@@ -80,20 +81,13 @@ static void read_entry(Tree *tree, Row *row) {
     const char *id = row_copy(row, tree->arena);
     if (!id || id[0] == '\0' || !tree->category)
         return;
-    Entry *entry = ARENA_NEW(tree->arena, Entry);
-    entry->id.text = id;
-    entry->source.text = row_copy(row, tree->arena);
-    entry->cirid.text = row_copy(row, tree->arena);
-    entry->owner.text = row_copy(row, tree->arena);
-    entry->name.text = row_copy(row, tree->arena);
-    entry->inactive.text = row_copy(row, tree->arena);
-    details_read_entry(tree->arena, row_text(row), entry);
+    Entry *entry = details_read_entry_columns(tree->arena, row, id, row_copy(row, tree->arena));
     *(tree->entry ? &tree->entry->next : &tree->category->entries) = entry;
     tree->entry = entry;
 }
 
 static const char *mark_after(const Tree *tree) {
-    PageMark mark = {tree->found->position, tree->registry->id.text, "", ""};
+    PageMark mark = {tree->found->position, 0, tree->registry->id.text, "", ""};
     if (tree->category)
         mark.path = arena_printf(tree->arena, "%s\t%s\t%s", mark.path, tree->category->id.text,
                                  tree->category->source.text);
@@ -123,6 +117,8 @@ static void read_found(Call *call, const PGresult *result) {
 }
 
 Call *query_call(Arena *arena, const Query *query, size_t reply_limit, bool expect_large) {
+    if (query->request->service == SERVICE_GET_HISTORY)
+        return history_call(arena, query, 2 * reply_limit);
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena, .decode = read_found, .query = query};
     call->is_large = expect_large || !selection_is_lookup(arena, query);

@@ -87,8 +87,7 @@ static void add_by_name(Sql *sql, const Condition *condition, const Range *names
 static const char *add_key_parts(Sql *sql, const Identifier *keys, int part) {
     params_open_array(sql->params, ARRAY_OF_TEXT);
     for (const Identifier *key = keys; key; key = key->next)
-        params_text(sql->params, part == 0   ? arena_printf(sql->arena, "%s\t%s\t%s", key->registry.text,
-                                                            key->category.text, key->category_source.text)
+        params_text(sql->params, part == 0   ? identifier_path(sql->arena, key)
                                  : part == 1 ? key->id.text
                                              : key->source.text);
     params_close(sql->params);

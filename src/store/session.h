@@ -9,6 +9,11 @@
 
 enum { MAX_PREPARED = 64 };
 
+/* Undoes, for one transaction, the planner settings that suit only our prepared statements. */
+#define ORDINARY_PLANNING                                                                                    \
+    "SET LOCAL enable_seqscan = on; SET LOCAL enable_sort = on; SET LOCAL enable_hashjoin = on; SET LOCAL "  \
+    "enable_mergejoin = on"
+
 typedef struct {
     char *sql;
     bool confirmed; /* a prepare that was skipped after an error never happened */

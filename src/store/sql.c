@@ -1,12 +1,13 @@
 #include "store/sql.h"
 
+#include "base/text.h"
+
 Sql sql_start(Call *call) {
     return (Sql){.arena = call->arena, .params = &call->params};
 }
 
 void sql_finish(Sql *sql, Call *call) {
-    call->sql = arena_text(call->arena, buffer_text(&sql->text));
-    buffer_free(&sql->text);
+    call->sql = text_take(call->arena, &sql->text);
 }
 
 void sql_add(Sql *sql, const char *format, ...) {
@@ -39,6 +40,19 @@ const char *sql_position(Sql *sql, AsOf as_of) {
     return arena_printf(sql->arena, "position_at(%s)", sql_last(sql, "timestamptz"));
 }
 
+const char *sql_first_position(Sql *sql, AsOf as_of) {
+    if (as_of.kind != AS_OF_TIME)
+        return sql_number(sql, as_of.value);
+    return arena_printf(sql->arena, "(SELECT %s + 1)",
+                        sql_position(sql, (AsOf){AS_OF_TIME, as_of.value - 1}));
+}
+
+const char *sql_last_position(Sql *sql, AsOf as_of) {
+    if (as_of.kind == AS_OF_TIME)
+        return arena_printf(sql->arena, "(SELECT %s)", sql_position(sql, as_of));
+    return sql_number(sql, as_of.kind == AS_OF_NOW ? INT64_MAX : as_of.value);
+}
+
 void sql_add_moment(Sql *sql, AsOf as_of) {
     sql_add(sql, "moment AS MATERIALIZED (SELECT %s AS position)", sql_position(sql, as_of));
     sql->in_past = as_of.kind != AS_OF_NOW;
@@ -55,12 +69,8 @@ const char *sql_table(Sql *sql, const char *table) {
 }
 
 const char *sql_details(Sql *sql, const char *alias, bool with_properties) {
-    const char *properties = with_properties ? arena_printf(sql->arena, "%sproperties::text", alias) : "NULL";
-    return arena_printf(
-        sql->arena,
-        "concat('[', coalesce(%sdescriptions::text, '0'), ',', coalesce(%sattributes::text, '0'), "
-        "',', coalesce(%s, '0'), ']')",
-        alias, alias, properties);
+    const char *properties = with_properties ? arena_printf(sql->arena, "%sproperties", alias) : "NULL";
+    return arena_printf(sql->arena, "details(%sdescriptions, %sattributes, %s)", alias, alias, properties);
 }
 
 void sql_open_budget(Sql *sql, const char *size) {

@@ -179,9 +179,9 @@ def test_a_reply_queue_that_is_full_holds_nothing_up_and_its_request_is_kept(sit
     for name in "ab":
         site.bus.publish(create(entry(name), bod_id=name), reply_to=full)
     assert site.everything().ids == ["a", "b"]
-    wait_for(lambda: site.bus.depth("cir.dead"), "the dead letter")
+    wait_for(lambda: site.rows("dead", "list", "b"), "the dead letter")
     assert site.bus.take(full)[1].correlation_id == "a"
-    site.cirbus("dead", "retry", "--reason", "ReplyRefused")
+    site.cirbus("dead", "retry", "b", "--reason", "ReplyRefused")
     properties = site.bus.take(full)[1]
     assert (properties.correlation_id, properties.headers["cir-duplicate"]) == ("b", True)
 

@@ -59,10 +59,10 @@ static void rules_and_page_marks_read_back(void **state) {
 
     PageMark mark;
     assert_true(
-        page_mark_parse(&arena, page_mark_format(&arena, &(PageMark){7, "R\tC\tS", "泵", ""}), &mark));
+        page_mark_parse(&arena, page_mark_format(&arena, &(PageMark){7, 0, "R\tC\tS", "泵", ""}), &mark));
     assert_true(mark.position == 7 && text_equal(mark.path, "R\tC\tS") && text_equal(mark.id, "泵"));
-    assert_false(page_mark_parse(&arena, "370a610a62", &mark));
-    assert_false(page_mark_parse(&arena, "370a610aff0a", &mark));
+    assert_false(page_mark_parse(&arena, "370a300a610a62", &mark));
+    assert_false(page_mark_parse(&arena, "370a300a610aff0a", &mark));
     arena_free(&arena);
 }
 

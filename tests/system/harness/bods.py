@@ -241,3 +241,12 @@ def get_by_cirid(cirid, targets=(), **more):
 
 def cirid(number):
     return f"abcdef00-0000-4000-8000-{number:012}"
+
+
+def extension(root, verb, noun, *content, attributes=None, **more):
+    given = {name: flag(item) if isinstance(item, bool) else item for name, item in (attributes or {}).items()}
+    return bod(root, verb, noun, content, extension=True, noun_attributes=given, **more)
+
+
+def get_history(options=None, **attributes):
+    return extension("GetHistory", "Get", "HistoryQuery", attributes=attributes, options=options)

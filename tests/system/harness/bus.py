@@ -102,3 +102,13 @@ class Bus:
             channel.basic_publish("", queue, body.encode(), properties)
         channel.tx_commit()
         channel.close()
+
+    def pages(self, make, size, between=lambda: None, **options):
+        """Yields the replies to make(options=...), page after page."""
+        options["pageSize"] = size
+        while True:
+            yield (page := self.accept(make(options=options), user_id=self.user))
+            if "next" not in page.result:
+                return
+            options["after"] = page.result["next"]
+            between()

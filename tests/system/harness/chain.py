@@ -5,6 +5,7 @@ a fault strikes once the journal has reached a seeded position.
 """
 import collections
 import contextlib
+import itertools
 import random
 import time
 
@@ -107,11 +108,9 @@ class Chain:
         replies = collections.defaultdict(list)
 
         def take(bus):
-            reader = bus.connection.channel()
+            waiting, reader = bus.depth(REPLIES), bus.connection.channel()
             reader.basic_qos(prefetch_count=1000)
-            for method, properties, body in reader.consume(REPLIES, inactivity_timeout=0.3):
-                if not method:
-                    return
+            for method, properties, body in itertools.islice(reader.consume(REPLIES, inactivity_timeout=60), waiting):
                 replies[int(properties.correlation_id)].append((properties, body))
                 reader.basic_ack(method.delivery_tag)
 

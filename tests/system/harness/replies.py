@@ -112,3 +112,7 @@ class Reply:
     def ids(self):
         assert self.name.startswith("Show"), self.errors
         return [key[3] for key, _ in self.objects if len(key) == 5]
+
+    def each(self, name):
+        """The attributes of every extension element of that name."""
+        return [dict(element.attrib) for element in self.xml.iter(f"{{urn:cirbus:1}}{name}")]

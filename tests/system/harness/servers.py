@@ -130,7 +130,7 @@ class Servers:
             connection.autocommit = True
             cursor = connection.cursor()
             cursor.execute(statement, parameters)
-            return cursor.fetchall() if cursor.description else None
+            return cursor.fetchall() if cursor.description is not None else None
 
     def configure_postgres(self, name, value):
         self.sql(f"ALTER SYSTEM SET {name} = '{value}'")

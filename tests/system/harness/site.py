@@ -86,3 +86,11 @@ class Site:
         cleaner.close()
         for database in self.databases:
             self.servers.sql(f"DROP DATABASE {database} WITH (FORCE)")
+
+    def tables(self, url=None):
+        """Everything that a replay must reproduce."""
+        database = url.rpartition("/")[2] if url else self.database
+        tables = ("registry_version", "category_version", "entry_version", "journal_record")
+        return [
+            self.servers.sql(f"SELECT t::text FROM cirbus.{table} t ORDER BY 1", database=database) for table in tables
+        ]

@@ -1,0 +1,133 @@
+#include "audit/audit.h"
+
+#include <inttypes.h>
+
+#include "audit/replayer.h"
+#include "base/text.h"
+#include "store/migrate.h"
+#include "store/scratch.h"
+
+typedef struct {
+    Audit *audit;
+    Replayer replayer;
+    ChainLink previous;
+    Digest recomputed; /* what the previous record's hash should have been */
+} Run;
+
+static void report(Audit *audit, Finding finding, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+static void report(Audit *audit, Finding finding, const char *format, ...) {
+    Buffer detail = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&detail, format, arguments);
+    va_end(arguments);
+    finding.detail = buffer_text(&detail);
+    audit->finding_count++;
+    audit->on_finding(audit->argument, &finding);
+    buffer_free(&detail);
+}
+
+static Finding of_record(const char *problem, int64_t position) {
+    return (Finding){.kind = "record", .problem = problem, .position = position};
+}
+
+static void report_gap(Audit *audit, int64_t first, int64_t last) {
+    if (first == last)
+        report(audit, of_record("missing", first), "the journal has no record at this position");
+    else if (first < last)
+        report(audit, of_record("missing", first),
+               "the journal has no records from here to position %" PRId64, last);
+}
+
+static bool take_result(void *argument, const Record *record, const Call *call, Error *error) {
+    Audit *audit = ((Run *)argument)->audit;
+    const Receipt *receipt = &call->receipt;
+    if (receipt->duplicate)
+        report(audit, of_record("unexpected", record->position),
+               "it repeats the command at position %" PRId64, receipt->position);
+    else if (!text_equal(outcome_name(receipt->outcome), record->outcome) ||
+             !text_equal(receipt->result, record->result))
+        report(audit, of_record("unexpected", record->position),
+               "it says %s with %.200s, but executed again it is %s with %.200s", record->outcome,
+               record->result, outcome_name(receipt->outcome), receipt->result);
+    return audit->on_progress(audit->argument, record->position, audit->last.position) ||
+           fail(error, ERROR_REFUSED, "interrupted");
+}
+
+/* If only the previous record's hash was altered, this one still fits what that hash should be. */
+static void check_chain(Run *run, const Record *record) {
+    Audit *audit = run->audit;
+    Digest hash = record_hash(&run->previous.hash, record), otherwise = record_hash(&run->recomputed, record);
+    bool follows = record->position == run->previous.position + 1;
+    report_gap(audit, run->previous.position + 1, record->position - 1);
+    if (follows && !digest_equal(&hash, &record->hash) && !digest_equal(&otherwise, &record->hash))
+        report(audit, of_record("altered", record->position),
+               "it does not match its hash: it was changed, or the record before was replaced");
+    if (audit->expected && audit->expected->position == record->position &&
+        !digest_equal(&audit->expected->hash, &record->hash))
+        report(audit, of_record("altered", record->position),
+               "its hash is not the expected one: the journal was rewritten at or before it");
+    run->previous = (ChainLink){record->position, record->hash};
+    run->recomputed = hash;
+}
+
+static bool check_records(Run *run, Store *live, Error *error) {
+    JournalCursor cursor = {
+        .store = live,
+        .filter = {.since = {AS_OF_POSITION, 1}, .until = {AS_OF_POSITION, run->audit->last.position}}};
+    const Record *record;
+    bool going;
+    while ((going = journal_next(&cursor, &record, error)) && record) {
+        Error flaw;
+        check_chain(run, record);
+        if (!(going = replayer_add(&run->replayer, record, &flaw, error)))
+            break;
+        if (flaw.kind)
+            report(run->audit, of_record("altered", record->position), "%s", flaw.message);
+    }
+    going = going && replayer_finish(&run->replayer, error);
+    replayer_free(&run->replayer);
+    journal_close(&cursor);
+    return going;
+}
+
+static void take_discrepancy(void *argument, const Discrepancy *row) {
+    const Identifier *subject = &row->subject;
+    Finding finding = {subject->id.text         ? "entry"
+                       : subject->category.text ? "category"
+                                                : "registry",
+                       row->problem, row->since, subject, NULL};
+    const char *which = row->is_history ? "a past version" : "the row";
+    if (row->columns)
+        report(argument, finding, "%s differs from the journal in: %s", which, row->columns);
+    else
+        report(argument, finding, "%s %s", which,
+               text_equal(row->problem, "missing") ? "that the journal makes is not there"
+                                                   : "has no command behind it");
+}
+
+static bool audit_with(Audit *audit, Store *live, Store *scratch, Error *error) {
+    int64_t flushed;
+    Run run = {.audit = audit};
+    run.replayer = (Replayer){.target = scratch, .handler = take_result, .argument = &run};
+    if (!journal_flushed(live, &flushed, error) || !journal_last(live, (AsOf){0}, &audit->last, error) ||
+        !check_records(&run, live, error))
+        return false;
+    report_gap(audit, audit->last.position + 1,
+               audit->expected && audit->expected->position > flushed ? audit->expected->position : flushed);
+    return scratch_compare(scratch, audit->last.position, take_discrepancy, audit, error);
+}
+
+bool audit_run(Audit *audit, Error *error) {
+    Arena arena = {0};
+    Store *live = store_open(&audit->database, error);
+    Store *scratch =
+        live && migrate_require_current(live, error) ? scratch_open(&arena, audit->database, error) : NULL;
+    bool carried_out = scratch && audit_with(audit, live, scratch, error);
+    scratch_close(scratch);
+    store_close(live);
+    arena_free(&arena);
+    return carried_out;
+}

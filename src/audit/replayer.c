@@ -1,0 +1,126 @@
+#include "audit/replayer.h"
+
+#include "base/text.h"
+#include "bod/reader.h"
+
+enum { BATCH_CALLS = 500, BATCH_BYTES = 1 << 20 };
+
+typedef struct Rerun {
+    struct Rerun *next;
+    Record record; /* its position, outcome and result */
+    Call *call;
+} Rerun;
+
+static Call *prepare(Replayer *replayer, const Record *record, Error *flaw) {
+    Arena reading = {0};
+    Buffer message = {0};
+    Receipt recorded;
+    Call *call = NULL;
+    const Bod *bod = record_message(record, &message) ? bod_read(&reading, buffer_bytes(&message)) : NULL;
+    buffer_free(&message);
+    if (!bod) {
+        fail(flaw, ERROR_REFUSED, "its message is not the one that its digest is of");
+    } else if (!receipt_of_record(&reading, record, &recorded)) {
+        fail(flaw, ERROR_REFUSED, "its rules or its outcome mean nothing");
+    } else if (!recorded.denial && (bod->problems || !service_is_command(bod->request.service))) {
+        fail(flaw, ERROR_REFUSED, "its message is no valid command: %s",
+             bod->problems ? bod->problems->text : bod->type->name);
+    } else {
+        Submission submission = {
+            .digest = record->digest,
+            .seed = record->seed,
+            .position = record->position,
+            .time = &record->time,
+            .hash = replayer->exact ? &record->hash : NULL,
+            .queue = record->queue,
+            .user = record->user,
+            .sender = record->sender,
+            .bod_id = record->bod_id,
+            .bod = record->bod,
+            .rules = recorded.rules,
+            .denial = recorded.denial,
+            .body = record->body,
+        };
+        Plan plan =
+            recorded.denial ? (Plan){.request = &bod->request} : plan_command(&reading, &bod->request);
+        call = command_call(&replayer->filling.arena, &submission, &plan);
+    }
+    arena_free(&reading);
+    return call;
+}
+
+static void free_batch(RerunBatch *batch) {
+    for (const Rerun *rerun = batch->first; rerun; rerun = rerun->next)
+        call_free(rerun->call);
+    arena_free(&batch->arena);
+    *batch = (RerunBatch){0};
+}
+
+/* The calls before a failed one have committed, so they are reported, and made durable, all the same. */
+static bool finish_running(Replayer *replayer, Error *error) {
+    if (!replayer->running.first)
+        return true;
+    Error failure, ignored;
+    BatchState state = batch_finish(replayer->target, &failure);
+    if (state == BATCH_FAILED) {
+        batch_begin(replayer->target);
+        batch_send(replayer->target);
+        batch_finish(replayer->target, &ignored);
+    }
+    bool going = true;
+    for (const Rerun *rerun = replayer->running.first; going && rerun && state != BATCH_LOST;
+         rerun = rerun->next)
+        if (rerun->call->done || rerun->call->failure == FAILURE_BAD_VALUE)
+            going = replayer->handler(replayer->argument, &rerun->record, rerun->call, error);
+    free_batch(&replayer->running);
+    if (going && state != BATCH_DURABLE)
+        *error = failure;
+    replayer->stopped = !going || state != BATCH_DURABLE;
+    return !replayer->stopped;
+}
+
+static bool send_filled(Replayer *replayer, Error *error) {
+    if (!finish_running(replayer, error))
+        return false;
+    if (!replayer->filling.first)
+        return true;
+    replayer->running = replayer->filling;
+    replayer->filling = (RerunBatch){0};
+    batch_begin(replayer->target);
+    for (const Rerun *rerun = replayer->running.first; rerun; rerun = rerun->next) {
+        rerun->call->arena = &replayer->running.arena;
+        batch_add(replayer->target, rerun->call);
+    }
+    batch_send(replayer->target);
+    batch_push(replayer->target);
+    return true;
+}
+
+bool replayer_add(Replayer *replayer, const Record *record, Error *flaw, Error *error) {
+    RerunBatch *batch = &replayer->filling;
+    *flaw = (Error){0};
+    Call *call = prepare(replayer, record, flaw);
+    if (!call)
+        return true;
+    Rerun *rerun = ARENA_NEW(&batch->arena, Rerun);
+    rerun->call = call;
+    rerun->record = (Record){.position = record->position,
+                             .outcome = arena_text(&batch->arena, record->outcome),
+                             .result = arena_text(&batch->arena, record->result)};
+    *(batch->first ? batch->tail : &batch->first) = rerun;
+    batch->tail = &rerun->next;
+    batch->bytes += call->params.bytes.length;
+    return (++batch->count < BATCH_CALLS && batch->bytes < BATCH_BYTES) || send_filled(replayer, error);
+}
+
+bool replayer_finish(Replayer *replayer, Error *error) {
+    return send_filled(replayer, error) && finish_running(replayer, error);
+}
+
+void replayer_free(Replayer *replayer) {
+    Error ignored;
+    if (replayer->running.first)
+        batch_finish(replayer->target, &ignored);
+    free_batch(&replayer->running);
+    free_batch(&replayer->filling);
+}

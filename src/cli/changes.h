@@ -1,0 +1,10 @@
+/* changes.h: printing changes, for "history" and "watch". */
+#pragma once
+
+#include "cli/output.h"
+#include "registry/change.h"
+
+extern const Column change_columns[];
+
+/* In a table, one line for each difference. */
+bool output_change(Output *output, const Cause *cause, const Change *change);

@@ -1,0 +1,139 @@
+#include "registry/change.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "registry/repeats.h"
+
+/* With `exact`, a summary says all that there is, so that equal summaries mean equal objects. */
+static void add_attributes(Buffer *text, Field field, bool exact) {
+    for (const Attribute *attribute = exact ? field.attributes : NULL; attribute; attribute = attribute->next)
+        buffer_printf(text, " [%s=%s]", attribute->name, attribute->value);
+}
+
+static void add_field(Buffer *text, const char *before, Field field, const char *after, bool exact) {
+    if (!field.text)
+        return;
+    buffer_printf(text, exact ? "%s\"%s\"" : "%s%s", before, field.text);
+    add_attributes(text, field, exact);
+    buffer_add(text, after);
+}
+
+static const char *finish(Arena *arena, Buffer *text, bool is_present) {
+    const char *summary = is_present ? arena_text(arena, buffer_text(text)) : NULL;
+    buffer_free(text);
+    return summary;
+}
+
+static const char *summarise_field(Arena *arena, const void *object, bool exact) {
+    const Field *field = object;
+    Buffer text = {0};
+    add_field(&text, "", *field, "", exact);
+    return finish(arena, &text, field->text != NULL);
+}
+
+static const char *summarise_descriptions(Arena *arena, const void *object, bool exact) {
+    Buffer text = {0};
+    for (const FieldList *description = object; description; description = description->next)
+        add_field(&text, description == object ? "" : "; ", description->field, "", exact);
+    return finish(arena, &text, object != NULL);
+}
+
+static const char *summarise_property(Arena *arena, const void *object, bool exact) {
+    const Property *property = object;
+    Buffer text = {0};
+    for (const PropertyValue *value = property ? property->values : NULL; value; value = value->next) {
+        buffer_add(&text, value == property->values ? "" : "; ");
+        add_field(&text, "", value->key, "=", exact);
+        add_field(&text, "", value->value, "", exact);
+        add_field(&text, " ", value->unit, "", exact);
+    }
+    if (property && exact) {
+        add_field(&text, " of type ", property->data_type, "", true);
+        add_attributes(&text, property->id, true);
+    }
+    return finish(arena, &text, property != NULL);
+}
+
+const char *property_summary(Arena *arena, const Property *property) {
+    return summarise_property(arena, property, false);
+}
+
+const char *descriptions_summary(Arena *arena, const FieldList *descriptions) {
+    return summarise_descriptions(arena, descriptions, false);
+}
+
+typedef const char *Summariser(Arena *arena, const void *object, bool exact);
+
+typedef struct {
+    Arena *arena;
+    Difference *first, **tail;
+} Comparing;
+
+/* The plain summaries are shown, unless it takes the exact ones to see the difference. */
+static void compare(Comparing *comparing, Difference named, Summariser *summarise, const void *before,
+                    const void *after) {
+    for (int exact = 0; exact <= 1; exact++) {
+        named.before.text = summarise(comparing->arena, before, exact);
+        named.after.text = summarise(comparing->arena, after, exact);
+        if (text_equal(named.before.text, named.after.text))
+            continue;
+        *comparing->tail = ARENA_NEW(comparing->arena, Difference);
+        **comparing->tail = named;
+        comparing->tail = &(*comparing->tail)->next;
+        return;
+    }
+}
+
+static void compare_fields(Comparing *comparing, const Entry *before, const Entry *after) {
+#define COMPARE(name, member)                                                                                \
+    compare(comparing, (Difference){.field.text = (name)}, summarise_field, &before->member, &after->member)
+    if (before->id.text && after->id.text) {
+        COMPARE("IDInSource", id);
+        COMPARE("SourceID", source);
+    }
+    COMPARE("CIRID", cirid);
+    COMPARE("SourceOwnerID", owner);
+    COMPARE("Name", name);
+    compare(comparing, (Difference){.field.text = "Description"}, summarise_descriptions,
+            before->descriptions, after->descriptions);
+    COMPARE("Inactive", inactive);
+#undef COMPARE
+}
+
+static void compare_properties(Comparing *comparing, const Entry *before, const Entry *after,
+                               const char *only) {
+    Repeats repeats = {0};
+    const Entry *sides[] = {before, after};
+    for (size_t side = 0; side < 2; side++)
+        for (const Property *property = sides[side]->properties; property; property = property->next)
+            repeats_add(&repeats, 0, property->id.text, "");
+    size_t count = repeats.count, number = 0;
+    const uint32_t *firsts = repeats_resolve(&repeats);
+    const Property *(*pairs)[2] = memory_zeroed(count * sizeof *pairs);
+    for (size_t side = 0; side < 2; side++)
+        for (const Property *property = sides[side]->properties; property; property = property->next)
+            pairs[firsts[number++]][side] = property;
+    for (size_t i = 0; i < count; i++) {
+        const Property *either = pairs[i][0] ? pairs[i][0] : pairs[i][1];
+        if (either && (!only || text_equal(only, either->id.text)))
+            compare(comparing, (Difference){.property.text = either->id.text}, summarise_property,
+                    pairs[i][0], pairs[i][1]);
+    }
+    free(pairs);
+    repeats_free(&repeats);
+}
+
+Difference *entry_differences(Arena *arena, const Entry *before, const Entry *after,
+                              const char *only_property) {
+    static const Entry nothing = {0};
+    Comparing comparing = {.arena = arena};
+    comparing.tail = &comparing.first;
+    before = before ? before : &nothing;
+    after = after ? after : &nothing;
+    if (!only_property)
+        compare_fields(&comparing, before, after);
+    compare_properties(&comparing, before, after, only_property);
+    return comparing.first;
+}

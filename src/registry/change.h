@@ -1,0 +1,44 @@
+/* change.h: what one command did to one object, as history and events tell it. */
+#pragma once
+
+#include "base/arena.h"
+#include "registry/model.h"
+
+/* The journal record behind a change. */
+typedef struct {
+    Field position, time, user, sender, bod, bod_id;
+} Cause;
+
+/* One of `field` and `property` is given. The values are for people; absent where there was none. */
+typedef struct Difference {
+    struct Difference *next;
+    Field field, property, before, after;
+} Difference;
+
+typedef struct Change {
+    struct Change *next;
+    Cause cause;
+    Field action; /* "created", "updated" or "deleted" */
+    Identifier subject;
+    Field old_cirid, new_cirid; /* unless the CIRID stayed the same */
+    Field omitted;              /* "true" if the object is too large to be given here */
+    Difference *differences;
+    /* The object as it now is, without what it contains: at most one of these, and none after a delete. */
+    Registry *registry;
+    Category *category;
+    Entry *entry;
+} Change;
+
+/* The last entries of `cirid` all went to `successor`. */
+typedef struct Successor {
+    struct Successor *next;
+    Field cirid, successor, position;
+} Successor;
+
+/* Either may be NULL. With `only_property`, nothing else is compared. */
+Difference *entry_differences(Arena *arena, const Entry *before, const Entry *after,
+                              const char *only_property);
+
+/* For people: "rated=45 kW; 50". */
+const char *property_summary(Arena *arena, const Property *property);
+const char *descriptions_summary(Arena *arena, const FieldList *descriptions);

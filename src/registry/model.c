@@ -1,0 +1,21 @@
+#include "registry/model.h"
+
+#include "base/text.h"
+
+char *identifier_path(Arena *arena, const Identifier *key) {
+    return arena_printf(arena, "%s\t%s\t%s", key->registry.text, key->category.text,
+                        key->category_source.text);
+}
+
+char *identifier_describe(Arena *arena, const Identifier *key) {
+    Buffer text = {0};
+    if (key->property.text)
+        buffer_printf(&text, "property \"%s\" of ", key->property.text);
+    if (key->id.text)
+        buffer_printf(&text, "entry \"%s\" (source \"%s\") in ", key->id.text, key->source.text);
+    if (key->category.text)
+        buffer_printf(&text, "category \"%s\" (source \"%s\") of ", key->category.text,
+                      key->category_source.text);
+    buffer_printf(&text, "registry \"%s\"", key->registry.text);
+    return text_take(arena, &text);
+}

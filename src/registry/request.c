@@ -1,0 +1,14 @@
+#include "registry/request.h"
+
+#include "base/text.h"
+
+bool as_of_parse(const char *text, AsOf *as_of) {
+    as_of->kind = text_parse_count(text, &as_of->value) ? AS_OF_POSITION : AS_OF_TIME;
+    return as_of->kind == AS_OF_POSITION || moment_parse(text, &as_of->value);
+}
+
+const char *as_of_format(Arena *arena, AsOf as_of) {
+    if (as_of.kind == AS_OF_TIME)
+        return arena_text(arena, moment_format(as_of.value).text);
+    return as_of.kind == AS_OF_POSITION ? text_of_number(arena, as_of.value) : NULL;
+}

@@ -1,0 +1,181 @@
+#include "store/history.h"
+
+#include "base/text.h"
+#include "store/details.h"
+#include "store/sql.h"
+
+static Field field_unless_empty(Row *row, Arena *arena) {
+    const char *text = row_copy(row, arena);
+    return (Field){.text = text && text[0] ? text : NULL};
+}
+
+Cause row_cause(Row *row, Arena *arena) {
+    Cause cause = {.position.text = text_of_number(arena, row_number(row))};
+    cause.time.text = arena_text(arena, moment_format(row_time(row)).text);
+    cause.user = field_unless_empty(row, arena);
+    cause.sender = field_unless_empty(row, arena);
+    cause.bod = field_unless_empty(row, arena);
+    cause.bod_id = field_unless_empty(row, arena);
+    return cause;
+}
+
+Identifier row_subject(Row *row, Arena *arena) {
+    Identifier subject = {.registry = field_unless_empty(row, arena)};
+    subject.category = field_unless_empty(row, arena);
+    subject.category_source = field_unless_empty(row, arena);
+    subject.id = field_unless_empty(row, arena);
+    subject.source = field_unless_empty(row, arena);
+    return subject;
+}
+
+void change_classify(Change *change, bool existed, const char *old_cirid, bool exists,
+                     const char *new_cirid) {
+    change->action.text = !existed ? "created" : exists ? "updated" : "deleted";
+    if (!text_equal(old_cirid, new_cirid)) {
+        change->old_cirid.text = old_cirid;
+        change->new_cirid.text = new_cirid;
+    }
+}
+
+/* A category's names never change and its row never goes, so the present one serves for all of its past. */
+static void add_subjects(Sql *sql, const Query *query) {
+    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
+    const char *cirid = query->request->history.cirid.text;
+    sql_add(sql, "SELECT DISTINCT c.key, c.path, c.registry, c.id AS category, c.source AS category_source, "
+                 "e.id, e.source FROM ");
+    if (cirid) {
+        sql_add(sql,
+                "(SELECT * FROM entry_version e WHERE e.cirid = %s::uuid AND e.since + 0 <= (SELECT position "
+                "FROM moment) OFFSET 0) e, "
+                "LATERAL (SELECT * FROM category c WHERE c.key = e.category_key OFFSET 0) c WHERE ",
+                sql_text(sql, cirid));
+    } else {
+        sql_add(sql,
+                "category c, LATERAL (SELECT * FROM entry_version e WHERE e.category_key = c.key AND e.id = "
+                "%s OFFSET 0) e WHERE ",
+                sql_text(sql, query->request->history.subject.id.text));
+    }
+    sql_add_condition(sql, condition, SUBJECT_UNIT);
+}
+
+static AsOf bound_of(Field text) {
+    AsOf bound = {0};
+    return text.text && as_of_parse(text.text, &bound) ? bound : (AsOf){0};
+}
+
+static void add_changes(Sql *sql, const Query *query) {
+    const HistoryQuery *asked = &query->request->history;
+    sql_add(sql, "SELECT * FROM (");
+    add_subjects(sql, query);
+    sql_add(sql,
+            ") s, changes_of_entry(s.key, s.id, s.source) h WHERE h.pos <= (SELECT position FROM moment) AND "
+            "h.pos >= %s",
+            sql_first_position(sql, bound_of(asked->since)));
+    sql_add(sql, " AND h.pos <= %s", sql_last_position(sql, bound_of(asked->until)));
+    if (asked->subject.property.text) {
+        const char *property = sql_text(sql, asked->subject.property.text);
+        sql_add(sql,
+                " AND property_named((h.before).properties, %s) IS DISTINCT FROM "
+                "property_named((h.after).properties, %s)",
+                property, property);
+    }
+    if (query->after.path) {
+        sql_add(sql, " AND (h.pos, s.path, s.id, s.source) > (%s, ", sql_number(sql, query->after.ordinal));
+        sql_add(sql, "%s, ", sql_text(sql, query->after.path));
+        sql_add(sql, "%s, ", sql_text(sql, query->after.id));
+        sql_add(sql, "%s)", sql_text(sql, query->after.source));
+    }
+    sql_add(sql, " ORDER BY h.pos, s.path, s.id, s.source LIMIT %s",
+            query->page_size ? sql_number(sql, query->page_size + 1) : "ALL");
+}
+
+static void add_side(Sql *sql, const char *side) {
+    const char *row = arena_printf(sql->arena, "(%s).", side);
+    sql_add(
+        sql,
+        ", %sid IS NOT NULL, %scirid::text, %sowner, %sname AS %s_name, %sinactive::text, %s AS %s_details",
+        row, row, row, row, side, row, sql_details(sql, row, true), side);
+}
+
+static Entry *read_side(Row *row, Arena *arena, const Identifier *subject) {
+    bool exists = row_number(row) != 0;
+    Entry *entry = details_read_entry_columns(arena, row, subject->id.text, subject->source.text);
+    return exists ? entry : NULL;
+}
+
+static Change *read_change(Row *row, Arena *arena, const char *only_property) {
+    Change *change = ARENA_NEW(arena, Change);
+    change->cause = row_cause(row, arena);
+    change->subject = row_subject(row, arena);
+    const Entry *before = read_side(row, arena, &change->subject),
+                *after = change->entry = read_side(row, arena, &change->subject);
+    change_classify(change, before, before ? before->cirid.text : NULL, after,
+                    after ? after->cirid.text : NULL);
+    change->differences = entry_differences(arena, before, after, only_property);
+    return change;
+}
+
+static void read_successors(Arena *arena, const char *text, Successor **tail) {
+    json_t *json = json_loads(text_or(text, "[]"), 0, NULL);
+    for (size_t i = 0; i < json_array_size(json); i++, tail = &(*tail)->next) {
+        const json_t *item = json_array_get(json, i);
+        *tail = ARENA_NEW(arena, Successor);
+        (*tail)->cirid.text = details_text(arena, json_array_get(item, 0));
+        (*tail)->successor.text = details_text(arena, json_array_get(item, 1));
+        (*tail)->position.text = details_text(arena, json_array_get(item, 2));
+    }
+    json_decref(json);
+}
+
+static const char *mark_after(Arena *arena, int64_t position, const Change *last) {
+    PageMark mark = {position, 0, identifier_path(arena, &last->subject), last->subject.id.text,
+                     last->subject.source.text};
+    text_parse_count(last->cause.position.text, &mark.ordinal);
+    return page_mark_format(arena, &mark);
+}
+
+static void read_history(Call *call, const PGresult *result) {
+    enum { FIRST_CHANGE_COLUMN = 2 };
+    Row first = {result, 0, 0};
+    Found *found = &call->found;
+    *found = (Found){.position = row_number(&first)};
+    read_successors(call->arena, row_text(&first), &found->successors);
+    Change *last = NULL;
+    for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, FIRST_CHANGE_COLUMN);
+         number++) {
+        if (last && number == call->query->page_size) {
+            found->next_page = mark_after(call->arena, found->position, last);
+            break;
+        }
+        Change *change = read_change(&(Row){result, number, FIRST_CHANGE_COLUMN}, call->arena,
+                                     call->query->request->history.subject.property.text);
+        last = *(last ? &last->next : &found->changes) = change;
+    }
+}
+
+Call *history_call(Arena *arena, const Query *query, size_t budget) {
+    Call *call = ARENA_NEW(arena, Call);
+    *call = (Call){.arena = arena, .decode = read_history, .query = query, .is_large = true};
+    Sql sql = sql_start(call);
+    sql_add(&sql, "WITH ");
+    sql_add_moment(&sql, query->as_of);
+    sql_add(&sql,
+            " SELECT * FROM (SELECT position, successors(%s::uuid, position, ARRAY(SELECT c.key FROM "
+            "category c WHERE ",
+            sql_text(&sql, query->request->history.cirid.text));
+    sql_add_condition(&sql, query->readable, SUBJECT_UNIT);
+    sql_add(&sql, ")) FROM moment OFFSET 0) m LEFT JOIN (");
+    /* Both sides are sent, so this may refuse a reply that would just have fitted. */
+    sql_open_budget(&sql,
+                    "200 + octet_length(concat(before_name, before_details, after_name, after_details))");
+    sql_add(&sql, "SELECT " CAUSE_COLUMNS ", " SUBJECT_COLUMNS);
+    add_side(&sql, "before");
+    add_side(&sql, "after");
+    sql_add(&sql, " FROM (");
+    add_changes(&sql, query);
+    sql_add(&sql, ") h, record_at(h.pos) j");
+    sql_close_budget(&sql, budget);
+    sql_add(&sql, ") found ON true");
+    sql_finish(&sql, call);
+    return call;
+}
