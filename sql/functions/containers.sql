@@ -82,7 +82,7 @@ BEGIN
         -- Not from a sequence, which a rolled back transaction would advance and a replay would not.
         new_key := coalesce(new_key, (SELECT max(c.key) + 1 FROM category c), 1);
         INSERT INTO category VALUES (new_key, category_path(i.registry, i.id, i.source), i.registry, i.id,
-                                     i.source, true, i.reference_uri, i.descriptions, i.attributes, pos);
+                                     i.source, true, nullif(i.reference_uri, ''), i.descriptions, i.attributes, pos);
         keys[i.n] := new_key;
     END LOOP;
 END $$;

@@ -41,3 +41,30 @@ BEGIN
     END IF;
     RETURN wanted;
 END $$;
+
+-- A value as a number or a time, or NULL if it is none. The reader takes the same forms in a Test.
+CREATE FUNCTION as_number(value text) RETURNS numeric
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN octet_length(value) <= 100
+                 AND value COLLATE "C" ~ '^[ \t\r\n]*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?[ \t\r\n]*$'
+                THEN value::numeric END
+$$;
+
+CREATE FUNCTION as_time(value text) RETURNS timestamptz
+LANGUAGE plpgsql STABLE STRICT AS $$
+BEGIN
+    IF value COLLATE "C" !~ '^\s*\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?(\.\d{0,30})?)?(Z|[+-]\d\d:\d\d)?\s*$' THEN
+        RETURN NULL;
+    END IF;
+    BEGIN
+        RETURN regexp_replace(value, '^\s*(\d{4}-\d\d-\d\d)(?=[Z+-])', '\1T00:00')::timestamptz;
+    EXCEPTION WHEN data_exception THEN
+        RETURN NULL;
+    END;
+END $$;
+
+CREATE FUNCTION only_properties(properties jsonb, ids text[]) RETURNS jsonb
+LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+BEGIN
+    RETURN (SELECT jsonb_agg(p) FROM jsonb_array_elements(properties) p WHERE p ->> 'id' = ANY (ids));
+END $$;

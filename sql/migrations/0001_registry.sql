@@ -84,6 +84,23 @@ CREATE INDEX entry_history_by_name ON entry_history (left(name, 100)) WHERE name
 CREATE INDEX entry_history_by_position ON entry_history (since);
 CREATE INDEX entry_history_by_end ON entry_history (until);
 
+-- The nodes that an entry names as its parents and children, each behind a P or a C. A value that is too long to
+-- be an identifier names none.
+CREATE FUNCTION hierarchy_links(properties jsonb) RETURNS text[]
+LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT left(p ->> 'id', 1) || node
+        FROM jsonb_array_elements(properties) p, jsonb_array_elements(p -> 'values') v,
+             btrim(regexp_replace(v ->> 'value', '[ \t\r\n]+', ' ', 'g')) node
+        WHERE p ->> 'id' IN ('ParentEntityID', 'ChildEntityID') AND octet_length(node) BETWEEN 1 AND 1000);
+END $$;
+
+CREATE INDEX entry_by_link ON entry USING gin (hierarchy_links(properties) COLLATE "C") WITH (fastupdate = off)
+    WHERE properties @> '[{"id": "ParentEntityID"}]' OR properties @> '[{"id": "ChildEntityID"}]';
+CREATE INDEX entry_history_by_link ON entry_history USING gin (hierarchy_links(properties) COLLATE "C") WITH (fastupdate = off)
+    WHERE properties @> '[{"id": "ParentEntityID"}]' OR properties @> '[{"id": "ChildEntityID"}]';
+
 -- Every version, the present one included. Its `until` is the largest bigint.
 CREATE VIEW registry_version AS
     SELECT *, 9223372036854775807 AS until FROM registry UNION ALL SELECT * FROM registry_history;

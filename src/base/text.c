@@ -252,3 +252,12 @@ size_t text_nearest(const char *const *list, const char *text) {
             nearest = i;
     return nearest;
 }
+
+bool text_is_loosely(const char *a, const char *b) {
+    for (;; a++, b++) {
+        a += strspn(a, " _-\t\r\n");
+        b += strspn(b, " _-\t\r\n");
+        if (*a == '\0' || tolower((unsigned char)*a) != tolower((unsigned char)*b))
+            return *a == *b;
+    }
+}

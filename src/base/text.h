@@ -12,6 +12,9 @@ bool text_equal(const char *a, const char *b);
 bool text_starts_with(const char *text, const char *prefix);
 const char *text_or(const char *text, const char *fallback);
 
+/* Equal but for ASCII letter case, blanks, underscores and hyphens. */
+bool text_is_loosely(const char *a, const char *b);
+
 /* Whether a NULL-terminated list holds `text`. */
 bool text_listed(const char *const *list, const char *text);
 

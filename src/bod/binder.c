@@ -81,8 +81,8 @@ static char *object_for(Binder *binder, Frame *parent, const Binding *binding) {
 }
 
 static void count_condition(Binder *binder, const Binding *binding, Problem **problem) {
-    bool is_condition = binding->children == filter_bindings ||
-                        (binding->form == BIND_VALUES && binding->type == TYPE_KEY_PATTERN);
+    bool is_condition =
+        binding->is_condition || (binding->form == BIND_VALUES && binding->type == TYPE_KEY_PATTERN);
     if (is_condition && ++binder->conditions == MAX_FILTERS + 1)
         problem_add(binder->arena, problem, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d in one Get",
                     binding->name, MAX_FILTERS);

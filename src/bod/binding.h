@@ -26,7 +26,8 @@ typedef struct Binding {
     size_t size;
     /* In a table's last row: adds what is wrong with the group as a whole, once it has been read. */
     void (*check)(Arena *arena, const Bod *bod, const void *object, Problem **problem);
-    bool always; /* the group is written even when empty */
+    bool is_condition; /* counts towards MAX_FILTERS */
+    bool always;       /* the group is written even when empty */
     /* Several rows may share one list, whose items then start like a Tagged and hold `tag` - 1. */
     int tag;
 } Binding;
@@ -63,6 +64,12 @@ typedef struct Tagged {
 #define GROUPS(in, name_, Struct, member, Item, children_)                                                   \
     TAGGED_GROUPS(in, name_, Struct, member, Item, children_, -1)
 
+#define CONDITIONS(in, name_, Struct, member, Item, children_, kind)                                         \
+    {                                                                                                        \
+        .name = (name_), .vocabulary = (in), .form = BIND_GROUPS, .offset = offsetof(Struct, member),        \
+        .children = (children_), .size = sizeof(Item), .tag = (kind) + 1, .is_condition = true               \
+    }
+
 /* A table may end in this instead of an empty row. */
 #define CHECKED_BY(function)                                                                                 \
     { .check = (function) }
@@ -83,4 +90,5 @@ extern const Binding registry_identifier[], category_identifier[], entry_identif
 extern const Binding bare_fault[], registry_fault[], category_fault[], entry_fault[], property_fault[];
 
 /* extensions.c; the nouns of our own BODs. */
-extern const Binding history_query[], history_found[];
+extern const Binding history_query[], history_found[], entry_query[], entries_found[], hierarchy_query[],
+    hierarchy_found[], notification_bindings[];

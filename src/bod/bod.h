@@ -65,6 +65,7 @@ typedef struct {
     ErrorMessage *errors;
     Field success; /* present, and empty, in a ConfirmBOD that reports no error */
     Found found;
+    Notification notification;
 } Reply;
 
 typedef struct {

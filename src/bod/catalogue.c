@@ -55,7 +55,7 @@ static const Binding cancel_properties[] = {
 
 static const Binding get_registry[] = {
     GET,
-    NOUN("GetRegistry", GROUPS(IN_NOUNS, "Filter", Request, filters, Filter, filter_bindings)),
+    NOUN("GetRegistry", CONDITIONS(IN_NOUNS, "Filter", Request, filters, Filter, filter_bindings, -1)),
     {0},
 };
 
@@ -123,6 +123,10 @@ const BodType bod_catalogue[] = {
     {"GetEntriesByCIRID", IN_BODS, VERB_GET, SERVICE_GET_BY_CIRID, "ShowEntriesByCIRID",
      get_entries_by_cirid},
 
+    {"GetEntries", IN_CIRBUS, VERB_GET, SERVICE_GET_ENTRIES, "ShowEntries",
+     EXTENSION(GET, "EntryQuery", request, entry_query)},
+    {"GetHierarchy", IN_CIRBUS, VERB_GET, SERVICE_GET_HIERARCHY, "ShowHierarchy",
+     EXTENSION(GET, "HierarchyQuery", request.hierarchy, hierarchy_query)},
     {"GetHistory", IN_CIRBUS, VERB_GET, SERVICE_GET_HISTORY, "ShowHistory",
      EXTENSION(GET, "HistoryQuery", request.history, history_query)},
 
@@ -132,6 +136,13 @@ const BodType bod_catalogue[] = {
     {"ShowRegistry", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetRegistryResponse")},
     {"ShowEquivalentEntries", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEquivalentEntriesResponse")},
     {"ShowEntriesByCIRID", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEntriesByCIRIDResponse")},
+    {"ShowEntries", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
+     EXTENSION(REPLY("Show"), "Entries", reply.found, entries_found)},
+    {"ShowHierarchy", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
+     EXTENSION(REPLY("Show"), "Hierarchy", reply.found, hierarchy_found)},
+    {"NotifyRegistry", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
+     EXTENSION(REQUIRED_GROUP(IN_OAGIS, "Notify", 0, plain_verb), "Notification", reply.notification,
+               notification_bindings)},
     {"ShowHistory", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
      EXTENSION(REPLY("Show"), "History", reply.found, history_found)},
     {"ConfirmBOD", IN_OAGIS, VERB_REPLY, SERVICE_NONE, NULL, confirm_bod},

@@ -1,7 +1,6 @@
-/* extensions.c: the bindings of the nouns of our own BODs, and the rules for them that a schema cannot state.
- */
-#include "base/text.h"
+/* extensions.c: the bindings of the nouns of our own BODs. */
 #include "bod/binding.h"
+#include "bod/checks.h"
 
 #define KEY_ATTRIBUTES(Struct, key)                                                                          \
     ATTRIBUTE("registry", Struct, key.registry, TYPE_IDENTIFIER),                                            \
@@ -17,13 +16,6 @@
         ATTRIBUTE("sender", Struct, cause.sender, TYPE_STRING),                                              \
         ATTRIBUTE("bod", Struct, cause.bod, TYPE_TOKEN),                                                     \
         ATTRIBUTE("bodID", Struct, cause.bod_id, TYPE_STRING)
-
-static void check_history_query(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
-    (void)bod;
-    const HistoryQuery *query = object;
-    if (!query->subject.id.text && !query->cirid.text)
-        problem_add(arena, problem, REASON_INVALID_VALUE, "HistoryQuery: expected the attribute id or cirid");
-}
 
 const Binding history_query[] = {
     KEY_ATTRIBUTES(HistoryQuery, subject),
@@ -68,3 +60,90 @@ const Binding history_found[] = {
     GROUPS(IN_CIRBUS, "Successor", Found, successors, Successor, successor),
     {0},
 };
+
+const Binding notification_bindings[] = {
+    CAUSE_ATTRIBUTES(Notification),
+    ATTRIBUTE("part", Notification, part, TYPE_TOKEN),
+    GROUPS(IN_CIRBUS, "Change", Notification, changes, Change, change),
+    {0},
+};
+
+#define OPERAND_ATTRIBUTES(Struct)                                                                           \
+    ATTRIBUTE("field", Struct, operand.field, TYPE_TOKEN),                                                   \
+        ATTRIBUTE("property", Struct, operand.property, TYPE_IDENTIFIER),                                    \
+        ATTRIBUTE("part", Struct, operand.part, TYPE_TOKEN), ATTRIBUTE("as", Struct, operand.as, TYPE_TOKEN)
+
+static const Binding test[] = {
+    OPERAND_ATTRIBUTES(Criterion),
+    ATTRIBUTE("is", Criterion, is, TYPE_TOKEN),
+    ATTRIBUTE("value", Criterion, value, TYPE_STRING),
+    CHECKED_BY(check_test),
+};
+
+#define CRITERIA(Struct, member)                                                                             \
+    CONDITIONS(IN_CIRBUS, "Test", Struct, member, Criterion, test, CRITERION_TEST),                          \
+        CONDITIONS(IN_CIRBUS, "And", Struct, member, Criterion, criteria, CRITERION_AND),                    \
+        CONDITIONS(IN_CIRBUS, "Or", Struct, member, Criterion, criteria, CRITERION_OR),                      \
+        CONDITIONS(IN_CIRBUS, "Not", Struct, member, Criterion, criteria, CRITERION_NOT)
+
+static const Binding criteria[5] = {CRITERIA(Criterion, children), {0}};
+static const Binding where[] = {CRITERIA(EntryQuery, criteria), {0}};
+
+static const Binding sort_key[] = {
+    OPERAND_ATTRIBUTES(SortKey),
+    ATTRIBUTE("order", SortKey, order, TYPE_TOKEN),
+    CHECKED_BY(check_sort_key),
+};
+
+static const Binding aggregate[] = {
+    ATTRIBUTE("function", Aggregate, function, TYPE_TOKEN),
+    OPERAND_ATTRIBUTES(Aggregate),
+    ATTRIBUTE("value", Aggregate, value, TYPE_STRING),
+    CHECKED_BY(check_aggregate),
+};
+
+const Binding entry_query[] = {
+    ATTRIBUTE("offset", Request, entry_query.offset, TYPE_TOKEN),
+    ATTRIBUTE("count", Request, entry_query.count, TYPE_TOKEN),
+    ATTRIBUTE("equivalents", Request, entry_query.equivalents, TYPE_BOOLEAN),
+    ATTRIBUTE("properties", Request, entry_query.properties, TYPE_TOKEN),
+    GROUP(IN_CIRBUS, "Where", offsetof(Request, entry_query), where),
+    VALUES(IN_CIRBUS, "TargetSourceID", Request, targets, TYPE_KEY_PATTERN),
+    VALUES(IN_CIRBUS, "Select", Request, entry_query.selected, TYPE_IDENTIFIER),
+    GROUPS(IN_CIRBUS, "Sort", Request, entry_query.sort_keys, SortKey, sort_key),
+    GROUPS(IN_CIRBUS, "Aggregate", Request, entry_query.aggregates, Aggregate, aggregate),
+    CHECKED_BY(check_entry_query),
+};
+
+const Binding entries_found[] = {
+    GROUPS(IN_CIRBUS, "Registry", Found, registries, Registry, registry_bindings),
+    GROUPS(IN_CIRBUS, "Aggregate", Found, aggregates, Aggregate, aggregate),
+    {0},
+};
+
+const Binding hierarchy_query[] = {
+    ATTRIBUTE("find", HierarchyQuery, find, TYPE_TOKEN),
+    KEY_ATTRIBUTES(HierarchyQuery, subject),
+    ATTRIBUTE("depth", HierarchyQuery, depth, TYPE_TOKEN),
+    VALUES(IN_CIRBUS, "Step", HierarchyQuery, steps, TYPE_STRING),
+    CHECKED_BY(check_hierarchy_query),
+};
+
+static const Binding anomaly[] = {
+    ATTRIBUTE("kind", Anomaly, kind, TYPE_TOKEN),
+    ATTRIBUTE("id", Anomaly, id, TYPE_TOKEN),
+    {0},
+};
+
+static const Binding node[] = {
+    ATTRIBUTE("depth", Node, depth, TYPE_TOKEN),
+    ATTRIBUTE("parent", Node, parent, TYPE_TOKEN),
+    ATTRIBUTE("hasChildren", Node, has_children, TYPE_BOOLEAN),
+    ATTRIBUTE("category", Node, category, TYPE_TOKEN),
+    ATTRIBUTE("categorySource", Node, category_source, TYPE_TOKEN),
+    GROUPS(IN_CIRBUS, "Entry", Node, entry, Entry, entry_bindings),
+    GROUPS(IN_CIRBUS, "Anomaly", Node, anomalies, Anomaly, anomaly),
+    {0},
+};
+
+const Binding hierarchy_found[] = {GROUPS(IN_CIRBUS, "Node", Found, nodes, Node, node), {0}};

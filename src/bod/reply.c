@@ -169,6 +169,18 @@ bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t
     return false;
 }
 
+ReplyText notification_text(Arena *arena, const Notification *notification, const Uuid *seed) {
+    Uuid id = id_derive(seed, arena_printf(arena, "event %s", notification->part.text));
+    Bod bod = {.type = bod_type_named("NotifyRegistry"),
+               .header = {.logical_id.text = own_logical_id,
+                          .created = notification->cause.time,
+                          .bod_id.text = arena_text(arena, id_format(&id).text)},
+               .reply.notification = *notification};
+    ReplyText text = {0};
+    write_reply(&bod, SIZE_MAX, &text);
+    return text;
+}
+
 ReplyText reply_to_failure(Arena *arena, const Bod *request, const Problem *problems, size_t limit) {
     Bod *reply = start_reply(arena, request, "ConfirmBOD", id_random(), moment_now(), limit);
     reply->reply.action_code.text = "Rejected";

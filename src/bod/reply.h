@@ -17,5 +17,8 @@ ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *rece
 /* Returns false, with nothing to free, if the Show would be longer than `limit` bytes. */
 bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t limit, ReplyText *reply);
 
+/* The NotifyRegistry BOD. The same notification and seed always give the same BODID. */
+ReplyText notification_text(Arena *arena, const Notification *notification, const Uuid *seed);
+
 /* A ConfirmBOD that lists as many of the problems as fit. */
 ReplyText reply_to_failure(Arena *arena, const Bod *request, const Problem *problems, size_t limit);

@@ -33,6 +33,7 @@ static Traits traits_of(ValueType type, Dialect dialect) {
         [TYPE_VALUE_KEY] = {.attributes = id_attributes},
         [TYPE_HEADER_ID] = {.white_space = REPLACE, .attributes = id_attributes},
         [TYPE_PATTERN] = {.is_short = true, .is_pattern = true},
+        [TYPE_TEXT_PATTERN] = {.white_space = PRESERVE, .is_short = true, .is_pattern = true},
         [TYPE_KEY_PATTERN] = {.is_short = true, .is_required = true, .is_pattern = true},
         [TYPE_OPTIONS] = {.white_space = COLLAPSE},
     };

@@ -20,6 +20,7 @@ typedef enum {
     TYPE_LABEL,  /* Tag, a code; or Name, a text */
     TYPE_PATTERN,
     TYPE_KEY_PATTERN,
+    TYPE_TEXT_PATTERN, /* as given */
     TYPE_LABEL_PATTERN,
     TYPE_OPTIONS,
 } ValueType;

@@ -93,6 +93,9 @@ bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error);
 /* The number of the last message published, as confirms will name it. */
 uint64_t broker_sequence(const Broker *broker);
 
+/* The number up to which all have been confirmed, or refused, as far as broker_next has read. */
+uint64_t broker_confirmed(const Broker *broker);
+
 /* While gathering, what is sent is held back to fill whole packets. */
 void broker_gather(Broker *broker, bool gathering);
 

@@ -86,7 +86,7 @@ static bool take_event(Client *client, int64_t deadline, Message **reply, Error 
     if (event.refused)
         return fail(error, ERROR_UNAVAILABLE, "broker %s refused the request; is queue \"%s\" full?",
                     broker_address(client->broker), client->last_queue);
-    client->confirmed = event.last > client->confirmed ? event.last : client->confirmed;
+
     *reply = event.message;
     return event.kind != BROKER_QUIET || clock_millis() < deadline || explain_silence(client, error);
 }
@@ -104,7 +104,7 @@ Message *client_receive(Client *client, uint64_t *ticket, Error *error) {
 
 bool client_await_confirm(Client *client, Error *error) {
     int64_t deadline = clock_millis() + client->timeout_ms;
-    while (client->confirmed < broker_sequence(client->broker)) {
+    while (broker_confirmed(client->broker) < broker_sequence(client->broker)) {
         Message *reply = NULL;
         if (!take_event(client, deadline, &reply, error))
             return false;

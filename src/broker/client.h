@@ -9,7 +9,7 @@ typedef struct {
     const char *last_queue;
     int64_t timeout_ms;
     int64_t stalled_since;
-    uint64_t confirmed; /* the highest sequence number so far */
+
 } Client;
 
 /* Close it even if this fails. It must not move while it is open. */

@@ -245,6 +245,7 @@ void broker_close(Broker *broker) {
                         AMQP_CONNECTION_CLOSE_OK_METHOD);
     amqp_destroy_connection(broker->connection);
     message_free(broker->incoming);
+    buffer_free(&broker->unconfirmed);
     arena_free(&broker->arena);
     free(broker);
 }

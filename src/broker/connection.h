@@ -34,6 +34,7 @@ struct Broker {
 
     size_t frame_size;
     uint64_t sequence;
+    Buffer unconfirmed; /* a flag for each message from the first that is unconfirmed to the last published */
     bool (*on_stall)(void *);
     void *stall_argument;
 };

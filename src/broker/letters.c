@@ -90,21 +90,15 @@ bool letters_drop(LetterWalk *walk, Error *error) {
     return settle(walk, walk->current->tag, error);
 }
 
-static bool take_confirm(LetterWalk *walk, const BrokerEvent *confirm, Error *error) {
-    uint64_t *tags = (void *)walk->retried.data;
-    for (uint64_t sequence = confirm->first; sequence <= confirm->last; sequence++) {
-        if (!tags[sequence - 1])
-            continue;
-        if (!settle(walk, tags[sequence - 1], error))
+static bool settle_confirmed(LetterWalk *walk, Error *error) {
+    while (walk->settled_retries < broker_confirmed(walk->publisher))
+        if (!settle(walk, ((const uint64_t *)(void *)walk->retried.data)[walk->settled_retries++], error))
             return false;
-        tags[sequence - 1] = 0;
-        walk->unconfirmed--;
-    }
     return true;
 }
 
-static bool await_confirms(LetterWalk *walk, int64_t most_left, Error *error) {
-    while (walk->unconfirmed > most_left) {
+static bool await_confirms(LetterWalk *walk, uint64_t most_left, Error *error) {
+    while (walk->publisher && broker_sequence(walk->publisher) - walk->settled_retries > most_left) {
         BrokerEvent event;
         if (!broker_await(walk->publisher, clock_millis() + walk->timeout_ms, &event, error))
             return false;
@@ -117,7 +111,7 @@ static bool await_confirms(LetterWalk *walk, int64_t most_left, Error *error) {
         if (event.kind == BROKER_QUIET || event.refused)
             return fail(error, ERROR_UNAVAILABLE, "broker %s did not take a letter; it stays in " QUEUE_DEAD,
                         broker_address(walk->publisher));
-        if (!take_confirm(walk, &event, error))
+        if (!settle_confirmed(walk, error))
             return false;
     }
     return true;
@@ -135,7 +129,7 @@ bool letters_retry(LetterWalk *walk, Bytes queue, Error *error) {
     properties_add_text(&letter->arena, &request.properties, HEADER_TRACE,
                         properties_text(&letter->properties, HEADER_TRACE));
     buffer_append(&walk->retried, &letter->tag, sizeof letter->tag);
-    walk->unconfirmed++;
+
     return broker_publish(walk->publisher, &request, error) && await_confirms(walk, MOST_UNCONFIRMED, error);
 }
 

@@ -17,8 +17,8 @@ typedef struct {
     int64_t unseen; /* of those that were there at the start; later ones are not looked at */
     int64_t held, credit;
     Message *current;
-    Buffer retried; /* the delivery tag of each publish, or 0 once it is confirmed */
-    int64_t unconfirmed;
+    Buffer retried; /* the delivery tag of each publish*/
+    uint64_t settled_retries;
 } LetterWalk;
 
 /* Close it even if this fails. */

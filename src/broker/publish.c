@@ -20,6 +20,10 @@ uint64_t broker_sequence(const Broker *broker) {
     return broker->sequence;
 }
 
+uint64_t broker_confirmed(const Broker *broker) {
+    return broker->sequence - broker->unconfirmed.length;
+}
+
 bool broker_is_blocked(const Broker *broker) {
     return broker->is_blocked;
 }
@@ -125,6 +129,7 @@ bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error) {
                     "could not keep a message of %zu bytes in a temporary file; is TMPDIR full?",
                     original->size);
     broker->sequence++;
+    buffer_add_char(&broker->unconfirmed, true);
     return await_room(broker, error) &&
            check_status(broker,
                         amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_PUBLISH_METHOD, &method),

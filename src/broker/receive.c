@@ -1,5 +1,7 @@
 /* receive.c: frames to events. The library's amqp_consume_message is not used: it allocates whatever size a
  * message claims, blocks in the middle of one, and stumbles over frames that are not deliveries. */
+#include <string.h>
+
 #include "base/clock.h"
 #include "base/ids.h"
 #include "base/text.h"
@@ -72,9 +74,19 @@ static void start_message(Broker *broker, uint64_t tag, amqp_bytes_t routing_key
     broker->incoming_is_return = is_return;
 }
 
-static BrokerEvent confirm(uint64_t sequence, bool and_all_before, bool refused) {
-    return (BrokerEvent){
-        .kind = BROKER_CONFIRM, .first = and_all_before ? 1 : sequence, .last = sequence, .refused = refused};
+static BrokerEvent confirm(Broker *broker, uint64_t sequence, bool and_all_before, bool refused) {
+    Buffer *flags = &broker->unconfirmed;
+    uint64_t before = broker_confirmed(broker), first = and_all_before ? before + 1 : sequence;
+    for (uint64_t number = first; number > before && number <= sequence && number <= broker->sequence;
+         number++)
+        flags->data[number - before - 1] = false;
+    size_t settled = 0;
+    while (settled < flags->length && !flags->data[settled])
+        settled++;
+    if (settled > 0)
+        memmove(flags->data, flags->data + settled, flags->length - settled);
+    buffer_truncate(flags, flags->length - settled);
+    return (BrokerEvent){.kind = BROKER_CONFIRM, .first = first, .last = sequence, .refused = refused};
 }
 
 static bool take_method(Broker *broker, const amqp_method_t *method, BrokerEvent *event, Error *error) {
@@ -89,10 +101,10 @@ static bool take_method(Broker *broker, const amqp_method_t *method, BrokerEvent
         start_message(broker, 0, ((const amqp_basic_return_t *)method->decoded)->routing_key, true);
         return true;
     case AMQP_BASIC_ACK_METHOD:
-        *event = confirm(ack->delivery_tag, ack->multiple, false);
+        *event = confirm(broker, ack->delivery_tag, ack->multiple, false);
         return true;
     case AMQP_BASIC_NACK_METHOD:
-        *event = confirm(nack->delivery_tag, nack->multiple, true);
+        *event = confirm(broker, nack->delivery_tag, nack->multiple, true);
         return true;
     case AMQP_CONNECTION_BLOCKED_METHOD:
     case AMQP_CONNECTION_UNBLOCKED_METHOD:

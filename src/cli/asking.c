@@ -9,9 +9,9 @@
 
 enum { PAGE_SIZE = 2000 };
 
-Bod *request_new(Invocation *invocation, Service service) {
-    Bod *request = bod_new(invocation->arena, bod_type_of_service(service),
-                           arena_printf(invocation->arena, "cirbus %s", invocation->name));
+Bod *request_new(Arena *arena, const Invocation *invocation, Service service) {
+    Bod *request =
+        bod_new(arena, bod_type_of_service(service), arena_printf(arena, "cirbus %s", invocation->name));
     request->request.options.given = true;
     return request;
 }

@@ -5,7 +5,7 @@
 #include "cli/subcommand.h"
 
 /* An empty request of this service, from this subcommand. */
-Bod *request_new(Invocation *invocation, Service service);
+Bod *request_new(Arena *arena, const Invocation *invocation, Service service);
 
 /* Publishes it, without waiting. */
 bool request_send(Client *client, const char *queue, Bod *request, uint64_t *ticket, Error *error);

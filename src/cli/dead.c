@@ -16,7 +16,7 @@ typedef struct {
     int format;
 } Flags;
 
-#define SELECTION_FLAGS                                                                                      \
+#define LETTER_FLAGS                                                                                         \
     {"bodid",                                                                                                \
      "ID",                                                                                                   \
      OPTION_LIST,                                                                                            \
@@ -35,10 +35,10 @@ typedef struct {
         "limit", "N", OPTION_COUNT, offsetof(Flags, limit), "only the first N of them", NULL, 0              \
     }
 
-static const Option list_flags[] = {SELECTION_FLAGS, FORMAT_FLAG(Flags, format), {0}};
-static const Option plain_flags[] = {SELECTION_FLAGS, {0}};
+static const Option list_flags[] = {LETTER_FLAGS, FORMAT_FLAG(Flags, format), {0}};
+static const Option plain_flags[] = {LETTER_FLAGS, {0}};
 static const Option retry_flags[] = {
-    SELECTION_FLAGS,
+    LETTER_FLAGS,
     {"queue", "NAME", OPTION_TEXT, offsetof(Flags, queue),
      "publish to this queue, not to the one each came from", NULL, 0},
     {0},

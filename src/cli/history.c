@@ -49,7 +49,7 @@ static bool restate_bound(Arena *arena, const char *name, Field *bound, Error *e
 
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
-    Bod *request = request_new(invocation, SERVICE_GET_HISTORY);
+    Bod *request = request_new(invocation->arena, invocation, SERVICE_GET_HISTORY);
     HistoryQuery *query = &request->request.history;
     *query = given->query;
     query->subject.id.text = invocation->operands.count ? invocation->operands.items[0] : NULL;

@@ -16,10 +16,14 @@ static void note_interrupt(int signal_number) {
     interrupted = true;
 }
 
-Progress progress_start(const char *what) {
+void progress_catch_interrupts(void) {
     struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = SA_RESETHAND | SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+}
+
+Progress progress_start(const char *what) {
+    progress_catch_interrupts();
     bool on_terminal = isatty(STDERR_FILENO);
     return (Progress){.what = what, .on_terminal = on_terminal, .shown_at = on_terminal ? 0 : clock_millis()};
 }

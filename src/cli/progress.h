@@ -11,8 +11,10 @@ typedef struct {
     int64_t shown_at;
 } Progress;
 
-/* From here on SIGINT and SIGTERM do not end the program, but make progress_show return false. A second one
- * does. */
+/* From here on the first SIGINT or SIGTERM does not end the program, but makes progress_show return false. */
+void progress_catch_interrupts(void);
+
+/* Also catches interrupts. */
 Progress progress_start(const char *what);
 
 bool progress_show(Progress *progress, int64_t done, int64_t total);

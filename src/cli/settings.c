@@ -45,6 +45,8 @@ const Option settings_table[] = {
      "allow", FOR_SERVE},
     {"new-categories", "allow|deny", OPTION_CHOICE, AT(new_categories), "whether a BOD may create a category",
      "allow", FOR_SERVE},
+    {"events", "on|off", OPTION_CHOICE, AT(events), "whether to publish changes to cir.events", "on",
+     FOR_SERVE},
     {"max-request-size", "SIZE", OPTION_SIZE, AT(max_request_size), "refuse larger requests", "64MiB",
      FOR_SERVE},
     {"max-reply-size", "SIZE", OPTION_SIZE, AT(max_reply_size), "refuse queries whose reply would be larger",

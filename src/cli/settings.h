@@ -15,6 +15,7 @@ typedef enum {
 } SettingGroup;
 
 enum { CHOICE_ALLOW, CHOICE_DENY };
+enum { CHOICE_ON, CHOICE_OFF };
 
 typedef struct {
     const char *config;
@@ -25,7 +26,7 @@ typedef struct {
     int64_t timeout;
     TextList queues;
     const char *policy;
-    int new_registries, new_categories;
+    int new_registries, new_categories, events;
     int64_t max_request_size, max_reply_size, query_timeout;
     int log_level, log_format;
 } Settings;

@@ -1,5 +1,7 @@
 #include "processor/executor.h"
 
+#include <sys/eventfd.h>
+
 #include "base/log.h"
 #include "base/text.h"
 #include "broker/names.h"
@@ -78,9 +80,15 @@ Store *executor_writer(Executor *executor, Error *error) {
 }
 
 static void take_durable_batch(Executor *executor, Job *jobs) {
-    for (Job *job = jobs; job; job = job->next)
-        if (job->state == JOB_SENT || job->state == JOB_EXECUTED)
+    bool has_command = false;
+    for (Job *job = jobs; job; job = job->next) {
+        if (job->state == JOB_SENT || job->state == JOB_EXECUTED) {
             job->state = JOB_DECIDED;
+            has_command |= job->call->is_command;
+        }
+    }
+    if (has_command)
+        eventfd_write(jobs->processor->commit_event, 1);
     executor->backoff = (Backoff){0};
 }
 

@@ -13,6 +13,7 @@
 #include "base/text.h"
 #include "broker/names.h"
 #include "processor/lane.h"
+#include "processor/relay.h"
 
 enum { STOP_SECONDS = 15 };
 
@@ -22,7 +23,8 @@ typedef struct Worker {
     struct Worker *next;
     pthread_t thread;
     Processor *processor;
-    const char *queue;
+    const char *queue; /* or the exchange, for the relay */
+    bool (*run)(Processor *processor, const char *queue, Error *error);
     Error error;
 } Worker;
 
@@ -43,7 +45,7 @@ void processor_stop(Processor *processor) {
 
 static void *work(void *argument) {
     Worker *worker = argument;
-    if (!lane_run(worker->processor, worker->queue, &worker->error))
+    if (!worker->run(worker->processor, worker->queue, &worker->error))
         processor_stop(worker->processor);
     return NULL;
 }
@@ -56,7 +58,7 @@ static void add_workers(Arena *arena, Processor *processor, const char *const *q
         if (*tail)
             continue;
         *tail = ARENA_NEW(arena, Worker);
-        **tail = (Worker){.processor = processor, .queue = *queues};
+        **tail = (Worker){.processor = processor, .queue = *queues, .run = lane_run};
         processor->unready++;
     }
 }
@@ -124,11 +126,14 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
         return false;
     int signals = catch_signals();
     processor.stop_event = eventfd(0, EFD_CLOEXEC);
+    processor.commit_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
     Arena arena = {0};
     Worker *workers = NULL;
     add_workers(&arena, &processor, standard_queues, &workers);
     add_workers(&arena, &processor, settings->extra_queues, &workers);
+    Worker relay = {.next = workers, .processor = &processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
+    workers = settings->publishes_events ? &relay : workers;
     for (Worker *worker = workers; worker; worker = worker->next)
         memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
     await_stop(&processor, signals);
@@ -138,6 +143,7 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
 
     arena_free(&arena);
     close(processor.stop_event);
+    close(processor.commit_event);
     close(signals);
     policy_free(processor.policy);
     return clean;

@@ -16,6 +16,7 @@ typedef struct {
     const char *const *extra_queues; /* NULL-terminated */
     Rules rules;
     int64_t max_request_size;
+    bool publishes_events;
 } ProcessorSettings;
 
 typedef struct {
@@ -23,6 +24,7 @@ typedef struct {
     Policy *policy; /* NULL if everyone may do everything */
     atomic_bool stopping;
     int stop_event;     /* readable once `stopping` is set */
+    int commit_event;   /* readable once a lane has made a command durable */
     atomic_flag trial;  /* held by the lane that is trying a suspect message */
     atomic_int unready; /* lanes that lack a connection */
 } Processor;

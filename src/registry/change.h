@@ -29,6 +29,13 @@ typedef struct Change {
     Entry *entry;
 } Change;
 
+/* Some of one command's changes, all with one routing key. */
+typedef struct {
+    Cause cause;
+    Field part; /* counts the command's notifications from 1 */
+    Change *changes;
+} Notification;
+
 /* The last entries of `cirid` all went to `successor`. */
 typedef struct Successor {
     struct Successor *next;

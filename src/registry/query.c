@@ -1,9 +1,11 @@
 #include "registry/query.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
+#include "registry/criteria.h"
 
 char *page_mark_format(Arena *arena, const PageMark *mark) {
     const char *plain = arena_printf(arena, "%" PRId64 "\n%" PRId64 "\n%s\n%s\n%s", mark->position,
@@ -103,12 +105,32 @@ static const Condition *translate_subject(Arena *arena, const Identifier *subjec
     return all;
 }
 
+/* In key order a page starts after the last one's key. In any other it has to count its way there. */
+static void translate_entry_query(Translation *translation, const EntryQuery *asked, Query *query) {
+    query->where = criteria_condition(translation->arena, asked->criteria, translation->syntax);
+    query->with_equivalents = text_equal(asked->equivalents.text, "true");
+    if (asked->offset.text)
+        query->offset = strtoll(asked->offset.text, NULL, 10);
+    if (asked->count.text)
+        query->count = strtoll(asked->count.text, NULL, 10);
+    int64_t given = query->after.ordinal;
+    if (query->count >= 0)
+        query->count = query->count > given ? query->count - given : 0;
+    if (asked->sort_keys) {
+        query->offset += given;
+        query->after.path = NULL;
+    } else if (query->after.path) {
+        query->offset = 0;
+    }
+}
+
 Query query_of_request(Arena *arena, const Request *request, const Condition *readable) {
     const Options *options = &request->options;
     Translation translation = {arena, options->wildcards};
     Query query = {
         .request = request,
         .readable = readable,
+        .count = -1,
         .as_of = options->as_of,
         .wants_position = options->given,
         .page_size = options->page_size,
@@ -122,6 +144,11 @@ Query query_of_request(Arena *arena, const Request *request, const Condition *re
     } else if (request->service == SERVICE_GET_EQUIVALENTS) {
         query.named = request->identifiers;
         query.with_equivalents = true;
+    } else if (request->service == SERVICE_GET_ENTRIES) {
+        translate_entry_query(&translation, &request->entry_query, &query);
+    } else if (request->service == SERVICE_GET_HIERARCHY) {
+        query.where =
+            translate_subject(arena, &(Identifier){.registry = request->hierarchy.subject.registry});
     } else if (request->service == SERVICE_GET_HISTORY) {
         query.where = translate_subject(arena, &request->history.subject);
     } else {

@@ -28,6 +28,7 @@ typedef struct {
     const Condition *empty_categories; /* which to list although they hold nothing; NULL for none */
     const Condition *empty_registries;
     const Condition *readable; /* the registries that the sender may see */
+    int64_t offset, count;     /* of rows, on this page and those after it; a count of -1 is all */
     AsOf as_of;
     bool wants_position;
     int64_t page_size; /* 0 for all */
@@ -38,6 +39,8 @@ typedef struct {
     Registry *registries;
     Change *changes;
     Successor *successors;
+    Aggregate *aggregates;
+    Node *nodes;
     int64_t position;      /* the last command that the answer reflects, if it was asked for */
     const char *next_page; /* a token, if there is more */
 } Found;

@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "base/clock.h"
-#include "registry/model.h"
+#include "registry/extensions.h"
 #include "registry/wildcard.h"
 
 typedef enum {
@@ -74,13 +74,6 @@ typedef struct Filter {
     Field property, data_type;
 } Filter;
 
-/* Whose history: the entries with this ID, or those that ever had this CIRID; within what else is given. */
-typedef struct {
-    Identifier subject;
-    Field cirid;
-    Field since, until; /* each a position or a time, and included */
-} HistoryQuery;
-
 /* Each service uses the few members that its noun has. */
 typedef struct {
     Service service;
@@ -94,4 +87,6 @@ typedef struct {
     Filter *filters;
     FieldList *targets;
     HistoryQuery history;
+    EntryQuery entry_query;
+    HierarchyQuery hierarchy;
 } Request;

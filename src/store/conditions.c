@@ -1,4 +1,6 @@
-/* conditions.c: a Condition as a boolean expression. */
+/* conditions.c: conditions and operands as SQL. */
+#include "base/text.h"
+#include "registry/criteria.h"
 #include "store/sql.h"
 
 /* The CIRID and the name are compared in a form that their indexes do not serve: selection.c chooses the
@@ -24,17 +26,33 @@ static const struct {
     [SUBJECT_UNIT] = {"(item ->> 'unit')", "property -> 'values'"},
 };
 
+static const char *converted(Sql *sql, const char *text, Comparison comparison) {
+    static const char *const formats[] = {
+        [COMPARE_TEXT] = "", [COMPARE_NUMBER] = "as_number", [COMPARE_TIME] = "as_time"};
+    return arena_printf(sql->arena, "%s(%s COLLATE \"C\")", formats[comparison], text);
+}
+
+const char *sql_operand_values(Sql *sql, const Operand *operand) {
+    Subject subject = operand_subject(operand);
+    const char *list = subjects[subject].list;
+    const char *property = operand->property.text
+                               ? arena_printf(sql->arena, "property_named(e.properties, %s)",
+                                              sql_text(sql, operand->property.text))
+                               : "coalesce(NULL::jsonb)";
+    return arena_printf(sql->arena, "SELECT %s AS v FROM %s property%s%s%s",
+                        converted(sql, subjects[subject].expression, operand_comparison(operand)), property,
+                        list ? ", jsonb_array_elements(" : "", text_or(list, ""), list ? ") item" : "");
+}
+
 static void add_comparison(Sql *sql, const Condition *test, const char *subject) {
     static const char *const operators[] = {
         [CONDITION_EQUAL] = "=",    [CONDITION_NOT_EQUAL] = "<>", [CONDITION_LESS] = "<",
         [CONDITION_AT_MOST] = "<=", [CONDITION_GREATER] = ">",    [CONDITION_AT_LEAST] = ">=",
     };
     const char *value = sql_text(sql, test->value);
-    const char *convert = test->comparison == COMPARE_NUMBER ? "as_number" : "as_time";
-    if (test->comparison == COMPARE_TEXT)
-        sql_add(sql, "%s COLLATE \"C\" %s %s", subject, operators[test->kind], value);
-    else
-        sql_add(sql, "%s(%s) %s (SELECT %s(%s))", convert, subject, operators[test->kind], convert, value);
+    const char *format = test->comparison == COMPARE_TEXT ? "" : "SELECT "; /* so that it is converted once */
+    sql_add(sql, "%s %s (%s%s)", converted(sql, subject, test->comparison), operators[test->kind], format,
+            converted(sql, value, test->comparison));
 }
 
 static void add_test(Sql *sql, const Condition *test) {
@@ -42,7 +60,7 @@ static void add_test(Sql *sql, const Condition *test) {
     if (list)
         sql_add(sql, "EXISTS (SELECT FROM jsonb_array_elements(%s) item WHERE ", list);
     if (test->kind == CONDITION_PRESENT) {
-        sql_add(sql, "%s IS NOT NULL", subject);
+        sql_add(sql, "%s IS NOT NULL", converted(sql, subject, test->comparison));
     } else if (test->kind == CONDITION_MATCHES) {
         sql_add(sql, "(starts_with(%s COLLATE \"C\", %s)", subject, sql_text(sql, test->value));
         sql_add(sql, " AND %s COLLATE \"C\" ~ %s)", subject, sql_text(sql, test->regex));

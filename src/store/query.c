@@ -1,7 +1,9 @@
 #include "store/query.h"
 
 #include "base/text.h"
+#include "store/aggregate.h"
 #include "store/details.h"
+#include "store/hierarchy.h"
 #include "store/history.h"
 #include "store/rows.h"
 #include "store/selection.h"
@@ -14,15 +16,48 @@ enum {
 };
 
 #define ROW_SIZE                                                                                             \
-    "80 + octet_length(concat(registry, category, category_source, id, source, owner, name, "                \
+    "80 + octet_length(concat(registry, category, category_source, reference_uri, id, source, owner, name, " \
     "registry_details, "                                                                                     \
     "category_details, details))"
 
+static void add_sorted(Sql *sql, const Query *query, const SortKey *keys) {
+    sql_add(sql, "SELECT e.* FROM (");
+    sql_add_unordered_selection(sql, query);
+    sql_add(sql, ") e, " CATEGORY_OF_SELECTED " ORDER BY ");
+    for (; keys; keys = keys->next)
+        sql_add(sql, "(SELECT v FROM (%s) o WHERE v IS NOT NULL LIMIT 1) %s NULLS LAST, ",
+                sql_operand_values(sql, &keys->operand),
+                text_equal(keys->order.text, "descending") ? "DESC" : "ASC");
+    sql_add(sql, "e.path, e.id, e.source");
+}
+
+/* One row more than a page, which tells whether there is another. */
+static void add_page(Sql *sql, const Query *query, size_t budget) {
+    const SortKey *keys = query->request->entry_query.sort_keys;
+    int64_t rows = (int64_t)(budget / ROW_COST) + 1;
+    rows = query->page_size && query->page_size < rows ? query->page_size + 1 : rows;
+    rows = query->count >= 0 && query->count < rows ? query->count : rows;
+    if (keys) {
+        add_sorted(sql, query, keys);
+        sql_add(sql, " LIMIT %s", sql_number(sql, rows));
+    } else {
+        sql_add(sql, "SELECT * FROM (");
+        sql_add_selection(sql, query, sql_number(sql, rows + query->offset));
+        sql_add(sql, ") s");
+    }
+    if (query->offset > 0)
+        sql_add(sql, " OFFSET %s", sql_number(sql, query->offset));
+}
+
+static const char *entry_details(Sql *sql, const EntryQuery *asked) {
+    if (!asked->selected && !text_equal(asked->properties.text, "none"))
+        return sql_details(sql, "", true);
+    return arena_printf(sql->arena, "details(descriptions, attributes, only_properties(properties, %s))",
+                        sql_texts(sql, asked->selected));
+}
+
 /* A container's columns are NULL in all its rows but the first. */
 static void add_rows(Sql *sql, const Query *query, size_t budget) {
-    int64_t most_rows = (int64_t)(budget / ROW_COST) + 1;
-    if (query->page_size && query->page_size < most_rows)
-        most_rows = query->page_size + 1;
     sql_open_budget(sql, ROW_SIZE);
     sql_add(
         sql,
@@ -36,8 +71,8 @@ static void add_rows(Sql *sql, const Query *query, size_t budget) {
         "FROM (SELECT *, registry IS DISTINCT FROM lag(registry) OVER w AS new_registry, "
         "category <> '' AND path IS DISTINCT FROM lag(path) OVER w AS new_category FROM (",
         sql_details(sql, "r.", false), sql_table(sql, "registry"), sql_details(sql, "category_", false),
-        sql_details(sql, "", true));
-    sql_add_selection(sql, query, sql_number(sql, most_rows));
+        entry_details(sql, &query->request->entry_query));
+    add_page(sql, query, budget);
     sql_add(sql, ") s WINDOW w AS (ROWS UNBOUNDED PRECEDING)) s");
     sql_close_budget(sql, budget);
 }
@@ -62,11 +97,11 @@ static void read_registry(Tree *tree, Row *row) {
     *tree = (Tree){tree->arena, tree->found, registry, NULL, NULL};
 }
 
-static void read_category(Tree *tree, Row *row) {
+static void read_category(Tree *tree, Row *row, bool in_extension) {
     Category read = {.id.text = row_copy(row, tree->arena)};
     read.source.text = row_copy(row, tree->arena);
-    row_text(row);
-    const char *details = row_text(row);
+    const char *reference_uri = row_copy(row, tree->arena), *details = row_text(row);
+    read.reference_uri.text = in_extension ? reference_uri : NULL;
     if (!read.id.text || !tree->registry)
         return;
     Category *category = ARENA_NEW(tree->arena, Category);
@@ -86,8 +121,8 @@ static void read_entry(Tree *tree, Row *row) {
     tree->entry = entry;
 }
 
-static const char *mark_after(const Tree *tree) {
-    PageMark mark = {tree->found->position, 0, tree->registry->id.text, "", ""};
+static const char *mark_after(const Tree *tree, int64_t rows_so_far) {
+    PageMark mark = {tree->found->position, rows_so_far, tree->registry->id.text, "", ""};
     if (tree->category)
         mark.path = arena_printf(tree->arena, "%s\t%s\t%s", mark.path, tree->category->id.text,
                                  tree->category->source.text);
@@ -104,14 +139,14 @@ static void read_found(Call *call, const PGresult *result) {
     Tree tree = {.arena = call->arena, .found = &call->found};
     for (int number = 0; number < PQntuples(result); number++) {
         if (tree.registry && number == query->page_size) {
-            call->found.next_page = mark_after(&tree);
+            call->found.next_page = mark_after(&tree, query->after.ordinal + number);
             break;
         }
         Row row = {result, number, 0};
         if (query->wants_position)
             call->found.position = row_number(&row);
         read_registry(&tree, &row);
-        read_category(&tree, &row);
+        read_category(&tree, &row, query->request->service == SERVICE_GET_ENTRIES);
         read_entry(&tree, &row);
     }
 }
@@ -119,6 +154,10 @@ static void read_found(Call *call, const PGresult *result) {
 Call *query_call(Arena *arena, const Query *query, size_t reply_limit, bool expect_large) {
     if (query->request->service == SERVICE_GET_HISTORY)
         return history_call(arena, query, 2 * reply_limit);
+    if (query->request->service == SERVICE_GET_HIERARCHY)
+        return hierarchy_call(arena, query, 2 * reply_limit);
+    if (query->request->entry_query.aggregates)
+        return aggregate_call(arena, query);
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena, .decode = read_found, .query = query};
     call->is_large = expect_large || !selection_is_lookup(arena, query);

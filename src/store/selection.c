@@ -188,6 +188,13 @@ void sql_add_selection(Sql *sql, const Query *query, const char *limit) {
     }
 }
 
+void sql_add_unordered_selection(Sql *sql, const Query *query) {
+    if (query->with_equivalents || access_for(sql->arena, query->where).breadth != ACCESS_SCAN)
+        sql_add_selection(sql, query, "ALL");
+    else
+        add_matches(sql, query, &(Window){.limit = "ALL"}); /* a scan meets each entry once */
+}
+
 bool selection_is_lookup(Arena *arena, const Query *query) {
     return query->named || access_for(arena, query->where).breadth == ACCESS_LOOKUP;
 }

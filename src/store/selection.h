@@ -9,5 +9,12 @@
  * for `id` and `source`, and the latter also for `category`. */
 void sql_add_selection(Sql *sql, const Query *query, const char *limit);
 
+/* Makes `c` the category of a selected row `e`, for conditions and operands. */
+#define CATEGORY_OF_SELECTED                                                                                 \
+    "LATERAL (SELECT e.registry, e.category AS id, e.category_source AS source, e.reference_uri) c"
+
+/* The same rows in no order, and all of them. */
+void sql_add_unordered_selection(Sql *sql, const Query *query);
+
 /* Whether the query reads by keys alone, and so is unlikely to find much. */
 bool selection_is_lookup(Arena *arena, const Query *query);

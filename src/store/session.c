@@ -107,7 +107,14 @@ bool session_exchange(Store *store, Error *error) {
     return true;
 }
 
+void store_on_wait(Store *store, void (*callback)(void *), void *argument) {
+    store->on_wait = callback;
+    store->wait_argument = argument;
+}
+
 void session_wait(Store *store) {
+    if (store->on_wait)
+        store->on_wait(store->wait_argument);
     struct pollfd socket = {.fd = PQsocket(store->connection), .events = POLLIN};
     socket.events |= PQflush(store->connection) > 0 ? POLLOUT : 0;
     if (poll(&socket, 1, 250) > 0)

@@ -27,6 +27,8 @@ struct Store {
     const char *commit_level; /* the synchronous_commit that the operator wants for what must be durable */
     int backend;              /* the server's process, which a pooler's PQbackendPID is not */
     int64_t heard_at;
+    void (*on_wait)(void *);
+    void *wait_argument;
     bool warned; /* that a wait was cancelled */
 
     /* batch.c's */

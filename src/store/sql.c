@@ -26,6 +26,14 @@ const char *sql_text(Sql *sql, const char *text) {
     return sql_last(sql, "text");
 }
 
+const char *sql_texts(Sql *sql, const FieldList *texts) {
+    params_open_array(sql->params, ARRAY_OF_TEXT);
+    for (; texts; texts = texts->next)
+        params_text(sql->params, texts->field.text);
+    params_close(sql->params);
+    return sql_last(sql, "text[]");
+}
+
 const char *sql_number(Sql *sql, int64_t number) {
     params_int64(sql->params, number);
     return sql_last(sql, "bigint");

@@ -24,6 +24,7 @@ void sql_add(Sql *sql, const char *format, ...) __attribute__((format(printf, 2,
  * value that the caller has just added to sql->params. */
 const char *sql_text(Sql *sql, const char *text);
 const char *sql_number(Sql *sql, int64_t number);
+const char *sql_texts(Sql *sql, const FieldList *texts);
 const char *sql_last(Sql *sql, const char *type);
 
 /* An expression for the journal position that `as_of` means. */
@@ -46,6 +47,9 @@ const char *sql_details(Sql *sql, const char *alias, bool with_properties);
  * `size` over its rows passes the budget. */
 void sql_open_budget(Sql *sql, const char *size);
 void sql_close_budget(Sql *sql, size_t budget);
+
+/* A query for an operand's values in the entry `e`, in order and converted, as its one column `v`. */
+const char *sql_operand_values(Sql *sql, const Operand *operand);
 
 /* Writes a boolean expression. Tests on subjects deeper than `deepest` are taken as true, which gives a
  * weaker condition that a category alone can decide. */

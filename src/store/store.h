@@ -24,5 +24,8 @@ void store_close(Store *store);
 /* Database, host and port, for messages. Never a password. */
 const char *store_address(const Store *store);
 
+/* Called now and then while a blocking statement runs. */
+void store_on_wait(Store *store, void (*callback)(void *), void *argument);
+
 /* For a connection with no statement running: false if the server has closed it. */
 bool store_is_alive(Store *store, Error *error);

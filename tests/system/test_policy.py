@@ -106,6 +106,13 @@ def test_queries_leave_out_what_may_not_be_read(guarded, queue):
     assert engineer(bods.get_registry(), queue).objects == []
     assert erp(bods.get_equivalents(key("a")), queue).ids == erp(bods.get_by_cirid(cirid(1)), queue).ids == ["a", "d"]
     assert viewer(bods.get_equivalents(key("a")), queue).ids == []
+    count = bods.get_entries(more=[bods.tag("Aggregate", function="count")])
+    assert (
+        viewer(bods.get_entries(equivalents=True), queue).ids == ["r"]
+        and viewer(count, queue).each("Aggregate")[0]["value"] == "1"
+    )
+    assert [change["id"] for change in viewer(bods.get_history(cirid=cirid(1)), queue).each("Change")] == ["r"]
+    assert [len(user(bods.get_hierarchy("roots"), queue).each("Node")) for user in (erp, viewer)] == [1, 0]
 
 
 def test_no_user_id_is_denied_and_journalled_and_uses_up_nothing(guarded):

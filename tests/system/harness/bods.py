@@ -250,3 +250,23 @@ def extension(root, verb, noun, *content, attributes=None, **more):
 
 def get_history(options=None, **attributes):
     return extension("GetHistory", "Get", "HistoryQuery", attributes=attributes, options=options)
+
+
+def test(**attributes):
+    return tag("Test", **{name.rstrip("_"): given for name, given in attributes.items()})
+
+
+test.__test__ = False  # not one for pytest
+
+
+def get_entries(*criteria, more=(), options=None, **attributes):
+    return extension(
+        "GetEntries", "Get", "EntryQuery", tag("Where", *criteria), *more, attributes=attributes, options=options
+    )
+
+
+def get_hierarchy(find, *steps, options=None, **attributes):
+    attributes = {"find": find, "registry": HOME[0], "source": "ERP", **attributes}
+    return extension(
+        "GetHierarchy", "Get", "HierarchyQuery", tags("Step", steps), attributes=attributes, options=options
+    )

@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import tempfile
+import termios
 from pathlib import Path
 
 from .paths import CIRBUS
@@ -103,3 +104,17 @@ class Background:
 
 def subcommands():
     return re.findall(r"^  ([a-z]+(?: [a-z]+)?)  +\w", cirbus("--help").stdout, re.MULTILINE)
+
+
+def on_terminal(*arguments, columns, env):
+    """What a subcommand shows on a terminal of that width."""
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (50, columns))
+    process = subprocess.Popen([CIRBUS, *map(str, arguments)], stdout=theirs, stderr=theirs, env=environment_with(env))
+    os.close(theirs)
+    shown = b""
+    with contextlib.suppress(OSError), open(ours, "rb", buffering=0) as screen:
+        while part := screen.read(65536):
+            shown += part
+    assert process.wait() == 0, shown
+    return shown.decode()
