@@ -23,6 +23,7 @@ CREATE TYPE command AS (
     partial        boolean,
     on_duplicate   text,
     return_cirids  boolean,
+    merges         boolean,
     new_registries boolean,
     new_categories boolean,
     old_cirids     uuid[],
@@ -51,7 +52,6 @@ CREATE TYPE incoming_entry AS (
     category            integer,
     first               integer,
     item                integer,
-    only_named          boolean,
     id                  text COLLATE "C",
     source              text COLLATE "C",
     cirid               uuid,
@@ -66,7 +66,7 @@ CREATE TYPE incoming_entry AS (
 );
 
 -- A fault is an array: its name, then as much of registry, category, category source, ID, source and
--- property as names its subject. The counts are of entries.
+-- property as names its subject; a link conflict ends in the number of its Link. The counts are of entries.
 CREATE TYPE effect AS (
     outcome   text,
     faults    jsonb[],

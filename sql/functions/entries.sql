@@ -19,7 +19,7 @@ LANGUAGE sql IMMUTABLE AS $$
            e.properties, e.attributes
 $$;
 
--- Inserts the rows that `wanted` marks. Where `cirids` has one for the row's key, that is its CIRID.
+-- Inserts the rows that `wanted` marks. If `cirids` is given, it has each key's CIRID, by the key's first row.
 CREATE FUNCTION insert_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
                                cirids uuid[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
@@ -27,7 +27,8 @@ DECLARE
     inserted bigint;
 BEGIN
     INSERT INTO entry
-    SELECT pos, keys[i.category], coalesce(cirids[i.first], i.cirid, i.spare_cirid), i.inactive, i.id, i.source,
+    SELECT pos, keys[i.category], CASE WHEN cirids IS NULL THEN coalesce(i.cirid, i.spare_cirid) ELSE cirids[i.first] END,
+           i.inactive, i.id, i.source,
            i.owner, i.name, i.descriptions, i.properties, i.attributes
     FROM unnest(entries) i WHERE wanted[i.n];
     GET DIAGNOSTICS inserted = ROW_COUNT;

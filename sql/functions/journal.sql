@@ -42,6 +42,8 @@ DECLARE
         WHEN 'DeleteCategory' THEN delete_category(pos, registries, categories)
         WHEN 'DeleteEntries' THEN delete_entries(pos, command, registries, categories, entries)
         WHEN 'DeleteProperties' THEN delete_properties(pos, command, registries, categories, entries)
+        WHEN 'CreateLinks' THEN create_links(pos, command, registries, categories, entries)
+        WHEN 'DeleteLinks' THEN delete_links(pos, command, registries, categories, entries)
     END;
 BEGIN
     outcome := effect.outcome;

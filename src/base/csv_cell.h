@@ -1,15 +1,16 @@
-/* csv_cell.h: CSV cells that a spreadsheet shows as they are, and that read back unchanged.
+/* csv_cell.h: CSV cells that no spreadsheet runs as a formula, and that read back unchanged.
  *
- * A cell that would run as a formula gets an apostrophe in front, which marks text in a spreadsheet. So does
- * one that would look as if it had been given one. */
+ * A text that would be a formula gets an apostrophe in front, a spreadsheet's own mark for text. One that
+ * reading would change, because it is empty, padded or has a carriage return, gets an apostrophe at both
+ * ends. A text that merely looks as if it had been treated so is treated so, which keeps the two apart. */
 #pragma once
 
 #include <stdbool.h>
 
 #include "base/buffer.h"
 
-/* Appends a comma unless it is the first of its row, and the cell, guarded and quoted as needed. */
+/* Appends a comma unless it is the first of its row, and the cell, quoted as needed. NULL is a blank cell. */
 void csv_add_cell(Buffer *row, bool is_first, const char *text);
 
-/* The text without its guard, if it has one. */
-const char *csv_unguarded(const char *text);
+/* What an unquoted cell means, made in place: NULL if it is blank. */
+char *csv_cell_value(char *cell);

@@ -1,6 +1,8 @@
 #include "base/file.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -19,6 +21,19 @@ bool file_read(const char *path, Buffer *content, Error *error) {
     if (file != stdin)
         fclose(file);
     return whole;
+}
+
+FILE *file_temporary(Error *error) {
+    const char *directory = getenv("TMPDIR") ? getenv("TMPDIR") : "/var/tmp";
+    Buffer path = {0};
+    buffer_printf(&path, "%s/cirbus-XXXXXX", directory);
+    int descriptor = mkostemp(path.data, O_CLOEXEC);
+    FILE *file = descriptor >= 0 && unlink(path.data) == 0 ? fdopen(descriptor, "w+") : NULL;
+    if (!file)
+        fail(error, ERROR_REFUSED, "could not make a temporary file in %s: %s; set TMPDIR", directory,
+             strerror(errno));
+    buffer_free(&path);
+    return file;
 }
 
 bool whole_file_open(WholeFile *file, const char *path, Error *error) {

@@ -9,6 +9,9 @@
 /* Appends the file at `path`, or standard input if that is "-". */
 bool file_read(const char *path, Buffer *content, Error *error);
 
+/* An empty file that has no name, in TMPDIR or else /var/tmp: /tmp is often memory. */
+FILE *file_temporary(Error *error);
+
 typedef struct {
     FILE *stream;
     const char *path;

@@ -86,6 +86,17 @@ size_t text_decode(Bytes text, uint32_t *code_point) {
     return value < smallest[length] || value > 0x10FFFF || surrogate ? 0 : length;
 }
 
+bool text_is_xml(const char *text) {
+    for (size_t length; *text; text += length) {
+        uint32_t code_point = (unsigned char)*text;
+        length = code_point < 0x80 ? 1 : text_decode((Bytes){text, strnlen(text, 4)}, &code_point);
+        if (length == 0 || (code_point < 0x20 && !text_is_space(*text)) || code_point == 0xFFFE ||
+            code_point == 0xFFFF)
+            return false;
+    }
+    return true;
+}
+
 Bytes text_cut(Bytes text, size_t limit) {
     if (text.length <= limit)
         return text;

@@ -28,6 +28,9 @@ size_t text_collapse(char *text);
 /* The length of the valid UTF-8 character that starts `text`, or 0. */
 size_t text_decode(Bytes text, uint32_t *code_point);
 
+/* Whether it is valid UTF-8 with no character that XML forbids. */
+bool text_is_xml(const char *text);
+
 /* The longest start of `text` that has at most `limit` bytes and splits no character. */
 Bytes text_cut(Bytes text, size_t limit);
 

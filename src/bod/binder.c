@@ -109,13 +109,8 @@ void binder_attribute(Binder *binder, const char *name, Bytes value, Problem **p
     if (!frame->binding)
         return;
     if (is_value(frame->binding)) {
-        Field *field = (Field *)frame->object;
-        Attribute **tail = &field->attributes;
-        while (*tail)
-            tail = &(*tail)->next;
-        *tail = ARENA_NEW(binder->arena, Attribute);
-        (*tail)->name = arena_text(binder->arena, name);
-        (*tail)->value = arena_copy(binder->arena, value.data, value.length);
+        field_add_attribute(binder->arena, (Field *)frame->object, arena_text(binder->arena, name),
+                            arena_copy(binder->arena, value.data, value.length));
         return;
     }
     const Binding *binding = find_child(binder, frame, name, true);

@@ -95,6 +95,17 @@ static const Binding respond_registry[] = {
     REPLY("Respond"), NO_REGISTRY, NO_CATEGORY, NO_ENTRY, NO_PROPERTY, {0},
 };
 
+static const Binding acknowledge_links[] = {
+    REPLY("Acknowledge"),
+    CREATE_REGISTRY,
+    CREATE_CATEGORY,
+    NO_REGISTRY,
+    NO_CATEGORY,
+    NO_ENTRY,
+    FAULTS(IN_CIRBUS, "LinkConflictFault", FAULT_LINK_CONFLICT, link_conflict_fault),
+    {0},
+};
+
 static const Binding found[] = {
     GROUPS(IN_NOUNS, "Registry", Reply, found.registries, Registry, registry_bindings), {0}};
 
@@ -123,6 +134,8 @@ const BodType bod_catalogue[] = {
     {"GetEntriesByCIRID", IN_BODS, VERB_GET, SERVICE_GET_BY_CIRID, "ShowEntriesByCIRID",
      get_entries_by_cirid},
 
+    {"ProcessLinks", IN_CIRBUS, VERB_PROCESS, SERVICE_LINK, "AcknowledgeLinks",
+     EXTENSION(PROCESS, "UpdateLinks", request, update_links)},
     {"GetEntries", IN_CIRBUS, VERB_GET, SERVICE_GET_ENTRIES, "ShowEntries",
      EXTENSION(GET, "EntryQuery", request, entry_query)},
     {"GetHierarchy", IN_CIRBUS, VERB_GET, SERVICE_GET_HIERARCHY, "ShowHierarchy",
@@ -136,6 +149,7 @@ const BodType bod_catalogue[] = {
     {"ShowRegistry", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetRegistryResponse")},
     {"ShowEquivalentEntries", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEquivalentEntriesResponse")},
     {"ShowEntriesByCIRID", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEntriesByCIRIDResponse")},
+    {"AcknowledgeLinks", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL, acknowledge_links},
     {"ShowEntries", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
      EXTENSION(REPLY("Show"), "Entries", reply.found, entries_found)},
     {"ShowHierarchy", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,

@@ -147,3 +147,28 @@ static const Binding node[] = {
 };
 
 const Binding hierarchy_found[] = {GROUPS(IN_CIRBUS, "Node", Found, nodes, Node, node), {0}};
+
+static const Binding member[] = {
+    ATTRIBUTE("registry", Identifier, registry, TYPE_IDENTIFIER),
+    ATTRIBUTE("category", Identifier, category, TYPE_IDENTIFIER),
+    ATTRIBUTE("categorySource", Identifier, category_source, TYPE_IDENTIFIER),
+    ATTRIBUTE("id", Identifier, id, TYPE_IDENTIFIER),
+    ATTRIBUTE("source", Identifier, source, TYPE_IDENTIFIER),
+    {0},
+};
+
+static const Binding link[] = {GROUPS(IN_CIRBUS, "Member", Link, members, Identifier, member), {0}};
+
+const Binding update_links[] = {
+    ATTRIBUTE("merge", Request, merge, TYPE_BOOLEAN),
+    GROUPS(IN_CIRBUS, "Link", Request, links, Link, link),
+    GROUPS(IN_CIRBUS, "Unlink", Request, identifiers, Identifier, member),
+    {0},
+};
+
+const Binding link_conflict_fault[] = {
+    ATTRIBUTE("link", Fault, item, TYPE_TOKEN),
+    VALUE(IN_CIRBUS, "Description", Fault, description, TYPE_STRING),
+    GROUP(IN_CIRBUS, "EntryIdentifier", offsetof(Fault, subject), entry_identifier),
+    {0},
+};

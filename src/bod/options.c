@@ -123,14 +123,10 @@ static const char *format_option(Arena *arena, OptionId id, const Options *optio
 
 Field options_write(Arena *arena, const Options *options) {
     Field element = {.text = options->given ? "" : NULL};
-    Attribute **tail = &element.attributes;
     for (OptionId id = 0; id < COUNT_OF(known); id++) {
         const char *value = format_option(arena, id, options);
-        if (!value)
-            continue;
-        *tail = ARENA_NEW(arena, Attribute);
-        **tail = (Attribute){.name = known[id].name, .value = value};
-        tail = &(*tail)->next;
+        if (value)
+            field_add_attribute(arena, &element, known[id].name, value);
     }
     return element;
 }

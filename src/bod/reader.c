@@ -290,3 +290,14 @@ Bod *bod_read(Arena *arena, Bytes message) {
     buffer_free(&reader.input.converted);
     return bod;
 }
+
+const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {
+    const Bod *reply = bod_read(arena, message);
+    const ErrorMessage *first = reply->problems ? NULL : reply->reply.errors;
+    if (reply->problems)
+        fail(error, ERROR_REFUSED, "cannot read the processor's reply; is it a newer version? %s",
+             reply->problems->text);
+    else if (first)
+        fail(error, ERROR_REFUSED, "%s: %s", first->reason_code.text, first->description.text);
+    return reply->problems || first ? NULL : reply;
+}

@@ -7,3 +7,6 @@
 /* Never fails: what is wrong with the message ends up in Bod.problems, and as much of the header as could
  * be read is there either way, reduced to what is safe to echo. All memory comes from `arena`. */
 Bod *bod_read(Arena *arena, Bytes message);
+
+/* For a client. A reply that cannot be read, or a ConfirmBOD with an error, is a failure. */
+const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error);

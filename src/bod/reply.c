@@ -121,8 +121,10 @@ static Listing list_faults(Arena *arena, const Receipt *receipt, bool as_errors)
             listing.errors[i] =
                 (ErrorMessage){.description = description, .reason_code.text = fault_name(fault->kind)};
         else
-            listing.faults[i] =
-                (Fault){.kind = fault->kind, .description = description, .subject = fault->subject};
+            listing.faults[i] = (Fault){.kind = fault->kind,
+                                        .description = description,
+                                        .subject = fault->subject,
+                                        .item = fault->item};
     }
     return listing;
 }
@@ -154,6 +156,27 @@ ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *rece
         reply->header.result = result_of_command(arena, &request->request.options, receipt);
     Listing listing = list_faults(arena, receipt, confirms);
     return write_what_fits(arena, reply, &listing, limit);
+}
+
+static size_t escaped_size(const char *text) {
+    size_t size = 0;
+    for (; *text; text++)
+        size += strchr("<>&\"", *text) ? strlen("&amp;") : 1;
+    return size;
+}
+
+size_t reply_size_of_cirids(const Plan *plan) {
+    static const char markup[] =
+        "<Entry registry='' category='' categorySource='' id='' source='' cirid=''/>";
+    size_t size = 0;
+    for (const PlannedEntry *row = plan->entries;
+         plan->request->options.return_cirids && row < plan->entries + plan->entry_count; row++) {
+        const PlannedCategory *home = &plan->categories[row->category - 1];
+        size += sizeof markup + sizeof(UuidText) + escaped_size(home->registry) +
+                escaped_size(home->category.id.text) + escaped_size(home->category.source.text) +
+                escaped_size(row->entry->id.text) + escaped_size(row->entry->source.text);
+    }
+    return size;
 }
 
 bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t limit, ReplyText *text) {

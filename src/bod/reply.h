@@ -3,7 +3,7 @@
 
 #include "base/buffer.h"
 #include "bod/bod.h"
-#include "registry/query.h"
+#include "registry/plan.h"
 
 typedef struct {
     Buffer xml; /* the caller frees it */
@@ -13,6 +13,9 @@ typedef struct {
 
 /* For a command that has a journal record. The same request and receipt always give the same bytes. */
 ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *receipt);
+
+/* The most bytes that the option returnCIRIDs can add to the reply to this command. */
+size_t reply_size_of_cirids(const Plan *plan);
 
 /* Returns false, with nothing to free, if the Show would be longer than `limit` bytes. */
 bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t limit, ReplyText *reply);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
 
@@ -44,16 +45,14 @@ int64_t properties_number(const Properties *properties, const char *name) {
 }
 
 Message *message_new(void) {
-    Message *message = memory_zeroed(sizeof *message);
-    message->spool = -1;
-    return message;
+    return memory_zeroed(sizeof(Message));
 }
 
 void message_free(Message *message) {
     if (!message)
         return;
-    if (message->spool >= 0)
-        close(message->spool);
+    if (message->spool)
+        fclose(message->spool);
     buffer_free(&message->body);
     arena_free(&message->arena);
     free(message);
@@ -63,21 +62,15 @@ void message_expect_body(Message *message, size_t size, size_t limit) {
     message->size = size;
     message->oversized = size > limit;
     buffer_reserve(&message->body, message->oversized ? KEPT_OF_OVERSIZED : size);
-    if (!message->oversized)
-        return;
-    /* Not /tmp, which is often memory. */
-    char *path = arena_printf(&message->arena, "%s/cirbus-XXXXXX", text_or(getenv("TMPDIR"), "/var/tmp"));
-    message->spool = mkstemp(path);
-    if (message->spool >= 0)
-        unlink(path);
+    message->spool = message->oversized ? file_temporary(&(Error){0}) : NULL;
 }
 
 void message_add_to_body(Message *message, Bytes part) {
     if (!message->oversized || message->body.length < KEPT_OF_OVERSIZED)
         buffer_append(&message->body, part.data, part.length);
-    if (message->spool >= 0 && write(message->spool, part.data, part.length) != (ssize_t)part.length) {
-        close(message->spool);
-        message->spool = -1;
+    if (message->spool && write(fileno(message->spool), part.data, part.length) != (ssize_t)part.length) {
+        fclose(message->spool);
+        message->spool = NULL;
     }
 }
 
@@ -86,8 +79,8 @@ bool message_read_body(const Message *message, Buffer *body) {
         buffer_append(body, message->body.data, message->size);
         return true;
     }
-    bool whole = pread(message->spool, buffer_reserve(body, message->size), message->size, 0) ==
-                 (ssize_t)message->size;
+    bool whole = message->spool && pread(fileno(message->spool), buffer_reserve(body, message->size),
+                                         message->size, 0) == (ssize_t)message->size;
     buffer_commit(body, whole ? message->size : 0);
     return whole;
 }

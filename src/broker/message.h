@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #include "base/arena.h"
 #include "base/buffer.h"
@@ -40,7 +41,7 @@ typedef struct {
     size_t size;
     Buffer body; /* all of it, or if it is oversized only its start */
     bool oversized;
-    int spool; /* an unlinked file with the whole of an oversized body; -1 if there is none */
+    FILE *spool; /* the whole of an oversized body, unless there was no room for it */
 } Message;
 
 Message *message_new(void);

@@ -124,7 +124,7 @@ bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error) {
     amqp_basic_publish_t method = {.exchange = to_amqp(bytes_of(outgoing->exchange)),
                                    .routing_key = short_string(outgoing->routing_key),
                                    .mandatory = outgoing->mandatory};
-    if (original && original->oversized && original->spool < 0)
+    if (original && original->oversized && !original->spool)
         return fail(error, ERROR_REFUSED,
                     "could not keep a message of %zu bytes in a temporary file; is TMPDIR full?",
                     original->size);
@@ -135,5 +135,5 @@ bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error) {
                         amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_PUBLISH_METHOD, &method),
                         error) &&
            send_properties(broker, &outgoing->properties, body.length, error) &&
-           send_body(broker, body, original ? original->spool : -1, error);
+           send_body(broker, body, original && original->spool ? fileno(original->spool) : -1, error);
 }

@@ -16,30 +16,17 @@ Bod *request_new(Arena *arena, const Invocation *invocation, Service service) {
     return request;
 }
 
-bool request_send(Client *client, const char *queue, Bod *request, uint64_t *ticket, Error *error) {
+static bool request_send(Client *client, const char *queue, Bod *request, uint64_t *ticket, Error *error) {
     Arena arena = {0};
     Buffer xml = {0};
     bod_write_request(&arena, request, &xml);
     /* A mistake in the user's arguments is caught here, and not left in cir.dead. */
-    const Problem *problem = service_is_query(request->request.service) || xml.length < 65536
-                                 ? bod_read(&arena, buffer_bytes(&xml))->problems
-                                 : NULL;
+    const Problem *problem = bod_read(&arena, buffer_bytes(&xml))->problems;
     bool sent = problem ? fail(error, ERROR_USAGE, "%s", problem->text)
                         : client_send(client, queue, buffer_bytes(&xml), ticket, error);
     buffer_free(&xml);
     arena_free(&arena);
     return sent;
-}
-
-const Bod *reply_read(Arena *arena, const Message *message, Error *error) {
-    const Bod *reply = bod_read(arena, buffer_bytes(&message->body));
-    const ErrorMessage *first = reply->problems ? NULL : reply->reply.errors;
-    if (reply->problems)
-        fail(error, ERROR_REFUSED, "cannot read the processor's reply; is it a newer version? %s",
-             reply->problems->text);
-    else if (first)
-        fail(error, ERROR_REFUSED, "%s: %s", first->reason_code.text, first->description.text);
-    return reply->problems || first ? NULL : reply;
 }
 
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
@@ -50,7 +37,7 @@ const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
     const Bod *reply = NULL;
     for (Message *message; answered != ticket && (message = client_receive(client, &answered, error));
          message_free(message))
-        reply = answered == ticket ? reply_read(arena, message, error) : NULL;
+        reply = answered == ticket ? bod_read_reply(arena, buffer_bytes(&message->body), error) : NULL;
     return reply;
 }
 

@@ -7,12 +7,6 @@
 /* An empty request of this service, from this subcommand. */
 Bod *request_new(Arena *arena, const Invocation *invocation, Service service);
 
-/* Publishes it, without waiting. */
-bool request_send(Client *client, const char *queue, Bod *request, uint64_t *ticket, Error *error);
-
-/* Reads a reply into `arena`. A ConfirmBOD with an error is a failure. */
-const Bod *reply_read(Arena *arena, const Message *message, Error *error);
-
 /* Sends a request, a Get to cir.queries and a command to cir.requests, and waits for its reply. */
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error);
 

@@ -139,8 +139,8 @@ static void print_json_row(const Output *output, const char *const *cells) {
 static void print_csv_row(const Output *output, const char *const *cells, bool is_heading) {
     Buffer line = {0};
     for (size_t i = 0; i < output->column_count; i++) {
-        const char *cell = is_heading ? output->columns[i].name : text_or(cells[i], "");
-        csv_add_cell(&line, i == 0, cell);
+        const char *cell = is_heading ? output->columns[i].name : cells[i];
+        csv_add_cell(&line, i == 0, cell && cell[0] ? cell : NULL);
     }
     puts(buffer_text(&line));
     buffer_free(&line);

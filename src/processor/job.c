@@ -90,6 +90,13 @@ static Call *prepare_call(Job *job) {
     Plan plan = is_query ? (Plan){.request = request} : plan_command(&job->arena, request);
     Permission permission =
         policy_check(job->processor->policy, &job->arena, job->message->properties.user_id, &plan);
+    if (!permission.denial && reply_size_of_cirids(&plan) > reply_limit(job) * 3 / 4) {
+        problem_add(&job->arena, &job->problems, REASON_LIMIT_EXCEEDED,
+                    "returnCIRIDs: listing so many could take the reply over the limit of %zu bytes "
+                    "(max-reply-size); split the request",
+                    reply_limit(job));
+        return NULL;
+    }
     if (!is_query || permission.denial)
         return journal_call(job, &plan, permission.denial);
     job->query = ARENA_NEW(&job->arena, Query);

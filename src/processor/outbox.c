@@ -58,7 +58,7 @@ static bool publish_reply(Broker *publisher, Job *job, const Verdict *verdict, E
 }
 
 bool outbox_lacks_body(const Job *job) {
-    return job->message->oversized && job->message->spool < 0;
+    return job->message->oversized && !job->message->spool;
 }
 
 /* Only harmless properties are copied: an expiration or a CC header would act again, and a user_id that is

@@ -130,7 +130,7 @@ static void require(Inquiry *inquiry, Right right, const char *name) {
 static void check_command(Inquiry *inquiry, const Plan *plan) {
     Service service = plan->request->service;
     bool deletes_container = service == SERVICE_DELETE_REGISTRY || service == SERVICE_DELETE_CATEGORY;
-    if (service == SERVICE_UPDATE_CIRID)
+    if (service == SERVICE_UPDATE_CIRID || text_equal(plan->request->merge.text, "true"))
         require(inquiry, RIGHT_MERGE, "");
     for (size_t i = 0; i < plan->registry_count; i++)
         require(inquiry, deletes_container ? RIGHT_DELETE : RIGHT_WRITE, plan->registries[i].id.text);

@@ -52,6 +52,11 @@ typedef struct {
     FieldList *steps;
 } HierarchyQuery;
 
+typedef struct Link {
+    struct Link *next;
+    Identifier *members;
+} Link;
+
 typedef struct Anomaly {
     struct Anomaly *next;
     Field kind, id;

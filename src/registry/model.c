@@ -19,3 +19,11 @@ char *identifier_describe(Arena *arena, const Identifier *key) {
     buffer_printf(&text, "registry \"%s\"", key->registry.text);
     return text_take(arena, &text);
 }
+
+void field_add_attribute(Arena *arena, Field *field, const char *name, const char *value) {
+    Attribute **tail = &field->attributes;
+    while (*tail)
+        tail = &(*tail)->next;
+    *tail = ARENA_NEW(arena, Attribute);
+    **tail = (Attribute){.name = name, .value = value};
+}

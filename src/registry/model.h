@@ -65,3 +65,6 @@ char *identifier_path(Arena *arena, const Identifier *key);
 
 /* As in: entry "P-101" (source "DCS") in category ... */
 char *identifier_describe(Arena *arena, const Identifier *key);
+
+/* Adds one after the others. Neither text is copied. */
+void field_add_attribute(Arena *arena, Field *field, const char *name, const char *value);

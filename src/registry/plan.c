@@ -77,12 +77,18 @@ static void mention_equivalents(Mentions *mentions, const EquivalentEntry *items
     }
 }
 
-static void mention_identifiers(Mentions *mentions, const Identifier *keys) {
+static void mention_identifiers(Mentions *mentions, const Identifier *keys, uint32_t group) {
     for (const Identifier *key = keys; key; key = key->next) {
         mention_containers(mentions, key);
         if (key->id.text)
-            mention_entry(mentions, (PlannedEntry){.entry = entry_of(mentions->arena, key)});
+            mention_entry(mentions, (PlannedEntry){.entry = entry_of(mentions->arena, key), .group = group});
     }
+}
+
+static void mention_links(Mentions *mentions, const Link *links) {
+    uint32_t number = 1;
+    for (const Link *link = links; link; link = link->next, number++)
+        mention_identifiers(mentions, link->members, number);
 }
 
 static void *move_to_arena(Arena *arena, Buffer *rows, size_t row_size, size_t *count) {
@@ -96,7 +102,8 @@ static Plan list_mentions(Arena *arena, const Request *request) {
     Mentions mentions = {.arena = arena};
     mention_trees(&mentions, request->registries);
     mention_equivalents(&mentions, request->equivalents);
-    mention_identifiers(&mentions, request->identifiers);
+    mention_identifiers(&mentions, request->identifiers, 0);
+    mention_links(&mentions, request->links);
 
     Plan plan = {.request = request};
     plan.registries = move_to_arena(arena, &mentions.registries, sizeof(Registry), &plan.registry_count);
@@ -107,7 +114,7 @@ static Plan list_mentions(Arena *arena, const Request *request) {
 }
 
 Plan plan_command(Arena *arena, const Request *request) {
-    bool links = request->service == SERVICE_CREATE_EQUIVALENTS || request->service == SERVICE_LINK;
+    bool links = request->service == SERVICE_CREATE_EQUIVALENTS || request->links;
     bool creates = links || request->service == SERVICE_CREATE_REGISTRY;
     OnDuplicate on_duplicate = request->options.on_duplicate;
     Fold fold = !creates                              ? FOLD_SNAPSHOT

@@ -18,13 +18,13 @@ typedef struct {
     FieldList *repeated_properties; /* IDs that the request gives this entry more than once */
     uint32_t category;              /* its row in Plan.categories */
     uint32_t first;                 /* the first row with the same key, which may be this one */
-    uint32_t group;                 /* the item of the request that the row belongs to, where that matters */
+    uint32_t group;                 /* which Link it is a member of */
     bool only_named;                /* the request refers to it, and does not write it */
 } PlannedEntry;
 
 /* Registries and categories are distinct. Entries are too, unless the order of mentions decides the result:
- * CreateRegistry keeps a row per mention, and CreateEquivalentEntries two per item, the existing entry and
- * then the new one. */
+ * CreateRegistry and Links keep a row per mention, and CreateEquivalentEntries two per item, the existing
+ * entry and then the new one. */
 typedef struct {
     const Request *request;
     Registry *registries;

@@ -15,20 +15,10 @@ char *page_mark_format(Arena *arena, const PageMark *mark) {
     return text_take(arena, &hex);
 }
 
-static bool is_text(Bytes bytes) {
-    uint32_t code_point = 0;
-    for (size_t at = 0, length; at < bytes.length; at += length) {
-        length = text_decode((Bytes){bytes.data + at, bytes.length - at}, &code_point);
-        if (length == 0 || code_point == 0)
-            return false;
-    }
-    return true;
-}
-
 bool page_mark_parse(Arena *arena, const char *token, PageMark *mark) {
     size_t length = strlen(token) / 2;
     char *plain = arena_alloc(arena, length + 1);
-    if (!text_parse_hex(token, plain, length) || !is_text((Bytes){plain, length}))
+    if (!text_parse_hex(token, plain, length) || strlen(plain) != length || !text_is_xml(plain))
         return false;
     const char *position = strsep(&plain, "\n"), *ordinal = strsep(&plain, "\n");
     mark->path = strsep(&plain, "\n");

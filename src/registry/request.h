@@ -86,6 +86,8 @@ typedef struct {
     Field cirid; /* the new one, or the one asked for */
     Filter *filters;
     FieldList *targets;
+    Link *links; /* or, to unlink, `identifiers` */
+    Field merge;
     HistoryQuery history;
     EntryQuery entry_query;
     HierarchyQuery hierarchy;

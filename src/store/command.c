@@ -14,7 +14,7 @@ static const char *const service_names[] = {
     [SERVICE_DELETE_CATEGORY] = "DeleteCategory",
     [SERVICE_DELETE_ENTRIES] = "DeleteEntries",
     [SERVICE_DELETE_PROPERTIES] = "DeleteProperties",
-    [SERVICE_LINK] = "UpdateLinks",
+    [SERVICE_LINK] = "DeleteLinks",
 };
 
 /* What is no UUID goes as NULL, which equals nothing. */
@@ -44,10 +44,13 @@ static void add_submission(Arena *arena, Params *params, const Submission *submi
 static void add_command(Params *params, const Request *request, const Rules *rules) {
     static const char *const on_duplicate[] = {"fault", "skip", "update"};
     params_open_record(params);
-    params_text(params, service_is_command(request->service) ? service_names[request->service] : NULL);
+    params_text(params, request->links                         ? "CreateLinks"
+                        : service_is_command(request->service) ? service_names[request->service]
+                                                               : NULL);
     params_flag(params, &request->options.partial);
     params_text(params, on_duplicate[request->options.on_duplicate]);
     params_flag(params, &request->options.return_cirids);
+    params_flag(params, &(bool){text_equal(request->merge.text, "true")});
     params_flag(params, &rules->new_registries);
     params_flag(params, &rules->new_categories);
     params_open_array(params, ARRAY_OF_UUID);
@@ -99,7 +102,7 @@ static void add_entry(Params *params, const PlannedEntry *row, size_t number, co
     params_int32(params, (int32_t)row->category);
     params_int32(params, (int32_t)row->first);
     params_int32(params, (int32_t)row->group);
-    params_flag(params, &row->only_named);
+
     params_text(params, entry->id.text);
     params_text(params, entry->source.text);
     add_cirid(params, entry->cirid.text);
@@ -145,7 +148,9 @@ static void read_faults(Arena *arena, const json_t *array, Fault **tail) {
         if (!fault_find(json_string_value(json_array_get(item, 0)), &kind))
             continue;
         *tail = ARENA_NEW(arena, Fault);
-        **tail = (Fault){.kind = kind, .subject = read_identifier(arena, item, 1, 6)};
+        **tail = (Fault){.kind = kind,
+                         .subject = read_identifier(arena, item, 1, 6),
+                         .item.text = details_text(arena, json_array_get(item, 7))};
         tail = &(*tail)->next;
     }
 }

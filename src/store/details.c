@@ -124,14 +124,11 @@ const char *details_text(Arena *arena, const json_t *string) {
 
 static void read_attributes(Arena *arena, const json_t *json, void *object, const Member *members) {
     for (; json && members->name; members++) {
-        Attribute **tail = &((Field *)field_of(object, members))->attributes;
         json_t *attributes = json_object_get(json, members->name), *value;
         const char *name;
         json_object_foreach(attributes, name, value) {
-            *tail = ARENA_NEW(arena, Attribute);
-            **tail = (Attribute){.name = arena_text(arena, name),
-                                 .value = text_or(details_text(arena, value), "")};
-            tail = &(*tail)->next;
+            field_add_attribute(arena, (Field *)field_of(object, members), arena_text(arena, name),
+                                text_or(details_text(arena, value), ""));
         }
     }
 }

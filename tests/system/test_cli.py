@@ -1,6 +1,7 @@
 """help, validate and send."""
 import json
 import re
+import subprocess
 
 import pytest
 
@@ -81,6 +82,12 @@ def test_the_examples_tell_their_story(site):
         ["S1.TIC106.PV"],
     )
     assert [key for key, _ in site.everything().objects if len(key) == 1] == [("Plant",)]
+
+
+def test_the_python_client(plant):
+    plant.cirbus("send", "--fresh", *sorted(EXAMPLES.glob("0[12]*.xml")))
+    shown = subprocess.check_output([EXAMPLES / "resolve.py", "P-101"], env=plant.env, text=True)
+    assert shown.split() == ["ERP", "10004711", "DCS", "P-101", "Historian", "S1.P101.PV"]
 
 
 def test_send_prints_the_reply_and_tells_of_a_duplicate(plant):

@@ -48,7 +48,7 @@ def quickstart():
 def test_runs_twice_on_loopback_keeps_its_data_and_leaves_no_process(quickstart):
     first = quickstart()
     assert all(name in first.stdout for name in ("10004711", "S1.P101.PV", "deploy/quickstart stop"))
-    assert "duplicate" not in first.stderr
+    assert "duplicate" not in first.stderr and "created 4, updated 0" in first.stdout
     addresses = listening_addresses(processes_in(quickstart.directory))
     assert len(addresses) >= 4 and set(addresses) <= {"0100007F", "00000000000000000000000001000000"}
     assert "S1.P101.PV" in quickstart().stdout

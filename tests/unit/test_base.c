@@ -113,13 +113,14 @@ static void compression_round_trips_and_notices_truncation(void **state) {
 
 static void csv_cells_never_start_a_formula_and_lose_their_guard_again(void **state) {
     (void)state;
-    static const char *const cells[][2] = {{"=1+1", "'=1+1"}, {"-5", "'-5"},  {"'@x", "''@x"},
-                                           {"'x", "'x"},      {"a=b", "a=b"}, {"", ""}};
+    static const char *const cells[][2] = {{"=1+1", "'=1+1"}, {"-5", "'-5"}, {"'@x", "''@x"}, {"'x", "'x"},
+                                           {"a=b", "a=b"},    {"", "''"},    {" a", "' a'"},  {"'", "'''"},
+                                           {"= '", "'= ''"},  {"'a'", "'a'"}};
     for (size_t i = 0; i < COUNT_OF(cells); i++) {
         Buffer row = {0};
         csv_add_cell(&row, true, cells[i][0]);
         assert_string_equal(buffer_text(&row), cells[i][1]);
-        assert_string_equal(csv_unguarded(cells[i][1]), cells[i][0]);
+        assert_string_equal(csv_cell_value(row.data), cells[i][0]);
         buffer_free(&row);
     }
 }

@@ -270,3 +270,16 @@ def get_hierarchy(find, *steps, options=None, **attributes):
     return extension(
         "GetHierarchy", "Get", "HierarchyQuery", tags("Step", steps), attributes=attributes, options=options
     )
+
+
+def member(element, parts):
+    return tag(element, **dict(zip(("registry", "category", "categorySource", "id", "source"), parts)))
+
+
+def process_links(*groups, merge=None, **more):
+    links = [tag("Link", *(member("Member", parts) for parts in group)) for group in groups]
+    return extension("ProcessLinks", "Process", "UpdateLinks", *links, attributes={"merge": merge}, **more)
+
+
+def unlink(*keys, **more):
+    return extension("ProcessLinks", "Process", "UpdateLinks", *(member("Unlink", parts) for parts in keys), **more)
