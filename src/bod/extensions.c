@@ -2,12 +2,14 @@
 #include "bod/binding.h"
 #include "bod/checks.h"
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a member designator cannot have them
 #define KEY_ATTRIBUTES(Struct, key)                                                                          \
     ATTRIBUTE("registry", Struct, key.registry, TYPE_IDENTIFIER),                                            \
         ATTRIBUTE("category", Struct, key.category, TYPE_IDENTIFIER),                                        \
         ATTRIBUTE("categorySource", Struct, key.category_source, TYPE_IDENTIFIER),                           \
         ATTRIBUTE("id", Struct, key.id, TYPE_IDENTIFIER),                                                    \
         ATTRIBUTE("source", Struct, key.source, TYPE_IDENTIFIER)
+// NOLINTEND(bugprone-macro-parentheses)
 
 #define CAUSE_ATTRIBUTES(Struct)                                                                             \
     ATTRIBUTE("position", Struct, cause.position, TYPE_TOKEN),                                               \

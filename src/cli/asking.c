@@ -30,7 +30,7 @@ static bool request_send(Client *client, const char *queue, Bod *request, uint64
 }
 
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
-    uint64_t ticket, answered = 0;
+    uint64_t ticket = 0, answered = 0;
     if (!request_send(client, service_is_query(request->request.service) ? QUEUE_QUERIES : QUEUE_REQUESTS,
                       request, &ticket, error))
         return NULL;

@@ -26,16 +26,12 @@ static bool show_progress(void *progress, int64_t position, int64_t last) {
 
 static bool replay_into(Invocation *invocation, Replay *replay, Error *error) {
     const Flags *given = invocation->flags;
-    Progress progress = progress_start("position");
     replay->target = store_open(&(StoreSettings){.url = given->into,
                                                  .purpose = "replay",
                                                  .silence_ms = invocation->settings.database_timeout},
                                 error);
-    replay->until = given->until;
-    replay->on_progress = show_progress;
-    replay->argument = &progress;
     bool replayed = replay->target && replay_run(replay, error);
-    progress_clear(&progress);
+    progress_clear(replay->argument);
     if (replayed || replay->reached.position > replay->started_at)
         printf("replayed %" PRId64 " records; database %s is at %" PRId64 ":%s\n",
                replay->reached.position - replay->started_at, store_address(replay->target),
@@ -49,7 +45,8 @@ static bool run(Invocation *invocation, Error *error) {
     if (!given->into)
         return fail(error, ERROR_USAGE, "say where to: --into DATABASE_URL");
     Archive archive = {0};
-    Replay replay = {.archive = given->from ? &archive : NULL};
+    Progress progress = progress_start("position");
+    Replay replay = {.archive = given->from ? &archive : NULL, .until = given->until, .on_progress = show_progress, .argument = &progress};
     bool opened = given->from ? archive_open(&archive, given->from, error)
                               : (replay.journal = invocation_store(invocation, true, error)) != NULL;
     bool replayed = opened && replay_into(invocation, &replay, error);

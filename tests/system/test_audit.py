@@ -56,7 +56,8 @@ TAMPERING = {
         [("unexpected", "entry", 99, "x")],
     ),
     "entry retired in the future": (
-        "WITH gone AS (DELETE FROM entry WHERE id = 'b' RETURNING *) INSERT INTO entry_history SELECT *, 99, true FROM gone",
+        "WITH gone AS (DELETE FROM entry WHERE id = 'b' RETURNING *) "
+        "INSERT INTO entry_history SELECT *, 99, true FROM gone",
         [("altered", "entry", 1, "b")],
     ),
     "history edited": ("UPDATE entry_history SET owner = 'x' WHERE id = 'a'", [("altered", "entry", 1, "a")]),

@@ -110,7 +110,10 @@ def test_one_column(emit):
 
 
 def test_columns(emit):
-    content = "Equipment,Name,Text,Category,Source ID,Inactive,Power,Power::unit,Flow [l/s],Note,Parts\n1,n,t,M,,Yes,5,kW,2,x,a; b;\n2,,,,DCS,0,,,,,\n"
+    content = (
+        "Equipment,Name,Text,Category,Source ID,Inactive,Power,Power::unit,Flow [l/s],Note,Parts\n"
+        "1,n,t,M,,Yes,5,kW,2,x,a; b;\n2,,,,DCS,0,,,,,\n"
+    )
     done = emit(
         content,
         "--map",

@@ -150,7 +150,10 @@ def test_a_cross_reference_with_conflicts_by_row(plant, bus):
 
 def test_link_by_joins_rows_wherever_they_are(plant, bus):
     bus.accept(create(entry("a", cirid=cirid(1)), entry("x", cirid=cirid(2)), entry("y", cirid=cirid(3))))
-    content = "SourceID,IDInSource,Object,Note\nERP,a,7,n\nERP,x,8,\nDCS,b,9,\nERP,lone,,\nDCS,c,7,\nERP,y,8,\nERP,d,9,\nERP,only,10,\n"
+    content = (
+        "SourceID,IDInSource,Object,Note\n"
+        "ERP,a,7,n\nERP,x,8,\nDCS,b,9,\nERP,lone,,\nDCS,c,7,\nERP,y,8,\nERP,d,9,\nERP,only,10,\n"
+    )
     flags = [*INTO, "--link-by", "Object", "--partial", "--batch", "2"]
     done = plant.cirbus("import", "-", *flags, stdin=content, status=1)
     assert (
@@ -256,7 +259,8 @@ def test_the_long_layout_is_plain_for_plain_entries_and_takes_the_filters_of_get
     )
     exported = plant.cirbus("export", "--where", "Power>50", "--bom").stdout
     assert exported == (
-        "\ufeffRegistryID,CategoryID,CategorySourceID,SourceID,IDInSource,CIRID,Name,Description,Description::2,Power,Power::unit\n"
+        "\ufeffRegistryID,CategoryID,CategorySourceID,SourceID,IDInSource,"
+        "CIRID,Name,Description,Description::2,Power,Power::unit\n"
         "Plant,Equipment,Site,ERP,a,,Pump,one,two,55,kW\n"
     )
     assert 'RegistryID (replaced by "Copy")' in plant.cirbus("import", "-", "--registry", "Copy", stdin=exported).stderr

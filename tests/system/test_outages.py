@@ -137,7 +137,10 @@ def test_a_memory_alarm_is_waited_out(site):
         traps.await_gate(site)
         site.servers.stack("ctl", "set_vm_memory_high_watermark", "0.00001")
     try:
-        blocked = "[C || C <- rabbit_networking:connections(), rabbit_networking:connection_info(C, [state]) == [{state, blocked}]]."
+        blocked = (
+            "[C || C <- rabbit_networking:connections(), "
+            "rabbit_networking:connection_info(C, [state]) == [{state, blocked}]]."
+        )
         for _ in range(4):  # asking takes long enough for heartbeats to be missed
             wait_for(lambda: "<" in site.servers.stack("ctl", "eval", blocked), "a blocked connection")
     finally:
@@ -242,7 +245,8 @@ def test_a_message_that_always_crashes_the_processor_is_dead_lettered_alone(site
                 break
             processor.kill()
             site.sql(
-                "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE application_name LIKE 'cirbus%' AND datname = current_database()"
+                "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity "
+                "WHERE application_name LIKE 'cirbus%' AND datname = current_database()"
             )
             crashes += 1
             assert crashes < 10

@@ -41,7 +41,8 @@ def test_random_bods_from_two_queues_replay_to_an_identical_registry(site, tmp_p
     }
     assert (
         site.sql(
-            "SELECT count(*) FROM cirbus.journal a JOIN cirbus.journal b ON b.position = a.position + 1 AND b.queue <> a.queue"
+            "SELECT count(*) FROM cirbus.journal a JOIN cirbus.journal b "
+            "ON b.position = a.position + 1 AND b.queue <> a.queue"
         )[0][0]
         > 10
     )

@@ -94,7 +94,10 @@ def tls(servers, host="localhost", login=None, ca="ca", certificate="cirbus"):
 def test_serves_over_tls_with_passwords_from_files(site, tmp_path):
     for name in "amqp_password", "database_password":
         (tmp_path / name).write_text(site.servers.state[name] + "\r\n")
-    database = f"postgresql://cirbus@localhost:{site.servers.postgres_port}/{site.database}?sslmode=verify-full&sslrootcert={site.servers.files}/ca.pem"
+    database = (
+        f"postgresql://cirbus@localhost:{site.servers.postgres_port}/{site.database}"
+        f"?sslmode=verify-full&sslrootcert={site.servers.files}/ca.pem"
+    )
     site.serve(
         "--amqp-password-file",
         tmp_path / "amqp_password",

@@ -11,7 +11,8 @@ GATE = 4711
 def on_insert(site, id, statement):
     site.sql(
         f"""CREATE SCHEMA IF NOT EXISTS traps; CREATE SEQUENCE IF NOT EXISTS traps.tries;
-                 CREATE FUNCTION traps."{id}"() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {statement}; RETURN NEW; END $$;
+                 CREATE FUNCTION traps."{id}"() RETURNS trigger
+                     LANGUAGE plpgsql AS $$ BEGIN {statement}; RETURN NEW; END $$;
                  CREATE TRIGGER "{id}" BEFORE INSERT ON cirbus.entry FOR EACH ROW WHEN (NEW.id = '{id}')
                  EXECUTE FUNCTION traps."{id}"()"""
     )
