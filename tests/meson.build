@@ -13,6 +13,8 @@ foreach target : ['reader', 'wildcard']
   endif
 endforeach
 
+executable('bare_echo', 'benchmark/bare_echo.c', dependencies: internals, build_by_default: false)
+
 test(
   'system',
   python,

@@ -15,11 +15,16 @@ $$;
 
 CREATE FUNCTION category_keys(categories incoming_category[]) RETURNS integer[]
 LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := '{}';
+    i incoming_category;
+    held integer;
 BEGIN
-    RETURN ARRAY(
-        SELECT coalesce((SELECT c.key FROM category c
-                         WHERE c.path = category_path(i.registry, i.id, i.source) AND c.live), 0)
-        FROM unnest(categories) i);
+    FOREACH i IN ARRAY categories LOOP
+        SELECT c.key INTO held FROM category c WHERE c.path = category_path(i.registry, i.id, i.source) AND c.live;
+        keys[i.n] := coalesce(held, 0);
+    END LOOP;
+    RETURN keys;
 END $$;
 
 CREATE FUNCTION registry_exists(registry_id text) RETURNS boolean

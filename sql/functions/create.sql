@@ -27,11 +27,10 @@ BEGIN
     RETURN faults;
 END $$;
 
-CREATE FUNCTION create_registry(pos bigint, command command, registries incoming_registry[],
-                                categories incoming_category[], entries incoming_entry[]) RETURNS effect
-LANGUAGE plpgsql AS $$
+CREATE FUNCTION create_with_care(pos bigint, command command, registries incoming_registry[],
+                                 categories incoming_category[], keys integer[], entries incoming_entry[])
+RETURNS effect LANGUAGE plpgsql AS $$
 DECLARE
-    keys integer[] := category_keys(categories);
     needs_containers boolean := NOT all_containers_found(registries, keys);
     faults jsonb[] := '{}';
     is_refused boolean[];
@@ -67,6 +66,29 @@ BEGIN
     END IF;
     created := insert_entries(pos, keys, entries, is_new, NULL);
     RETURN applied(faults, refused, created, updated, cardinality(entries) - refused - created - updated);
+END $$;
+
+-- The usual request has only new entries, for categories that exist, and one statement is enough for that.
+CREATE FUNCTION create_registry(pos bigint, command command, registries incoming_registry[],
+                                categories incoming_category[], entries incoming_entry[]) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys integer[] := category_keys(categories);
+BEGIN
+    IF command.on_duplicate <> 'update' AND all_containers_found(registries, keys) THEN
+        INSERT INTO entry
+        SELECT pos, keys[i.category], coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner, i.name,
+               i.descriptions, i.properties, i.attributes
+        FROM unnest(entries) i
+        WHERE NOT EXISTS (SELECT FROM unnest(entries) j
+                          WHERE j.first <> j.n OR j.repeated_properties IS NOT NULL
+                             OR (SELECT true FROM entry e
+                                 WHERE e.category_key = keys[j.category] AND e.id = j.id AND e.source = j.source));
+        IF FOUND THEN
+            RETURN applied(created => cardinality(entries));
+        END IF;
+    END IF;
+    RETURN create_with_care(pos, command, registries, categories, keys, entries);
 END $$;
 
 -- Items take effect in order, and one may lean on another. So they are played through in memory, on the

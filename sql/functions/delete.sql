@@ -43,8 +43,7 @@ BEGIN
     doomed := ARRAY(SELECT (SELECT e.ctid FROM entry e
                             WHERE e.category_key = keys[i.category] AND e.id = i.id AND e.source = i.source)
                     FROM unnest(entries) i);
-    WITH gone AS (DELETE FROM entry e WHERE e.ctid = ANY (doomed) RETURNING e.*)
-    INSERT INTO entry_history SELECT gone.*, pos, true FROM gone;
+    PERFORM retire_entries(pos, doomed, true);
     RETURN applied(missing.faults, missing.refused, deleted => cardinality(entries) - missing.refused);
 END $$;
 

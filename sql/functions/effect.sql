@@ -1,4 +1,5 @@
--- How a service says what it did.
+-- How a service says what it did. An SQL function is inlined only if it selects one value, such as a ROW; any
+-- other is parsed and planned again in every transaction.
 
 -- Whether the faults stop the whole command. With the option `partial` they do only if no entry is left.
 CREATE FUNCTION is_rejected(command command, faults jsonb[], refused bigint, entry_count bigint) RETURNS boolean
@@ -8,12 +9,12 @@ $$;
 
 CREATE FUNCTION rejection(faults jsonb[], refused bigint) RETURNS effect
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT 'rejected', faults, 0::bigint, 0::bigint, 0::bigint, 0::bigint, refused
+    SELECT ROW('rejected', faults, 0, 0, 0, 0, refused)::effect
 $$;
 
 CREATE FUNCTION applied(faults jsonb[] DEFAULT '{}', refused bigint DEFAULT 0, created bigint DEFAULT 0,
                         updated bigint DEFAULT 0, unchanged bigint DEFAULT 0, deleted bigint DEFAULT 0)
 RETURNS effect LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN cardinality(faults) = 0 THEN 'accepted' ELSE 'partial' END, faults, created, updated,
-           unchanged, deleted, refused
+    SELECT ROW(CASE WHEN cardinality(faults) = 0 THEN 'accepted' ELSE 'partial' END, faults, created, updated,
+               unchanged, deleted, refused)::effect
 $$;

@@ -15,8 +15,8 @@ $$;
 
 CREATE FUNCTION with_cirid(e entry, new_cirid uuid) RETURNS entry
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT e.since, e.category_key, new_cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
-           e.properties, e.attributes
+    SELECT ROW(e.since, e.category_key, new_cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
+               e.properties, e.attributes)::entry
 $$;
 
 -- Inserts the rows that `wanted` marks. If `cirids` is given, it has each key's CIRID, by the key's first row.
@@ -35,26 +35,36 @@ BEGIN
     RETURN inserted;
 END $$;
 
+-- Moves the rows at these places to the history, and returns how many there were. A place may be NULL.
+CREATE FUNCTION retire_entries(pos bigint, places tid[], are_deleted boolean) RETURNS bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+    retired bigint;
+BEGIN
+    WITH gone AS (DELETE FROM entry e WHERE e.ctid = ANY (places) RETURNING e.*)
+    INSERT INTO entry_history SELECT gone.*, pos, are_deleted FROM gone;
+    GET DIAGNOSTICS retired = ROW_COUNT;
+    RETURN retired;
+END $$;
+
 -- Replaces existing entries, each given once, and returns how many that changed. The others keep their
--- version, so that loading the same data again leaves no history.
+-- version, so that loading the same data again leaves no history. Deleting and inserting writes as much as an
+-- UPDATE would, and needs no join.
 CREATE FUNCTION replace_entries(pos bigint, versions entry[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    changed bigint;
+    places tid[] := ARRAY(
+        SELECT (SELECT e.ctid FROM entry e
+                WHERE e.category_key = v.category_key AND e.id = v.id AND e.source = v.source
+                  AND (e.cirid, e.inactive, e.owner, e.name, e.descriptions, e.properties, e.attributes) IS DISTINCT FROM
+                      (v.cirid, v.inactive, v.owner, v.name, v.descriptions, v.properties, v.attributes))
+        FROM unnest(versions) v);
+    changed bigint := retire_entries(pos, places, false);
 BEGIN
-    WITH change AS MATERIALIZED (
-        SELECT held, v AS revised FROM unnest(versions) v, entry_at(v.category_key, v.id, v.source) held
-        WHERE (v.cirid, v.inactive, v.owner, v.name, v.descriptions, v.properties, v.attributes) IS DISTINCT FROM
-              (held.cirid, held.inactive, held.owner, held.name, held.descriptions, held.properties, held.attributes)
-    ), archived AS (
-        INSERT INTO entry_history SELECT (held).*, pos, false FROM change
-    )
-    INSERT INTO entry SELECT (revised).* FROM change
-    ON CONFLICT (category_key, id, source) DO UPDATE
-    SET since = pos, cirid = excluded.cirid, inactive = excluded.inactive, owner = excluded.owner,
-        name = excluded.name, descriptions = excluded.descriptions, properties = excluded.properties,
-        attributes = excluded.attributes;
-    GET DIAGNOSTICS changed = ROW_COUNT;
+    INSERT INTO entry
+    SELECT pos, v.category_key, v.cirid, v.inactive, v.id, v.source, v.owner, v.name, v.descriptions, v.properties,
+           v.attributes
+    FROM ROWS FROM (unnest(places), unnest(versions)) v (place) WHERE v.place IS NOT NULL;
     RETURN changed;
 END $$;
 

@@ -33,19 +33,21 @@ CREATE FUNCTION run_service(pos bigint, command command, registries incoming_reg
                             OUT outcome text, OUT result text)
 LANGUAGE plpgsql AS $$
 DECLARE
-    effect effect := CASE command.service
-        WHEN 'CreateRegistry' THEN create_registry(pos, command, registries, categories, entries)
-        WHEN 'CreateEquivalentEntries' THEN create_equivalents(pos, command, registries, categories, entries)
-        WHEN 'UpdateRegistry' THEN update_registry(pos, command, registries, categories, entries)
-        WHEN 'UpdateEntryCIRID' THEN update_cirid(pos, command)
-        WHEN 'DeleteRegistry' THEN delete_registry(pos, registries)
-        WHEN 'DeleteCategory' THEN delete_category(pos, registries, categories)
-        WHEN 'DeleteEntries' THEN delete_entries(pos, command, registries, categories, entries)
-        WHEN 'DeleteProperties' THEN delete_properties(pos, command, registries, categories, entries)
-        WHEN 'CreateLinks' THEN create_links(pos, command, registries, categories, entries)
-        WHEN 'DeleteLinks' THEN delete_links(pos, command, registries, categories, entries)
-    END;
+    effect effect;
 BEGIN
+    -- Not one CASE expression, all of whose branches would be set up anew in each transaction.
+    CASE command.service
+        WHEN 'CreateRegistry' THEN effect := create_registry(pos, command, registries, categories, entries);
+        WHEN 'CreateEquivalentEntries' THEN effect := create_equivalents(pos, command, registries, categories, entries);
+        WHEN 'UpdateRegistry' THEN effect := update_registry(pos, command, registries, categories, entries);
+        WHEN 'UpdateEntryCIRID' THEN effect := update_cirid(pos, command);
+        WHEN 'DeleteRegistry' THEN effect := delete_registry(pos, registries);
+        WHEN 'DeleteCategory' THEN effect := delete_category(pos, registries, categories);
+        WHEN 'DeleteEntries' THEN effect := delete_entries(pos, command, registries, categories, entries);
+        WHEN 'DeleteProperties' THEN effect := delete_properties(pos, command, registries, categories, entries);
+        WHEN 'CreateLinks' THEN effect := create_links(pos, command, registries, categories, entries);
+        WHEN 'DeleteLinks' THEN effect := delete_links(pos, command, registries, categories, entries);
+    END CASE;
     outcome := effect.outcome;
     result := format('{"created":%s,"updated":%s,"unchanged":%s,"deleted":%s,"refused":%s',
                      effect.created, effect.updated, effect.unchanged, effect.deleted, effect.refused);

@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "bod/options.h"
 
+enum { NOUN_DEPTH = 2 }; /* below the root and the DataArea */
+
 static bool is_value(const Binding *binding) {
     return binding && (binding->form == BIND_VALUE || binding->form == BIND_VALUES);
 }
@@ -96,6 +98,8 @@ void binder_open(Binder *binder, const char *namespace, const char *name, Proble
         Frame *parent = top(binder);
         frame.binding = is_user_area(parent) ? find_in_user_area(binder, namespace, name, problem)
                                              : find_child(binder, parent, name, false);
+        if (frame.binding && binder->depth == NOUN_DEPTH && frame.binding->vocabulary != IN_OAGIS)
+            binder->arena = binder->noun_arena;
         if (frame.binding) {
             frame.object = object_for(binder, parent, frame.binding);
             count_condition(binder, frame.binding, problem);

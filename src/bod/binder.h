@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     Arena *arena;
+    Arena *noun_arena; /* takes the place of `arena` where the noun begins */
     Bod *bod;
     Binding root, root_children[3];
     Frame frames[MAX_NESTING];

@@ -272,11 +272,12 @@ static void distrust_header(Header *header) {
     };
 }
 
-Bod *bod_read(Arena *arena, Bytes message) {
+Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message) {
     schemas_load();
     Bod *bod = ARENA_NEW(arena, Bod);
     Reader reader = {.arena = arena, .bod = bod, .input = encoding_prepare(message)};
     reader.binder.arena = arena;
+    reader.binder.noun_arena = noun_arena;
     reader.binder.bod = bod;
     if (reader.input.xml.length > 0)
         parse(&reader);
@@ -289,6 +290,10 @@ Bod *bod_read(Arena *arena, Bytes message) {
     buffer_free(&reader.text);
     buffer_free(&reader.input.converted);
     return bod;
+}
+
+Bod *bod_read(Arena *arena, Bytes message) {
+    return bod_read_apart(arena, arena, message);
 }
 
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {

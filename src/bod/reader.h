@@ -8,5 +8,9 @@
  * be read is there either way, reduced to what is safe to echo. All memory comes from `arena`. */
 Bod *bod_read(Arena *arena, Bytes message);
 
+/* The same, but the noun goes into an arena of its own. Unless there are problems, that can be freed while
+ * the header, the reply code and the options stay. */
+Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message);
+
 /* For a client. A reply that cannot be read, or a ConfirmBOD with an error, is a failure. */
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error);

@@ -224,9 +224,9 @@ def get_registry(*filters, verb="Get", **more):
     return bod("GetRegistry", verb, "GetRegistry", filters, **more)
 
 
-def get_equivalents(*keys, targets=(), **more):
+def get_equivalents(*keys, targets=(), verb="Get", **more):
     content = [*(tag("EntryIdentifier", *key_parts(parts)) for parts in keys), tags("TargetSourceID", targets)]
-    return bod("GetEquivalentEntries", "Get", "GetEquivalentEntries", content, **more)
+    return bod("GetEquivalentEntries", verb, "GetEquivalentEntries", content, **more)
 
 
 def get_by_cirid(cirid, targets=(), **more):

@@ -1,0 +1,37 @@
+"""Measures cirbus, a conventional consumer and the servers' own floor, side by side on private servers."""
+import argparse
+
+from growth import endurance, memory, million, scale, size
+from harness.servers import Servers
+from speed import bulk, latency, lookup, single
+
+SECTIONS = {
+    section.__name__: section for section in (single, lookup, bulk, latency, size, memory, scale, million, endurance)
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        prog="tests/bench",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog="\n".join(f"  {name:10} {function.__doc__}" for name, function in SECTIONS.items()),
+    )
+    parser.add_argument(
+        "--conventional", metavar="PROGRAM", help='the consumer to compare with; it is run as "PROGRAM serve"'
+    )
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help="all, if none is given")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()}")
+    servers = Servers()
+    try:
+        servers.start()
+        assert servers.sql("SHOW fsync") == servers.sql("SHOW synchronous_commit") == [("on",)]
+        for name in arguments.sections or SECTIONS:
+            SECTIONS[name](servers, arguments.conventional)
+    finally:
+        servers.destroy()
+
+
+main()
