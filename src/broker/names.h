@@ -21,4 +21,7 @@
 #define HEADER_BOD_ID "cir-bodid"
 #define HEADER_SENDER "cir-sender"
 
+/* The one cir-reason that no ConfirmBOD gives, since it could not be delivered. */
+#define REASON_REPLY_REFUSED "ReplyRefused"
+
 #define XML_CONTENT_TYPE "application/xml"

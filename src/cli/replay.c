@@ -46,7 +46,10 @@ static bool run(Invocation *invocation, Error *error) {
         return fail(error, ERROR_USAGE, "say where to: --into DATABASE_URL");
     Archive archive = {0};
     Progress progress = progress_start("position");
-    Replay replay = {.archive = given->from ? &archive : NULL, .until = given->until, .on_progress = show_progress, .argument = &progress};
+    Replay replay = {.archive = given->from ? &archive : NULL,
+                     .until = given->until,
+                     .on_progress = show_progress,
+                     .argument = &progress};
     bool opened = given->from ? archive_open(&archive, given->from, error)
                               : (replay.journal = invocation_store(invocation, true, error)) != NULL;
     bool replayed = opened && replay_into(invocation, &replay, error);

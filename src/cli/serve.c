@@ -21,6 +21,7 @@ static bool run(Invocation *invocation, Error *error) {
     ProcessorSettings processor = {
         .query_database_url = settings->query_database_url,
         .policy_file = settings->policy,
+        .listen = settings->listen,
         .extra_queues = settings->queues.count ? settings->queues.items : no_queues,
         .rules = {settings->new_registries == CHOICE_ALLOW, settings->new_categories == CHOICE_ALLOW,
                   settings->max_reply_size},

@@ -53,6 +53,8 @@ const Option settings_table[] = {
      "15MiB", FOR_SERVE},
     {"query-timeout", "TIME", OPTION_DURATION, AT(query_timeout), "refuse queries that run longer", "30s",
      FOR_SERVE},
+    {"listen", "HOST:PORT", OPTION_TEXT, AT(listen), "serve /healthz, /readyz and /metrics over HTTP here",
+     NULL, FOR_SERVE},
     {"log-level", "debug|info|warning|error", OPTION_CHOICE, AT(log_level),
      "log events of this level and above; debug has a line for every BOD", "info", FOR_SERVE},
     {"log-format", "text|json", OPTION_CHOICE, AT(log_format), "how log lines are written", "text",

@@ -28,6 +28,7 @@ typedef struct {
     const char *policy;
     int new_registries, new_categories, events;
     int64_t max_request_size, max_reply_size, query_timeout;
+    const char *listen;
     int log_level, log_format;
 } Settings;
 

@@ -11,7 +11,7 @@
     X(link) X(unlink) X(import) X(export) \
     X(dead_list) X(dead_show) X(dead_retry) X(dead_drop) \
     X(journal_list) X(journal_show) X(journal_export) X(journal_head) X(replay) X(audit) \
-    X(migrate)
+    X(status) X(migrate)
 // clang-format on
 
 #define DECLARE(name) extern const Subcommand name##_subcommand;

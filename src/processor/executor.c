@@ -5,14 +5,17 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "broker/names.h"
+#include "store/journal.h"
 #include "store/migrate.h"
 
 /* Nothing in a batch is answered before its end, so these bound how long a quick BOD waits for others. */
 enum { BATCH_CALLS = 96, BATCH_BYTES = 256 * 1024 };
 
-Executor executor_for(const Processor *processor, const char *queue) {
-    Executor executor = {
-        .queue = queue, .primary_settings = processor->settings.store, .away_since = clock_millis()};
+Executor executor_for(Processor *processor, const char *queue) {
+    Executor executor = {.queue = queue,
+                         .metrics = &processor->metrics,
+                         .primary_settings = processor->settings.store,
+                         .away_since = clock_millis()};
     executor.primary_settings.purpose = queue;
     executor.settings = executor.primary_settings;
     if (processor->settings.query_database_url && text_equal(queue, QUEUE_QUERIES)) {
@@ -37,13 +40,26 @@ static bool bring_up_to_date(Executor *executor, Error *error) {
     return true;
 }
 
+/* A failover may have gone back to an earlier position, so this one replaces any that was seen before. */
+static bool note_position(Executor *executor, Error *error) {
+    ChainLink last;
+    if (executor->settings.read_only)
+        return true;
+    if (!journal_last(executor->store, (AsOf){0}, &last, error)) {
+        error->kind = ERROR_UNAVAILABLE;
+        return false;
+    }
+    executor->metrics->journal_position = last.position;
+    return true;
+}
+
 bool executor_connect(Executor *executor, Error *error) {
     if (executor->store || !backoff_is_over(&executor->backoff))
         return true;
     int64_t away_since = executor->away_since;
     Error failure = {0};
     executor->store = store_open(&executor->settings, &failure);
-    if (executor->store && bring_up_to_date(executor, &failure))
+    if (executor->store && bring_up_to_date(executor, &failure) && note_position(executor, &failure))
         return true;
     if (failure.kind != ERROR_UNAVAILABLE) {
         *error = failure;
@@ -67,6 +83,7 @@ void executor_disconnect(Executor *executor, Job *jobs) {
 
 void executor_fail(Executor *executor, Job *jobs, const Error *error) {
     log_retry(executor->queue, error);
+    executor->metrics->reconnects[SERVER_DATABASE]++;
     executor_disconnect(executor, jobs);
     backoff_fail(&executor->backoff);
 }

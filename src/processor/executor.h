@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *queue;
+    Metrics *metrics;
     StoreSettings settings, primary_settings;
     Store *store;    /* NULL while the database is away */
     Store *primary;  /* opened on demand, for the few writes of a lane that reads from a standby */
@@ -14,7 +15,7 @@ typedef struct {
     int64_t away_since; /* by clock_millis */
 } Executor;
 
-Executor executor_for(const Processor *processor, const char *queue);
+Executor executor_for(Processor *processor, const char *queue);
 
 /* Connects, if it is not connected and has waited long enough. Fails only if the database can never serve. */
 bool executor_connect(Executor *executor, Error *error);

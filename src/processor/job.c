@@ -30,6 +30,7 @@ Job *job_new(Processor *processor, const char *queue, Message *message) {
 void job_clear(Job *job) {
     call_free(job->call);
     arena_free(&job->arena);
+    arena_free(&job->noun_arena);
     job->bod = NULL;
     job->query = NULL;
     job->call = NULL;
@@ -87,7 +88,7 @@ static Call *journal_call(Job *job, const Plan *plan, const char *denial) {
 static Call *prepare_call(Job *job) {
     const Request *request = &job->bod->request;
     bool is_query = service_is_query(request->service);
-    Plan plan = is_query ? (Plan){.request = request} : plan_command(&job->arena, request);
+    Plan plan = is_query ? (Plan){.request = request} : plan_command(&job->noun_arena, request);
     Permission permission =
         policy_check(job->processor->policy, &job->arena, job->message->properties.user_id, &plan);
     if (!permission.denial && reply_size_of_cirids(&plan) > reply_limit(job) * 3 / 4) {
@@ -104,13 +105,22 @@ static Call *prepare_call(Job *job) {
     return query_call(&job->arena, job->query, reply_limit(job), false);
 }
 
+/* A command's call has a copy of all that it needs, and libpq is about to make another. */
+static void drop_noun(Job *job) {
+    Request *request = &job->bod->request;
+    *request = (Request){.service = request->service, .options = request->options};
+    arena_free(&job->noun_arena);
+}
+
 void job_read(Job *job) {
     Arena *lasting = &job->message->arena;
-    job->bod = bod_read(&job->arena, buffer_bytes(&job->message->body));
+    job->bod = bod_read_apart(&job->arena, &job->noun_arena, buffer_bytes(&job->message->body));
     job->bod_id = text_printable(lasting, bytes_of(job->bod->header.bod_id.text), MAX_IDENTIFIER_BYTES);
     job->sender = text_printable(lasting, bytes_of(job->bod->header.logical_id.text), MAX_IDENTIFIER_BYTES);
     find_problems(job);
     job->call = job->problems ? NULL : prepare_call(job);
+    if (job->call && job->call->is_command)
+        drop_noun(job);
     job->state = job->call ? JOB_READY : JOB_DECIDED;
 }
 
@@ -198,8 +208,23 @@ static Verdict conclude_command(Job *job) {
     return verdict;
 }
 
+static void count_verdict(const Job *job, const Verdict *verdict) {
+    Metrics *metrics = &job->processor->metrics;
+    if (verdict->dead_for)
+        metrics->dead_letters[verdict->dead_for->reason]++;
+    else if (job->call->is_command)
+        metrics_count_receipt(metrics, &job->call->receipt, verdict->position != 0);
+    if (verdict->duplicate)
+        return;
+    metrics->bods[job->bod->type ? job->bod->type->service : SERVICE_NONE][verdict->outcome]++;
+    if (!verdict->reply.type && (verdict->outcome == OUTCOME_PARTIAL || verdict->outcome == OUTCOME_REJECTED))
+        metrics->unreported_faults++;
+}
+
 Verdict job_conclude(Job *job) {
-    if (job->problems)
-        return conclude_failure(job, OUTCOME_FAILED);
-    return job->call->is_command ? conclude_command(job) : conclude_query(job);
+    Verdict verdict = job->problems           ? conclude_failure(job, OUTCOME_FAILED)
+                      : job->call->is_command ? conclude_command(job)
+                                              : conclude_query(job);
+    count_verdict(job, &verdict);
+    return verdict;
 }

@@ -22,7 +22,8 @@ typedef struct Job {
     const char *queue;
     int64_t received_at; /* by clock_micros */
 
-    Arena arena; /* holds the next four, until the reply has left */
+    Arena noun_arena; /* of a command, only until its call is made */
+    Arena arena;      /* holds the next four, until the reply has left */
     Bod *bod;
     Query *query;
     Call *call;
@@ -59,7 +60,7 @@ typedef struct {
     const Problem *dead_for; /* why it also goes to cir.dead, or NULL */
 } Verdict;
 
-/* For a decided job: renders its reply, and logs how it ended. */
+/* For a decided job: renders its reply, and logs and counts how it ended. */
 Verdict job_conclude(Job *job);
 
 #define JOB_FIELDS(job) LOG_FIELDS("queue", (job)->queue, "bodid", (job)->bod_id, "sender", (job)->sender)

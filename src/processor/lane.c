@@ -13,11 +13,14 @@
  * publishes, and acknowledgements, which relieve it, have to get through. */
 #include "processor/lane.h"
 
+#include <malloc.h>
+
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
 #include "broker/topology.h"
+#include "monitor/supervisor.h"
 #include "processor/outbox.h"
 #include "processor/trial.h"
 
@@ -25,6 +28,8 @@ enum {
     PREFETCH = 384,
     BULK_PREFETCH = 8, /* RabbitMQ holds what it has sent in memory */
     WINDOW_BYTES = 8 << 20,
+    READ_AHEAD_BYTES = 1 << 20, /* enough for the next batch */
+    LARGE_BYTES = 1 << 20,
     RECEIVED_PER_TURN = 32,
     /* After this long without the database the queue is left to a processor that may have better luck. */
     HOLD_MS = 120000,
@@ -35,6 +40,7 @@ enum {
 typedef struct {
     Processor *processor;
     const char *queue;
+    QueueMetrics *metrics;
     Executor executor;
     Trial trial;
     Broker *consumer, *publisher; /* both or neither */
@@ -42,6 +48,7 @@ typedef struct {
     Refusals refusals;
     Job *jobs, **tail;
     size_t window_bytes;
+    int64_t had_large_at; /* by clock_millis; 0 once the memory for it has been given back */
     bool is_ready, is_blocked;
     bool may_have_input; /* which the library has read already, so poll cannot see it */
 } Lane;
@@ -117,12 +124,23 @@ static bool receive(Lane *lane, Error *error) {
     return true;
 }
 
+/* Reading a large BOD takes a while, and the database would stand idle if part of its batch were still
+ * unsent. */
+static bool is_feeding_database(const Lane *lane) {
+    return lane->executor.is_running && batch_socket(lane->executor.store).events & POLLOUT;
+}
+
 static void read_jobs(Lane *lane) {
-    for (Job *job = lane->jobs; job && !lane->trial.job; job = job->next) {
+    size_t ready_bytes = 0;
+    for (Job *job = is_feeding_database(lane) ? NULL : lane->jobs; job && !lane->trial.job; job = job->next) {
+        ready_bytes += job->state == JOB_READY ? job->message->size : 0;
         if (job->state != JOB_RECEIVED)
             continue;
         if (!trial_is_due(job)) {
+            if (ready_bytes >= READ_AHEAD_BYTES)
+                return;
             job_read(job);
+            ready_bytes += job->state == JOB_READY ? job->message->size : 0;
             continue;
         }
         if (job == lane->jobs && !lane->is_blocked && !lane->processor->stopping)
@@ -157,8 +175,12 @@ static bool publish(Lane *lane, Error *error) {
         return true;
     bool published = true;
     broker_gather(lane->publisher, true);
-    for (; published && job && job->state == JOB_DECIDED; job = job->next)
+    for (; published && job && job->state == JOB_DECIDED; job = job->next) {
+        if (job->message->size + (job->call ? job->call->result_size : 0) > LARGE_BYTES)
+            lane->had_large_at = clock_millis();
         published = outbox_publish(lane->publisher, job, lane->trial.silently, error);
+        metrics_time_request(lane->metrics, clock_micros() - job->received_at);
+    }
     broker_gather(lane->publisher, false);
     return published;
 }
@@ -189,7 +211,7 @@ static void note_alarm(Lane *lane) {
 
 /* The database is given its next batch before the slower work of publishing and reading, and again after. */
 static bool advance(Lane *lane, Error *error) {
-    if (!outbox_take_confirms(lane->publisher, &lane->refusals, lane->jobs, error))
+    if (!outbox_take_confirms(lane->publisher, &lane->refusals, &lane->processor->metrics, lane->jobs, error))
         return false;
     note_alarm(lane);
     start_batch(lane);
@@ -197,19 +219,29 @@ static bool advance(Lane *lane, Error *error) {
         return false;
     read_jobs(lane);
     start_batch(lane);
+    read_jobs(lane);
     return publish(lane, error) && acknowledge(lane, error);
 }
 
-static void note_readiness(Lane *lane) {
+static void announce_readiness(const Lane *lane) {
+    log_event(LOG_INFO, NULL, "ready: serving broker %s from database %s", broker_address(lane->consumer),
+              store_address(lane->executor.store));
+    supervisor_notify("READY=1\nSTATUS=serving");
+}
+
+static void note_state(Lane *lane) {
+    lane->metrics->connected[SERVER_DATABASE] = lane->executor.store != NULL;
+    lane->metrics->connected[SERVER_BROKER] = lane->consumer != NULL;
+    lane->metrics->blocked = lane->is_blocked;
+    lane->metrics->oldest_received_at = lane->jobs ? lane->jobs->received_at : 0;
     bool is_ready = lane->executor.store && lane->consumer;
     if (is_ready == lane->is_ready)
         return;
     lane->is_ready = is_ready;
-    if (!is_ready)
-        lane->processor->unready++;
-    else if (--lane->processor->unready == 0)
-        log_event(LOG_INFO, NULL, "ready: serving broker %s from database %s", broker_address(lane->consumer),
-                  store_address(lane->executor.store));
+    if (!is_ready && lane->processor->unready++ == 0)
+        supervisor_notify("STATUS=waiting for a server; the log says which");
+    else if (is_ready && --lane->processor->unready == 0)
+        announce_readiness(lane);
 }
 
 /* Waits that no socket will end are cut into short ones. */
@@ -247,8 +279,18 @@ static void serve_broker(Lane *lane) {
     if ((lane->consumer || join_broker(lane, &error)) && advance(lane, &error))
         return;
     log_retry(lane->queue, &error);
+    lane->processor->metrics.reconnects[SERVER_BROKER]++;
     leave_broker(lane, error.kind == ERROR_UNAVAILABLE);
     backoff_fail(&lane->backoff);
+}
+
+/* libpq's buffers never shrink, nor does the heap by itself. */
+static void give_memory_back(Lane *lane) {
+    if (lane->jobs || lane->had_large_at == 0 || clock_millis() - lane->had_large_at < IDLE_WAIT_MS)
+        return;
+    lane->had_large_at = 0;
+    executor_disconnect(&lane->executor, NULL);
+    malloc_trim(0);
 }
 
 static bool is_finished(const Lane *lane) {
@@ -257,15 +299,19 @@ static bool is_finished(const Lane *lane) {
 }
 
 bool lane_run(Processor *processor, const char *queue, Error *error) {
-    Lane lane = {.processor = processor, .queue = queue, .executor = executor_for(processor, queue)};
+    Lane lane = {.processor = processor,
+                 .queue = queue,
+                 .metrics = metrics_of_queue(&processor->metrics, queue),
+                 .executor = executor_for(processor, queue)};
     lane.tail = &lane.jobs;
     bool usable = true;
     while (!is_finished(&lane) && (usable = executor_connect(&lane.executor, error))) {
         collect_results(&lane);
         serve_broker(&lane);
-        note_readiness(&lane);
+        note_state(&lane);
         if (!is_finished(&lane))
             await_work(&lane);
+        give_memory_back(&lane);
     }
     leave_broker(&lane, true);
     executor_disconnect(&lane.executor, NULL);

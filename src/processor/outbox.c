@@ -105,7 +105,8 @@ static bool take_refused_reply(Broker *publisher, Job *job, Error *error) {
     static const char detail[] =
         "the request was processed, but the broker refused its reply; is the reply queue full?";
     log_event(LOG_WARNING, JOB_FIELDS(job), "%s", detail);
-    return publish_dead_letter(publisher, job, "ReplyRefused", detail, error);
+    job->processor->metrics.refused_replies += !job->is_dead;
+    return publish_dead_letter(publisher, job, REASON_REPLY_REFUSED, detail, error);
 }
 
 static bool is_among(uint64_t sequence, const BrokerEvent *confirm) {
@@ -129,9 +130,10 @@ static bool take_confirm(Broker *publisher, Job *jobs, const BrokerEvent *confir
     return true;
 }
 
-static bool take_return(const Message *returned, Error *error) {
+static bool take_return(const Message *returned, Metrics *metrics, Error *error) {
     if (properties_text(&returned->properties, HEADER_REASON).data)
         return fail(error, ERROR_UNAVAILABLE, "queue " QUEUE_DEAD " is gone");
+    metrics->unroutable_replies++;
     log_event(LOG_WARNING,
               LOG_FIELDS("correlation_id", returned->properties.correlation_id.data, "routing_key",
                          returned->routing_key.data),
@@ -139,7 +141,7 @@ static bool take_return(const Message *returned, Error *error) {
     return true;
 }
 
-bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Job *jobs, Error *error) {
+bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metrics, Job *jobs, Error *error) {
     BrokerEvent event;
     while (broker_next(publisher, &event, error)) {
         if (event.kind == BROKER_QUIET)
@@ -148,7 +150,7 @@ bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Job *jobs, Erro
             return fail(error, ERROR_UNAVAILABLE, "broker %s refused a reply or a dead letter",
                         broker_address(publisher));
         bool taken = event.kind == BROKER_CONFIRM ? take_confirm(publisher, jobs, &event, error)
-                                                  : take_return(event.message, error);
+                                                  : take_return(event.message, metrics, error);
         message_free(event.message);
         if (!taken)
             return false;

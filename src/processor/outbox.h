@@ -8,7 +8,7 @@
 bool outbox_publish(Broker *publisher, Job *job, bool silently, Error *error);
 
 /* Takes all that the broker has said about what was published for `jobs`. */
-bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Job *jobs, Error *error);
+bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metrics, Job *jobs, Error *error);
 
 /* Whether the job's request may be acknowledged. */
 bool outbox_is_confirmed(const Job *job);

@@ -1,5 +1,6 @@
 #include "processor/processor.h"
 
+#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -12,6 +13,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
+#include "monitor/endpoint.h"
+#include "monitor/supervisor.h"
 #include "processor/lane.h"
 #include "processor/relay.h"
 
@@ -60,6 +63,7 @@ static void add_workers(Arena *arena, Processor *processor, const char *const *q
         *tail = ARENA_NEW(arena, Worker);
         **tail = (Worker){.processor = processor, .queue = *queues, .run = lane_run};
         processor->unready++;
+        metrics_add_queue(&processor->metrics, arena, *queues);
     }
 }
 
@@ -85,6 +89,7 @@ static void await_stop(Processor *processor, int signals) {
             reload_policy(processor);
         } else {
             log_event(LOG_INFO, NULL, "stopping: finishing what is in flight");
+            supervisor_notify("STOPPING=1");
             processor_stop(processor);
         }
     }
@@ -120,27 +125,42 @@ static int catch_signals(void) {
     return signalfd(-1, &caught, SFD_NONBLOCK | SFD_CLOEXEC);
 }
 
+/* Left to itself, glibc raises these after a large BOD, and each thread then keeps up to 64 MiB for good. */
+static void limit_spare_heap(void) {
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 2 << 20);
+}
+
+static bool run_workers(Processor *processor, Worker *lanes, int signals, Error *error) {
+    Worker relay = {.next = lanes, .processor = processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
+    Worker *workers = processor->settings.publishes_events ? &relay : lanes;
+    for (Worker *worker = workers; worker; worker = worker->next)
+        memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
+    await_stop(processor, signals);
+    bool clean = join_workers(workers, error);
+    if (clean)
+        log_event(LOG_INFO, NULL, "stopped");
+    return clean;
+}
+
 bool processor_run(const ProcessorSettings *settings, Error *error) {
     Processor processor = {.settings = *settings, .trial = ATOMIC_FLAG_INIT};
     if (settings->policy_file && !(processor.policy = policy_load(settings->policy_file, error)))
         return false;
+    limit_spare_heap();
     int signals = catch_signals();
     processor.stop_event = eventfd(0, EFD_CLOEXEC);
     processor.commit_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
     Arena arena = {0};
-    Worker *workers = NULL;
-    add_workers(&arena, &processor, standard_queues, &workers);
-    add_workers(&arena, &processor, settings->extra_queues, &workers);
-    Worker relay = {.next = workers, .processor = &processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
-    workers = settings->publishes_events ? &relay : workers;
-    for (Worker *worker = workers; worker; worker = worker->next)
-        memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
-    await_stop(&processor, signals);
-    bool clean = join_workers(workers, error);
-    if (clean)
-        log_event(LOG_INFO, NULL, "stopped");
+    Worker *lanes = NULL;
+    add_workers(&arena, &processor, standard_queues, &lanes);
+    add_workers(&arena, &processor, settings->extra_queues, &lanes);
+    Endpoint *endpoint =
+        settings->listen ? endpoint_start(settings->listen, &processor.metrics, error) : NULL;
+    bool clean = (endpoint || !settings->listen) && run_workers(&processor, lanes, signals, error);
 
+    endpoint_stop(endpoint);
     arena_free(&arena);
     close(processor.stop_event);
     close(processor.commit_event);

@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 
 #include "broker/broker.h"
+#include "monitor/metrics.h"
 #include "processor/policy.h"
-#include "registry/outcome.h"
 #include "store/store.h"
 
 typedef struct {
@@ -13,6 +13,7 @@ typedef struct {
     StoreSettings store;
     const char *query_database_url;  /* or NULL */
     const char *policy_file;         /* or NULL */
+    const char *listen;              /* or NULL */
     const char *const *extra_queues; /* NULL-terminated */
     Rules rules;
     int64_t max_request_size;
@@ -27,6 +28,7 @@ typedef struct {
     int commit_event;   /* readable once a lane has made a command durable */
     atomic_flag trial;  /* held by the lane that is trying a suspect message */
     atomic_int unready; /* lanes that lack a connection */
+    Metrics metrics;
 } Processor;
 
 /* Serves until SIGTERM or SIGINT. Fails only on what waiting cannot mend. */

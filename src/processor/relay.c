@@ -43,6 +43,13 @@ typedef struct {
     int64_t part;
 } Draft;
 
+static bool measure_backlog(Relay *relay, int64_t *backlog, Error *error) {
+    if (!events_backlog(relay->store, backlog, error))
+        return false;
+    relay->processor->metrics.event_lag = *backlog > 0 ? *backlog : 0;
+    return true;
+}
+
 /* A relay that was frozen may have been replaced, and must find that out before it publishes again. */
 static bool renew_lease(void *argument) {
     Relay *relay = argument;
@@ -50,7 +57,7 @@ static bool renew_lease(void *argument) {
     if (clock_millis() - relay->renewed_at < RENEW_EVERY_MS)
         return true;
     relay->renewed_at = clock_millis();
-    return !relay->processor->stopping && events_backlog(relay->store, &backlog, &relay->lease_error);
+    return !relay->processor->stopping && measure_backlog(relay, &backlog, &relay->lease_error);
 }
 
 static bool keep_lease(Relay *relay, Error *error) {
@@ -105,6 +112,7 @@ static bool publish_draft(Relay *relay, Draft *draft, Error *error) {
     bool published =
         (has_room ? keep_lease(relay, error) : await_confirms(relay, MOST_UNCONFIRMED / 2, error)) &&
         broker_publish(relay->broker, &event, error);
+    relay->processor->metrics.events += published;
     buffer_free(&text.xml);
     return published;
 }
@@ -185,10 +193,10 @@ static bool take_turn(Relay *relay, bool *has_more, Error *error) {
     int64_t backlog = 0;
     if (!relay->broker && !take_over(relay, error))
         return false;
-    if (relay->broker && (!await_confirms(relay, 0, error) || !events_backlog(relay->store, &backlog, error)))
+    if ((relay->broker && !await_confirms(relay, 0, error)) || !measure_backlog(relay, &backlog, error))
         return false;
-    *has_more = backlog > 0;
-    return backlog <= 0 || publish_round(relay, error);
+    *has_more = relay->broker && backlog > 0;
+    return !*has_more || publish_round(relay, error);
 }
 
 static void give_up(Relay *relay) {

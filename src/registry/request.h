@@ -25,6 +25,7 @@ typedef enum {
     SERVICE_GET_ENTRIES,
     SERVICE_GET_HISTORY,
     SERVICE_GET_HIERARCHY,
+    SERVICE_COUNT,
 } Service;
 
 static inline bool service_is_query(Service service) {

@@ -1,5 +1,4 @@
 """deploy/quickstart, run as its users run it."""
-import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -8,7 +7,7 @@ import pytest
 
 from harness.paths import BUILD, ROOT
 from harness.program import environment_with
-from harness.servers import scratch_directory
+from harness.servers import listening_addresses, scratch_directory
 
 
 def processes_in(directory):
@@ -19,12 +18,6 @@ def processes_in(directory):
             return False
 
     return [int(process.name) for process in Path("/proc").glob("[0-9]*") if works_there(process)]
-
-
-def listening_addresses(pids):
-    sockets = {os.readlink(fd)[8:-1] for pid in pids for fd in Path(f"/proc/{pid}/fd").glob("*") if fd.is_socket()}
-    rows = [line.split() for table in ("tcp", "tcp6") for line in Path("/proc/net", table).read_text().splitlines()[1:]]
-    return [row[1].split(":")[0] for row in rows if row[3] == "0A" and row[9] in sockets]
 
 
 @pytest.fixture

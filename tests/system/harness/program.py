@@ -1,5 +1,6 @@
 """Running the cirbus binary."""
 import contextlib
+import functools
 import os
 import re
 import signal
@@ -43,10 +44,10 @@ def cirbus(*arguments, status=0, stdin=b"", env=None, cwd=None, timeout=120):
 class Background:
     """A subcommand that keeps running, such as serve, with all its output in `log`."""
 
-    def __init__(self, *arguments, env):
+    def __init__(self, *arguments, env, program=CIRBUS):
         self.file = tempfile.NamedTemporaryFile(prefix="cirbus-log-")
         self.process = subprocess.Popen(
-            [CIRBUS, *map(str, arguments)],
+            [program, *map(str, arguments)],
             env=environment_with(env),
             stdin=subprocess.DEVNULL,
             stdout=self.file,
@@ -104,6 +105,15 @@ class Background:
 
 def subcommands():
     return re.findall(r"^  ([a-z]+(?: [a-z]+)?)  +\w", cirbus("--help").stdout, re.MULTILINE)
+
+
+@functools.cache
+def defaults_of_settings():
+    """Each setting that any subcommand's help lists, with its default if it has one."""
+    helps = (cirbus(*name.split(), "--help").stdout for name in subcommands())
+    listed = " ".join(text.partition("\nSettings")[2].partition("\nExample")[0] for text in helps)
+    items = (" ".join(item.split()) for item in listed.split("\n  --")[1:])
+    return {item.split()[0]: "".join(re.findall(r"\(default: (\S+)\)", item)) for item in items}
 
 
 def on_terminal(*arguments, columns, env):

@@ -159,3 +159,9 @@ class Servers:
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def listening_addresses(pids):
+    sockets = {os.readlink(fd)[8:-1] for pid in pids for fd in Path(f"/proc/{pid}/fd").glob("*") if fd.is_socket()}
+    rows = [line.split() for table in ("tcp", "tcp6") for line in Path("/proc/net", table).read_text().splitlines()[1:]]
+    return [row[1].split(":")[0] for row in rows if row[3] == "0A" and row[9] in sockets]

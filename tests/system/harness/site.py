@@ -1,7 +1,9 @@
 """One installation: a vhost, a database, and the processors that serve them."""
+import contextlib
 import json
 
 import pika.exceptions
+import psycopg2
 
 from . import bods
 from .bus import Bus
@@ -51,6 +53,23 @@ class Site:
 
     def sql(self, statement, parameters=None):
         return self.servers.sql(statement, parameters, self.database, "cirbus")
+
+    @contextlib.contextmanager
+    def session(self):
+        """A cursor of a connection that lasts."""
+        with contextlib.closing(psycopg2.connect(self.env["CIRBUS_DATABASE_URL"])) as connection:
+            connection.autocommit = True
+            yield connection.cursor()
+
+    @contextlib.contextmanager
+    def database_closed(self):
+        """An outage of this site's database alone."""
+        self.servers.sql(f"ALTER DATABASE {self.database} ALLOW_CONNECTIONS false")
+        self.servers.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s", [self.database])
+        try:
+            yield
+        finally:
+            self.servers.sql(f"ALTER DATABASE {self.database} ALLOW_CONNECTIONS true")
 
     def head(self):
         return self.sql("SELECT coalesce(max(position), 0) FROM cirbus.journal_record")[0][0]

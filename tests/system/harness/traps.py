@@ -1,8 +1,6 @@
 """Triggers that make the database misbehave when an entry of a certain ID is inserted."""
 import contextlib
 
-import psycopg2
-
 from .waiting import wait_for
 
 GATE = 4711
@@ -33,7 +31,6 @@ def await_gate(site):
 def gate(site, id):
     """While this lasts, the transaction that inserts the entry waits."""
     on_insert(site, id, f"PERFORM pg_advisory_xact_lock({GATE})")
-    with contextlib.closing(psycopg2.connect(site.env["CIRBUS_DATABASE_URL"])) as keeper:
-        keeper.autocommit = True
-        keeper.cursor().execute(f"SELECT pg_advisory_lock({GATE})")
+    with site.session() as keeper:
+        keeper.execute(f"SELECT pg_advisory_lock({GATE})")
         yield

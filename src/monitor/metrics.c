@@ -1,0 +1,167 @@
+#include "monitor/metrics.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "broker/names.h"
+
+static const char *const server_names[] = {[SERVER_BROKER] = "broker", [SERVER_DATABASE] = "database"};
+
+/* The last bucket has no bound. */
+static const double bucket_seconds[DURATION_BUCKETS - 1] = {0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1,
+                                                            0.25,  0.5,    1,     2.5,  5,     10,   30};
+
+QueueMetrics *metrics_add_queue(Metrics *metrics, Arena *arena, const char *name) {
+    QueueMetrics **tail = &metrics->queues;
+    while (*tail)
+        tail = &(*tail)->next;
+    *tail = ARENA_NEW(arena, QueueMetrics);
+    (*tail)->name = name;
+    return *tail;
+}
+
+QueueMetrics *metrics_of_queue(const Metrics *metrics, const char *name) {
+    QueueMetrics *queue = metrics->queues;
+    while (queue && !text_equal(queue->name, name))
+        queue = queue->next;
+    return queue;
+}
+
+void metrics_time_request(QueueMetrics *queue, int64_t micros) {
+    int bucket = 0;
+    while (bucket < DURATION_BUCKETS - 1 && (double)micros / 1e6 > bucket_seconds[bucket])
+        bucket++;
+    queue->durations[bucket]++;
+    queue->total_micros += micros;
+}
+
+void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_journalled) {
+    if (receipt->duplicate)
+        metrics->duplicates++;
+    for (const Fault *fault = receipt->duplicate ? NULL : receipt->faults; fault; fault = fault->next)
+        metrics->faults[fault->kind]++;
+    int64_t known = metrics->journal_position;
+    while (is_journalled && known < receipt->position &&
+           !atomic_compare_exchange_weak(&metrics->journal_position, &known, receipt->position))
+        continue;
+}
+
+void metrics_explain_unreadiness(const Metrics *metrics, Buffer *text) {
+    for (const QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
+        if (!queue->connected[SERVER_DATABASE])
+            buffer_printf(text, "%s: no connection to the database\n", queue->name);
+        else if (!queue->connected[SERVER_BROKER])
+            buffer_printf(text, "%s: no connection to the broker\n", queue->name);
+        else if (queue->blocked)
+            buffer_printf(text, "%s: the broker is short of memory or disk\n", queue->name);
+    }
+}
+
+/* Writes one family after another. */
+typedef struct {
+    Arena arena;
+    Buffer *text;
+    const char *name;
+} Page;
+
+static void begin_family(Page *page, const char *name, const char *type, const char *help) {
+    page->name = name;
+    buffer_printf(page->text, "# HELP cirbus_%s %s\n# TYPE cirbus_%s %s\n", name, help, name, type);
+}
+
+/* JSON escapes a printable text just as Prometheus does. */
+static const char *label(Page *page, const char *before, const char *name, const char *value) {
+    Buffer labels = {0};
+    buffer_printf(&labels, "%s%s%s=", text_or(before, ""), before ? "," : "", name);
+    text_add_json(&labels, value);
+    return text_take(&page->arena, &labels);
+}
+
+static void add_sample(Page *page, const char *labels, int64_t value) {
+    buffer_printf(page->text, "cirbus_%s%s%s%s %" PRId64 "\n", page->name, labels ? "{" : "",
+                  text_or(labels, ""), labels ? "}" : "", value);
+}
+
+static void add_single(Page *page, const char *name, const char *type, const char *help, int64_t value) {
+    begin_family(page, name, type, help);
+    add_sample(page, NULL, value);
+}
+
+/* A series that is there from the start, at zero, lets an alert see its first increase. */
+static void add_outcomes(Page *page, const Metrics *metrics) {
+    begin_family(page, "bods_total", "counter", "Requests by BOD and outcome, less duplicates.");
+    for (Service service = 0; service < SERVICE_COUNT; service++) {
+        const char *bod = service == SERVICE_NONE ? "unknown" : bod_type_of_service(service)->name;
+        for (Outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+            add_sample(page, label(page, label(page, NULL, "bod", bod), "outcome", outcome_name(outcome)),
+                       metrics->bods[service][outcome]);
+    }
+    begin_family(page, "faults_total", "counter", "Faults by kind, up to 10,000 of each command.");
+    for (FaultKind kind = 0; kind < FAULT_KIND_COUNT; kind++)
+        add_sample(page, label(page, NULL, "fault", fault_name(kind)), metrics->faults[kind]);
+    begin_family(page, "dead_letters_total", "counter", "Messages sent to " QUEUE_DEAD ", by reason.");
+    for (Reason reason = 0; reason < REASON_COUNT; reason++)
+        if (reason != REASON_NOT_AUTHORIZED)
+            add_sample(page, label(page, NULL, "reason", reason_name(reason)), metrics->dead_letters[reason]);
+    add_sample(page, label(page, NULL, "reason", REASON_REPLY_REFUSED), metrics->refused_replies);
+    add_single(page, "duplicates_total", "counter", "Commands answered from the journal.",
+               metrics->duplicates);
+    add_single(page, "unroutable_replies_total", "counter", "Replies that no queue took.",
+               metrics->unroutable_replies);
+    add_single(page, "unreported_faults_total", "counter", "Commands that had faults and asked for no reply.",
+               metrics->unreported_faults);
+}
+
+static void add_histogram(Page *page, const QueueMetrics *queue) {
+    const char *labels = label(page, NULL, "queue", queue->name);
+    int64_t count = 0;
+    for (int bucket = 0; bucket < DURATION_BUCKETS; bucket++) {
+        const char *bound =
+            bucket < DURATION_BUCKETS - 1 ? arena_printf(&page->arena, "%g", bucket_seconds[bucket]) : "+Inf";
+        count += queue->durations[bucket];
+        buffer_printf(page->text, "cirbus_%s_bucket{%s} %" PRId64 "\n", page->name,
+                      label(page, labels, "le", bound), count);
+    }
+    buffer_printf(page->text, "cirbus_%s_sum{%s} %.6f\ncirbus_%s_count{%s} %" PRId64 "\n", page->name, labels,
+                  (double)queue->total_micros / 1e6, page->name, labels, count);
+}
+
+static void add_queues(Page *page, const QueueMetrics *queues) {
+    begin_family(page, "request_duration_seconds", "histogram", "From a request's delivery to its reply.");
+    for (const QueueMetrics *queue = queues; queue; queue = queue->next)
+        add_histogram(page, queue);
+    begin_family(page, "oldest_request_seconds", "gauge", "The age of the oldest request in flight, or 0.");
+    for (const QueueMetrics *queue = queues; queue; queue = queue->next) {
+        int64_t received_at = queue->oldest_received_at;
+        add_sample(page, label(page, NULL, "queue", queue->name),
+                   received_at ? (clock_micros() - received_at) / 1000000 : 0);
+    }
+    begin_family(page, "connected", "gauge", "Whether a queue's lane is connected to a server.");
+    for (const QueueMetrics *queue = queues; queue; queue = queue->next)
+        for (Server server = 0; server < SERVER_COUNT; server++)
+            add_sample(page,
+                       label(page, label(page, NULL, "queue", queue->name), "server", server_names[server]),
+                       queue->connected[server]);
+}
+
+void metrics_render(const Metrics *metrics, Buffer *text) {
+    Page page = {.text = text};
+    Buffer unreadiness = {0};
+    metrics_explain_unreadiness(metrics, &unreadiness);
+    begin_family(&page, "build_info", "gauge", "The program's version.");
+    add_sample(&page, label(&page, NULL, "version", CIRBUS_VERSION), 1);
+    add_single(&page, "ready", "gauge", "Whether every queue is being served.", unreadiness.length == 0);
+    add_outcomes(&page, metrics);
+    add_queues(&page, metrics->queues);
+    begin_family(&page, "reconnects_total", "counter", "Connections that were lost or could not be made.");
+    for (Server server = 0; server < SERVER_COUNT; server++)
+        add_sample(&page, label(&page, NULL, "server", server_names[server]), metrics->reconnects[server]);
+    add_single(&page, "journal_position", "gauge", "The last position that this processor has seen.",
+               metrics->journal_position);
+    add_single(&page, "events_total", "counter", "Messages published to " EXCHANGE_EVENTS ".",
+               metrics->events);
+    add_single(&page, "event_lag_commands", "gauge", "Commands whose events are still to be published.",
+               metrics->event_lag);
+    buffer_free(&unreadiness);
+    arena_free(&page.arena);
+}
