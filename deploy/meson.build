@@ -1,0 +1,27 @@
+configuration_directory = get_option('prefix') / get_option('sysconfdir') / 'cirbus'
+paths = {'bindir': get_option('prefix') / get_option('bindir'), 'confdir': configuration_directory}
+
+# As a sample, so that installing again cannot overwrite the operator's own.
+install_data('cirbus.conf', rename: 'cirbus.conf.sample', install_dir: configuration_directory)
+install_data('completion.bash', rename: 'cirbus', install_dir: get_option('datadir') / 'bash-completion/completions')
+install_data('cirbus.sysusers', rename: 'cirbus.conf', install_dir: 'lib/sysusers.d')
+install_data('alerts.yml', install_dir: get_option('datadir') / 'cirbus')
+install_data('../README.md', install_dir: get_option('datadir') / 'doc/cirbus')
+foreach folder : ['docs', 'examples']
+  install_subdir('..' / folder, install_dir: get_option('datadir') / 'doc/cirbus')
+endforeach
+
+configure_file(
+  input: 'cirbus.service.in',
+  output: 'cirbus.service',
+  configuration: paths,
+  install_dir: 'lib/systemd/system',
+)
+
+custom_target(
+  'manual-pages',
+  output: ['cirbus.1', 'cirbus.conf.5'],
+  command: [python, files('manual_pages.py'), cirbus, configuration_directory, '@OUTPUT@'],
+  install: true,
+  install_dir: [get_option('mandir') / 'man1', get_option('mandir') / 'man5'],
+)
