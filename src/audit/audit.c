@@ -4,6 +4,7 @@
 
 #include "audit/replayer.h"
 #include "base/text.h"
+#include "store/comparison.h"
 #include "store/migrate.h"
 #include "store/scratch.h"
 
@@ -117,7 +118,7 @@ static bool audit_with(Audit *audit, Store *live, Store *scratch, Error *error) 
         return false;
     report_gap(audit, audit->last.position + 1,
                audit->expected && audit->expected->position > flushed ? audit->expected->position : flushed);
-    return scratch_compare(scratch, audit->last.position, take_discrepancy, audit, error);
+    return comparison_run(scratch, audit->last.position, take_discrepancy, audit, error);
 }
 
 bool audit_run(Audit *audit, Error *error) {

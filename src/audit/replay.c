@@ -66,12 +66,9 @@ static bool open_source(Run *run, Error *error) {
     AsOf start = {AS_OF_POSITION, run->held.position < last.position ? run->held.position : last.position};
     if (!journal_last(replay->journal, start, &run->read, error))
         return false;
-    run->cursor = (JournalCursor){
-        replay->journal,
-        {.since = {AS_OF_POSITION, run->read.position + 1}, .until = {AS_OF_POSITION, last.position}},
-        NULL,
-        0,
-        {0}};
+    run->cursor = (JournalCursor){.store = replay->journal,
+                                  .filter = {.since = {AS_OF_POSITION, run->read.position + 1},
+                                             .until = {AS_OF_POSITION, last.position}}};
     return true;
 }
 

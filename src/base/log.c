@@ -17,7 +17,7 @@ void log_configure(LogLevel lowest, bool as_json) {
     json = as_json;
 }
 
-bool log_is_on(LogLevel level) {
+static bool log_is_on(LogLevel level) {
     return level >= lowest_level;
 }
 

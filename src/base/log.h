@@ -12,6 +12,5 @@ typedef enum { LOG_DEBUG, LOG_INFO, LOG_WARNING, LOG_ERROR } LogLevel;
 /* Call before starting threads. */
 void log_configure(LogLevel lowest, bool as_json);
 
-bool log_is_on(LogLevel level);
 void log_event(LogLevel level, const char *const *fields, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -9,7 +9,6 @@ typedef struct {
     const char *last_queue;
     int64_t timeout_ms;
     int64_t stalled_since;
-
 } Client;
 
 /* Close it even if this fails. It must not move while it is open. */

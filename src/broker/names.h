@@ -4,6 +4,7 @@
 #define QUEUE_REQUESTS "cir.requests"
 #define QUEUE_BULK "cir.bulk"
 #define QUEUE_QUERIES "cir.queries"
+#define STANDARD_QUEUES QUEUE_REQUESTS, QUEUE_BULK, QUEUE_QUERIES
 #define QUEUE_DEAD "cir.dead"
 #define EXCHANGE_REPLIES "cir.replies"
 #define EXCHANGE_EVENTS "cir.events"

@@ -92,11 +92,10 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand audit_subcommand = {
     .name = "audit",
     .summary = "prove that the registry is what its journal makes",
-    .details = "Checks the journal's hash chain, replays it into a scratch schema, compares that with the "
-               "live registry "
-               "and its history, and removes it. Processors can keep running. Names each record that is "
-               "altered or missing "
-               "and each row that was edited behind the journal's back, and then exits 1.",
+    .details =
+        "Checks the journal's hash chain, replays it into a scratch schema, compares that with the live "
+        "registry and its history, and removes it. Processors can keep running. Names each record that is "
+        "altered or missing and each row that was edited behind the journal's back, and then exits 1.",
     .example = "cirbus audit --expect \"$(cat head-of-march.txt)\"",
     .groups = FOR_DATABASE,
     .flags = flags,

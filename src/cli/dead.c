@@ -16,24 +16,15 @@ typedef struct {
     int format;
 } Flags;
 
-#define LETTER_FLAGS                                                                                         \
-    {"bodid",                                                                                                \
-     "ID",                                                                                                   \
-     OPTION_LIST,                                                                                            \
-     offsetof(Flags, bod_ids),                                                                               \
-     "the letters with this BODID, like an argument; may be repeated",                                       \
-     NULL,                                                                                                   \
-     0},                                                                                                     \
-        {"reason",                                                                                           \
-         "REASON",                                                                                           \
-         OPTION_LIST,                                                                                        \
-         offsetof(Flags, reasons),                                                                           \
-         "the letters with this reason, such as SchemaViolation; may be repeated",                           \
-         NULL,                                                                                               \
-         0},                                                                                                 \
-        {"all", NULL, OPTION_FLAG, offsetof(Flags, all), "every letter", NULL, 0}, {                         \
-        "limit", "N", OPTION_COUNT, offsetof(Flags, limit), "only the first N of them", NULL, 0              \
-    }
+// clang-format off
+#define LETTER_FLAGS \
+    {"bodid", "ID", OPTION_LIST, offsetof(Flags, bod_ids), \
+     "the letters with this BODID, like an argument; may be repeated", NULL, 0}, \
+    {"reason", "REASON", OPTION_LIST, offsetof(Flags, reasons), \
+     "the letters with this reason, such as SchemaViolation; may be repeated", NULL, 0}, \
+    {"all", NULL, OPTION_FLAG, offsetof(Flags, all), "every letter", NULL, 0}, \
+    {"limit", "N", OPTION_COUNT, offsetof(Flags, limit), "only the first N of them", NULL, 0}
+// clang-format on
 
 static const Option list_flags[] = {LETTER_FLAGS, FORMAT_FLAG(Flags, format), {0}};
 static const Option plain_flags[] = {LETTER_FLAGS, {0}};

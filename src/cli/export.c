@@ -136,10 +136,9 @@ const Subcommand export_subcommand = {
     .operands = "[FILE|DIRECTORY]",
     .most = 1,
     .summary = "write entries as CSV or as BODs",
-    .details =
-        "Writes the entries that \"get\" would find, as they were at one moment, to FILE or standard output; "
-        "or as BODs into "
-        "DIRECTORY. \"cirbus import\" reads the long layout back without loss. No cell can run as a formula.",
+    .details = "Writes the entries that \"get\" would find, as they were at one moment, to FILE or standard "
+               "output; or as BODs into DIRECTORY. \"cirbus import\" reads the long layout back without "
+               "loss. No cell can run as a formula.",
     .example = "cirbus export --registry Plant --layout wide cross-reference.csv",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,

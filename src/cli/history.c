@@ -75,9 +75,8 @@ const Subcommand history_subcommand = {
     .most = 1,
     .summary = "show who changed an entry, when and how",
     .details = "Prints each version of the entries with this IDInSource, oldest first, with what changed. "
-               "Merges and "
-               "deletes that came by cascade are there too. With --cirid, it also says what that CIRID was "
-               "merged into.",
+               "Merges and deletes that came by cascade are there too. With --cirid, it also says what that "
+               "CIRID was merged into.",
     .example = "cirbus history P-101 --source DCS --since 2026-03-01",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,

@@ -255,12 +255,9 @@ const Subcommand import_subcommand = {
     .most = 1,
     .summary = "load a CSV file of entries or of cross-references",
     .details = "Checks the whole file (\"-\" is standard input), and then sends it as BODs. Columns named "
-               "like CIR fields "
-               "(IDInSource, SourceID, Name or Tag, Description, ...) are those fields, and the others "
-               "become properties. "
-               "It finds the encoding, the separator and the header row, and says what it chose. It is safe "
-               "to run again. "
-               "Exits 1 if any row was refused.",
+               "like CIR fields (IDInSource, SourceID, Name or Tag, Description, ...) are those fields, and "
+               "the others become properties. It finds the encoding, the separator and the header row, and "
+               "says what it chose. It is safe to run again. Exits 1 if any row was refused.",
     .example = "cirbus import equipment.csv --registry Plant --category Equipment --category-source Site \\\n"
                "    --source ERP --map IDInSource=Equipment --partial --rejects rejects.csv",
     .groups = FOR_BROKER | FOR_CLIENT,

@@ -22,11 +22,12 @@ typedef struct {
 enum { PART_BOTH, PART_REQUEST, PART_REPLY };
 
 #define AT(member) offsetof(Flags, member)
-#define RANGE_FLAGS                                                                                          \
-    {"since", "POSITION|TIME", OPTION_MOMENT, AT(filter.since), "from this record or time on", NULL, 0}, {   \
-        "until", "POSITION|TIME", OPTION_MOMENT, AT(filter.until),                                           \
-            "up to and including this record or time", NULL, 0                                               \
-    }
+// clang-format off
+#define RANGE_FLAGS \
+    {"since", "POSITION|TIME", OPTION_MOMENT, AT(filter.since), "from this record or time on", NULL, 0}, \
+    {"until", "POSITION|TIME", OPTION_MOMENT, AT(filter.until), \
+     "up to and including this record or time", NULL, 0}
+// clang-format on
 
 static const Option list_flags[] = {
     {"sender", "LOGICALID", OPTION_TEXT, AT(filter.sender), "only from this sender", NULL, 0},

@@ -8,26 +8,18 @@ typedef struct {
     int format;
 } Flags;
 
-#define COMMON_FLAGS                                                                                           \
-    {"registry",                                                                                               \
-     "ID",                                                                                                     \
-     OPTION_TEXT,                                                                                              \
-     offsetof(Flags, within.registry.text),                                                                    \
-     "the entries' registry, if there is a choice",                                                            \
-     NULL,                                                                                                     \
-     0},                                                                                                       \
-        {"category", "ID", OPTION_TEXT, offsetof(Flags, within.category.text), "their category, likewise",     \
-         NULL,       0},                                                                                       \
-        {"category-source",                                                                                    \
-         "ID",                                                                                                 \
-         OPTION_TEXT,                                                                                          \
-         offsetof(Flags, within.category_source.text),                                                         \
-         "their category's source, likewise",                                                                  \
-         NULL,                                                                                                 \
-         0},                                                                                                   \
-        {"dry-run", NULL, OPTION_FLAG, offsetof(Flags, dry_run), "show what would result, and change nothing", \
-         NULL,      0},                                                                                        \
-        FORMAT_FLAG(Flags, format)
+// clang-format off
+#define COMMON_FLAGS \
+    {"registry", "ID", OPTION_TEXT, offsetof(Flags, within.registry.text), \
+     "the entries' registry, if there is a choice", NULL, 0}, \
+    {"category", "ID", OPTION_TEXT, offsetof(Flags, within.category.text), \
+     "their category, likewise", NULL, 0}, \
+    {"category-source", "ID", OPTION_TEXT, offsetof(Flags, within.category_source.text), \
+     "their category's source, likewise", NULL, 0}, \
+    {"dry-run", NULL, OPTION_FLAG, offsetof(Flags, dry_run), \
+     "show what would result, and change nothing", NULL, 0}, \
+    FORMAT_FLAG(Flags, format)
+// clang-format on
 
 static const Option link_flags[] = {
     {"merge", NULL, OPTION_FLAG, offsetof(Flags, merge),
@@ -178,8 +170,7 @@ const Subcommand link_subcommand = {
     .most = SIZE_MAX,
     .summary = "say that entries are the same thing",
     .details = "Gives the entries one CIRID. One that is not registered yet is created, in the category of "
-               "the others. "
-               "Entries that have different CIRIDs already are refused unless --merge is given.",
+               "the others. Entries that have different CIRIDs already are refused unless --merge is given.",
     .example = "cirbus link ERP:10004711 DCS:P-101 Historian:S1.P101.PV",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = link_flags,

@@ -87,13 +87,6 @@ bool option_set(Arena *arena, const Option *option, const char *text, void *valu
     return !expected || fail(error, ERROR_USAGE, "expected %s, found \"%s\"", expected, text);
 }
 
-const Option *option_find(const Option *table, const char *name) {
-    for (; table && table->name; table++)
-        if (text_equal(table->name, name))
-            return table;
-    return NULL;
-}
-
 const Option *option_nearest(const Option *table, unsigned groups, const char *name, const Option *best) {
     for (; table && table->name; table++)
         if ((!table->groups || table->groups & groups) &&

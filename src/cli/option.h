@@ -41,7 +41,5 @@ typedef struct {
 /* The error says what was expected, and leaves it to the caller to say where. */
 bool option_set(Arena *arena, const Option *option, const char *text, void *values, Error *error);
 
-const Option *option_find(const Option *table, const char *name);
-
 /* The better of `best`, which may be NULL, and the rows of `table` that are in `groups` or in none. */
 const Option *option_nearest(const Option *table, unsigned groups, const char *name, const Option *best);

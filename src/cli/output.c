@@ -47,7 +47,8 @@ static Bytes fit(const char *text, size_t room, size_t *width) {
     return (Bytes){text, (size_t)(rest.data - text)};
 }
 
-size_t output_width(const char *text) {
+/* How many columns of a terminal printable UTF-8 takes. */
+static size_t output_width(const char *text) {
     size_t width;
     fit(text, SIZE_MAX, &width);
     return width;

@@ -44,6 +44,3 @@ const char *output_time(Arena *arena, const Output *output, const char *time);
 
 /* Prints a BOD as it is; or, on a terminal, indented and with no control characters. */
 void output_document(Bytes document);
-
-/* How many columns of a terminal printable UTF-8 takes. */
-size_t output_width(const char *text);

@@ -62,10 +62,9 @@ const Subcommand replay_subcommand = {
     .name = "replay",
     .summary = "rebuild the registry from its journal, in another database",
     .details = "Executes the journal again, giving the same entries, CIRIDs, history and hashes whatever "
-               "today's settings "
-               "and policy are. It publishes nothing, and stops before the first record that is damaged or "
-               "comes out "
-               "differently. The result can be served, so with --until this is a restore to a point in time.",
+               "today's settings and policy are. It publishes nothing, and stops before the first record "
+               "that is damaged or comes out differently. The result can be served, so with --until this is "
+               "a restore to a point in time.",
     .example = "cirbus replay --into postgresql://cirbus@db/restored --until 2026-03-14T09:00:00Z",
     .groups = FOR_DATABASE,
     .flags = flags,

@@ -157,9 +157,9 @@ const Subcommand resolve_subcommand = {
     .least = 1,
     .most = SIZE_MAX,
     .summary = "print what the other systems call something",
-    .details = "Looks each IDInSource up, in every registry and category, and prints the entries that share "
-               "its CIRID. "
-               "\"-\" reads identifiers from standard input, one a line. Exits 1 if any is not registered.",
+    .details =
+        "Looks each IDInSource up, in every registry and category, and prints the entries that share its "
+        "CIRID. \"-\" reads identifiers from standard input, one a line. Exits 1 if any is not registered.",
     .example = "cirbus resolve TIC-106 --source DCS --to ERP",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,

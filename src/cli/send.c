@@ -110,8 +110,7 @@ static void report(Arena *arena, Sender *sender, const char *path, const Deliver
 
     if (duplicate)
         tell("%s: a duplicate: these bytes were %s before, at position %" PRId64
-             ", and this is the reply of that "
-             "time; --fresh sends the BOD as a new one",
+             ", and this is the reply of that time; --fresh sends the BOD as a new one",
              path, outcome, position);
     else if (reply)
         tell("%s: %s", path, text_or(outcome, "answered"));
@@ -158,10 +157,9 @@ const Subcommand send_subcommand = {
     .least = 1,
     .most = SIZE_MAX,
     .summary = "publish BODs and print their replies",
-    .details =
-        "Publishes each BOD (\"-\" is standard input), waits for its reply and prints it. Says on standard "
-        "error how each ended, also when no reply is due or the BOD was a duplicate. Exits 1 if any was not "
-        "accepted.",
+    .details = "Publishes each BOD (\"-\" is standard input), waits for its reply and prints it. Says on "
+               "standard error how each ended, also when no reply is due or the BOD was a duplicate. Exits 1 "
+               "if any was not accepted.",
     .example = "cirbus send examples/01-process-registry.xml",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,

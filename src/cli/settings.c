@@ -80,7 +80,8 @@ static bool apply(Layer *layer, const Option *setting, const char *text, Error *
                       error);
 }
 
-char *setting_variable(Arena *arena, const char *name) {
+/* "CIRBUS_AMQP_URL" for amqp-url. */
+static char *setting_variable(Arena *arena, const char *name) {
     char *variable = arena_printf(arena, "%s%s", variable_prefix, name);
     for (char *at = variable; *at; at++)
         *at = (char)(*at == '-' ? '_' : toupper((unsigned char)*at));

@@ -37,9 +37,6 @@ extern const Option settings_table[];
 /* Fills in every setting that no flag gave. `by_flag` has a bit for each row of the table that one did. */
 bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error);
 
-/* "CIRBUS_AMQP_URL" for amqp-url. */
-char *setting_variable(Arena *arena, const char *name);
-
 /* These fail if the URL is missing or a file cannot be used. */
 bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings *broker, Error *error);
 bool settings_for_store(Arena *arena, const Settings *settings, StoreSettings *store, Error *error);

@@ -122,7 +122,7 @@ static void check_queue(Report *report, const BrokerSettings *settings, const ch
 }
 
 static void check_broker(Report *report, const BrokerSettings *settings) {
-    static const char *const standard[] = {QUEUE_REQUESTS, QUEUE_BULK, QUEUE_QUERIES, NULL};
+    static const char *const standard[] = {STANDARD_QUEUES, NULL};
     const TextList *extra = &report->invocation->settings.queues;
     Error failure;
     Broker *broker = broker_open(settings, "status", &failure);

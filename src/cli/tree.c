@@ -230,9 +230,9 @@ const Subcommand tree_subcommand = {
     .operands = "[ID]",
     .most = 1,
     .summary = "draw the hierarchy",
-    .details = "Draws what is below ID, or with none all that ParentEntityID and ChildEntityID describe, for "
-               "each registry "
-               "and source that has some. Cycles, several parents and missing entries are marked.",
+    .details =
+        "Draws what is below ID, or with none all that ParentEntityID and ChildEntityID describe, for each "
+        "registry and source that has some. Cycles, several parents and missing entries are marked.",
     .example = "cirbus tree 10004700 --source ERP --depth 2",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,

@@ -76,9 +76,8 @@ const Subcommand validate_subcommand = {
     .least = 1,
     .most = SIZE_MAX,
     .summary = "check BODs as the processor would, with no server",
-    .details =
-        "Reads each BOD (\"-\" is standard input) with the processor's own reader and schemas, and reports "
-        "every problem as \"file:line: problem\". Exits 1 if any is invalid.",
+    .details = "Reads each BOD (\"-\" is standard input) with the processor's own reader and schemas, and "
+               "reports every problem as \"file:line: problem\". Exits 1 if any is invalid.",
     .example = "cirbus validate examples/*.xml",
     .flags = flags,
     .flags_size = sizeof(Flags),

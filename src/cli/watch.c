@@ -77,9 +77,8 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand watch_subcommand = {
     .name = "watch",
     .summary = "print changes as they happen",
-    .details =
-        "Subscribes to cir.events and prints each change, until it is interrupted. It sees only what happens "
-        "while it runs; \"cirbus history\" has the rest, and the details.",
+    .details = "Subscribes to cir.events and prints each change, until it is interrupted. It sees only what "
+               "happens while it runs; \"cirbus history\" has the rest, and the details.",
     .example = "cirbus watch --source DCS --format json",
     .groups = FOR_BROKER,
     .flags = flags,

@@ -20,7 +20,7 @@
 
 enum { STOP_SECONDS = 15 };
 
-static const char *const standard_queues[] = {QUEUE_REQUESTS, QUEUE_BULK, QUEUE_QUERIES, NULL};
+static const char *const standard_queues[] = {STANDARD_QUEUES, NULL};
 
 typedef struct Worker {
     struct Worker *next;
@@ -41,7 +41,8 @@ void log_retry(const char *queue, const Error *error) {
     log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error->message);
 }
 
-void processor_stop(Processor *processor) {
+/* From any thread. */
+static void processor_stop(Processor *processor) {
     processor->stopping = true;
     eventfd_write(processor->stop_event, 1);
 }

@@ -34,9 +34,6 @@ typedef struct {
 /* Serves until SIGTERM or SIGINT. Fails only on what waiting cannot mend. */
 bool processor_run(const ProcessorSettings *settings, Error *error);
 
-/* From any thread. */
-void processor_stop(Processor *processor);
-
 bool processor_owns_queue(const Processor *processor, Bytes name);
 
 /* Logs a failure that will be waited out. */

@@ -137,3 +137,12 @@ Difference *entry_differences(Arena *arena, const Entry *before, const Entry *af
     compare_properties(&comparing, before, after, only_property);
     return comparing.first;
 }
+
+void change_classify(Change *change, bool existed, const char *old_cirid, bool exists,
+                     const char *new_cirid) {
+    change->action.text = !existed ? "created" : exists ? "updated" : "deleted";
+    if (!text_equal(old_cirid, new_cirid)) {
+        change->old_cirid.text = old_cirid;
+        change->new_cirid.text = new_cirid;
+    }
+}

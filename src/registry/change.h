@@ -2,6 +2,8 @@
 #pragma once
 
 #include "base/arena.h"
+#include <stdbool.h>
+
 #include "registry/model.h"
 
 /* The journal record behind a change. */
@@ -49,3 +51,6 @@ Difference *entry_differences(Arena *arena, const Entry *before, const Entry *af
 /* For people: "rated=45 kW; 50". */
 const char *property_summary(Arena *arena, const Property *property);
 const char *descriptions_summary(Arena *arena, const FieldList *descriptions);
+
+/* Sets the action, and the old and new CIRID if they differ. */
+void change_classify(Change *change, bool existed, const char *old_cirid, bool exists, const char *new_cirid);

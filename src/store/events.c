@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "store/details.h"
-#include "store/history.h"
+
 #include "store/session.h"
 
 static bool run_formatted(Store *store, Buffer *sql, Error *error) {

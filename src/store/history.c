@@ -4,39 +4,6 @@
 #include "store/details.h"
 #include "store/sql.h"
 
-static Field field_unless_empty(Row *row, Arena *arena) {
-    const char *text = row_copy(row, arena);
-    return (Field){.text = text && text[0] ? text : NULL};
-}
-
-Cause row_cause(Row *row, Arena *arena) {
-    Cause cause = {.position.text = text_of_number(arena, row_number(row))};
-    cause.time.text = arena_text(arena, moment_format(row_time(row)).text);
-    cause.user = field_unless_empty(row, arena);
-    cause.sender = field_unless_empty(row, arena);
-    cause.bod = field_unless_empty(row, arena);
-    cause.bod_id = field_unless_empty(row, arena);
-    return cause;
-}
-
-Identifier row_subject(Row *row, Arena *arena) {
-    Identifier subject = {.registry = field_unless_empty(row, arena)};
-    subject.category = field_unless_empty(row, arena);
-    subject.category_source = field_unless_empty(row, arena);
-    subject.id = field_unless_empty(row, arena);
-    subject.source = field_unless_empty(row, arena);
-    return subject;
-}
-
-void change_classify(Change *change, bool existed, const char *old_cirid, bool exists,
-                     const char *new_cirid) {
-    change->action.text = !existed ? "created" : exists ? "updated" : "deleted";
-    if (!text_equal(old_cirid, new_cirid)) {
-        change->old_cirid.text = old_cirid;
-        change->new_cirid.text = new_cirid;
-    }
-}
-
 /* A category's names never change and its row never goes, so the present one serves for all of its past. */
 static void add_subjects(Sql *sql, const Query *query) {
     const Condition *condition = condition_both(sql->arena, query->where, query->readable);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/text.h"
+
 Bytes row_bytes(Row *row) {
     int column = row->column++;
     if (PQgetisnull(row->result, row->row, column))
@@ -47,4 +49,28 @@ Digest row_digest(Row *row) {
     Digest digest = {0};
     read_fixed(row, digest.bytes, sizeof digest.bytes);
     return digest;
+}
+
+static Field field_unless_empty(Row *row, Arena *arena) {
+    const char *text = row_copy(row, arena);
+    return (Field){.text = text && text[0] ? text : NULL};
+}
+
+Cause row_cause(Row *row, Arena *arena) {
+    Cause cause = {.position.text = text_of_number(arena, row_number(row))};
+    cause.time.text = arena_text(arena, moment_format(row_time(row)).text);
+    cause.user = field_unless_empty(row, arena);
+    cause.sender = field_unless_empty(row, arena);
+    cause.bod = field_unless_empty(row, arena);
+    cause.bod_id = field_unless_empty(row, arena);
+    return cause;
+}
+
+Identifier row_subject(Row *row, Arena *arena) {
+    Identifier subject = {.registry = field_unless_empty(row, arena)};
+    subject.category = field_unless_empty(row, arena);
+    subject.category_source = field_unless_empty(row, arena);
+    subject.id = field_unless_empty(row, arena);
+    subject.source = field_unless_empty(row, arena);
+    return subject;
 }

@@ -6,6 +6,7 @@
 #include "base/arena.h"
 #include "base/clock.h"
 #include "base/ids.h"
+#include "registry/change.h"
 
 /* 2000-01-01, from which the server counts. */
 #define POSTGRES_EPOCH ((Moment)946684800 * 1000000)
@@ -29,3 +30,10 @@ Uuid row_uuid(Row *row);
 
 /* Zeros, if the value is not of a digest's length. */
 Digest row_digest(Row *row);
+
+/* The two below read these columns, in this order. An empty text is absent. */
+#define CAUSE_COLUMNS "j.position, j.at, j.amqp_user, j.sender, j.bod, j.bod_id"
+#define SUBJECT_COLUMNS "registry, category, category_source, id, source"
+
+Cause row_cause(Row *row, Arena *arena);
+Identifier row_subject(Row *row, Arena *arena);

@@ -39,7 +39,8 @@ const char *sql_number(Sql *sql, int64_t number) {
     return sql_last(sql, "bigint");
 }
 
-const char *sql_position(Sql *sql, AsOf as_of) {
+/* An expression for the journal position that `as_of` means. */
+static const char *sql_position(Sql *sql, AsOf as_of) {
     if (as_of.kind == AS_OF_NOW)
         return "journal_head()";
     if (as_of.kind == AS_OF_POSITION)

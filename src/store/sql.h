@@ -27,9 +27,6 @@ const char *sql_number(Sql *sql, int64_t number);
 const char *sql_texts(Sql *sql, const FieldList *texts);
 const char *sql_last(Sql *sql, const char *type);
 
-/* An expression for the journal position that `as_of` means. */
-const char *sql_position(Sql *sql, AsOf as_of);
-
 /* The ends of a range that includes `as_of`, and is open there if that is AS_OF_NOW. */
 const char *sql_first_position(Sql *sql, AsOf as_of);
 const char *sql_last_position(Sql *sql, AsOf as_of);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "bod/reader.h"
 #include "bod/writer.h"
@@ -68,8 +69,8 @@ static const char *read_identifier(Reading *reading, const char *what, Bytes cel
     else if (mangled_into(text))
         reading->item->warning =
             arena_printf(reading->arena,
-                         "\"%s\" is %s, which looks like an identifier that a spreadsheet made a %s of; "
-                         "if so, export it again with that column as text",
+                         "\"%s\" is %s, which looks like an identifier that a spreadsheet made a %s of; if "
+                         "so, export it again with that column as text",
                          what, text, mangled_into(text));
     return text;
 }
@@ -85,7 +86,7 @@ static const char *read_linking_identifier(Reading *reading, const char *what, B
 
 static const char *read_boolean(Reading *reading, const char *what, const char *cell) {
     static const char *const words[][2] = {{"true", "false"}, {"yes", "no"}, {"y", "n"}, {"1", "0"}};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+    for (size_t i = 0; i < COUNT_OF(words); i++)
         for (size_t side = 0; side < 2; side++)
             if (strcasecmp(cell, words[i][side]) == 0)
                 return words[0][side];
@@ -139,16 +140,22 @@ static void put_cell(Reading *reading, const Use *use, const char *cell) {
 /* A blank first value under a second is simply no value. A unit or key with no value has nothing to belong
  * to. */
 static void drop_gaps(Reading *reading, Entry *entry) {
-    for (FieldList **description = &entry->descriptions; *description;)
-        description = (*description)->field.text ? &(*description)->next
-                                                 : (*description = (*description)->next, description);
+    for (FieldList **description = &entry->descriptions; *description;) {
+        if ((*description)->field.text)
+            description = &(*description)->next;
+        else
+            *description = (*description)->next;
+    }
     for (Property *property = entry->properties; property; property = property->next) {
         for (PropertyValue **value = &property->values; *value;) {
             if (!(*value)->value.text && ((*value)->key.text || (*value)->unit.text))
                 reading->item->warning =
                     arena_printf(reading->arena, "\"%s\" has a unit or key but no value, so that is left out",
                                  property->id.text);
-            value = (*value)->value.text ? &(*value)->next : (*value = (*value)->next, value);
+            if ((*value)->value.text)
+                value = &(*value)->next;
+            else
+                *value = (*value)->next;
         }
     }
 }

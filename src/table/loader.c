@@ -15,29 +15,6 @@ enum {
 
 #define CELL_END "\x1F"
 
-static void add_range(Buffer *text, int64_t first, int64_t last) {
-    buffer_printf(text, first == last ? "%s%" PRId64 : "%s%" PRId64 "-%" PRId64, text->length ? ", " : "",
-                  first, last);
-}
-
-static void note_lines(LineRanges *ranges, const Parcel *parcel, int64_t number) {
-    if (ranges->first && number != ranges->last_parcel + 1) {
-        add_range(&ranges->closed, ranges->first, ranges->last);
-        ranges->first = 0;
-    }
-    ranges->first = ranges->first ? ranges->first : parcel->first->row.line;
-    ranges->last = parcel->last->row.line;
-    ranges->last_parcel = number;
-}
-
-const char *line_ranges_format(Arena *arena, const LineRanges *ranges) {
-    Buffer text = {0};
-    buffer_add(&text, buffer_text(&ranges->closed));
-    if (ranges->first)
-        add_range(&text, ranges->first, ranges->last);
-    return text_take(arena, &text);
-}
-
 static void refuse(Loader *loader, const Item *item) {
     loader->tally.refused++;
     loader->reporter->refuse(loader->reporter->argument, &item->row, item->problem);
@@ -92,7 +69,7 @@ static bool settle_items(Loader *loader, const Parcel *parcel, bool was_applied,
             return false;
     }
     if (was_applied && !loader->is_linking)
-        note_lines(&loader->applied, parcel, loader->parcels_answered);
+        line_ranges_add(&loader->applied, parcel, loader->parcels_answered);
     return true;
 }
 
@@ -287,7 +264,7 @@ bool loader_run(Loader *loader, Error *error) {
         going = link_rows(loader, error) && finish_sending(loader, error);
     for (; loader->parcels_answered < loader->parcels_sent; retire_oldest(loader))
         if (!loader->is_linking)
-            note_lines(&loader->unanswered, oldest_in_flight(loader), loader->parcels_answered);
+            line_ranges_add(&loader->unanswered, oldest_in_flight(loader), loader->parcels_answered);
     if (going && loader->halt.kind)
         *error = loader->halt;
     return going && !loader->halt.kind;

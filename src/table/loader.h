@@ -2,19 +2,10 @@
 #pragma once
 
 #include "broker/client.h"
-#include "table/parcel.h"
+#include "table/line_ranges.h"
 #include "table/survey.h"
 
 enum { PARCELS_IN_FLIGHT = 4 };
-
-/* Stretches of lines, as "2-4001, 6002-8001". */
-typedef struct {
-    Buffer closed;
-    int64_t first, last;
-    int64_t last_parcel;
-} LineRanges;
-
-const char *line_ranges_format(Arena *arena, const LineRanges *ranges);
 
 /* Set the members above the gap, and zero the rest. */
 typedef struct {

@@ -18,7 +18,6 @@ typedef struct {
     int64_t flawed; /* at least this many cannot be loaded; 0 only if all can */
     Sorter verdicts;
     const char *next_verdict;
-
 } Survey;
 
 bool survey_sheet(Survey *survey, const Sheet *sheet, const Reporter *reporter, Error *error);
