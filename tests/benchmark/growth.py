@@ -129,7 +129,12 @@ def timed_command(rig, *arguments):
     """Seconds, and peak memory in MB."""
     started = time.monotonic()
     process, peak = (
-        subprocess.Popen([CIRBUS, *map(str, arguments)], env=environment_with(rig.env), stderr=subprocess.DEVNULL),
+        subprocess.Popen(
+            [CIRBUS, *map(str, arguments)],
+            env=environment_with(rig.env),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        ),
         0,
     )
     while process.poll() is None:
