@@ -26,7 +26,8 @@ typedef struct {
     Binder binder;
     Buffer text; /* since the last tag */
     int problem_count;
-    bool stopped, header_is_valid;
+    bool stopped;
+    const Header *valid_header; /* a copy, since an invalid BOD can go on to a second one */
 } Reader;
 
 static int current_line(const Reader *reader) {
@@ -210,8 +211,9 @@ static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const
     if (reader->problem_count == problems_before)
         record(reader, problem, false);
     buffer_truncate(&reader->text, 0);
-    if (reader->binder.depth == 1 && xmlStrEqual(name, (const xmlChar *)"ApplicationArea"))
-        reader->header_is_valid = reader->problem_count == 0;
+    if (reader->binder.depth == 1 && reader->problem_count == 0 &&
+        xmlStrEqual(name, (const xmlChar *)"ApplicationArea"))
+        reader->valid_header = memcpy(ARENA_NEW(reader->arena, Header), &reader->bod->header, sizeof(Header));
 }
 
 static int supply_input(void *data, char *destination, int capacity) {
@@ -285,7 +287,9 @@ Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message) {
         problem_add(arena, &bod->problems, REASON_NOT_WELL_FORMED, "%s",
                     text_or(reader.input.damage, "the message is empty"))
             ->line = 1;
-    if (!reader.header_is_valid)
+    if (reader.valid_header)
+        bod->header = *reader.valid_header;
+    else
         distrust_header(&bod->header);
     buffer_free(&reader.text);
     buffer_free(&reader.input.converted);

@@ -218,7 +218,7 @@ def assert_only_poison_died(site, good):
     [(_, properties, body)] = site.bus.drain("cir.dead")
     assert properties.headers["cir-reason"] == "InternalError" and b"poison" in body
     assert [name for name in journal(site) if name in good] == good and "poison" not in journal(site)
-    assert site.sql("SELECT * FROM cirbus.attempt") == []
+    wait_for(lambda: site.sql("SELECT * FROM cirbus.attempt") == [], "every attempt to be forgotten")
 
 
 @pytest.mark.parametrize(

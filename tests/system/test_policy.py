@@ -176,7 +176,7 @@ def test_a_mistake_stops_the_start_and_names_its_line(site, policy, text, messag
 
 
 def test_the_documented_broker_permissions_are_enough(site):
-    documented = dict(re.findall(r"set_permissions -p / (\w+) (.*)", (ROOT / "docs/access.md").read_text()))
+    documented = dict(re.findall(r"set_permissions -p cirbus (\w+) (.*)", (ROOT / "docs/access.md").read_text()))
     users = {"engineer": documented["cirbus"], "erp": documented["erp"], "viewer": documented["operator"]}
     try:
         for user, patterns in users.items():

@@ -12,6 +12,15 @@ CASES = {
     "not XML": (b'{"id": 1}', "NotWellFormed", ["line 1"], None),
     "binary": (bytes(range(128, 256)), "NotWellFormed", ["line 1"], None),
     "truncated": (GOOD[:-30], "NotWellFormed", ["line 4"], "b-1"),
+    "a second header, cut off": (
+        GOOD.partition("<DataArea")[0]
+        + "<oa:ApplicationArea>"
+        + tag("oa:CreationDateTime", "soon")
+        + tag("oa:BODID", "b-2"),
+        "NotWellFormed",
+        [],
+        "b-1",
+    ),
     "mismatched": (GOOD.replace("</Tag>", "</Tab>"), "NotWellFormed", ["line 4", "Tab"], "b-1"),
     "two roots": (GOOD + GOOD, "NotWellFormed", ["line 4"], "b-1"),
     "NUL after the root": (GOOD + "\0<more/>", "NotWellFormed", ["NUL"], "b-1"),
