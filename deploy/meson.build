@@ -1,14 +1,15 @@
 configuration_directory = get_option('prefix') / get_option('sysconfdir') / 'cirbus'
-paths = {'bindir': get_option('prefix') / get_option('bindir'), 'confdir': configuration_directory}
+documents = get_option('prefix') / get_option('datadir') / 'doc/cirbus'
+paths = {'bindir': get_option('prefix') / get_option('bindir'), 'confdir': configuration_directory, 'docdir': documents}
 
 # As a sample, so that installing again cannot overwrite the operator's own.
 install_data('cirbus.conf', rename: 'cirbus.conf.sample', install_dir: configuration_directory)
 install_data('completion.bash', rename: 'cirbus', install_dir: get_option('datadir') / 'bash-completion/completions')
 install_data('cirbus.sysusers', rename: 'cirbus.conf', install_dir: 'lib/sysusers.d')
 install_data('alerts.yml', install_dir: get_option('datadir') / 'cirbus')
-install_data('../README.md', install_dir: get_option('datadir') / 'doc/cirbus')
+install_data('../README.md', install_dir: documents)
 foreach folder : ['docs', 'examples']
-  install_subdir('..' / folder, install_dir: get_option('datadir') / 'doc/cirbus')
+  install_subdir('..' / folder, install_dir: documents)
 endforeach
 
 configure_file(

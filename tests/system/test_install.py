@@ -105,7 +105,7 @@ def test_a_clone_installs_and_works_once_it_is_gone(site, clone, tmp_path):
     serve_the_examples(site, tmp_path / "prefix")
     run(ROOT / "deploy/install-packages", "systemd")
     unit = tmp_path / "prefix/lib/systemd/system/cirbus.service"
-    assert run("systemd-analyze", "verify", "--man=no", unit).stderr == ""
+    assert run("systemd-analyze", "verify", unit).stderr == ""
 
 
 @pytest.mark.slow
