@@ -7,7 +7,7 @@ import pytest
 
 from harness.paths import BUILD, ROOT
 from harness.program import environment_with
-from harness.servers import listening_addresses, scratch_directory
+from harness.servers import Servers, free_port, listening_addresses, scratch_directory
 
 
 def processes_in(directory):
@@ -49,3 +49,13 @@ def test_runs_twice_on_loopback_keeps_its_data_and_leaves_no_process(quickstart)
     assert processes_in(quickstart.directory) == []
     restarted = quickstart()
     assert "S1.P101.PV" in restarted.stdout and "duplicate" in restarted.stderr
+
+
+def test_no_two_servers_are_given_one_port():
+    servers, port, names = Servers(), free_port(), ("postgres_port", "amqp_port", "erlang_port", "epmd_port")
+    (servers.directory / "state").write_text("".join(f"{name}={port}\n" for name in names))
+    try:
+        servers.start("postgres")
+        assert len({servers.state[name] for name in names}) == 4
+    finally:
+        servers.destroy()
