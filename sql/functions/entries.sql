@@ -47,42 +47,59 @@ BEGIN
     RETURN retired;
 END $$;
 
--- Replaces existing entries, each given once, and returns how many that changed. The others keep their
--- version, so that loading the same data again leaves no history. Deleting and inserting writes as much as an
--- UPDATE would, and needs no join.
-CREATE FUNCTION replace_entries(pos bigint, versions entry[]) RETURNS bigint
+-- Puts each version in the stead of the row at its place, and returns how many there were. Deleting and inserting
+-- writes as much as an UPDATE would, and needs no join.
+CREATE FUNCTION supersede_entries(pos bigint, places tid[], versions entry[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    places tid[] := ARRAY(
-        SELECT (SELECT e.ctid FROM entry e
-                WHERE e.category_key = v.category_key AND e.id = v.id AND e.source = v.source
-                  AND (e.cirid, e.inactive, e.owner, e.name, e.descriptions, e.properties, e.attributes) IS DISTINCT FROM
-                      (v.cirid, v.inactive, v.owner, v.name, v.descriptions, v.properties, v.attributes))
-        FROM unnest(versions) v);
-    changed bigint := retire_entries(pos, places, false);
+    superseded bigint := retire_entries(pos, places, false);
 BEGIN
     INSERT INTO entry
     SELECT pos, v.category_key, v.cirid, v.inactive, v.id, v.source, v.owner, v.name, v.descriptions, v.properties,
            v.attributes
-    FROM ROWS FROM (unnest(places), unnest(versions)) v (place) WHERE v.place IS NOT NULL;
-    RETURN changed;
+    FROM unnest(versions) v;
+    RETURN superseded;
 END $$;
 
--- Revises the rows that `wanted` marks, as a snapshot or an overlay. An omitted CIRID is kept either way.
+CREATE FUNCTION entries_differ(a entry, b entry) RETURNS boolean
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT (a.cirid, a.inactive, a.owner, a.name, a.descriptions, a.properties, a.attributes) IS DISTINCT FROM
+           (b.cirid, b.inactive, b.owner, b.name, b.descriptions, b.properties, b.attributes)
+$$;
+
+CREATE FUNCTION placed_entry_at(in_category integer, with_id text, with_source text)
+RETURNS TABLE (place tid, held entry) LANGUAGE sql STABLE AS $$
+    SELECT e.ctid, e FROM entry e
+    WHERE e.category_key = in_category AND e.id = with_id AND e.source = with_source OFFSET 0
+$$;
+
+-- Replaces existing entries, each given once, and returns how many that changed. The others keep their
+-- version, so that loading the same data again leaves no history.
+CREATE FUNCTION replace_entries(pos bigint, versions entry[]) RETURNS bigint
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN (SELECT supersede_entries(pos, array_agg(p.place), array_agg(v))
+            FROM unnest(versions) v, placed_entry_at(v.category_key, v.id, v.source) p
+            WHERE entries_differ(p.held, v));
+END $$;
+
+-- The same for the rows that `wanted` marks, each a snapshot or an overlay. An omitted CIRID is kept either way.
 CREATE FUNCTION revise_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
                                keeps_rest boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN replace_entries(pos, ARRAY(
-        SELECT ROW(pos, e.category_key, coalesce(i.cirid, e.cirid, i.spare_cirid),
-                   CASE WHEN keeps_rest THEN coalesce(i.inactive, e.inactive) ELSE i.inactive END,
-                   e.id, e.source,
-                   CASE WHEN keeps_rest THEN coalesce(i.owner, e.owner) ELSE i.owner END,
-                   CASE WHEN keeps_rest THEN coalesce(i.name, e.name) ELSE i.name END,
-                   revised_descriptions(e.descriptions, i.descriptions, keeps_rest),
-                   revised_properties(e.properties, i.properties, keeps_rest),
-                   revised_attributes(e.attributes, i.attributes, keeps_rest))::entry
-        FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE wanted[i.n]));
+    RETURN (SELECT supersede_entries(pos, array_agg(r.place), array_agg(r.revised)) FROM (
+        SELECT place, held,
+               ROW(pos, (held).category_key, coalesce(i.cirid, (held).cirid, i.spare_cirid),
+                   CASE WHEN keeps_rest THEN coalesce(i.inactive, (held).inactive) ELSE i.inactive END,
+                   i.id, i.source,
+                   CASE WHEN keeps_rest THEN coalesce(i.owner, (held).owner) ELSE i.owner END,
+                   CASE WHEN keeps_rest THEN coalesce(i.name, (held).name) ELSE i.name END,
+                   revised_descriptions((held).descriptions, i.descriptions, keeps_rest),
+                   revised_properties((held).properties, i.properties, keeps_rest),
+                   revised_attributes((held).attributes, i.attributes, keeps_rest))::entry AS revised
+        FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source) WHERE wanted[i.n] OFFSET 0) r
+        WHERE entries_differ(r.held, r.revised));
 END $$;
 
 -- The faults of a request whose every object has to exist, and for each row whether it is free of them.
