@@ -92,7 +92,7 @@ static bool tell_utf8_from_legacy(TextFile *file, FILE *raw, Error *error) {
     return !file->is_guessed || characters == 0 ||
            fail(error, ERROR_REFUSED,
                 "%s:%" PRId64 ": a byte that is not UTF-8, in a file that elsewhere is; mend it, or say the "
-                              "encoding with --encoding",
+                "encoding with --encoding",
                 file->path, first_stray_line);
 }
 
