@@ -27,7 +27,8 @@ BEGIN
     RETURN faults;
 END $$;
 
-CREATE FUNCTION create_with_care(pos bigint, command command, registries incoming_registry[],
+-- Any request: it may have faults, need new containers, or skip or update entries that exist.
+CREATE FUNCTION judge_and_create(pos bigint, command command, registries incoming_registry[],
                                  categories incoming_category[], keys integer[], entries incoming_entry[])
 RETURNS effect LANGUAGE plpgsql AS $$
 DECLARE
@@ -88,7 +89,7 @@ BEGIN
             RETURN applied(created => cardinality(entries));
         END IF;
     END IF;
-    RETURN create_with_care(pos, command, registries, categories, keys, entries);
+    RETURN judge_and_create(pos, command, registries, categories, keys, entries);
 END $$;
 
 -- Items take effect in order, and one may lean on another. So they are played through in memory, on the

@@ -40,9 +40,7 @@ BEGIN
     IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
         RETURN rejection(missing.faults, missing.refused);
     END IF;
-    doomed := ARRAY(SELECT (SELECT e.ctid FROM entry e
-                            WHERE e.category_key = keys[i.category] AND e.id = i.id AND e.source = i.source)
-                    FROM unnest(entries) i);
+    doomed := ARRAY(SELECT p.place FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source) p);
     PERFORM retire_entries(pos, doomed, true);
     RETURN applied(missing.faults, missing.refused, deleted => cardinality(entries) - missing.refused);
 END $$;

@@ -35,7 +35,7 @@ BEGIN
     RETURN inserted;
 END $$;
 
--- Moves the rows at these places to the history, and returns how many there were. A place may be NULL.
+-- Moves the rows at these places to the history, and returns how many there were.
 CREATE FUNCTION retire_entries(pos bigint, places tid[], are_deleted boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -1,7 +1,5 @@
 #include <inttypes.h>
-#include <stdio.h>
 
-#include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
 #include "broker/topology.h"
@@ -176,7 +174,7 @@ static bool add_journal(Report *report, Store *store, Error *error) {
                                                       last->position, last->bod, last->sender, last->outcome,
                                                       moment_format(last->time).text)
                                        : "empty"});
-        const char *count = text_of_number(arena, backlog > 0 ? backlog : 0);
+        const char *count = text_of_number(arena, backlog);
         add_line(report, (Line){.part = "events",
                                 .count = count,
                                 .detail = arena_printf(arena, "%s command(s) not published yet", count)});
@@ -210,10 +208,12 @@ static bool add_sources(Report *report, Store *store, Error *error) {
     return true;
 }
 
-static void check_database(Report *report) {
+static void check_database(Report *report, StoreSettings settings) {
     Error failure;
     bool is_current;
-    Store *store = invocation_store(report->invocation, true, &failure);
+    settings.purpose = "status";
+    settings.read_only = true;
+    Store *store = store_open(&settings, &failure);
     if (!store || !add_server_and_schema(report, store, &is_current, &failure) ||
         (is_current && !(add_journal(report, store, &failure) && add_sources(report, store, &failure))))
         add_failure(report, "database", &failure, "check database-url, and that PostgreSQL is running");
@@ -222,14 +222,15 @@ static void check_database(Report *report) {
 
 static bool run(Invocation *invocation, Error *error) {
     BrokerSettings broker;
+    StoreSettings database;
     if (!settings_for_broker(invocation->arena, &invocation->settings, &broker, error) ||
-        !settings_for_store(invocation->arena, &invocation->settings, &(StoreSettings){0}, error))
+        !settings_for_store(invocation->arena, &invocation->settings, &database, error))
         return false;
     Report report = {.invocation = invocation,
                      .arena = invocation->arena,
                      .output = output_start(((Flags *)invocation->flags)->format, columns)};
     check_broker(&report, &broker);
-    check_database(&report);
+    check_database(&report, database);
     output_finish(&report.output);
     for (size_t i = 0; i < report.problems.count; i++)
         tell("%s", report.problems.items[i]);

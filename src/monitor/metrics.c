@@ -11,13 +11,12 @@ static const char *const server_names[] = {[SERVER_BROKER] = "broker", [SERVER_D
 static const double bucket_seconds[DURATION_BUCKETS - 1] = {0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1,
                                                             0.25,  0.5,    1,     2.5,  5,     10,   30};
 
-QueueMetrics *metrics_add_queue(Metrics *metrics, Arena *arena, const char *name) {
+void metrics_add_queue(Metrics *metrics, Arena *arena, const char *name) {
     QueueMetrics **tail = &metrics->queues;
     while (*tail)
         tail = &(*tail)->next;
     *tail = ARENA_NEW(arena, QueueMetrics);
     (*tail)->name = name;
-    return *tail;
 }
 
 QueueMetrics *metrics_of_queue(const Metrics *metrics, const char *name) {

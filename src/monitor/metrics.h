@@ -32,7 +32,7 @@ typedef struct {
     Count journal_position, event_lag, events;
 } Metrics;
 
-QueueMetrics *metrics_add_queue(Metrics *metrics, Arena *arena, const char *name);
+void metrics_add_queue(Metrics *metrics, Arena *arena, const char *name);
 
 /* NULL if there is none of that name. */
 QueueMetrics *metrics_of_queue(const Metrics *metrics, const char *name);

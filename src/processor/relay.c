@@ -46,7 +46,7 @@ typedef struct {
 static bool measure_backlog(Relay *relay, int64_t *backlog, Error *error) {
     if (!events_backlog(relay->store, backlog, error))
         return false;
-    relay->processor->metrics.event_lag = *backlog > 0 ? *backlog : 0;
+    relay->processor->metrics.event_lag = *backlog;
     return true;
 }
 

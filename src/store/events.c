@@ -27,8 +27,9 @@ bool events_claim(Store *store, int64_t lease_ms, bool *claimed, Error *error) {
 }
 
 bool events_backlog(Store *store, int64_t *commands, Error *error) {
-    return session_number(store, "SELECT least(durable_head(), journal_head()) - position FROM event_cursor",
-                          NULL, commands, error);
+    return session_number(
+        store, "SELECT greatest(least(durable_head(), journal_head()) - position, 0) FROM event_cursor", NULL,
+        commands, error);
 }
 
 bool events_begin(EventRound *round, Store *store, int largest, Error *error) {

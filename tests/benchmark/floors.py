@@ -67,8 +67,8 @@ def lookup_calls(rig, request, groups):
 def copy_rate(loaded):
     """Rows a second of COPY, for the rows of a loaded rig into an empty one."""
     rows = io.BytesIO()
-    with contextlib.closing(psycopg2.connect(loaded.env["CIRBUS_DATABASE_URL"])) as source:
-        source.cursor().copy_expert("COPY cirbus.entry TO STDOUT", rows)
+    with loaded.session() as source:
+        source.copy_expert("COPY cirbus.entry TO STDOUT", rows)
     url = loaded.another_database()
     loaded.cirbus("migrate", "--database-url", url)
     loaded.servers.sql("CHECKPOINT")
