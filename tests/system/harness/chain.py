@@ -67,12 +67,20 @@ class Chain:
         return wait_for(attempt, "the database", 120)[0]
 
     def await_link(self, number, timeout=120):
-        wait_for(
-            lambda: self.sql("SELECT max(position) FROM cirbus.journal_record")[0][0] > number,
-            f"link {number}",
-            timeout,
-            0.002,
-        )
+        def is_reached():
+            return self.sql("SELECT max(position) FROM cirbus.journal_record")[0][0] > number
+
+        try:
+            wait_for(is_reached, f"link {number}", timeout, 0.002)
+        except AssertionError as failure:
+            raise AssertionError(f"{failure}\n{self.describe()}") from None
+
+    def describe(self):
+        """Where the links are, and what everyone has to say."""
+        journal = self.sql("SELECT outcome, count(*), max(position) FROM cirbus.journal_record GROUP BY 1")
+        parts = [f"journal: {journal}", self.site.servers.describe_broker()]
+        parts += [f"{name} (exit {one.process.poll()}):\n{one.log[-3000:]}" for name, one in self.processors.items()]
+        return "\n".join(parts)
 
     def active_processor(self):
         return self.sql(

@@ -23,11 +23,13 @@ def scratch_directory():
     return path
 
 
-def process_state(pid):
+def is_dead(pid):
+    """A process shows as a zombie once its first thread has ended, but holds its ports until the last has."""
     try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0]
+        status = Path(f"/proc/{pid}/status").read_text()
     except OSError:
-        return "Z"
+        return True
+    return "\nState:\tZ" in status and "\nThreads:\t1\n" in status
 
 
 def family(pid):
@@ -83,11 +85,16 @@ class Servers:
 
     def kill(self, server):
         pids = self.signal(server, signal.SIGKILL)
-        wait_for(lambda: all(process_state(pid) == "Z" for pid in pids), f"{server} to die")
+        wait_for(lambda: all(map(is_dead, pids)), f"{server} to die")
 
     def save_declarations(self):
         """RabbitMQ 3.10 writes a new quorum queue down a moment after declaring it. Killed before, it loses it."""
         self.stack("ctl", "eval", "[dets:sync(Table) || Table <- dets:all()].")
+
+    def describe_broker(self):
+        queues = self.stack("ctl", "list_queues", "name", "state", "messages_ready", "messages_unacknowledged")
+        consumers = self.stack("ctl", "list_consumers", "queue_name", "channel_pid", "activity_status")
+        return queues + consumers + (self.directory / "rabbitmq.log").read_text()[-4000:]
 
     @contextlib.contextmanager
     def down(self, server):
