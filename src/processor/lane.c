@@ -47,11 +47,17 @@ typedef struct {
     Backoff backoff;
     Refusals refusals;
     Job *jobs, **tail;
-    size_t window_bytes;
+    size_t window_bytes;  /* of `jobs`; only add_job and drop_oldest_job change either */
     int64_t had_large_at; /* by clock_millis; 0 once the memory for it has been given back */
     bool is_ready, is_blocked;
     bool may_have_input; /* which the library has read already, so poll cannot see it */
 } Lane;
+
+static void add_job(Lane *lane, Message *message) {
+    *lane->tail = job_new(lane->processor, lane->queue, message);
+    lane->tail = &(*lane->tail)->next;
+    lane->window_bytes += message->body.length;
+}
 
 static void drop_oldest_job(Lane *lane) {
     Job *job = lane->jobs;
@@ -116,11 +122,9 @@ static bool receive(Lane *lane, Error *error) {
             lane->may_have_input = false;
             break;
         }
-        *lane->tail = job_new(lane->processor, lane->queue, event.message);
-        lane->tail = &(*lane->tail)->next;
+        add_job(lane, event.message);
         bytes += event.message->body.length;
     }
-    lane->window_bytes += bytes;
     return true;
 }
 

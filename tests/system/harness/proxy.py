@@ -1,21 +1,42 @@
-"""A TCP relay on loopback whose connections can be made to hang or to lose one direction."""
+"""A TCP relay on loopback whose connections can be made to hang, to lose one direction or to end at any byte."""
 import contextlib
 import socket
 import threading
 
 
+class Fuse:
+    """Once lit, it lets so many more bytes through, and blows at the next."""
+
+    def __init__(self):
+        self.left, self.lock = None, threading.Lock()
+
+    def light(self, length):
+        self.left = length
+
+    def is_lit(self):
+        return self.left is not None
+
+    def admit(self, data):
+        with self.lock:
+            admitted = data[: self.left]
+            self.left = self.left - len(data) if self.is_lit() and admitted == data else None
+        return admitted
+
+
 class Link:
-    def __init__(self, client, server):
+    def __init__(self, client, server, fuses):
         self.sockets = client, server
         self.passes = {client: True, server: True}
-        for source, target in (client, server), (server, client):
-            threading.Thread(target=self.relay, args=(source, target), daemon=True).start()
+        for route in (client, server, fuses["to server"]), (server, client, fuses["to client"]):
+            threading.Thread(target=self.relay, args=route, daemon=True).start()
 
-    def relay(self, source, target):
+    def relay(self, source, target, fuse):
         with contextlib.suppress(OSError):
             while data := source.recv(65536):
                 if self.passes[source]:
-                    target.sendall(data)
+                    target.sendall(admitted := fuse.admit(data))
+                    if admitted != data:
+                        break
         if self.passes[source]:
             self.cut()
 
@@ -31,13 +52,15 @@ class Proxy:
     def __init__(self, target_port):
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.port, self.target_port, self.links = self.listener.getsockname()[1], target_port, []
+        self.fuses = {"to server": Fuse(), "to client": Fuse()}  # the connection that blows one is cut there
         threading.Thread(target=self.accept, daemon=True).start()
 
     def accept(self):
         with contextlib.suppress(OSError):
             while True:
                 client, _ = self.listener.accept()
-                self.links.append(Link(client, socket.create_connection(("127.0.0.1", self.target_port))))
+                server = socket.create_connection(("127.0.0.1", self.target_port))
+                self.links.append(Link(client, server, self.fuses))
 
     def lose_answers(self):
         for link in self.links:
