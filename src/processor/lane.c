@@ -113,8 +113,8 @@ static bool receive(Lane *lane, Error *error) {
     lane->may_have_input = true;
     if (!wants_deliveries(lane))
         return broker_keep_alive(lane->consumer, error);
-    size_t bytes = 0;
-    for (int count = 0; count < RECEIVED_PER_TURN && bytes < WINDOW_BYTES / 8; count++) {
+    size_t enough_bytes = lane->window_bytes + WINDOW_BYTES / 8;
+    for (int count = 0; count < RECEIVED_PER_TURN && lane->window_bytes < enough_bytes; count++) {
         BrokerEvent event;
         if (!broker_next(lane->consumer, &event, error))
             return false;
@@ -123,7 +123,6 @@ static bool receive(Lane *lane, Error *error) {
             break;
         }
         add_job(lane, event.message);
-        bytes += event.message->body.length;
     }
     return true;
 }
