@@ -11,7 +11,8 @@ class Fuse:
         self.left, self.lock = None, threading.Lock()
 
     def light(self, length):
-        self.left = length
+        with self.lock:
+            self.left = length
 
     def is_lit(self):
         return self.left is not None
