@@ -5,23 +5,16 @@ import pytest
 
 from harness.bods import create, entry
 from harness.chain import link
-from harness.proxy import Proxy
 from harness.waiting import wait_for
 
 ROUNDS, LINKS_A_ROUND = 12, 10
 
 
-def serve_through(site, proxy, server):
-    if server == "rabbitmq":
-        return site.serve(CIRBUS_AMQP_URL=site.servers.amqp_url(port=proxy.port))
-    return site.serve(CIRBUS_DATABASE_URL=site.servers.database_url(site.database, proxy.port))
-
-
 def test_deliveries_that_are_read_together_with_the_end_of_the_connection(site):
     requests = [create(entry(name, descriptions=["x" * 4000])) for name in "abc"]
-    with Proxy(site.servers.amqp_port) as proxy:
+    with site.served_through_proxy("rabbitmq") as proxy:
         fuse = proxy.fuses["to client"]
-        with serve_through(site, proxy, "rabbitmq").frozen():
+        with site.processor.frozen():
             fuse.light(len(requests[0]) * 5 // 2)
             site.bus.publish_all(requests)
             wait_for(lambda: not fuse.is_lit(), "the cut")
@@ -40,8 +33,8 @@ def test_deliveries_that_are_read_together_with_the_end_of_the_connection(site):
 def test_nothing_is_lost_repeated_or_overtaken(site, server, direction, least_bytes_a_link):
     chance, length = random.Random(1), ROUNDS * LINKS_A_ROUND
     positions, notified = set(), set()
-    with Proxy(site.servers.amqp_port if server == "rabbitmq" else site.servers.postgres_port) as proxy:
-        processor, fuse = serve_through(site, proxy, server), proxy.fuses[direction]
+    with site.served_through_proxy(server) as proxy:
+        fuse = proxy.fuses[direction]
         site.bus.accept(create(entry("e0")))
         events = site.bus.subscribe("cir.events")
         for first in range(1, length, LINKS_A_ROUND):
@@ -52,7 +45,7 @@ def test_nothing_is_lost_repeated_or_overtaken(site, server, direction, least_by
         expected = set(range(2, length + 2))
         while not notified >= expected:
             notified.add(site.bus.take(events)[1].headers["cir-position"])
-        processor.stop()
+        site.processor.stop()
     assert positions - {None} == expected and site.bus.depth("cir.dead") == 0
     assert site.sql("SELECT bod_id, outcome FROM cirbus.journal_record WHERE position > 1 ORDER BY position") == [
         (str(number), "accepted") for number in range(1, length + 1)

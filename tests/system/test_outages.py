@@ -7,7 +7,6 @@ import pytest
 
 from harness import bods, traps
 from harness.bods import create, entry
-from harness.proxy import Proxy
 from harness.waiting import wait_for
 
 
@@ -73,8 +72,7 @@ def test_a_passing_failure_is_not_overtaken_and_does_not_kill_a_good_message(sit
 
 
 def test_a_commit_whose_result_is_lost_is_answered_from_the_journal(site):
-    with Proxy(site.servers.postgres_port) as proxy:
-        site.serve(CIRBUS_DATABASE_URL=site.servers.database_url(site.database, proxy.port))
+    with site.served_through_proxy("postgres") as proxy:
         proxy.lose_answers()
         site.bus.publish(create(entry("a")))
         wait_for(site.head, "the commit")
@@ -84,19 +82,15 @@ def test_a_commit_whose_result_is_lost_is_answered_from_the_journal(site):
 
 
 def test_a_database_connection_that_hangs_is_replaced(site):
-    with Proxy(site.servers.postgres_port) as proxy:
-        processor = site.serve(
-            "--database-timeout", "300ms", CIRBUS_DATABASE_URL=site.servers.database_url(site.database, proxy.port)
-        )
+    with site.served_through_proxy("postgres", "--database-timeout", "300ms") as proxy:
         proxy.hang()
-        assert site.bus.accept(create(entry("a"))).position == 1 and "hangs" in processor.log
+        assert site.bus.accept(create(entry("a"))).position == 1 and "hangs" in site.processor.log
 
 
 def test_a_broker_connection_that_hangs_is_replaced(site):
-    with Proxy(site.servers.amqp_port) as proxy:
-        processor = site.serve("--heartbeat", "1s", CIRBUS_AMQP_URL=site.servers.amqp_url(port=proxy.port))
+    with site.served_through_proxy("rabbitmq", "--heartbeat", "1s") as proxy:
         proxy.hang()
-        assert site.bus.accept(create(entry("a"))).position == 1 and "heartbeat timeout" in processor.log
+        assert site.bus.accept(create(entry("a"))).position == 1 and "heartbeat timeout" in site.processor.log
 
 
 def test_a_transaction_may_outlast_the_heartbeat_and_the_database_timeout(site):

@@ -67,13 +67,13 @@ class Chain:
         return wait_for(attempt, "the database", 120)[0]
 
     def await_link(self, number, timeout=120):
-        def is_reached():
-            return self.sql("SELECT max(position) FROM cirbus.journal_record")[0][0] > number
-
-        try:
-            wait_for(is_reached, f"link {number}", timeout, 0.002)
-        except AssertionError as failure:
-            raise AssertionError(f"{failure}\n{self.describe()}") from None
+        wait_for(
+            lambda: self.sql("SELECT max(position) FROM cirbus.journal_record")[0][0] > number,
+            f"link {number}",
+            timeout,
+            0.002,
+            self.describe,
+        )
 
     def describe(self):
         """Where the links are, and what everyone has to say."""

@@ -65,10 +65,7 @@ class Background:
             assert found or running, f"it exited with {self.process.returncode}:\n{self.log[-4000:]}"
             return found
 
-        try:
-            wait_for(seen, f"{text!r} in the log")
-        except AssertionError as failure:
-            raise AssertionError(f"{failure}\n{self.log[-4000:]}") from None
+        wait_for(seen, f"{text!r} in the log", describe=lambda: self.log[-4000:])
         return self
 
     def signal(self, number):

@@ -8,6 +8,7 @@ import psycopg2
 from . import bods
 from .bus import Bus
 from .program import Background, cirbus
+from .proxy import Proxy
 
 QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra", "chain.replies")
 
@@ -42,6 +43,16 @@ class Site:
     def serve(self, *flags, **variables):
         self.processor = self.start("serve", *flags, **variables).await_log("ready: ")
         return self.processor
+
+    @contextlib.contextmanager
+    def served_through_proxy(self, server, *flags):
+        """Starts a processor that reaches this server through the proxy that is yielded."""
+        with Proxy(self.servers.amqp_port if server == "rabbitmq" else self.servers.postgres_port) as proxy:
+            if server == "rabbitmq":
+                self.serve(*flags, CIRBUS_AMQP_URL=self.servers.amqp_url(self.vhost, port=proxy.port))
+            else:
+                self.serve(*flags, CIRBUS_DATABASE_URL=self.servers.database_url(self.database, proxy.port))
+            yield proxy
 
     def cirbus(self, *arguments, env=None, **more):
         return cirbus(*arguments, env={**self.env, **(env or {})}, **more)

@@ -1,10 +1,10 @@
 import time
 
 
-def wait_for(condition, what, timeout=60, pause=0.02):
-    """Returns the first true value of condition()."""
+def wait_for(condition, what, timeout=60, pause=0.02, describe=str):
+    """Returns the first true value of condition(). If none comes, the failure includes describe()."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        assert time.monotonic() < deadline, f"timed out waiting for {what}\n{describe()}"
         time.sleep(pause)
     return value
