@@ -94,13 +94,26 @@ class Bus:
         return list(iter(lambda: self.poll(queue), None))
 
     def publish_all(self, bodies, queue="cir.requests", **properties):
-        """Many times faster than waiting for each confirm."""
-        channel = self.connection.channel()
-        channel.tx_select()
+        """Many times faster than waiting for each confirm, which is all that pika's blocking channel offers.
+
+        An AMQP transaction will not do: RabbitMQ 3.10 reports its commit even if the queue took nothing. A queue that
+        is starting refuses a channel's messages until it has taken one, so the first goes alone, lest it be overtaken.
+        """
+        channel, answers = self.connection.channel(), []
+        channel._impl.confirm_delivery(lambda frame: answers.append(frame.method), lambda _: None)
         properties = pika.BasicProperties(**{"reply_to": self.reply_queue, "delivery_mode": 2, **properties})
-        for body in bodies:
-            channel.basic_publish("", queue, body.encode(), properties)
-        channel.tx_commit()
+
+        def is_confirmed(count):
+            self.connection.process_data_events(0.001)
+            if channel.is_closed or any(isinstance(answer, pika.spec.Basic.Nack) for answer in answers):
+                raise pika.exceptions.NackError([])
+            return answers and answers[-1].delivery_tag == count
+
+        bodies = list(bodies)
+        for first, end in (0, 1), (1, len(bodies)):
+            for body in bodies[first:end]:
+                channel._impl.basic_publish("", queue, body.encode(), properties)
+            wait_for(lambda: is_confirmed(end), "the broker's confirms", 600, pause=0)
         channel.close()
 
     def pages(self, make, size, between=lambda: None, **options):
