@@ -35,14 +35,14 @@ bool topology_declare_shared(Broker *broker, Error *error) {
            declare_exchange(broker, EXCHANGE_EVENTS, error);
 }
 
+/* The broker's own dead-lettering is left at its default, at-most-once. At-least-once runs workers under one
+ * supervisor for the node. A crash of one queue can end that, and then no such queue starts until RabbitMQ is
+ * restarted. The dead letters that we publish are confirmed, and depend on neither. */
 bool topology_declare_requests(Broker *broker, const char *queue, bool ordered, Error *error) {
     amqp_table_entry_t arguments[] = {
-        table_text("x-queue-type", "quorum"),
-        table_number("x-delivery-limit", REQUEST_DELIVERY_LIMIT),
-        table_text("x-dead-letter-exchange", ""),
-        table_text("x-dead-letter-routing-key", QUEUE_DEAD),
-        table_text("x-dead-letter-strategy", "at-least-once"),
-        table_text("x-overflow", "reject-publish"), /* without which that strategy is quietly ignored */
+        table_text("x-queue-type", "quorum"),       table_number("x-delivery-limit", REQUEST_DELIVERY_LIMIT),
+        table_text("x-dead-letter-exchange", ""),   table_text("x-dead-letter-routing-key", QUEUE_DEAD),
+        table_text("x-overflow", "reject-publish"), /* a length limit must not drop accepted requests */
         table_flag("x-single-active-consumer"),
     };
     if (declare(broker, queue, false, (amqp_table_t){(int)COUNT_OF(arguments) - !ordered, arguments}, error))

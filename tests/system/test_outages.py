@@ -2,6 +2,7 @@
 import signal
 import time
 
+import pika.exceptions
 import psycopg2
 import pytest
 
@@ -133,10 +134,10 @@ def test_a_memory_alarm_is_waited_out(site):
     try:
         blocked = (
             "[C || C <- rabbit_networking:connections(), "
-            "rabbit_networking:connection_info(C, [state]) == [{state, blocked}]]."
+            "rabbit_networking:connection_info(C, [state]) == [{state, blocked}]]"
         )
         for _ in range(4):  # asking takes long enough for heartbeats to be missed
-            wait_for(lambda: "<" in site.servers.stack("ctl", "eval", blocked), "a blocked connection")
+            wait_for(lambda: "<" in site.servers.evaluate(blocked), "a blocked connection")
     finally:
         site.servers.stack("ctl", "set_vm_memory_high_watermark", "0.4")
     replies = site.bus.settle()
@@ -150,6 +151,46 @@ def test_a_deleted_queue_is_declared_again(site, queue):
     site.bus.channel.queue_delete(queue)
     processor.await_log("ready: ", 2)
     site.bus.accept(bods.get_registry(), queue)
+
+
+def test_a_broker_that_is_killed_just_after_a_snapshot_of_the_queue(site):
+    """RabbitMQ 3.10 starts by delivering messages that the snapshot let go, and the queue's process crashes once."""
+    servers, sent = site.servers, names("e", 2600)
+    site.serve().stop()
+    publish_entries(site, sent[:100])
+    servers.evaluate("ra_log_wal:force_roll_over(ra_log_wal)")  # these go to a file that a snapshot can replace
+    publish_entries(site, sent[100:])
+    earlier = servers.queue_snapshots()
+    with traps.gate(site, "e2500"), servers.forgetting_queue_progress():
+        site.serve()
+        traps.await_gate(site)
+        wait_for(lambda: servers.queue_snapshots() - earlier, "a snapshot")
+    wait_for(lambda: site.head() == len(sent), "every request", describe=servers.describe_broker)
+    assert journal(site) == sent
+
+
+def test_the_queues_do_not_depend_on_the_brokers_dead_letter_workers(site):
+    """A queue's crash can end their supervisor until the broker is restarted."""
+    site.servers.evaluate("ok = supervisor:terminate_child(rabbit_sup, rabbit_fifo_dlx_sup)")
+    try:
+        site.serve()
+        assert site.bus.accept(create(entry("a"))).position == 1
+    finally:
+        site.servers.evaluate("{ok, _} = supervisor:restart_child(rabbit_sup, rabbit_fifo_dlx_sup)")
+
+
+def test_a_length_limit_refuses_new_requests_and_keeps_the_accepted(site):
+    site.serve().stop()
+    site.servers.stack("ctl", "set_policy", "short", "^cir.requests$", '{"max-length": 5}')
+    try:
+        publish_entries(site, names("e", 5))
+        with pytest.raises(pika.exceptions.NackError):
+            wait_for(lambda: publish_entries(site, ["more"]), "a refusal")
+    finally:
+        site.servers.stack("ctl", "clear_policy", "short")
+    site.serve()
+    wait_for(lambda: site.head() == 6, "the accepted requests")
+    assert journal(site) == [*names("e", 5), "more"] and site.bus.depth("cir.dead") == 0
 
 
 def test_a_deleted_dead_queue_or_exchange_loses_nothing(site):
@@ -250,7 +291,7 @@ def test_a_message_that_always_crashes_the_processor_is_dead_lettered_alone(site
 
 
 def test_a_reply_that_the_broker_will_not_carry_does_not_block_the_queue(site):
-    site.servers.stack("ctl", "eval", "application:set_env(rabbit, max_message_size, 200000).")
+    site.servers.evaluate("application:set_env(rabbit, max_message_size, 200000)")
     try:
         site.serve()
         for name in "abc":
@@ -263,4 +304,4 @@ def test_a_reply_that_the_broker_will_not_carry_does_not_block_the_queue(site):
         }
         assert b"GetRegistry" in site.bus.take("cir.dead")[2]
     finally:
-        site.servers.stack("ctl", "eval", "application:set_env(rabbit, max_message_size, 134217728).")
+        site.servers.evaluate("application:set_env(rabbit, max_message_size, 134217728)")

@@ -81,7 +81,7 @@ def test_an_alarm_and_a_database_without_fsync(plant):
     servers.configure_postgres("fsync", "off")
     servers.stack("ctl", "set_vm_memory_high_watermark", "0.00001")
     try:
-        wait_for(lambda: "memory" in servers.stack("ctl", "eval", "rabbit_alarm:get_alarms()."), "the alarm")
+        wait_for(lambda: "memory" in servers.evaluate("rabbit_alarm:get_alarms()"), "the alarm")
         found = {row["part"]: row["detail"] for row in problems(plant, status=1).values()}
     finally:
         servers.stack("ctl", "set_vm_memory_high_watermark", "0.4")

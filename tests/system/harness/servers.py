@@ -87,9 +87,19 @@ class Servers:
         pids = self.signal(server, signal.SIGKILL)
         wait_for(lambda: all(map(is_dead, pids)), f"{server} to die")
 
+    def evaluate(self, erlang):
+        """Runs expressions inside RabbitMQ."""
+        return self.stack("ctl", "eval", f"{erlang}.")
+
     def save_declarations(self):
         """RabbitMQ 3.10 writes a new quorum queue down a moment after declaring it. Killed before, it loses it."""
-        self.stack("ctl", "eval", "[dets:sync(Table) || Table <- dets:all()].")
+        self.evaluate("[dets:sync(Table) || Table <- dets:all()]")
+
+    def queue_snapshots(self):
+        return set(self.directory.glob("rabbitmq/data/*/quorum/*/*/snapshots/*/snapshot.dat"))
+
+    def snapshots_of_queues(self):
+        return set(self.directory.glob("rabbitmq/data/*/quorum/*/*/snapshots/*/snapshot.dat"))
 
     def describe_broker(self):
         queues = self.stack("ctl", "list_queues", "name", "state", "messages_ready", "messages_unacknowledged")
@@ -113,6 +123,16 @@ class Servers:
             yield
         finally:
             self.signal(server, signal.SIGCONT)
+
+    @contextlib.contextmanager
+    def forgetting_queue_progress(self):
+        """RabbitMQ notes how far its queues have got some seconds late. Here it notes nothing, and then is killed."""
+        self.evaluate("sys:suspend(ra_log_meta)")
+        try:
+            yield
+        finally:
+            with self.down("rabbitmq"):
+                pass
 
     @contextlib.contextmanager
     def wal_writer_held(self):
@@ -160,7 +180,7 @@ class Servers:
             for user in ("cirbus", *users, *existing_users)
             for vhost in ("/", *vhosts)
         ]
-        self.stack("ctl", "eval", ", ".join(steps) + ".")
+        self.evaluate(", ".join(steps))
 
 
 def free_port():
