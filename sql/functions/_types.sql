@@ -30,11 +30,13 @@ CREATE TYPE command AS (
     new_cirid      uuid
 );
 
--- The rows of a Plan; src/registry/plan.h says what each service gets.
+-- The rows of a Plan; src/registry/plan.h says what each service gets. Descriptions, properties and attributes
+-- are JSON, cast to jsonb where a row is used. A jsonb parameter would keep its parser's scratch memory, some 5 kB a
+-- value, until the statement ends.
 CREATE TYPE incoming_registry AS (
     id           text COLLATE "C",
-    descriptions jsonb,
-    attributes   jsonb
+    descriptions text,
+    attributes   text
 );
 
 CREATE TYPE incoming_category AS (
@@ -43,8 +45,8 @@ CREATE TYPE incoming_category AS (
     id            text COLLATE "C",
     source        text COLLATE "C",
     reference_uri text COLLATE "C",
-    descriptions  jsonb,
-    attributes    jsonb
+    descriptions  text,
+    attributes    text
 );
 
 CREATE TYPE incoming_entry AS (
@@ -59,9 +61,9 @@ CREATE TYPE incoming_entry AS (
     owner               text COLLATE "C",
     name                text COLLATE "C",
     inactive            boolean,
-    descriptions        jsonb,
-    properties          jsonb,
-    attributes          jsonb,
+    descriptions        text,
+    properties          text,
+    attributes          text,
     repeated_properties text[]
 );
 

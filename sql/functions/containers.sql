@@ -78,7 +78,7 @@ DECLARE
     i incoming_category;
     new_key integer;
 BEGIN
-    INSERT INTO registry SELECT r.id, r.descriptions, r.attributes, pos FROM unnest(registries) r
+    INSERT INTO registry SELECT r.id, r.descriptions::jsonb, r.attributes::jsonb, pos FROM unnest(registries) r
     WHERE command.new_registries ON CONFLICT DO NOTHING;
 
     FOREACH i IN ARRAY categories LOOP
@@ -87,7 +87,8 @@ BEGIN
         -- Not from a sequence, which a rolled back transaction would advance and a replay would not.
         new_key := coalesce(new_key, (SELECT max(c.key) + 1 FROM category c), 1);
         INSERT INTO category VALUES (new_key, category_path(i.registry, i.id, i.source), i.registry, i.id,
-                                     i.source, true, nullif(i.reference_uri, ''), i.descriptions, i.attributes, pos);
+                                     i.source, true, nullif(i.reference_uri, ''), i.descriptions::jsonb,
+                                     i.attributes::jsonb, pos);
         keys[i.n] := new_key;
     END LOOP;
 END $$;
@@ -109,8 +110,8 @@ DECLARE
     held registry := (SELECT r FROM registry r WHERE r.id = supplied.id);
     revised registry := held;
 BEGIN
-    revised.descriptions := revised_descriptions(held.descriptions, supplied.descriptions, keeps_rest);
-    revised.attributes := revised_attributes(held.attributes, supplied.attributes, keeps_rest);
+    revised.descriptions := revised_descriptions(held.descriptions, supplied.descriptions::jsonb, keeps_rest);
+    revised.attributes := revised_attributes(held.attributes, supplied.attributes::jsonb, keeps_rest);
     IF held.id IS NOT NULL AND revised IS DISTINCT FROM held THEN
         INSERT INTO registry_history SELECT held.*, pos;
         UPDATE registry r SET descriptions = revised.descriptions, attributes = revised.attributes, since = pos
@@ -126,8 +127,8 @@ DECLARE
     revised category := held;
 BEGIN
     revised.reference_uri := nullif(coalesce(supplied.reference_uri, held.reference_uri), '');
-    revised.descriptions := revised_descriptions(held.descriptions, supplied.descriptions, keeps_rest);
-    revised.attributes := revised_attributes(held.attributes, supplied.attributes, keeps_rest);
+    revised.descriptions := revised_descriptions(held.descriptions, supplied.descriptions::jsonb, keeps_rest);
+    revised.attributes := revised_attributes(held.attributes, supplied.attributes::jsonb, keeps_rest);
     IF held.key IS NOT NULL AND revised IS DISTINCT FROM held THEN
         INSERT INTO category_history SELECT held.*, pos;
         UPDATE category c SET reference_uri = revised.reference_uri, descriptions = revised.descriptions,

@@ -11,7 +11,7 @@ BEGIN
     FOR clash IN
         SELECT i.category, i.id, i.source,
                command.on_duplicate = 'fault' AND (e.id IS NOT NULL OR i.first <> i.n) AS is_duplicate,
-               CASE WHEN command.on_duplicate = 'fault' THEN shared_properties(e.properties, i.properties)
+               CASE WHEN command.on_duplicate = 'fault' THEN shared_properties(e.properties, i.properties::jsonb)
                     ELSE '{}' END || i.repeated_properties AS properties
         FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true
         WHERE refused[i.n] AND keys[i.category] >= 0
@@ -79,7 +79,7 @@ BEGIN
     IF command.on_duplicate <> 'update' AND all_containers_found(registries, keys) THEN
         INSERT INTO entry
         SELECT pos, keys[i.category], coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner, i.name,
-               i.descriptions, i.properties, i.attributes
+               i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
         FROM unnest(entries) i
         WHERE NOT EXISTS (SELECT FROM unnest(entries) j
                           WHERE j.first <> j.n OR j.repeated_properties IS NOT NULL

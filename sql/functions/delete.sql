@@ -59,7 +59,7 @@ BEGIN
     END IF;
     updated := replace_entries(pos, ARRAY(
         SELECT ROW(pos, e.category_key, e.cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
-                   without_properties(e.properties, i.properties), e.attributes)::entry
+                   without_properties(e.properties, i.properties::jsonb), e.attributes)::entry
         FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE sound[i.n]));
     RETURN applied(missing.faults, missing.refused, updated => updated);
 END $$;

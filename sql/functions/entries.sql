@@ -29,7 +29,7 @@ BEGIN
     INSERT INTO entry
     SELECT pos, keys[i.category], CASE WHEN cirids IS NULL THEN coalesce(i.cirid, i.spare_cirid) ELSE cirids[i.first] END,
            i.inactive, i.id, i.source,
-           i.owner, i.name, i.descriptions, i.properties, i.attributes
+           i.owner, i.name, i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
     FROM unnest(entries) i WHERE wanted[i.n];
     GET DIAGNOSTICS inserted = ROW_COUNT;
     RETURN inserted;
@@ -95,10 +95,12 @@ BEGIN
                    i.id, i.source,
                    CASE WHEN keeps_rest THEN coalesce(i.owner, (held).owner) ELSE i.owner END,
                    CASE WHEN keeps_rest THEN coalesce(i.name, (held).name) ELSE i.name END,
-                   revised_descriptions((held).descriptions, i.descriptions, keeps_rest),
-                   revised_properties((held).properties, i.properties, keeps_rest),
-                   revised_attributes((held).attributes, i.attributes, keeps_rest))::entry AS revised
-        FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source) WHERE wanted[i.n] OFFSET 0) r
+                   revised_descriptions((held).descriptions, parsed.descriptions, keeps_rest),
+                   revised_properties((held).properties, parsed.properties, keeps_rest),
+                   revised_attributes((held).attributes, parsed.attributes, keeps_rest))::entry AS revised
+        FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source),
+             LATERAL (SELECT i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb OFFSET 0) parsed
+        WHERE wanted[i.n] OFFSET 0) r
         WHERE entries_differ(r.held, r.revised));
 END $$;
 
@@ -116,8 +118,8 @@ BEGIN
     FOR miss IN
         SELECT i.n, i.category, i.id, i.source, e.id IS NOT NULL AS present, absent.properties
         FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true,
-             LATERAL (SELECT CASE WHEN e.id IS NOT NULL THEN absent_properties(e.properties, i.properties) END
-                      OFFSET 0) absent (properties)
+             LATERAL (SELECT CASE WHEN e.id IS NOT NULL THEN absent_properties(e.properties, named.properties) END
+                      FROM (SELECT i.properties::jsonb OFFSET 0) named OFFSET 0) absent (properties)
         WHERE e.id IS NULL OR absent.properties <> '{}'
     LOOP
         sound[miss.n] := false;

@@ -18,12 +18,10 @@ enum {
     OID_TIMESTAMPTZ = 1184,
     OID_UUID = 2950,
     OID_UUID_ARRAY = 2951,
-    OID_JSONB = 3802,
     /* Our own types have other OIDs in every database. From version 14 the server takes any that is not a
      * built-in one to mean the type it expects. */
     OID_OURS = 16384,
     NULL_LENGTH = -1,
-    JSONB_VERSION = 1,
 };
 
 static const struct {
@@ -109,16 +107,12 @@ static void patch_length(Params *params, const struct ParamsLevel *level) {
 }
 
 Buffer *params_open_json(Params *params) {
-    open_level(params, OID_JSONB);
-    buffer_add_char(&params->bytes, JSONB_VERSION);
+    open_level(params, OID_TEXT);
     return &params->bytes;
 }
 
 void params_close_json(Params *params) {
-    const struct ParamsLevel *level = &params->open[--params->depth];
-    if (params->bytes.length == level->start + 1)
-        buffer_truncate(&params->bytes, level->start);
-    patch_length(params, level);
+    patch_length(params, &params->open[--params->depth]);
 }
 
 void params_open_array(Params *params, ArrayType type) {

@@ -31,7 +31,7 @@ void params_flag(Params *params, const bool *flag);
 void params_int32(Params *params, int32_t number);
 void params_int64(Params *params, int64_t number);
 
-/* Starts a jsonb value, whose text the caller appends to the returned buffer. If that adds nothing, the
+/* Starts a text value, whose JSON the caller appends to the returned buffer. If that adds nothing, the
  * value is NULL. */
 Buffer *params_open_json(Params *params);
 void params_close_json(Params *params);

@@ -38,7 +38,7 @@ def memory(servers, _):
     with Rig(servers, events="on") as rig, rig.consuming():
         largest = work.create(range(int((64 << 20) / len(work.entry(100_000)))))
         idle = rig.processor.await_log("ready: ").memory("VmRSS")
-        rig.round_trip(largest)
+        database = rig.database_memory_for(largest)
         peak = rig.processor.memory()
         time.sleep(15)
         spent = rig.processor.cpu_seconds()
@@ -47,6 +47,7 @@ def memory(servers, _):
             f"one BOD of {len(largest) / MB:.0f} MB: peak memory",
             f"{peak / MB:.0f} MB, {peak / len(largest):.1f} times its size",
         )
+        report("  PostgreSQL's session, without shared buffers", f"{database / MB:.0f} MB")
         report(
             "idle: memory before and after that; CPU",
             f"{idle / MB:.0f} MB, {rig.processor.memory('VmRSS') / MB:.0f} MB; "

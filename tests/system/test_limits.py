@@ -116,6 +116,25 @@ def test_an_oversized_result_is_refused_before_it_is_built(site):
     assert site.bus.ask(get_registry(where(id="e0\\.1"), where(id="e0\\.2"))).ids == ["e0.1", "e0.2"]
 
 
+def described_entries(text):
+    details = {"descriptions": [text], "name": Attributed(text, languageID="en")}
+    return bods.registry(bods.category(*(entry(f"e{n}", "ERP", prop("p", text), **details) for n in range(20_000))))
+
+
+def described_categories(text):
+    return bods.registry(
+        *(bods.category(id=Attributed(f"c{n}", schemeID=text), descriptions=[text]) for n in range(20_000))
+    )
+
+
+@pytest.mark.parametrize("make", [described_entries, described_categories])
+def test_a_bulk_command_costs_the_database_a_small_multiple_of_its_size(site, make):
+    for request in bods.process_registry(make("old")), bods.change_registry(make("new")):
+        processor = site.serve()
+        assert len(request) < site.database_memory_for(request) < 20 * len(request)
+        processor.stop()
+
+
 def test_no_pattern_stalls_a_lane(site):
     site.serve("--query-timeout", "300ms")
     site.bus.accept(create(*(entry(f"e{n}", name=noise(MIB, n)) for n in range(8))))

@@ -15,6 +15,11 @@ from .waiting import wait_for
 SANITIZER_STATUS = 99
 
 
+def memory_of(pid, field="VmHWM"):
+    """In bytes; by default the peak."""
+    return int(Path(f"/proc/{pid}/status").read_text().split(f"{field}:")[1].split()[0]) * 1024
+
+
 def environment_with(variables):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("CIRBUS_", "PG"))}
     return {
@@ -80,8 +85,7 @@ class Background:
             self.signal(signal.SIGCONT)
 
     def memory(self, field="VmHWM"):
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.split(f"{field}:")[1].split()[0]) * 1024
+        return memory_of(self.process.pid, field)
 
     def cpu_seconds(self):
         fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()

@@ -7,8 +7,9 @@ import psycopg2
 
 from . import bods
 from .bus import Bus
-from .program import Background, cirbus
+from .program import Background, cirbus, memory_of
 from .proxy import Proxy
+from .waiting import wait_for
 
 QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra", "chain.replies")
 
@@ -81,6 +82,29 @@ class Site:
             yield
         finally:
             self.servers.sql(f"ALTER DATABASE {self.database} ALLOW_CONNECTIONS true")
+
+    def database_memory_for(self, command):
+        """Has the command accepted, and returns the bytes by which its session's peak rose, shared buffers aside.
+
+        It samples while the command runs, since the processor ends the session soon after a large one.
+        """
+        self.bus.settle()
+        [(backend,)] = self.sql(
+            "SELECT pid FROM pg_stat_activity WHERE application_name = 'cirbus cir.requests' "
+            "AND datname = current_database() ORDER BY backend_start DESC LIMIT 1"
+        )
+        samples = []
+
+        def sample_and_listen():
+            with contextlib.suppress(OSError, IndexError):  # the process is gone, or going
+                samples.append(memory_of(backend) - memory_of(backend, "RssShmem"))
+            return self.bus.has_reply()
+
+        sample_and_listen()
+        self.bus.publish(command)
+        wait_for(sample_and_listen, "the reply", 120, pause=0)
+        assert self.bus.receive().outcome == "accepted"
+        return max(samples) - samples[0]
 
     def head(self):
         return self.sql("SELECT coalesce(max(position), 0) FROM cirbus.journal_record")[0][0]
