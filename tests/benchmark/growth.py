@@ -1,4 +1,5 @@
 """What happens to time and memory as a BOD, the registry or the run grows."""
+import contextlib
 import itertools
 import random
 import statistics
@@ -8,7 +9,7 @@ import time
 import workloads as work
 from harness import bods
 from harness.paths import CIRBUS
-from harness.program import environment_with
+from harness.program import environment_with, memory_of
 from harness.waiting import wait_for
 from reporting import MB, compare, in_rounds, percentiles, report
 from rig import REPLIES, Rig, is_accepted
@@ -139,8 +140,8 @@ def timed_command(rig, *arguments):
         0,
     )
     while process.poll() is None:
-        with open(f"/proc/{process.pid}/status") as status:
-            peak = max([peak, *(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))])
+        with contextlib.suppress(IndexError):  # it has just ended, and has no memory to report
+            peak = max(peak, memory_of(process.pid))
         time.sleep(0.05)
     assert process.returncode == 0
     return f"{time.monotonic() - started:.0f} s, {peak / MB:.0f} MB"
