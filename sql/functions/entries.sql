@@ -2,6 +2,7 @@
 --
 -- A session keeps its plans, and may have made them when the tables were empty. So no statement joins a table
 -- in a way that leaves the planner a choice: each probes an index once per row, behind an OFFSET 0.
+-- A cast to jsonb stands behind one too where an inlined function would otherwise parse its argument at each use.
 
 CREATE FUNCTION entry_at(in_category integer, with_id text, with_source text) RETURNS SETOF entry
 LANGUAGE sql STABLE AS $$
