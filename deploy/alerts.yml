@@ -15,8 +15,8 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} is down or lacks a server."
-          description: Its /readyz and its log say which.
+          summary: "{{ $labels.instance }} is down, lacks a server or answers nothing."
+          description: Its /readyz says which, and "cirbus status" has its last error.
 
       - alert: CirbusQueueStuck
         expr: cirbus_oldest_request_seconds > 300
@@ -38,6 +38,20 @@ groups:
         annotations:
           summary: Commands had faults, and their senders asked for no reply.
           description: Run "cirbus journal list --outcome rejected".
+
+      - alert: CirbusStaleRepeats
+        expr: sum(increase(cirbus_stale_repeats_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A sender repeated commands whose entries had changed since, and they were not executed.
+          description: '"cirbus status" and the log name it. It probably reuses one BODID and time.'
+
+      - alert: CirbusMixedPriorities
+        expr: sum(increase(cirbus_mixed_priorities_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Requests on an ordered queue have different priorities, so RabbitMQ 4 can reorder them.
+          description: The log names the senders.
 
       - alert: CirbusDenials
         expr: sum(increase(cirbus_bods_total{outcome="denied"}[15m])) > 0

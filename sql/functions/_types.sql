@@ -15,7 +15,9 @@ CREATE TYPE submission AS (
     bod       text,
     rules     text,
     denial    text,        -- if given, the message is journalled and not executed
-    body      bytea
+    body      bytea,
+    retry_key bytea,       -- under duplicates=bodid
+    is_redelivery boolean  -- if it is a duplicate, that may be our doing and not its sender's
 );
 
 CREATE TYPE command AS (
@@ -86,5 +88,7 @@ CREATE TYPE receipt AS (
     seed      uuid,
     rules     text,
     outcome   text,
-    result    json
+    result    json,
+    changed_at bigint, -- of a sender's duplicate: a later command that changed its entries
+    body      bytea    -- of a duplicate whose bytes differ: the first one's, which the reply is made from
 );

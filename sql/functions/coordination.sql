@@ -65,6 +65,20 @@ BEGIN
     END IF;
 END $$;
 
+-- Nothing in an unlogged table is durable, so nothing may be answered while there is one.
+CREATE FUNCTION require_logged_tables() RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    names text := (SELECT string_agg(c.relname, ', ' ORDER BY c.relname) FROM pg_depend d,
+                          LATERAL (SELECT * FROM pg_class c WHERE c.oid = d.objid OFFSET 0) c
+                   WHERE d.refclassid = 'pg_namespace'::regclass AND d.refobjid = 'cirbus'::regnamespace
+                     AND d.classid = 'pg_class'::regclass AND c.relkind = 'r' AND c.relpersistence = 'u');
+BEGIN
+    IF names IS NOT NULL THEN
+        RAISE 'a crash would empty the unlogged table(s) %; run "cirbus migrate"', names USING ERRCODE = '55000';
+    END IF;
+END $$;
+
 -- Counts one more attempt at a message, on disk, since the attempt may bring the server down.
 CREATE FUNCTION begin_attempt(message bytea, OUT attempts integer, OUT executed_at bigint)
 LANGUAGE plpgsql AS $$

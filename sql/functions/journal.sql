@@ -73,11 +73,11 @@ BEGIN
         PERFORM wait_for_journal();
     END IF;
 
-    -- A sender who has since lost the right to a command is still told the truth about it.
-    SELECT true, j.position, j.at, j.seed, j.rules, j.outcome, j.result INTO receipt
-    FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied'
-                            AND (submission.denial IS NULL OR j.amqp_user = submission.amqp_user);
-    IF FOUND THEN
+    receipt := earlier_receipt(submission);
+    IF receipt.duplicate THEN
+        IF NOT submission.is_redelivery AND receipt.seed <> submission.seed THEN
+            receipt.changed_at := note_stale_repeat(receipt.position, submission, command, registries, categories, entries);
+        END IF;
         RETURN receipt;
     END IF;
 
@@ -85,10 +85,11 @@ BEGIN
     r := ROW(coalesce(submission.position, head.position + 1, 1),
              coalesce(submission.at, greatest(clock_timestamp(), head.at)),
              submission.seed, submission.queue, submission.amqp_user, submission.sender, submission.bod_id,
-             submission.bod, submission.rules, 'denied', submission.digest, NULL, NULL, NULL)::journal_record;
+             submission.bod, submission.rules, 'denied', submission.digest, NULL, NULL, NULL, NULL)::journal_record;
     IF submission.denial IS NULL THEN
         ran := run_service(r.position, command, registries, categories, entries);
         r.outcome := ran.outcome;
+        r.retry_key := submission.retry_key;
         r.result := ran.result::json;
     ELSE
         r.result := format('{"denial":%s}', to_json(submission.denial))::json;
@@ -99,5 +100,5 @@ BEGIN
     END IF;
     r.body := submission.body;
     INSERT INTO journal_record VALUES (r.*);
-    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result)::receipt;
+    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL)::receipt;
 END $$;

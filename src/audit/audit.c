@@ -109,12 +109,24 @@ static void take_discrepancy(void *argument, const Discrepancy *row) {
                                                    : "has no command behind it");
 }
 
+/* An audit that saw some other journal, or only part of this one, has
+ * proved nothing. */
+static bool require_whole_run(const Run *run, int64_t head_at_start, Error *error) {
+    int64_t reached = run->previous.position;
+    return (reached >= head_at_start && reached == run->audit->last.position) ||
+           fail(error, ERROR_REFUSED,
+                "it checked up to position %" PRId64 ", but the journal was at %" PRId64 " when it began",
+                reached,
+                head_at_start > run->audit->last.position ? head_at_start : run->audit->last.position);
+}
+
 static bool audit_with(Audit *audit, Store *live, Store *scratch, Error *error) {
-    int64_t flushed;
+    int64_t flushed, head;
     Run run = {.audit = audit};
     run.replayer = (Replayer){.target = scratch, .handler = take_result, .argument = &run};
-    if (!journal_flushed(live, &flushed, error) || !journal_last(live, (AsOf){0}, &audit->last, error) ||
-        !check_records(&run, live, error))
+    if (!journal_live_head(live, &head, error) || !journal_flushed(live, &flushed, error) ||
+        !journal_last(live, (AsOf){0}, &audit->last, error) || !check_records(&run, live, error) ||
+        !require_whole_run(&run, head, error))
         return false;
     report_gap(audit, audit->last.position + 1,
                audit->expected && audit->expected->position > flushed ? audit->expected->position : flushed);

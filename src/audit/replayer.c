@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "bod/reader.h"
+#include "bod/retry_key.h"
 
 enum { BATCH_CALLS = 500, BATCH_BYTES = 1 << 20 };
 
@@ -16,7 +17,8 @@ static Call *prepare(Replayer *replayer, const Record *record, Error *flaw) {
     Buffer message = {0};
     Receipt recorded;
     Call *call = NULL;
-    const Bod *bod = record_message(record, &message) ? bod_read(&reading, buffer_bytes(&message)) : NULL;
+    const Bod *bod =
+        record_message(record, &message) ? bod_read_journalled(&reading, buffer_bytes(&message)) : NULL;
     buffer_free(&message);
     if (!bod) {
         fail(flaw, ERROR_REFUSED, "its message is not the one that its digest is of");
@@ -40,6 +42,8 @@ static Call *prepare(Replayer *replayer, const Record *record, Error *flaw) {
             .rules = recorded.rules,
             .denial = recorded.denial,
             .body = record->body,
+            .retry_key = recorded.denial ? NULL : bod_retry_key(&reading, bod, record->user, &recorded.rules),
+            .is_redelivery = true,
         };
         Plan plan =
             recorded.denial ? (Plan){.request = &bod->request} : plan_command(&reading, &bod->request);

@@ -221,10 +221,15 @@ bool text_parse_count(const char *text, int64_t *count) {
 }
 
 bool text_convert(Buffer *buffer, Bytes text, const char *encoding) {
+    return text_convert_start(buffer, &text, encoding);
+}
+
+bool text_convert_start(Buffer *buffer, Bytes *rest, const char *encoding) {
     enum { STEP = 65536 };
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return false;
+    Bytes text = *rest;
     char *input = (char *)text.data;
     bool valid = true;
     while (valid && text.length > 0) {
@@ -234,6 +239,7 @@ bool text_convert(Buffer *buffer, Bytes text, const char *encoding) {
         buffer_commit(buffer, STEP - room);
     }
     iconv_close(converter);
+    *rest = (Bytes){input, text.length};
     return valid;
 }
 

@@ -65,6 +65,9 @@ bool text_parse_count(const char *text, int64_t *count);
  * that came before it. */
 bool text_convert(Buffer *buffer, Bytes text, const char *encoding);
 
+/* The same, and leaves in `rest` what was not converted. */
+bool text_convert_start(Buffer *buffer, Bytes *rest, const char *encoding);
+
 /* For "did you mean": the number of single-character edits between two short strings, and the index of the
  * word in a NULL-terminated list that needs the fewest. */
 size_t text_distance(const char *a, const char *b);

@@ -6,10 +6,10 @@
 #include "bod/encoding.h"
 #include "bod/schemas.h"
 
-static xmlDoc *parse_tree(Bytes message) {
+static xmlDoc *parse_tree(Bytes message, bool was_accepted) {
     schemas_load();
-    XmlInput input = encoding_prepare(message);
-    xmlDoc *document = input.damage
+    XmlInput input = encoding_prepare(message, was_accepted);
+    xmlDoc *document = input.damage[0]
                            ? NULL
                            : xmlReadMemory(input.xml.data, (int)input.xml.length, NULL, NULL,
                                            input.parser_options | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
@@ -43,7 +43,7 @@ static void set_new_id(xmlNode *header) {
 }
 
 bool bod_with_new_id(Bytes message, Buffer *output) {
-    xmlDoc *document = parse_tree(message);
+    xmlDoc *document = parse_tree(message, false);
     xmlNode *header = child_named(xmlDocGetRootElement(document), "ApplicationArea");
     if (header) {
         set_new_id(header);
@@ -54,7 +54,7 @@ bool bod_with_new_id(Bytes message, Buffer *output) {
 }
 
 bool bod_indented(Bytes message, Buffer *output) {
-    xmlDoc *document = parse_tree(message);
+    xmlDoc *document = parse_tree(message, true);
     if (!document)
         return false;
     write_tree(document, true, output);

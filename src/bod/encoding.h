@@ -1,4 +1,5 @@
-/* encoding.h: makes a message's bytes into something libxml2 reads as the sender meant it. */
+/* encoding.h: makes a message's bytes into UTF-8. libxml2 is never left to decode, since which encodings and
+ * bytes it takes changes with its version and its build. */
 #pragma once
 
 #include <stdbool.h>
@@ -9,8 +10,9 @@ typedef struct {
     Bytes xml;          /* in the message, or in `converted` */
     int parser_options; /* for libxml2 */
     int lines_skipped;  /* before the declaration */
-    const char *damage; /* if set, `xml` stops short, for this reason */
+    char damage[160];   /* unless this is empty, `xml` stops short, for this reason */
     Buffer converted;   /* the caller frees it */
 } XmlInput;
 
-XmlInput encoding_prepare(Bytes message);
+/* With `was_accepted`, the message is in a journal, and is read even if only another build could take it. */
+XmlInput encoding_prepare(Bytes message, bool was_accepted);

@@ -1,23 +1,32 @@
 /* libxml2's parser calls us, and we pass each event on to both its schema validator and the binder. Standing
  * between them lets the root element choose the schema, and lets the limits stop a document before the
- * validator has to hold it. */
+ * validator has to hold it.
+ *
+ * What is accepted must not depend on libxml2's version. So we decode and count for ourselves, and hand the
+ * validator each value in a form on which all versions agree. */
 #include "bod/reader.h"
 
+#include <ctype.h>
 #include <libxml/SAX2.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/text.h"
 #include "bod/binder.h"
+#include "bod/crowding.h"
 #include "bod/encoding.h"
 #include "bod/schemas.h"
 
-enum { MAX_PROBLEMS = 100, WORDS_PER_ATTRIBUTE = 5 };
+enum { MAX_PROBLEMS = 100, WORDS_PER_ATTRIBUTE = 5, MOST_DIGITS = 24 };
 
 typedef struct {
     Arena *arena;
     Bod *bod;
+    bool was_accepted; /* by some build, so only what the binder relies on is checked */
     XmlInput input;
+    bool is_cut_at_crowd;            /* the input stops short, before a tag that is over a limit */
+    int namespaces[MAX_NESTING + 1]; /* in scope, at each depth */
+    Buffer attributes;               /* as the validator gets them */
     xmlParserCtxt *parser;
     xmlSchemaValidCtxt *validator;
     xmlSchemaSAXPlugStruct *plug;
@@ -69,7 +78,9 @@ static void shorten_names(Reader *reader, char *message) {
 
 static void on_validity_error(void *data, XmlErrorArgument error) {
     Reader *reader = data;
-    if (error->level < XML_ERR_ERROR || reader->stopped)
+    bool is_about_a_value = error->code == XML_SCHEMAV_CVC_DATATYPE_VALID_1_2_1 ||
+                            error->code == XML_SCHEMAV_CVC_DATATYPE_VALID_1_2_3;
+    if (error->level < XML_ERR_ERROR || reader->stopped || (reader->was_accepted && is_about_a_value))
         return;
     Bytes start = text_cut(bytes_of(text_or(error->message, "invalid")), 4000);
     char *message = arena_copy(reader->arena, start.data, start.length);
@@ -78,15 +89,26 @@ static void on_validity_error(void *data, XmlErrorArgument error) {
            false);
 }
 
+/* If the input was cut short and has been used up, that is the cause, whatever the parser makes of it. */
+static void stop_parsing(Reader *reader, const char *complaint) {
+    bool is_at_cut = reader->input.xml.length == 0;
+    if (is_at_cut && reader->is_cut_at_crowd)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "an element is over the limit of %d attributes or namespaces",
+             MAX_ATTRIBUTES);
+    else
+        STOP(reader, REASON_NOT_WELL_FORMED, "%s",
+             is_at_cut && reader->input.damage[0] ? reader->input.damage : complaint);
+}
+
 static void on_parser_error(void *data, XmlErrorArgument error) {
     Reader *reader = data;
     /* A namespace name that is no URI is reported as an error, but harms nothing. */
-    if (error->level < XML_ERR_ERROR || error->code == XML_WAR_NS_URI || reader->stopped)
+    if (error->level < (reader->was_accepted ? XML_ERR_FATAL : XML_ERR_ERROR) ||
+        error->code == XML_WAR_NS_URI || reader->stopped)
         return;
     char *message = arena_text(reader->arena, text_or(error->message, "not well-formed"));
     text_collapse(message);
-    bool at_damage = reader->input.damage && reader->input.xml.length == 0;
-    STOP(reader, REASON_NOT_WELL_FORMED, "%s", at_damage ? reader->input.damage : message);
+    stop_parsing(reader, message);
 }
 
 static void on_doctype(void *data, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id) {
@@ -174,15 +196,52 @@ static void bind_attributes(Reader *reader, int count, const char **words) {
     }
 }
 
+/* libxml2 2.9 refuses blanks around some numbers and dates, and whole numbers of many digits. Later ones take
+ * both. */
+static Bytes value_for_validator(Bytes value) {
+    value = text_trim(value);
+    size_t zeros = 0, digits = 0;
+    while (zeros < value.length && (value.data[zeros] == '0' || (zeros == 0 && value.data[0] == '+')))
+        zeros++;
+    while (zeros + digits < value.length && isdigit((unsigned char)value.data[zeros + digits]))
+        digits++;
+    return zeros + digits == value.length && digits > MOST_DIGITS ? (Bytes){value.data, zeros + MOST_DIGITS}
+                                                                  : value;
+}
+
+static const xmlChar **attributes_for_validator(Reader *reader, int count, const xmlChar **attributes) {
+    if (count == 0)
+        return attributes;
+    buffer_truncate(&reader->attributes, 0);
+    buffer_append(&reader->attributes, attributes, (size_t)count * WORDS_PER_ATTRIBUTE * sizeof *attributes);
+    const char **words = (const char **)(void *)reader->attributes.data;
+    for (; count > 0; count--, words += WORDS_PER_ATTRIBUTE) {
+        Bytes value = value_for_validator((Bytes){words[3], (size_t)(words[4] - words[3])});
+        words[3] = value.data;
+        words[4] = value.data + value.length;
+    }
+    return (const xmlChar **)(void *)reader->attributes.data;
+}
+
+static void check_limits(Reader *reader, const xmlChar *name, int namespace_count, int attribute_count) {
+    int depth = reader->binder.depth;
+    if (depth == MAX_NESTING)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: nesting is over the limit of %d elements", name,
+             MAX_NESTING);
+    else if (attribute_count > MAX_ATTRIBUTES)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d attributes", name, MAX_ATTRIBUTES);
+    else if ((reader->namespaces[depth + 1] = reader->namespaces[depth] + namespace_count) > MAX_ATTRIBUTES &&
+             !reader->was_accepted)
+        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d namespaces in scope", name,
+             MAX_ATTRIBUTES);
+}
+
 static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace,
                      int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted,
                      const xmlChar **attributes) {
     Reader *reader = data;
-    if (reader->binder.depth == MAX_NESTING)
-        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: nesting is over the limit of %d elements", name,
-             MAX_NESTING);
-    if (attribute_count > MAX_ATTRIBUTES)
-        STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d attributes", name, MAX_ATTRIBUTES);
+    if (!reader->stopped)
+        check_limits(reader, name, namespace_count, attribute_count);
     if (reader->stopped)
         return;
     if (reader->binder.depth == 0)
@@ -190,7 +249,8 @@ static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, con
     validate_text(reader);
     if (reader->validate)
         reader->validate->startElementNs(reader->validate_data, name, prefix, namespace, namespace_count,
-                                         namespaces, attribute_count, defaulted, attributes);
+                                         namespaces, attribute_count, defaulted,
+                                         attributes_for_validator(reader, attribute_count, attributes));
     Problem *problem = NULL;
     binder_open(&reader->binder, (const char *)namespace, (const char *)name, &problem);
     record(reader, problem, false);
@@ -218,12 +278,6 @@ static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const
 
 static int supply_input(void *data, char *destination, int capacity) {
     Reader *reader = data;
-    /* Checked here because the parser's cost comes before the element's callback. */
-    const xmlParserCtxt *parser = reader->parser;
-    if (parser &&
-        (parser->maxatts > 4 * WORDS_PER_ATTRIBUTE * MAX_ATTRIBUTES || parser->nsNr > 2 * MAX_ATTRIBUTES))
-        STOP(reader, REASON_LIMIT_EXCEEDED, "an element is over the limit of %d attributes or namespaces",
-             MAX_ATTRIBUTES);
     Bytes *rest = &reader->input.xml;
     size_t length = reader->stopped ? 0 : rest->length < (size_t)capacity ? rest->length : (size_t)capacity;
     memcpy(destination, rest->data, length);
@@ -246,11 +300,9 @@ static void parse(Reader *reader) {
     reader->parser = memory_require(
         xmlCreateIOParserCtxt(&handler, reader, supply_input, NULL, reader, XML_CHAR_ENCODING_NONE));
     xmlCtxtUseOptions(reader->parser, reader->input.parser_options);
-    bool parsed =
-        xmlParseDocument(reader->parser) == 0 && reader->parser->wellFormed && reader->parser->nsWellFormed;
-    if (!parsed || reader->input.damage)
-        STOP(reader, REASON_NOT_WELL_FORMED, "%s", text_or(reader->input.damage, "not well-formed XML"));
-    if (!reader->bod->problems && xmlSchemaIsValid(reader->validator) != 1)
+    if (xmlParseDocument(reader->parser) != 0 || reader->input.damage[0] || reader->is_cut_at_crowd)
+        stop_parsing(reader, "not well-formed XML");
+    if (!reader->bod->problems && !reader->was_accepted && xmlSchemaIsValid(reader->validator) != 1)
         STOP(reader, REASON_SCHEMA_VIOLATION, "not valid under the schema");
 
     reader->stopped = true;
@@ -274,30 +326,50 @@ static void distrust_header(Header *header) {
     };
 }
 
-Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message) {
+static void cut_at_crowd(Reader *reader) {
+    Bytes *xml = &reader->input.xml;
+    const char *crowd = reader->was_accepted ? NULL : crowded_tag(*xml, 2 * (size_t)MAX_ATTRIBUTES);
+    reader->is_cut_at_crowd = crowd != NULL;
+    xml->length = crowd ? (size_t)(crowd - xml->data) + 1 : xml->length;
+}
+
+static Bod *read_message(Arena *arena, Arena *noun_arena, Bytes message, bool was_accepted) {
     schemas_load();
     Bod *bod = ARENA_NEW(arena, Bod);
-    Reader reader = {.arena = arena, .bod = bod, .input = encoding_prepare(message)};
+    Reader reader = {.arena = arena,
+                     .bod = bod,
+                     .was_accepted = was_accepted,
+                     .input = encoding_prepare(message, was_accepted)};
     reader.binder.arena = arena;
     reader.binder.noun_arena = noun_arena;
     reader.binder.bod = bod;
+    cut_at_crowd(&reader);
     if (reader.input.xml.length > 0)
         parse(&reader);
     else
         problem_add(arena, &bod->problems, REASON_NOT_WELL_FORMED, "%s",
-                    text_or(reader.input.damage, "the message is empty"))
+                    reader.input.damage[0] ? reader.input.damage : "the message is empty")
             ->line = 1;
     if (reader.valid_header)
         bod->header = *reader.valid_header;
     else
         distrust_header(&bod->header);
     buffer_free(&reader.text);
+    buffer_free(&reader.attributes);
     buffer_free(&reader.input.converted);
     return bod;
 }
 
 Bod *bod_read(Arena *arena, Bytes message) {
-    return bod_read_apart(arena, arena, message);
+    return read_message(arena, arena, message, false);
+}
+
+Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message) {
+    return read_message(arena, noun_arena, message, false);
+}
+
+Bod *bod_read_journalled(Arena *arena, Bytes message) {
+    return read_message(arena, arena, message, true);
 }
 
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {

@@ -12,5 +12,9 @@ Bod *bod_read(Arena *arena, Bytes message);
  * the header, the reply code and the options stay. */
 Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message);
 
+/* For a message that some build has accepted. What builds have differed on is let pass: undefined bytes, the
+ * number of namespaces, and the form of values that we do not use. */
+Bod *bod_read_journalled(Arena *arena, Bytes message);
+
 /* For a client. A reply that cannot be read, or a ConfirmBOD with an error, is a failure. */
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error);

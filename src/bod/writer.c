@@ -160,6 +160,12 @@ Bod *bod_new(Arena *arena, const BodType *type, const char *sender) {
     return bod;
 }
 
+void bod_write_marker(Arena *arena, const char *sender, Buffer *xml) {
+    Bod *marker = bod_new(arena, bod_type_of_service(SERVICE_GET_BY_CIRID), sender);
+    marker->request.cirid.text = "none";
+    bod_write_request(arena, marker, xml);
+}
+
 void bod_write_request(Arena *arena, Bod *bod, Buffer *xml) {
     bod->header.options = options_write(arena, &bod->request.options);
     bod_write(bod, SIZE_MAX, xml);

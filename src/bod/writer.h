@@ -12,3 +12,6 @@ Bod *bod_new(Arena *arena, const BodType *type, const char *sender);
 
 /* Writes such a request, with the Options element that bod->request.options calls for. */
 void bod_write_request(Arena *arena, Bod *bod, Buffer *xml);
+
+/* A Get that finds nothing. Its reply shows that its queue has been answered up to it. */
+void bod_write_marker(Arena *arena, const char *sender, Buffer *xml);

@@ -50,6 +50,12 @@ typedef struct {
 /* A `prefetch` of 0 means that deliveries need no acknowledgement. Bodies over `size_limit` go to disk. */
 bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size_limit, Error *error);
 
+/* The same, and takes even messages whose headers rabbitmq-c cannot decode. From here on the Broker can only
+ * receive, settle, add consumers in this way, and close; and it does not notice a broker that has gone
+ * silent. */
+bool broker_consume_anything(Broker *broker, const char *queue, int prefetch, size_t size_limit,
+                             Error *error);
+
 /* Never waits. Call it, or broker_keep_alive, a few times in each heartbeat. */
 bool broker_next(Broker *broker, BrokerEvent *event, Error *error);
 
@@ -67,9 +73,12 @@ struct pollfd broker_socket(const Broker *broker);
 bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error *error);
 
 /* For just before closing. A channel holds acknowledgements back while a quorum queue is busy, and closing
- * would lose them; cancelling the subscription waits for the queue. Not for an ordered queue, where that
- * would start the next consumer while we still hold messages. */
+ * would lose them; cancelling the subscription waits for the queue. Deliveries that are on their way then
+ * go back ahead of those that we hold, so this is not for a queue whose order can be kept otherwise. */
 void broker_flush_acknowledgements(Broker *broker);
+
+/* Puts a delivery back at the head of its queue, which counts that against its delivery limit. */
+bool broker_give_back(Broker *broker, uint64_t tag, Error *error);
 
 /* Leaves a delivery to its queue's dead-letter exchange. */
 bool broker_reject(Broker *broker, uint64_t tag, Error *error);

@@ -59,6 +59,12 @@ static bool explain_silence(Client *client, Error *error) {
                     broker_address(client->broker));
     if (!topology_inspect(client->broker, client->last_queue, &queue, error))
         return false;
+    if (!queue.is_known)
+        return fail(
+            error, ERROR_UNAVAILABLE,
+            "no processor answered within %g s: the request is still in queue \"%s\" or being executed; see "
+            "\"cirbus status\", or raise --timeout",
+            seconds, client->last_queue);
     if (queue.consumers == 0)
         return fail(
             error, ERROR_UNAVAILABLE,

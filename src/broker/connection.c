@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "broker/frames.h"
 
 enum { FRAME_MAX = 131072, CONNECT_SECONDS = 5, RPC_SECONDS = 20, CLOSE_MS = 3000, UNREAD_LIMIT_MS = 600000 };
 
@@ -104,9 +105,12 @@ bool fail_on_close(Broker *broker, const amqp_method_t *method, const char *doin
                          &(amqp_connection_close_ok_t){0});
         broker->is_open = false;
     }
+    static const char too_large[] = "message size";
+    bool is_about_size = memmem(close->reply_text.bytes, close->reply_text.len, too_large, strlen(too_large));
     return fail(error, close->reply_code == AMQP_CONNECTION_FORCED ? ERROR_UNAVAILABLE : ERROR_REFUSED,
-                "could not %s: broker %s says: %.*s", doing, broker->address, (int)close->reply_text.len,
-                (const char *)close->reply_text.bytes);
+                "could not %s: broker %s says: %.*s%s", doing, broker->address, (int)close->reply_text.len,
+                (const char *)close->reply_text.bytes,
+                is_about_size ? "; send less at a time, or raise max_message_size in rabbitmq.conf" : "");
 }
 
 static bool check_rpc(Broker *broker, amqp_rpc_reply_t reply, const char *doing, Error *error) {
@@ -142,6 +146,9 @@ static bool open_socket(Broker *broker, const BrokerSettings *settings, const Ad
                                                : memory_require(amqp_tcp_socket_new(broker->connection));
     if (!socket)
         return false;
+    broker->tls = NULL;
+    if (address->parts.ssl)
+        frames_watch_tls(broker, socket);
     int status = amqp_socket_open_noblock(socket, address->parts.host, address->parts.port,
                                           &(struct timeval){.tv_sec = CONNECT_SECONDS});
     if (status != AMQP_STATUS_OK)
@@ -215,13 +222,11 @@ static void call_discarding(Broker *broker, amqp_channel_t channel, amqp_method_
     for (int64_t deadline = clock_millis() + CLOSE_MS;
          status == AMQP_STATUS_OK || status == AMQP_STATUS_TIMEOUT;) {
         amqp_frame_t frame;
-        amqp_maybe_release_buffers(broker->connection);
-        status =
-            amqp_simple_wait_frame_noblock(broker->connection, &frame, &(struct timeval){.tv_usec = 100000});
+        status = frame_read(broker, &frame, 100000);
         if (status == AMQP_STATUS_OK && frame.frame_type == AMQP_FRAME_METHOD &&
             frame.payload.method.id == answer)
             return;
-        if (status == AMQP_STATUS_OK)
+        if (status == AMQP_STATUS_OK && frame.frame_type != AMQP_FRAME_HEARTBEAT)
             deadline = clock_millis() + CLOSE_MS;
         if (clock_millis() > deadline)
             return;
@@ -246,6 +251,8 @@ void broker_close(Broker *broker) {
     amqp_destroy_connection(broker->connection);
     message_free(broker->incoming);
     buffer_free(&broker->unconfirmed);
+    buffer_free(&broker->input);
+    empty_amqp_pool(&broker->decoded);
     arena_free(&broker->arena);
     free(broker);
 }

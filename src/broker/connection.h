@@ -15,7 +15,7 @@
 
 #include "broker/broker.h"
 
-enum { CHANNEL = 1 };
+enum { CHANNEL = 1, SPARE_CHANNEL = 2 };
 
 struct Broker {
     Arena arena;
@@ -25,7 +25,14 @@ struct Broker {
     bool is_open; /* and has not failed */
     bool is_blocked;
 
-    const char *consumer_tag;
+    bool reads_own_frames; /* the next four are for that; see frames.h */
+    void *tls;
+    Buffer input;
+    size_t input_used;
+    amqp_pool_t decoded;
+
+    const char *consumer_tag; /* the latest */
+    int consumer_count;
     size_t size_limit;
     bool rejects_undecodable;
     Message *incoming; /* while its frames arrive */
@@ -33,6 +40,7 @@ struct Broker {
     bool incoming_is_return;
 
     size_t frame_size;
+    bool wants_confirms;
     uint64_t sequence;
     Buffer unconfirmed; /* a flag for each message from the first that is unconfirmed to the last published */
     bool (*on_stall)(void *);

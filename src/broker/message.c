@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "broker/names.h"
 
 /* Enough for the header of a BOD, so that its refusal can name it. */
 enum { KEPT_OF_OVERSIZED = 65536 };
@@ -42,6 +43,11 @@ Bytes properties_text(const Properties *properties, const char *name) {
 
 int64_t properties_number(const Properties *properties, const char *name) {
     return find_header(properties, name).number;
+}
+
+int64_t letter_order(const Properties *properties) {
+    int64_t order = properties_number(properties, HEADER_ORDER);
+    return order > 0 && order < INT64_MAX / 2 ? order : 0;
 }
 
 Message *message_new(void) {

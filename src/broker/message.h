@@ -32,10 +32,17 @@ void properties_add_flag(Arena *arena, Properties *properties, const char *name)
 Bytes properties_text(const Properties *properties, const char *name);
 int64_t properties_number(const Properties *properties, const char *name);
 
+/* The header cir-order, or 0 if it is absent or is none of ours. */
+int64_t letter_order(const Properties *properties);
+
+enum { NO_PRIORITY = -1 };
+
 /* A message that has arrived. It owns all that it points to. */
 typedef struct {
     Arena arena;
     uint64_t tag;
+    bool is_redelivered;
+    int priority; /* NO_PRIORITY if it has none */
     Bytes routing_key;
     Properties properties;
     size_t size;

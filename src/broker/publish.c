@@ -12,6 +12,7 @@
 enum { SHORT_STRING = 255, MAX_HEADERS = 16, BODY_FRAME = 65536, FRAME_OVERHEAD = 8, STALL_CHECK_MS = 200 };
 
 bool broker_confirm_publishing(Broker *broker, Error *error) {
+    broker->wants_confirms = true;
     amqp_confirm_select(broker->connection, CHANNEL);
     return check_reply(broker, "ask for confirms", error);
 }
@@ -128,8 +129,10 @@ bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error) {
         return fail(error, ERROR_REFUSED,
                     "could not keep a message of %zu bytes in a temporary file; is TMPDIR full?",
                     original->size);
-    broker->sequence++;
-    buffer_add_char(&broker->unconfirmed, true);
+    if (broker->wants_confirms) {
+        broker->sequence++;
+        buffer_add_char(&broker->unconfirmed, true);
+    }
     return await_room(broker, error) &&
            check_status(broker,
                         amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_PUBLISH_METHOD, &method),

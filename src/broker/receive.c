@@ -4,27 +4,49 @@
 
 #include "base/clock.h"
 #include "base/ids.h"
-#include "base/text.h"
 #include "broker/connection.h"
-#include "broker/names.h"
+#include "broker/frames.h"
+
+/* A queue takes a closed channel's messages back consumer by consumer, in the order of their tags. */
+static amqp_bytes_t next_consumer_tag(Broker *broker) {
+    Uuid random = id_random();
+    broker->consumer_tag =
+        arena_printf(&broker->arena, "%04d-%s", broker->consumer_count++, id_format(&random).text);
+    return amqp_cstring_bytes(broker->consumer_tag);
+}
 
 bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size_limit, Error *error) {
     const char *doing = arena_printf(&broker->arena, "consume from queue \"%s\"", queue);
     broker->size_limit = size_limit;
-    broker->rejects_undecodable = prefetch > 0 && !text_equal(queue, QUEUE_DEAD);
+    broker->rejects_undecodable = prefetch > 0;
     amqp_basic_qos(broker->connection, CHANNEL, 0, (uint16_t)prefetch, false);
     if (!check_reply(broker, doing, error))
         return false;
-    Uuid tag = id_random();
-    broker->consumer_tag = arena_text(&broker->arena, id_format(&tag).text);
-    amqp_basic_consume(broker->connection, CHANNEL, amqp_cstring_bytes(queue),
-                       amqp_cstring_bytes(broker->consumer_tag), false, prefetch == 0, false,
-                       amqp_empty_table);
+    amqp_basic_consume(broker->connection, CHANNEL, amqp_cstring_bytes(queue), next_consumer_tag(broker),
+                       false, prefetch == 0, false, amqp_empty_table);
     return check_reply(broker, doing, error);
+}
+
+bool broker_consume_anything(Broker *broker, const char *queue, int prefetch, size_t size_limit,
+                             Error *error) {
+    broker->size_limit = size_limit;
+    broker->reads_own_frames = true;
+    amqp_basic_qos_t limit = {.prefetch_count = (uint16_t)prefetch};
+    amqp_basic_consume_t consume = {.queue = amqp_cstring_bytes(queue),
+                                    .consumer_tag = next_consumer_tag(broker)};
+    return check_status(broker, amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_QOS_METHOD, &limit),
+                        error) &&
+           check_status(broker,
+                        amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_CONSUME_METHOD, &consume),
+                        error);
 }
 
 bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error *error) {
     return check_status(broker, amqp_basic_ack(broker->connection, CHANNEL, tag, and_all_before), error);
+}
+
+bool broker_give_back(Broker *broker, uint64_t tag, Error *error) {
+    return check_status(broker, amqp_basic_reject(broker->connection, CHANNEL, tag, true), error);
 }
 
 bool broker_reject(Broker *broker, uint64_t tag, Error *error) {
@@ -61,6 +83,7 @@ static void copy_properties(Message *message, const amqp_basic_properties_t *fro
         .timestamp = from->_flags & AMQP_BASIC_TIMESTAMP_FLAG ? (int64_t)from->timestamp : 0,
     };
 #undef COPY
+    message->priority = from->_flags & AMQP_BASIC_PRIORITY_FLAG ? from->priority : NO_PRIORITY;
     for (int i = 0; from->_flags & AMQP_BASIC_HEADERS_FLAG && i < from->headers.num_entries; i++)
         copy_header(message, &from->headers.entries[i]);
 }
@@ -96,6 +119,7 @@ static bool take_method(Broker *broker, const amqp_method_t *method, BrokerEvent
     switch (method->id) {
     case AMQP_BASIC_DELIVER_METHOD:
         start_message(broker, deliver->delivery_tag, deliver->routing_key, false);
+        broker->incoming->is_redelivered = deliver->redelivered;
         return true;
     case AMQP_BASIC_RETURN_METHOD:
         start_message(broker, 0, ((const amqp_basic_return_t *)method->decoded)->routing_key, true);
@@ -142,10 +166,8 @@ bool broker_next(Broker *broker, BrokerEvent *event, Error *error) {
     *event = (BrokerEvent){.kind = BROKER_QUIET};
     while (event->kind == BROKER_QUIET) {
         amqp_frame_t frame;
-        amqp_maybe_release_buffers(broker->connection);
         /* With a timeout of exactly zero the library would never notice missed heartbeats. */
-        int status =
-            amqp_simple_wait_frame_noblock(broker->connection, &frame, &(struct timeval){.tv_usec = 1});
+        int status = frame_read(broker, &frame, 1);
         if (status == AMQP_STATUS_TIMEOUT)
             return true;
         /* Headers that the library cannot decode would come back for ever. */

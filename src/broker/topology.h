@@ -9,6 +9,9 @@ bool topology_declare_shared(Broker *broker, Error *error);
 /* A queue of requests. An ordered one delivers to one consumer at a time. */
 bool topology_declare_requests(Broker *broker, const char *queue, bool ordered, Error *error);
 
+/* cir.status. */
+bool topology_declare_status(Broker *broker, Error *error);
+
 /* A queue that lasts as long as this connection. Its name lasts as long too. */
 const char *topology_declare_private(Broker *broker, Error *error);
 
@@ -16,8 +19,9 @@ bool topology_bind(Broker *broker, const char *queue, const char *exchange, cons
                    Error *error);
 
 typedef struct {
+    bool is_known; /* from RabbitMQ 4.2.6, looking takes a permission that senders lack */
     int64_t ready, consumers;
 } QueueState;
 
-/* Fails, and so ends the Broker's use, if the queue does not exist. */
+/* Fails if the queue does not exist. The Broker can be used on after that. */
 bool topology_inspect(Broker *broker, const char *queue, QueueState *state, Error *error);

@@ -49,19 +49,32 @@ static const Column columns[] = {
 
 typedef struct {
     const Flags *flags;
-    LetterWalk walk;
+    Pile pile;
     Output output;
     int64_t count; /* of the letters chosen */
 } Visit;
 
-typedef bool Action(Visit *visit, const Letter *letter, Error *error);
+typedef bool Action(Visit *visit, Letter *letter, Error *error);
 
 static bool is_chosen(const Flags *flags, const Letter *letter) {
     return (!flags->bod_ids.count || text_listed(flags->bod_ids.items, letter->bod_id.data)) &&
            (!flags->reasons.count || text_listed(flags->reasons.items, letter->reason.data));
 }
 
-static bool visit_letters(Invocation *invocation, Action *action, int64_t *count, Error *error) {
+static bool visit_chosen(Visit *visit, Action *action, Error *error) {
+    const Flags *flags = visit->flags;
+    for (size_t i = 0; i < visit->pile.count && (!flags->limit || visit->count < flags->limit); i++) {
+        if (!is_chosen(flags, &visit->pile.letters[i]))
+            continue;
+        visit->count++;
+        if (!action(visit, &visit->pile.letters[i], error))
+            return false;
+    }
+    return true;
+}
+
+/* One of the actions is given. Printing comes when the letters are back, since a pager can make it last. */
+static bool visit_letters(Invocation *invocation, Action *mark, Action *print, int64_t *count, Error *error) {
     Flags *flags = invocation->flags;
     for (size_t i = 0; i < invocation->operands.count; i++)
         text_list_add(invocation->arena, &flags->bod_ids, invocation->operands.items[i]);
@@ -69,47 +82,43 @@ static bool visit_letters(Invocation *invocation, Action *action, int64_t *count
     if (!settings_for_broker(invocation->arena, &invocation->settings, &broker, error))
         return false;
     Visit visit = {.flags = flags, .output = output_start(flags->format, columns)};
-    bool going = letters_open(&visit.walk, &broker, invocation->settings.timeout, error);
-    Letter letter;
-    while (going && (!flags->limit || visit.count < flags->limit) &&
-           (going = letters_next(&visit.walk, &letter, error)) && letter.message) {
-        if (is_chosen(flags, &letter)) {
-            going = action(&visit, &letter, error);
-            visit.count++;
-        }
-    }
-    going = going && letters_finish(&visit.walk, error);
-    letters_close(&visit.walk);
+    Pile *pile = &visit.pile;
+    bool going = letters_open(pile, &broker, invocation->settings.timeout, error) &&
+                 (!mark || visit_chosen(&visit, mark, error)) && letters_settle(pile, error);
+    letters_release(pile);
+    if (going && pile->caution.kind && pile->count > 0)
+        tell("warning: could not check that no delivery-limit policy lets looking destroy letters: %s",
+             pile->caution.message);
+    going = going && (!print || visit_chosen(&visit, print, error));
+    letters_close(pile);
     output_finish(&visit.output);
     *count = visit.count;
     return going;
 }
 
-static const char *shown(const Letter *letter, Bytes text) {
-    return text_printable(&letter->message->arena, text, SIZE_MAX);
+static const char *shown(Arena *arena, Bytes text) {
+    return text_printable(arena, text, SIZE_MAX);
 }
 
-static bool list_letter(Visit *visit, const Letter *letter, Error *error) {
+static bool list_letter(Visit *visit, Letter *letter, Error *error) {
     (void)error;
-    int64_t seconds = letter->message->properties.timestamp;
+    Arena arena = {0};
+    int64_t seconds = letter->properties.timestamp;
     bool has_time = seconds > 0 && seconds < INT64_MAX / 1000000;
     MomentText time = moment_format(has_time ? seconds * 1000000 : 0);
     output_row(&visit->output,
-               (const char *[]){
-                   output_time(&letter->message->arena, &visit->output, has_time ? time.text : NULL),
-                   shown(letter, letter->reason), shown(letter, letter->queue), shown(letter, letter->user),
-                   shown(letter, letter->sender), shown(letter, letter->bod_id),
-                   text_of_number(&letter->message->arena, (int64_t)letter->message->size),
-                   shown(letter, letter->detail)});
+               (const char *[]){output_time(&arena, &visit->output, has_time ? time.text : NULL),
+                                shown(&arena, letter->reason), shown(&arena, letter->queue),
+                                shown(&arena, letter->user), shown(&arena, letter->sender),
+                                shown(&arena, letter->bod_id), text_of_number(&arena, (int64_t)letter->size),
+                                shown(&arena, letter->detail)});
+    arena_free(&arena);
     return true;
 }
 
-static bool show_letter(Visit *visit, const Letter *letter, Error *error) {
-    (void)visit;
+static bool show_letter(Visit *visit, Letter *letter, Error *error) {
     Buffer body = {0};
-    bool read =
-        message_read_body(letter->message, &body) ||
-        fail(error, ERROR_REFUSED, "could not keep a large letter in a temporary file; is TMPDIR full?");
+    bool read = letters_read_body(&visit->pile, letter, &body, error);
     tell("%s, from queue \"%s\", user \"%s\", BODID \"%s\": %s", letter->reason.data, letter->queue.data,
          letter->user.data, letter->bod_id.data, letter->detail.data);
     output_document(buffer_bytes(&body));
@@ -117,19 +126,22 @@ static bool show_letter(Visit *visit, const Letter *letter, Error *error) {
     return read;
 }
 
-static bool retry_letter(Visit *visit, const Letter *letter, Error *error) {
+static bool retry_letter(Visit *visit, Letter *letter, Error *error) {
+    (void)error;
     Bytes origin = letter->queue.length ? letter->queue : bytes_of(QUEUE_REQUESTS);
-    return letters_retry(&visit->walk, visit->flags->queue ? bytes_of(visit->flags->queue) : origin, error);
+    letter->retry_to = visit->flags->queue ? bytes_of(visit->flags->queue) : origin;
+    return true;
 }
 
-static bool drop_letter(Visit *visit, const Letter *letter, Error *error) {
-    (void)letter;
-    return letters_drop(&visit->walk, error);
+static bool drop_letter(Visit *visit, Letter *letter, Error *error) {
+    (void)visit, (void)error;
+    letter->is_dropped = true;
+    return true;
 }
 
 static bool list(Invocation *invocation, Error *error) {
     int64_t count;
-    if (!visit_letters(invocation, list_letter, &count, error))
+    if (!visit_letters(invocation, NULL, list_letter, &count, error))
         return false;
     if (count == 0)
         tell("no such dead letters");
@@ -138,7 +150,7 @@ static bool list(Invocation *invocation, Error *error) {
 
 static bool show(Invocation *invocation, Error *error) {
     int64_t count;
-    return visit_letters(invocation, show_letter, &count, error) &&
+    return visit_letters(invocation, NULL, show_letter, &count, error) &&
            (count > 0 || fail(error, ERROR_REFUSED, "no such dead letter"));
 }
 
@@ -147,7 +159,7 @@ static bool remove_letters(Invocation *invocation, Action *action, const char *d
     int64_t count;
     if (!flags->all && !flags->bod_ids.count && !flags->reasons.count && !invocation->operands.count)
         return fail(error, ERROR_USAGE, "say which letters: a BODID, --reason or --all");
-    if (!visit_letters(invocation, action, &count, error))
+    if (!visit_letters(invocation, action, NULL, &count, error))
         return false;
     printf("%s %" PRId64 " letter%s\n", done, count, count == 1 ? "" : "s");
     return count > 0 || !flags->bod_ids.count || answer_no(error);

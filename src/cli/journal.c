@@ -152,7 +152,7 @@ static bool show_record(Arena *arena, const Flags *flags, const Record *record, 
     Buffer request = {0};
     Receipt receipt;
     bool intact = record_message(record, &request) && receipt_of_record(arena, record, &receipt);
-    const Bod *bod = intact ? bod_read(arena, buffer_bytes(&request)) : NULL;
+    const Bod *bod = intact ? bod_read_journalled(arena, buffer_bytes(&request)) : NULL;
     if (!bod || bod->problems) {
         buffer_free(&request);
         return fail(error, ERROR_REFUSED,

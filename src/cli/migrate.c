@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "cli/subcommand.h"
+#include "store/unlogged.h"
 
 static bool run(Invocation *invocation, Error *error) {
     int before = 0, latest = migrate_latest_version();
@@ -12,6 +13,10 @@ static bool run(Invocation *invocation, Error *error) {
         printf("database %s is at schema version %d already\n", store_address(store), latest);
     else if (migrated)
         printf("migrated database %s from schema version %d to %d\n", store_address(store), before, latest);
+    const char *unlogged;
+    migrated = migrated && unlogged_repair(store, invocation->arena, &unlogged, error);
+    if (migrated && unlogged)
+        printf("made the unlogged table(s) %s logged again; take a new backup\n", unlogged);
     store_close(store);
     return migrated;
 }
@@ -20,7 +25,7 @@ const Subcommand migrate_subcommand = {
     .name = "migrate",
     .summary = "bring the database's schema up to date",
     .details = "Creates the schema \"cirbus\", or applies the migrations that it lacks, in one transaction. "
-               "\"serve\" does the same when it starts.",
+               "\"serve\" does the same when it starts. Also makes any table that is unlogged logged again.",
     .example = "cirbus migrate --database-url postgresql://cirbus@db/cirbus",
     .groups = FOR_DATABASE,
     .run = run,

@@ -51,10 +51,8 @@ typedef struct {
 /* A reply that comes only on error cannot be waited for. But a queue is answered in order, so once a Get sent
  * behind the BOD has been answered, no reply to the BOD is coming. */
 static bool send_marker(Arena *arena, Sender *sender, uint64_t *ticket, Error *error) {
-    Bod *marker = bod_new(arena, bod_type_of_service(SERVICE_GET_BY_CIRID), "cirbus send");
-    marker->request.cirid.text = "none";
     Buffer xml = {0};
-    bod_write_request(arena, marker, &xml);
+    bod_write_marker(arena, "cirbus send", &xml);
     bool sent = client_send(&sender->client, sender->flags->queue, buffer_bytes(&xml), ticket, error);
     buffer_free(&xml);
     return sent;
@@ -76,7 +74,7 @@ static bool await_reply(Sender *sender, uint64_t wanted, uint64_t last, Delivery
 static bool deliver(Arena *arena, Sender *sender, Bytes message, Delivery *delivery, Error *error) {
     const Bod *bod = bod_read(arena, message);
     ReplyWish wish = bod_reply_wish(bod);
-    QueueState queue = {.consumers = 1};
+    QueueState queue = {0};
     uint64_t ticket, marker;
     delivery->is_invalid = bod->problems || bod->type->verb == VERB_REPLY;
     delivery->silence = wish == REPLY_ON_ERROR
@@ -87,7 +85,7 @@ static bool deliver(Arena *arena, Sender *sender, Bytes message, Delivery *deliv
         return false;
     if (!client_send(&sender->client, sender->flags->queue, message, &ticket, error))
         return false;
-    if (wish == REPLY_NEVER || queue.consumers == 0)
+    if (wish == REPLY_NEVER || (queue.is_known && queue.consumers == 0))
         return client_await_confirm(&sender->client, error);
     if (wish == REPLY_ALWAYS || delivery->is_invalid || text_equal(sender->flags->queue, QUEUE_QUERIES))
         return await_reply(sender, ticket, ticket, delivery, error);
@@ -109,7 +107,7 @@ static void report(Arena *arena, Sender *sender, const char *path, const Deliver
         output_document(buffer_bytes(&reply->body));
 
     if (duplicate)
-        tell("%s: a duplicate: these bytes were %s before, at position %" PRId64
+        tell("%s: a duplicate: this command was %s before, at position %" PRId64
              ", and this is the reply of that time; --fresh sends the BOD as a new one",
              path, outcome, position);
     else if (reply)

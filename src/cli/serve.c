@@ -8,7 +8,7 @@ static bool check_queue_names(Arena *arena, const TextList *queues, Error *error
     for (size_t i = 0; i < queues->count; i++) {
         const char *name = queues->items[i];
         if (name[0] == '\0' || !text_equal(name, text_printable(arena, bytes_of(name), 255)) ||
-            text_starts_with(name, "amq.") || text_equal(name, QUEUE_DEAD))
+            text_starts_with(name, "amq.") || text_equal(name, QUEUE_DEAD) || text_equal(name, QUEUE_STATUS))
             return fail(error, ERROR_USAGE,
                         "queue: \"%s\" cannot be a queue of requests; choose a name such as cir.erp", name);
     }
@@ -24,7 +24,7 @@ static bool run(Invocation *invocation, Error *error) {
         .listen = settings->listen,
         .extra_queues = settings->queues.count ? settings->queues.items : no_queues,
         .rules = {settings->new_registries == CHOICE_ALLOW, settings->new_categories == CHOICE_ALLOW,
-                  settings->max_reply_size},
+                  (Duplicates)settings->duplicates, settings->max_reply_size},
         .max_request_size = settings->max_request_size,
         .publishes_events = settings->events == CHOICE_ON,
     };

@@ -26,7 +26,7 @@ typedef struct {
     int64_t timeout;
     TextList queues;
     const char *policy;
-    int new_registries, new_categories, events;
+    int new_registries, new_categories, duplicates, events;
     int64_t max_request_size, max_reply_size, query_timeout;
     const char *listen;
     int log_level, log_format;

@@ -37,6 +37,7 @@ void metrics_time_request(QueueMetrics *queue, int64_t micros) {
 void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_journalled) {
     if (receipt->duplicate)
         metrics->duplicates++;
+    metrics->stale_repeats += receipt->changed_at != 0;
     for (const Fault *fault = receipt->duplicate ? NULL : receipt->faults; fault; fault = fault->next)
         metrics->faults[fault->kind]++;
     int64_t known = metrics->journal_position;
@@ -47,12 +48,9 @@ void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_jou
 
 void metrics_explain_unreadiness(const Metrics *metrics, Buffer *text) {
     for (const QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
-        if (!queue->connected[SERVER_DATABASE])
-            buffer_printf(text, "%s: no connection to the database\n", queue->name);
-        else if (!queue->connected[SERVER_BROKER])
-            buffer_printf(text, "%s: no connection to the broker\n", queue->name);
-        else if (queue->blocked)
-            buffer_printf(text, "%s: the broker is short of memory or disk\n", queue->name);
+        const char *ailment = pulse_ailment(&queue->pulse);
+        if (ailment)
+            buffer_printf(text, "%s: %s\n", queue->name, ailment);
     }
 }
 
@@ -105,6 +103,11 @@ static void add_outcomes(Page *page, const Metrics *metrics) {
     add_sample(page, label(page, NULL, "reason", REASON_REPLY_REFUSED), metrics->refused_replies);
     add_single(page, "duplicates_total", "counter", "Commands answered from the journal.",
                metrics->duplicates);
+    add_single(page, "stale_repeats_total", "counter", "Duplicates whose entries had changed since.",
+               metrics->stale_repeats);
+    add_single(page, "mixed_priorities_total", "counter",
+               "Requests on an ordered queue whose priority was not the last one's.",
+               metrics->mixed_priorities);
     add_single(page, "unroutable_replies_total", "counter", "Replies that no queue took.",
                metrics->unroutable_replies);
     add_single(page, "unreported_faults_total", "counter", "Commands that had faults and asked for no reply.",
@@ -140,7 +143,7 @@ static void add_queues(Page *page, const QueueMetrics *queues) {
         for (Server server = 0; server < SERVER_COUNT; server++)
             add_sample(page,
                        label(page, label(page, NULL, "queue", queue->name), "server", server_names[server]),
-                       queue->connected[server]);
+                       queue->pulse.connected[server]);
 }
 
 void metrics_render(const Metrics *metrics, Buffer *text) {

@@ -5,18 +5,16 @@
 #include <stdatomic.h>
 
 #include "bod/bod.h"
+#include "monitor/pulse.h"
 
 typedef _Atomic int64_t Count;
-
-typedef enum { SERVER_BROKER, SERVER_DATABASE, SERVER_COUNT } Server;
 
 enum { DURATION_BUCKETS = 15 };
 
 typedef struct QueueMetrics {
     struct QueueMetrics *next;
     const char *name;
-    atomic_bool connected[SERVER_COUNT];
-    atomic_bool blocked;               /* by a broker's alarm */
+    Pulse pulse;
     Count oldest_received_at;          /* by clock_micros; 0 if no request is in flight */
     Count durations[DURATION_BUCKETS]; /* not cumulative */
     Count total_micros;
@@ -27,9 +25,10 @@ typedef struct {
     Count bods[SERVICE_COUNT][OUTCOME_COUNT];
     Count faults[FAULT_KIND_COUNT];
     Count dead_letters[REASON_COUNT], refused_replies;
-    Count duplicates, unroutable_replies, unreported_faults;
+    Count duplicates, stale_repeats, mixed_priorities, unroutable_replies, unreported_faults;
     Count reconnects[SERVER_COUNT];
     Count journal_position, event_lag, events;
+    Pulse relay; /* only `failing` and the trouble are kept */
 } Metrics;
 
 void metrics_add_queue(Metrics *metrics, Arena *arena, const char *name);

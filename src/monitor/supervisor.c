@@ -7,6 +7,15 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "base/text.h"
+
+int64_t supervisor_watchdog_ms(void) {
+    const char *watched = getenv("WATCHDOG_PID");
+    int64_t micros, process;
+    bool is_for_us = !watched || (text_parse_count(watched, &process) && process == getpid());
+    return is_for_us && text_parse_count(text_or(getenv("WATCHDOG_USEC"), ""), &micros) ? micros / 1000 : 0;
+}
+
 void supervisor_notify(const char *state) {
     const char *path = getenv("NOTIFY_SOCKET");
     struct sockaddr_un address = {.sun_family = AF_UNIX};

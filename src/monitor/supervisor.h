@@ -1,5 +1,10 @@
 /* supervisor.h: telling systemd how the service is, by the datagrams of sd_notify(3). */
 #pragma once
 
+#include <stdint.h>
+
+/* How soon systemd wants to hear "WATCHDOG=1" again; 0 if it does not. */
+int64_t supervisor_watchdog_ms(void);
+
 /* Does nothing unless NOTIFY_SOCKET is set, and never waits. */
 void supervisor_notify(const char *state);

@@ -7,13 +7,17 @@
 #include "broker/names.h"
 #include "store/journal.h"
 #include "store/migrate.h"
+#include "store/unlogged.h"
 
 /* Nothing in a batch is answered before its end, so these bound how long a quick BOD waits for others. */
 enum { BATCH_CALLS = 96, BATCH_BYTES = 256 * 1024 };
 
+enum { CHECK_BUSY_EVERY_MS = 250, CHECK_IDLE_EVERY_MS = 5000 };
+
 Executor executor_for(Processor *processor, const char *queue) {
     Executor executor = {.queue = queue,
                          .metrics = &processor->metrics,
+                         .pulse = &metrics_of_queue(&processor->metrics, queue)->pulse,
                          .primary_settings = processor->settings.store,
                          .away_since = clock_millis()};
     executor.primary_settings.purpose = queue;
@@ -25,6 +29,17 @@ Executor executor_for(Processor *processor, const char *queue) {
     return executor;
 }
 
+/* Version 0.1.0's audit could leave tables unlogged, and an upgrade must not then stop for an operator. */
+static bool repair_after_upgrade(Executor *executor, Error *error) {
+    Arena arena = {0};
+    const char *names;
+    bool repaired = unlogged_repair(executor->store, &arena, &names, error);
+    if (repaired && names)
+        log_event(LOG_WARNING, NULL, "made the unlogged table(s) %s logged again; take a new backup", names);
+    arena_free(&arena);
+    return repaired;
+}
+
 static bool bring_up_to_date(Executor *executor, Error *error) {
     int before;
     if (executor->settings.read_only) {
@@ -34,10 +49,11 @@ static bool bring_up_to_date(Executor *executor, Error *error) {
     }
     if (!migrate_apply(executor->store, &before, error))
         return false;
-    if (before != migrate_latest_version())
-        log_event(LOG_INFO, NULL, "migrated database %s to schema version %d", store_address(executor->store),
-                  migrate_latest_version());
-    return true;
+    if (before == migrate_latest_version())
+        return true;
+    log_event(LOG_INFO, NULL, "migrated database %s to schema version %d", store_address(executor->store),
+              migrate_latest_version());
+    return repair_after_upgrade(executor, error);
 }
 
 /* A failover may have gone back to an earlier position, so this one replaces any that was seen before. */
@@ -65,6 +81,7 @@ bool executor_connect(Executor *executor, Error *error) {
         *error = failure;
         return false;
     }
+    executor->pulse->failing = false;
     executor_fail(executor, NULL, &failure);
     executor->away_since = away_since;
     return true;
@@ -82,8 +99,10 @@ void executor_disconnect(Executor *executor, Job *jobs) {
 }
 
 void executor_fail(Executor *executor, Job *jobs, const Error *error) {
-    log_retry(executor->queue, error);
+    log_retry(executor->queue, executor->pulse, error);
     executor->metrics->reconnects[SERVER_DATABASE]++;
+    executor->is_proven = false;
+    executor->checked_at = 0;
     executor_disconnect(executor, jobs);
     backoff_fail(&executor->backoff);
 }
@@ -107,6 +126,8 @@ static void take_durable_batch(Executor *executor, Job *jobs) {
     if (has_command)
         eventfd_write(jobs->processor->commit_event, 1);
     executor->backoff = (Backoff){0};
+    executor->is_proven = true;
+    executor->pulse->failing = false;
 }
 
 /* A failure that is not the request's own is tried again on a new connection. That has to wait while jobs
@@ -125,8 +146,9 @@ static void take_failed_batch(Executor *executor, Job *jobs, const Error *error)
     }
     if (is_requests_own)
         return;
+    executor->pulse->failing = true;
     if (needs_flush)
-        log_retry(executor->queue, error);
+        log_retry(executor->queue, executor->pulse, error);
     else
         executor_fail(executor, jobs, error);
 }
@@ -179,25 +201,36 @@ static void add_calls(Executor *executor, Job *job) {
             return;
         batch_add(executor->store, job->call);
         job->state = JOB_SENT;
+        job->was_sent = true;
         calls++;
         if (job->call->is_large)
             return;
     }
 }
 
+static void run_batch(Executor *executor, Job *first) {
+    batch_begin(executor->store);
+    if (clock_millis() - executor->checked_at >= CHECK_BUSY_EVERY_MS) {
+        batch_add_check(executor->store);
+        executor->checked_at = clock_millis();
+    }
+    add_calls(executor, first);
+    batch_send(executor->store);
+    executor->is_running = true;
+}
+
 void executor_start(Executor *executor, Job *jobs) {
     Job *first = jobs;
     while (first && first->state >= JOB_DECIDED)
         first = first->next;
-    if (!executor->store || executor->is_running || !first || first->state == JOB_RECEIVED)
+    if (!executor->store || executor->is_running)
         return;
-    if (executor->settings.read_only && first->call->is_command) {
+    if (!jobs && (!executor->is_proven || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS))
+        run_batch(executor, NULL);
+    else if (!first || first->state == JOB_RECEIVED)
+        return;
+    else if (executor->settings.read_only && first->call->is_command)
         journal_denial(executor, jobs, first);
-        return;
-    }
-    batch_begin(executor->store);
-    if (first->state != JOB_EXECUTED)
-        add_calls(executor, first);
-    batch_send(executor->store);
-    executor->is_running = true;
+    else
+        run_batch(executor, first->state == JOB_EXECUTED ? NULL : first);
 }

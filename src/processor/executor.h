@@ -7,10 +7,13 @@
 typedef struct {
     const char *queue;
     Metrics *metrics;
+    Pulse *pulse;
     StoreSettings settings, primary_settings;
-    Store *store;    /* NULL while the database is away */
-    Store *primary;  /* opened on demand, for the few writes of a lane that reads from a standby */
-    bool is_running; /* a batch */
+    Store *store;       /* NULL while the database is away */
+    Store *primary;     /* opened on demand, for the few writes of a lane that reads from a standby */
+    bool is_running;    /* a batch */
+    bool is_proven;     /* a batch has been made durable since the last failure */
+    int64_t checked_at; /* by clock_millis */
     Backoff backoff;
     int64_t away_since; /* by clock_millis */
 } Executor;
@@ -29,7 +32,8 @@ void executor_fail(Executor *executor, Job *jobs, const Error *error);
 /* Takes the results that have arrived. Returns false if the connection was lost under the running batch. */
 bool executor_collect(Executor *executor, Job *jobs);
 
-/* Sends the next batch, if none is running and a job is waiting for one. */
+/* Sends the next batch, if none is running and a job is waiting for one. With no jobs, it now and then sends
+ * one that only checks that the database could serve some. */
 void executor_start(Executor *executor, Job *jobs);
 
 /* An idle connection that can write, or NULL. */

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "bod/reader.h"
+#include "bod/retry_key.h"
 #include "broker/names.h"
 #include "registry/limits.h"
 #include "store/command.h"
@@ -65,6 +66,9 @@ static void find_problems(Job *job) {
 }
 
 static Call *journal_call(Job *job, const Plan *plan, const char *denial) {
+    Rules rules = job->processor->settings.rules;
+    rules.duplicates =
+        policy_duplicates(job->processor->policy, job->message->properties.user_id, rules.duplicates);
     Bytes body = buffer_bytes(&job->message->body);
     Buffer compressed = {0};
     compress_bytes(body, &compressed);
@@ -76,9 +80,13 @@ static Call *journal_call(Job *job, const Plan *plan, const char *denial) {
         .sender = job->sender,
         .bod_id = job->bod_id,
         .bod = job->bod->type->name,
-        .rules = job->processor->settings.rules,
+        .rules = rules,
         .denial = denial,
         .body = buffer_bytes(&compressed),
+        .retry_key = service_is_command(plan->request->service)
+                         ? bod_retry_key(&job->arena, job->bod, job->user, &rules)
+                         : NULL,
+        .is_redelivery = job->message->is_redelivered || job->was_sent,
     };
     Call *call = command_call(&job->arena, &submission, plan);
     buffer_free(&compressed);
@@ -182,7 +190,15 @@ static Verdict conclude_query(Job *job) {
 
 static void log_receipt(Job *job, const Receipt *receipt) {
     const char *name = job->bod->type->name, *outcome = outcome_name(receipt->outcome);
-    if (receipt->duplicate)
+    if (receipt->changed_at)
+        log_event(
+            LOG_WARNING, JOB_FIELDS(job),
+            "sender \"%s\" repeated the %s of position %" PRId64
+            ", whose entries were changed at position %" PRId64
+            "; it is a duplicate, so it got the old reply and was not executed. If it is meant as a new "
+            "command, it needs a new BODID",
+            job->sender, name, receipt->position, receipt->changed_at);
+    else if (receipt->duplicate)
         log_event(LOG_DEBUG, JOB_FIELDS(job), "%s is a duplicate of position %" PRId64, name,
                   receipt->position);
     else if (receipt->faults)
@@ -191,6 +207,16 @@ static void log_receipt(Job *job, const Receipt *receipt) {
                   fault_describe(&job->arena, receipt->faults));
     else
         log_event(LOG_DEBUG, JOB_FIELDS(job), "%s %s at position %" PRId64, name, outcome, receipt->position);
+}
+
+/* A reply echoes its request's header, and a duplicate gets the first one's reply. */
+static const Bod *first_request(Job *job, const Receipt *receipt) {
+    Buffer message = {0};
+    const Bod *first = receipt->first_body.data && decompress_bytes(receipt->first_body, &message)
+                           ? bod_read_journalled(&job->arena, buffer_bytes(&message))
+                           : NULL;
+    buffer_free(&message);
+    return first && !first->problems ? first : job->bod;
 }
 
 static Verdict conclude_command(Job *job) {
@@ -202,7 +228,7 @@ static Verdict conclude_command(Job *job) {
     } else {
         log_receipt(job, receipt);
         if (reply_is_due(bod_reply_wish(job->bod), receipt->outcome))
-            verdict.reply = reply_to_command(&job->arena, job->bod, receipt);
+            verdict.reply = reply_to_command(&job->arena, first_request(job, receipt), receipt);
     }
     verdict.position = job->call->rolls_back ? 0 : receipt->position;
     return verdict;

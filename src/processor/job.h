@@ -32,6 +32,7 @@ typedef struct Job {
     const char *bod_id, *sender, *user;       /* printable, "" if absent; in the message's arena */
     int failures;                             /* of its call, that the database did not explain */
     int interruptions;                        /* how often the database was lost while its call ran */
+    bool was_sent;                            /* to the database, at some time */
     uint64_t reply_sequence, letter_sequence; /* unconfirmed publishes, or 0 */
     bool is_dead;                             /* a dead letter has been published for it */
 } Job;

@@ -22,6 +22,7 @@
 #include "broker/topology.h"
 #include "monitor/supervisor.h"
 #include "processor/outbox.h"
+#include "processor/priorities.h"
 #include "processor/trial.h"
 
 enum {
@@ -41,11 +42,13 @@ typedef struct {
     Processor *processor;
     const char *queue;
     QueueMetrics *metrics;
+    Pulse *pulse;
     Executor executor;
     Trial trial;
     Broker *consumer, *publisher; /* both or neither */
     Backoff backoff;
     Refusals refusals;
+    Priorities priorities;
     Job *jobs, **tail;
     size_t window_bytes;  /* of `jobs`; only add_job and drop_oldest_job change either */
     int64_t had_large_at; /* by clock_millis; 0 once the memory for it has been given back */
@@ -181,6 +184,7 @@ static bool publish(Lane *lane, Error *error) {
     for (; published && job && job->state == JOB_DECIDED; job = job->next) {
         if (job->message->size + (job->call ? job->call->result_size : 0) > LARGE_BYTES)
             lane->had_large_at = clock_millis();
+        priorities_note(&lane->priorities, job);
         published = outbox_publish(lane->publisher, job, lane->trial.silently, error);
         metrics_time_request(lane->metrics, clock_micros() - job->received_at);
     }
@@ -199,6 +203,8 @@ static bool acknowledge(Lane *lane, Error *error) {
         trial_end(&lane->trial, &lane->executor, lane->jobs, true);
         drop_oldest_job(lane);
         lane->backoff = (Backoff){0};
+        lane->pulse->answered_at = clock_millis();
+        lane->pulse->waiting_since = 0;
     }
     return last == 0 || broker_acknowledge(lane->consumer, last, true, error);
 }
@@ -232,12 +238,24 @@ static void announce_readiness(const Lane *lane) {
     supervisor_notify("READY=1\nSTATUS=serving");
 }
 
+static void note_pulse(Lane *lane) {
+    Pulse *pulse = lane->pulse;
+    int64_t now = clock_millis();
+    pulse->turned_at = now;
+    pulse->connected[SERVER_DATABASE] = lane->executor.store != NULL;
+    pulse->connected[SERVER_BROKER] = lane->consumer != NULL;
+    pulse->blocked = lane->is_blocked;
+    pulse->backend = lane->executor.is_running ? store_backend(lane->executor.store) : 0;
+    if (!lane->jobs && !lane->executor.is_running)
+        pulse->waiting_since = 0;
+    else if (!pulse->waiting_since)
+        pulse->waiting_since = now;
+}
+
 static void note_state(Lane *lane) {
-    lane->metrics->connected[SERVER_DATABASE] = lane->executor.store != NULL;
-    lane->metrics->connected[SERVER_BROKER] = lane->consumer != NULL;
-    lane->metrics->blocked = lane->is_blocked;
+    note_pulse(lane);
     lane->metrics->oldest_received_at = lane->jobs ? lane->jobs->received_at : 0;
-    bool is_ready = lane->executor.store && lane->consumer;
+    bool is_ready = lane->executor.store && lane->consumer && !lane->pulse->failing;
     if (is_ready == lane->is_ready)
         return;
     lane->is_ready = is_ready;
@@ -277,11 +295,14 @@ static void serve_broker(Lane *lane) {
                   "leaving the queue until the database is back");
         leave_broker(lane, true);
     }
-    if (!lane->consumer && (!lane->executor.store || !backoff_is_over(&lane->backoff)))
+    if (!lane->consumer)
+        executor_start(&lane->executor, NULL);
+    if (!lane->consumer &&
+        (!lane->executor.store || !lane->executor.is_proven || !backoff_is_over(&lane->backoff)))
         return;
     if ((lane->consumer || join_broker(lane, &error)) && advance(lane, &error))
         return;
-    log_retry(lane->queue, &error);
+    log_retry(lane->queue, lane->pulse, &error);
     lane->processor->metrics.reconnects[SERVER_BROKER]++;
     leave_broker(lane, error.kind == ERROR_UNAVAILABLE);
     backoff_fail(&lane->backoff);
@@ -297,7 +318,8 @@ static void give_memory_back(Lane *lane) {
 }
 
 static bool is_finished(const Lane *lane) {
-    bool can_go_on = lane->is_ready && !lane->is_blocked && lane->jobs && lane->jobs->state != JOB_RECEIVED;
+    bool can_go_on = lane->is_ready && !lane->is_blocked && !pulse_is_stuck(lane->pulse) && lane->jobs &&
+                     lane->jobs->state != JOB_RECEIVED;
     return lane->processor->stopping && !can_go_on;
 }
 
@@ -306,6 +328,7 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
                  .queue = queue,
                  .metrics = metrics_of_queue(&processor->metrics, queue),
                  .executor = executor_for(processor, queue)};
+    lane.pulse = &lane.metrics->pulse;
     lane.tail = &lane.jobs;
     bool usable = true;
     while (!is_finished(&lane) && (usable = executor_connect(&lane.executor, error))) {
@@ -316,6 +339,7 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
             await_work(&lane);
         give_memory_back(&lane);
     }
+    trial_adjourn(&lane.trial, &lane.executor);
     leave_broker(&lane, true);
     executor_disconnect(&lane.executor, NULL);
     return usable;

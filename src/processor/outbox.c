@@ -15,7 +15,7 @@ static void pass_trace_on(Arena *arena, const Message *request, Properties *to) 
 }
 
 static bool is_direct(Bytes reply_to) {
-    return text_starts_with(reply_to.data, "amq.rabbitmq.reply-to");
+    return text_starts_with(reply_to.data, DIRECT_REPLIES);
 }
 
 /* RabbitMQ decodes a direct reply-to address, and some that it did not make itself crash the channel. */
@@ -81,6 +81,9 @@ static bool publish_dead_letter(Broker *publisher, Job *job, const char *reason,
     properties_add_text(arena, &letter.properties, HEADER_USER, bytes_of(job->user));
     properties_add_text(arena, &letter.properties, HEADER_BOD_ID, bytes_of(job->bod_id));
     properties_add_text(arena, &letter.properties, HEADER_SENDER, bytes_of(job->sender));
+    if (letter_order(&job->message->properties))
+        properties_add_number(arena, &letter.properties, HEADER_ORDER,
+                              letter_order(&job->message->properties));
     pass_trace_on(arena, job->message, &letter.properties);
     job->is_dead = true;
     job->letter_sequence = broker_sequence(publisher) + 1;

@@ -8,9 +8,19 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-typedef enum { RIGHT_READ, RIGHT_WRITE, RIGHT_SOURCE, RIGHT_DELETE, RIGHT_MERGE, RIGHT_COUNT } Right;
+/* The last is no right, but the setting of that name for one user. */
+typedef enum {
+    RIGHT_READ,
+    RIGHT_WRITE,
+    RIGHT_SOURCE,
+    RIGHT_DELETE,
+    RIGHT_MERGE,
+    RIGHT_DUPLICATES,
+    RIGHT_COUNT
+} Right;
 
-static const char *const right_names[RIGHT_COUNT + 1] = {"read", "write", "source", "delete", "merge", NULL};
+static const char *const right_names[RIGHT_COUNT + 1] = {"read",  "write",      "source", "delete",
+                                                         "merge", "duplicates", NULL};
 
 /* One line of the file. */
 typedef struct Grant {
@@ -57,6 +67,8 @@ static bool read_grant(void *argument, const char *user, const char *key, const 
     if (grant.right == RIGHT_MERGE && !text_equal(value, "yes"))
         return text_equal(value, "no") ||
                fail(error, ERROR_USAGE, "merge: expected yes or no, found \"%s\"", value);
+    if (grant.right == RIGHT_DUPLICATES && !text_equal(value, "bytes") && !text_equal(value, "bodid"))
+        return fail(error, ERROR_USAGE, "duplicates: expected bytes or bodid, found \"%s\"", value);
     if (grant.right != RIGHT_MERGE && !read_name(&grant, arena_text(&rules->arena, value), error))
         return false;
     rules->grants = ARENA_NEW(&rules->arena, Grant);
@@ -171,4 +183,18 @@ Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *pl
     pthread_mutex_unlock(&policy->lock);
     permission.denial = inquiry.denial;
     return permission;
+}
+
+Duplicates policy_duplicates(Policy *policy, Bytes user, Duplicates otherwise) {
+    if (!policy)
+        return otherwise;
+    pthread_mutex_lock(&policy->lock);
+    const Grant *grant = policy->rules.grants;
+    while (grant && !is_for(grant, &(Inquiry){.user = user}, RIGHT_DUPLICATES))
+        grant = grant->next;
+    Duplicates rule = !grant                             ? otherwise
+                      : text_equal(grant->name, "bodid") ? DUPLICATES_BY_BODID
+                                                         : DUPLICATES_BY_BYTES;
+    pthread_mutex_unlock(&policy->lock);
+    return rule;
 }

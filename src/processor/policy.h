@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "registry/condition.h"
+#include "registry/outcome.h"
 #include "registry/plan.h"
 
 typedef struct Policy Policy;
@@ -22,3 +23,6 @@ typedef struct {
 
 /* A NULL policy permits everything. The plan of a query has only its `request`. */
 Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *plan);
+
+/* The rule that the user's section gives, if there is a policy and it gives one. */
+Duplicates policy_duplicates(Policy *policy, Bytes user, Duplicates otherwise);

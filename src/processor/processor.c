@@ -17,6 +17,8 @@
 #include "monitor/supervisor.h"
 #include "processor/lane.h"
 #include "processor/relay.h"
+#include "processor/responder.h"
+#include "processor/watch.h"
 
 enum { STOP_SECONDS = 15 };
 
@@ -26,7 +28,7 @@ typedef struct Worker {
     struct Worker *next;
     pthread_t thread;
     Processor *processor;
-    const char *queue; /* or the exchange, for the relay */
+    const char *queue; /* or what else it serves */
     bool (*run)(Processor *processor, const char *queue, Error *error);
     Error error;
 } Worker;
@@ -34,10 +36,11 @@ typedef struct Worker {
 bool processor_owns_queue(const Processor *processor, Bytes name) {
     return strlen(name.data) == name.length &&
            (text_listed(standard_queues, name.data) || text_equal(name.data, QUEUE_DEAD) ||
-            text_listed(processor->settings.extra_queues, name.data));
+            text_equal(name.data, QUEUE_STATUS) || text_listed(processor->settings.extra_queues, name.data));
 }
 
-void log_retry(const char *queue, const Error *error) {
+void log_retry(const char *queue, Pulse *pulse, const Error *error) {
+    pulse_note_trouble(pulse, error);
     log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error->message);
 }
 
@@ -134,7 +137,12 @@ static void limit_spare_heap(void) {
 
 static bool run_workers(Processor *processor, Worker *lanes, int signals, Error *error) {
     Worker relay = {.next = lanes, .processor = processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
-    Worker *workers = processor->settings.publishes_events ? &relay : lanes;
+    Worker watch = {.next = processor->settings.publishes_events ? &relay : lanes,
+                    .processor = processor,
+                    .queue = "watch",
+                    .run = watch_run};
+    Worker responder = {.next = &watch, .processor = processor, .queue = QUEUE_STATUS, .run = responder_run};
+    Worker *workers = &responder;
     for (Worker *worker = workers; worker; worker = worker->next)
         memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
     await_stop(processor, signals);

@@ -27,7 +27,7 @@ typedef struct {
     int stop_event;     /* readable once `stopping` is set */
     int commit_event;   /* readable once a lane has made a command durable */
     atomic_flag trial;  /* held by the lane that is trying a suspect message */
-    atomic_int unready; /* lanes that lack a connection */
+    atomic_int unready; /* lanes that lack a server */
     Metrics metrics;
 } Processor;
 
@@ -36,5 +36,5 @@ bool processor_run(const ProcessorSettings *settings, Error *error);
 
 bool processor_owns_queue(const Processor *processor, Bytes name);
 
-/* Logs a failure that will be waited out. */
-void log_retry(const char *queue, const Error *error);
+/* Logs a failure that will be waited out, and keeps it for "cirbus status". */
+void log_retry(const char *queue, Pulse *pulse, const Error *error);

@@ -21,6 +21,7 @@ enum {
     GATHER_MS = 25,      /* between rounds, so that under load many commands share one */
     LOOK_EVERY_MS = 500, /* for other processors' commands, and for the lock */
     RENEW_EVERY_MS = 200,
+    FAILURES_OF_NOTE = 2, /* in a row */
 };
 
 typedef struct {
@@ -227,8 +228,10 @@ bool relay_run(Processor *processor, const char *exchange, Error *error) {
         if (!has_more && backoff_is_over(&backoff)) {
             if (take_turn(&relay, &has_more, &failure)) {
                 backoff = (Backoff){0};
+                processor->metrics.relay.failing = false;
             } else if (!processor->stopping) {
-                log_retry(exchange, &failure);
+                log_retry(exchange, &processor->metrics.relay, &failure);
+                processor->metrics.relay.failing = backoff.failures >= FAILURES_OF_NOTE;
                 give_up(&relay);
                 backoff_fail(&backoff);
             }

@@ -2,13 +2,14 @@
 
 #include <inttypes.h>
 
+#include "broker/names.h"
 #include "store/attempts.h"
 
 enum { RETURNS_OF_A_SUSPECT = 2, MAX_ATTEMPTS = 4, MAX_ATTEMPTS_WITH_REPLY = MAX_ATTEMPTS + 2 };
 
 bool trial_is_due(const Job *job) {
     return job->interruptions >= RETURNS_OF_A_SUSPECT ||
-           properties_number(&job->message->properties, "x-delivery-count") >= RETURNS_OF_A_SUSPECT;
+           properties_number(&job->message->properties, HEADER_RETURNS) >= RETURNS_OF_A_SUSPECT;
 }
 
 static void convict(Job *job, const Attempts *attempts) {
@@ -39,6 +40,14 @@ void trial_begin(Trial *trial, Executor *executor, Job *job) {
     } else {
         job_read(job);
     }
+}
+
+void trial_adjourn(Trial *trial, const Executor *executor) {
+    Error ignored;
+    Store *store = trial->job ? store_open(&executor->primary_settings, &ignored) : NULL;
+    if (store)
+        attempt_end(store, &trial->digest, &ignored);
+    store_close(store);
 }
 
 void trial_end(Trial *trial, Executor *executor, Job *jobs, bool acquitted) {

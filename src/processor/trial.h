@@ -22,3 +22,7 @@ void trial_begin(Trial *trial, Executor *executor, Job *job);
 
 /* With `acquitted` the attempts are forgotten. */
 void trial_end(Trial *trial, Executor *executor, Job *jobs, bool acquitted);
+
+/* For a processor that is told to stop while the database is stuck. That is no crash, so the attempts are
+ * forgotten, on a connection of its own. Otherwise a watchdog's restarts would convict a sound message. */
+void trial_adjourn(Trial *trial, const Executor *executor);

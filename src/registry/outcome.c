@@ -81,9 +81,10 @@ bool outcome_find(const char *name, Outcome *outcome) {
 }
 
 char *rules_format(Arena *arena, const Rules *rules) {
-    return arena_printf(arena, "%s%smax-reply-size=%" PRId64,
-                        rules->new_registries ? "" : "new-registries=deny ",
-                        rules->new_categories ? "" : "new-categories=deny ", rules->max_reply_size);
+    return arena_printf(
+        arena, "%s%s%smax-reply-size=%" PRId64, rules->new_registries ? "" : "new-registries=deny ",
+        rules->new_categories ? "" : "new-categories=deny ",
+        rules->duplicates == DUPLICATES_BY_BODID ? "duplicates=bodid " : "", rules->max_reply_size);
 }
 
 static bool skip_prefix(const char **text, const char *prefix) {
@@ -95,5 +96,6 @@ static bool skip_prefix(const char **text, const char *prefix) {
 bool rules_parse(const char *text, Rules *rules) {
     rules->new_registries = !skip_prefix(&text, "new-registries=deny ");
     rules->new_categories = !skip_prefix(&text, "new-categories=deny ");
+    rules->duplicates = skip_prefix(&text, "duplicates=bodid ") ? DUPLICATES_BY_BODID : DUPLICATES_BY_BYTES;
     return skip_prefix(&text, "max-reply-size=") && text_parse_count(text, &rules->max_reply_size);
 }

@@ -78,10 +78,14 @@ typedef enum {
 const char *outcome_name(Outcome outcome);
 bool outcome_find(const char *name, Outcome *outcome);
 
+/* What makes two messages the same command. */
+typedef enum { DUPLICATES_BY_BYTES, DUPLICATES_BY_BODID } Duplicates;
+
 /* The settings that bear on a command's effect or reply. The journal keeps them with the command, so that
  * a duplicate and a replay do not depend on the settings of a later day. */
 typedef struct {
     bool new_registries, new_categories;
+    Duplicates duplicates;
     int64_t max_reply_size;
 } Rules;
 
@@ -101,7 +105,9 @@ typedef struct {
 
 /* The journal's account of a command, which its reply is made from. */
 typedef struct {
-    bool duplicate; /* these bytes had been executed before; the rest tells of that first time */
+    bool duplicate;     /* it had been executed before; the rest tells of that first time */
+    Bytes first_body;   /* of a duplicate whose bytes differ: the first message, compressed */
+    int64_t changed_at; /* of a sender's duplicate: a later command that changed its entries, or 0 */
     int64_t position;
     Moment time;
     Uuid seed;

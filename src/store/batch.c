@@ -84,6 +84,10 @@ void batch_add(Store *store, Call *call) {
     store->must_flush |= call->is_command;
 }
 
+void batch_add_check(Store *store) {
+    add_plain(store, "SELECT require_logged_tables()");
+}
+
 void batch_send(Store *store) {
     Params params = {0};
     params_text(&params, store->commit_level);

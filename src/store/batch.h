@@ -45,6 +45,9 @@ void batch_begin(Store *store);
 void batch_add(Store *store, Call *call);
 void batch_send(Store *store);
 
+/* Makes the batch fail here, as in an outage, if the database could not keep what it is given. */
+void batch_add_check(Store *store);
+
 /* Waits until the server has been handed the whole batch, so that it works while the caller does. */
 void batch_push(Store *store);
 

@@ -1,5 +1,7 @@
 #include "store/census.h"
 
+#include <inttypes.h>
+
 #include "store/rows.h"
 #include "store/session.h"
 
@@ -30,4 +32,27 @@ bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Erro
     }
     PQclear(result);
     return result && session_do(store, "COMMIT", NULL, error);
+}
+
+bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error) {
+    static const char sql[] = "SELECT amqp_user, sender, count, position, latest FROM stale_repeat "
+                              "WHERE latest > now() - interval '1 day' ORDER BY latest DESC LIMIT 20";
+    *senders = NULL;
+    PGresult *result = session_run(store, sql, &(Params){0}, error);
+    for (int number = 0; number < PQntuples(result); number++, senders = &(*senders)->next) {
+        Row row = {result, number, 0};
+        *senders = ARENA_NEW(arena, StaleRepeats);
+        (*senders)->user = row_copy(&row, arena);
+        (*senders)->sender = row_copy(&row, arena);
+        (*senders)->count = row_number(&row);
+        (*senders)->position = row_number(&row);
+        (*senders)->latest = row_time(&row);
+    }
+    PQclear(result);
+    return result != NULL;
+}
+
+bool census_limit_waits(Store *store, int64_t lock_ms, Error *error) {
+    return session_do(store, arena_printf(&store->arena, "SET lock_timeout = %" PRId64, lock_ms), NULL,
+                      error);
 }

@@ -38,6 +38,8 @@ static void add_submission(Arena *arena, Params *params, const Submission *submi
     params_text(params, rules_format(arena, &submission->rules));
     params_text(params, submission->denial);
     params_bytes(params, submission->body);
+    params_digest(params, submission->retry_key);
+    params_flag(params, &submission->is_redelivery);
     params_close(params);
 }
 
@@ -201,6 +203,10 @@ static void read_receipt(Call *call, const PGresult *result) {
 
     receipt->result = row_copy(&row, call->arena);
     receipt_read_result(call->arena, receipt);
+    receipt->changed_at = row_number(&row);
+    Bytes body = row_bytes(&row);
+    if (body.data)
+        receipt->first_body = (Bytes){arena_copy(call->arena, body.data, body.length), body.length};
 }
 
 Call *command_call(Arena *arena, const Submission *submission, const Plan *plan) {

@@ -14,8 +14,11 @@ typedef struct {
     const Digest *hash; /* if the record comes to another, it is undone and fails with FAILURE_BAD_VALUE */
     const char *queue, *user, *sender, *bod_id, *bod;
     Rules rules;
-    const char *denial; /* if set, the message is journalled as denied, and not executed */
-    Bytes body;         /* compressed */
+    const char *denial;      /* if set, the message is journalled as denied, and not executed */
+    Bytes body;              /* compressed */
+    const Digest *retry_key; /* NULL if only the same bytes are a duplicate */
+    bool is_redelivery; /* we may have had this very message before, so a duplicate says nothing about its
+                           sender */
 } Submission;
 
 /* The call holds copies of all it needs. Its result is Call.receipt. */

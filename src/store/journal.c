@@ -100,6 +100,10 @@ bool journal_last_durable(Store *store, AsOf until, ChainLink *last, Error *erro
     return batch_finish(store, error) == BATCH_DURABLE;
 }
 
+bool journal_live_head(Store *store, int64_t *position, Error *error) {
+    return session_number(store, "SELECT max(position) FROM cirbus.journal_record", NULL, position, error);
+}
+
 bool journal_flushed(Store *store, int64_t *position, Error *error) {
     return session_number(store, "SELECT max(position) FROM flush_mark", NULL, position, error);
 }
@@ -113,6 +117,7 @@ bool journal_has_registries(Store *store, bool *has_some, Error *error) {
 
 bool journal_skip_events(Store *store, Error *error) {
     return session_do(
-        store, "SET LOCAL synchronous_commit = local; UPDATE event_cursor SET position = journal_head()",
+        store,
+        "SET LOCAL synchronous_commit = local; UPDATE cirbus.event_cursor SET position = journal_head()",
         NULL, error);
 }

@@ -38,6 +38,9 @@ bool journal_last(Store *store, AsOf until, ChainLink *last, Error *error);
 /* The same, for handing to others: it returns once no crash can take that record away again. */
 bool journal_last_durable(Store *store, AsOf until, ChainLink *last, Error *error);
 
+/* The last position in the schema "cirbus", whichever schema the session is set to. */
+bool journal_live_head(Store *store, int64_t *position, Error *error);
+
 /* The highest position that was ever made durable, which is past the last record only if some were removed.
  */
 bool journal_flushed(Store *store, int64_t *position, Error *error);

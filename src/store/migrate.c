@@ -15,14 +15,15 @@ static const char bookkeeping[] = "CREATE TABLE IF NOT EXISTS migration (version
                                   "CREATE TABLE IF NOT EXISTS installed_functions (digest text NOT NULL)";
 
 /* Those that an index or a view depends on came from a migration, and stay. */
-static const char drop_functions[] =
-    "DO $$ DECLARE statement text; BEGIN FOR statement IN "
-    "SELECT 'DROP FUNCTION ' || p.oid::regprocedure FROM pg_proc p "
-    "WHERE p.pronamespace = current_schema()::regnamespace AND NOT EXISTS "
-    "(SELECT FROM pg_depend d WHERE d.refclassid = 'pg_proc'::regclass AND d.refobjid = p.oid) "
-    "UNION ALL SELECT 'DROP TYPE ' || c.oid::regclass FROM pg_class c "
-    "WHERE c.relnamespace = current_schema()::regnamespace AND c.relkind = 'c' "
-    "LOOP EXECUTE statement; END LOOP; END $$";
+#define DROP_FUNCTIONS                                                                                       \
+    "DO $$ DECLARE ours regnamespace := '%s'; statement text; BEGIN FOR statement IN "                       \
+    "SELECT format('DROP FUNCTION %%s.%%I(%%s)', ours, p.proname, "                                          \
+    "pg_get_function_identity_arguments(p.oid)) "                                                            \
+    "FROM pg_proc p WHERE p.pronamespace = ours AND NOT EXISTS "                                             \
+    "(SELECT FROM pg_depend d WHERE d.refclassid = 'pg_proc'::regclass AND d.refobjid = p.oid) "             \
+    "UNION ALL SELECT format('DROP TYPE %%s.%%I', ours, c.relname) FROM pg_class c "                         \
+    "WHERE c.relnamespace = ours AND c.relkind = 'c' "                                                       \
+    "LOOP EXECUTE statement; END LOOP; END $$"
 
 static int version_of(const EmbeddedFile *file) {
     return text_starts_with(file->path, MIGRATIONS) ? (int)strtol(file->path + strlen(MIGRATIONS), NULL, 10)
@@ -56,6 +57,11 @@ bool migrate_read_version(Store *store, int *version, Error *error) {
         has_bookkeeping(store, &present, error) &&
         (!present || session_number(store, "SELECT max(version) FROM migration", NULL, &latest, error));
     *version = (int)latest;
+    if (read && present && !latest)
+        return fail(error, ERROR_REFUSED,
+                    "cannot use database %s: its tables have been emptied, as a crash does to unlogged ones; "
+                    "restore a backup, or replay a journal export into a new database",
+                    store->address);
     return read;
 }
 
@@ -107,6 +113,18 @@ static bool survey(Upgrade *upgrade, Error *error) {
     return read;
 }
 
+/* A scratch schema's tables are unlogged from their first row, so that an audit sends nothing to the WAL, the
+ * standbys or a publication's subscribers. */
+static bool run_script(Upgrade *upgrade, const char *script, Error *error) {
+    static const char logged[] = "CREATE TABLE ";
+    Buffer sql = {0};
+    for (const char *at; upgrade->store->settings.scratch_schema && (at = strstr(script, logged));
+         script = at + strlen(logged))
+        buffer_printf(&sql, "%.*sCREATE UNLOGGED TABLE ", (int)(at - script), script);
+    buffer_add(&sql, script);
+    return session_do(upgrade->store, text_take(&upgrade->arena, &sql), NULL, error);
+}
+
 /* CREATE SCHEMA IF NOT EXISTS would need the right to create one even where an administrator has. */
 static bool create_schema(Upgrade *upgrade, Error *error) {
     const char *schema = session_schema(upgrade->store);
@@ -114,21 +132,22 @@ static bool create_schema(Upgrade *upgrade, Error *error) {
         arena_printf(&upgrade->arena,
                      "DO $$ BEGIN IF to_regnamespace('%s') IS NULL THEN CREATE SCHEMA %s; END IF; END $$; %s",
                      schema, schema, bookkeeping);
-    return session_do(upgrade->store, sql, NULL, error);
+    return run_script(upgrade, sql, error);
 }
 
 static bool apply_pending(Upgrade *upgrade, Error *error) {
     Store *store = upgrade->store;
     const char *clear = upgrade->version == 0
                             ? "SELECT"
-                            : arena_printf(&upgrade->arena, "SELECT wait_for_journal(); %s", drop_functions);
+                            : arena_printf(&upgrade->arena, "SELECT wait_for_journal(); " DROP_FUNCTIONS,
+                                           session_schema(store));
     if (!create_schema(upgrade, error) || !session_do(store, clear, NULL, error))
         return false;
     for (const EmbeddedFile *file = embedded_files; file->path; file++) {
         const char *note =
             arena_printf(&upgrade->arena, "INSERT INTO migration VALUES (%d)", version_of(file));
         if (version_of(file) > upgrade->version &&
-            (!session_do(store, file->content, NULL, error) || !session_do(store, note, NULL, error)))
+            (!run_script(upgrade, file->content, error) || !session_do(store, note, NULL, error)))
             return fail(error, error->kind, "%s: %s", file->path, error->message);
     }
     const char *note = arena_printf(
@@ -137,14 +156,19 @@ static bool apply_pending(Upgrade *upgrade, Error *error) {
     return session_do(store, upgrade->functions, NULL, error) && session_do(store, note, NULL, error);
 }
 
-/* The lock is the session's, and taken first, so that the transaction starts after any rival's has ended. */
+/* The lock is the session's, and taken first, so that the transaction starts after any rival's has ended. The
+ * files name no schema, so the transaction itself says which: what they alter must not hang on the session's
+ * state. */
 static bool upgrade_under_lock(Upgrade *upgrade, Error *error) {
     Store *store = upgrade->store;
     Error ignored;
     if (!session_do(store, "SELECT pg_advisory_lock(x'63697262'::integer, 0)", NULL, error))
         return false;
-    bool upgraded = session_do(store, "BEGIN; SET LOCAL synchronous_commit = local", NULL, error) &&
-                    survey(upgrade, error) && (upgrade->is_current || apply_pending(upgrade, error)) &&
+    const char *begin = arena_printf(
+        &upgrade->arena, "BEGIN; SET LOCAL search_path = %s; SET LOCAL synchronous_commit = local",
+        session_schema(store));
+    bool upgraded = session_do(store, begin, NULL, error) && survey(upgrade, error) &&
+                    (upgrade->is_current || apply_pending(upgrade, error)) &&
                     session_do(store, "COMMIT", NULL, error);
     if (!upgraded)
         session_do(store, "ROLLBACK", NULL, &ignored);

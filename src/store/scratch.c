@@ -13,22 +13,15 @@ static const char remove_abandoned[] =
     "IF pg_try_advisory_xact_lock(" LOCK_CLASS ", hashtext(abandoned)) THEN "
     "EXECUTE format('DROP SCHEMA IF EXISTS %I CASCADE', abandoned); END IF; END LOOP; END $$";
 
-/* So that an audit writes nothing to the WAL, the archive or the standbys. */
-static const char stop_logging[] =
-    "DO $$ DECLARE t regclass; BEGIN FOR t IN SELECT oid FROM pg_class "
-    "WHERE relnamespace = current_schema()::regnamespace AND relkind = 'r' LOOP "
-    "EXECUTE format('ALTER TABLE %s SET UNLOGGED', t); END LOOP; END $$";
-
 Store *scratch_open(Arena *arena, StoreSettings settings, Error *error) {
     Uuid random = id_random();
-    settings.schema = arena_printf(arena, "cirbus_audit_%.8s", id_format(&random).text);
-    const char *lock =
-        arena_printf(arena, "SELECT pg_advisory_lock(" LOCK_CLASS ", hashtext('%s'))", settings.schema);
+    settings.scratch_schema = arena_printf(arena, "cirbus_audit_%.8s", id_format(&random).text);
+    const char *lock = arena_printf(arena, "SELECT pg_advisory_lock(" LOCK_CLASS ", hashtext('%s'))",
+                                    settings.scratch_schema);
     Store *scratch = store_open(&settings, error);
     int version;
     if (scratch && session_do(scratch, remove_abandoned, NULL, error) &&
-        session_do(scratch, lock, NULL, error) && migrate_apply(scratch, &version, error) &&
-        session_do(scratch, stop_logging, NULL, error))
+        session_do(scratch, lock, NULL, error) && migrate_apply(scratch, &version, error))
         return scratch;
     scratch_close(scratch);
     return NULL;

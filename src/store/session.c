@@ -1,5 +1,6 @@
 #include "store/session.h"
 
+#include <inttypes.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,25 +9,44 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "store/failure.h"
+#include "store/pooler.h"
 #include "store/rows.h"
 
 /* Plans are made once and kept, perhaps while the tables are still empty. These leave the planner only the
  * index probes that our statements are written for, whatever the statistics say. */
-static const char session_settings[] =
+static const char planning[] =
     "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_sort = off;"
     "SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off; SET jit = off;"
-    "SET max_parallel_workers_per_gather = 0; SET work_mem = '32MB'; SET statement_timeout = 0;"
-    "SET lock_timeout = 0; SET idle_session_timeout = 0; SET default_transaction_isolation = 'read "
-    "committed';"
-    "SET client_min_messages = warning; SET timezone = 'UTC'; SET datestyle = 'ISO';"
-    "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3";
+    "SET enable_nestloop = on; SET enable_indexscan = on; SET enable_bitmapscan = on; SET enable_tidscan = "
+    "on;"
+    "SET max_parallel_workers_per_gather = 0; SET work_mem = '32MB';";
+
+/* A command takes as long as it takes, so the limits that an administrator set for other programs are lifted.
+ * Those that this server's version lacks are passed over. */
+static const char no_time_limits[] =
+    "SELECT set_config(name, '0', false) FROM unnest(ARRAY['transaction_timeout', 'statement_timeout', "
+    "'lock_timeout', 'idle_session_timeout', 'idle_in_transaction_session_timeout']) name "
+    "WHERE current_setting(name, true) IS NOT NULL;";
+
+/* What our SQL's meaning depends on. */
+static const char language[] =
+    "SET default_transaction_isolation = 'read committed'; SET standard_conforming_strings = on;"
+    "SET array_nulls = on; SET transform_null_equals = off; SET plpgsql.extra_errors = 'none';"
+    "SET client_min_messages = warning; SET timezone = 'UTC'; SET datestyle = 'ISO';";
+
+static const char keepalives[] =
+    "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3;";
 
 const char *session_schema(const Store *store) {
-    return text_or(store->settings.schema, "cirbus");
+    return text_or(store->settings.scratch_schema, "cirbus");
 }
 
 const char *store_address(const Store *store) {
     return store->address;
+}
+
+int64_t store_backend(const Store *store) {
+    return store->backend;
 }
 
 static bool fail_with(const PGconn *connection, const char *context, Error *error) {
@@ -42,7 +62,7 @@ bool session_lost(const Store *store, Error *error) {
 }
 
 /* What comes before "dbname" is a default that the URL can override. */
-static PGconn *connect_to(const StoreSettings *settings) {
+PGconn *session_connect(const StoreSettings *settings) {
     Buffer name = {0};
     buffer_printf(&name, "cirbus %s", text_or(settings->purpose, ""));
     const char *const keys[] = {"connect_timeout",
@@ -65,25 +85,30 @@ static PGconn *connect_to(const StoreSettings *settings) {
     return connection;
 }
 
-static bool await_answer(PGconn *connection, int64_t deadline) {
+bool session_await_answer(PGconn *connection, int64_t deadline) {
     while (PQconsumeInput(connection) && PQisBusy(connection) && clock_millis() < deadline)
         poll(&(struct pollfd){.fd = PQsocket(connection), .events = POLLIN}, 1, 100);
     return PQstatus(connection) == CONNECTION_OK && !PQisBusy(connection);
 }
 
-/* A long transaction and a dead connection look alike from here, so a second connection goes and looks. */
+PGresult *session_look(const StoreSettings *settings, const char *sql) {
+    PGconn *second = session_connect(settings);
+    bool answered = PQsendQuery(second, sql) && session_await_answer(second, clock_millis() + 5000);
+    PGresult *result = answered ? PQgetResult(second) : NULL;
+    PQfinish(second);
+    return result;
+}
+
+/* A long transaction and a dead connection look alike from here. */
 static bool server_is_working(const Store *store) {
     Buffer sql = {0};
     buffer_printf(&sql,
-                  "SELECT FROM pg_stat_activity WHERE pid = %d AND state = 'active' "
+                  "SELECT FROM pg_stat_activity WHERE pid = %" PRId64 " AND state = 'active' "
                   "AND wait_event_type IS DISTINCT FROM 'Client'",
                   store->backend);
-    PGconn *probe = connect_to(&store->settings);
-    bool answered = PQsendQuery(probe, sql.data) && await_answer(probe, clock_millis() + 5000);
-    PGresult *result = answered ? PQgetResult(probe) : NULL;
+    PGresult *result = session_look(&store->settings, sql.data);
     bool working = PQntuples(result) > 0;
     PQclear(result);
-    PQfinish(probe);
     buffer_free(&sql);
     return working;
 }
@@ -187,15 +212,14 @@ static bool check_server(const Store *store, Error *error) {
 
 static bool set_session_up(Store *store, Error *error) {
     const char *sql = arena_printf(&store->arena,
-                                   "%s; SET search_path = %s; SELECT pg_backend_pid(), "
-                                   "current_setting('synchronous_commit'), "
+                                   "%s %s %s %s SET search_path = %s; "
+                                   "SELECT current_setting('synchronous_commit'), "
                                    "set_config('synchronous_commit', 'off', false)",
-                                   session_settings, session_schema(store));
+                                   no_time_limits, planning, language, keepalives, session_schema(store));
     PGresult *result = session_run(store, sql, NULL, error);
     if (!result)
         return false;
-    store->backend = (int)strtol(PQgetvalue(result, 0, 0), NULL, 10);
-    const char *level = PQgetvalue(result, 0, 1);
+    const char *level = PQgetvalue(result, 0, 0);
     store->commit_level = text_equal(level, "off") ? "on" : arena_text(&store->arena, level);
     PQclear(result);
     return true;
@@ -219,13 +243,14 @@ Store *store_open(const StoreSettings *settings, Error *error) {
     /* What an earlier session left unconfirmed may look durable, so the first flush takes nothing on trust.
      */
     store->must_flush = !settings->read_only;
-    PGconn *connection = store->connection = connect_to(settings);
+    PGconn *connection = store->connection = session_connect(settings);
     store->address = arena_printf(&store->arena, "\"%s\" at %s:%s", text_or(PQdb(connection), ""),
                                   text_or(PQhost(connection), ""), text_or(PQport(connection), ""));
     PQsetNoticeReceiver(connection, note_warning, store);
     bool connected = (PQstatus(connection) == CONNECTION_OK && PQsetnonblocking(connection, true) == 0) ||
                      fail_with(connection, "could not connect to the database", error);
-    if (connected && check_server(store, error) && set_session_up(store, error))
+    if (connected && check_server(store, error) && pooler_require_session(store, error) &&
+        set_session_up(store, error))
         return store;
     store_close(store);
     return NULL;

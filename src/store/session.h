@@ -25,7 +25,7 @@ struct Store {
     Arena arena;
     const char *address;
     const char *commit_level; /* the synchronous_commit that the operator wants for what must be durable */
-    int backend;              /* the server's process, which a pooler's PQbackendPID is not */
+    int64_t backend;          /* the server's process, which a pooler's PQbackendPID is not */
     int64_t heard_at;
     void (*on_wait)(void *);
     void *wait_argument;
@@ -42,6 +42,13 @@ struct Store {
 };
 
 const char *session_schema(const Store *store);
+
+/* A bare connection, which may have failed, and waiting on one until a deadline by clock_millis. */
+PGconn *session_connect(const StoreSettings *settings);
+bool session_await_answer(PGconn *connection, int64_t deadline);
+
+/* Runs a query on a connection of its own, for a few seconds at most. The result is text, or NULL. */
+PGresult *session_look(const StoreSettings *settings, const char *sql);
 
 /* Fills `error` from the connection's last complaint, and returns false. */
 bool session_lost(const Store *store, Error *error);

@@ -7,11 +7,11 @@
 
 typedef struct {
     const char *url;
-    const char *password; /* or NULL, to leave it to the URL and libpq's own sources */
-    const char *schema;   /* NULL for "cirbus" */
-    const char *purpose;  /* shown in pg_stat_activity */
-    bool read_only;       /* so a standby will do */
-    int64_t silence_ms;   /* after this long with no answer, ask the server whether it is still at work */
+    const char *password;       /* or NULL, to leave it to the URL and libpq's own sources */
+    const char *scratch_schema; /* of an audit, in place of "cirbus" */
+    const char *purpose;        /* shown in pg_stat_activity */
+    bool read_only;             /* so a standby will do */
+    int64_t silence_ms; /* after this long with no answer, ask the server whether it is still at work */
     int64_t query_timeout_ms;
 } StoreSettings;
 
@@ -23,6 +23,9 @@ void store_close(Store *store);
 
 /* Database, host and port, for messages. Never a password. */
 const char *store_address(const Store *store);
+
+/* The server's process. */
+int64_t store_backend(const Store *store);
 
 /* Called now and then while a blocking statement runs. */
 void store_on_wait(Store *store, void (*callback)(void *), void *argument);

@@ -7,6 +7,7 @@ import pytest
 
 from harness import bods
 from harness.bods import Attributed, Xml, create, entry, get_registry, key, prop, where
+from harness.bus import deep_table
 from harness.replies import Reply
 
 
@@ -47,6 +48,7 @@ LIMITS = {
     "nesting": (nested, 64),
     "filters": (lambda count: get_registry(*(where(id=f"e{n}", source="E.*") for n in range(count))), 1000),
     "attributes": (many_attributes, 1000),
+    "namespaces": (lambda count: many_attributes(count - 2, "xmlns:p"), 1000),  # the root has two
 }
 
 
@@ -177,10 +179,6 @@ def test_as_many_faults_as_fit_are_listed_and_a_duplicate_lists_the_same(site):
 @pytest.mark.parametrize("size", [131072 - 8, 2 * (131072 - 8), 65536 - 8, 2 * (65536 - 8)])
 def test_bodies_that_exactly_fill_their_frames(bus, size):
     assert bus.ask(b"x" * size).reasons == ["NotWellFormed"] and bus.take("cir.dead")[2] == b"x" * size
-
-
-def deep_table(depth):
-    return {"t": deep_table(depth - 1)} if depth else {}
 
 
 ODD = [b"", b"a\0b", b"\xff\xfe", b"x" * 255, "'; DROP TABLE entry; --\n\x1b[2J".encode()]

@@ -11,7 +11,7 @@ def test_declares_the_queues_and_exchanges(site):
     site.serve("--queue", "cir.extra", "--queue", "cir.extra")
     listing = site.servers.stack("ctl", "list_queues", "name", "type", "durable", "arguments").splitlines()
     queues = {line.split("\t")[0]: line for line in listing if line.startswith("cir.")}
-    assert set(queues) == {"cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra"}
+    assert set(queues) == {"cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.status", "cir.extra"}
     assert all("\tquorum\ttrue\t" in line for line in queues.values())
     assert {name for name, line in queues.items() if '"x-single-active-consumer",true' in line} == {
         "cir.requests",

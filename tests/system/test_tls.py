@@ -6,6 +6,7 @@ import pytest
 
 from harness.bods import create, entry
 from harness.servers import Servers, free_port
+from harness.waiting import wait_for
 
 
 def make_certificate(directory, name, signer=None):
@@ -89,6 +90,14 @@ def tls(servers, host="localhost", login=None, ca="ca", certificate="cirbus"):
         "CIRBUS_AMQP_KEY_FILE": certificate and f"{servers.files}/{certificate}.key",
     }
     return {name: value for name, value in variables.items() if value}
+
+
+def test_dead_letters_are_read_over_tls(site):
+    site.serve()
+    letter = b"<" + b"x" * 300_000
+    site.bus.ask(letter)
+    wait_for(lambda: site.bus.depth("cir.dead"), "the letter")
+    assert site.cirbus("dead", "show", env=tls(site.servers)).raw == letter
 
 
 def test_serves_over_tls_with_passwords_from_files(site, tmp_path):

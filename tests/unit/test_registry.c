@@ -54,7 +54,7 @@ static void rules_and_page_marks_read_back(void **state) {
     (void)state;
     Arena arena = {0};
     Rules rules;
-    assert_true(rules_parse(rules_format(&arena, &(Rules){true, false, 4096}), &rules));
+    assert_true(rules_parse(rules_format(&arena, &(Rules){true, false, DUPLICATES_BY_BODID, 4096}), &rules));
     assert_true(rules.new_registries && !rules.new_categories && rules.max_reply_size == 4096);
 
     PageMark mark;

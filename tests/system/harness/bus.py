@@ -8,6 +8,10 @@ from .replies import Reply
 from .waiting import wait_for
 
 
+def deep_table(depth):
+    return {"t": deep_table(depth - 1)} if depth else {}
+
+
 class Bus:
     def __init__(self, url, reply_queue=None):
         parameters = pika.URLParameters(url)

@@ -25,15 +25,15 @@ class Fuse:
 
 
 class Link:
-    def __init__(self, client, server, fuses):
+    def __init__(self, client, server, fuses, rewrite):
         self.sockets = client, server
         self.passes = {client: True, server: True}
-        for route in (client, server, fuses["to server"]), (server, client, fuses["to client"]):
+        for route in (client, server, fuses["to server"], rewrite), (server, client, fuses["to client"], bytes):
             threading.Thread(target=self.relay, args=route, daemon=True).start()
 
-    def relay(self, source, target, fuse):
+    def relay(self, source, target, fuse, rewrite):
         with contextlib.suppress(OSError):
-            while data := source.recv(65536):
+            while data := rewrite(source.recv(65536)):
                 if self.passes[source]:
                     target.sendall(admitted := fuse.admit(data))
                     if admitted != data:
@@ -48,9 +48,10 @@ class Link:
 
 
 class Proxy:
-    """Faults strike the connections that exist; later ones work."""
+    """Faults strike the connections that exist; later ones work. `rewrite` changes what clients send."""
 
-    def __init__(self, target_port):
+    def __init__(self, target_port, rewrite=bytes):
+        self.rewrite = rewrite
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.port, self.target_port, self.links = self.listener.getsockname()[1], target_port, []
         self.fuses = {"to server": Fuse(), "to client": Fuse()}  # the connection that blows one is cut there
@@ -61,7 +62,7 @@ class Proxy:
             while True:
                 client, _ = self.listener.accept()
                 server = socket.create_connection(("127.0.0.1", self.target_port))
-                self.links.append(Link(client, server, self.fuses))
+                self.links.append(Link(client, server, self.fuses, self.rewrite))
 
     def lose_answers(self):
         for link in self.links:

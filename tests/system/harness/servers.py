@@ -98,9 +98,6 @@ class Servers:
     def queue_snapshots(self):
         return set(self.directory.glob("rabbitmq/data/*/quorum/*/*/snapshots/*/snapshot.dat"))
 
-    def snapshots_of_queues(self):
-        return set(self.directory.glob("rabbitmq/data/*/quorum/*/*/snapshots/*/snapshot.dat"))
-
     def describe_broker(self):
         queues = self.stack("ctl", "list_queues", "name", "state", "messages_ready", "messages_unacknowledged")
         consumers = self.stack("ctl", "list_consumers", "queue_name", "channel_pid", "activity_status")

@@ -11,7 +11,7 @@ from .program import Background, cirbus, memory_of
 from .proxy import Proxy
 from .waiting import wait_for
 
-QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.extra", "chain.replies")
+QUEUES = ("cir.requests", "cir.bulk", "cir.queries", "cir.dead", "cir.status", "cir.extra", "chain.replies")
 
 
 class Site:

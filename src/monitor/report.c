@@ -1,0 +1,63 @@
+#include "monitor/report.h"
+
+#include <inttypes.h>
+#include <jansson.h>
+
+#include "base/text.h"
+#include "broker/names.h"
+
+static void write_lane(Buffer *json, const char *queue, Pulse *pulse, const char *ailment) {
+    Arena arena = {0};
+    Error trouble;
+    Moment trouble_at = pulse_last_trouble(pulse, &trouble);
+    int64_t answered_at = pulse->answered_at, at_work_at = pulse->at_work_at;
+    int64_t progress_at = answered_at > at_work_at ? answered_at : at_work_at;
+    buffer_printf(json, "{\"progressMs\":%" PRId64 ",\"troubleAt\":%" PRId64,
+                  progress_at ? clock_millis() - progress_at : -1, trouble_at);
+    text_add_json_member(json, "queue", queue);
+    text_add_json_member(json, "ailment", ailment);
+    text_add_json_member(json, "trouble",
+                         trouble_at ? text_printable(&arena, bytes_of(trouble.message), SIZE_MAX) : NULL);
+    buffer_add_char(json, '}');
+    arena_free(&arena);
+}
+
+void report_write(Metrics *metrics, const char *processor, Buffer *json) {
+    buffer_add_char(json, '{');
+    text_add_json_member(json, "processor", processor);
+    buffer_add(json, ",\"lanes\":[");
+    for (QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
+        write_lane(json, queue->name, &queue->pulse, pulse_ailment(&queue->pulse));
+        buffer_add_char(json, ',');
+    }
+    write_lane(json, EXCHANGE_EVENTS, &metrics->relay,
+               metrics->relay.failing ? "events cannot be published" : NULL);
+    buffer_add(json, "]}");
+}
+
+static const char *text_member(Arena *arena, const json_t *object, const char *name) {
+    return arena_text(arena, json_string_value(json_object_get(object, name)));
+}
+
+bool report_read(Arena *arena, Bytes json, LaneReport **lanes) {
+    json_t *report = json_loadb(json.data, json.length, 0, NULL);
+    const json_t *items = json_object_get(report, "lanes");
+    const char *processor = text_member(arena, report, "processor");
+    bool is_new = processor != NULL;
+    for (const LaneReport *known = *lanes; known; known = known->next)
+        is_new &= !text_equal(known->processor, processor);
+    for (size_t i = json_array_size(items); is_new && i-- > 0;) {
+        const json_t *item = json_array_get(items, i);
+        LaneReport *lane = ARENA_NEW(arena, LaneReport);
+        *lane = (LaneReport){*lanes,
+                             processor,
+                             text_or(text_member(arena, item, "queue"), ""),
+                             text_member(arena, item, "ailment"),
+                             json_integer_value(json_object_get(item, "progressMs")),
+                             text_member(arena, item, "trouble"),
+                             json_integer_value(json_object_get(item, "troubleAt"))};
+        *lanes = lane;
+    }
+    json_decref(report);
+    return is_new;
+}

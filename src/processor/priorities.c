@@ -1,0 +1,62 @@
+#include "processor/priorities.h"
+
+#include <stdio.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "broker/names.h"
+
+enum { ABSENT_COUNTS_AS = 4, WARN_EVERY_MS = 60000 };
+
+static int rank_of(int priority) {
+    return priority == NO_PRIORITY ? ABSENT_COUNTS_AS : priority;
+}
+
+static const char *describe(Arena *arena, const char *sender, int priority) {
+    return arena_printf(arena, "sender \"%s\" with %s%s", sender,
+                        priority == NO_PRIORITY ? "no priority" : "priority ",
+                        priority == NO_PRIORITY ? "" : text_of_number(arena, priority));
+}
+
+static bool is_news(Priorities *priorities, const char *pair) {
+    Digest digest = digest_of(bytes_of(pair));
+    size_t free_slot = COUNT_OF(priorities->warnings);
+    for (size_t i = 0; i < COUNT_OF(priorities->warnings); i++) {
+        if (priorities->warnings[i].at == 0 || clock_millis() - priorities->warnings[i].at > WARN_EVERY_MS)
+            free_slot = i;
+        else if (digest_equal(&priorities->warnings[i].of, &digest))
+            return false;
+    }
+    if (free_slot == COUNT_OF(priorities->warnings))
+        return false;
+    priorities->warnings[free_slot].of = digest;
+    priorities->warnings[free_slot].at = clock_millis();
+    return true;
+}
+
+static void warn(Priorities *priorities, const Job *job) {
+    Arena arena = {0};
+    const char *pair = arena_printf(&arena, "%s, and then %s",
+                                    describe(&arena, priorities->previous_sender, priorities->previous),
+                                    describe(&arena, job->sender, job->message->priority));
+    job->processor->metrics.mixed_priorities++;
+    if (is_news(priorities, pair))
+        log_event(LOG_WARNING, JOB_FIELDS(job),
+                  "priorities differ on an ordered queue: %s; from RabbitMQ 4 on the higher overtakes, so "
+                  "send none",
+                  pair);
+    arena_free(&arena);
+}
+
+void priorities_note(Priorities *priorities, const Job *job) {
+    if (text_equal(job->queue, QUEUE_QUERIES) || text_equal(job->sender, SENDER_STATUS))
+        return;
+    if (priorities->has_previous && rank_of(priorities->previous) != rank_of(job->message->priority))
+        warn(priorities, job);
+    Bytes sender = text_cut(bytes_of(job->sender), sizeof priorities->previous_sender - 1);
+    snprintf(priorities->previous_sender, sizeof priorities->previous_sender, "%.*s", (int)sender.length,
+             sender.data);
+    priorities->previous = job->message->priority;
+    priorities->has_previous = true;
+}

@@ -1,0 +1,86 @@
+#include "processor/responder.h"
+
+#include <unistd.h>
+
+#include "base/log.h"
+#include "base/text.h"
+#include "broker/names.h"
+#include "broker/topology.h"
+#include "monitor/report.h"
+
+enum { LARGEST_QUESTION = 1024, IDLE_MS = 250 };
+
+typedef struct {
+    Processor *processor;
+    const char *queue, *name;
+    Broker *broker;
+} Responder;
+
+static bool join(Responder *responder, Error *error) {
+    return (responder->broker =
+                broker_open(&responder->processor->settings.broker, responder->queue, error)) &&
+           topology_declare_status(responder->broker, error) &&
+           broker_consume(responder->broker, responder->queue, 0, LARGEST_QUESTION, error);
+}
+
+static bool answer(Responder *responder, const Message *question, Error *error) {
+    const Properties *asked = &question->properties;
+    if (!asked->reply_to.data || !text_starts_with(asked->reply_to.data, DIRECT_REPLIES))
+        return true;
+    Buffer json = {0};
+    report_write(&responder->processor->metrics, responder->name, &json);
+    Outgoing report = {.routing_key = asked->reply_to,
+                       .properties.correlation_id = asked->correlation_id,
+                       .body = buffer_bytes(&json)};
+    bool sent = broker_publish(responder->broker, &report, error);
+    buffer_free(&json);
+    return sent;
+}
+
+static bool answer_all(Responder *responder, Error *error) {
+    for (BrokerEvent event; broker_next(responder->broker, &event, error);) {
+        if (event.kind == BROKER_QUIET)
+            return true;
+        bool answered = !event.message || answer(responder, event.message, error);
+        message_free(event.message);
+        if (!answered)
+            break;
+    }
+    return false;
+}
+
+static const char *own_name(Arena *arena) {
+    char host[256] = "";
+    gethostname(host, sizeof host - 1);
+    return arena_printf(arena, "%s:%d", text_printable(arena, bytes_of(host), sizeof host), (int)getpid());
+}
+
+/* The lanes log a broker's outage, so only a refusal is logged here, and once. */
+bool responder_run(Processor *processor, const char *queue, Error *error) {
+    (void)error;
+    Arena arena = {0};
+    Responder responder = {processor, queue, own_name(&arena), NULL};
+    Backoff backoff = {0};
+    for (bool has_warned = false; !processor->stopping;) {
+        Error failure = {0};
+        bool is_due = responder.broker || backoff_is_over(&backoff);
+        if (is_due && (responder.broker || join(&responder, &failure)) && answer_all(&responder, &failure)) {
+            backoff = (Backoff){0};
+        } else if (is_due) {
+            if (failure.kind == ERROR_REFUSED && !has_warned)
+                log_event(LOG_WARNING, LOG_FIELDS("queue", queue),
+                          "\"cirbus status\" will not hear of this processor's errors: %s", failure.message);
+            has_warned |= failure.kind == ERROR_REFUSED;
+            broker_close(responder.broker);
+            responder.broker = NULL;
+            backoff_fail(&backoff);
+        }
+        struct pollfd sources[] = {{.fd = processor->stop_event, .events = POLLIN},
+                                   responder.broker ? broker_socket(responder.broker)
+                                                    : (struct pollfd){.fd = -1}};
+        poll(sources, 2, IDLE_MS);
+    }
+    broker_close(responder.broker);
+    arena_free(&arena);
+    return true;
+}
