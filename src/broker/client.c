@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "broker/connection.h"
 #include "broker/names.h"
 #include "broker/topology.h"
 
@@ -18,6 +19,7 @@ bool client_open(Client *client, const BrokerSettings *settings, const char *pur
     *client = (Client){.broker = broker_open(settings, purpose, error), .timeout_ms = timeout_ms};
     if (!client->broker)
         return false;
+    client->sender = arena_printf(&client->broker->arena, "cirbus %s", purpose);
     broker_on_stall(client->broker, is_still_patient, client);
     client->reply_queue = topology_declare_private(client->broker, error);
     return client->reply_queue && broker_consume(client->broker, client->reply_queue, 0, SIZE_MAX, error) &&

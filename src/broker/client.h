@@ -5,6 +5,7 @@
 
 typedef struct {
     Broker *broker;
+    const char *sender; /* the LogicalID for its requests */
     const char *reply_queue;
     const char *last_queue;
     int64_t timeout_ms;

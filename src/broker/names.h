@@ -14,6 +14,8 @@
 #define HEADER_OUTCOME "cir-outcome"
 #define HEADER_POSITION "cir-position"
 #define HEADER_DUPLICATE "cir-duplicate"
+#define HEADER_LIMIT "cir-limit"
+#define LIMIT_OF_REPLIES "max-reply-size"
 #define HEADER_TRACE "traceparent"
 #define HEADER_RETURNS "x-delivery-count" /* RabbitMQ's own */
 

@@ -2,9 +2,7 @@
 #pragma once
 
 #include "cli/output.h"
-#include "registry/change.h"
-
-extern const Column change_columns[];
+#include "client/change_rows.h"
 
 /* In a table, one line for each difference. */
 bool output_change(Output *output, const Cause *cause, const Change *change);

@@ -19,17 +19,6 @@ static const Unit size_units[] = {
 static const Unit duration_units[] = {{"", 1000},     {"ms", 1},      {"s", 1000}, {"m", 60000},
                                       {"min", 60000}, {"h", 3600000}, {0}};
 
-void text_list_add(Arena *arena, TextList *list, const char *text) {
-    bool is_full = (list->count & (list->count - 1)) == 0; /* room doubles at each power of two */
-    if (is_full) {
-        const char **items = ARENA_ARRAY(arena, const char *, 2 * list->count + 2);
-        for (size_t i = 0; i < list->count; i++)
-            items[i] = list->items[i];
-        list->items = items;
-    }
-    list->items[list->count++] = text;
-}
-
 static bool parse_quantity(const char *text, const Unit *units, double least, double most,
                            int64_t *quantity) {
     char *suffix = NULL;

@@ -7,6 +7,7 @@
 
 #include "base/arena.h"
 #include "base/error.h"
+#include "base/text_list.h"
 
 /* Each names the type of the member at the option's offset. */
 typedef enum {
@@ -19,13 +20,6 @@ typedef enum {
     OPTION_MOMENT,   /* AsOf: a journal position or a time */
     OPTION_CHOICE,   /* int: which of the placeholder's words, as in "text|json" */
 } OptionKind;
-
-typedef struct {
-    const char **items; /* NULL-terminated, or NULL while there are none */
-    size_t count;
-} TextList;
-
-void text_list_add(Arena *arena, TextList *list, const char *text);
 
 /* A table ends in a row with no name. */
 typedef struct {

@@ -124,16 +124,8 @@ static void hold_row(Output *output, const char *const *cells, bool is_heading) 
 
 static void print_json_row(const Output *output, const char *const *cells) {
     Buffer line = {0};
-    for (size_t i = 0; i < output->column_count; i++) {
-        buffer_add_char(&line, i ? ',' : '{');
-        text_add_json(&line, output->columns[i].name);
-        buffer_add_char(&line, ':');
-        if (!cells[i] || output->columns[i].is_json)
-            buffer_add(&line, text_or(cells[i], "null"));
-        else
-            text_add_json(&line, cells[i]);
-    }
-    printf("%s}\n", buffer_text(&line));
+    row_add_json(&line, output->columns, cells);
+    puts(buffer_text(&line));
     buffer_free(&line);
 }
 
@@ -175,10 +167,6 @@ void output_finish(Output *output) {
     buffer_free(&output->held);
     free(output->widths);
     *output = (Output){0};
-}
-
-const char *output_time(Arena *arena, const Output *output, const char *time) {
-    return time ? arena_printf(arena, output->format == FORMAT_TABLE ? "%.19sZ" : "%s", time) : NULL;
 }
 
 void output_document(Bytes document) {

@@ -3,8 +3,7 @@
 
 #include "base/buffer.h"
 #include "cli/option.h"
-
-typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
+#include "client/rows.h"
 
 /* The row for a subcommand's table of flags; `member` is an int. */
 #define FORMAT_FLAG(Struct, member)                                                                          \
@@ -12,13 +11,6 @@ typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
         "format", "table|json|csv", OPTION_CHOICE, offsetof(Struct, member),                                 \
             "how results are written; json is one object a line", "table", 0                                 \
     }
-
-/* A table of columns ends in one with no name. */
-typedef struct {
-    const char *name; /* its JSON key and CSV heading; in capitals in a table */
-    bool is_json;     /* its cells are JSON already, as a number or a boolean is */
-    bool only_for_programs;
-} Column;
 
 typedef struct {
     Format format;
@@ -38,9 +30,6 @@ bool output_row(Output *output, const char *const *cells);
 /* Prints what is held back, for output that is watched as it comes. */
 void output_flush(Output *output);
 void output_finish(Output *output);
-
-/* A time from moment_format as a cell: in a table, to the second. */
-const char *output_time(Arena *arena, const Output *output, const char *time);
 
 /* Prints a BOD as it is; or, on a terminal, indented and with no control characters. */
 void output_document(Bytes document);

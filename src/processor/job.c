@@ -143,7 +143,8 @@ static void refuse_large_reply(Job *job) {
         &job->arena, &job->problems, REASON_LIMIT_EXCEEDED,
         "the reply would be over the limit of %zu bytes (max-reply-size); narrow the query, or read it in "
         "pages with the option pageSize",
-        reply_limit(job));
+        reply_limit(job))
+        ->setting = LIMIT_OF_REPLIES;
 }
 
 void job_take_failure(Job *job) {

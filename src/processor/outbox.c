@@ -52,6 +52,9 @@ static bool publish_reply(Broker *publisher, Job *job, const Verdict *verdict, E
         properties_add_number(&job->arena, &reply.properties, HEADER_POSITION, verdict->position);
     if (verdict->duplicate)
         properties_add_flag(&job->arena, &reply.properties, HEADER_DUPLICATE);
+    if (verdict->dead_for)
+        properties_add_text(&job->arena, &reply.properties, HEADER_LIMIT,
+                            bytes_of(verdict->dead_for->setting));
     pass_trace_on(&job->arena, job->message, &reply.properties);
     job->reply_sequence = broker_sequence(publisher) + 1;
     return broker_publish(publisher, &reply, error);

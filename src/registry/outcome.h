@@ -55,8 +55,9 @@ const char *reason_name(Reason reason);
 typedef struct Problem {
     struct Problem *next;
     Reason reason;
-    int line;         /* in the BOD, or 0 */
-    const char *text; /* one printable line */
+    int line;            /* in the BOD, or 0 */
+    const char *text;    /* one printable line */
+    const char *setting; /* of a limit that a smaller page can keep to; or NULL */
 } Problem;
 
 /* Appends to a list. The arguments may hold a sender's text as it came. */

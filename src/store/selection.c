@@ -1,6 +1,6 @@
 #include "store/selection.h"
 
-#include "store/access.h"
+#include "store/index_ranges.h"
 
 #define CATEGORY_COLUMNS                                                                                     \
     "c.path, c.registry, c.id AS category, c.source AS category_source, c.reference_uri, "                   \
@@ -112,21 +112,21 @@ static void add_matches(Sql *sql, const Query *query, const Window *window) {
         add_by_key(sql, condition, query->named);
         return;
     }
-    Access access = access_for(sql->arena, query->where);
-    if (access.breadth == ACCESS_SCAN)
+    IndexRanges chosen = index_ranges_for(sql->arena, query->where);
+    if (chosen.breadth == BREADTH_SCAN)
         add_by_category(sql, condition, NULL, window);
     const char *separator = "";
     for (Index index = 0; index < INDEX_COUNT; index++) {
-        if (!access.ranges[index])
+        if (!chosen.ranges[index])
             continue;
         sql_add(sql, "%s", separator);
         separator = " UNION ALL ";
         if (index == INDEX_CIRID)
-            add_by_cirid(sql, condition, access.ranges[index]);
+            add_by_cirid(sql, condition, chosen.ranges[index]);
         else if (index == INDEX_ID)
-            add_by_category(sql, condition, access.ranges[index], window);
+            add_by_category(sql, condition, chosen.ranges[index], window);
         else
-            add_by_name(sql, condition, access.ranges[index]);
+            add_by_name(sql, condition, chosen.ranges[index]);
     }
 }
 
@@ -189,12 +189,12 @@ void sql_add_selection(Sql *sql, const Query *query, const char *limit) {
 }
 
 void sql_add_unordered_selection(Sql *sql, const Query *query) {
-    if (query->with_equivalents || access_for(sql->arena, query->where).breadth != ACCESS_SCAN)
+    if (query->with_equivalents || index_ranges_for(sql->arena, query->where).breadth != BREADTH_SCAN)
         sql_add_selection(sql, query, "ALL");
     else
         add_matches(sql, query, &(Window){.limit = "ALL"}); /* a scan meets each entry once */
 }
 
 bool selection_is_lookup(Arena *arena, const Query *query) {
-    return query->named || access_for(arena, query->where).breadth == ACCESS_LOOKUP;
+    return query->named || index_ranges_for(arena, query->where).breadth == BREADTH_LOOKUP;
 }

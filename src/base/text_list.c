@@ -1,0 +1,14 @@
+#include "base/text_list.h"
+
+#include <stdbool.h>
+
+void text_list_add(Arena *arena, TextList *list, const char *text) {
+    bool is_full = (list->count & (list->count - 1)) == 0; /* room doubles at each power of two */
+    if (is_full) {
+        const char **items = ARENA_ARRAY(arena, const char *, 2 * list->count + 2);
+        for (size_t i = 0; i < list->count; i++)
+            items[i] = list->items[i];
+        list->items = items;
+    }
+    list->items[list->count++] = text;
+}

@@ -1,0 +1,12 @@
+/* text_list.h: texts in an arena, in the order they were added. A zeroed TextList is empty. */
+#pragma once
+
+#include "base/arena.h"
+
+typedef struct {
+    const char **items; /* NULL-terminated, or NULL while there are none */
+    size_t count;
+} TextList;
+
+/* The text is not copied. */
+void text_list_add(Arena *arena, TextList *list, const char *text);

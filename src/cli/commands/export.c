@@ -1,0 +1,51 @@
+#include "export/export.h"
+
+#include "cli/output.h"
+#include "cli/selection_flags.h"
+#include "cli/subcommand.h"
+
+typedef struct {
+    Selection selection;
+    int layout;
+    bool bom;
+} Flags;
+
+static const Option flags[] = {
+    SELECTION_FLAGS,
+    {"layout", "long|wide|bods", OPTION_CHOICE, offsetof(Flags, layout),
+     "a row for each entry; a row for each object and a column for each system; or ProcessRegistry BODs",
+     "long", 0},
+    {"bom", NULL, OPTION_FLAG, offsetof(Flags, bom),
+     "start with the byte order mark by which Excel knows UTF-8", NULL, 0},
+    {0},
+};
+
+static bool run(Invocation *invocation, Error *error) {
+    const Flags *given = invocation->flags;
+    Client client = {0};
+    ExportSettings export = {.client = &client,
+                             .request = selection_request(invocation->arena, &given->selection, error),
+                             .path = invocation->operands.count ? invocation->operands.items[0] : "-",
+                             .layout = (Layout)given->layout,
+                             .has_bom = given->bom,
+                             .print_bod = output_document};
+    bool exported =
+        export.request && invocation_client(invocation, &client, error) && export_run(&export, error);
+    client_close(&client);
+    return exported;
+}
+
+const Subcommand export_subcommand = {
+    .name = "export",
+    .operands = "[FILE|DIRECTORY]",
+    .most = 1,
+    .summary = "write entries as CSV or as BODs",
+    .details = "Writes the entries that \"get\" would find, as they were at one moment, to FILE or standard "
+               "output; or as BODs into DIRECTORY. \"cirbus import\" reads the long layout back without "
+               "loss. No cell can run as a formula.",
+    .example = "cirbus export --registry Plant --layout wide cross-reference.csv",
+    .groups = FOR_BROKER | FOR_CLIENT,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
+    .run = run,
+};

@@ -1,0 +1,112 @@
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "cli/output.h"
+#include "cli/subcommand.h"
+#include "client/resolve.h"
+
+typedef struct {
+    ResolveScope scope;
+    int format;
+} Flags;
+
+static const Option flags[] = {
+    {"source", "SOURCEID", OPTION_TEXT, offsetof(Flags, scope.within.source.text),
+     "the system whose identifiers these are", NULL, 0},
+    {"to", "SOURCEID", OPTION_LIST, offsetof(Flags, scope.targets),
+     "only what this system calls them; may be repeated", NULL, 0},
+    {"registry", "ID", OPTION_TEXT, offsetof(Flags, scope.within.registry.text),
+     "look for them only in this registry", NULL, 0},
+    {"category", "ID", OPTION_TEXT, offsetof(Flags, scope.within.category.text),
+     "look for them only in this category", NULL, 0},
+    {"as-of", "POSITION|TIME", OPTION_MOMENT, offsetof(Flags, scope.as_of), "as the registry was then", NULL,
+     0},
+    FORMAT_FLAG(Flags, format),
+    {0},
+};
+
+typedef struct {
+    const Flags *flags;
+    Client client;
+    Output output;
+    Arena arena; /* of the identifiers that are waiting */
+    TextList waiting;
+    bool all_known;
+} Resolver;
+
+static void print_answer(Resolver *resolver, const Resolution *answer) {
+    const char *source = resolver->flags->scope.within.source.text;
+    for (const Equivalence *row = answer->equivalences; row; row = row->next)
+        output_row(&resolver->output, equivalence_row(&resolver->arena, resolver->output.format, row));
+    if (!answer->equivalences)
+        tell("\"%s\" is not registered%s%s", answer->id, source ? " by " : "", text_or(source, ""));
+    resolver->all_known &= answer->equivalences != NULL;
+}
+
+static bool resolve_waiting(Resolver *resolver, Error *error) {
+    if (resolver->waiting.count == 0)
+        return true;
+    const Resolution *answers =
+        resolve(&resolver->client, &resolver->arena, &resolver->flags->scope, &resolver->waiting, error);
+    for (size_t i = 0; answers && i < resolver->waiting.count; i++)
+        print_answer(resolver, &answers[i]);
+    resolver->waiting = (TextList){0};
+    arena_free(&resolver->arena);
+    return answers != NULL;
+}
+
+static bool resolve_later(Resolver *resolver, Bytes typed, Error *error) {
+    char *id = arena_copy(&resolver->arena, typed.data, typed.length);
+    if (text_collapse(id) > 0)
+        text_list_add(&resolver->arena, &resolver->waiting, id);
+    return resolver->waiting.count < MOST_IDS_RESOLVED || resolve_waiting(resolver, error);
+}
+
+static bool resolve_input(Resolver *resolver, Error *error) {
+    char *line = NULL;
+    size_t capacity = 0;
+    bool going = true, is_typed = isatty(STDIN_FILENO);
+    for (ssize_t length; going && (length = getline(&line, &capacity, stdin)) >= 0;) {
+        size_t mark = text_starts_with(line, "\xEF\xBB\xBF") ? 3 : 0;
+        going = resolve_later(resolver, (Bytes){line + mark, (size_t)length - mark}, error) &&
+                (!is_typed || resolve_waiting(resolver, error));
+        if (is_typed)
+            output_flush(&resolver->output);
+    }
+    free(line);
+    return going;
+}
+
+static bool run(Invocation *invocation, Error *error) {
+    Resolver resolver = {.flags = invocation->flags, .all_known = true};
+    resolver.output = output_start(resolver.flags->format, equivalence_columns);
+    bool going = invocation_client(invocation, &resolver.client, error);
+    for (size_t i = 0; going && i < invocation->operands.count; i++) {
+        const char *operand = invocation->operands.items[i];
+        going = text_equal(operand, "-") ? resolve_input(&resolver, error)
+                                         : resolve_later(&resolver, bytes_of(operand), error);
+    }
+    going = going && resolve_waiting(&resolver, error);
+    output_finish(&resolver.output);
+    client_close(&resolver.client);
+    arena_free(&resolver.arena);
+    return going && (resolver.all_known || answer_no(error));
+}
+
+const Subcommand resolve_subcommand = {
+    .name = "resolve",
+    .operands = "ID...",
+    .least = 1,
+    .most = SIZE_MAX,
+    .summary = "print what the other systems call something",
+    .details =
+        "Looks each IDInSource up, in every registry and category, and prints the entries that share its "
+        "CIRID. \"-\" reads identifiers from standard input, one a line. Exits 1 if any is not registered.",
+    .example = "cirbus resolve TIC-106 --source DCS --to ERP",
+    .groups = FOR_BROKER | FOR_CLIENT,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
+    .run = run,
+};

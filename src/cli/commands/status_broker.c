@@ -1,0 +1,169 @@
+/* status_broker.c: what "cirbus status" says of the broker, the queues and the processors. */
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "broker/names.h"
+#include "cli/commands/status_report.h"
+#include "monitor/inquiry.h"
+
+enum { PROBE_MS = 5000 };
+
+/* RabbitMQ tells of an alarm only those who publish, so this publishes an empty message to nowhere. */
+static bool add_broker(StatusReport *report, Broker *broker, Error *error) {
+    BrokerEvent event;
+    if (!broker_confirm_publishing(broker, error) ||
+        !broker_publish(broker, &(Outgoing){.routing_key = bytes_of("")}, error))
+        return false;
+    for (int64_t deadline = clock_millis() + PROBE_MS;
+         !broker_confirmed(broker) && !broker_is_blocked(broker);) {
+        if (clock_millis() >= deadline)
+            return fail(error, ERROR_UNAVAILABLE, "broker %s does not confirm messages",
+                        broker_address(broker));
+        if (!broker_await(broker, clock_millis() + PROBE_MS / 100, &event, error))
+            return false;
+    }
+    bool is_blocked = broker_is_blocked(broker);
+    status_add(report, (StatusLine){.part = "broker",
+                                    .name = broker_address(broker),
+                                    .detail = is_blocked ? "takes no messages: it is short of memory or disk"
+                                                         : "answers",
+                                    .advice = is_blocked ? "see \"rabbitmq-diagnostics alarms\"" : NULL});
+    return true;
+}
+
+static bool add_missing_queue(StatusReport *report, const QueueFinding *queue) {
+    if (queue->failure.kind)
+        status_add(
+            report,
+            (StatusLine){.part = "queue",
+                         .name = queue->name,
+                         .detail = arena_text(report->arena, queue->failure.message),
+                         .advice = "check that a processor runs with this amqp-url, and your permissions"});
+    return queue->failure.kind != ERROR_NONE;
+}
+
+static StatusLine line_of_queue(Arena *arena, const QueueFinding *queue) {
+    StatusLine line = {
+        .part = "queue", .name = queue->name, .detail = "cannot be counted without the configure permission"};
+    if (queue->state.is_known) {
+        line.count = text_of_number(arena, queue->state.ready);
+        line.consumers = text_of_number(arena, queue->state.consumers);
+        line.detail = arena_printf(arena, "%s waiting, %s consumer(s)", line.count, line.consumers);
+    }
+    return line;
+}
+
+/* The lane with the latest error, of one queue or with NULL of all. */
+static const LaneReport *latest_trouble(const Inquiry *inquiry, const char *queue) {
+    const LaneReport *latest = NULL;
+    for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
+        if (lane->trouble && (!queue || text_equal(queue, lane->queue)) &&
+            (!latest || lane->trouble_at > latest->trouble_at))
+            latest = lane;
+    return latest;
+}
+
+static const char *with_trouble(Arena *arena, const char *text, const LaneReport *lane) {
+    return lane && lane->trouble ? arena_printf(arena, "%s; the last error, at %.19sZ: %s", text,
+                                                moment_format(lane->trouble_at).text, lane->trouble)
+                                 : text;
+}
+
+static void add_request_queue(StatusReport *report, const Inquiry *inquiry, const QueueFinding *queue,
+                              bool was_asked) {
+    StatusLine line = line_of_queue(report->arena, queue);
+    const LaneReport *trouble = latest_trouble(inquiry, queue->name);
+    bool is_unread = queue->state.is_known && queue->state.consumers == 0;
+    if (is_unread || (was_asked && !queue->is_answered)) {
+        line.detail = with_trouble(
+            report->arena,
+            is_unread ? line.detail : arena_printf(report->arena, "does not answer; %s", line.detail),
+            trouble);
+        line.advice = trouble ? "mend that; the processor goes on by itself"
+                              : "start \"cirbus serve\", or read its log if it is running";
+    }
+    status_add(report, line);
+}
+
+static void add_dead_letters(StatusReport *report, Broker *broker) {
+    QueueFinding queue = {.name = QUEUE_DEAD};
+    inquiry_inspect(&(Inquiry){.queues = &queue, .queue_count = 1}, broker);
+    if (add_missing_queue(report, &queue))
+        return;
+    StatusLine line = line_of_queue(report->arena, &queue);
+    line.detail = line.count ? arena_printf(report->arena, "%s dead letter(s)", line.count) : line.detail;
+    line.advice =
+        queue.state.ready || !line.count ? "see \"cirbus dead list\", and retry or drop them" : NULL;
+    line.is_warning = !line.count;
+    status_add(report, line);
+}
+
+static bool is_told_by_queue(const Inquiry *inquiry, const LaneReport *lane) {
+    for (size_t i = 0; i < inquiry->queue_count; i++)
+        if (text_equal(inquiry->queues[i].name, lane->queue))
+            return !inquiry->queues[i].is_answered;
+    return false;
+}
+
+/* What the queues' lines do not show: the ailments of a processor that another stands in for, and errors that
+ * are over. */
+static void add_processors(StatusReport *report, const Inquiry *inquiry) {
+    Arena *arena = report->arena;
+    for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
+        if (lane->ailment && !is_told_by_queue(inquiry, lane))
+            status_add(
+                report,
+                (StatusLine){.part = "processor",
+                             .name = lane->processor,
+                             .detail = with_trouble(
+                                 arena, arena_printf(arena, "%s: %s", lane->queue, lane->ailment), lane),
+                             .advice = "see its log"});
+    if (inquiry->silent_processors > 0)
+        status_add(report, (StatusLine){.part = "processor",
+                                        .detail = arena_printf(arena, "%" PRId64 " connected, but silent",
+                                                               inquiry->silent_processors),
+                                        .advice = "restart any that is frozen"});
+    const LaneReport *latest = latest_trouble(inquiry, NULL);
+    if (latest && report->worst == ERROR_NONE)
+        status_add(report, (StatusLine){.part = "processor",
+                                        .name = latest->processor,
+                                        .detail = with_trouble(arena, "answers", latest)});
+}
+
+static Inquiry inquiry_for(const StatusReport *report) {
+    static const char *const standard[] = {STANDARD_QUEUES, NULL};
+    const TextList *extra = &report->invocation->settings.queues;
+    Inquiry inquiry = {.queues = ARENA_ARRAY(report->arena, QueueFinding,
+                                             sizeof standard / sizeof *standard + extra->count)};
+    for (const char *const *queue = standard; *queue; queue++)
+        inquiry.queues[inquiry.queue_count++].name = *queue;
+    for (size_t i = 0; i < extra->count; i++)
+        if (!text_listed(standard, extra->items[i]))
+            inquiry.queues[inquiry.queue_count++].name = extra->items[i];
+    return inquiry;
+}
+
+static bool add_queues(StatusReport *report, Broker *broker, bool can_ask, Error *error) {
+    Inquiry inquiry = inquiry_for(report);
+    inquiry_inspect(&inquiry, broker);
+    if (can_ask && !inquiry_ask(&inquiry, report->arena, broker, error))
+        return false;
+    for (size_t i = 0; i < inquiry.queue_count; i++)
+        if (!add_missing_queue(report, &inquiry.queues[i]))
+            add_request_queue(report, &inquiry, &inquiry.queues[i], can_ask);
+    add_dead_letters(report, broker);
+    add_processors(report, &inquiry);
+    return true;
+}
+
+/* Under an alarm the broker reads nothing more from a connection that has published, so there are two. */
+void status_check_broker(StatusReport *report, const BrokerSettings *settings) {
+    Error failure;
+    Broker *first = broker_open(settings, "status", &failure);
+    bool answers = first && add_broker(report, first, &failure);
+    Broker *second = answers ? broker_open(settings, "status", &failure) : NULL;
+    if (!second || !add_queues(report, second, !broker_is_blocked(first), &failure))
+        status_add_failure(report, "broker", &failure, "check amqp-url, and that RabbitMQ is running");
+    broker_close(first);
+    broker_close(second);
+}

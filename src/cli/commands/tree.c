@@ -1,0 +1,135 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "cli/output.h"
+#include "cli/subcommand.h"
+#include "client/hierarchy.h"
+
+typedef struct {
+    HierarchyScope scope;
+    int format;
+} Flags;
+
+static const Option flags[] = {
+    {"registry", "ID", OPTION_TEXT, offsetof(Flags, scope.subject.registry.text),
+     "only this registry's hierarchies", NULL, 0},
+    {"source", "SOURCEID", OPTION_TEXT, offsetof(Flags, scope.subject.source.text),
+     "only this source's hierarchies", NULL, 0},
+    {"category", "ID", OPTION_TEXT, offsetof(Flags, scope.subject.category.text),
+     "show only the entries of this category", NULL, 0},
+    {"depth", "N", OPTION_COUNT, offsetof(Flags, scope.depth), "go only N levels down", NULL, 0},
+    {"up", NULL, OPTION_FLAG, offsetof(Flags, scope.up),
+     "show the path from the root down to ID, not what is below it", NULL, 0},
+    {"at", "A/B/C", OPTION_TEXT, offsetof(Flags, scope.path), "show the entry at this path of IDs or names",
+     NULL, 0},
+    {"as-of", "POSITION|TIME", OPTION_MOMENT, offsetof(Flags, scope.as_of), "as the registry was then", NULL,
+     0},
+    FORMAT_FLAG(Flags, format),
+    {0},
+};
+
+/* Whether a line's branch goes on depends on the lines after it, so a drawing is held until it is whole. */
+typedef struct {
+    size_t depth;
+    const char *text;
+    bool is_last; /* among its siblings */
+} Line;
+
+typedef struct {
+    bool is_list; /* with a category or a path, levels can be absent */
+    Output output;
+    Arena arena;
+    Buffer lines;
+    size_t node_count;
+} Drawing;
+
+static void hold_line(Drawing *drawing, const Node *node) {
+    const char *name = node->entry->name.text,
+               *anomalies = anomalies_describe(&drawing->arena, node->anomalies);
+    Buffer text = {0};
+    buffer_printf(&text, "%s%s%s", node->entry->id.text, name ? "  " : "", text_or(name, ""));
+    if (anomalies[0])
+        buffer_printf(&text, "  (%s)", anomalies);
+    Line line = {strtoul(node->depth.text, NULL, 10),
+                 text_printable(&drawing->arena, buffer_bytes(&text), SIZE_MAX), true};
+    buffer_append(&drawing->lines, &line, sizeof line);
+    buffer_free(&text);
+}
+
+static void draw(Drawing *drawing, const Identifier *home) {
+    bool is_list = drawing->is_list;
+    Line *lines = (Line *)(void *)drawing->lines.data;
+    size_t count = drawing->lines.length / sizeof *lines;
+    bool *goes_on = ARENA_ARRAY(&drawing->arena, bool, count + 1);
+    for (size_t i = count, deepest = 0; !is_list && i-- > 0; deepest = lines[i].depth) {
+        while (deepest > lines[i].depth)
+            goes_on[deepest--] = false;
+        lines[i].is_last = !goes_on[lines[i].depth];
+        goes_on[lines[i].depth] = true;
+    }
+    if (count > 0)
+        puts(text_printable(&drawing->arena,
+                            bytes_of(arena_printf(&drawing->arena, "%s, as %s has it", home->registry.text,
+                                                  home->source.text)),
+                            SIZE_MAX));
+    for (size_t i = 0; i < count; i++) {
+        size_t depth = is_list ? 0 : lines[i].depth;
+        for (size_t level = 0; level < depth; level++)
+            fputs(goes_on[level] ? "│  " : "   ", stdout);
+        goes_on[depth] = is_list ? i + 1 < count : !lines[i].is_last;
+        printf("%s%s\n", goes_on[depth] ? "├─ " : "└─ ", lines[i].text);
+    }
+    buffer_free(&drawing->lines);
+    arena_free(&drawing->arena);
+}
+
+static void take_node(void *argument, const Identifier *home, const Node *node) {
+    Drawing *drawing = argument;
+    Arena arena = {0};
+    drawing->node_count += node != NULL;
+    if (!node)
+        draw(drawing, home);
+    else if (drawing->output.format == FORMAT_TABLE)
+        hold_line(drawing, node);
+    else
+        output_row(&drawing->output, node_row(&arena, home, node));
+    arena_free(&arena);
+}
+
+static bool run(Invocation *invocation, Error *error) {
+    const Flags *given = invocation->flags;
+    HierarchyScope scope = given->scope;
+    const char *id = scope.subject.id.text =
+        invocation->operands.count ? invocation->operands.items[0] : NULL;
+    if ((scope.up && !id) || (scope.path && id) || (scope.depth && (scope.up || scope.path)))
+        return fail(error, ERROR_USAGE, "--up needs an ID, --at takes none, and neither goes with --depth");
+    Client client;
+    Drawing drawing = {.is_list = scope.path || scope.subject.category.text,
+                       .output = output_start(given->format, node_columns)};
+    bool asked = invocation_client(invocation, &client, error) &&
+                 hierarchy_walk(&client, invocation->arena, &scope, take_node, &drawing, error);
+    output_finish(&drawing.output);
+    client_close(&client);
+    const char *wanted = text_or(id, scope.path);
+    if (asked && drawing.node_count == 0)
+        return wanted ? fail(error, ERROR_REFUSED, "found no entry \"%s\"", wanted)
+                      : fail(error, ERROR_REFUSED,
+                             "found no hierarchy: no entry has a ParentEntityID or ChildEntityID");
+    return asked;
+}
+
+const Subcommand tree_subcommand = {
+    .name = "tree",
+    .operands = "[ID]",
+    .most = 1,
+    .summary = "draw the hierarchy",
+    .details =
+        "Draws what is below ID, or with none all that ParentEntityID and ChildEntityID describe, for each "
+        "registry and source that has some. Cycles, several parents and missing entries are marked.",
+    .example = "cirbus tree 10004700 --source ERP --depth 2",
+    .groups = FOR_BROKER | FOR_CLIENT,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
+    .run = run,
+};

@@ -1,0 +1,124 @@
+#include "client/hierarchy.h"
+
+#include <string.h>
+
+#include "base/text.h"
+#include "registry/criteria.h"
+
+const Column node_columns[] = {
+    {.name = "registry"},
+    {.name = "source"},
+    {.name = "depth", .is_json = true},
+    {.name = "parent"},
+    {.name = "id"},
+    {.name = "name"},
+    {.name = "category"},
+    {.name = "cirid"},
+    {.name = "has_children", .is_json = true},
+    {.name = "anomalies"},
+    {0},
+};
+
+const char *anomalies_describe(Arena *arena, const Anomaly *anomalies) {
+    const Anomaly *anomaly = anomalies;
+    Buffer text = {0};
+    for (const char *kind = NULL; anomaly; kind = anomaly->kind.text, anomaly = anomaly->next) {
+        if (text_equal(kind, anomaly->kind.text))
+            buffer_printf(&text, ", %s", anomaly->id.text);
+        else
+            buffer_printf(&text, "%s%s: %s", kind ? "; " : "", anomaly->kind.text, anomaly->id.text);
+    }
+    return text_take(arena, &text);
+}
+
+Cells node_row(Arena *arena, const Identifier *home, const Node *node) {
+    const char *anomalies = node->anomalies ? anomalies_describe(arena, node->anomalies) : NULL;
+    return CELLS(arena, home->registry.text, home->source.text, node->depth.text, node->parent.text,
+                 node->entry->id.text, node->entry->name.text, node->category.text, node->entry->cirid.text,
+                 node->has_children.text, anomalies);
+}
+
+typedef struct {
+    Client *client;
+    Arena *arena;
+    const HierarchyScope *scope;
+    NodeHandler *handler;
+    void *argument;
+    Identifier home;
+} Walk;
+
+static bool take_page(void *argument, const Bod *page, Error *error) {
+    (void)error;
+    const Walk *walk = argument;
+    for (const Node *node = page->reply.found.nodes; node; node = node->next)
+        walk->handler(walk->argument, &walk->home, node);
+    return true;
+}
+
+static FieldList *steps_of(Arena *arena, const char *path) {
+    FieldList *steps = NULL, **tail = &steps;
+    for (char *rest = arena_text(arena, path); rest; tail = &(*tail)->next) {
+        *tail = ARENA_NEW(arena, FieldList);
+        (*tail)->field.text = strsep(&rest, "/");
+    }
+    return steps;
+}
+
+static bool walk_home(Walk *walk, Error *error) {
+    const HierarchyScope *scope = walk->scope;
+    Bod *request = request_new(walk->arena, SERVICE_GET_HIERARCHY);
+    request->request.options.as_of = scope->as_of;
+    request->request.hierarchy = (HierarchyQuery){
+        .find.text = scope->path ? "entry"
+                     : scope->up ? "path"
+                                 : "subtree",
+        .depth.text = scope->depth ? text_of_number(walk->arena, scope->depth) : NULL,
+        .subject = walk->home,
+        .steps = steps_of(walk->arena, scope->path),
+    };
+    bool asked = ask_pages(walk->client, request, take_page, walk, error);
+    walk->handler(walk->argument, &walk->home, NULL);
+    return asked;
+}
+
+/* A hierarchy belongs to one registry and source. This finds one, not among those `seen`, that has the ID or,
+ * with none, any link at all. */
+static bool find_hierarchy(const Walk *walk, Criterion *seen, Located **found, Error *error) {
+    Arena *arena = walk->arena;
+    const Identifier *subject = &walk->scope->subject;
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    EntryQuery *query = &request->request.entry_query;
+    request->request.options.as_of = walk->scope->as_of;
+    *query = (EntryQuery){.criteria = seen, .count.text = "1"};
+    criteria_add_key(
+        arena, &query->criteria,
+        &(Identifier){.registry = subject->registry, .source = subject->source, .id = subject->id});
+    if (!subject->id.text) {
+        Criterion *any = criteria_add(arena, &query->criteria, (Criterion){.kind = CRITERION_OR});
+        criteria_add(arena, &any->children,
+                     (Criterion){.operand.property.text = "ParentEntityID", .is.text = "present"});
+        criteria_add(arena, &any->children,
+                     (Criterion){.operand.property.text = "ChildEntityID", .is.text = "present"});
+    }
+    return locate(walk->client, arena, request, found, error);
+}
+
+bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
+                    void *argument, Error *error) {
+    Walk walk = {client, arena, scope, handler, argument, scope->subject};
+    if (walk.home.registry.text && walk.home.source.text)
+        return walk_home(&walk, error);
+    for (Criterion *seen = NULL;;) {
+        Located *found;
+        if (!find_hierarchy(&walk, seen, &found, error))
+            return false;
+        if (!found)
+            return true;
+        walk.home.registry = found->key.registry;
+        walk.home.source = found->key.source;
+        if (!walk_home(&walk, error))
+            return false;
+        criteria_add_key(arena, &criteria_add(arena, &seen, (Criterion){.kind = CRITERION_NOT})->children,
+                         &(Identifier){.registry = walk.home.registry, .source = walk.home.source});
+    }
+}

@@ -1,0 +1,25 @@
+/* hierarchy.h: walking the hierarchies of all the registries and sources that a person may mean. */
+#pragma once
+
+#include "client/lookup.h"
+#include "client/rows.h"
+
+typedef struct {
+    Identifier subject; /* the parts that are given */
+    int64_t depth;      /* 0 for all */
+    bool up;            /* the path from a root down to the subject */
+    const char *path;   /* A/B/C, in place of an ID */
+    AsOf as_of;
+} HierarchyScope;
+
+/* `home` has the hierarchy's registry and source. After its last node the handler is called with NULL. */
+typedef void NodeHandler(void *argument, const Identifier *home, const Node *node);
+
+bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
+                    void *argument, Error *error);
+
+/* "" if there are none. */
+const char *anomalies_describe(Arena *arena, const Anomaly *anomalies);
+
+extern const Column node_columns[];
+Cells node_row(Arena *arena, const Identifier *home, const Node *node);

@@ -1,0 +1,42 @@
+#include "client/lookup.h"
+
+#include "base/memory.h"
+#include "registry/criteria.h"
+
+void criteria_add_key(Arena *arena, Criterion **criteria, const Identifier *key) {
+    const char *const parts[][2] = {{"RegistryID", key->registry.text},
+                                    {"CategoryID", key->category.text},
+                                    {"CategorySourceID", key->category_source.text},
+                                    {"IDInSource", key->id.text},
+                                    {"SourceID", key->source.text}};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (parts[i][1])
+            criteria_add_test(arena, criteria, parts[i][0], NULL, parts[i][1]);
+}
+
+typedef struct {
+    Arena *arena;
+    Located **tail;
+} Collection;
+
+static bool collect_entry(void *argument, const Registry *registry, const Category *category,
+                          const Entry *entry) {
+    Collection *collection = argument;
+    Arena *arena = collection->arena;
+    Located *located = *collection->tail = ARENA_NEW(arena, Located);
+    located->key = (Identifier){.registry.text = arena_text(arena, registry->id.text),
+                                .category.text = arena_text(arena, category->id.text),
+                                .category_source.text = arena_text(arena, category->source.text),
+                                .id.text = arena_text(arena, entry->id.text),
+                                .source.text = arena_text(arena, entry->source.text)};
+    located->name = arena_text(arena, entry->name.text);
+    located->cirid = arena_text(arena, entry->cirid.text);
+    collection->tail = &located->next;
+    return true;
+}
+
+bool locate(Client *client, Arena *arena, Bod *request, Located **entries, Error *error) {
+    *entries = NULL;
+    request->request.entry_query.properties.text = "none";
+    return ask_entries(client, request, collect_entry, &(Collection){arena, entries}, error);
+}

@@ -1,0 +1,79 @@
+#include "client/resolve.h"
+
+#include "base/text.h"
+#include "registry/criteria.h"
+
+const Column equivalence_columns[] = {
+    {.name = "source"},
+    {.name = "id"},
+    {.name = "other_source"},
+    {.name = "other_id"},
+    {.name = "other_name"},
+    {.name = "other_registry", .only_for_programs = true},
+    {.name = "other_category", .only_for_programs = true},
+    {.name = "cirid"},
+    {0},
+};
+
+Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalence) {
+    (void)format;
+    const Located *named = equivalence->named,
+                  *other = equivalence->other ? equivalence->other : &(Located){0};
+    return CELLS(arena, named->key.source.text, named->key.id.text, other->key.source.text,
+                 other->key.id.text, other->name, other->key.registry.text, other->key.category.text,
+                 named->cirid);
+}
+
+static bool is_within(const char *wanted, Field part) {
+    return !wanted || text_equal(wanted, part.text);
+}
+
+static bool is_named(const ResolveScope *scope, const Located *entry, const char *id) {
+    return text_equal(id, entry->key.id.text) && is_within(scope->within.source.text, entry->key.source) &&
+           is_within(scope->within.registry.text, entry->key.registry) &&
+           is_within(scope->within.category.text, entry->key.category);
+}
+
+static Equivalence **append(Arena *arena, Equivalence **tail, const Located *named, const Located *other) {
+    *tail = ARENA_NEW(arena, Equivalence);
+    **tail = (Equivalence){.named = named, .other = other};
+    return &(*tail)->next;
+}
+
+static Equivalence **add_equivalents(Arena *arena, const TextList *targets, const Located *named,
+                                     const Located *all, Equivalence **start) {
+    Equivalence **tail = start;
+    for (const Located *other = all; other && named->cirid; other = other->next)
+        if (other != named && text_equal(other->cirid, named->cirid) &&
+            (!targets->count || text_listed(targets->items, other->key.source.text)))
+            tail = append(arena, tail, named, other);
+    return tail == start ? append(arena, tail, named, NULL) : tail;
+}
+
+static Resolution resolution_of(Arena *arena, const ResolveScope *scope, const char *id, const Located *all) {
+    Resolution resolution = {.id = id};
+    Equivalence **tail = &resolution.equivalences;
+    for (const Located *entry = all; entry; entry = entry->next)
+        if (is_named(scope, entry, id))
+            tail = add_equivalents(arena, &scope->targets, entry, all, tail);
+    return resolution;
+}
+
+Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, const TextList *ids,
+                    Error *error) {
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    EntryQuery *query = &request->request.entry_query;
+    request->request.options.as_of = scope->as_of;
+    query->equivalents.text = "true";
+    criteria_add_key(arena, &query->criteria, &scope->within);
+    Criterion *any = criteria_add(arena, &query->criteria, (Criterion){.kind = CRITERION_OR});
+    for (size_t i = 0; i < ids->count; i++)
+        criteria_add_test(arena, &any->children, "IDInSource", NULL, ids->items[i]);
+    Located *all;
+    if (!locate(client, arena, request, &all, error))
+        return NULL;
+    Resolution *resolutions = ARENA_ARRAY(arena, Resolution, ids->count);
+    for (size_t i = 0; i < ids->count; i++)
+        resolutions[i] = resolution_of(arena, scope, ids->items[i], all);
+    return resolutions;
+}

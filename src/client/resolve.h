@@ -1,0 +1,32 @@
+/* resolve.h: what the other systems call a thing. */
+#pragma once
+
+#include "base/text_list.h"
+#include "client/lookup.h"
+#include "client/rows.h"
+
+enum { MOST_IDS_RESOLVED = 100 };
+
+typedef struct {
+    Identifier within; /* the parts that are given must match */
+    TextList targets;  /* the sources to answer with; none for all */
+    AsOf as_of;
+} ResolveScope;
+
+/* An entry that nothing else is linked to is an answer too, with no `other`. */
+typedef struct Equivalence {
+    struct Equivalence *next;
+    const Located *named, *other;
+} Equivalence;
+
+typedef struct {
+    const char *id;
+    Equivalence *equivalences; /* NULL if it is not registered */
+} Resolution;
+
+/* One for each of up to MOST_IDS_RESOLVED identifiers; or NULL. */
+Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, const TextList *ids,
+                    Error *error);
+
+extern const Column equivalence_columns[];
+Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalence);

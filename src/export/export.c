@@ -1,0 +1,97 @@
+#include "export/export.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "bod/files.h"
+#include "bod/writer.h"
+#include "export/long_writer.h"
+#include "export/wide_writer.h"
+
+typedef struct {
+    ExportSettings settings;
+    FILE *file;
+    LongWriter long_writer;
+    WideWriter wide_writer;
+    Error *error;
+    int64_t bod_count;
+} Export;
+
+static bool note_long(void *export, const Registry *registry, const Category *category, const Entry *entry) {
+    (void)registry, (void)category;
+    long_writer_note(&((Export *)export)->long_writer, entry);
+    return true;
+}
+
+static bool write_long(void *argument, const Registry *registry, const Category *category,
+                       const Entry *entry) {
+    Export *export = argument;
+    long_writer_add(&export->long_writer,
+                    &(Identifier){.registry = registry->id,
+                                  .category = category->id,
+                                  .category_source = category->source},
+                    entry, export->file);
+    return !ferror(export->file);
+}
+
+static bool collect_wide(void *argument, const Registry *registry, const Category *category,
+                         const Entry *entry) {
+    (void)registry, (void)category;
+    Export *export = argument;
+    return wide_writer_add(&export->wide_writer, entry, export->error);
+}
+
+static bool read_entries(Export *export, EntryHandler *on_entry, Error *error) {
+    return ask_entries(export->settings.client, export->settings.request, on_entry, export, error);
+}
+
+static bool write_table(Export *export, Error *error) {
+    if (export->settings.layout == LAYOUT_WIDE)
+        export->settings.request->request.entry_query.properties.text = "none";
+    if (!read_entries(export, export->settings.layout == LAYOUT_WIDE ? collect_wide : note_long, error))
+        return false;
+    fputs(export->settings.has_bom ? "\xEF\xBB\xBF" : "", export->file);
+    if (export->settings.layout == LAYOUT_WIDE)
+        return wide_writer_finish(&export->wide_writer, export->file, error);
+    long_writer_start(&export->long_writer, export->file);
+    return read_entries(export, write_long, error);
+}
+
+static bool write_bod(void *argument, const Bod *page, Error *error) {
+    Export *export = argument;
+    bool to_standard_output = text_equal(export->settings.path, "-");
+    if (to_standard_output && page->header.result.next_page.text)
+        return fail(error, ERROR_USAGE, "these entries take more than one BOD; name a directory for them");
+    if (!page->reply.found.registries)
+        return true;
+    Arena arena = {0};
+    Buffer xml = {0};
+    Bod *bod = bod_new(&arena, bod_type_of_service(SERVICE_CREATE_REGISTRY), "cirbus export");
+    bod->request.registries = page->reply.found.registries;
+    bod->request.create_cirid.text = "false";
+    bod_write_request(&arena, bod, &xml);
+    if (to_standard_output)
+        export->settings.print_bod(buffer_bytes(&xml));
+    bool written = to_standard_output ||
+                   bod_file_write(export->settings.path, ++export->bod_count, buffer_bytes(&xml), error);
+    buffer_free(&xml);
+    arena_free(&arena);
+    return written;
+}
+
+static bool write_layout(Export *export, Error *error) {
+    if (export->settings.layout == LAYOUT_BODS)
+        return ask_pages(export->settings.client, export->settings.request, write_bod, export, error);
+    WholeFile file;
+    if (!whole_file_open(&file, export->settings.path, error))
+        return false;
+    export->file = file.stream;
+    return whole_file_close(&file, write_table(export, error), error);
+}
+
+bool export_run(const ExportSettings *settings, Error *error) {
+    Export export = {.settings = *settings, .error = error};
+    bool exported = write_layout(&export, error);
+    long_writer_free(&export.long_writer);
+    wide_writer_free(&export.wide_writer);
+    return exported;
+}

@@ -1,0 +1,33 @@
+/* loader.h: sends a checked mapping as BODs, a few at a time, and keeps account of what became of each row.
+ */
+#pragma once
+
+#include "broker/client.h"
+#include "import/check.h"
+#include "import/line_ranges.h"
+
+enum { BATCHES_IN_FLIGHT = 4 };
+
+/* Set the members above the gap, and zero the rest. */
+typedef struct {
+    const Mapping *mapping;
+    FileCheck *check;
+    const Reporter *reporter;
+    Request pattern; /* the options, create_cirid and merge of every BOD */
+    size_t rows_a_batch;
+    Client *client; /* NULL to write the BODs to `directory` instead */
+    const char *queue, *directory;
+
+    Tally tally;
+    int64_t linked; /* entries whose CIRID changed by link_by */
+    int64_t batches_sent, batches_answered;
+    LineRanges applied, unanswered;
+    bool is_linking; /* every row's entry has been dealt with */
+    Error halt;      /* why no more is sent, although what is in flight is still waited for */
+    RowBatch filling, in_flight[BATCHES_IN_FLIGHT];
+    Sorter links;
+} Loader;
+
+/* If the check found a flaw and the options are not `partial`, only reports the flawed rows. */
+bool loader_run(Loader *loader, Error *error);
+void loader_free(Loader *loader);

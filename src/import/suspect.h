@@ -1,0 +1,10 @@
+/* suspect.h: cells that stand where an identifier should, and probably are none. */
+#pragma once
+
+#include <stdbool.h>
+
+/* What a spreadsheet seems to have made of an identifier, "number" or "date"; or NULL. */
+const char *mangled_into(const char *text);
+
+/* Whether it is a way of writing "none", or a formula's error. */
+bool is_placeholder(const char *text);

@@ -1,0 +1,22 @@
+/* index_ranges.h: which index ranges hold every entry that can meet a condition. Private to store/.
+ *
+ * Choosing here, and not in the planner, gives one good plan for a prepared statement whatever its values
+ * are and however stale the statistics. The condition is still applied to each entry that is read. */
+#pragma once
+
+#include "registry/condition.h"
+
+typedef enum { INDEX_CIRID, INDEX_ID, INDEX_NAME, INDEX_COUNT } Index;
+
+/* From `low` up to, not including, `high`. For a CIRID, just `low`. */
+typedef struct Range {
+    struct Range *next;
+    const char *low, *high;
+} Range;
+
+typedef struct {
+    enum { BREADTH_LOOKUP, BREADTH_PREFIX, BREADTH_SCAN } breadth; /* a scan has no ranges, and reads all */
+    Range *ranges[INDEX_COUNT];
+} IndexRanges;
+
+IndexRanges index_ranges_for(Arena *arena, const Condition *condition);
