@@ -29,7 +29,13 @@ CREATE TYPE command AS (
     new_registries boolean,
     new_categories boolean,
     old_cirids     uuid[],
-    new_cirid      uuid
+    new_cirid      uuid,
+    existing_only  boolean,
+    supplies_cirids boolean,
+    unchanged_since bigint,
+    undone         text,    -- the rest is for Undo: its positions, as an int8multirange
+    lists_changes  boolean,
+    rights         text[]   -- its user's lines of the policy, such as write=Plant*; NULL if all is allowed
 );
 
 -- The rows of a Plan; src/registry/plan.h says what each service gets. Descriptions, properties and attributes
@@ -66,11 +72,14 @@ CREATE TYPE incoming_entry AS (
     descriptions        text,
     properties          text,
     attributes          text,
-    repeated_properties text[]
+    repeated_properties text[],
+    cleared_fields      text[], -- these two with onDuplicate="patch"; the fields by their columns' names
+    cleared_properties  text
 );
 
 -- A fault is an array: its name, then as much of registry, category, category source, ID, source and
--- property as names its subject; a link conflict ends in the number of its Link. The counts are of entries.
+-- property as names its subject; a link conflict ends in the number of its Link, and a later change in its cause.
+-- The counts are of entries.
 CREATE TYPE effect AS (
     outcome   text,
     faults    jsonb[],
@@ -90,5 +99,6 @@ CREATE TYPE receipt AS (
     outcome   text,
     result    json,
     changed_at bigint, -- of a sender's duplicate: a later command that changed its entries
-    body      bytea    -- of a duplicate whose bytes differ: the first one's, which the reply is made from
+    body      bytea,   -- of a duplicate whose bytes differ: the first one's, which the reply is made from
+    stale_cirid text   -- for the log: what it did with a CIRID that is out of date
 );

@@ -34,7 +34,8 @@ RETURNS TABLE (category_key integer, id text, source text, pos bigint) LANGUAGE 
     WHERE v.since > after OR v.until > after AND v.until < 9223372036854775807
 $$;
 
--- The changes to the entries that a command names: by their keys, by their CIRID, or by the container that it deletes.
+-- The changes to the entries that a command names: by their keys, by their CIRID, by the container that it deletes, or
+-- by the commands that it undoes.
 CREATE FUNCTION changes_to_named(after bigint, command command, registries incoming_registry[],
                                  categories incoming_category[], entries incoming_entry[])
 RETURNS TABLE (category_key integer, id text, source text, pos bigint) LANGUAGE plpgsql STABLE AS $$
@@ -47,6 +48,9 @@ BEGIN
     IF command.service IN ('DeleteRegistry', 'DeleteCategory') THEN
         RETURN QUERY SELECT * FROM changes_in_categories(after, keys);
     END IF;
+    RETURN QUERY SELECT u.category_key, u.id, u.source, last.pos
+                 FROM entries_changed_in(command.undone::int8multirange) u, last_change(u.category_key, u.id, u.source) last (pos)
+                 WHERE command.undone IS NOT NULL AND last.pos > after;
     RETURN QUERY SELECT * FROM changes_in_groups(after, command.old_cirids || command.new_cirid);
     RETURN QUERY SELECT keys[i.category], i.id, i.source, last.pos
                  FROM unnest(entries) i, last_change(keys[i.category], i.id, i.source) last (pos) WHERE last.pos > after;

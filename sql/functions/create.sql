@@ -27,12 +27,20 @@ BEGIN
     RETURN faults;
 END $$;
 
+-- For the option existingOnly.
+CREATE FUNCTION absent_entry_faults(categories incoming_category[], keys integer[], entries incoming_entry[]) RETURNS jsonb[]
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN ARRAY(SELECT fault('EntryNotFoundFault', categories[i.category], i.id, i.source)
+                 FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true WHERE e.id IS NULL);
+END $$;
+
 -- Any request: it may have faults, need new containers, or skip or update entries that exist.
 CREATE FUNCTION judge_and_create(pos bigint, command command, registries incoming_registry[],
                                  categories incoming_category[], keys integer[], entries incoming_entry[])
 RETURNS effect LANGUAGE plpgsql AS $$
 DECLARE
-    needs_containers boolean := NOT all_containers_found(registries, keys);
+    needs_containers boolean := NOT command.existing_only AND NOT all_containers_found(registries, keys);
     faults jsonb[] := '{}';
     is_refused boolean[];
     is_new boolean[];
@@ -48,19 +56,22 @@ BEGIN
            count(*) FILTER (WHERE s.bad)
     INTO is_refused, is_new, is_held, refused
     FROM (SELECT i.first <> i.n OR e.id IS NOT NULL AS taken,
-                 keys[i.category] < 0 OR i.repeated_properties IS NOT NULL
+                 keys[i.category] < 0 OR i.repeated_properties IS NOT NULL OR command.existing_only AND e.id IS NULL
                      OR command.on_duplicate = 'fault' AND (i.first <> i.n OR e.id IS NOT NULL) AS bad
           FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true) s;
     IF refused > 0 THEN
         faults := faults || duplicate_faults(command, categories, keys, entries, is_refused);
     END IF;
+    IF command.existing_only THEN
+        faults := faults || absent_entry_faults(categories, keys, entries);
+    END IF;
     IF is_rejected(command, faults, refused, cardinality(entries)) THEN
         RETURN rejection(faults, refused);
     END IF;
 
-    IF command.on_duplicate = 'update' THEN
+    IF command.on_duplicate IN ('update', 'patch') THEN
         PERFORM revise_containers(pos, registries, categories, keys, true);
-        updated := revise_entries(pos, keys, entries, is_held, true);
+        updated := revise_entries(pos, keys, entries, is_held, true, command.on_duplicate = 'update');
     END IF;
     IF needs_containers THEN
         keys := create_containers(pos, command, registries, categories, keys);
@@ -76,7 +87,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
 BEGIN
-    IF command.on_duplicate <> 'update' AND all_containers_found(registries, keys) THEN
+    IF command.on_duplicate IN ('fault', 'skip') AND NOT command.existing_only AND all_containers_found(registries, keys) THEN
         INSERT INTO entry
         SELECT pos, keys[i.category], coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner, i.name,
                i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb

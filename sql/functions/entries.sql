@@ -84,24 +84,39 @@ BEGIN
             WHERE entries_differ(p.held, v));
 END $$;
 
--- The same for the rows that `wanted` marks, each a snapshot or an overlay. An omitted CIRID is kept either way.
+-- Takes out what a patch clears.
+CREATE FUNCTION cleared_entry(e entry, fields text[], properties jsonb) RETURNS entry
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    e.owner := CASE WHEN 'owner' = ANY (fields) THEN NULL ELSE e.owner END;
+    e.name := CASE WHEN 'name' = ANY (fields) THEN NULL ELSE e.name END;
+    e.descriptions := CASE WHEN 'descriptions' = ANY (fields) THEN NULL ELSE e.descriptions END;
+    e.attributes := nullif(e.attributes - coalesce(fields, '{}'), '{}');
+    e.properties := CASE WHEN properties IS NULL THEN e.properties ELSE without_properties(e.properties, properties) END;
+    RETURN e;
+END $$;
+
+-- The same for the rows that `wanted` marks, each a snapshot or, with `keeps_rest`, an overlay. That can reach into a
+-- property or replace it whole. An omitted CIRID is always kept.
 CREATE FUNCTION revise_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
-                               keeps_rest boolean) RETURNS bigint
+                               keeps_rest boolean, merges_properties boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
 BEGIN
     RETURN (SELECT supersede_entries(pos, array_agg(r.place), array_agg(r.revised)) FROM (
-        SELECT place, held,
+      SELECT place, held, CASE WHEN cleared_fields IS NULL AND cleared_properties IS NULL THEN revised
+                               ELSE cleared_entry(revised, cleared_fields, cleared_properties::jsonb) END AS revised FROM (
+        SELECT place, held, i.cleared_fields, i.cleared_properties,
                ROW(pos, (held).category_key, coalesce(i.cirid, (held).cirid, i.spare_cirid),
                    CASE WHEN keeps_rest THEN coalesce(i.inactive, (held).inactive) ELSE i.inactive END,
                    i.id, i.source,
                    CASE WHEN keeps_rest THEN coalesce(i.owner, (held).owner) ELSE i.owner END,
                    CASE WHEN keeps_rest THEN coalesce(i.name, (held).name) ELSE i.name END,
                    revised_descriptions((held).descriptions, parsed.descriptions, keeps_rest),
-                   revised_properties((held).properties, parsed.properties, keeps_rest),
+                   revised_properties((held).properties, parsed.properties, merges_properties),
                    revised_attributes((held).attributes, parsed.attributes, keeps_rest))::entry AS revised
         FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source),
              LATERAL (SELECT i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb OFFSET 0) parsed
-        WHERE wanted[i.n] OFFSET 0) r
+        WHERE wanted[i.n] OFFSET 0) overlaid OFFSET 0) r
         WHERE entries_differ(r.held, r.revised));
 END $$;
 

@@ -28,6 +28,29 @@ BEGIN
         FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE i.first = i.n))::text;
 END $$;
 
+CREATE FUNCTION side_as_json(v entry_version) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN v.id IS NOT NULL THEN jsonb_build_array(v.cirid, v.owner, v.name, v.inactive::text,
+                                                             details(v.descriptions, v.attributes, v.properties)) END
+$$;
+
+-- For a dry run, and so in no record: the first of the changes that the user may read.
+CREATE FUNCTION changes_as_member(pos bigint, rights text[]) RETURNS text
+LANGUAGE plpgsql AS $$
+DECLARE
+    readable text[] := ARRAY(SELECT DISTINCT r.id FROM registry_version r WHERE has_right(rights, 'read', r.id));
+BEGIN
+    RETURN ',"changes":' || to_jsonb(ARRAY(
+        SELECT change FROM (SELECT change, sum(length(change::text)) OVER (ROWS UNBOUNDED PRECEDING) AS size FROM (
+            SELECT jsonb_build_array(o.registry, nullif(o.category, ''), nullif(o.category_source, ''), nullif(o.id, ''),
+                                     nullif(o.source, ''), side_as_json(s.before), side_as_json(s.after)) AS change
+            FROM (SELECT * FROM objects_changed_at(pos) o WHERE o.registry = ANY (readable)
+                  ORDER BY o.path COLLATE "C", o.id COLLATE "C", o.source COLLATE "C" LIMIT 10000) o,
+                 sides_of_change(pos, o.key, o.registry, o.id, o.source) s OFFSET 0) listed) sized
+        WHERE size < 8000000))::text;
+END $$;
+
+-- If the outcome is denied, the result says what the user may not do.
 CREATE FUNCTION run_service(pos bigint, command command, registries incoming_registry[],
                             categories incoming_category[], entries incoming_entry[],
                             OUT outcome text, OUT result text)
@@ -35,8 +58,11 @@ LANGUAGE plpgsql AS $$
 DECLARE
     effect effect;
 BEGIN
+    IF command.unchanged_since IS NOT NULL THEN
+        effect := rejection(guard_faults(pos, command, registries, categories, entries), 0);
+    END IF;
     -- Not one CASE expression, all of whose branches would be set up anew in each transaction.
-    CASE command.service
+    CASE (CASE WHEN effect.faults <> '{}' THEN 'none' ELSE command.service END)
         WHEN 'CreateRegistry' THEN effect := create_registry(pos, command, registries, categories, entries);
         WHEN 'CreateEquivalentEntries' THEN effect := create_equivalents(pos, command, registries, categories, entries);
         WHEN 'UpdateRegistry' THEN effect := update_registry(pos, command, registries, categories, entries);
@@ -47,8 +73,14 @@ BEGIN
         WHEN 'DeleteProperties' THEN effect := delete_properties(pos, command, registries, categories, entries);
         WHEN 'CreateLinks' THEN effect := create_links(pos, command, registries, categories, entries);
         WHEN 'DeleteLinks' THEN effect := delete_links(pos, command, registries, categories, entries);
+        WHEN 'Undo' THEN effect := undo_commands(pos, command);
+        WHEN 'none' THEN NULL;
     END CASE;
     outcome := effect.outcome;
+    IF outcome = 'denied' THEN
+        result := effect.faults[1] #>> '{}';
+        RETURN;
+    END IF;
     result := format('{"created":%s,"updated":%s,"unchanged":%s,"deleted":%s,"refused":%s',
                      effect.created, effect.updated, effect.unchanged, effect.deleted, effect.refused);
     IF outcome <> 'accepted' THEN
@@ -56,6 +88,9 @@ BEGIN
     END IF;
     IF command.return_cirids AND outcome <> 'rejected' THEN
         result := result || cirids_as_member(categories, entries);
+    END IF;
+    IF command.lists_changes AND outcome <> 'rejected' THEN
+        result := result || changes_as_member(pos, command.rights);
     END IF;
     result := result || '}';
 END $$;
@@ -67,6 +102,7 @@ DECLARE
     receipt receipt;
     head record;
     ran record;
+    stale text;
     r journal_record;
 BEGIN
     IF NOT pg_try_advisory_xact_lock(journal_lock()) THEN
@@ -87,11 +123,19 @@ BEGIN
              submission.seed, submission.queue, submission.amqp_user, submission.sender, submission.bod_id,
              submission.bod, submission.rules, 'denied', submission.digest, NULL, NULL, NULL, NULL)::journal_record;
     IF submission.denial IS NULL THEN
+        IF command.supplies_cirids AND submission.position IS NULL THEN
+            stale := stale_cirid(categories, entries);
+        END IF;
         ran := run_service(r.position, command, registries, categories, entries);
         r.outcome := ran.outcome;
-        r.retry_key := submission.retry_key;
-        r.result := ran.result::json;
-    ELSE
+        IF r.outcome = 'denied' THEN
+            submission.denial := format('user "%s" %s', submission.amqp_user, ran.result);
+        ELSE
+            r.retry_key := submission.retry_key;
+            r.result := ran.result::json;
+        END IF;
+    END IF;
+    IF submission.denial IS NOT NULL THEN
         r.result := format('{"denial":%s}', to_json(submission.denial))::json;
     END IF;
     r.hash := record_hash(coalesce(head.hash, decode(repeat('00', 32), 'hex')), r);
@@ -100,5 +144,5 @@ BEGIN
     END IF;
     r.body := submission.body;
     INSERT INTO journal_record VALUES (r.*);
-    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL)::receipt;
+    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale)::receipt;
 END $$;

@@ -12,7 +12,7 @@ $$;
 -- Returns for each key that a sound Link names whether it does, and the CIRID it ends with; and for each group that
 -- was merged away its CIRID and the one it ends with.
 CREATE FUNCTION play_links(command command, categories incoming_category[], keys integer[], entries incoming_entry[],
-                           groups integer[], group_cirids uuid[], OUT faults jsonb[], OUT refused bigint,
+                           present boolean[], groups integer[], group_cirids uuid[], OUT faults jsonb[], OUT refused bigint,
                            OUT named boolean[], OUT cirids uuid[], OUT merged uuid[], OUT merged_into uuid[])
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -26,7 +26,8 @@ BEGIN
     faults := '{}';
     refused := 0;
     named := array_fill(false, ARRAY[cardinality(entries)]);
-    FOR link IN SELECT min(i.n) AS start, array_agg(i.first ORDER BY i.n) AS members, min(keys[i.category]) >= 0 AS is_allowed,
+    FOR link IN SELECT min(i.n) AS start, array_agg(i.first ORDER BY i.n) AS members,
+                       min(keys[i.category]) >= 0 AND (bool_and(present[i.n]) OR NOT command.existing_only) AS is_allowed,
                        min(i.first) < max(i.first) AS has_several
                 FROM unnest(entries) i GROUP BY i.item ORDER BY i.item
     LOOP
@@ -94,13 +95,17 @@ DECLARE
     created bigint;
     updated bigint;
 BEGIN
-    SELECT * INTO keys, faults FROM forbid_containers(command, registries, categories, keys);
+    IF command.existing_only THEN
+        faults := absent_entry_faults(categories, keys, entries);
+    ELSE
+        SELECT * INTO keys, faults FROM forbid_containers(command, registries, categories, keys);
+    END IF;
     SELECT array_agg(s.is_present ORDER BY s.n), array_agg(s.cirid ORDER BY s.n), array_agg(s.first_of_cirid ORDER BY s.n)
     INTO present, held, groups
     FROM (SELECT i.n, e.id IS NOT NULL AS is_present, e.cirid,
                  CASE WHEN e.cirid IS NOT NULL THEN min(i.n) OVER (PARTITION BY e.cirid) END AS first_of_cirid
           FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true) s;
-    played := play_links(command, categories, keys, entries, groups, held);
+    played := play_links(command, categories, keys, entries, present, groups, held);
     faults := faults || played.faults;
     IF is_rejected(command, faults, played.refused, (entries[cardinality(entries)]).item) THEN
         RETURN rejection(faults, played.refused);
@@ -113,7 +118,9 @@ BEGIN
         UNION ALL
         SELECT with_cirid(e, cirids[i.n]) FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e
         WHERE named[i.n] AND present[i.n] AND held[i.n] IS NULL));
-    keys := create_containers(pos, command, registries, categories, keys);
+    IF NOT command.existing_only THEN
+        keys := create_containers(pos, command, registries, categories, keys);
+    END IF;
     created := insert_entries(pos, keys, entries, ARRAY(SELECT a AND NOT b FROM unnest(named, present) flags (a, b)), cirids);
     RETURN applied(faults, played.refused, created, updated,
                    (SELECT count(*) FROM unnest(named, present, held, cirids) r (a, b, before, after)

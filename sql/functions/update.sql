@@ -12,7 +12,7 @@ BEGIN
         RETURN rejection(missing.faults, missing.refused);
     END IF;
     PERFORM revise_containers(pos, registries, categories, keys, false);
-    updated := revise_entries(pos, keys, entries, missing.sound, false);
+    updated := revise_entries(pos, keys, entries, missing.sound, false, false);
     RETURN applied(missing.faults, missing.refused, updated => updated,
                    unchanged => cardinality(entries) - missing.refused - updated);
 END $$;

@@ -1,5 +1,8 @@
 #include "base/text_list.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include <stdbool.h>
 
 void text_list_add(Arena *arena, TextList *list, const char *text) {
@@ -11,4 +14,17 @@ void text_list_add(Arena *arena, TextList *list, const char *text) {
         list->items = items;
     }
     list->items[list->count++] = text;
+}
+
+static int compare_texts(const void *a, const void *b) {
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+void text_list_sort(TextList *list) {
+    if (list->count > 0)
+        qsort(list->items, list->count, sizeof *list->items, compare_texts);
+}
+
+bool text_list_holds(const TextList *list, const char *text) {
+    return list->count > 0 && bsearch(&text, list->items, list->count, sizeof text, compare_texts);
 }

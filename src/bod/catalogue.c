@@ -106,6 +106,13 @@ static const Binding acknowledge_links[] = {
     {0},
 };
 
+static const Binding acknowledge_undo[] = {
+    REPLY("Acknowledge"),
+    FAULTS(IN_CIRBUS, "ChangedSinceFault", FAULT_CHANGED_SINCE, changed_since_fault),
+    GROUPS(IN_CIRBUS, "Change", Bod, reply.found.changes, Change, change_bindings),
+    {0},
+};
+
 static const Binding found[] = {
     GROUPS(IN_NOUNS, "Registry", Reply, found.registries, Registry, registry_bindings), {0}};
 
@@ -136,6 +143,8 @@ const BodType bod_catalogue[] = {
 
     {"ProcessLinks", IN_CIRBUS, VERB_PROCESS, SERVICE_LINK, "AcknowledgeLinks",
      EXTENSION(PROCESS, "UpdateLinks", request, update_links)},
+    {"ProcessUndo", IN_CIRBUS, VERB_PROCESS, SERVICE_UNDO, "AcknowledgeUndo",
+     EXTENSION(PROCESS, "Undo", request, undo_bindings)},
     {"GetEntries", IN_CIRBUS, VERB_GET, SERVICE_GET_ENTRIES, "ShowEntries",
      EXTENSION(GET, "EntryQuery", request, entry_query)},
     {"GetHierarchy", IN_CIRBUS, VERB_GET, SERVICE_GET_HIERARCHY, "ShowHierarchy",
@@ -150,6 +159,7 @@ const BodType bod_catalogue[] = {
     {"ShowEquivalentEntries", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEquivalentEntriesResponse")},
     {"ShowEntriesByCIRID", IN_BODS, VERB_REPLY, SERVICE_NONE, NULL, SHOW("GetEntriesByCIRIDResponse")},
     {"AcknowledgeLinks", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL, acknowledge_links},
+    {"AcknowledgeUndo", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL, acknowledge_undo},
     {"ShowEntries", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
      EXTENSION(REPLY("Show"), "Entries", reply.found, entries_found)},
     {"ShowHierarchy", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,

@@ -65,8 +65,8 @@ void check_entry_query(Arena *arena, const Bod *bod, const void *object, Problem
 void check_history_query(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
     (void)bod;
     const HistoryQuery *query = object;
-    if (!query->subject.id.text && !query->cirid.text)
-        REFUSE("HistoryQuery: expected the attribute id or cirid");
+    if (!query->subject.id.text && !query->cirid.text && !query->since.text)
+        REFUSE("HistoryQuery: expected the attribute id or cirid, or since for all changes");
 }
 
 void check_hierarchy_query(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
@@ -81,4 +81,13 @@ void check_hierarchy_query(Arena *arena, const Bod *bod, const void *object, Pro
         REFUSE("HierarchyQuery: find=\"entry\", and only that, takes a Step for each level");
     if (query->depth.text && !is_subtree)
         REFUSE("HierarchyQuery: only find=\"subtree\" takes a depth");
+}
+
+void check_command_range(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
+    (void)bod;
+    const CommandRange *range = object;
+    int64_t from = position_of(range->from), to = range->to.text ? position_of(range->to) : from;
+    if (from == 0 || to < from)
+        REFUSE("Commands: expected journal positions, the lower first, found %s to %s",
+               text_or(range->from.text, ""), text_or(range->to.text, text_or(range->from.text, "")));
 }

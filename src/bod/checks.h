@@ -6,4 +6,4 @@
 typedef void Check(Arena *arena, const Bod *bod, const void *object, Problem **problem);
 
 Check check_test, check_sort_key, check_aggregate, check_entry_query, check_history_query,
-    check_hierarchy_query;
+    check_hierarchy_query, check_command_range;

@@ -25,6 +25,10 @@ const Binding history_query[] = {
     ATTRIBUTE("property", HistoryQuery, subject.property, TYPE_IDENTIFIER),
     ATTRIBUTE("since", HistoryQuery, since, TYPE_MOMENT),
     ATTRIBUTE("until", HistoryQuery, until, TYPE_MOMENT),
+    ATTRIBUTE("user", HistoryQuery, user, TYPE_STRING),
+    ATTRIBUTE("sender", HistoryQuery, sender, TYPE_STRING),
+    ATTRIBUTE("bodID", HistoryQuery, bod_id, TYPE_STRING),
+    ATTRIBUTE("newestFirst", HistoryQuery, newest_first, TYPE_BOOLEAN),
     CHECKED_BY(check_history_query),
 };
 
@@ -36,7 +40,7 @@ static const Binding difference[] = {
     {0},
 };
 
-static const Binding change[] = {
+const Binding change_bindings[] = {
     CAUSE_ATTRIBUTES(Change),
     ATTRIBUTE("action", Change, action, TYPE_TOKEN),
     KEY_ATTRIBUTES(Change, subject),
@@ -58,7 +62,7 @@ static const Binding successor[] = {
 };
 
 const Binding history_found[] = {
-    GROUPS(IN_CIRBUS, "Change", Found, changes, Change, change),
+    GROUPS(IN_CIRBUS, "Change", Found, changes, Change, change_bindings),
     GROUPS(IN_CIRBUS, "Successor", Found, successors, Successor, successor),
     {0},
 };
@@ -66,7 +70,7 @@ const Binding history_found[] = {
 const Binding notification_bindings[] = {
     CAUSE_ATTRIBUTES(Notification),
     ATTRIBUTE("part", Notification, part, TYPE_TOKEN),
-    GROUPS(IN_CIRBUS, "Change", Notification, changes, Change, change),
+    GROUPS(IN_CIRBUS, "Change", Notification, changes, Change, change_bindings),
     {0},
 };
 
@@ -82,13 +86,16 @@ static const Binding test[] = {
     CHECKED_BY(check_test),
 };
 
+static const Binding linked[] = {ATTRIBUTE("source", Criterion, value, TYPE_IDENTIFIER), {0}};
+
 #define CRITERIA(Struct, member)                                                                             \
     CONDITIONS(IN_CIRBUS, "Test", Struct, member, Criterion, test, CRITERION_TEST),                          \
+        CONDITIONS(IN_CIRBUS, "Linked", Struct, member, Criterion, linked, CRITERION_LINKED),                \
         CONDITIONS(IN_CIRBUS, "And", Struct, member, Criterion, criteria, CRITERION_AND),                    \
         CONDITIONS(IN_CIRBUS, "Or", Struct, member, Criterion, criteria, CRITERION_OR),                      \
         CONDITIONS(IN_CIRBUS, "Not", Struct, member, Criterion, criteria, CRITERION_NOT)
 
-static const Binding criteria[5] = {CRITERIA(Criterion, children), {0}};
+static const Binding criteria[6] = {CRITERIA(Criterion, children), {0}};
 static const Binding where[] = {CRITERIA(EntryQuery, criteria), {0}};
 
 static const Binding sort_key[] = {
@@ -172,5 +179,21 @@ const Binding link_conflict_fault[] = {
     ATTRIBUTE("link", Fault, item, TYPE_TOKEN),
     VALUE(IN_CIRBUS, "Description", Fault, description, TYPE_STRING),
     GROUP(IN_CIRBUS, "EntryIdentifier", offsetof(Fault, subject), entry_identifier),
+    {0},
+};
+
+static const Binding command_range[] = {
+    ATTRIBUTE("from", CommandRange, from, TYPE_TOKEN),
+    ATTRIBUTE("to", CommandRange, to, TYPE_TOKEN),
+    CHECKED_BY(check_command_range),
+};
+
+const Binding undo_bindings[] = {GROUPS(IN_CIRBUS, "Commands", Request, undone, CommandRange, command_range),
+                                 {0}};
+
+const Binding changed_since_fault[] = {
+    CAUSE_ATTRIBUTES(Fault),
+    KEY_ATTRIBUTES(Fault, subject),
+    VALUE(IN_CIRBUS, "Description", Fault, description, TYPE_STRING),
     {0},
 };

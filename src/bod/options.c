@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "registry/query.h"
 
-static const char *const on_duplicate_words[] = {"fault", "skip", "update", NULL};
+static const char *const on_duplicate_words[] = {"fault", "skip", "update", "patch", NULL};
 static const char *const wildcard_words[] = {"regex", "glob", "none", NULL};
 
 static bool parse_word(const char *const *words, const char *text, unsigned *index) {
@@ -20,16 +20,29 @@ static bool parse_flag(const char *text, bool *flag) {
     return *flag || text_equal(text, "false") || text_equal(text, "0");
 }
 
-typedef enum { DRY_RUN, PARTIAL, ON_DUPLICATE, RETURN_CIRIDS, AS_OF, PAGE_SIZE, AFTER, WILDCARDS } OptionId;
+typedef enum {
+    DRY_RUN,
+    PARTIAL,
+    ON_DUPLICATE,
+    RETURN_CIRIDS,
+    EXISTING_ONLY,
+    UNCHANGED_SINCE,
+    AS_OF,
+    PAGE_SIZE,
+    AFTER,
+    WILDCARDS
+} OptionId;
 
 static const struct {
     const char *name, *expected;
-    enum { FOR_COMMANDS, FOR_PROCESS, FOR_PROCESS_REGISTRY, FOR_GETS } scope;
+    enum { FOR_COMMANDS, FOR_PROCESS, FOR_PROCESS_REGISTRY, FOR_REGISTRY_AND_LINKS, FOR_GETS } scope;
 } known[] = {
     [DRY_RUN] = {"dryRun", "true or false", FOR_COMMANDS},
     [PARTIAL] = {"partial", "true or false", FOR_COMMANDS},
-    [ON_DUPLICATE] = {"onDuplicate", "fault, skip or update", FOR_PROCESS_REGISTRY},
+    [ON_DUPLICATE] = {"onDuplicate", "fault, skip, update or patch", FOR_PROCESS_REGISTRY},
     [RETURN_CIRIDS] = {"returnCIRIDs", "true or false", FOR_PROCESS},
+    [EXISTING_ONLY] = {"existingOnly", "true or false", FOR_REGISTRY_AND_LINKS},
+    [UNCHANGED_SINCE] = {"unchangedSince", "a journal position", FOR_COMMANDS},
     [AS_OF] = {"asOf", "a journal position, or a time such as 2026-03-14T09:30:00Z", FOR_GETS},
     [PAGE_SIZE] = {"pageSize", "a whole number from 1 to 1000000", FOR_GETS},
     [AFTER] = {"after", "the token that the page before gave as next", FOR_GETS},
@@ -41,7 +54,9 @@ static bool fits(OptionId id, const BodType *type) {
     case FOR_COMMANDS:
         return service_is_command(type->service);
     case FOR_PROCESS:
-        return type->verb == VERB_PROCESS;
+        return type->verb == VERB_PROCESS && type->service != SERVICE_UNDO;
+    case FOR_REGISTRY_AND_LINKS:
+        return type->service == SERVICE_CREATE_REGISTRY || type->service == SERVICE_LINK;
     case FOR_PROCESS_REGISTRY:
         return type->service == SERVICE_CREATE_REGISTRY;
     default:
@@ -60,6 +75,11 @@ static bool parse_option(Arena *arena, OptionId id, const char *text, Options *o
         return parse_word(on_duplicate_words, text, &options->on_duplicate);
     case RETURN_CIRIDS:
         return parse_flag(text, &options->return_cirids);
+    case EXISTING_ONLY:
+        return parse_flag(text, &options->existing_only);
+    case UNCHANGED_SINCE:
+        return as_of_parse(text, &options->unchanged_since) &&
+               options->unchanged_since.kind == AS_OF_POSITION;
     case AS_OF:
         return as_of_parse(text, &options->as_of);
     case PAGE_SIZE:
@@ -110,6 +130,10 @@ static const char *format_option(Arena *arena, OptionId id, const Options *optio
         return options->on_duplicate ? on_duplicate_words[options->on_duplicate] : NULL;
     case RETURN_CIRIDS:
         return options->return_cirids ? "true" : NULL;
+    case EXISTING_ONLY:
+        return options->existing_only ? "true" : NULL;
+    case UNCHANGED_SINCE:
+        return as_of_format(arena, options->unchanged_since);
     case AS_OF:
         return as_of_format(arena, options->as_of);
     case PAGE_SIZE:

@@ -372,13 +372,27 @@ Bod *bod_read_journalled(Arena *arena, Bytes message) {
     return read_message(arena, arena, message, true);
 }
 
+/* A ConfirmBOD stands in for a reply that has no element for its faults. */
+static bool take_errors_as_faults(Arena *arena, Reply *reply) {
+    Fault **tail = &reply->faults;
+    for (const ErrorMessage *error = reply->errors; error; error = error->next, tail = &(*tail)->next) {
+        *tail = ARENA_NEW(arena, Fault);
+        (*tail)->description = error->description;
+        if (!fault_find(error->reason_code.text, &(*tail)->kind))
+            return false;
+    }
+    return true;
+}
+
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {
-    const Bod *reply = bod_read(arena, message);
-    const ErrorMessage *first = reply->problems ? NULL : reply->reply.errors;
+    Bod *reply = bod_read(arena, message);
+    const ErrorMessage *first = reply->reply.errors;
     if (reply->problems)
         fail(error, ERROR_REFUSED, "cannot read the processor's reply; is it a newer version? %s",
              reply->problems->text);
-    else if (first)
+    else if (!take_errors_as_faults(arena, &reply->reply))
         fail(error, ERROR_REFUSED, "%s: %s", first->reason_code.text, first->description.text);
-    return reply->problems || first ? NULL : reply;
+    else
+        return reply;
+    return NULL;
 }

@@ -16,5 +16,6 @@ Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message);
  * number of namespaces, and the form of values that we do not use. */
 Bod *bod_read_journalled(Arena *arena, Bytes message);
 
-/* For a client. A reply that cannot be read, or a ConfirmBOD with an error, is a failure. */
+/* For a client. A reply that cannot be read, or a ConfirmBOD with an error that is no fault, is a failure. A
+ * fault that came as such an error has only its kind and its description. */
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error);

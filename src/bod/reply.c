@@ -124,7 +124,8 @@ static Listing list_faults(Arena *arena, const Receipt *receipt, bool as_errors)
             listing.faults[i] = (Fault){.kind = fault->kind,
                                         .description = description,
                                         .subject = fault->subject,
-                                        .item = fault->item};
+                                        .item = fault->item,
+                                        .cause = fault->cause};
     }
     return listing;
 }
@@ -143,6 +144,23 @@ static Result result_of_command(Arena *arena, const Options *options, const Rece
     };
 }
 
+/* The first of them that take no more than half of the reply. */
+static Change *changes_that_fit(Change *changes, size_t limit) {
+    Buffer trial = {0};
+    Change **tail = &changes;
+    for (; *tail; tail = &(*tail)->next) {
+        Change alone = **tail;
+        alone.next = NULL;
+        bod_write(&(Bod){.type = bod_type_named("AcknowledgeUndo"), .reply.found.changes = &alone}, SIZE_MAX,
+                  &trial);
+        if (trial.length > limit / 2)
+            break;
+    }
+    *tail = NULL;
+    buffer_free(&trial);
+    return changes;
+}
+
 ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *receipt) {
     static const char *const action_codes[OUTCOME_COUNT] = {"Accepted", "Modified", "Rejected"};
     size_t limit = (size_t)receipt->rules.max_reply_size;
@@ -154,6 +172,7 @@ ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *rece
     reply->reply.success.text = receipt->outcome == OUTCOME_ACCEPTED ? "" : NULL;
     if (request->request.options.given)
         reply->header.result = result_of_command(arena, &request->request.options, receipt);
+    reply->reply.found.changes = changes_that_fit(receipt->changes, limit);
     Listing listing = list_faults(arena, receipt, confirms);
     return write_what_fits(arena, reply, &listing, limit);
 }

@@ -163,6 +163,7 @@ Bod *bod_new(Arena *arena, const BodType *type, const char *sender) {
 void bod_write_marker(Arena *arena, const char *sender, Buffer *xml) {
     Bod *marker = bod_new(arena, bod_type_of_service(SERVICE_GET_BY_CIRID), sender);
     marker->request.cirid.text = "none";
+    marker->request.options.given = true;
     bod_write_request(arena, marker, xml);
 }
 

@@ -79,10 +79,18 @@ static bool explain_silence(Client *client, Error *error) {
                 seconds, client->last_queue, queue.ready);
 }
 
+static bool wait_longer(Client *client, int64_t *deadline) {
+    QueueState queue;
+    if (client->patience-- <= 0 || !topology_inspect(client->broker, client->last_queue, &queue, &(Error){0}))
+        return false;
+    *deadline += client->timeout_ms;
+    return !queue.is_known || queue.consumers > 0;
+}
+
 /* Deals with one event, and passes it on if it is a reply. */
-static bool take_event(Client *client, int64_t deadline, Message **reply, Error *error) {
+static bool take_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
     BrokerEvent event;
-    if (!broker_await(client->broker, deadline, &event, error))
+    if (!broker_await(client->broker, *deadline, &event, error))
         return false;
     if (event.kind == BROKER_RETURN) {
         fail(error, ERROR_UNAVAILABLE,
@@ -96,14 +104,15 @@ static bool take_event(Client *client, int64_t deadline, Message **reply, Error 
                     broker_address(client->broker), client->last_queue);
 
     *reply = event.message;
-    return event.kind != BROKER_QUIET || clock_millis() < deadline || explain_silence(client, error);
+    return event.kind != BROKER_QUIET || clock_millis() < *deadline || wait_longer(client, deadline) ||
+           explain_silence(client, error);
 }
 
 Message *client_receive(Client *client, uint64_t *ticket, Error *error) {
     int64_t deadline = clock_millis() + client->timeout_ms, number = 0;
     Message *reply = NULL;
     while (!reply)
-        if (!take_event(client, deadline, &reply, error))
+        if (!take_event(client, &deadline, &reply, error))
             return NULL;
     *ticket =
         text_parse_count(text_or(reply->properties.correlation_id.data, ""), &number) ? (uint64_t)number : 0;
@@ -114,7 +123,7 @@ bool client_await_confirm(Client *client, Error *error) {
     int64_t deadline = clock_millis() + client->timeout_ms;
     while (broker_confirmed(client->broker) < broker_sequence(client->broker)) {
         Message *reply = NULL;
-        if (!take_event(client, deadline, &reply, error))
+        if (!take_event(client, &deadline, &reply, error))
             return false;
         message_free(reply);
     }

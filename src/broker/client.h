@@ -9,6 +9,7 @@ typedef struct {
     const char *reply_queue;
     const char *last_queue;
     int64_t timeout_ms;
+    int64_t patience; /* how many more times to wait that long, while a processor reads the queue */
     int64_t stalled_since;
 } Client;
 

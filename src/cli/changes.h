@@ -5,4 +5,5 @@
 #include "client/change_rows.h"
 
 /* In a table, one line for each difference. */
+/* With no cause, the output has only the columns after CAUSE_COLUMNS. */
 bool output_change(Output *output, const Cause *cause, const Change *change);

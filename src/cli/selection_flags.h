@@ -23,6 +23,10 @@
     {"where", "CONDITION", OPTION_LIST, offsetof(Selection, where), \
      "a field or property, then = != < <= > >= or ~ (matches) and a value; or the name alone for \"has\", " \
      "and !NAME for \"lacks\". Write property:NAME for one named like a field. May be repeated", NULL, 0}, \
+    {"unlinked", NULL, OPTION_FLAG, offsetof(Selection, unlinked), \
+     "only entries whose CIRID no other entry has", NULL, 0}, \
+    {"lacks", "SOURCEID", OPTION_LIST, offsetof(Selection, lacking), \
+     "only entries of things that this system has no name for. May be repeated", NULL, 0}, \
     {"regex", NULL, OPTION_FLAG, offsetof(Selection, regex), \
      "patterns are CIR's (. * + ?), not globs (* and ?)", NULL, 0}, \
     {"sort", "NAME", OPTION_LIST, offsetof(Selection, sort), \

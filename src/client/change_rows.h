@@ -10,4 +10,4 @@ extern const Column change_columns[];
 /* In a table the last column has only the first difference, and `*more` the lines for the others. */
 Cells change_row(Arena *arena, Format format, const Cause *cause, const Change *change, TextList *more);
 
-enum { CHANGES_COLUMN = 14 };
+enum { CAUSE_COLUMNS = 6, CHANGES_COLUMN = 14 };

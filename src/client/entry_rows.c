@@ -74,6 +74,7 @@ Cells entry_row(Arena *arena, Format format, const Registry *registry, const Cat
         (as_json ? descriptions_as_json : descriptions_summary)(arena, entry->descriptions);
     const char *properties = (as_json ? properties_as_json : properties_as_text)(arena, entry->properties);
     return CELLS(arena, registry->id.text, category->id.text, category->source.text, entry->source.text,
-                 entry->id.text, entry->name.text, entry->cirid.text, entry->owner.text,
-                 text_or(entry->inactive.text, "false"), descriptions, properties);
+                 id_cell(arena, format, entry->id.text, entry_is_retired(entry)), entry->name.text,
+                 entry->cirid.text, entry->owner.text, text_or(entry->inactive.text, "false"), descriptions,
+                 properties);
 }

@@ -16,6 +16,7 @@ const Column node_columns[] = {
     {.name = "cirid"},
     {.name = "has_children", .is_json = true},
     {.name = "anomalies"},
+    {.name = "inactive", .is_json = true},
     {0},
 };
 
@@ -35,7 +36,7 @@ Cells node_row(Arena *arena, const Identifier *home, const Node *node) {
     const char *anomalies = node->anomalies ? anomalies_describe(arena, node->anomalies) : NULL;
     return CELLS(arena, home->registry.text, home->source.text, node->depth.text, node->parent.text,
                  node->entry->id.text, node->entry->name.text, node->category.text, node->entry->cirid.text,
-                 node->has_children.text, anomalies);
+                 node->has_children.text, anomalies, boolean_cell(entry_is_retired(node->entry)));
 }
 
 typedef struct {

@@ -31,6 +31,7 @@ static bool collect_entry(void *argument, const Registry *registry, const Catego
                                 .source.text = arena_text(arena, entry->source.text)};
     located->name = arena_text(arena, entry->name.text);
     located->cirid = arena_text(arena, entry->cirid.text);
+    located->is_retired = entry_is_retired(entry);
     collection->tail = &located->next;
     return true;
 }

@@ -10,6 +10,7 @@ typedef struct Located {
     struct Located *next;
     Identifier key;
     const char *name, *cirid;
+    bool is_retired;
 } Located;
 
 /* Asks a GetEntries, and collects all its pages' entries into `arena`. */

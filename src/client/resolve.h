@@ -17,11 +17,14 @@ typedef struct {
 typedef struct Equivalence {
     struct Equivalence *next;
     const Located *named, *other;
+    const Located
+        *namesake; /* another thing that the source of `named` calls the same, in another category */
 } Equivalence;
 
 typedef struct {
     const char *id;
     Equivalence *equivalences; /* NULL if it is not registered */
+    bool is_ambiguous;
 } Resolution;
 
 /* One for each of up to MOST_IDS_RESOLVED identifiers; or NULL. */

@@ -24,3 +24,11 @@ void row_add_json(Buffer *json, const Column *columns, const char *const *cells)
 const char *time_cell(Arena *arena, Format format, const char *time) {
     return time ? arena_printf(arena, format == FORMAT_TABLE ? "%.19sZ" : "%s", time) : NULL;
 }
+
+const char *id_cell(Arena *arena, Format format, const char *id, bool is_retired) {
+    return format == FORMAT_TABLE && is_retired ? arena_printf(arena, "%s " RETIRED_MARK, id) : id;
+}
+
+const char *boolean_cell(bool value) {
+    return value ? "true" : "false";
+}

@@ -30,3 +30,9 @@ void row_add_json(Buffer *json, const Column *columns, const char *const *cells)
 
 /* A time from moment_format as a cell: in a table, to the second. */
 const char *time_cell(Arena *arena, Format format, const char *time);
+
+#define RETIRED_MARK "(retired)"
+
+/* An entry's identifier as a cell: in a table, with a mark if it is retired. */
+const char *id_cell(Arena *arena, Format format, const char *id, bool is_retired);
+const char *boolean_cell(bool value);

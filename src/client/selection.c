@@ -79,6 +79,12 @@ static SortKey **add_sort(Arena *arena, SortKey **tail, const char *typed) {
     return tail;
 }
 
+/* With no source, to any other entry. */
+static void add_unlinked(Arena *arena, Criterion **criteria, const char *source) {
+    Criterion *negation = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_NOT});
+    criteria_add(arena, &negation->children, (Criterion){.kind = CRITERION_LINKED, .value.text = source});
+}
+
 Bod *selection_request(Arena *arena, const Selection *chosen, Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     EntryQuery *query = &request->request.entry_query;
@@ -96,6 +102,10 @@ Bod *selection_request(Arena *arena, const Selection *chosen, Error *error) {
     for (size_t i = 0; i < chosen->where.count; i++)
         if (!add_where(arena, &query->criteria, chosen->where.items[i], chosen->regex, error))
             return NULL;
+    if (chosen->unlinked)
+        add_unlinked(arena, &query->criteria, NULL);
+    for (size_t i = 0; i < chosen->lacking.count; i++)
+        add_unlinked(arena, &query->criteria, chosen->lacking.items[i]);
     SortKey **tail = &query->sort_keys;
     for (size_t i = 0; i < chosen->sort.count; i++)
         tail = add_sort(arena, tail, chosen->sort.items[i]);

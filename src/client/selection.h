@@ -6,8 +6,8 @@
 
 typedef struct {
     const char *registry, *category, *category_source, *id, *source, *name, *cirid;
-    TextList where, sort;
-    bool regex;
+    TextList where, sort, lacking;
+    bool regex, unlinked;
     int64_t limit;
     AsOf as_of;
 } Selection;

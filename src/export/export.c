@@ -35,9 +35,9 @@ static bool write_long(void *argument, const Registry *registry, const Category 
 
 static bool collect_wide(void *argument, const Registry *registry, const Category *category,
                          const Entry *entry) {
-    (void)registry, (void)category;
     Export *export = argument;
-    return wide_writer_add(&export->wide_writer, entry, export->error);
+    Identifier key = key_of(registry, category, entry);
+    return wide_writer_add(&export->wide_writer, &key, entry, export->error);
 }
 
 static bool read_entries(Export *export, EntryHandler *on_entry, Error *error) {
@@ -45,8 +45,11 @@ static bool read_entries(Export *export, EntryHandler *on_entry, Error *error) {
 }
 
 static bool write_table(Export *export, Error *error) {
-    if (export->settings.layout == LAYOUT_WIDE)
-        export->settings.request->request.entry_query.properties.text = "none";
+    EntryQuery *query = &export->settings.request->request.entry_query;
+    if (export->settings.layout == LAYOUT_WIDE) {
+        query->properties.text = "none";
+        query->equivalents.text = query->criteria || query->count.text ? "true" : NULL;
+    }
     if (!read_entries(export, export->settings.layout == LAYOUT_WIDE ? collect_wide : note_long, error))
         return false;
     fputs(export->settings.has_bom ? "\xEF\xBB\xBF" : "", export->file);
@@ -89,7 +92,7 @@ static bool write_layout(Export *export, Error *error) {
 }
 
 bool export_run(const ExportSettings *settings, Error *error) {
-    Export export = {.settings = *settings, .error = error};
+    Export export = {.settings = *settings, .wide_writer.with_names = settings->with_names, .error = error};
     bool exported = write_layout(&export, error);
     long_writer_free(&export.long_writer);
     wide_writer_free(&export.wide_writer);

@@ -10,7 +10,7 @@ typedef struct {
     Bod *request;
     const char *path; /* "-" is standard output; for BODs, a directory */
     Layout layout;
-    bool has_bom;
+    bool has_bom, with_names;
     void (*print_bod)(Bytes xml); /* takes the one BOD that standard output can have */
 } ExportSettings;
 

@@ -1,5 +1,5 @@
 /* wide_writer.h: entries as a cross-reference: a row for each CIRID, or entry with none, and a column for
- * each source. */
+ * each source. The rows are sorted by their first identifier, as a person would: P-2 before P-10. */
 #pragma once
 
 #include <stdio.h>
@@ -9,14 +9,15 @@
 
 /* A zeroed WideWriter has seen nothing. */
 typedef struct {
+    bool with_names; /* and descriptions */
     Arena arena;
-    Buffer sources; /* pointers, sorted */
-    Sorter members;
-    size_t count;
+    Buffer systems; /* sorted */
+    Sorter members, rows;
 } WideWriter;
 
-bool wide_writer_add(WideWriter *writer, const Entry *entry, Error *error);
+/* An entry that is added twice is written once. */
+bool wide_writer_add(WideWriter *writer, const Identifier *key, const Entry *entry, Error *error);
 
-/* Several identifiers of one source share their cell, one a line. */
+/* Several identifiers of one source share their cell, one a line, and so does what is said of them. */
 bool wide_writer_finish(WideWriter *writer, FILE *file, Error *error);
 void wide_writer_free(WideWriter *writer);

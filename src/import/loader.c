@@ -48,18 +48,15 @@ static ImportRow *kept_row(const Loader *loader, Arena *arena, const char *text)
     return import_row_of(loader->mapping, arena, raw);
 }
 
-static int64_t number_in(Field field) {
-    return strtoll(text_or(field.text, "0"), NULL, 10);
-}
-
-static void count_result(Loader *loader, const Result *result) {
+static void count_effect(Loader *loader, const Effect *effect) {
+    positions_add(&loader->written, effect_has_changes(effect) ? effect->position : 0);
     if (loader->is_linking) {
-        loader->linked += number_in(result->created) + number_in(result->updated);
+        loader->linked += effect->tally.created + effect->tally.updated;
         return;
     }
-    loader->tally.created += number_in(result->created);
-    loader->tally.updated += number_in(result->updated);
-    loader->tally.unchanged += number_in(result->unchanged);
+    loader->tally.created += effect->tally.created;
+    loader->tally.updated += effect->tally.updated;
+    loader->tally.unchanged += effect->tally.unchanged;
 }
 
 static bool settle_rows(Loader *loader, const RowBatch *batch, bool was_applied, Error *error) {
@@ -82,7 +79,8 @@ static bool take_reply(Loader *loader, RowBatch *batch, const Message *message, 
         loader->halt = loader->halt.kind ? loader->halt : refusal;
         return true;
     }
-    int64_t unlisted = number_in(reply->header.result.faults);
+    Effect effect = effect_of(reply);
+    int64_t unlisted = effect.fault_count;
     for (const Fault *fault = reply->reply.faults; fault; fault = fault->next)
         unlisted--;
     bool was_applied = loader->pattern.options.partial || !reply->reply.faults;
@@ -93,7 +91,7 @@ static bool take_reply(Loader *loader, RowBatch *batch, const Message *message, 
         fail(&loader->halt, ERROR_REFUSED,
              "rows were refused, and with them the others of their BOD; mend them, or give --partial");
     row_batch_blame(batch, reply->reply.faults);
-    count_result(loader, &reply->header.result);
+    count_effect(loader, &effect);
     return settle_rows(loader, batch, was_applied, error);
 }
 
@@ -274,6 +272,7 @@ bool loader_run(Loader *loader, Error *error) {
 void loader_free(Loader *loader) {
     arena_free(&loader->filling.arena);
     sorter_free(&loader->links);
+    positions_free(&loader->written);
     buffer_free(&loader->applied.closed);
     buffer_free(&loader->unanswered.closed);
 }

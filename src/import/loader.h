@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "broker/client.h"
+#include "client/effect.h"
 #include "import/check.h"
 #include "import/line_ranges.h"
 
@@ -22,6 +22,7 @@ typedef struct {
     int64_t linked; /* entries whose CIRID changed by link_by */
     int64_t batches_sent, batches_answered;
     LineRanges applied, unanswered;
+    Positions written;
     bool is_linking; /* every row's entry has been dealt with */
     Error halt;      /* why no more is sent, although what is in flight is still waited for */
     RowBatch filling, in_flight[BATCHES_IN_FLIGHT];

@@ -37,9 +37,7 @@ static const char *target_of(Mapping *mapping, const Use *use) {
 }
 
 static bool same_target(const Use *a, const Use *b) {
-    return text_equal(a->system, b->system) && a->heading.kind == b->heading.kind &&
-           a->heading.number == b->heading.number && text_equal(a->heading.property, b->heading.property) &&
-           text_equal(a->heading.attribute, b->heading.attribute);
+    return text_equal(a->system, b->system) && heading_equal(&a->heading, &b->heading);
 }
 
 static const Use *rival_of(const Mapping *mapping, const Use *use) {
@@ -110,6 +108,15 @@ static bool apply_flags(Mapping *mapping, bool *is_settled, Error *error) {
     return true;
 }
 
+/* What a wide export tells of a system's entries, for people to read. */
+static bool is_remark(const Mapping *mapping, size_t column) {
+    const CsvRow *header = header_of(mapping);
+    for (size_t i = 0; mapping->settings.is_cross_reference && i < header->width; i++)
+        if (is_remark_on(header->cells[column], header->cells[i]))
+            return true;
+    return false;
+}
+
 static bool assign_columns(Mapping *mapping, Error *error) {
     const CsvRow *header = header_of(mapping);
     bool *is_settled = ARENA_ARRAY(&mapping->arena, bool, header->width);
@@ -119,7 +126,7 @@ static bool assign_columns(Mapping *mapping, Error *error) {
     if (!apply_flags(mapping, is_settled, error))
         return false;
     for (size_t column = mapping->first_column; column < header->width; column++) {
-        if (is_settled[column] || !header->cells[column])
+        if (is_settled[column] || !header->cells[column] || is_remark(mapping, column))
             continue;
         Use use = use_as(mapping, column, header->cells[column]);
         const Use *rival = rival_of(mapping, &use);

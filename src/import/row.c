@@ -84,13 +84,10 @@ static const char *read_linking_identifier(Reading *reading, const char *what, B
 }
 
 static const char *read_boolean(Reading *reading, const char *what, const char *cell) {
-    static const char *const words[][2] = {{"true", "false"}, {"yes", "no"}, {"y", "n"}, {"1", "0"}};
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        for (size_t side = 0; side < 2; side++)
-            if (strcasecmp(cell, words[i][side]) == 0)
-                return words[0][side];
-    refuse(reading, "\"%s\" is \"%.50s\"; write true or false, yes or no, or 1 or 0", what, cell);
-    return NULL;
+    const char *meant = boolean_meant_by(cell);
+    if (!meant)
+        refuse(reading, "\"%s\" is \"%.50s\"; write true or false, yes or no, or 1 or 0", what, cell);
+    return meant;
 }
 
 /* The next part of a cell that holds a list; absent after the last. Blank parts are passed over. */
@@ -136,29 +133,6 @@ static void put_cell(Reading *reading, const Use *use, const char *cell) {
         read_identifier(reading, what, bytes_of(cell));
 }
 
-/* A blank first value under a second is simply no value. A unit or key with no value has nothing to belong
- * to. */
-static void drop_gaps(Reading *reading, Entry *entry) {
-    for (FieldList **description = &entry->descriptions; *description;) {
-        if ((*description)->field.text)
-            description = &(*description)->next;
-        else
-            *description = (*description)->next;
-    }
-    for (Property *property = entry->properties; property; property = property->next) {
-        for (PropertyValue **value = &property->values; *value;) {
-            if (!(*value)->value.text && ((*value)->key.text || (*value)->unit.text))
-                reading->row->warning =
-                    arena_printf(reading->arena, "\"%s\" has a unit or key but no value, so that is left out",
-                                 property->id.text);
-            if ((*value)->value.text)
-                value = &(*value)->next;
-            else
-                *value = (*value)->next;
-        }
-    }
-}
-
 /* Attributes have types of their own, which only the schema knows. */
 static void check_against_schema(Reading *reading) {
     const ImportRow *row = reading->row;
@@ -202,7 +176,10 @@ static void read_entry(Reading *reading) {
     }
     key->id.text = entry->id.text;
     key->source.text = entry->source.text = text_or(entry->source.text, key->source.text);
-    drop_gaps(reading, entry);
+    const char *bereft = entry_drop_gaps(entry);
+    if (bereft)
+        row->warning = arena_printf(reading->arena,
+                                    "\"%s\" has a unit or key but no value, so that is left out", bereft);
     if (settings->link_by && row->raw.cells[reading->mapping->link_column])
         row->link_value = read_linking_identifier(reading, settings->link_by,
                                                   bytes_of(row->raw.cells[reading->mapping->link_column]));

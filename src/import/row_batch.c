@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "base/text_list.h"
 #include "bod/writer.h"
 
 void row_batch_add(RowBatch *batch, ImportRow *row, bool counts_properties) {
@@ -67,9 +68,10 @@ void row_batch_write(RowBatch *batch, const Request *pattern, Buffer *xml) {
     bod_write_request(&batch->arena, bod, xml);
 }
 
-static bool is_about(const Fault *fault, const Identifier *key) {
-    return text_equal(fault->subject.id.text, key->id.text) &&
-           text_equal(fault->subject.source.text, key->source.text) && same_category(&fault->subject, key);
+static bool is_about(const Fault *fault, const Identifier *keys) {
+    while (keys && !identifier_equal(&fault->subject, keys))
+        keys = keys->next;
+    return keys != NULL;
 }
 
 /* The standard gives these two faults no identifier, so their wording is all there is to go by. */
@@ -110,9 +112,26 @@ static void blame_in_order(RowBatch *batch, const Fault *faults, FaultKind kind)
     }
 }
 
+/* The standard's AcknowledgeRegistry has no such fault, so that one comes in words alone. A fault is told
+ * once, however many rows name its entry. */
+static void blame_missing(RowBatch *batch, const Fault *faults) {
+    TextList missing = {0};
+    for (const Fault *fault = faults; fault; fault = fault->next)
+        if (fault->kind == FAULT_ENTRY_NOT_FOUND)
+            text_list_add(&batch->arena, &missing, fault->description.text);
+    text_list_sort(&missing);
+    for (ImportRow *row = batch->first; row && missing.count; row = row->next)
+        for (const Identifier *key = row->keys; key && !row->problem; key = row->entry ? NULL : key->next) {
+            const char *own =
+                fault_describe(&batch->arena, &(Fault){.kind = FAULT_ENTRY_NOT_FOUND, .subject = *key});
+            row->problem = text_list_holds(&missing, own) ? own : NULL;
+        }
+}
+
 void row_batch_blame(RowBatch *batch, const Fault *faults) {
     for (const Fault *fault = faults; fault; fault = fault->next)
         if (fault->kind == FAULT_CREATE_REGISTRY || fault->kind == FAULT_CREATE_CATEGORY)
             blame_containers(batch, fault);
+    blame_missing(batch, faults);
     blame_in_order(batch, faults, batch->of_links ? FAULT_LINK_CONFLICT : FAULT_DUPLICATE_ENTRY);
 }

@@ -65,7 +65,7 @@ static void find_problems(Job *job) {
         job->problems = job->bod->problems;
 }
 
-static Call *journal_call(Job *job, const Plan *plan, const char *denial) {
+static Call *journal_call(Job *job, const Plan *plan, const Permission *permission) {
     Rules rules = job->processor->settings.rules;
     rules.duplicates =
         policy_duplicates(job->processor->policy, job->message->properties.user_id, rules.duplicates);
@@ -81,7 +81,8 @@ static Call *journal_call(Job *job, const Plan *plan, const char *denial) {
         .bod_id = job->bod_id,
         .bod = job->bod->type->name,
         .rules = rules,
-        .denial = denial,
+        .denial = permission->denial,
+        .rights = permission->rights,
         .body = buffer_bytes(&compressed),
         .retry_key = service_is_command(plan->request->service)
                          ? bod_retry_key(&job->arena, job->bod, job->user, &rules)
@@ -107,7 +108,7 @@ static Call *prepare_call(Job *job) {
         return NULL;
     }
     if (!is_query || permission.denial)
-        return journal_call(job, &plan, permission.denial);
+        return journal_call(job, &plan, &permission);
     job->query = ARENA_NEW(&job->arena, Query);
     *job->query = query_of_request(&job->arena, request, permission.readable);
     return query_call(&job->arena, job->query, reply_limit(job), false);
@@ -191,6 +192,11 @@ static Verdict conclude_query(Job *job) {
 
 static void log_receipt(Job *job, const Receipt *receipt) {
     const char *name = job->bod->type->name, *outcome = outcome_name(receipt->outcome);
+    if (receipt->stale_cirid && receipt->outcome != OUTCOME_REJECTED && !job->call->rolls_back)
+        log_event(LOG_WARNING, JOB_FIELDS(job),
+                  "sender \"%s\" supplied a stale CIRID: its %s gave %s; if that is a mistake, \"cirbus undo "
+                  "%" PRId64 "\" takes it back",
+                  job->sender, name, receipt->stale_cirid, receipt->position);
     if (receipt->changed_at)
         log_event(
             LOG_WARNING, JOB_FIELDS(job),

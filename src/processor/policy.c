@@ -167,6 +167,21 @@ static const Condition *readable_registries(const Inquiry *inquiry) {
     return any;
 }
 
+static const FieldList *rights_as_lines(const Inquiry *inquiry) {
+    FieldList *lines = ARENA_NEW(inquiry->arena, FieldList);
+    lines->field.text = ""; /* so that a user with no rights has a list too */
+    for (const Grant *grant = inquiry->grants; grant; grant = grant->next) {
+        if (!is_for(grant, inquiry, grant->right))
+            continue;
+        FieldList *line = ARENA_NEW(inquiry->arena, FieldList);
+        *line = (FieldList){.next = lines,
+                            .field.text = arena_printf(inquiry->arena, "%s=%s%s", right_names[grant->right],
+                                                       grant->name, grant->is_prefix ? "*" : "")};
+        lines = line;
+    }
+    return lines;
+}
+
 Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *plan) {
     if (!policy)
         return (Permission){0};
@@ -178,6 +193,8 @@ Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *pl
     Inquiry inquiry = {.arena = arena, .grants = policy->rules.grants, .user = user};
     if (service_is_query(plan->request->service))
         permission.readable = readable_registries(&inquiry);
+    else if (plan->request->service == SERVICE_UNDO)
+        permission.rights = rights_as_lines(&inquiry);
     else
         check_command(&inquiry, plan);
     pthread_mutex_unlock(&policy->lock);

@@ -19,6 +19,9 @@ bool policy_reload(Policy *policy, Error *error);
 typedef struct {
     const char *denial;        /* one printable line; NULL if the request may go ahead */
     const Condition *readable; /* for a query: the registries it may see, or NULL for all */
+    /* For an Undo, whose changes only the database knows: the user's lines, such as "write=Plant*"; or NULL
+     * for all. */
+    const FieldList *rights;
 } Permission;
 
 /* A NULL policy permits everything. The plan of a query has only its `request`. */

@@ -146,3 +146,11 @@ void change_classify(Change *change, bool existed, const char *old_cirid, bool e
         change->new_cirid.text = new_cirid;
     }
 }
+
+void change_compare(Arena *arena, Change *change, const Entry *before, Entry *after,
+                    const char *only_property) {
+    change_classify(change, before, before ? before->cirid.text : NULL, after,
+                    after ? after->cirid.text : NULL);
+    change->differences = entry_differences(arena, before, after, only_property);
+    change->entry = change->subject.id.text ? after : NULL;
+}

@@ -1,9 +1,6 @@
 /* change.h: what one command did to one object, as history and events tell it. */
 #pragma once
 
-#include "base/arena.h"
-#include <stdbool.h>
-
 #include "registry/model.h"
 
 /* The journal record behind a change. */
@@ -54,3 +51,8 @@ const char *descriptions_summary(Arena *arena, const FieldList *descriptions);
 
 /* Sets the action, and the old and new CIRID if they differ. */
 void change_classify(Change *change, bool existed, const char *old_cirid, bool exists, const char *new_cirid);
+
+/* Fills in all that follows from the two sides of a change whose subject is set. A container's sides are
+ * entries that have only its descriptions. */
+void change_compare(Arena *arena, Change *change, const Entry *before, Entry *after,
+                    const char *only_property);

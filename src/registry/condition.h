@@ -40,6 +40,7 @@ typedef enum {
     CONDITION_AT_MOST,
     CONDITION_GREATER,
     CONDITION_AT_LEAST,
+    CONDITION_LINKED, /* to another entry that may be read; with a value, to that source, or of it */
 } ConditionKind;
 
 typedef enum { COMPARE_TEXT, COMPARE_NUMBER, COMPARE_TIME } Comparison;

@@ -79,6 +79,11 @@ Condition *criteria_condition(Arena *arena, const Criterion *criteria, WildcardS
         [CRITERION_AND] = CONDITION_ALL, [CRITERION_OR] = CONDITION_ANY, [CRITERION_NOT] = CONDITION_NOT_ALL};
     Condition *all = condition_group(arena, CONDITION_ALL);
     for (const Criterion *criterion = criteria; criterion; criterion = criterion->next) {
+        if (criterion->kind == CRITERION_LINKED) {
+            condition_add(arena, all,
+                          condition_test(arena, CONDITION_LINKED, SUBJECT_SOURCE, criterion->value.text));
+            continue;
+        }
         bool is_test = criterion->kind == CRITERION_TEST;
         Condition *condition = is_test ? test_condition(arena, criterion, syntax)
                                        : criteria_condition(arena, criterion->children, syntax);

@@ -9,14 +9,14 @@ typedef struct {
     Field field, property, part, as;
 } Operand;
 
-typedef enum { CRITERION_TEST, CRITERION_AND, CRITERION_OR, CRITERION_NOT } CriterionKind;
+typedef enum { CRITERION_TEST, CRITERION_AND, CRITERION_OR, CRITERION_NOT, CRITERION_LINKED } CriterionKind;
 
 typedef struct Criterion {
     struct Criterion *next;
     CriterionKind kind;
     struct Criterion *children;
     Operand operand;
-    Field is, value;
+    Field is, value; /* of Linked, `value` is the source */
 } Criterion;
 
 typedef struct SortKey {
@@ -44,7 +44,13 @@ typedef struct {
     Identifier subject;
     Field cirid;
     Field since, until;
+    Field user, sender, bod_id, newest_first;
 } HistoryQuery;
+
+typedef struct CommandRange {
+    struct CommandRange *next;
+    Field from, to;
+} CommandRange;
 
 typedef struct {
     Field find, depth;

@@ -27,3 +27,22 @@ void field_add_attribute(Arena *arena, Field *field, const char *name, const cha
     *tail = ARENA_NEW(arena, Attribute);
     **tail = (Attribute){.name = name, .value = value};
 }
+
+bool identifier_equal(const Identifier *a, const Identifier *b) {
+    return text_equal(a->id.text, b->id.text) && text_equal(a->source.text, b->source.text) &&
+           text_equal(a->category.text, b->category.text) &&
+           text_equal(a->category_source.text, b->category_source.text) &&
+           text_equal(a->registry.text, b->registry.text);
+}
+
+Identifier key_of(const Registry *registry, const Category *category, const Entry *entry) {
+    return (Identifier){.registry.text = registry->id.text,
+                        .category.text = category->id.text,
+                        .category_source.text = category->source.text,
+                        .id.text = entry->id.text,
+                        .source.text = entry->source.text};
+}
+
+bool entry_is_retired(const Entry *entry) {
+    return text_equal(entry->inactive.text, "true");
+}

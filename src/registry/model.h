@@ -2,6 +2,8 @@
  * linked through a first member named `next`, and keep the order they were given in. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "base/arena.h"
 
 /* A UN/CEFACT attribute, such as schemeID or languageID. */
@@ -62,6 +64,13 @@ typedef struct Identifier {
 
 /* A category's three names joined by tabs, which no identifier holds: one text that sorts as the three do. */
 char *identifier_path(Arena *arena, const Identifier *key);
+
+bool identifier_equal(const Identifier *a, const Identifier *b);
+
+/* Shares their texts, but not their attributes. */
+Identifier key_of(const Registry *registry, const Category *category, const Entry *entry);
+
+bool entry_is_retired(const Entry *entry);
 
 /* As in: entry "P-101" (source "DCS") in category ... */
 char *identifier_describe(Arena *arena, const Identifier *key);

@@ -19,6 +19,8 @@ static const struct {
     [FAULT_DUPLICATE_PROPERTY] = {"DuplicatePropertyFault", "exists already, or is given twice"},
     [FAULT_LINK_CONFLICT] = {"LinkConflictFault", "has another CIRID than the entries it is to be linked "
                                                   "with, and merging is not allowed"},
+    [FAULT_CHANGED_SINCE] = {"ChangedSinceFault", "was changed"},
+    [FAULT_POSITION_NOT_FOUND] = {"PositionNotFoundFault", "is past the end of the journal"},
 };
 
 static const char *const reasons[REASON_COUNT] = {
@@ -40,8 +42,17 @@ bool fault_find(const char *name, FaultKind *kind) {
 }
 
 char *fault_describe(Arena *arena, const Fault *fault) {
-    return arena_printf(arena, "%s %s", identifier_describe(arena, &fault->subject),
-                        faults[fault->kind].complaint);
+    const Cause *cause = &fault->cause;
+    const char *complaint = faults[fault->kind].complaint;
+    if (fault->kind == FAULT_POSITION_NOT_FOUND)
+        return arena_printf(arena, "position %s %s", cause->position.text, complaint);
+    const char *subject = fault->subject.registry.text ? identifier_describe(arena, &fault->subject)
+                                                       : "an entry of its group, in another registry,";
+    if (fault->kind != FAULT_CHANGED_SINCE)
+        return arena_printf(arena, "%s %s", subject, complaint);
+    return arena_printf(arena, "%s %s at position %s, %.19sZ, by user \"%s\" with a %s from \"%s\"", subject,
+                        complaint, cause->position.text, cause->time.text, text_or(cause->user.text, ""),
+                        cause->bod.text, text_or(cause->sender.text, ""));
 }
 
 const char *reason_name(Reason reason) {

@@ -7,7 +7,7 @@
 #include "base/arena.h"
 #include "base/clock.h"
 #include "base/ids.h"
-#include "registry/model.h"
+#include "registry/change.h"
 
 typedef enum {
     FAULT_CREATE_REGISTRY,
@@ -19,6 +19,8 @@ typedef enum {
     FAULT_DUPLICATE_ENTRY,
     FAULT_DUPLICATE_PROPERTY,
     FAULT_LINK_CONFLICT,
+    FAULT_CHANGED_SINCE,
+    FAULT_POSITION_NOT_FOUND,
     FAULT_KIND_COUNT,
 } FaultKind;
 
@@ -27,7 +29,8 @@ typedef struct Fault {
     FaultKind kind;
     Field description;
     Identifier subject;
-    Field item; /* of a link conflict: which Link of the request, counted from 1 */
+    Field item;  /* of a link conflict: which Link of the request, counted from 1 */
+    Cause cause; /* of a later change; of a position that is not found, just that */
 } Fault;
 
 /* The fault's element name, such as "EntryNotFoundFault". */
@@ -120,4 +123,6 @@ typedef struct {
     int64_t fault_count; /* may exceed the length of `faults` */
     Fault *faults;
     Assignment *assignments; /* with the option returnCIRIDs */
+    Change *changes;         /* the first of those of an Undo's dry run */
+    const char *stale_cirid; /* for the log: an entry that it gave a CIRID that is out of date */
 } Receipt;

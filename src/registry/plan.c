@@ -113,12 +113,44 @@ static Plan list_mentions(Arena *arena, const Request *request) {
     return plan;
 }
 
+static void note_cleared(Arena *arena, PlannedEntry *row, const char *column) {
+    FieldList *cleared = ARENA_NEW(arena, FieldList);
+    *cleared = (FieldList){.next = row->cleared_fields, .field.text = column};
+    row->cleared_fields = cleared;
+}
+
+static void set_cleared_apart(Arena *arena, PlannedEntry *row) {
+    const Entry *given = row->entry;
+    Entry *entry = memcpy(ARENA_NEW(arena, Entry), given, sizeof *entry);
+    row->entry = entry;
+    if (text_equal(given->owner.text, "")) {
+        entry->owner = (Field){0};
+        note_cleared(arena, row, "owner");
+    }
+    if (text_equal(given->name.text, "")) {
+        entry->name = (Field){0};
+        note_cleared(arena, row, "name");
+    }
+    if (given->descriptions && !given->descriptions->next &&
+        text_equal(given->descriptions->field.text, "")) {
+        entry->descriptions = NULL;
+        note_cleared(arena, row, "descriptions");
+    }
+    Property **tails[] = {&entry->properties, &row->cleared_properties};
+    for (const Property *property = given->properties; property; property = property->next) {
+        Property ***tail = &tails[!property->values && !property->data_type.text];
+        **tail = memcpy(ARENA_NEW(arena, Property), property, sizeof *property);
+        *tail = &(**tail)->next;
+    }
+    *tails[0] = *tails[1] = NULL;
+}
+
 Plan plan_command(Arena *arena, const Request *request) {
     bool links = request->service == SERVICE_CREATE_EQUIVALENTS || request->links;
     bool creates = links || request->service == SERVICE_CREATE_REGISTRY;
     OnDuplicate on_duplicate = request->options.on_duplicate;
     Fold fold = !creates                              ? FOLD_SNAPSHOT
-                : on_duplicate == ON_DUPLICATE_UPDATE ? FOLD_OVERLAY
+                : on_duplicate >= ON_DUPLICATE_UPDATE ? FOLD_OVERLAY
                                                       : FOLD_KEEP_FIRST;
 
     Plan plan = list_mentions(arena, request);
@@ -130,6 +162,11 @@ Plan plan_command(Arena *arena, const Request *request) {
         find_repeated_properties(arena, &plan, !links && on_duplicate == ON_DUPLICATE_FAULT);
     if (fold != FOLD_KEEP_FIRST)
         fold_entries(arena, &plan, fold);
+    for (PlannedEntry *row = plan.entries; row < plan.entries + plan.entry_count; row++) {
+        plan.supplies_cirids |= row->entry->cirid.text != NULL;
+        if (on_duplicate == ON_DUPLICATE_PATCH)
+            set_cleared_apart(arena, row);
+    }
     return plan;
 }
 

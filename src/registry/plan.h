@@ -16,10 +16,12 @@ typedef struct {
 typedef struct {
     const Entry *entry;
     FieldList *repeated_properties; /* IDs that the request gives this entry more than once */
-    uint32_t category;              /* its row in Plan.categories */
-    uint32_t first;                 /* the first row with the same key, which may be this one */
-    uint32_t group;                 /* which Link it is a member of */
-    bool only_named;                /* the request refers to it, and does not write it */
+    FieldList *cleared_fields;      /* these two are what a patch left empty, and are not in `entry` */
+    Property *cleared_properties;
+    uint32_t category; /* its row in Plan.categories */
+    uint32_t first;    /* the first row with the same key, which may be this one */
+    uint32_t group;    /* which Link it is a member of */
+    bool only_named;   /* the request refers to it, and does not write it */
 } PlannedEntry;
 
 /* Registries and categories are distinct. Entries are too, unless the order of mentions decides the result:
@@ -33,6 +35,7 @@ typedef struct {
     size_t category_count;
     PlannedEntry *entries;
     size_t entry_count;
+    bool supplies_cirids;
     bool makes_cirids; /* an entry that needs a CIRID gets plan_cirid's */
 } Plan;
 

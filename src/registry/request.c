@@ -12,3 +12,10 @@ const char *as_of_format(Arena *arena, AsOf as_of) {
         return arena_text(arena, moment_format(as_of.value).text);
     return as_of.kind == AS_OF_POSITION ? text_of_number(arena, as_of.value) : NULL;
 }
+
+int64_t position_of(Field number) {
+    int64_t position;
+    const char *digits = text_or(number.text, "");
+    return text_parse_count(digits + (digits[0] == '+'), &position) && position < INT64_MAX / 2 ? position
+                                                                                                : 0;
+}

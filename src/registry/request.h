@@ -19,6 +19,7 @@ typedef enum {
     SERVICE_DELETE_ENTRIES,
     SERVICE_DELETE_PROPERTIES,
     SERVICE_LINK,
+    SERVICE_UNDO,
     SERVICE_GET_REGISTRY,
     SERVICE_GET_EQUIVALENTS,
     SERVICE_GET_BY_CIRID,
@@ -36,7 +37,7 @@ static inline bool service_is_command(Service service) {
     return service != SERVICE_NONE && !service_is_query(service);
 }
 
-typedef enum { ON_DUPLICATE_FAULT, ON_DUPLICATE_SKIP, ON_DUPLICATE_UPDATE } OnDuplicate;
+typedef enum { ON_DUPLICATE_FAULT, ON_DUPLICATE_SKIP, ON_DUPLICATE_UPDATE, ON_DUPLICATE_PATCH } OnDuplicate;
 
 /* A point in the registry's past. */
 typedef struct {
@@ -47,14 +48,18 @@ typedef struct {
 /* Reads a journal position or a time. */
 bool as_of_parse(const char *text, AsOf *as_of);
 
+/* Reads an xs:positiveInteger; one that no journal will reach is 0. */
+int64_t position_of(Field number);
+
 /* NULL for now. */
 const char *as_of_format(Arena *arena, AsOf as_of);
 
 /* The cirbus extension options. Zeroed, they give the standard's behaviour. */
 typedef struct {
     bool given; /* the sender knows of the extensions, so the reply may use them */
-    bool dry_run, partial, return_cirids;
+    bool dry_run, partial, return_cirids, existing_only;
     OnDuplicate on_duplicate;
+    AsOf unchanged_since; /* a position, if it is given */
     AsOf as_of;
     int64_t page_size;
     const char *after;
@@ -89,6 +94,7 @@ typedef struct {
     FieldList *targets;
     Link *links; /* or, to unlink, `identifiers` */
     Field merge;
+    CommandRange *undone;
     HistoryQuery history;
     EntryQuery entry_query;
     HierarchyQuery hierarchy;

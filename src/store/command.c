@@ -1,9 +1,11 @@
 /* The records written here are declared in sql/functions/_types.sql. */
 #include "store/command.h"
 
+#include <inttypes.h>
+
 #include "base/text.h"
 #include "store/details.h"
-#include "store/rows.h"
+#include "store/receipt.h"
 
 static const char *const service_names[] = {
     [SERVICE_CREATE_REGISTRY] = "CreateRegistry",
@@ -15,6 +17,7 @@ static const char *const service_names[] = {
     [SERVICE_DELETE_ENTRIES] = "DeleteEntries",
     [SERVICE_DELETE_PROPERTIES] = "DeleteProperties",
     [SERVICE_LINK] = "DeleteLinks",
+    [SERVICE_UNDO] = "Undo",
 };
 
 /* What is no UUID goes as NULL, which equals nothing. */
@@ -43,8 +46,33 @@ static void add_submission(Arena *arena, Params *params, const Submission *submi
     params_close(params);
 }
 
-static void add_command(Params *params, const Request *request, const Rules *rules) {
-    static const char *const on_duplicate[] = {"fault", "skip", "update"};
+/* NULL is SQL's NULL. */
+static void add_texts(Params *params, const FieldList *texts) {
+    if (!texts) {
+        params_null_array(params, ARRAY_OF_TEXT);
+        return;
+    }
+    params_open_array(params, ARRAY_OF_TEXT);
+    for (; texts; texts = texts->next)
+        params_text(params, texts->field.text);
+    params_close(params);
+}
+
+static void add_ranges(Params *params, const CommandRange *ranges) {
+    Buffer text = {0};
+    for (const CommandRange *range = ranges; range; range = range->next)
+        buffer_printf(&text, "%c[%" PRId64 ",%" PRId64 "]%s", range == ranges ? '{' : ',',
+                      position_of(range->from), position_of(range->to.text ? range->to : range->from),
+                      range->next ? "" : "}");
+    params_text(params, text.data);
+    buffer_free(&text);
+}
+
+static void add_command(Params *params, const Plan *plan, const Submission *submission) {
+    const Request *request = plan->request;
+    const Rules *rules = &submission->rules;
+    const AsOf *guard = &request->options.unchanged_since;
+    static const char *const on_duplicate[] = {"fault", "skip", "update", "patch"};
     params_open_record(params);
     params_text(params, request->links                         ? "CreateLinks"
                         : service_is_command(request->service) ? service_names[request->service]
@@ -60,6 +88,12 @@ static void add_command(Params *params, const Request *request, const Rules *rul
         add_cirid(params, old->field.text);
     params_close(params);
     add_cirid(params, request->cirid.text);
+    params_flag(params, &request->options.existing_only);
+    params_flag(params, &plan->supplies_cirids);
+    params_optional_int64(params, guard->kind == AS_OF_POSITION ? &guard->value : NULL);
+    add_ranges(params, submission->denial ? NULL : request->undone);
+    params_flag(params, &(bool){request->service == SERVICE_UNDO && request->options.dry_run});
+    add_texts(params, submission->rights);
     params_close(params);
 }
 
@@ -80,17 +114,6 @@ static void add_category(Params *params, const PlannedCategory *row, size_t numb
     params_text(params, row->category.reference_uri.text);
     params_descriptions(params, row->category.descriptions);
     params_category_attributes(params, &row->category);
-    params_close(params);
-}
-
-static void add_repeated_properties(Params *params, const FieldList *ids) {
-    if (!ids) {
-        params_null_array(params, ARRAY_OF_TEXT);
-        return;
-    }
-    params_open_array(params, ARRAY_OF_TEXT);
-    for (; ids; ids = ids->next)
-        params_text(params, ids->field.text);
     params_close(params);
 }
 
@@ -115,7 +138,9 @@ static void add_entry(Params *params, const PlannedEntry *row, size_t number, co
     params_descriptions(params, entry->descriptions);
     params_properties(params, entry->properties);
     params_entry_attributes(params, entry);
-    add_repeated_properties(params, row->repeated_properties);
+    add_texts(params, row->repeated_properties);
+    add_texts(params, row->cleared_fields);
+    params_properties(params, row->cleared_properties);
     params_close(params);
 }
 
@@ -134,90 +159,15 @@ static void add_plan(Params *params, const Plan *plan, const Uuid *seed) {
     params_close(params);
 }
 
-static Identifier read_identifier(Arena *arena, const json_t *array, size_t start, size_t length) {
-    Identifier key = {0};
-    Field *parts[] = {&key.registry, &key.category, &key.category_source,
-                      &key.id,       &key.source,   &key.property};
-    for (size_t i = 0; i < length; i++)
-        parts[i]->text = details_text(arena, json_array_get(array, start + i));
-    return key;
-}
-
-static void read_faults(Arena *arena, const json_t *array, Fault **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++) {
-        const json_t *item = json_array_get(array, i);
-        FaultKind kind;
-        if (!fault_find(json_string_value(json_array_get(item, 0)), &kind))
-            continue;
-        *tail = ARENA_NEW(arena, Fault);
-        **tail = (Fault){.kind = kind,
-                         .subject = read_identifier(arena, item, 1, 6),
-                         .item.text = details_text(arena, json_array_get(item, 7))};
-        tail = &(*tail)->next;
-    }
-}
-
-static void read_assignments(Arena *arena, const json_t *array, Assignment **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next) {
-        const json_t *item = json_array_get(array, i);
-        *tail = ARENA_NEW(arena, Assignment);
-        (*tail)->entry = read_identifier(arena, item, 0, 5);
-        (*tail)->cirid.text = details_text(arena, json_array_get(item, 5));
-    }
-}
-
-static int64_t count_of(const json_t *result, const char *name) {
-    return json_integer_value(json_object_get(result, name));
-}
-
-static void receipt_read_result(Arena *arena, Receipt *receipt) {
-    json_t *result = json_loads(receipt->result, 0, NULL);
-    receipt->denial = details_text(arena, json_object_get(result, "denial"));
-    receipt->tally =
-        (Tally){count_of(result, "created"), count_of(result, "updated"), count_of(result, "unchanged"),
-                count_of(result, "deleted"), count_of(result, "refused")};
-    receipt->fault_count = count_of(result, "faultCount");
-    read_faults(arena, json_object_get(result, "faults"), &receipt->faults);
-    read_assignments(arena, json_object_get(result, "cirids"), &receipt->assignments);
-    json_decref(result);
-}
-
-bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt) {
-    *receipt = (Receipt){
-        .position = record->position, .time = record->time, .seed = record->seed, .result = record->result};
-    receipt_read_result(arena, receipt);
-    return rules_parse(record->rules, &receipt->rules) && outcome_find(record->outcome, &receipt->outcome) &&
-           receipt->outcome != OUTCOME_FAILED;
-}
-
-static void read_receipt(Call *call, const PGresult *result) {
-    Row row = {result, 0, 0};
-    Receipt *receipt = &call->receipt;
-    *receipt = (Receipt){.duplicate = row_number(&row) != 0};
-    receipt->position = row_number(&row);
-    receipt->time = row_time(&row);
-    receipt->seed = row_uuid(&row);
-    rules_parse(row_text(&row), &receipt->rules);
-    if (!outcome_find(row_text(&row), &receipt->outcome))
-        receipt->outcome = OUTCOME_FAILED;
-
-    receipt->result = row_copy(&row, call->arena);
-    receipt_read_result(call->arena, receipt);
-    receipt->changed_at = row_number(&row);
-    Bytes body = row_bytes(&row);
-    if (body.data)
-        receipt->first_body = (Bytes){arena_copy(call->arena, body.data, body.length), body.length};
-}
-
 Call *command_call(Arena *arena, const Submission *submission, const Plan *plan) {
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena,
                    .sql = "SELECT * FROM execute_command($1, $2, $3, $4, $5)",
                    .is_command = true,
                    .rolls_back = plan->request->options.dry_run && !submission->denial,
-                   .decode = read_receipt};
+                   .decode = receipt_decode};
     add_submission(arena, &call->params, submission);
-    add_command(&call->params, plan->request, &submission->rules);
+    add_command(&call->params, plan, submission);
     add_plan(&call->params, submission->denial ? &(Plan){0} : plan, &submission->seed);
     return call;
 }

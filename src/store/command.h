@@ -16,6 +16,7 @@ typedef struct {
     Rules rules;
     const char *denial;      /* if set, the message is journalled as denied, and not executed */
     Bytes body;              /* compressed */
+    const FieldList *rights; /* for a command that only the database can judge: see Permission */
     const Digest *retry_key; /* NULL if only the same bytes are a duplicate */
     bool is_redelivery; /* we may have had this very message before, so a duplicate says nothing about its
                            sender */
@@ -23,6 +24,3 @@ typedef struct {
 
 /* The call holds copies of all it needs. Its result is Call.receipt. */
 Call *command_call(Arena *arena, const Submission *submission, const Plan *plan);
-
-/* What the command got when it was executed. False if the record's rules or outcome mean nothing. */
-bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt);

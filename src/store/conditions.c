@@ -71,6 +71,23 @@ static void add_test(Sql *sql, const Condition *test) {
         sql_add(sql, " OFFSET 0)");
 }
 
+static void add_linked(Sql *sql, const char *source) {
+    const char *wanted = source ? sql_text(sql, source) : NULL;
+    if (wanted)
+        sql_add(sql, "(e.source = %s OR ", wanted);
+    sql_add(sql, "%s(SELECT true FROM (SELECT * FROM %s o WHERE o.cirid = e.cirid OFFSET 0) o",
+            wanted ? "" : "(", sql_table(sql, "entry"));
+    sql_add(sql, "%s WHERE ",
+            sql->readable ? ", LATERAL (SELECT * FROM category c WHERE c.key = o.category_key OFFSET 0) c"
+                          : "");
+    if (wanted)
+        sql_add(sql, "o.source = %s AND ", wanted);
+    else
+        sql_add(sql, "(o.category_key, o.id, o.source) <> (e.category_key, e.id, e.source) AND ");
+    sql_add_condition(sql, sql->readable, SUBJECT_UNIT);
+    sql_add(sql, " LIMIT 1) IS NOT NULL)");
+}
+
 static bool reaches_below(const Condition *condition, Subject deepest) {
     if (condition_is_test(condition))
         return condition->subject > deepest;
@@ -97,6 +114,8 @@ void sql_add_condition(Sql *sql, const Condition *condition, Subject deepest) {
         add_children(sql, condition, deepest);
     } else if (!condition || reaches_below(condition, deepest)) {
         sql_add(sql, "true");
+    } else if (condition->kind == CONDITION_LINKED) {
+        add_linked(sql, condition->value);
     } else if (condition_is_test(condition)) {
         add_test(sql, condition);
     } else if (condition->kind == CONDITION_NOT_ALL) {

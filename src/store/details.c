@@ -187,3 +187,17 @@ Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const 
     read_details(arena, row_text(row), entry, entry_members, &entry->descriptions, &entry->properties);
     return entry;
 }
+
+Entry *details_read_entry_array(Arena *arena, const json_t *array, const Identifier *key) {
+    if (!json_is_array(array))
+        return NULL;
+    Entry *entry = ARENA_NEW(arena, Entry);
+    *entry = (Entry){.id = key->id, .source = key->source};
+    Field *fields[] = {&entry->cirid, &entry->owner, &entry->name, &entry->inactive};
+    size_t count = sizeof fields / sizeof *fields;
+    for (size_t i = 0; i < count; i++)
+        fields[i]->text = details_text(arena, json_array_get(array, i));
+    read_details(arena, json_string_value(json_array_get(array, count)), entry, entry_members,
+                 &entry->descriptions, &entry->properties);
+    return entry;
+}

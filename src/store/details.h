@@ -21,6 +21,8 @@ void details_read_registry(Arena *arena, const char *json, Registry *registry);
 void details_read_category(Arena *arena, const char *json, Category *category);
 /* Reads the columns cirid, owner, name and inactive as texts, and then that array. */
 Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const char *source);
+/* The same from a JSON array of those five; NULL for anything else. */
+Entry *details_read_entry_array(Arena *arena, const json_t *array, const Identifier *key);
 
 /* A copy of a JSON string; NULL for anything else. */
 const char *details_text(Arena *arena, const json_t *string);

@@ -30,30 +30,79 @@ static AsOf bound_of(Field text) {
     return text.text && as_of_parse(text.text, &bound) ? bound : (AsOf){0};
 }
 
-static void add_changes(Sql *sql, const Query *query) {
+static bool is_newest_first(const Query *query) {
+    return text_equal(query->request->history.newest_first.text, "true");
+}
+
+/* On the journal record `j`. */
+static void add_cause_condition(Sql *sql, const Query *query) {
     const HistoryQuery *asked = &query->request->history;
-    sql_add(sql, "SELECT * FROM (");
-    add_subjects(sql, query);
-    sql_add(sql,
-            ") s, changes_of_entry(s.key, s.id, s.source) h WHERE h.pos <= (SELECT position FROM moment) AND "
-            "h.pos >= %s",
-            sql_first_position(sql, bound_of(asked->since)));
-    sql_add(sql, " AND h.pos <= %s", sql_last_position(sql, bound_of(asked->until)));
-    if (asked->subject.property.text) {
-        const char *property = sql_text(sql, asked->subject.property.text);
+    const char *const equal[][2] = {
+        {"amqp_user", asked->user.text}, {"sender", asked->sender.text}, {"bod_id", asked->bod_id.text}};
+    bool resumes = query->after.path != NULL;
+    AsOf mark = {AS_OF_POSITION, query->after.ordinal};
+    sql_add(sql, "j.position >= %s",
+            sql_first_position(sql, resumes && !is_newest_first(query) ? mark : bound_of(asked->since)));
+    sql_add(sql, " AND j.position <= least((SELECT position FROM moment), %s)",
+            sql_last_position(sql, resumes && is_newest_first(query) ? mark : bound_of(asked->until)));
+    for (size_t i = 0; i < sizeof equal / sizeof *equal; i++)
+        if (equal[i][1])
+            sql_add(sql, " AND j.%s = %s", equal[i][0], sql_text(sql, equal[i][1]));
+}
+
+/* On `j`, and on the subject `s`. One command's changes are in key order, whichever way the commands are. */
+static void add_page_condition(Sql *sql, const Query *query) {
+    if (!query->after.path)
+        return;
+    sql_add(sql, " AND (j.position <> %s OR (s.path, s.id, s.source) > (",
+            sql_number(sql, query->after.ordinal));
+    sql_add(sql, "%s COLLATE \"C\", ", sql_text(sql, query->after.path));
+    sql_add(sql, "%s COLLATE \"C\", ", sql_text(sql, query->after.id));
+    sql_add(sql, "%s COLLATE \"C\"))", sql_text(sql, query->after.source));
+}
+
+/* On the sides `h`. */
+static void add_property_condition(Sql *sql, const Query *query) {
+    const char *id = query->request->history.subject.property.text, *property = id ? sql_text(sql, id) : NULL;
+    if (id)
         sql_add(sql,
                 " AND property_named((h.before).properties, %s) IS DISTINCT FROM "
                 "property_named((h.after).properties, %s)",
                 property, property);
-    }
-    if (query->after.path) {
-        sql_add(sql, " AND (h.pos, s.path, s.id, s.source) > (%s, ", sql_number(sql, query->after.ordinal));
-        sql_add(sql, "%s, ", sql_text(sql, query->after.path));
-        sql_add(sql, "%s, ", sql_text(sql, query->after.id));
-        sql_add(sql, "%s)", sql_text(sql, query->after.source));
-    }
-    sql_add(sql, " ORDER BY h.pos, s.path, s.id, s.source LIMIT %s",
-            query->page_size ? sql_number(sql, query->page_size + 1) : "ALL");
+}
+
+#define KEY_ORDER "s.path COLLATE \"C\", s.id COLLATE \"C\", s.source COLLATE \"C\""
+
+static void add_changes_of_subjects(Sql *sql, const Query *query) {
+    sql_add(sql, "SELECT s.*, h.* FROM (");
+    add_subjects(sql, query);
+    sql_add(sql, ") s, changes_of_entry(s.key, s.id, s.source) h, record_at(h.pos) j WHERE ");
+    add_cause_condition(sql, query);
+    add_page_condition(sql, query);
+    add_property_condition(sql, query);
+    sql_add(sql, " ORDER BY h.pos %s, " KEY_ORDER, is_newest_first(query) ? "DESC" : "ASC");
+}
+
+/* Command by command along the journal, so that a page reads no more of it than it shows. */
+static void add_all_changes(Sql *sql, const Query *query) {
+    sql_add(sql, "SELECT s.*, j.position AS pos, h.* FROM (SELECT j.position FROM journal_record j WHERE ");
+    add_cause_condition(sql, query);
+    sql_add(sql,
+            " ORDER BY j.position %s OFFSET 0) j, LATERAL (SELECT s.* FROM objects_changed_at(j.position) s, "
+            "LATERAL (SELECT s.registry, s.category AS id, s.category_source AS source) c, "
+            "LATERAL (SELECT s.id, s.source) e WHERE ",
+            is_newest_first(query) ? "DESC" : "ASC");
+    sql_add_condition(sql, condition_both(sql->arena, query->where, query->readable), SUBJECT_UNIT);
+    add_page_condition(sql, query);
+    sql_add(sql, " ORDER BY " KEY_ORDER
+                 " OFFSET 0) s, sides_of_change(j.position, s.key, s.registry, s.id, s.source) h WHERE true");
+    add_property_condition(sql, query);
+}
+
+static void add_changes(Sql *sql, const Query *query) {
+    const HistoryQuery *asked = &query->request->history;
+    (asked->subject.id.text || asked->cirid.text ? add_changes_of_subjects : add_all_changes)(sql, query);
+    sql_add(sql, " LIMIT %s", query->page_size ? sql_number(sql, query->page_size + 1) : "ALL");
 }
 
 static void add_side(Sql *sql, const char *side) {
@@ -74,11 +123,8 @@ static Change *read_change(Row *row, Arena *arena, const char *only_property) {
     Change *change = ARENA_NEW(arena, Change);
     change->cause = row_cause(row, arena);
     change->subject = row_subject(row, arena);
-    const Entry *before = read_side(row, arena, &change->subject),
-                *after = change->entry = read_side(row, arena, &change->subject);
-    change_classify(change, before, before ? before->cirid.text : NULL, after,
-                    after ? after->cirid.text : NULL);
-    change->differences = entry_differences(arena, before, after, only_property);
+    const Entry *before = read_side(row, arena, &change->subject);
+    change_compare(arena, change, before, read_side(row, arena, &change->subject), only_property);
     return change;
 }
 
@@ -95,8 +141,9 @@ static void read_successors(Arena *arena, const char *text, Successor **tail) {
 }
 
 static const char *mark_after(Arena *arena, int64_t position, const Change *last) {
-    PageMark mark = {position, 0, identifier_path(arena, &last->subject), last->subject.id.text,
-                     last->subject.source.text};
+    const Identifier *key = &last->subject;
+    PageMark mark = {position, 0, key->category.text ? identifier_path(arena, key) : key->registry.text,
+                     text_or(key->id.text, ""), text_or(key->source.text, "")};
     text_parse_count(last->cause.position.text, &mark.ordinal);
     return page_mark_format(arena, &mark);
 }

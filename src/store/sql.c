@@ -3,7 +3,9 @@
 #include "base/text.h"
 
 Sql sql_start(Call *call) {
-    return (Sql){.arena = call->arena, .params = &call->params};
+    return (Sql){.arena = call->arena,
+                 .params = &call->params,
+                 .readable = call->query ? call->query->readable : NULL};
 }
 
 void sql_finish(Sql *sql, Call *call) {

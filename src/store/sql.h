@@ -11,7 +11,8 @@ typedef struct {
     Arena *arena;
     Buffer text;
     Params *params;
-    bool in_past; /* tables are read as they were at the position in the WITH item `moment` */
+    const Condition *readable; /* which entries count as linked to others */
+    bool in_past;              /* tables are read as they were at the position in the WITH item `moment` */
 } Sql;
 
 /* Starts the SQL of a query's call; sql_finish hands it over. */

@@ -1,7 +1,9 @@
 #include "table/heading.h"
 
 #include <string.h>
+#include <strings.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "bod/value.h"
 
@@ -198,4 +200,50 @@ Field *entry_field(Arena *arena, Entry *entry, const Heading *heading) {
         return description_field(arena, &entry->descriptions, heading->number);
     return heading->kind < HEADING_VALUE ? fields[heading->kind]
                                          : property_field(arena, &entry->properties, heading);
+}
+
+const char *entry_drop_gaps(Entry *entry) {
+    const char *bereft = NULL;
+    for (FieldList **description = &entry->descriptions; *description;) {
+        if ((*description)->field.text)
+            description = &(*description)->next;
+        else
+            *description = (*description)->next;
+    }
+    for (Property *property = entry->properties; property; property = property->next) {
+        for (PropertyValue **value = &property->values; *value;) {
+            if (!(*value)->value.text && ((*value)->key.text || (*value)->unit.text))
+                bereft = property->id.text;
+            if ((*value)->value.text)
+                value = &(*value)->next;
+            else
+                *value = (*value)->next;
+        }
+    }
+    return bereft;
+}
+
+bool heading_equal(const Heading *a, const Heading *b) {
+    return a->kind == b->kind && a->number == b->number && text_equal(a->property, b->property) &&
+           text_equal(a->attribute, b->attribute);
+}
+
+const char *boolean_meant_by(const char *text) {
+    static const char *const words[][2] = {{"true", "false"}, {"yes", "no"}, {"y", "n"}, {"1", "0"}};
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        for (size_t side = 0; side < 2; side++)
+            if (strcasecmp(text, words[i][side]) == 0)
+                return words[0][side];
+    return NULL;
+}
+
+const char *system_heading(Arena *arena, const char *system, HeadingKind kind) {
+    return kind == HEADING_ID ? system : arena_printf(arena, "%s::%s", system, kinds[kind].name);
+}
+
+bool is_remark_on(const char *heading, const char *system) {
+    if (!system || !text_starts_with(heading, system) || !text_starts_with(heading + strlen(system), "::"))
+        return false;
+    HeadingKind kind = kind_of_name(heading + strlen(system) + 2);
+    return kind >= HEADING_NAME && kind <= HEADING_INACTIVE;
 }

@@ -55,3 +55,16 @@ void entry_headings(const Entry *entry, HeadingHandler *handler, void *argument)
 /* The Field that a heading below HEADING_CATEGORY_SOURCE and above HEADING_ORDER means, made if need be, with
  * all that must come before it. */
 Field *entry_field(Arena *arena, Entry *entry, const Heading *heading);
+
+/* Removes the descriptions and values that entry_field made and that were given no text. Returns a property
+ * whose unit or key went with such a value, or NULL. */
+const char *entry_drop_gaps(Entry *entry);
+
+bool heading_equal(const Heading *a, const Heading *b);
+
+/* "true" or "false" for the ways in which people write them; otherwise NULL. */
+const char *boolean_meant_by(const char *text);
+
+/* In the wide layout: the heading of a system's identifiers, or SYSTEM::FIELD for what is told of them. */
+const char *system_heading(Arena *arena, const char *system, HeadingKind kind);
+bool is_remark_on(const char *heading, const char *system);

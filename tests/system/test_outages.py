@@ -156,10 +156,11 @@ def test_a_deleted_queue_is_declared_again(site, queue):
 def test_a_broker_that_is_killed_just_after_a_snapshot_of_the_queue(site):
     """RabbitMQ 3.10 starts by delivering messages that the snapshot let go, and the queue's process crashes once."""
     servers, sent = site.servers, names("e", 2600)
-    site.serve().stop()
-    publish_entries(site, sent[:100])
-    servers.evaluate("ra_log_wal:force_roll_over(ra_log_wal)")  # these go to a file that a snapshot can replace
-    publish_entries(site, sent[100:])
+    with servers.snapshotting_often():
+        site.serve().stop()
+        publish_entries(site, sent[:100])
+        servers.evaluate("ra_log_wal:force_roll_over(ra_log_wal)")  # these go to a file that a snapshot can replace
+        publish_entries(site, sent[100:])
     earlier = servers.queue_snapshots()
     with traps.gate(site, "e2500"), servers.forgetting_queue_progress():
         site.serve()
@@ -291,8 +292,7 @@ def test_a_message_that_always_crashes_the_processor_is_dead_lettered_alone(site
 
 
 def test_a_reply_that_the_broker_will_not_carry_does_not_block_the_queue(site):
-    site.servers.evaluate("application:set_env(rabbit, max_message_size, 200000)")
-    try:
+    with site.servers.limiting_messages_to(200_000):
         site.serve()
         for name in "abc":
             site.bus.accept(create(entry(name, descriptions=["x" * 100_000])))
@@ -303,5 +303,3 @@ def test_a_reply_that_the_broker_will_not_carry_does_not_block_the_queue(site):
             ("AcknowledgeRegistry",),
         }
         assert b"GetRegistry" in site.bus.take("cir.dead")[2]
-    finally:
-        site.servers.evaluate("application:set_env(rabbit, max_message_size, 134217728)")

@@ -60,15 +60,7 @@ def test_nothing_needs_a_passive_declare(site, without_passive_declares):
 
 
 def test_a_message_over_the_brokers_own_limit_names_that_setting(site):
-    def limit(size):
-        site.servers.evaluate(
-            f"application:set_env(rabbit, max_message_size, {size}), persistent_term:put(max_message_size, {size})"
-        )
-
     site.serve()
-    limit(4096)
-    try:
+    with site.servers.limiting_messages_to(4096):
         refused = site.cirbus("send", "-", stdin=create(entry("a", name="x" * 5000)), status=1)
-    finally:
-        limit(128 << 20)
     assert "raise max_message_size" in refused.stderr

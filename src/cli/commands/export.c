@@ -7,7 +7,7 @@
 typedef struct {
     Selection selection;
     int layout;
-    bool bom;
+    bool bom, names;
 } Flags;
 
 static const Option flags[] = {
@@ -15,6 +15,8 @@ static const Option flags[] = {
     {"layout", "long|wide|bods", OPTION_CHOICE, offsetof(Flags, layout),
      "a row for each entry; a row for each object and a column for each system; or ProcessRegistry BODs",
      "long", 0},
+    {"names", NULL, OPTION_FLAG, offsetof(Flags, names),
+     "in the wide layout, each entry's name and description too", NULL, 0},
     {"bom", NULL, OPTION_FLAG, offsetof(Flags, bom),
      "start with the byte order mark by which Excel knows UTF-8", NULL, 0},
     {0},
@@ -28,6 +30,7 @@ static bool run(Invocation *invocation, Error *error) {
                              .path = invocation->operands.count ? invocation->operands.items[0] : "-",
                              .layout = (Layout)given->layout,
                              .has_bom = given->bom,
+                             .with_names = given->names,
                              .print_bod = output_document};
     bool exported =
         export.request && invocation_client(invocation, &client, error) && export_run(&export, error);

@@ -7,7 +7,7 @@
 #include "broker/names.h"
 #include "cli/output.h"
 #include "cli/progress.h"
-#include "cli/subcommand.h"
+#include "cli/writing.h"
 #include "import/loader.h"
 #include "registry/limits.h"
 #include "table/csv_writer.h"
@@ -51,6 +51,8 @@ static const Option flags[] = {
      "give each entry that has none a CIRID of its own; linking it later then takes --merge", NULL, 0},
     {"on-duplicate", "fault|skip|update", OPTION_CHOICE, AT(on_duplicate),
      "what to do with an entry that exists; update sets what the row has and keeps the rest", "update", 0},
+    {"existing-only", NULL, OPTION_FLAG, AT(options.existing_only),
+     "refuse a row that names an entry that is not registered, and create none", NULL, 0},
     {"partial", NULL, OPTION_FLAG, AT(options.partial), "load the good rows even if others are refused", NULL,
      0},
     {"dry-run", NULL, OPTION_FLAG, AT(options.dry_run), "report what would happen, and change nothing", NULL,
@@ -131,13 +133,14 @@ static void tell_what_was_applied(Arena *arena, const Flags *given, const Loader
              : "");
 }
 
-static void print_counts(const Flags *given, const Loader *loader) {
+static void print_counts(const Flags *given, const Loader *loader, const char *undo) {
     const Tally *tally = &loader->tally;
     if (given->format == FORMAT_JSON) {
         printf("{\"created\":%" PRId64 ",\"updated\":%" PRId64 ",\"unchanged\":%" PRId64
-               ",\"refused\":%" PRId64 ",\"linked\":%" PRId64 ",\"bods\":%" PRId64 ",\"dry_run\":%s}\n",
+               ",\"refused\":%" PRId64 ",\"linked\":%" PRId64 ",\"bods\":%" PRId64 ",\"dry_run\":%s",
                tally->created, tally->updated, tally->unchanged, tally->refused, loader->linked,
                loader->batches_sent, given->options.dry_run ? "true" : "false");
+        printf(undo ? ",\"undo\":\"%s\"}\n" : "}\n", undo);
         return;
     }
     if (given->emit)
@@ -147,7 +150,7 @@ static void print_counts(const Flags *given, const Loader *loader) {
                tally->created, tally->updated, tally->unchanged, tally->refused);
     if (given->mapping.link_by && !given->emit)
         printf(", linked %" PRId64, loader->linked);
-    puts(given->options.dry_run ? " (a dry run: nothing was changed)" : "");
+    puts(dry_run_remark(given->options.dry_run));
 }
 
 static void summarise(Arena *arena, const Flags *given, Report *report, const Loader *loader, bool finished) {
@@ -157,9 +160,11 @@ static void summarise(Arena *arena, const Flags *given, Report *report, const Lo
     if (report->refusals > MOST_TOLD)
         tell("and %" PRId64 " more refused rows; %s", report->refusals - MOST_TOLD,
              given->rejects ? "the file of rejects has them all" : "--rejects FILE lists them all");
-    print_counts(given, loader);
+    const char *undo = positions_format(arena, &loader->written);
+    print_counts(given, loader, undo);
     if (!finished && loader->batches_sent > 0 && loader->client && !given->options.dry_run)
         tell_what_was_applied(arena, given, loader);
+    tell_undo(undo);
 }
 
 static bool load(Invocation *invocation, const Mapping *mapping, Report *report, Error *error) {

@@ -10,8 +10,8 @@
 #include "bod/reply.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "store/command.h"
 #include "store/migrate.h"
+#include "store/receipt.h"
 
 typedef struct {
     JournalFilter filter;

@@ -42,6 +42,10 @@ static void print_answer(Resolver *resolver, const Resolution *answer) {
         output_row(&resolver->output, equivalence_row(&resolver->arena, resolver->output.format, row));
     if (!answer->equivalences)
         tell("\"%s\" is not registered%s%s", answer->id, source ? " by " : "", text_or(source, ""));
+    if (answer->is_ambiguous)
+        tell("\"%s\" is ambiguous: one system has it in several categories; choose with --category or "
+             "--registry",
+             answer->id);
     resolver->all_known &= answer->equivalences != NULL;
 }
 

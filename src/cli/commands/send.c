@@ -7,8 +7,8 @@
 #include "bod/writer.h"
 #include "broker/names.h"
 #include "broker/topology.h"
-#include "cli/output.h"
-#include "cli/subcommand.h"
+#include "cli/writing.h"
+#include "client/undo.h"
 
 typedef struct {
     const char *queue;
@@ -38,6 +38,7 @@ typedef struct {
     const Flags *flags;
     Client client;
     Output output;
+    Positions written;
     bool all_accepted;
 } Sender;
 
@@ -45,7 +46,9 @@ typedef struct {
 typedef struct {
     Message *reply;
     const char *silence;
-    bool is_invalid;
+    bool is_invalid, writes;
+    uint64_t tickets[3];   /* of a marker before it, itself, and a marker behind it; 0 for those not sent */
+    int64_t before, after; /* the positions that the markers saw */
 } Delivery;
 
 /* A reply that comes only on error cannot be waited for. But a queue is answered in order, so once a Get sent
@@ -58,12 +61,19 @@ static bool send_marker(Arena *arena, Sender *sender, uint64_t *ticket, Error *e
     return sent;
 }
 
-static bool await_reply(Sender *sender, uint64_t wanted, uint64_t last, Delivery *delivery, Error *error) {
-    for (uint64_t ticket = 0; ticket != last;) {
+static int64_t position_seen_by(Arena *arena, const Message *marker) {
+    return position_of(bod_read(arena, buffer_bytes(&marker->body))->header.result.position);
+}
+
+static bool await_replies(Arena *arena, Sender *sender, Delivery *delivery, Error *error) {
+    const uint64_t *sent = delivery->tickets;
+    for (uint64_t ticket = 0; ticket != (sent[2] ? sent[2] : sent[1]);) {
         Message *reply = client_receive(&sender->client, &ticket, error);
         if (!reply)
             return false;
-        if (ticket == wanted && !delivery->reply)
+        if (ticket && (ticket == sent[0] || ticket == sent[2]))
+            *(ticket == sent[0] ? &delivery->before : &delivery->after) = position_seen_by(arena, reply);
+        if (ticket == sent[1] && !delivery->reply)
             delivery->reply = reply;
         else
             message_free(reply);
@@ -73,23 +83,32 @@ static bool await_reply(Sender *sender, uint64_t wanted, uint64_t last, Delivery
 
 static bool deliver(Arena *arena, Sender *sender, Bytes message, Delivery *delivery, Error *error) {
     const Bod *bod = bod_read(arena, message);
+    const char *name = sender->flags->queue;
     ReplyWish wish = bod_reply_wish(bod);
     QueueState queue = {0};
-    uint64_t ticket, marker;
     delivery->is_invalid = bod->problems || bod->type->verb == VERB_REPLY;
+    delivery->writes =
+        !delivery->is_invalid && service_is_command(bod->request.service) && !bod->request.options.dry_run;
     delivery->silence = wish == REPLY_ON_ERROR
                             ? "accepted; no reply is due, since the BOD asks for one only on error"
                             : "sent; no reply is due, since the BOD asks for none";
-    if (wish == REPLY_IF_UNEXECUTED &&
-        !topology_inspect(sender->client.broker, sender->flags->queue, &queue, error))
+    if (wish == REPLY_IF_UNEXECUTED && !topology_inspect(sender->client.broker, name, &queue, error))
         return false;
-    if (!client_send(&sender->client, sender->flags->queue, message, &ticket, error))
+    bool waits = wish != REPLY_NEVER && !(queue.is_known && queue.consumers == 0);
+    bool is_marked =
+        waits && wish != REPLY_ALWAYS && !delivery->is_invalid && !text_equal(name, QUEUE_QUERIES);
+    if ((is_marked && !send_marker(arena, sender, &delivery->tickets[0], error)) ||
+        !client_send(&sender->client, name, message, &delivery->tickets[1], error) ||
+        (is_marked && !send_marker(arena, sender, &delivery->tickets[2], error)))
         return false;
-    if (wish == REPLY_NEVER || (queue.is_known && queue.consumers == 0))
+    if (!waits)
         return client_await_confirm(&sender->client, error);
-    if (wish == REPLY_ALWAYS || delivery->is_invalid || text_equal(sender->flags->queue, QUEUE_QUERIES))
-        return await_reply(sender, ticket, ticket, delivery, error);
-    return send_marker(arena, sender, &marker, error) && await_reply(sender, ticket, marker, delivery, error);
+    if (!await_replies(arena, sender, delivery, error))
+        return false;
+    if (delivery->writes && !delivery->reply)
+        positions_add(&sender->written, silent_command_position(&sender->client, arena, name, &bod->header,
+                                                                delivery->before, delivery->after));
+    return true;
 }
 
 static void report(Arena *arena, Sender *sender, const char *path, const Delivery *delivery) {
@@ -106,6 +125,10 @@ static void report(Arena *arena, Sender *sender, const char *path, const Deliver
     else if (reply)
         output_document(buffer_bytes(&reply->body));
 
+    if (delivery->writes && !duplicate &&
+        (text_equal(outcome, outcome_name(OUTCOME_ACCEPTED)) ||
+         text_equal(outcome, outcome_name(OUTCOME_PARTIAL))))
+        positions_add(&sender->written, position);
     if (duplicate)
         tell("%s: a duplicate: this command was %s before, at position %" PRId64
              ", and this is the reply of that time; --fresh sends the BOD as a new one",
@@ -146,6 +169,8 @@ static bool run(Invocation *invocation, Error *error) {
         sent = send_file(&sender, invocation->operands.items[i], error);
     output_finish(&sender.output);
     client_close(&sender.client);
+    tell_undo(positions_format(invocation->arena, &sender.written));
+    positions_free(&sender.written);
     return sent && (sender.all_accepted || answer_no(error));
 }
 

@@ -48,7 +48,9 @@ static void hold_line(Drawing *drawing, const Node *node) {
     const char *name = node->entry->name.text,
                *anomalies = anomalies_describe(&drawing->arena, node->anomalies);
     Buffer text = {0};
-    buffer_printf(&text, "%s%s%s", node->entry->id.text, name ? "  " : "", text_or(name, ""));
+    buffer_printf(&text, "%s%s%s",
+                  id_cell(&drawing->arena, FORMAT_TABLE, node->entry->id.text, entry_is_retired(node->entry)),
+                  name ? "  " : "", text_or(name, ""));
     if (anomalies[0])
         buffer_printf(&text, "  (%s)", anomalies);
     Line line = {strtoul(node->depth.text, NULL, 10),

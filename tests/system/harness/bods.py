@@ -283,3 +283,10 @@ def process_links(*groups, merge=None, **more):
 
 def unlink(*keys, **more):
     return extension("ProcessLinks", "Process", "UpdateLinks", *(member("Unlink", parts) for parts in keys), **more)
+
+
+def undo(*ranges, **more):
+    """Each range is a position, or a pair of them."""
+    pairs = [item if isinstance(item, tuple) else (item, None) for item in ranges]
+    commands = [tag("Commands", **{"from": first, "to": last}) for first, last in pairs]
+    return extension("ProcessUndo", "Process", "Undo", *commands, **more)

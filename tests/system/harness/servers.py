@@ -95,6 +95,25 @@ class Servers:
         """RabbitMQ 3.10 writes a new quorum queue down a moment after declaring it. Killed before, it loses it."""
         self.evaluate("[dets:sync(Table) || Table <- dets:all()]")
 
+    @contextlib.contextmanager
+    def limiting_messages_to(self, size):
+        """RabbitMQ 3 reads the limit from the one place, and 4 from the other."""
+        statement = "application:set_env(rabbit, max_message_size, {0}), persistent_term:put(max_message_size, {0})"
+        self.evaluate(statement.format(size))
+        try:
+            yield
+        finally:
+            self.evaluate(statement.format(128 << 20))
+
+    @contextlib.contextmanager
+    def snapshotting_often(self):
+        """RabbitMQ 4 would wait for a second and 4,096 messages."""
+        self.evaluate("persistent_term:put(quorum_queue_checkpoint_config, {1, 256, 512})")
+        try:
+            yield
+        finally:
+            self.evaluate("persistent_term:erase(quorum_queue_checkpoint_config)")
+
     def queue_snapshots(self):
         return set(self.directory.glob("rabbitmq/data/*/quorum/*/*/snapshots/*/snapshot.dat"))
 

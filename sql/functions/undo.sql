@@ -1,0 +1,113 @@
+-- The service Undo. Each registry, category and entry that the `undone` commands changed is put back as it was before the
+-- first of them changed it, unless another command has changed it since. No step holds all the entries in memory.
+
+CREATE TYPE undo_version AS (
+    since   bigint,
+    until   bigint,
+    content text
+);
+
+-- What the steps have done so far. `denial` says which right is lacking.
+CREATE TYPE undo_progress AS (
+    faults    jsonb[],
+    refused   bigint,
+    created   bigint,
+    updated   bigint,
+    unchanged bigint,
+    deleted   bigint,
+    has_acted boolean,
+    denial    text
+);
+
+CREATE FUNCTION has_right(rights text[], kind text, name text) RETURNS boolean
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT rights IS NULL OR EXISTS (
+        SELECT FROM unnest(rights) line
+        WHERE line = kind || '=' || name OR right(line, 1) = '*' AND starts_with(kind || '=' || name, left(line, -1)))
+$$;
+
+-- NULL if the right is there. What the user may neither read nor write is not named.
+CREATE FUNCTION lacking_right(rights text[], kind text, name text, registry text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    IF has_right(rights, kind, name) THEN
+        RETURN NULL;
+    ELSIF NOT has_right(rights, 'read', registry) AND NOT has_right(rights, 'write', registry) THEN
+        RETURN 'may not undo these commands: the policy gives no right to a registry that they changed';
+    END IF;
+    RETURN format('may not %s "%s", as undoing these commands would: the policy gives no such "%s"',
+                  CASE kind WHEN 'write' THEN 'write to registry' WHEN 'source' THEN 'write entries of source'
+                            ELSE 'delete, or delete a category of, registry' END, name, kind);
+END $$;
+
+-- The last of another command's changes that stands in the way, from `first` on; or NULL. Changes that an Undo has taken
+-- back to the letter do not, so that commands can be undone one after another, backwards.
+CREATE FUNCTION standing_change(undone int8multirange, first bigint, versions undo_version[]) RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    change record;
+    left_by_undone text;
+    standing bigint;
+BEGIN
+    FOR change IN
+        SELECT c.pos, max(c.content) AS content
+        FROM unnest(versions) v, LATERAL (VALUES (v.since, v.content), (v.until, NULL)) c (pos, content)
+        WHERE c.pos >= first AND c.pos < 9223372036854775807 GROUP BY 1 ORDER BY 1
+    LOOP
+        IF change.pos <@ undone THEN
+            EXIT WHEN standing IS NOT NULL;
+            left_by_undone := change.content;
+        ELSIF change.content IS NOT DISTINCT FROM left_by_undone AND (SELECT j.bod FROM record_at(change.pos) j) = 'ProcessUndo' THEN
+            standing := NULL;
+        ELSE
+            standing := change.pos;
+        END IF;
+    END LOOP;
+    RETURN standing;
+END $$;
+
+CREATE FUNCTION with_conflict(progress undo_progress, pos bigint, VARIADIC subject text[]) RETURNS undo_progress
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    progress.faults := progress.faults || changed_fault(pos, VARIADIC subject);
+    RETURN progress;
+END $$;
+
+CREATE FUNCTION undo_result(command command, progress undo_progress) RETURNS effect
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    IF progress.denial IS NOT NULL THEN
+        RETURN ROW('denied', ARRAY[to_jsonb(progress.denial)], 0, 0, 0, 0, 0)::effect;
+    ELSIF cardinality(progress.faults) > 0 AND NOT (command.partial AND progress.has_acted) THEN
+        RETURN rejection(progress.faults, progress.refused);
+    END IF;
+    RETURN applied(progress.faults, progress.refused, progress.created, progress.updated, progress.unchanged, progress.deleted);
+END $$;
+
+-- Containers come back before what they hold, and go after it. A refusal can be found at any step, so those before it
+-- are rolled back.
+CREATE FUNCTION undo_commands(pos bigint, command command) RETURNS effect
+LANGUAGE plpgsql AS $$
+DECLARE
+    undone int8multirange := command.undone::int8multirange;
+    progress undo_progress := ROW('{}', 0, 0, 0, 0, 0, false, NULL);
+    effect effect;
+BEGIN
+    IF upper(undone) > pos THEN
+        RETURN rejection(ARRAY[position_fault(upper(undone) - 1)], 0);
+    END IF;
+    BEGIN
+        progress := restore_registries(pos, command, undone, progress);
+        progress := restore_categories(pos, command, undone, progress);
+        progress := restore_entries(pos, command, undone, progress);
+        progress := remove_new_categories(pos, command, undone, progress);
+        progress := remove_new_registries(pos, command, undone, progress);
+        effect := undo_result(command, progress);
+        IF effect.outcome IN ('rejected', 'denied') THEN
+            RAISE USING ERRCODE = 'CB004';
+        END IF;
+    EXCEPTION WHEN SQLSTATE 'CB004' THEN
+        NULL;
+    END;
+    RETURN effect;
+END $$;

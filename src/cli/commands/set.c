@@ -1,0 +1,68 @@
+#include "client/set.h"
+
+#include <inttypes.h>
+
+#include "cli/changes.h"
+#include "cli/writing.h"
+
+typedef struct {
+    SetRequest set;
+    int format;
+} Flags;
+
+static const Option flags[] = {
+    {"create", NULL, OPTION_FLAG, offsetof(Flags, set.may_create),
+     "make the entry if it is not registered, in the category that holds its source's others", NULL, 0},
+    WITHIN_FLAGS(Flags, set.within),
+    WRITING_FLAGS(Flags, set.options),
+    FORMAT_FLAG(Flags, format),
+    {0},
+};
+
+static void report(Arena *arena, const Flags *given, const SetResult *result) {
+    const Tally *tally = &result->effect.tally;
+    Output output = output_start(given->format, change_columns + CAUSE_COLUMNS);
+    if (effect_has_changes(&result->effect))
+        output_change(&output, NULL, &result->change);
+    output_finish(&output);
+    tell("created %" PRId64 ", updated %" PRId64 ", unchanged %" PRId64 "%s", tally->created, tally->updated,
+         tally->unchanged, dry_run_remark(given->set.options.dry_run));
+    tell_undo_of(arena, &result->effect);
+}
+
+static bool run(Invocation *invocation, Error *error) {
+    Flags *given = invocation->flags;
+    given->set.name = invocation->operands.items[0];
+    given->set.assignments = (TextList){invocation->operands.items + 1, invocation->operands.count - 1};
+    if (given->set.assignments.count == 0 && !given->set.may_create)
+        return fail(error, ERROR_USAGE, "say what to set, as in Name=\"Feed pump\"");
+    Client client;
+    SetResult result = {0};
+    bool answered = invocation_client(invocation, &client, error) &&
+                    entry_set(&client, invocation->arena, &given->set, &result, error);
+    client_close(&client);
+    if (!answered)
+        return false;
+    tell_faults(&result.effect);
+    if (!result.effect.faults)
+        report(invocation->arena, given, &result);
+    return !result.effect.faults || answer_no(error);
+}
+
+const Subcommand set_subcommand = {
+    .name = "set",
+    .operands = "SOURCE:ID NAME=VALUE...",
+    .least = 1,
+    .most = SIZE_MAX,
+    .summary = "change an entry's fields and properties",
+    .details = "NAME is Name, Description, SourceOwnerID or Inactive, or else a property. An empty value "
+               "clears it, and "
+               "what is not named stays. A property keeps its unit unless NAME::unit gives another, and gets "
+               "several "
+               "values if it is named several times.",
+    .example = "cirbus set ERP:10004711 Name='Feed pump A' Power=55 Power::unit=kW Remark=",
+    .groups = FOR_BROKER | FOR_CLIENT,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
+    .run = run,
+};

@@ -1,0 +1,100 @@
+#include "client/undo.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "base/text.h"
+#include "cli/changes.h"
+#include "cli/writing.h"
+
+typedef struct {
+    Options options;
+    int format;
+} Flags;
+
+static const Option flags[] = {
+    {"partial", NULL, OPTION_FLAG, offsetof(Flags, options.partial),
+     "leave what others have changed since, and undo the rest", NULL, 0},
+    WRITING_FLAGS(Flags, options),
+    FORMAT_FLAG(Flags, format),
+    {0},
+};
+
+static const Column count_columns[] = {
+    {.name = "created", .is_json = true},  {.name = "updated", .is_json = true},
+    {.name = "deleted", .is_json = true},  {.name = "refused", .is_json = true},
+    {.name = "position", .is_json = true}, {0},
+};
+
+static void list_changes(int format, const Effect *effect) {
+    Output output = output_start(format, change_columns + CAUSE_COLUMNS);
+    int64_t unlisted = effect->tally.created + effect->tally.updated + effect->tally.deleted;
+    for (const Change *change = effect->changes; change; change = change->next) {
+        output_change(&output, NULL, change);
+        unlisted -= change->subject.id.text != NULL;
+    }
+    output_finish(&output);
+    if (unlisted > 0)
+        tell("and %" PRId64 " more entries", unlisted);
+}
+
+static void print_counts(Arena *arena, int format, const Effect *effect) {
+    const Tally *tally = &effect->tally;
+    Output output = output_start(format, count_columns);
+    output_row(&output,
+               CELLS(arena, text_of_number(arena, tally->created), text_of_number(arena, tally->updated),
+                     text_of_number(arena, tally->deleted), text_of_number(arena, tally->refused),
+                     text_of_number(arena, effect->position)));
+    output_finish(&output);
+}
+
+static void report(Arena *arena, const Flags *given, const Effect *effect) {
+    const Tally *tally = &effect->tally;
+    if (given->options.dry_run)
+        list_changes(given->format, effect);
+    else if (given->format != FORMAT_TABLE)
+        print_counts(arena, given->format, effect);
+    tell("entries brought back %" PRId64 ", changed back %" PRId64 ", deleted %" PRId64 "%s%s",
+         tally->created, tally->updated, tally->deleted,
+         tally->refused ? arena_printf(arena, ", left as they are %" PRId64, tally->refused) : "",
+         dry_run_remark(given->options.dry_run));
+    tell_undo(effect->position ? text_of_number(arena, effect->position) : NULL);
+}
+
+static bool run(Invocation *invocation, Error *error) {
+    const Flags *given = invocation->flags;
+    Client client;
+    Effect effect = {0};
+    bool answered =
+        invocation_client(invocation, &client, error) &&
+        commands_undo(&client, invocation->arena, &invocation->operands, &given->options, &effect, error);
+    client_close(&client);
+    if (!answered)
+        return false;
+    tell_faults(&effect);
+    if (!effect.is_rejected)
+        report(invocation->arena, given, &effect);
+    else if (effect.faults && effect.faults->kind == FAULT_CHANGED_SINCE && !given->options.partial)
+        tell("nothing was changed; undo those later commands too, or give --partial to undo the rest");
+    else
+        tell("nothing was changed");
+    return effect.fault_count == 0 || answer_no(error);
+}
+
+const Subcommand undo_subcommand = {
+    .name = "undo",
+    .operands = "POSITION[..POSITION]...",
+    .least = 1,
+    .most = SIZE_MAX,
+    .summary = "take commands back",
+    .details =
+        "Puts back what the commands at these journal positions changed, as one new command that can itself "
+        "be "
+        "undone. If another command has changed any of it since, it names that and changes nothing. Each "
+        "subcommand that writes prints its own undo, and \"cirbus history\" shows the positions of others.",
+    .example = "cirbus undo 812..840 --dry-run",
+    .groups = FOR_BROKER | FOR_CLIENT,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
+    .run = run,
+};

@@ -1,0 +1,21 @@
+/* editing.h: linking, unlinking and deleting the entries that a person names. */
+#pragma once
+
+#include "client/effect.h"
+#include "client/members.h"
+
+typedef struct {
+    Identifier within;
+    TextList names; /* each SOURCE:ID */
+    Options options;
+    bool merge;
+} EditRequest;
+
+typedef struct {
+    Effect effect;
+    Touched *touched; /* those that were named, and then the others that a merge joined; none after a fault */
+} EditResult;
+
+typedef bool Editor(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error);
+
+Editor entries_link, entries_unlink, entries_delete;

@@ -1,0 +1,41 @@
+/* members.h: the entries that a person names as SOURCE:ID, in order to change them. */
+#pragma once
+
+#include "base/text_list.h"
+#include "client/lookup.h"
+#include "client/rows.h"
+
+typedef struct {
+    Identifier key;     /* if it is not registered, with those of its containers that were given */
+    const Entry *entry; /* NULL if it is not registered */
+    int64_t position;   /* at which it was read */
+} Member;
+
+/* `within` has those of the containers that must match. More than one match is a failure. */
+bool member_find(Client *client, Arena *arena, const Identifier *within, const char *name, Member *member,
+                 Error *error);
+
+/* The same for each name; or NULL. Their keys are linked into a list. */
+Member *members_find(Client *client, Arena *arena, const Identifier *within, const TextList *names,
+                     Error *error);
+
+bool key_is_placed(const Identifier *key);
+void key_place(Identifier *key, const Identifier *home);
+
+/* These always fail. */
+bool member_is_missing(const Member *member, Error *error);
+bool member_has_no_home(const Member *member, Error *error);
+
+/* What a command did to one entry. */
+typedef struct Touched {
+    struct Touched *next;
+    Identifier key;
+    const char *cirid, *action;
+} Touched;
+
+/* Returns the new tail. */
+Touched **touched_add(Arena *arena, Touched **tail, const Identifier *key, const char *cirid,
+                      const char *action);
+
+extern const Column touched_columns[];
+Cells touched_row(Arena *arena, const Touched *touched);

@@ -1,0 +1,21 @@
+/* set.h: changing some fields and properties of one entry, and leaving the rest. */
+#pragma once
+
+#include "client/effect.h"
+#include "client/members.h"
+
+typedef struct {
+    Identifier within;
+    const char *name;     /* SOURCE:ID */
+    TextList assignments; /* each NAME=VALUE, where NAME is as a column of the long layout has it */
+    Options options;
+    bool may_create;
+} SetRequest;
+
+typedef struct {
+    Effect effect;
+    Change change;
+} SetResult;
+
+/* The entry is read and then written under unchangedSince, so that no other writer's change is lost. */
+bool entry_set(Client *client, Arena *arena, const SetRequest *set, SetResult *result, Error *error);
