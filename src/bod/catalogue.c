@@ -78,6 +78,7 @@ static const Binding get_entries_by_cirid[] = {
 #define NO_REGISTRY FAULTS(IN_NOUNS, "RegistryNotFoundFault", FAULT_REGISTRY_NOT_FOUND, registry_fault)
 #define NO_CATEGORY FAULTS(IN_NOUNS, "CategoryNotFoundFault", FAULT_CATEGORY_NOT_FOUND, category_fault)
 #define NO_ENTRY FAULTS(IN_NOUNS, "EntryNotFoundFault", FAULT_ENTRY_NOT_FOUND, entry_fault)
+#define CHANGED_SINCE FAULTS(IN_CIRBUS, "ChangedSinceFault", FAULT_CHANGED_SINCE, changed_since_fault)
 #define NO_PROPERTY FAULTS(IN_NOUNS, "PropertyNotFoundFault", FAULT_PROPERTY_NOT_FOUND, property_fault)
 #define DUPLICATE_ENTRY FAULTS(IN_NOUNS, "DuplicateEntryFault", FAULT_DUPLICATE_ENTRY, entry_fault)
 #define DUPLICATE_PROPERTY                                                                                   \
@@ -103,12 +104,13 @@ static const Binding acknowledge_links[] = {
     NO_CATEGORY,
     NO_ENTRY,
     FAULTS(IN_CIRBUS, "LinkConflictFault", FAULT_LINK_CONFLICT, link_conflict_fault),
+    CHANGED_SINCE,
     {0},
 };
 
 static const Binding acknowledge_undo[] = {
     REPLY("Acknowledge"),
-    FAULTS(IN_CIRBUS, "ChangedSinceFault", FAULT_CHANGED_SINCE, changed_since_fault),
+    CHANGED_SINCE,
     GROUPS(IN_CIRBUS, "Change", Bod, reply.found.changes, Change, change_bindings),
     {0},
 };

@@ -186,9 +186,12 @@ def test_an_undo_needs_the_rights_of_the_same_changes(guarded):  # noqa: F811
     assert "passed" in guarded.cirbus("audit").stderr
 
 
+@pytest.mark.slow
 def test_the_databases_memory_does_not_grow_with_what_is_undone(site):
     site.serve()
-    done = site.cirbus("import", "-", *ERP, stdin=sheet(200_000))
-    first, last = undo_told_by(done)[1].split("..")
-    assert site.database_memory_for(bods.undo((first, last))) < 100 << 20
-    assert site.everything().objects == []
+    peaks = []
+    for count in 500_000, 1_200_000:
+        done = site.cirbus("import", "-", *ERP, stdin=sheet(count), timeout=900)
+        peaks.append(site.database_memory_for(bods.undo(tuple(undo_told_by(done)[1].split("..")))))
+        assert site.everything().objects == []
+    assert peaks[1] < peaks[0] + (50 << 20)
