@@ -59,7 +59,7 @@ static char *with_line_feeds(char *text) {
     return text;
 }
 
-char *csv_cell_value(char *cell) {
+static char *cell_value(char *cell, bool may_be_formula) {
     Bytes kept = without_padding(bytes_of(cell));
     if (kept.length == 0)
         return NULL;
@@ -67,10 +67,23 @@ char *csv_cell_value(char *cell) {
     last[1] = '\0';
     bool is_fenced = kept.length >= 2 && *text == '\'' && *last == '\'' && needs_fence(text);
     /* ="0042" is how exporters keep a spreadsheet from making a number of it. */
-    bool is_forced = kept.length >= 4 && text_starts_with(text, "=\"") && strchr(text + 2, '"') == last;
+    bool is_forced =
+        may_be_formula && kept.length >= 4 && text_starts_with(text, "=\"") && strchr(text + 2, '"') == last;
     if (is_fenced || is_forced) {
         *last = '\0';
         return text + (is_forced ? 2 : 1);
     }
-    return with_line_feeds(text + (*text == '\'' && needs_guard(text)));
+    return with_line_feeds(text + (may_be_formula && *text == '\'' && needs_guard(text)));
+}
+
+char *csv_cell_value(char *cell) {
+    return cell_value(cell, true);
+}
+
+char *sheet_cell_value(char *cell) {
+    return cell_value(cell, false);
+}
+
+void sheet_add_text(Buffer *cell, const char *text) {
+    buffer_printf(cell, needs_fence(text) ? "'%s'" : "%s", text);
 }

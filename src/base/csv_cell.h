@@ -14,3 +14,7 @@ void csv_add_cell(Buffer *row, bool is_first, const char *text);
 
 /* What an unquoted cell means, made in place: NULL if it is blank. */
 char *csv_cell_value(char *cell);
+
+/* The same two for a workbook, whose text cells never run, and so get only the apostrophes at both ends. */
+void sheet_add_text(Buffer *cell, const char *text);
+char *sheet_cell_value(char *cell);

@@ -24,7 +24,7 @@ bool file_read(const char *path, Buffer *content, Error *error) {
 }
 
 FILE *file_temporary(Error *error) {
-    const char *directory = getenv("TMPDIR") ? getenv("TMPDIR") : "/var/tmp";
+    const char *directory = file_temporary_directory();
     Buffer path = {0};
     buffer_printf(&path, "%s/cirbus-XXXXXX", directory);
     int descriptor = mkostemp(path.data, O_CLOEXEC);
@@ -64,4 +64,28 @@ bool whole_file_close(WholeFile *file, bool keep, Error *error) {
         unlink(partial);
     buffer_free(&file->partial);
     return keep && written;
+}
+
+FILE *file_private_copy(const char *path, Error *error) {
+    FILE *original = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    if (!original) {
+        fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+        return NULL;
+    }
+    FILE *copy = file_temporary(error);
+    char block[BUFSIZ];
+    for (size_t length; copy && (length = fread(block, 1, sizeof block, original)) > 0;)
+        fwrite(block, 1, length, copy);
+    if (copy && (ferror(original) || fflush(copy) != 0 || ferror(copy))) {
+        fail(error, ERROR_USAGE, "could not read or copy \"%s\": %s", path, strerror(errno));
+        fclose(copy);
+        copy = NULL;
+    }
+    if (original != stdin)
+        fclose(original);
+    return copy;
+}
+
+const char *file_temporary_directory(void) {
+    return getenv("TMPDIR") ? getenv("TMPDIR") : "/var/tmp";
 }

@@ -11,6 +11,7 @@ bool file_read(const char *path, Buffer *content, Error *error);
 
 /* An empty file that has no name, in TMPDIR or else /var/tmp: /tmp is often memory. */
 FILE *file_temporary(Error *error);
+const char *file_temporary_directory(void);
 
 typedef struct {
     FILE *stream;
@@ -23,3 +24,7 @@ bool whole_file_open(WholeFile *file, const char *path, Error *error);
 
 /* Puts it in place, on disk, if `keep`; and otherwise removes it and returns false, leaving `error` alone. */
 bool whole_file_close(WholeFile *file, bool keep, Error *error);
+
+/* A temporary copy of the file at `path`, or of standard input, so that it may be a pipe and may change
+ * meanwhile. */
+FILE *file_private_copy(const char *path, Error *error);

@@ -278,3 +278,16 @@ bool text_is_loosely(const char *a, const char *b) {
             return *a == *b;
     }
 }
+
+void text_add_utf16(Buffer *buffer, uint32_t unit, uint32_t *high) {
+    bool is_half = (unit & 0xF800) == 0xD800, is_low = is_half && (unit & 0x400);
+    uint32_t point = !is_half          ? unit
+                     : is_low && *high ? 0x10000 + ((*high & 0x3FF) << 10) + (unit & 0x3FF)
+                                       : 0;
+    *high = is_half && !is_low ? unit : 0;
+    int following = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
+    if (point)
+        buffer_add_char(buffer, (char)((following ? 0xFF80U >> following : 0) | point >> (6 * following)));
+    while (following-- > 0)
+        buffer_add_char(buffer, (char)(0x80 | (point >> (6 * following) & 0x3F)));
+}

@@ -72,3 +72,7 @@ bool text_convert_start(Buffer *buffer, Bytes *rest, const char *encoding);
  * word in a NULL-terminated list that needs the fewest. */
 size_t text_distance(const char *a, const char *b);
 size_t text_nearest(const char *const *list, const char *text);
+
+/* Appends one UTF-16 unit as UTF-8. `*high` keeps the first of a pair for the next call, and starts as 0. A
+ * NUL, or half a pair, is left out. */
+void text_add_utf16(Buffer *buffer, uint32_t unit, uint32_t *high);

@@ -25,6 +25,8 @@ void text_list_sort(TextList *list) {
         qsort(list->items, list->count, sizeof *list->items, compare_texts);
 }
 
-bool text_list_holds(const TextList *list, const char *text) {
-    return list->count > 0 && bsearch(&text, list->items, list->count, sizeof text, compare_texts);
+size_t text_list_find(const TextList *list, const char *text) {
+    const char **found =
+        list->count ? bsearch(&text, list->items, list->count, sizeof text, compare_texts) : NULL;
+    return found ? (size_t)(found - list->items) : list->count;
 }

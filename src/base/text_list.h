@@ -1,8 +1,6 @@
 /* text_list.h: texts in an arena, in the order they were added. A zeroed TextList is empty. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "base/arena.h"
 
 typedef struct {
@@ -16,5 +14,5 @@ void text_list_add(Arena *arena, TextList *list, const char *text);
 /* In byte order. */
 void text_list_sort(TextList *list);
 
-/* Of a sorted list. */
-bool text_list_holds(const TextList *list, const char *text);
+/* Its place in a sorted list; or the count, if it is not there. */
+size_t text_list_find(const TextList *list, const char *text);

@@ -6,6 +6,7 @@
 typedef struct {
     Broker *broker;
     const char *sender; /* the LogicalID for its requests */
+    const char *queue;  /* for all that it asks; if NULL, cir.queries or cir.requests */
     const char *reply_queue;
     const char *last_queue;
     int64_t timeout_ms;

@@ -1,7 +1,9 @@
 /* arguments.c: from the command line to a running subcommand. */
 #include <errno.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/text.h"
 #include "cli/help.h"
@@ -79,8 +81,10 @@ static bool run_subcommand(Arena *arena, const Subcommand *subcommand, char **ar
             return true;
         }
     }
-    Invocation invocation = {
-        .arena = arena, .name = subcommand->name, .flags = arena_alloc(arena, subcommand->flags_size)};
+    Invocation invocation = {.arena = arena,
+                             .name = subcommand->name,
+                             .arguments = arguments,
+                             .flags = arena_alloc(arena, subcommand->flags_size)};
     Parser parser = {subcommand, &invocation, arguments, 0};
     return take_arguments(&parser, error) && subcommand->run(&invocation, error);
 }
@@ -121,13 +125,22 @@ static bool dispatch(Arena *arena, char **arguments, Error *error) {
     return refuse_unknown(arena, arguments, error);
 }
 
+/* As "head" does. The write that failed may be long past, so errno cannot tell. */
+static bool reader_has_left(void) {
+    int cause = errno;
+    struct pollfd output = {.fd = STDOUT_FILENO};
+    bool has_left = poll(&output, 1, 0) > 0 && (output.revents & (POLLERR | POLLHUP));
+    errno = cause;
+    return has_left;
+}
+
 int cli_main(int count, char **arguments) {
     Arena arena = {0};
     Error error = {.kind = ERROR_REFUSED};
     bool done = count > 0 && dispatch(&arena, arguments + 1, &error);
     if ((fflush(stdout) != 0 || ferror(stdout)) && done)
-        done =
-            errno == EPIPE || fail(&error, ERROR_REFUSED, "could not write the output: %s", strerror(errno));
+        done = reader_has_left() ||
+               fail(&error, ERROR_REFUSED, "could not write the output: %s", strerror(errno));
     if (!done && error.message[0])
         tell("cirbus: %s", error.message);
     arena_free(&arena);

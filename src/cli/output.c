@@ -17,7 +17,7 @@
 enum { HELD_ROWS = 1000, GAP = 2, NARROWEST = 8 };
 
 Output output_start(int format, const Column *columns) {
-    Output output = {.format = (Format)format, .columns = columns};
+    Output output = {.format = (Format)format, .columns = columns, .stream = stdout};
     while (columns[output.column_count].name)
         output.column_count++;
     return output;
@@ -55,9 +55,9 @@ static size_t output_width(const char *text) {
 }
 
 /* 0 if the output is not a terminal, where nothing may be cut. */
-static size_t terminal_width(void) {
+static size_t terminal_width(FILE *stream) {
     struct winsize size;
-    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+    return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
 }
 
 static void narrow_to(Output *output, size_t available) {
@@ -82,17 +82,18 @@ static void print_table_row(const Output *output, const char *const *cells, bool
         bool cut = may_cut && width > room;
         Bytes shown = cut ? fit(cells[i], room - 1, &width) : bytes_of(cells[i]);
         if (shown.length > 0 || cut) {
-            printf("%*s%.*s%s", (int)padding, "", (int)shown.length, shown.data, cut ? "…" : "");
+            fprintf(output->stream, "%*s%.*s%s", (int)padding, "", (int)shown.length, shown.data,
+                    cut ? "…" : "");
             padding = 0;
         }
         padding += GAP + (width + cut < room ? room - width - cut : 0);
     }
-    putchar('\n');
+    putc('\n', output->stream);
 }
 
 static void print_held_rows(Output *output) {
     const char *const *cells = (const char *const *)(void *)output->held.data;
-    size_t count = output->held.length / sizeof *cells, available = terminal_width();
+    size_t count = output->held.length / sizeof *cells, available = terminal_width(output->stream);
     if (count == 0)
         return;
     if (!output->widths)

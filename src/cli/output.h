@@ -1,6 +1,8 @@
 /* output.h: rows on standard output, as a table for people or as JSON lines or CSV for programs. */
 #pragma once
 
+#include <stdio.h>
+
 #include "base/buffer.h"
 #include "cli/option.h"
 #include "client/rows.h"
@@ -14,6 +16,7 @@
 
 typedef struct {
     Format format;
+    FILE *stream; /* for a table; standard output unless it is changed */
     const Column *columns;
     size_t column_count, row_count;
     Arena arena;

@@ -7,6 +7,7 @@
 typedef struct {
     Arena *arena;
     const char *name;
+    char **arguments; /* as they were typed; NULL-terminated */
     Settings settings;
     void *flags; /* the subcommand's own struct, filled by its table */
     TextList operands;

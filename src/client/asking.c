@@ -28,9 +28,10 @@ static bool request_send(Client *client, const char *queue, Bod *request, uint64
 }
 
 /* The caller frees the reply. */
-static Message *exchange(Client *client, const char *queue, Bod *request, Error *error) {
+static Message *exchange(Client *client, Bod *request, Error *error) {
     uint64_t ticket = 0, answered = 0;
-    queue = text_or(queue, service_is_query(request->request.service) ? QUEUE_QUERIES : QUEUE_REQUESTS);
+    const char *queue =
+        text_or(client->queue, service_is_query(request->request.service) ? QUEUE_QUERIES : QUEUE_REQUESTS);
     Message *message = NULL;
     if (request_send(client, queue, request, &ticket, error))
         while ((message = client_receive(client, &answered, error)) && answered != ticket)
@@ -38,9 +39,9 @@ static Message *exchange(Client *client, const char *queue, Bod *request, Error 
     return message;
 }
 
-static const Bod *ask_within_limit(Client *client, const char *queue, Arena *arena, Bod *request,
-                                   bool *is_too_large, Error *error) {
-    Message *message = exchange(client, queue, request, error);
+static const Bod *ask_within_limit(Client *client, Arena *arena, Bod *request, bool *is_too_large,
+                                   Error *error) {
+    Message *message = exchange(client, request, error);
     const Bod *reply = message ? bod_read_reply(arena, buffer_bytes(&message->body), error) : NULL;
     *is_too_large =
         message && text_equal(properties_text(&message->properties, HEADER_LIMIT).data, LIMIT_OF_REPLIES);
@@ -49,11 +50,7 @@ static const Bod *ask_within_limit(Client *client, const char *queue, Arena *are
 }
 
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
-    return ask_through(client, NULL, arena, request, error);
-}
-
-const Bod *ask_through(Client *client, const char *queue, Arena *arena, Bod *request, Error *error) {
-    return ask_within_limit(client, queue, arena, request, &(bool){false}, error);
+    return ask_within_limit(client, arena, request, &(bool){false}, error);
 }
 
 bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argument, Error *error) {
@@ -65,7 +62,7 @@ bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argumen
     for (bool more = true; going && more;) {
         Arena arena = {0};
         bool is_too_large;
-        const Bod *page = ask_within_limit(client, NULL, &arena, request, &is_too_large, error);
+        const Bod *page = ask_within_limit(client, &arena, request, &is_too_large, error);
         if (is_too_large && options->page_size > 1) {
             options->page_size = (options->page_size + 7) / 8;
             arena_free(&arena);

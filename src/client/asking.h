@@ -10,8 +10,6 @@ Bod *request_new(Arena *arena, Service service);
 /* Sends a request, a Get to cir.queries and a command to cir.requests, and waits for its reply. */
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error);
 
-const Bod *ask_through(Client *client, const char *queue, Arena *arena, Bod *request, Error *error);
-
 /* Returns false to stop: with `error` set, or with its kind ERROR_NONE if it has seen enough. */
 typedef bool PageHandler(void *argument, const Bod *page, Error *error);
 

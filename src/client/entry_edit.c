@@ -87,7 +87,7 @@ static void apply(Arena *arena, Entry *entry, const EntryEdit *edit) {
     else if (heading->kind == HEADING_INACTIVE && !edit->value)
         field->text = field->text ? "false" : NULL;
     else
-        *field = edit->value ? (Field){edit->value, field->attributes} : (Field){0};
+        field->text = edit->value;
     if (edit->is_whole && heading->kind == HEADING_VALUE)
         (*place_of(&entry->properties, heading->property))->values->next = NULL;
     if (edit->is_whole && heading->kind == HEADING_DESCRIPTION && !edit->value)
@@ -95,22 +95,25 @@ static void apply(Arena *arena, Entry *entry, const EntryEdit *edit) {
 }
 
 bool entry_apply(Arena *arena, Entry *entry, const EntryEdit *edits, Error *error) {
+    bool is_sound = true;
     for (const EntryEdit *edit = edits; edit; edit = edit->next)
         apply(arena, entry, edit);
-    for (const EntryEdit *edit = edits; edit; edit = edit->next) {
+    for (const EntryEdit *edit = edits; edit && is_sound; edit = edit->next) {
         Heading owner = {edit->heading.property ? HEADING_VALUE : edit->heading.kind, edit->heading.property,
                          edit->heading.number, NULL};
-        if (edit->value && !entry_field(arena, entry, &owner)->text)
-            return fail(error, ERROR_REFUSED, "%s has no value for %s to belong to; set that too",
+        is_sound = !edit->value || entry_field(arena, entry, &owner)->text ||
+                   fail(error, ERROR_REFUSED, "%s has no value for %s to belong to; set that too",
                         heading_format(arena, &owner), heading_format(arena, &edit->heading));
     }
+    entry->name = entry->name.text ? entry->name : (Field){0};
+    entry->owner = entry->owner.text ? entry->owner : (Field){0};
     entry_drop_gaps(entry);
     for (const EntryEdit *edit = edits; edit; edit = edit->next) {
         Property **place = place_of(&entry->properties, edit->heading.property);
         if (*place && !(*place)->values)
             *place = (*place)->next;
     }
-    return true;
+    return is_sound;
 }
 
 static void patch_property(Arena *arena, Entry *patch, const Entry *entry, const char *id) {

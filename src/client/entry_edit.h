@@ -18,6 +18,7 @@ bool entry_edits_parse(Arena *arena, const TextList *assignments, EntryEdit **ed
 /* Shares only its texts and attributes with the original. */
 Entry *entry_copy(Arena *arena, const Entry *entry);
 
+/* Fails if an edit gives a unit or the like to no value; all the others are applied even so. */
 bool entry_apply(Arena *arena, Entry *entry, const EntryEdit *edits, Error *error);
 
 /* What the edits touched of the entry that they have been applied to, as onDuplicate="patch" takes it. */

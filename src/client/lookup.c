@@ -14,6 +14,13 @@ void criteria_add_key(Arena *arena, Criterion **criteria, const Identifier *key)
             criteria_add_test(arena, criteria, parts[i][0], NULL, parts[i][1]);
 }
 
+void criteria_add_ids(Arena *arena, Criterion **criteria, const Identifier *within, const TextList *ids) {
+    criteria_add_key(arena, criteria, within);
+    Criterion *any = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_OR});
+    for (size_t i = 0; i < ids->count; i++)
+        criteria_add_test(arena, &any->children, "IDInSource", NULL, ids->items[i]);
+}
+
 typedef struct {
     Arena *arena;
     Located **tail;
@@ -40,4 +47,20 @@ bool locate(Client *client, Arena *arena, Bod *request, Located **entries, Error
     *entries = NULL;
     request->request.entry_query.properties.text = "none";
     return ask_entries(client, request, collect_entry, &(Collection){arena, entries}, error);
+}
+
+bool locate_first(Client *client, Arena *arena, const Identifier *within, const Identifier *outside,
+                  Located **found, Error *error) {
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    Criterion **criteria = &request->request.entry_query.criteria;
+    request->request.entry_query.count.text = "1";
+    criteria_add_key(arena, criteria, within);
+    if (outside) {
+        Criterion *negation = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_NOT});
+        Criterion *all = criteria_add(arena, &negation->children, (Criterion){.kind = CRITERION_AND});
+        Identifier home = {0};
+        key_place(&home, outside);
+        criteria_add_key(arena, &all->children, &home);
+    }
+    return locate(client, arena, request, found, error);
 }

@@ -65,16 +65,6 @@ Member *members_find(Client *client, Arena *arena, const Identifier *within, con
     return members;
 }
 
-bool key_is_placed(const Identifier *key) {
-    return key->registry.text && key->category.text && key->category_source.text;
-}
-
-void key_place(Identifier *key, const Identifier *home) {
-    key->registry = home->registry;
-    key->category = home->category;
-    key->category_source = home->category_source;
-}
-
 bool member_is_missing(const Member *member, Error *error) {
     return fail(error, ERROR_REFUSED, "%s:%s is not registered", member->key.source.text,
                 member->key.id.text);

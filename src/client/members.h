@@ -19,9 +19,6 @@ bool member_find(Client *client, Arena *arena, const Identifier *within, const c
 Member *members_find(Client *client, Arena *arena, const Identifier *within, const TextList *names,
                      Error *error);
 
-bool key_is_placed(const Identifier *key);
-void key_place(Identifier *key, const Identifier *home);
-
 /* These always fail. */
 bool member_is_missing(const Member *member, Error *error);
 bool member_has_no_home(const Member *member, Error *error);

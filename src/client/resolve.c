@@ -1,7 +1,6 @@
 #include "client/resolve.h"
 
 #include "base/text.h"
-#include "registry/criteria.h"
 
 const Column equivalence_columns[] = {
     {.name = "source"},
@@ -99,10 +98,7 @@ Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, con
     EntryQuery *query = &request->request.entry_query;
     request->request.options.as_of = scope->as_of;
     query->equivalents.text = "true";
-    criteria_add_key(arena, &query->criteria, &scope->within);
-    Criterion *any = criteria_add(arena, &query->criteria, (Criterion){.kind = CRITERION_OR});
-    for (size_t i = 0; i < ids->count; i++)
-        criteria_add_test(arena, &any->children, "IDInSource", NULL, ids->items[i]);
+    criteria_add_ids(arena, &query->criteria, &scope->within, ids);
     Located *all;
     if (!locate(client, arena, request, &all, error))
         return NULL;

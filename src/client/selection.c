@@ -43,6 +43,21 @@ static void set_value(Arena *arena, Criterion *test, const char *typed, bool is_
                                                                     : NULL;
 }
 
+/* An identifier is stored with single blanks, whatever its file had, and so is a name unless it came in
+ * ws-cir. */
+static void allow_single_blanks(Arena *arena, Criterion *test) {
+    char *collapsed = arena_text(arena, test->value.text);
+    ConditionKind kind = criterion_operator(test);
+    if (!test->operand.field.text || !collapsed || text_collapse(collapsed) == strlen(test->value.text) ||
+        text_equal(test->operand.field.text, "Description") ||
+        (kind != CONDITION_EQUAL && kind != CONDITION_MATCHES))
+        return;
+    Criterion typed = *test;
+    *test = (Criterion){.next = typed.next, .kind = CRITERION_OR};
+    criteria_add(arena, &test->children, typed);
+    criteria_add(arena, &test->children, typed)->value.text = collapsed;
+}
+
 static bool add_where(Arena *arena, Criterion **criteria, const char *typed, bool is_regex, Error *error) {
     static const char *const operators[][2] = {{"!=", "notEqual"}, {"<=", "atMost"}, {">=", "atLeast"},
                                                {"==", "equal"},    {"=", "equal"},   {"<", "less"},
@@ -64,6 +79,7 @@ static bool add_where(Arena *arena, Criterion **criteria, const char *typed, boo
                                  .is.text = operators[which][1]});
     if (*rest)
         set_value(arena, test, rest + strlen(operators[which][0]), is_regex);
+    allow_single_blanks(arena, test);
     return true;
 }
 
@@ -97,8 +113,8 @@ Bod *selection_request(Arena *arena, const Selection *chosen, Error *error) {
                                        {"CIRID", chosen->cirid}};
     for (size_t i = 0; i < COUNT_OF(patterns); i++)
         if (patterns[i][1])
-            criteria_add_test(arena, &query->criteria, patterns[i][0], "like",
-                              as_pattern(arena, patterns[i][1], chosen->regex));
+            allow_single_blanks(arena, criteria_add_test(arena, &query->criteria, patterns[i][0], "like",
+                                                         as_pattern(arena, patterns[i][1], chosen->regex)));
     for (size_t i = 0; i < chosen->where.count; i++)
         if (!add_where(arena, &query->criteria, chosen->where.items[i], chosen->regex, error))
             return NULL;

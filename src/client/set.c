@@ -2,36 +2,19 @@
 
 #include "base/text.h"
 #include "client/entry_edit.h"
-#include "registry/criteria.h"
 
 enum { MOST_TRIES = 5 };
-
-static bool first_entry(Client *client, Arena *arena, const Identifier *within, const Identifier *outside,
-                        Located **found, Error *error) {
-    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
-    Criterion **criteria = &request->request.entry_query.criteria;
-    request->request.entry_query.count.text = "1";
-    criteria_add_key(arena, criteria, within);
-    if (outside) {
-        Criterion *negation = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_NOT});
-        Criterion *all = criteria_add(arena, &negation->children, (Criterion){.kind = CRITERION_AND});
-        Identifier home = {0};
-        key_place(&home, outside);
-        criteria_add_key(arena, &all->children, &home);
-    }
-    return locate(client, arena, request, found, error);
-}
 
 /* The one category that holds its source's entries; or, for a new source, any entries at all. */
 static bool find_home(Client *client, Arena *arena, Member *member, Error *error) {
     Identifier within = {.source = member->key.source};
     key_place(&within, &member->key);
     Located *first, *rival = NULL;
-    if (!first_entry(client, arena, &within, NULL, &first, error))
+    if (!locate_first(client, arena, &within, NULL, &first, error))
         return false;
     within.source.text = first ? within.source.text : NULL;
-    if ((!first && !first_entry(client, arena, &within, NULL, &first, error)) ||
-        (first && !first_entry(client, arena, &within, &first->key, &rival, error)))
+    if ((!first && !locate_first(client, arena, &within, NULL, &first, error)) ||
+        (first && !locate_first(client, arena, &within, &first->key, &rival, error)))
         return false;
     if (!first || rival)
         return member_has_no_home(member, error);

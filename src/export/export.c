@@ -1,6 +1,5 @@
 #include "export/export.h"
 
-#include "base/file.h"
 #include "base/text.h"
 #include "bod/files.h"
 #include "bod/writer.h"
@@ -9,7 +8,7 @@
 
 typedef struct {
     ExportSettings settings;
-    FILE *file;
+    TableWriter file;
     LongWriter long_writer;
     WideWriter wide_writer;
     Error *error;
@@ -25,12 +24,8 @@ static bool note_long(void *export, const Registry *registry, const Category *ca
 static bool write_long(void *argument, const Registry *registry, const Category *category,
                        const Entry *entry) {
     Export *export = argument;
-    long_writer_add(&export->long_writer,
-                    &(Identifier){.registry = registry->id,
-                                  .category = category->id,
-                                  .category_source = category->source},
-                    entry, export->file);
-    return !ferror(export->file);
+    Identifier home = key_of(registry, category, entry);
+    return long_writer_add(&export->long_writer, &home, entry, &export->file);
 }
 
 static bool collect_wide(void *argument, const Registry *registry, const Category *category,
@@ -52,10 +47,9 @@ static bool write_table(Export *export, Error *error) {
     }
     if (!read_entries(export, export->settings.layout == LAYOUT_WIDE ? collect_wide : note_long, error))
         return false;
-    fputs(export->settings.has_bom ? "\xEF\xBB\xBF" : "", export->file);
     if (export->settings.layout == LAYOUT_WIDE)
-        return wide_writer_finish(&export->wide_writer, export->file, error);
-    long_writer_start(&export->long_writer, export->file);
+        return wide_writer_finish(&export->wide_writer, &export->file, error);
+    long_writer_start(&export->long_writer, &export->file);
     return read_entries(export, write_long, error);
 }
 
@@ -84,11 +78,10 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
 static bool write_layout(Export *export, Error *error) {
     if (export->settings.layout == LAYOUT_BODS)
         return ask_pages(export->settings.client, export->settings.request, write_bod, export, error);
-    WholeFile file;
-    if (!whole_file_open(&file, export->settings.path, error))
-        return false;
-    export->file = file.stream;
-    return whole_file_close(&file, write_table(export, error), error);
+    return table_writer_open(&export->file, export->settings.path,
+                             export->settings.layout == LAYOUT_WIDE ? "Cross-reference" : "Entries",
+                             export->settings.has_bom, error) &&
+           table_writer_close(&export->file, write_table(export, error), error);
 }
 
 bool export_run(const ExportSettings *settings, Error *error) {

@@ -2,10 +2,9 @@
  * columns, and once to be written. */
 #pragma once
 
-#include <stdio.h>
-
 #include "base/buffer.h"
 #include "table/heading.h"
+#include "table/table_writer.h"
 
 /* A zeroed LongWriter has seen nothing. */
 typedef struct {
@@ -18,6 +17,6 @@ typedef struct {
 } LongWriter;
 
 void long_writer_note(LongWriter *writer, const Entry *entry);
-void long_writer_start(LongWriter *writer, FILE *file);
-void long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, FILE *file);
+void long_writer_start(LongWriter *writer, TableWriter *file);
+bool long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, TableWriter *file);
 void long_writer_free(LongWriter *writer);

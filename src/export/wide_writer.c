@@ -5,7 +5,6 @@
 
 #include "base/text.h"
 #include "base/text_list.h"
-#include "table/csv_writer.h"
 #include "table/heading.h"
 
 #define PART_END "\x01"
@@ -132,7 +131,7 @@ static bool gather_row(WideWriter *writer, size_t width, const char **text, Erro
     return going;
 }
 
-static void write_row(FILE *file, size_t width, const char *text) {
+static void write_row(TableWriter *file, size_t width, const char *text) {
     Arena arena = {0};
     const char **cells = ARENA_ARRAY(&arena, const char *, width);
     char *rest = arena_text(&arena, strchr(text, PART_END[0]) + 1);
@@ -140,17 +139,17 @@ static void write_row(FILE *file, size_t width, const char *text) {
         const char *cell = strsep(&rest, PART_END);
         cells[i] = text_trim(bytes_of(cell)).length ? cell : NULL;
     }
-    csv_write_row(file, cells, width);
+    table_writer_add(file, cells, width);
     arena_free(&arena);
 }
 
-bool wide_writer_finish(WideWriter *writer, FILE *file, Error *error) {
+bool wide_writer_finish(WideWriter *writer, TableWriter *file, Error *error) {
     TextList headings = assign_columns(writer);
     const char *text;
     bool going = sorter_next(&writer->members, &text, error);
     while (going && text)
         going = gather_row(writer, headings.count, &text, error);
-    csv_write_row(file, headings.items, headings.count);
+    table_writer_add(file, headings.items, headings.count);
     while (going && (going = sorter_next(&writer->rows, &text, error)) && text)
         write_row(file, headings.count, text);
     return going;

@@ -2,10 +2,9 @@
  * each source. The rows are sorted by their first identifier, as a person would: P-2 before P-10. */
 #pragma once
 
-#include <stdio.h>
-
 #include "base/sorter.h"
 #include "registry/model.h"
+#include "table/table_writer.h"
 
 /* A zeroed WideWriter has seen nothing. */
 typedef struct {
@@ -19,5 +18,5 @@ typedef struct {
 bool wide_writer_add(WideWriter *writer, const Identifier *key, const Entry *entry, Error *error);
 
 /* Several identifiers of one source share their cell, one a line, and so does what is said of them. */
-bool wide_writer_finish(WideWriter *writer, FILE *file, Error *error);
+bool wide_writer_finish(WideWriter *writer, TableWriter *file, Error *error);
 void wide_writer_free(WideWriter *writer);

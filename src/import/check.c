@@ -1,140 +1,105 @@
-/* Repeated keys are found by sorting "key, line, fingerprint" on disk, and what is found is sorted back into
- * the order of the lines, so that a file of any length takes the same memory. */
 #include "import/check.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "base/text.h"
+#include "import/parents.h"
+#include "import/repeats.h"
+#include "import/sources.h"
+#include "import/survey.h"
 
-#define LINE_FORMAT "%012" PRId64
+enum { ROWS_A_REPORT = 1000 };
 
-enum { LINE_DIGITS = 12, FINGERPRINT_DIGITS = 20 };
-
-static bool note_keys(Sorter *keys, Arena *arena, const ImportRow *row, Error *error) {
-    DigestText fingerprint = import_row_fingerprint(row);
-    for (const Identifier *key = row->keys; key; key = key->next)
-        if (!sorter_add(keys,
-                        arena_printf(arena, "%s\t%s\t%s\n" LINE_FORMAT "%.*s", key->id.text, key->source.text,
-                                     identifier_path(arena, key), row->raw.line, FINGERPRINT_DIGITS,
-                                     fingerprint.text),
-                        error))
-            return false;
-    return true;
-}
-
-static bool read_rows(FileCheck *check, const Mapping *mapping, const Reporter *reporter, Sorter *keys,
-                      Error *error) {
-    CsvReader reader;
-    mapping_start(mapping, &reader);
-    bool going = true;
-    for (ImportRow *row = &(ImportRow){0}; going && row;) {
-        Arena arena = {0};
-        going = import_row_read(mapping, &reader, &arena, &row, error) &&
-                (!row || row->problem || note_keys(keys, &arena, row, error));
-        if (going && row) {
-            check->flawed += row->problem != NULL;
-            if (row->warning && !row->problem)
-                reporter->warn(reporter->argument, row->raw.line, row->warning);
-            if (++check->rows % 1000 == 0 &&
-                !reporter->progress(reporter->argument, "checking", csv_reader_offset(&reader),
-                                    mapping->file.size))
-                going = fail(error, ERROR_REFUSED, "interrupted; nothing was sent");
-        }
-        arena_free(&arena);
-    }
-    csv_reader_free(&reader);
-    return going;
-}
-
-/* A verdict is a line number and then a problem, or nothing for a mere repeat. A problem sorts after a
- * repeat. */
-static bool add_verdict(FileCheck *check, const char *first, int64_t line, int64_t other_line, Error *error) {
-    Buffer verdict = {0};
-    buffer_printf(&verdict, LINE_FORMAT, line);
-    if (other_line)
-        buffer_printf(&verdict,
-                      "the identifier \"%.*s\" is on line %" PRId64
-                      " too, with different values; keep one of the rows",
-                      (int)strcspn(first, "\t"), first, other_line);
-    bool added = sorter_add(&check->verdicts, verdict.data, error);
-    buffer_free(&verdict);
-    return added;
-}
-
-static int64_t line_in(const char *digits) {
-    return strtoll(strncpy((char[LINE_DIGITS + 1]){0}, digits, LINE_DIGITS), NULL, 10);
-}
-
-/* The rows of one key. */
 typedef struct {
-    Buffer first;
-    size_t key_length;
-    bool differs;
-} Run;
+    FileCheck *check;
+    RowStream stream;
+    Sorter keys;
+    Parents parents;
+    Sources sources;
+    Sorter named;
+} FirstReading;
 
-static bool take_repeat(FileCheck *check, const Reporter *reporter, Run *run, const char *text,
-                        bool is_cross_reference, Error *error) {
-    const char *first = run->first.data, *first_rest = first + run->key_length,
-               *rest = text + run->key_length;
-    int64_t first_line = line_in(first_rest), line = line_in(rest);
-    if (is_cross_reference) {
-        Buffer warning = {0};
-        buffer_printf(&warning, "\"%.*s\" is on line %" PRId64 " too, which makes the two rows one object",
-                      (int)strcspn(first, "\t"), first, first_line);
-        if (line != first_line)
-            reporter->warn(reporter->argument, line, warning.data);
-        buffer_free(&warning);
+static bool keep_to_scope(FileCheck *check, Arena *arena, const ImportRow *row, Error *error) {
+    Identifier *scope = &check->scope, own = {.source = row->keys->source};
+    key_place(&own, row->keys);
+    Field *parts[] = {&scope->registry, &scope->category, &scope->category_source, &scope->source};
+    const Field *given[] = {&own.registry, &own.category, &own.category_source, &own.source};
+    for (size_t i = 0; i < 4 && check->rows == check->flawed; i++)
+        parts[i]->text = arena_text(&check->arena, given[i]->text);
+    return identifier_equal(scope, &own) ||
+           verdict_add(check, row->raw.line, VERDICT_PROBLEM,
+                       arena_printf(arena,
+                                    "--sync is for one source in one category, here %s in %s, and this row "
+                                    "is of %s in %s; choose with --rows",
+                                    scope->source.text, scope->category.text, own.source.text,
+                                    own.category.text),
+                       error);
+}
+
+static bool note_row(FirstReading *reading, Arena *arena, const ImportRow *row, Error *error) {
+    FileCheck *check = reading->check;
+    if (row->warning.text)
+        check->reporter->warn(check->reporter->argument, row->raw.line, row->warning);
+    sources_note(&reading->sources, check, row);
+    return (!check->is_sync || keep_to_scope(check, arena, row, error)) &&
+           repeats_note(&reading->keys, check, arena, row, error) &&
+           parents_note(&reading->parents, check, arena, row, error) &&
+           survey_note(&reading->named, check, arena, row, error);
+}
+
+static bool take_row(void *argument, Arena *arena, ImportRow *row, Error *error) {
+    FirstReading *reading = argument;
+    FileCheck *check = reading->check;
+    int64_t size;
+    if (!row->problem.text && !note_row(reading, arena, row, error))
+        return false;
+    check->flawed += row->problem.text != NULL;
+    if (++check->rows % ROWS_A_REPORT)
         return true;
-    }
-    if (text_equal(rest + LINE_DIGITS, first_rest + LINE_DIGITS))
-        return add_verdict(check, first, line, 0, error);
-    check->flawed++;
-    bool is_first_difference = !run->differs;
-    run->differs = true;
-    return add_verdict(check, first, line, first_line, error) &&
-           (!is_first_difference || add_verdict(check, first, first_line, line, error));
+    int64_t done = row_reader_progress(&reading->stream.reader.rows, &size);
+    return check->reporter->progress(check->reporter->argument, "checking", done, size) ||
+           fail(error, ERROR_REFUSED, "interrupted; nothing was sent");
 }
 
-static bool find_repeats(FileCheck *check, const Mapping *mapping, const Reporter *reporter, Sorter *keys,
-                         Error *error) {
-    Run run = {0};
-    const char *text;
-    bool going;
-    while ((going = sorter_next(keys, &text, error)) && text) {
-        if (run.first.length == 0 || strncmp(text, run.first.data, run.key_length) != 0) {
-            buffer_truncate(&run.first, 0);
-            buffer_add(&run.first, text);
-            run.key_length = strcspn(text, "\n") + 1;
-            run.differs = false;
-        } else if (!(going = take_repeat(check, reporter, &run, text, mapping->settings.is_cross_reference,
-                                         error))) {
-            break;
-        }
-    }
-    buffer_free(&run.first);
-    return going;
+static bool tell_of_skipped(const FileCheck *check, const RowStream *stream, Error *error) {
+    const Mapping *mapping = check->mapping;
+    if (stream->keyless.count)
+        check_warn(check, stream->keyless.first_line, WHOLE_ROW,
+                   "%" PRId64
+                   " row(s), from here, are in sections that have no column \"%s\", and are passed over",
+                   stream->keyless.count, mapping->header.key_column);
+    if (stream->banners.count)
+        check_warn(check, stream->banners.first_line, WHOLE_ROW,
+                   "%" PRId64 " row(s), from here, are a title across the whole table, and are passed over",
+                   stream->banners.count);
+    return check->rows > 0 || stream->unchosen == 0 ||
+           fail(error, ERROR_REFUSED, "%s: none of its %" PRId64 " rows is one that --%s chooses",
+                mapping->table->settings.path, stream->unchosen, mapping->row_tests ? "rows" : "section");
 }
 
-bool check_file(FileCheck *check, const Mapping *mapping, const Reporter *reporter, Error *error) {
-    Sorter keys = {0};
-    bool checked = read_rows(check, mapping, reporter, &keys, error) &&
-                   find_repeats(check, mapping, reporter, &keys, error);
-    sorter_free(&keys);
+bool check_file(FileCheck *check, Error *error) {
+    FirstReading reading = {.check = check};
+    check->scope = check->mapping->settings.home;
+    row_stream_start(&reading.stream, check->mapping);
+    bool checked = row_stream_each(&reading.stream, take_row, &reading, error);
+    row_stream_free(&reading.stream);
+    checked = checked && tell_of_skipped(check, &reading.stream, error) &&
+              sources_judge(&reading.sources, check, error) && repeats_judge(&reading.keys, check, error);
+    sorter_free(&reading.keys);
+    checked = checked && parents_judge(&reading.parents, check, error);
+    parents_free(&reading.parents);
+    checked = checked && survey_judge(&reading.named, check, error);
+    sorter_free(&reading.named);
     return checked && sorter_next(&check->verdicts, &check->next_verdict, error);
 }
 
-bool check_judge(FileCheck *check, Arena *arena, ImportRow *row, bool *is_repeat, Error *error) {
-    const char *verdict = check->next_verdict;
-    *is_repeat = false;
-    if (!verdict || line_in(verdict) != row->raw.line)
-        return true;
-    *is_repeat = verdict[LINE_DIGITS] == '\0';
-    row->problem = *is_repeat ? NULL : arena_text(arena, verdict + LINE_DIGITS);
-    return sorter_next(&check->verdicts, &check->next_verdict, error);
+bool check_registry(const FileCheck *check, Client **client, Error *error) {
+    bool will_ask = check->reporter->connect && (check->flawed == 0 || check->is_partial);
+    *client = will_ask ? check->reporter->connect(check->reporter->argument, error) : NULL;
+    return *client || !will_ask;
 }
 
 void check_free(FileCheck *check) {
     sorter_free(&check->verdicts);
+    arena_free(&check->arena);
 }

@@ -1,12 +1,11 @@
 #include "import/loader.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "base/text.h"
 #include "bod/files.h"
 #include "bod/reader.h"
+#include "import/kept_rows.h"
 
 enum {
     BATCH_BYTES = 3 << 20,     /* of its arena, which is more than its BOD will have */
@@ -14,38 +13,10 @@ enum {
     MOST_MEMBERS = 1000,
 };
 
-#define CELL_END "\x1F"
-
 static void refuse(Loader *loader, const ImportRow *row) {
+    const Reporter *reporter = loader->check->reporter;
     loader->tally.refused++;
-    loader->reporter->refuse(loader->reporter->argument, &row->raw, row->problem);
-}
-
-/* The rows of one object may be anywhere in the file, so they are sorted together, whole, to be linked last.
- */
-static bool keep_for_linking(Loader *loader, const ImportRow *row, Error *error) {
-    if (!row->link_value)
-        return true;
-    Buffer text = {0};
-    buffer_printf(&text, "%s\n%012" PRId64, row->link_value, row->raw.line);
-    for (size_t i = 0; i < row->raw.width; i++) {
-        buffer_add(&text, row->raw.cells[i] ? CELL_END "=" : CELL_END);
-        buffer_add(&text, text_or(row->raw.cells[i], ""));
-    }
-    bool kept = sorter_add(&loader->links, text.data, error);
-    buffer_free(&text);
-    return kept;
-}
-
-static ImportRow *kept_row(const Loader *loader, Arena *arena, const char *text) {
-    char *rest = arena_text(arena, strchr(text, '\n') + 1);
-    CsvRow raw = {.line = strtoll(strsep(&rest, CELL_END), NULL, 10),
-                  .cells = ARENA_ARRAY(arena, const char *, loader->mapping->settings.header.row.width)};
-    while (rest && raw.width < loader->mapping->settings.header.row.width) {
-        const char *cell = strsep(&rest, CELL_END);
-        raw.cells[raw.width++] = *cell ? cell + 1 : NULL;
-    }
-    return import_row_of(loader->mapping, arena, raw);
+    reporter->refuse(reporter->argument, &row->raw, row->problem);
 }
 
 static void count_effect(Loader *loader, const Effect *effect) {
@@ -61,9 +32,9 @@ static void count_effect(Loader *loader, const Effect *effect) {
 
 static bool settle_rows(Loader *loader, const RowBatch *batch, bool was_applied, Error *error) {
     for (const ImportRow *row = batch->first; row; row = row->next) {
-        if (row->problem)
+        if (row->problem.text)
             refuse(loader, row);
-        else if (was_applied && !batch->of_links && !keep_for_linking(loader, row, error))
+        else if (was_applied && !batch->of_links && !kept_rows_add(&loader->links, row, error))
             return false;
     }
     if (was_applied && !loader->is_linking)
@@ -145,7 +116,7 @@ static bool send_filled(Loader *loader, Error *error) {
     RowBatch *batch = &loader->in_flight[loader->batches_sent++ % BATCHES_IN_FLIGHT];
     *batch = loader->filling;
     loader->filling = (RowBatch){0};
-    batch->of_links = loader->is_linking || loader->mapping->settings.is_cross_reference;
+    batch->of_links = loader->is_linking || loader->check->mapping->settings.is_cross_reference;
     Buffer xml = {0};
     row_batch_write(batch, &loader->pattern, &xml);
     bool sent = loader->client
@@ -160,44 +131,40 @@ static bool send_if_full(Loader *loader, const char *doing, int64_t done, int64_
     if (batch->count < loader->rows_a_batch && batch->arena.size < BATCH_BYTES &&
         batch->most_faults < MOST_FAULTS_LISTED)
         return true;
-    if (!loader->reporter->progress(loader->reporter->argument, doing, done, total) && !loader->halt.kind)
+    if (!loader->check->reporter->progress(loader->check->reporter->argument, doing, done, total) &&
+        !loader->halt.kind)
         fail(&loader->halt, ERROR_REFUSED, "interrupted");
     return send_filled(loader, error);
 }
 
 static bool take_row(Loader *loader, ImportRow *row, bool only_reports, Error *error) {
-    bool is_repeat;
-    if (!check_judge(loader->check, &loader->filling.arena, row, &is_repeat, error))
+    if (!verdicts_apply(loader->check, &loader->filling.arena, row, error))
         return false;
-    if (row->problem)
+    if (row->problem.text)
         refuse(loader, row);
-    if (row->problem || only_reports)
+    if (row->problem.text || only_reports)
         return true;
-    loader->tally.unchanged += is_repeat;
-    if (is_repeat)
-        return keep_for_linking(loader, row, error);
+    loader->tally.unchanged += row->is_repeat;
+    if (row->is_repeat || loader->sync)
+        return kept_rows_add(&loader->links, row, error) &&
+               (row->is_repeat || sync_add(loader->sync, row, error));
     row_batch_add(&loader->filling, row, loader->pattern.options.on_duplicate == ON_DUPLICATE_FAULT);
     return true;
 }
 
 static bool load_rows(Loader *loader, bool only_reports, Error *error) {
-    CsvReader reader;
-    mapping_start(loader->mapping, &reader);
+    RowStream stream;
+    row_stream_start(&stream, loader->check->mapping);
     ImportRow *row;
     bool going;
     for (int64_t done = 1;
-         (going = import_row_read(loader->mapping, &reader, &loader->filling.arena, &row, error)) && row &&
-         !loader->halt.kind;
+         (going = row_stream_next(&stream, &loader->filling.arena, &row, error)) && row && !loader->halt.kind;
          done++)
         if (!(going = take_row(loader, row, only_reports, error) &&
                       send_if_full(loader, "row", done, loader->check->rows, error)))
             break;
-    csv_reader_free(&reader);
+    row_stream_free(&stream);
     return going;
-}
-
-static bool same_link_value(const char *a, const char *b) {
-    return a && b && strncmp(a, b, strcspn(a, "\n") + 1) == 0;
 }
 
 /* A value on very many rows is surely a placeholder such as "n/a", and linking those would fuse the plant
@@ -205,9 +172,9 @@ static bool same_link_value(const char *a, const char *b) {
 static void refuse_to_link(Loader *loader, Arena *arena, ImportRow *rows) {
     const char *problem = arena_printf(
         arena, "loaded but not linked: over %d rows have \"%s\" in \"%s\"; clear it where it means none",
-        MOST_MEMBERS, rows->link_value, loader->mapping->settings.link_by);
+        MOST_MEMBERS, rows->link_value, loader->check->mapping->settings.link_by);
     for (ImportRow *row = rows; row; row = row->next) {
-        row->problem = problem;
+        import_row_refuse(row, WHOLE_ROW, problem);
         refuse(loader, row);
     }
 }
@@ -216,9 +183,10 @@ static void refuse_to_link(Loader *loader, Arena *arena, ImportRow *rows) {
 static bool link_one_object(Loader *loader, const char **text, int64_t *done, Error *error) {
     const char *first = arena_text(&loader->filling.arena, *text);
     RowBatch members = {0};
-    for (size_t count = 0; same_link_value(first, *text); count++, ++*done) {
+    for (size_t count = 0; kept_rows_are_one_object(first, *text); count++, ++*done) {
         Arena passing = {0};
-        ImportRow *row = kept_row(loader, count <= MOST_MEMBERS ? &loader->filling.arena : &passing, *text);
+        ImportRow *row = kept_row_read(loader->check->mapping,
+                                       count <= MOST_MEMBERS ? &loader->filling.arena : &passing, *text);
         row->joins_previous = count > 0;
         if (count <= MOST_MEMBERS)
             row_batch_add(&members, row, false);
@@ -228,17 +196,18 @@ static bool link_one_object(Loader *loader, const char **text, int64_t *done, Er
         if (!sorter_next(&loader->links, text, error))
             return false;
     }
-    for (ImportRow *row = members.first; row && members.count > 1 && members.count <= MOST_MEMBERS;
-         row = row->next)
+    for (ImportRow *row = members.first;
+         row && (members.count > 1 || row->partners) && members.count <= MOST_MEMBERS; row = row->next)
         row_batch_add(&loader->filling, row, false);
     return true;
 }
 
 static bool link_rows(Loader *loader, Error *error) {
     const char *text;
-    loader->is_linking = true;
     if (!sorter_next(&loader->links, &text, error))
         return false;
+    loader->is_linking = text != NULL;
+    loader->pattern.options.existing_only = false; /* the check has seen to that */
     for (int64_t done = 0; text && !loader->halt.kind;)
         if (!link_one_object(loader, &text, &done, error) ||
             !send_if_full(loader, "linking row", done, loader->check->rows, error))
@@ -259,7 +228,10 @@ bool loader_run(Loader *loader, Error *error) {
             "%" PRId64
             " row(s) cannot be loaded, so nothing was sent; mend them, or give --partial to load the rest",
             loader->tally.refused);
-    if (going && !loader->halt.kind && loader->mapping->settings.link_by)
+    if (going && !loader->halt.kind && loader->sync)
+        going =
+            sync_run(loader->sync, loader->client, &loader->pattern, &loader->tally, &loader->written, error);
+    if (going && !loader->halt.kind && !(loader->sync && loader->pattern.options.dry_run))
         going = link_rows(loader, error) && finish_sending(loader, error);
     for (; loader->batches_answered < loader->batches_sent; retire_oldest(loader))
         if (!loader->is_linking)

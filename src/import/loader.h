@@ -1,25 +1,25 @@
-/* loader.h: sends a checked mapping as BODs, a few at a time, and keeps account of what became of each row.
+/* loader.h: sends a checked table as BODs, a few at a time, and keeps account of what became of each row.
  */
 #pragma once
 
 #include "client/effect.h"
 #include "import/check.h"
 #include "import/line_ranges.h"
+#include "import/sync.h"
 
 enum { BATCHES_IN_FLIGHT = 4 };
 
 /* Set the members above the gap, and zero the rest. */
 typedef struct {
-    const Mapping *mapping;
     FileCheck *check;
-    const Reporter *reporter;
+    Sync *sync;      /* NULL for an ordinary import */
     Request pattern; /* the options, create_cirid and merge of every BOD */
     size_t rows_a_batch;
     Client *client; /* NULL to write the BODs to `directory` instead */
     const char *queue, *directory;
 
     Tally tally;
-    int64_t linked; /* entries whose CIRID changed by link_by */
+    int64_t linked; /* entries whose CIRID changed by link_by or links */
     int64_t batches_sent, batches_answered;
     LineRanges applied, unanswered;
     Positions written;

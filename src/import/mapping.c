@@ -1,147 +1,206 @@
 #include "import/mapping.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "registry/limits.h"
+#include "table/sections.h"
 
-#define IN_HEADER(mapping) (mapping)->file.path, (mapping)->settings.header.line
-
-static const CsvRow *header_of(const Mapping *mapping) {
-    return &mapping->settings.header.row;
+static const char *place_in_header(Mapping *mapping, size_t column) {
+    return table_place(&mapping->arena, mapping->table, mapping->header.row.line, column);
 }
 
-/* An exact name wins over one that differs in case or spacing. */
-static bool find_column(Mapping *mapping, const char *flag, const char *name, size_t *column, Error *error) {
-    const CsvRow *header = header_of(mapping);
-    size_t exact = 0, loose = 0;
-    Buffer names = {0};
-    for (size_t i = 0; i < header->width; i++) {
-        const char *heading = text_or(header->cells[i], "");
-        buffer_printf(&names, "%s\"%s\"", i ? ", " : "", heading);
-        exact += text_equal(heading, name);
-        loose += text_is_loosely(heading, name);
-        if (text_equal(heading, name) || (!exact && text_is_loosely(heading, name)))
-            *column = i;
-    }
-    const char *all = text_take(&mapping->arena, &names);
-    return exact == 1 || loose == 1 ||
-           fail(error, ERROR_REFUSED, "%s:%" PRId64 ": --%s: %s column is named \"%s\"%s; the columns are %s",
-                IN_HEADER(mapping), flag, loose ? "more than one" : "no", name,
-                loose ? ", so rename one" : "", all);
-}
-
-static const char *target_of(Mapping *mapping, const Use *use) {
-    return use->system ? use->system : heading_format(&mapping->arena, &use->heading);
-}
-
-static bool same_target(const Use *a, const Use *b) {
-    return text_equal(a->system, b->system) && heading_equal(&a->heading, &b->heading);
-}
-
-static const Use *rival_of(const Mapping *mapping, const Use *use) {
+static const Use *rival_of(const Mapping *mapping, const Heading *heading) {
     const Use *other = mapping->uses;
-    while (other && !same_target(other, use))
+    while (other && (other->system || !heading_equal(&other->heading, heading)))
         other = other->next;
     return other;
 }
 
-static Use use_as(Mapping *mapping, size_t column, const char *target) {
-    if (!mapping->settings.is_cross_reference)
-        return (Use){.column = column, .heading = heading_parse(&mapping->arena, target)};
-    char *system = arena_text(&mapping->arena, target);
-    text_collapse(system);
-    return (Use){.column = column, .system = system};
+const Use *mapping_use_for(const Mapping *mapping, HeadingKind kind, const char *property) {
+    return rival_of(mapping, &(Heading){.kind = kind, .property = property, .number = 1});
 }
 
-/* Kept in the order of the columns, which is the order of an entry's properties. */
-static bool add_use(Mapping *mapping, Use use, Error *error) {
-    const Use *rival = rival_of(mapping, &use);
-    const char *const *headings = header_of(mapping)->cells,
-                      *name = text_or(use.system, use.heading.property);
+static Use use_as(Mapping *mapping, Origin origin, const char *target, bool is_system) {
+    if (!is_system)
+        return (Use){.origin = origin, .heading = heading_parse(&mapping->arena, target)};
+    char *system = arena_text(&mapping->arena, target);
+    text_collapse(system);
+    return (Use){.origin = origin, .system = system};
+}
+
+/* A property or a description that has a column already gets a further value. Kept in the order of the
+ * columns, which is the order of an entry's properties. */
+static bool add_use(Mapping *mapping, Use **list, Use use, Error *error) {
+    bool is_listed =
+        !use.heading.attribute && (use.heading.kind == HEADING_DESCRIPTION ||
+                                   (use.heading.kind >= HEADING_VALUE && use.heading.kind <= HEADING_UNIT));
+    const Use *rival;
+    while ((rival = use.system ? NULL : rival_of(mapping, &use.heading)) && is_listed)
+        use.heading.number++;
+    const char *name = text_or(use.system, use.heading.property);
     if (rival)
-        return fail(error, ERROR_REFUSED,
-                    "%s:%" PRId64 ": columns %zu \"%s\" and %zu \"%s\" are both %s; rename one%s",
-                    IN_HEADER(mapping), rival->column + 1, headings[rival->column], use.column + 1,
-                    headings[use.column], target_of(mapping, &use),
-                    text_equal(headings[rival->column], headings[use.column])
-                        ? ""
-                        : ", or choose with --map or --ignore");
+        return fail(
+            error, ERROR_REFUSED,
+            "%s: columns %zu \"%s\" and %zu \"%s\" are both %s; leave one out, as with --ignore '#%zu'",
+            place_in_header(mapping, use.origin.column), rival->origin.column + 1, rival->origin.name,
+            use.origin.column + 1, use.origin.name, heading_format(&mapping->arena, &use.heading),
+            use.origin.column + 1);
     if (name && (name[0] == '\0' || strlen(name) > MAX_IDENTIFIER_BYTES || !text_is_xml(name)))
         return fail(error, ERROR_REFUSED,
-                    "%s:%" PRId64
-                    ": the name of column %zu is empty, too long, or has a control character; rename it",
-                    IN_HEADER(mapping), use.column + 1);
-    Use **place = &mapping->uses;
-    while (*place && (*place)->column <= use.column)
-        place = &(*place)->next;
-    use.next = *place;
-    *place = ARENA_NEW(&mapping->arena, Use);
-    **place = use;
+                    "%s: the name of column %zu is empty, too long, or has a control character; rename it",
+                    place_in_header(mapping, use.origin.column), use.origin.column + 1);
+    while (*list && (*list)->origin.column <= use.origin.column)
+        list = &(*list)->next;
+    use.next = *list;
+    *list = ARENA_NEW(&mapping->arena, Use);
+    **list = use;
+    origin_mark_columns(&use.origin, mapping->is_read);
     return true;
 }
 
-/* `is_settled` marks the columns that a flag has dealt with. */
-static bool apply_flags(Mapping *mapping, bool *is_settled, Error *error) {
-    const MappingSettings *settings = &mapping->settings;
-    size_t column = 0;
-    for (const char *const *map = settings->maps; map && *map; map++) {
-        char *name = arena_text(&mapping->arena, *map);
-        const char *target = strsep(&name, "=");
-        if (!find_column(mapping, "map", name, &column, error) ||
-            !add_use(mapping, use_as(mapping, column, target), error))
+/* `is_settled` marks the columns that a flag has dealt with. A template's columns, and a link's, stay what
+ * they are too. */
+static bool declare_uses(Mapping *mapping, bool of_links, bool *is_settled, Error *error) {
+    const TextList *given = of_links ? &mapping->settings.links : &mapping->settings.maps;
+    for (size_t i = 0; i < given->count; i++) {
+        char *written = arena_text(&mapping->arena, given->items[i]);
+        const char *target = strsep(&written, "=");
+        Origin origin;
+        if (!origin_parse(&mapping->arena, &mapping->header, of_links ? "link" : "map", written, &origin,
+                          error))
             return false;
-        is_settled[column] = true;
-    }
-    for (const char *const *name = settings->ignored; name && *name; name++) {
-        if (!find_column(mapping, "ignore", *name, &column, error))
+        Use use = use_as(mapping, origin, target, of_links || mapping->settings.is_cross_reference);
+        use.is_declared = true;
+        if (!add_use(mapping, of_links ? &mapping->links : &mapping->uses, use, error))
             return false;
-        is_settled[column] = true;
+        is_settled[origin.column] |= !of_links && !origin.parts;
+        if (mapping->settings.is_cross_reference)
+            origin_mark_columns(&origin, is_settled);
     }
-    if (settings->link_by &&
-        !find_column(mapping, "link-by", settings->link_by, &mapping->link_column, error))
+    return true;
+}
+
+/* A name stands for every column that has it. */
+static bool mark_named(Mapping *mapping, const char *flag, const TextList *names, bool *marks, Error *error) {
+    const TableRow *row = &mapping->header.row;
+    for (size_t i = 0; i < names->count; i++) {
+        size_t column = SIZE_MAX;
+        for (size_t other = 0; other < row->width; other++)
+            if (text_equal(row->cells[other], names->items[i]))
+                marks[column = other] = true;
+        if (column == SIZE_MAX &&
+            !column_find(&mapping->arena, &mapping->header, flag, names->items[i], &column, error))
+            return false;
+        marks[column] = true;
+    }
+    return true;
+}
+
+static bool pass_over_columns(Mapping *mapping, Error *error) {
+    const TableRow *names = &mapping->header.row;
+    bool *is_chosen = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    if (!mark_named(mapping, "ignore", &mapping->settings.ignored, mapping->is_passed_over, error) ||
+        !mark_named(mapping, "only", &mapping->settings.only, is_chosen, error))
         return false;
-    if (settings->link_by &&
-        heading_parse(&mapping->arena, header_of(mapping)->cells[mapping->link_column]).property)
-        is_settled[mapping->link_column] = true;
+    for (size_t i = 0; mapping->settings.only.count > 0 && i < names->width; i++) {
+        bool is_key = names->cells[i] && !mapping->settings.is_cross_reference &&
+                      heading_parse(&mapping->arena, names->cells[i]).kind <= HEADING_ID;
+        mapping->is_passed_over[i] |= !is_chosen[i] && !is_key;
+    }
+    return true;
+}
+
+static bool add_row_tests(Mapping *mapping, Error *error) {
+    for (size_t i = 0; i < mapping->settings.rows.count; i++) {
+        char *value = arena_text(&mapping->arena, mapping->settings.rows.items[i]),
+             *name = strsep(&value, "=");
+        if (!value || !name[0])
+            return fail(error, ERROR_USAGE, "--rows: expected COLUMN=VALUE, as in TYPE=TAG, found \"%s\"",
+                        mapping->settings.rows.items[i]);
+        RowTest *test = ARENA_NEW(&mapping->arena, RowTest);
+        *test = (RowTest){
+            .next = mapping->row_tests, .value = value, .is_negated = name[strlen(name) - 1] == '!'};
+        name[strlen(name) - test->is_negated] = '\0';
+        mapping->row_tests = test;
+        if (!column_find(&mapping->arena, &mapping->header, "rows", name, &test->column, error))
+            return false;
+    }
+    return true;
+}
+
+static bool find_origin(Mapping *mapping, const char *flag, const char *written, Origin *origin,
+                        Error *error) {
+    if (written && !origin_parse(&mapping->arena, &mapping->header, flag, written, origin, error))
+        return false;
+    if (written)
+        origin_mark_columns(origin, mapping->is_read);
     return true;
 }
 
 /* What a wide export tells of a system's entries, for people to read. */
 static bool is_remark(const Mapping *mapping, size_t column) {
-    const CsvRow *header = header_of(mapping);
-    for (size_t i = 0; mapping->settings.is_cross_reference && i < header->width; i++)
-        if (is_remark_on(header->cells[column], header->cells[i]))
+    const TableRow *names = &mapping->header.row;
+    for (size_t i = 0; mapping->settings.is_cross_reference && i < names->width; i++)
+        if (is_remark_on(names->cells[column], names->cells[i]))
             return true;
     return false;
 }
 
-static bool assign_columns(Mapping *mapping, Error *error) {
-    const CsvRow *header = header_of(mapping);
-    bool *is_settled = ARENA_ARRAY(&mapping->arena, bool, header->width);
-    if (header->width > 2 && text_equal(header->cells[0], REJECTED_LINE) &&
-        text_equal(header->cells[1], REJECTED_BECAUSE))
-        mapping->first_column = 2;
-    if (!apply_flags(mapping, is_settled, error))
+/* A column is a property of its own name if --map gave its field to another; and so is a Tag beside a Name.
+ */
+static bool gives_way(const Mapping *mapping, const Use *use, const bool *is_settled) {
+    const Use *rival = rival_of(mapping, &use->heading);
+    if (use->system || use->heading.property)
         return false;
-    for (size_t column = mapping->first_column; column < header->width; column++) {
-        if (is_settled[column] || !header->cells[column] || is_remark(mapping, column))
+    if (use->heading.kind != HEADING_NAME || use->heading.attribute || rival)
+        return rival && (rival->is_declared || use->heading.kind == HEADING_NAME);
+    const TableRow *names = &mapping->header.row;
+    for (size_t i = use->origin.column + 1; i < names->width; i++)
+        if (names->cells[i] && !is_settled[i] && !mapping->is_passed_over[i] &&
+            text_is_loosely(names->cells[i], "Name"))
+            return !text_is_loosely(use->origin.name, "Name");
+    return false;
+}
+
+static bool use_other_columns(Mapping *mapping, const bool *is_settled, Error *error) {
+    const TableRow *names = &mapping->header.row;
+    for (size_t column = mapping->first_column; column < names->width; column++) {
+        const char *name = names->cells[column];
+        if (is_settled[column] || mapping->is_passed_over[column] || !name || is_remark(mapping, column))
             continue;
-        Use use = use_as(mapping, column, header->cells[column]);
-        const Use *rival = rival_of(mapping, &use);
-        if (rival && is_settled[rival->column] && !use.system &&
-            !use.heading.property) /* --map gave its field to another */
-            use.heading = (Heading){.kind = HEADING_VALUE, .property = header->cells[column], .number = 1};
-        if (!add_use(mapping, use, error))
+        Use use = use_as(mapping, origin_of_column(&mapping->header, column), name,
+                         mapping->settings.is_cross_reference);
+        if (gives_way(mapping, &use, is_settled))
+            use.heading = heading_parse(&mapping->arena, arena_printf(&mapping->arena, "property:%s", name));
+        if (!add_use(mapping, &mapping->uses, use, error))
             return false;
     }
     return true;
 }
 
-static bool has_column_for(const Mapping *mapping, HeadingKind kind) {
-    return !mapping->settings.is_cross_reference &&
-           rival_of(mapping, &(Use){.heading = {.kind = kind, .number = 1}});
+static bool assign_columns(Mapping *mapping, Error *error) {
+    const TableRow *names = &mapping->header.row;
+    bool *is_settled = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    mapping->is_read = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    mapping->is_passed_over = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    if (names->width > 2 && text_equal(names->cells[0], REJECTED_LINE) &&
+        text_equal(names->cells[1], REJECTED_BECAUSE))
+        mapping->first_column = 2;
+    if (!declare_uses(mapping, false, is_settled, error) || !declare_uses(mapping, true, is_settled, error) ||
+        !pass_over_columns(mapping, error) || !add_row_tests(mapping, error) ||
+        !find_origin(mapping, "link-by", mapping->settings.link_by, &mapping->link_by, error) ||
+        !find_origin(mapping, "parent-key", mapping->settings.parent_key, &mapping->parent_key, error) ||
+        !use_other_columns(mapping, is_settled, error))
+        return false;
+    for (const Use *use = mapping->uses; use && mapping->settings.link_by; use = use->next)
+        if (use->heading.kind == HEADING_VALUE && !use->is_declared &&
+            use->origin.column == mapping->link_by.column)
+            mapping->link_by_use = use;
+    mapping->order_use = rival_of(mapping, &(Heading){.kind = HEADING_ORDER});
+    const Use *key = mapping_use_for(mapping, HEADING_ID, NULL);
+    mapping->key_column = key ? key->origin.column : WHOLE_ROW;
+    return true;
 }
 
 static bool check_keys(Mapping *mapping, Error *error) {
@@ -152,79 +211,51 @@ static bool check_keys(Mapping *mapping, Error *error) {
                                  home->source.text, NULL};
     for (HeadingKind kind = HEADING_REGISTRY;
          kind <= (mapping->settings.is_cross_reference ? HEADING_CATEGORY_SOURCE : HEADING_ID); kind++)
-        if (!given[kind] && !has_column_for(mapping, kind))
-            return fail(error, ERROR_USAGE, "%s:%" PRId64 ": no column says each entry's %s; give --%s",
-                        IN_HEADER(mapping), heading_format(&mapping->arena, &(Heading){.kind = kind}),
-                        flags[kind]);
-    return true;
+        if ((mapping->lacks_flags = !given[kind] && !mapping_use_for(mapping, kind, NULL)))
+            return fail(error, ERROR_USAGE, "%s: no column says each entry's %s; give --%s",
+                        place_in_header(mapping, WHOLE_ROW),
+                        heading_format(&mapping->arena, &(Heading){.kind = kind}), flags[kind]);
+    return !mapping->settings.parent_key || mapping_use_for(mapping, HEADING_VALUE, PARENT_PROPERTY) ||
+           fail(error, ERROR_USAGE,
+                "--parent-key needs the column of the parents; give --map " PARENT_PROPERTY "=COLUMN");
 }
 
-static bool find_key_column(Mapping *mapping, const char **key_column, Error *error) {
-    *key_column = mapping->settings.is_cross_reference ? NULL : "IDInSource";
-    for (const char *const *map = mapping->settings.maps; map && *map; map++) {
-        const char *equals = strchr(*map, '=');
-        if (!equals || equals == *map || equals[1] == '\0')
-            return fail(error, ERROR_USAGE,
-                        "--map: expected FIELD=COLUMN, as in IDInSource=Equipment, found \"%s\"", *map);
-        if (mapping->settings.is_cross_reference ||
-            text_is_loosely(arena_copy(&mapping->arena, *map, (size_t)(equals - *map)), "IDInSource"))
-            *key_column = equals + 1;
+static bool check_pairs(const TextList *pairs, const char *expectation, Error *error) {
+    for (size_t i = 0; i < pairs->count; i++) {
+        const char *equals = strchr(pairs->items[i], '=');
+        if (!equals || equals == pairs->items[i] || equals[1] == '\0' || !text_is_xml(pairs->items[i]))
+            return fail(error, ERROR_USAGE, "%s, found \"%s\"", expectation, pairs->items[i]);
     }
     return true;
 }
 
-bool mapping_open(Mapping *mapping, const MappingSettings *settings, Error *error) {
-    *mapping = (Mapping){.settings = *settings};
-    const char *key_column;
-    return find_key_column(mapping, &key_column, error) &&
-           text_file_open(&mapping->file, settings->path, settings->encoding, error) &&
-           header_find(&mapping->arena, &mapping->file, key_column, &mapping->settings.header, error) &&
-           assign_columns(mapping, error) && check_keys(mapping, error);
+bool map_is_of_key(const char *map) {
+    char target[64];
+    snprintf(target, sizeof target, "%.*s", (int)strcspn(map, "="), map);
+    return text_is_loosely(target, "IDInSource");
+}
+
+static bool find_header(Mapping *mapping, Error *error) {
+    const MappingSettings *settings = &mapping->settings;
+    const char *written = settings->is_cross_reference ? NULL : "IDInSource";
+    for (size_t i = 0; i < settings->maps.count; i++)
+        if (settings->is_cross_reference || map_is_of_key(settings->maps.items[i]))
+            written = strchr(settings->maps.items[i], '=') + 1;
+    const char *column = written ? origin_key_column(&mapping->arena, written) : NULL;
+    bool found = (column != written &&
+                  header_find(&mapping->arena, mapping->table, written, &mapping->header, error)) ||
+                 header_find(&mapping->arena, mapping->table, column, &mapping->header, error);
+    mapping->lacks_flags = !found && !settings->is_cross_reference;
+    return found && sections_find(&mapping->arena, &mapping->header, error);
+}
+
+bool mapping_open(Mapping *mapping, const Table *table, const MappingSettings *settings, Error *error) {
+    *mapping = (Mapping){.settings = *settings, .table = table};
+    return check_pairs(&settings->maps, "--map: expected FIELD=COLUMN, as in IDInSource=Equipment", error) &&
+           check_pairs(&settings->links, "--link: expected SOURCE=COLUMN, as in ERP=Asset", error) &&
+           find_header(mapping, error) && assign_columns(mapping, error) && check_keys(mapping, error);
 }
 
 void mapping_close(Mapping *mapping) {
-    text_file_close(&mapping->file);
     arena_free(&mapping->arena);
-}
-
-const char *mapping_describe_format(Mapping *mapping) {
-    const TableHeader *header = &mapping->settings.header;
-    return arena_printf(
-        &mapping->arena, "%s: encoding %s%s, separator %s, header on line %" PRId64, mapping->file.path,
-        mapping->file.encoding,
-        mapping->file.is_guessed ? " (assumed, since it is not UTF-8; --encoding names another)" : "",
-        delimiter_name(&mapping->arena, header->delimiter), header->line);
-}
-
-static void list_uses(Mapping *mapping, Buffer *text, const char *heading, bool of_properties) {
-    const Identifier *home = &mapping->settings.home;
-    const char *const overriding[] = {home->registry.text, home->category.text, home->category_source.text};
-    for (const Use *use = mapping->uses; use; use = use->next) {
-        if ((use->heading.kind >= HEADING_VALUE) != of_properties)
-            continue;
-        const char *target = target_of(mapping, use), *column = header_of(mapping)->cells[use->column];
-        buffer_printf(text, "%s%s", heading, target);
-        if (!use->system && use->heading.kind <= HEADING_CATEGORY_SOURCE && overriding[use->heading.kind])
-            buffer_printf(text, " (replaced by \"%s\")", overriding[use->heading.kind]);
-        else if (!text_equal(target, column))
-            buffer_printf(text, " (from \"%s\")", column);
-        heading = ", ";
-    }
-}
-
-const char *mapping_describe_columns(Mapping *mapping) {
-    Buffer text = {0};
-    buffer_printf(&text, "%s: ", mapping->file.path);
-    list_uses(mapping, &text, mapping->settings.is_cross_reference ? "systems: " : "fields: ", false);
-    list_uses(mapping, &text, "; properties: ", true);
-    return text_take(&mapping->arena, &text);
-}
-
-void mapping_start(const Mapping *mapping, CsvReader *reader) {
-    Arena arena = {0};
-    csv_reader_start(reader, &mapping->file, mapping->settings.header.delimiter,
-                     mapping->settings.header.line);
-    csv_reader_next(reader, &arena, &(CsvRow){0},
-                    &(Error){0}); /* the header, which has been read once already */
-    arena_free(&arena);
 }

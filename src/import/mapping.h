@@ -1,47 +1,68 @@
-/* mapping.h: a file to import, with what each of its columns means, and its rows as entries or links. */
+/* mapping.h: what each of a table's columns means. */
 #pragma once
 
-#include "registry/extensions.h"
-#include "table/header.h"
+#include "base/text_list.h"
+#include "import/origin.h"
 #include "table/heading.h"
 
-/* The lists are NULL-terminated, or NULL. */
+#define PARENT_PROPERTY "ParentEntityID"
+
 typedef struct {
-    const char *path, *encoding;
-    TableHeader header;
     Identifier
         home; /* registry, category and its source win over columns; `source` is for rows that have none */
-    const char *const *maps; /* each TARGET=COLUMN */
-    const char *const *ignored;
+    TextList maps;  /* each TARGET=COLUMN */
+    TextList links; /* each SOURCE=COLUMN */
+    TextList ignored, only;
+    TextList rows; /* each COLUMN=VALUE or COLUMN!=VALUE */
+    TextList sections;
     const char *split; /* what separates the values, or identifiers, in one cell; or NULL */
     bool is_cross_reference;
-    const char *link_by;
+    const char *link_by, *parent_key;
 } MappingSettings;
 
 /* A column can have several. */
 typedef struct Use {
     struct Use *next;
-    size_t column;
+    Origin origin;
     Heading heading;    /* in the long layout */
-    const char *system; /* in a cross-reference */
+    const char *system; /* in a cross-reference, or a link */
+    bool is_declared;   /* by a flag */
 } Use;
+
+typedef struct RowTest {
+    struct RowTest *next;
+    size_t column;
+    const char *value;
+    bool is_negated;
+} RowTest;
 
 typedef struct {
     MappingSettings settings;
     Arena arena;
-    TextFile file;
-    Use *uses;
-    size_t link_column;
-    size_t first_column; /* past those of a file of rejects */
+    const Table *table;
+    TableHeader header;
+    Use *uses, *links;
+    RowTest *row_tests;
+    Origin link_by, parent_key;
+    const Use *link_by_use; /* the property that the link column is kept as; or NULL */
+    const Use *order_use;   /* that of the column ::properties; or NULL */
+    size_t key_column;      /* or WHOLE_ROW */
+    bool *is_read;          /* for each column */
+    bool *is_passed_over;   /* likewise: it may hold values although it has no name */
+    size_t first_column;    /* past those of a file of rejects */
+    bool lacks_flags;       /* opening it failed for want of what a guess could supply */
 } Mapping;
 
 /* Close it even if this fails. */
-bool mapping_open(Mapping *mapping, const MappingSettings *settings, Error *error);
+bool mapping_open(Mapping *mapping, const Table *table, const MappingSettings *settings, Error *error);
 void mapping_close(Mapping *mapping);
 
-/* Two lines for the user: how the file is read, and what its columns are taken for. */
-const char *mapping_describe_format(Mapping *mapping);
-const char *mapping_describe_columns(Mapping *mapping);
+/* The use for a field, or for a property's first value; or NULL. */
+const Use *mapping_use_for(const Mapping *mapping, HeadingKind kind, const char *property);
 
-/* A reader at the first row below the header. */
-void mapping_start(const Mapping *mapping, CsvReader *reader);
+/* Whether a --map is the one for the identifiers. */
+bool map_is_of_key(const char *map);
+
+/* Two lines for the user: how the file is read, and what its columns are taken for. */
+const char *header_describe(Arena *arena, const TableHeader *header);
+const char *mapping_describe(Arena *arena, const Mapping *mapping);

@@ -1,7 +1,6 @@
 #include "import/row.h"
 
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -14,42 +13,86 @@ typedef struct {
     const Mapping *mapping;
     Arena *arena;
     ImportRow *row;
+    size_t column; /* that is being read */
     bool has_attributes;
 } Reading;
+
+void import_row_refuse(ImportRow *row, size_t column, const char *why) {
+    row->problem = row->problem.text ? row->problem : (Remark){why, column};
+}
+
+static void warn(Reading *reading, const char *text) {
+    reading->row->warning = text ? (Remark){text, reading->column} : reading->row->warning;
+}
 
 static void refuse(Reading *reading, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 static void refuse(Reading *reading, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    reading->row->problem = text_or(reading->row->problem, arena_vprintf(reading->arena, format, arguments));
+    import_row_refuse(reading->row, reading->column, arena_vprintf(reading->arena, format, arguments));
     va_end(arguments);
 }
 
-static const char *heading_of(const Reading *reading, size_t column) {
-    return reading->mapping->settings.header.row.cells[column];
+static void check_cell(Reading *reading, const char *cell, const char *heading) {
+    const Mapping *mapping = reading->mapping;
+    size_t column = reading->column;
+    bool is_read = column < mapping->header.row.width && mapping->is_read[column];
+    bool is_passed_over = column < mapping->header.row.width ? mapping->is_passed_over[column]
+                                                             : mapping->settings.only.count > 0;
+    if (!heading && !is_read && !is_passed_over)
+        refuse(reading,
+               "column %zu has a value but no name; name it in the header, or choose the others with --only",
+               column + 1);
+    else if (is_read && !text_is_xml(cell))
+        refuse(reading, "\"%s\" has a control character, which a BOD cannot carry; remove it",
+               text_or(heading, ""));
+    else if (is_read && strlen(cell) > MAX_VALUE_BYTES)
+        refuse(reading, "\"%s\" is over the limit of 1 MiB for a value; shorten it", text_or(heading, ""));
+}
+
+/* A quote that is only text can still open a cell, which a later one closes. */
+static bool holds_rows(const Mapping *mapping, const char *cell) {
+    const char *second_line = mapping->header.dialect.delimiter == '\t' ? strchr(cell, '\n') : NULL;
+    size_t tabs = 0;
+    for (const char *at = cell; second_line && *at; at++)
+        tabs += *at == '\t';
+    return tabs > 0 && tabs + 1 >= mapping->header.row.width;
 }
 
 static void check_shape(Reading *reading) {
-    const CsvRow *raw = &reading->row->raw, *header = &reading->mapping->settings.header.row;
-    bool repeats_header = header->width > 1, is_too_wide = false;
-    for (size_t i = 0; i < raw->width; i++) {
-        const char *cell = raw->cells[i], *heading = i < header->width ? header->cells[i] : NULL;
-        repeats_header &= text_equal(cell, heading);
-        is_too_wide |= cell && i >= header->width;
-        if (cell && !heading && i < header->width)
-            refuse(reading, "column %zu has a value but no name; name it in the header, or remove it", i + 1);
-        else if (cell && heading && !text_is_xml(cell))
-            refuse(reading, "\"%s\" has a control character, which a BOD cannot carry; remove it", heading);
-        else if (cell && heading && strlen(cell) > MAX_VALUE_BYTES)
-            refuse(reading, "\"%s\" is over the limit of 1 MiB for a value; shorten it", heading);
-    }
-    if (raw->width < header->width || is_too_wide)
+    const TableRow *raw = &reading->row->raw, *header = &reading->mapping->header.row;
+    bool is_too_wide = row_filled_width(raw) > header->width && !reading->mapping->table->is_workbook;
+    if (raw->flaw)
+        refuse(reading, "%s", raw->flaw);
+    else if (raw->width < header->width || is_too_wide)
         refuse(reading, "the row has %zu cells and the header %zu; %s", raw->width, header->width,
                is_too_wide ? "put a cell that holds the separator in quotes"
                            : "add the missing ones, or remove the row");
-    else if (repeats_header)
-        refuse(reading, "the row repeats the header; remove it");
+    for (size_t i = 0; i < raw->width; i++) {
+        reading->column = i;
+        if (raw->cells[i])
+            check_cell(reading, raw->cells[i], i < header->width ? header->cells[i] : NULL);
+        if (raw->cells[i] && holds_rows(reading->mapping, raw->cells[i]))
+            warn(reading,
+                 "a quoted cell seems to hold whole rows; if the file quotes nothing, give --no-quotes");
+    }
+}
+
+static const char *read_cell(Reading *reading, const Origin *origin, bool is_identifier) {
+    const TableRow *raw = &reading->row->raw;
+    const char *warning = NULL, *cell = raw->cells[reading->column = origin->column];
+    if (raw->is_uncomputed && raw->is_uncomputed[origin->column])
+        warning = cell ? arena_printf(reading->arena, "\"%s\" is the error %s", origin->name, cell)
+                       : arena_printf(
+                             reading->arena,
+                             "\"%s\" is a formula with no stored value; open the workbook and save it again",
+                             origin->name);
+    if (warning && is_identifier)
+        refuse(reading, "%s", warning);
+    cell = origin_value(reading->arena, origin, raw, &warning);
+    warn(reading, warning);
+    return cell;
 }
 
 static const char *read_identifier(Reading *reading, const char *what, Bytes cell) {
@@ -61,16 +104,17 @@ static const char *read_identifier(Reading *reading, const char *what, Bytes cel
         refuse(reading, "\"%s\" is over the limit of %d bytes for an identifier; shorten it", what,
                MAX_IDENTIFIER_BYTES);
     else if (is_placeholder(text))
-        reading->row->warning = arena_printf(
-            reading->arena,
-            "\"%s\" is %s, which looks like no identifier; is this a row of units, or of totals?", what,
-            text);
+        warn(reading,
+             arena_printf(
+                 reading->arena,
+                 "\"%s\" is %s, which looks like no identifier; is this a row of units, or of totals?", what,
+                 text));
     else if (mangled_into(text))
-        reading->row->warning =
-            arena_printf(reading->arena,
-                         "\"%s\" is %s, which looks like an identifier that a spreadsheet made a %s of; if "
-                         "so, export it again with that column as text",
-                         what, text, mangled_into(text));
+        warn(reading,
+             arena_printf(reading->arena,
+                          "\"%s\" is %s, which looks like an identifier that a spreadsheet made a %s of; if "
+                          "so, export it again with that column as text",
+                          what, text, mangled_into(text)));
     return text;
 }
 
@@ -110,7 +154,7 @@ static void put_listed_values(Reading *reading, Heading place, const char *cell)
 
 static void put_cell(Reading *reading, const Use *use, const char *cell) {
     const Heading *place = &use->heading;
-    const char *what = heading_of(reading, use->column);
+    const char *what = use->origin.name;
     Identifier *key = reading->row->keys;
     Field *containers[] = {&key->registry, &key->category, &key->category_source};
     Field *field = place->kind <= HEADING_CATEGORY_SOURCE
@@ -150,88 +194,99 @@ static void check_against_schema(Reading *reading) {
     buffer_free(&xml);
 }
 
+/* The identifiers in the columns that name systems. A cell may list several. */
+static Identifier *read_members(Reading *reading, const Use *uses, const Identifier *home) {
+    const char *split = reading->mapping->settings.split,
+               *separators = split ? arena_printf(reading->arena, "\n%s", split) : "\n";
+    Identifier *members = NULL, **tail = &members;
+    for (const Use *use = uses; use; use = use->next) {
+        const char *cell = text_or(read_cell(reading, &use->origin, true), "");
+        for (Bytes id; (id = take_listed(&cell, separators)).data; tail = &(*tail)->next) {
+            *tail = ARENA_NEW(reading->arena, Identifier);
+            key_place(*tail, home);
+            (*tail)->source.text = use->system;
+            (*tail)->id.text = read_linking_identifier(reading, use->origin.name, id);
+        }
+    }
+    return members;
+}
+
+static void read_property_order(Reading *reading) {
+    const Use *use = reading->mapping->order_use;
+    const char *order = use ? text_or(read_cell(reading, &use->origin, false), "") : "";
+    for (Bytes id; (id = take_listed(&order, "\n")).data;)
+        entry_field(reading->arena, reading->row->entry,
+                    &(Heading){.kind = HEADING_PROPERTY_ID,
+                               .property = read_identifier(reading, "::properties", id)});
+}
+
 static void read_entry(Reading *reading) {
-    const MappingSettings *settings = &reading->mapping->settings;
+    const Mapping *mapping = reading->mapping;
     ImportRow *row = reading->row;
     Entry *entry = row->entry = ARENA_NEW(reading->arena, Entry);
     Identifier *key = row->keys = ARENA_NEW(reading->arena, Identifier);
-    *key = settings->home;
-    for (const Use *use = reading->mapping->uses; use; use = use->next) {
-        const char *order =
-            use->heading.kind == HEADING_ORDER ? text_or(row->raw.cells[use->column], "") : "";
-        for (Bytes id; (id = take_listed(&order, "\n")).data;)
-            entry_field(reading->arena, entry,
-                        &(Heading){.kind = HEADING_PROPERTY_ID,
-                                   .property = read_identifier(reading, "::properties", id)});
-    }
-    for (const Use *use = reading->mapping->uses; use; use = use->next) {
-        const char *cell = row->raw.cells[use->column];
+    *key = mapping->settings.home;
+    read_property_order(reading);
+    for (const Use *use = mapping->uses; use; use = use->next) {
+        const char *cell = read_cell(reading, &use->origin, use->heading.kind <= HEADING_ID);
         const Field *given[] = {&key->registry, &key->category, &key->category_source, &key->source,
                                 &key->id};
         if (cell && use->heading.kind != HEADING_ORDER)
             put_cell(reading, use, cell);
         else if (use->heading.kind <= HEADING_ID && !use->heading.attribute &&
                  !given[use->heading.kind]->text)
-            read_identifier(reading, heading_of(reading, use->column), (Bytes){0});
+            read_identifier(reading, use->origin.name, (Bytes){0});
     }
     key->id.text = entry->id.text;
     key->source.text = entry->source.text = text_or(entry->source.text, key->source.text);
+    const char *link_value = mapping->settings.link_by ? read_cell(reading, &mapping->link_by, true) : NULL;
+    if (link_value)
+        row->link_value = read_linking_identifier(reading, mapping->settings.link_by, bytes_of(link_value));
+    row->partners = read_members(reading, mapping->links, key);
+    reading->column = WHOLE_ROW;
     const char *bereft = entry_drop_gaps(entry);
     if (bereft)
-        row->warning = arena_printf(reading->arena,
-                                    "\"%s\" has a unit or key but no value, so that is left out", bereft);
-    if (settings->link_by && row->raw.cells[reading->mapping->link_column])
-        row->link_value = read_linking_identifier(reading, settings->link_by,
-                                                  bytes_of(row->raw.cells[reading->mapping->link_column]));
-    if (reading->has_attributes && !row->problem)
+        warn(reading, arena_printf(reading->arena,
+                                   "\"%s\" has a unit or key but no value, so that is left out", bereft));
+    if (reading->has_attributes && !row->problem.text)
         check_against_schema(reading);
 }
 
-static void read_members(Reading *reading) {
-    const MappingSettings *settings = &reading->mapping->settings;
-    const char *separators = settings->split ? arena_printf(reading->arena, "\n%s", settings->split) : "\n";
-    Identifier **tail = &reading->row->keys;
-    for (const Use *use = reading->mapping->uses; use; use = use->next) {
-        const char *cell = text_or(reading->row->raw.cells[use->column], "");
-        for (Bytes id; (id = take_listed(&cell, separators)).data; tail = &(*tail)->next) {
-            *tail = ARENA_NEW(reading->arena, Identifier);
-            **tail = settings->home;
-            (*tail)->source.text = use->system;
-            (*tail)->id.text = read_linking_identifier(reading, heading_of(reading, use->column), id);
-        }
-    }
-    if (!reading->row->keys)
-        refuse(reading, "the row has no identifier; fill one in, or remove the row");
-}
-
-ImportRow *import_row_of(const Mapping *mapping, Arena *arena, CsvRow raw) {
-    Reading reading = {.mapping = mapping, .arena = arena, .row = ARENA_NEW(arena, ImportRow)};
-    reading.row->raw = raw;
+ImportRow *import_row_of(const Mapping *mapping, Arena *arena, TableRow raw) {
+    ImportRow *row = ARENA_NEW(arena, ImportRow);
+    Reading reading = {.mapping = mapping, .arena = arena, .row = row, .column = WHOLE_ROW};
+    row->raw = raw;
     check_shape(&reading);
-    if (!reading.row->problem)
-        (mapping->settings.is_cross_reference ? read_members : read_entry)(&reading);
-    return reading.row;
+    if (row->problem.text)
+        return row;
+    if (!mapping->settings.is_cross_reference)
+        read_entry(&reading);
+    else if (!(row->keys = read_members(&reading, mapping->uses, &mapping->settings.home)))
+        import_row_refuse(row, WHOLE_ROW, "the row has no identifier; fill one in, or remove the row");
+    return row;
 }
 
-bool import_row_read(const Mapping *mapping, CsvReader *reader, Arena *arena, ImportRow **row, Error *error) {
-    CsvRow raw;
-    bool read = csv_reader_next(reader, arena, &raw, error);
-    *row = raw.width > 0 ? import_row_of(mapping, arena, raw) : NULL;
-    return read;
-}
+typedef struct {
+    Buffer texts;
+    const char *but_for;
+} Fingerprint;
 
-static void add_to_fingerprint(void *texts, const Heading *place, const char *text) {
+static void add_to_fingerprint(void *argument, const Heading *place, const char *text) {
+    Fingerprint *fingerprint = argument;
     const char *const parts[] = {text_or(place->property, ""), text_or(place->attribute, ""), text};
-    buffer_append(texts, (int[]){(int)place->kind, place->number}, 2 * sizeof(int));
-    for (size_t i = 0; i < 3; i++)
-        buffer_append(texts, parts[i], strlen(parts[i]) + 1);
+    if (place->property && text_equal(place->property, fingerprint->but_for))
+        return;
+    buffer_append(&fingerprint->texts, (int[]){(int)place->kind, place->number}, 2 * sizeof(int));
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        buffer_append(&fingerprint->texts, parts[i], strlen(parts[i]) + 1);
 }
 
-DigestText import_row_fingerprint(const ImportRow *row) {
-    Buffer texts = {0};
-    if (row->entry)
-        entry_headings(row->entry, add_to_fingerprint, &texts);
-    Digest digest = digest_of(buffer_bytes(&texts));
-    buffer_free(&texts);
+DigestText entry_fingerprint(const Entry *entry, const Identifier *partners, const char *but_for) {
+    Fingerprint fingerprint = {.but_for = but_for};
+    entry_headings(entry, add_to_fingerprint, &fingerprint);
+    for (; partners; partners = partners->next)
+        buffer_printf(&fingerprint.texts, "%s\t%s\n", partners->source.text, partners->id.text);
+    Digest digest = digest_of(buffer_bytes(&fingerprint.texts));
+    buffer_free(&fingerprint.texts);
     return digest_format(&digest);
 }

@@ -1,24 +1,33 @@
-/* row.h: what one row of a mapping asks for. */
+/* row.h: what one row of a table asks for. */
 #pragma once
 
 #include "base/ids.h"
 #include "import/mapping.h"
 
+/* Something to tell of a row. */
+typedef struct {
+    const char *text; /* NULL if there is nothing */
+    size_t column;    /* or WHOLE_ROW */
+} Remark;
+
 typedef struct ImportRow {
     struct ImportRow *next;
-    CsvRow raw;
-    const char *problem; /* why it cannot be loaded, and what to do; then nothing below is complete */
-    const char *warning;
+    TableRow raw;
+    Remark problem; /* why it cannot be loaded, and what to do; then nothing below is complete */
+    Remark warning;
     Identifier *keys;       /* its entry's; in a cross-reference, one for each identifier */
+    Identifier *partners;   /* what other systems call it, by the mapping's links */
     Entry *entry;           /* NULL in a cross-reference */
     const char *link_value; /* with link_by, unless the cell is blank */
+    bool is_repeat;         /* it says nothing of its entry that an earlier row has not */
     bool joins_previous;    /* it is a further member of the Link of the row before */
 } ImportRow;
 
-/* The next row; NULL at the end. Fails only if the file cannot be read any further. */
-bool import_row_read(const Mapping *mapping, CsvReader *reader, Arena *arena, ImportRow **row, Error *error);
+ImportRow *import_row_of(const Mapping *mapping, Arena *arena, TableRow raw);
 
-ImportRow *import_row_of(const Mapping *mapping, Arena *arena, CsvRow raw);
+/* Unless it has a problem already. */
+void import_row_refuse(ImportRow *row, size_t column, const char *why);
 
-/* The same for two rows if, and only if, they say the same of their entry. */
-DigestText import_row_fingerprint(const ImportRow *row);
+/* The same for two entries if, and only if, they have the same texts. `but_for` is a property to leave out,
+ * or NULL. */
+DigestText entry_fingerprint(const Entry *entry, const Identifier *partners, const char *but_for);

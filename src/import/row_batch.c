@@ -89,7 +89,8 @@ static void blame_containers(RowBatch *batch, const Fault *fault) {
     for (ImportRow *row = batch->first, *previous = NULL; row; previous = row, row = row->next) {
         if (!previous || !same_category(previous->keys, row->keys))
             is_forbidden = forbids(&scratch, fault, row->keys);
-        row->problem = is_forbidden ? fault->description.text : row->problem;
+        if (is_forbidden)
+            import_row_refuse(row, WHOLE_ROW, fault->description.text);
     }
     arena_free(&scratch);
 }
@@ -108,7 +109,7 @@ static void blame_in_order(RowBatch *batch, const Fault *faults, FaultKind kind)
         }
         for (ImportRow *member = row; member && (member == row || member->joins_previous);
              member = member->next)
-            member->problem = text_or(member->problem, fault->description.text);
+            import_row_refuse(member, WHOLE_ROW, fault->description.text);
     }
 }
 
@@ -121,10 +122,11 @@ static void blame_missing(RowBatch *batch, const Fault *faults) {
             text_list_add(&batch->arena, &missing, fault->description.text);
     text_list_sort(&missing);
     for (ImportRow *row = batch->first; row && missing.count; row = row->next)
-        for (const Identifier *key = row->keys; key && !row->problem; key = row->entry ? NULL : key->next) {
+        for (const Identifier *key = row->keys; key; key = row->entry && !row->partners ? NULL : key->next) {
             const char *own =
                 fault_describe(&batch->arena, &(Fault){.kind = FAULT_ENTRY_NOT_FOUND, .subject = *key});
-            row->problem = text_list_holds(&missing, own) ? own : NULL;
+            if (text_list_find(&missing, own) < missing.count)
+                import_row_refuse(row, WHOLE_ROW, own);
         }
 }
 

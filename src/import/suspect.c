@@ -1,5 +1,6 @@
 #include "import/suspect.h"
 
+#include <ctype.h>
 #include <pthread.h>
 #include <regex.h>
 #include <stddef.h>
@@ -30,4 +31,13 @@ const char *mangled_into(const char *text) {
 
 bool is_placeholder(const char *text) {
     return matches(&placeholder, text);
+}
+
+const char *identifier_gist(Arena *arena, const char *id) {
+    char *gist = arena_text(arena, id), *to = gist;
+    for (const unsigned char *at = (const unsigned char *)id; *at; at++)
+        if (*at >= 0x80 || (isalnum(*at) && (*at != '0' || (to > gist && isdigit((unsigned char)to[-1])))))
+            *to++ = (char)tolower(*at);
+    *to = '\0';
+    return gist;
 }

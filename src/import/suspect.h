@@ -3,8 +3,13 @@
 
 #include <stdbool.h>
 
+#include "base/arena.h"
+
 /* What a spreadsheet seems to have made of an identifier, "number" or "date"; or NULL. */
 const char *mangled_into(const char *text);
 
 /* Whether it is a way of writing "none", or a formula's error. */
 bool is_placeholder(const char *text);
+
+/* The same for identifiers that differ only in case, punctuation and leading zeros. */
+const char *identifier_gist(Arena *arena, const char *id);

@@ -46,3 +46,13 @@ Identifier key_of(const Registry *registry, const Category *category, const Entr
 bool entry_is_retired(const Entry *entry) {
     return text_equal(entry->inactive.text, "true");
 }
+
+bool key_is_placed(const Identifier *key) {
+    return key->registry.text && key->category.text && key->category_source.text;
+}
+
+void key_place(Identifier *key, const Identifier *home) {
+    key->registry = home->registry;
+    key->category = home->category;
+    key->category_source = home->category_source;
+}

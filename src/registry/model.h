@@ -70,6 +70,10 @@ bool identifier_equal(const Identifier *a, const Identifier *b);
 /* Shares their texts, but not their attributes. */
 Identifier key_of(const Registry *registry, const Category *category, const Entry *entry);
 
+/* Whether it names its category in full; and giving it that of another. */
+bool key_is_placed(const Identifier *key);
+void key_place(Identifier *key, const Identifier *home);
+
 bool entry_is_retired(const Entry *entry);
 
 /* As in: entry "P-101" (source "DCS") in category ... */

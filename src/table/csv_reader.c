@@ -16,14 +16,21 @@ static int take_character(CsvReader *reader) {
     int character = getc_unlocked(reader->file->stream);
     reader->line += character == '\r' || (character == '\n' && reader->previous != '\r');
     reader->previous = character;
+    reader->offset += character != EOF;
     return character;
 }
 
-void csv_reader_start(CsvReader *reader, const TextFile *file, char delimiter, int64_t first_line) {
-    *reader = (CsvReader){.file = file, .line = 1};
+/* libcsv always has a quote character, and a text file has no NUL. */
+static void start_parser(CsvReader *reader, bool has_no_quotes) {
     csv_init(&reader->parser, 0);
-    csv_set_delim(&reader->parser, (unsigned char)delimiter);
+    csv_set_delim(&reader->parser, (unsigned char)reader->dialect.delimiter);
+    csv_set_quote(&reader->parser, has_no_quotes ? '\0' : '"');
     csv_set_blk_size(&reader->parser, PIECE);
+}
+
+void csv_reader_start(CsvReader *reader, const TextFile *file, CsvDialect dialect, int64_t first_line) {
+    *reader = (CsvReader){.file = file, .dialect = dialect, .line = 1};
+    start_parser(reader, dialect.has_no_quotes);
     rewind(file->stream);
     while (reader->line < first_line && take_character(reader) != EOF)
         continue;
@@ -32,10 +39,6 @@ void csv_reader_start(CsvReader *reader, const TextFile *file, char delimiter, i
 void csv_reader_free(CsvReader *reader) {
     csv_free(&reader->parser);
     buffer_free(&reader->cells);
-}
-
-int64_t csv_reader_offset(const CsvReader *reader) {
-    return ftello(reader->file->stream);
 }
 
 static void on_cell(void *text, size_t length, void *data) {
@@ -70,8 +73,10 @@ static bool parse_row(CsvReader *reader) {
     struct csv_parser *parser = &reader->parser;
     char piece[PIECE];
     for (size_t length = 1; length > 0 && !reader->row_has_ended;) {
-        if (parser->pstate == 0) /* between rows */
+        if (parser->pstate == 0) { /* between rows */
             reader->row_line = reader->line;
+            reader->row_offset = reader->offset;
+        }
         length = read_piece(reader, piece);
         /* A piece's last character is fed apart: a quoted cell may have ended before it. */
         for (size_t at = 0, part; at < length; at += part) {
@@ -86,16 +91,41 @@ static bool parse_row(CsvReader *reader) {
     return reader->row_has_ended || csv_fini(parser, on_cell, on_row_end, reader) == 0;
 }
 
-bool csv_reader_next(CsvReader *reader, Arena *arena, CsvRow *row, Error *error) {
+static bool parse_row_without_quotes(CsvReader *reader) {
+    fseeko(reader->file->stream, reader->offset = reader->row_offset, SEEK_SET);
+    reader->line = reader->row_line;
+    reader->previous = 0;
+    buffer_truncate(&reader->cells, 0);
+    csv_free(&reader->parser);
+    start_parser(reader, true);
+    bool parsed = parse_row(reader);
+    csv_set_quote(&reader->parser, '"');
+    return parsed;
+}
+
+static bool has_quoted_cell(const CsvReader *reader) {
+    const char *const *cells = (void *)reader->cells.data;
+    for (size_t i = 0; i < reader->cells.length / sizeof *cells; i++)
+        if (cells[i] && cells[i][0] == '"' && cells[i][1] && cells[i][strlen(cells[i]) - 1] == '"')
+            return true;
+    return false;
+}
+
+/* Programs that separate with tabs or bars mostly quote nothing, so there the quote is taken as text. */
+bool csv_reader_next(CsvReader *reader, Arena *arena, TableRow *row, Error *error) {
     reader->arena = arena;
     reader->row_has_ended = false;
     buffer_truncate(&reader->cells, 0);
-    *row = (CsvRow){0};
-    if (!parse_row(reader))
-        return fail(error, ERROR_REFUSED, "%s:%" PRId64 ": %s", reader->file->path, reader->row_line,
-                    reader->parser.quoted ? "a cell starts with a quote that is not closed at its end; close "
-                                            "it, and double any quote inside the cell"
-                                          : "a cell is over the limit of 1 MiB for a value");
+    *row = (TableRow){0};
+    if (!parse_row(reader)) {
+        if (!reader->parser.quoted || !parse_row_without_quotes(reader))
+            return fail(error, ERROR_REFUSED, "%s:%" PRId64 ": a cell is over the limit of 1 MiB for a value",
+                        reader->file->path, reader->row_line);
+        if (!strchr("\t|", reader->dialect.delimiter) || has_quoted_cell(reader))
+            row->flaw = "a cell starts with a quote that is not closed at its end; close it, and double any "
+                        "quote inside the "
+                        "cell, or give --no-quotes if the file quotes nothing";
+    }
     row->line = reader->row_line;
     row->width = reader->cells.length / sizeof *row->cells;
     row->cells =

@@ -3,20 +3,21 @@
 
 #include <csv.h>
 
-#include "base/arena.h"
 #include "base/buffer.h"
+#include "table/row.h"
 #include "table/text_file.h"
 
 typedef struct {
-    int64_t line; /* where it starts */
-    size_t width;
-    const char **cells; /* as csv_cell_value reads them: NULL where blank */
-} CsvRow;
+    char delimiter;
+    bool has_no_quotes; /* a quote is a character like any other */
+} CsvDialect;
 
 typedef struct {
     const TextFile *file;
+    CsvDialect dialect;
     struct csv_parser parser;
     int64_t line, row_line;
+    int64_t offset, row_offset;
     int previous;
     Arena *arena;
     Buffer cells;
@@ -24,12 +25,9 @@ typedef struct {
 } CsvReader;
 
 /* Starts at `first_line`; the lines before it may hold anything. One reader at a time can use a file. */
-void csv_reader_start(CsvReader *reader, const TextFile *file, char delimiter, int64_t first_line);
+void csv_reader_start(CsvReader *reader, const TextFile *file, CsvDialect dialect, int64_t first_line);
 void csv_reader_free(CsvReader *reader);
 
-/* The next row that is not blank, in `arena`; at the end, one of width 0. Fails on a quote that is not
- * closed. */
-bool csv_reader_next(CsvReader *reader, Arena *arena, CsvRow *row, Error *error);
-
-/* How many of the file's bytes have been read. */
-int64_t csv_reader_offset(const CsvReader *reader);
+/* The next row that is not blank, in `arena`; at the end, one of width 0. A misplaced quote spoils only its
+ * own line. */
+bool csv_reader_next(CsvReader *reader, Arena *arena, TableRow *row, Error *error);

@@ -8,7 +8,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { SAMPLE_ROWS = 200, MOST_TITLE_ROWS = 50 };
+enum { SAMPLE_ROWS = 200, MOST_TITLE_ROWS = 50, SHORTEST_RULE = 5 };
 
 static const struct {
     char character;
@@ -42,44 +42,70 @@ static char declared_delimiter(const TextFile *file) {
                       : '\0');
 }
 
+char header_mark_of(const TableRow *row) {
+    size_t width = row_filled_width(row);
+    const char *first = text_or(row->cells[0], ""), *last = width ? row->cells[width - 1] : "";
+    const char *closing = first[0] == '[' ? "]" : "!";
+    if (first[0] == ':')
+        return ':';
+    bool is_enclosed = (first[0] == '[' || first[0] == '!') && last[0] &&
+                       last[strlen(last) - 1] == closing[0] && (width == 1 || !strstr(first + 1, closing));
+    return (char)(is_enclosed ? first[0] : '\0');
+}
+
+void header_tidy(Arena *arena, TableRow *row) {
+    char mark = header_mark_of(row);
+    row->width = row_filled_width(row);
+    if (mark != '[' && mark != '!')
+        return;
+    const char **last = &row->cells[row->width - 1];
+    *last = strlen(*last) > 1 ? arena_copy(arena, *last, strlen(*last) - 1) : NULL;
+    row->cells[0] = row->cells[0] && row->cells[0][1] ? row->cells[0] + 1 : NULL;
+    row->width = row_filled_width(row);
+}
+
 typedef struct {
-    CsvRow rows[SAMPLE_ROWS];
+    TableRow rows[SAMPLE_ROWS];
     size_t count;
     Error trouble; /* why the sample ended early, if it did */
 } Sample;
 
-static void take_sample(Arena *arena, const TextFile *file, char delimiter, int64_t first_line,
+bool row_is_rule(const TableRow *row) {
+    size_t length = 0;
+    for (size_t i = 0; i < row->width; i++) {
+        const char *cell = text_or(row->cells[i], "");
+        if (cell[strspn(cell, "-=+|: ")] != '\0')
+            return false;
+        length += strspn(cell, "-=+|: ") >= 3 ? strlen(cell) : 0;
+    }
+    return length >= SHORTEST_RULE;
+}
+
+static void take_sample(Arena *arena, const Table *table, CsvDialect dialect, int64_t first_line,
                         Sample *sample) {
-    CsvReader reader;
-    csv_reader_start(&reader, file, delimiter, first_line);
+    RowReader reader;
+    row_reader_start(&reader, table, dialect, first_line);
     sample->count = 0;
     sample->trouble = (Error){0};
     while (sample->count < SAMPLE_ROWS &&
-           csv_reader_next(&reader, arena, &sample->rows[sample->count], &sample->trouble) &&
+           row_reader_next(&reader, arena, &sample->rows[sample->count], &sample->trouble) &&
            sample->rows[sample->count].width > 0)
         sample->count++;
-    csv_reader_free(&reader);
+    row_reader_free(&reader);
 }
 
-static size_t filled_width(const CsvRow *row) {
-    size_t width = row->width;
-    while (width > 0 && !row->cells[width - 1])
-        width--;
-    return width;
-}
-
-static bool names_column(const CsvRow *row, const char *column) {
+bool row_names_column(const TableRow *row, const char *column) {
     for (size_t i = 0; i < row->width; i++)
         if (row->cells[i] && text_is_loosely(row->cells[i], column))
             return true;
     return false;
 }
 
-static bool fits_under(const CsvRow *header, const CsvRow *row) {
+static bool fits_under(const TableRow *header, const TableRow *row) {
     for (size_t i = 0; i < row->width; i++)
         if (row->cells[i] && (i >= header->width || !header->cells[i]))
             return false;
-    return row->width >= filled_width(header);
+    return row->width >= row_filled_width(header);
 }
 
 static size_t rows_that_fit(const Sample *sample, size_t header) {
@@ -89,7 +115,7 @@ static size_t rows_that_fit(const Sample *sample, size_t header) {
     return count;
 }
 
-static bool has_number(const CsvRow *row) {
+static bool has_number(const TableRow *row) {
     for (size_t i = 0; i < row->width; i++)
         if (row->cells[i] && row->cells[i][strspn(row->cells[i], "0123456789")] == '\0')
             return true;
@@ -100,75 +126,133 @@ static bool has_number(const CsvRow *row) {
  * then the wider it is. */
 static size_t score_as_header(const Sample *sample, size_t row) {
     enum { WIDEST = 1000 };
-    size_t width = filled_width(&sample->rows[row]);
+    size_t width = row_filled_width(&sample->rows[row]);
     return ((width > 1 ? SAMPLE_ROWS : 1) + rows_that_fit(sample, row)) * WIDEST +
            (width < WIDEST ? width : WIDEST - 1);
 }
 
+static size_t name_count(const TableRow *row) {
+    size_t count = 0;
+    for (size_t i = 0; i < row->width; i++)
+        count += row->cells[i] != NULL;
+    return count;
+}
+
+/* InTouch names its first column after each section's kind of tag, and any of those names will do for the
+ * key. */
+static bool could_be_header(const TableRow *row, const char *key_column, bool is_given) {
+    if (row->flaw)
+        return false;
+    if (key_column)
+        return row_names_column(row, key_column) ||
+               (key_column[0] == ':' && header_mark_of(row) == ':' && name_count(row) > 1);
+    return name_count(row) > 1 && (is_given || (!has_number(row) && !row_is_rule(row)));
+}
+
 /* With no name to go by, the row that most others fit under: a title has too few cells, and data has fewer
  * rows below. */
-static const CsvRow *likeliest_header(const Sample *sample, const char *key_column, bool is_given,
-                                      size_t *score) {
-    const CsvRow *best = NULL;
+static const TableRow *likeliest_header(const Sample *sample, const char *key_column, bool is_given,
+                                        size_t *score) {
+    const TableRow *best = NULL;
     *score = 0;
-    for (size_t i = 0; i < sample->count && i < (is_given ? 1 : MOST_TITLE_ROWS) && !(key_column && best);
-         i++) {
-        const CsvRow *row = &sample->rows[i];
-        bool could_be = key_column ? names_column(row, key_column)
-                                   : filled_width(row) > 1 && (is_given || !has_number(row));
-        if (could_be && score_as_header(sample, i) > *score) {
+    for (size_t i = 0; i < sample->count && i < (is_given ? 1 : MOST_TITLE_ROWS); i++) {
+        const TableRow *row = &sample->rows[i];
+        bool starts_section =
+            header_mark_of(row) == ':' || (header_mark_of(row) && !strchr(row->cells[0], ':'));
+        if (could_be_header(row, key_column, is_given) &&
+            (starts_section || score_as_header(sample, i) > *score)) {
             best = row;
             *score = score_as_header(sample, i);
+            if (key_column || starts_section)
+                break;
         }
     }
     return best;
 }
 
-static bool explain_missing_header(Arena *arena, const TextFile *file, const char *key_column,
-                                   const TableHeader *found, Error *error) {
+static bool explain_missing_header(Arena *arena, const TableHeader *found, int64_t first_line, Error *error) {
     Sample *sample = ARENA_NEW(arena, Sample);
-    take_sample(arena, file, (char)(found->delimiter ? found->delimiter : '\n'), found->line, sample);
-    if (sample->trouble.kind && found->delimiter)
+    CsvDialect dialect = found->dialect;
+    dialect.delimiter = (char)(dialect.delimiter ? dialect.delimiter : ',');
+    take_sample(arena, found->table, dialect, first_line, sample);
+    if (sample->trouble.kind)
         return fail(error, ERROR_REFUSED, "%s", sample->trouble.message);
-    if (sample->count == 0 && !sample->trouble.kind)
-        return fail(error, ERROR_REFUSED, "%s:%" PRId64 ": there is nothing here; expected a header row",
-                    file->path, found->line ? found->line : 1);
-    int64_t line = sample->count ? sample->rows[0].line : 1;
-    if (key_column)
-        return fail(error, ERROR_REFUSED,
-                    "%s:%" PRId64
-                    ": found no header row with a column \"%s\"; say which column holds the identifiers with "
-                    "--map IDInSource=COLUMN, or give --delimiter or --header-row",
-                    file->path, line, key_column);
-    return fail(error, ERROR_REFUSED,
-                "%s:%" PRId64
-                ": found no header row that names two systems or more; give --delimiter or --header-row",
-                file->path, line);
+    const char *place =
+        table_place(arena, found->table, sample->count ? sample->rows[0].line : first_line, WHOLE_ROW);
+    const char *remedy =
+        found->table->is_workbook ? "--sheet or --header-row" : "--delimiter or --header-row";
+    if (sample->count == 0)
+        return fail(error, ERROR_REFUSED, "%s: there is nothing here; expected a header row", place);
+    if (found->key_column)
+        return fail(
+            error, ERROR_REFUSED,
+            "%s: found no header row with a column \"%s\"; say which column holds the identifiers with "
+            "--map IDInSource=COLUMN, or give %s",
+            place, found->key_column, remedy);
+    return fail(error, ERROR_REFUSED, "%s: found no header row that names two systems or more; give %s",
+                place, remedy);
 }
 
-bool header_find(Arena *arena, const TextFile *file, const char *key_column, TableHeader *found,
-                 Error *error) {
-    char declared = declared_delimiter(file), rival = '\0';
-    TableHeader given = {(char)(found->delimiter ? found->delimiter : declared), found->line, {0}};
+/* A sheet's header has two rows if a name is merged down both. "Range" over "Min" and "Max" gives "Range Min"
+ * and "Range Max". */
+static void join_second_row(Arena *arena, const TableRow *lower, TableHeader *found) {
+    const Buffer *merged = &found->table->sheet.merged;
+    const CellRange *ranges = (void *)merged->data;
+    bool is_second = false;
+    for (size_t i = 0; i < merged->length / sizeof *ranges; i++)
+        is_second |= ranges[i].top == found->row.line && ranges[i].bottom == lower->line &&
+                     ranges[i].left < lower->width && lower->cells[ranges[i].left];
+    if (!is_second)
+        return;
+    const char *above = NULL, **names = found->row.cells;
+    for (size_t i = 0; i < lower->width; i++) {
+        const char *below = lower->cells[i];
+        above = names[i] ? (text_equal(names[i], below) ? NULL : names[i]) : above;
+        names[i] = above && below ? arena_printf(arena, "%s %s", above, below) : text_or(below, names[i]);
+    }
+    found->last_line = lower->line;
+}
+
+static void adopt(Arena *arena, const Sample *sample, const TableRow *row, CsvDialect dialect,
+                  TableHeader *found) {
+    const TableRow *next = row + 1 < sample->rows + sample->count ? row + 1 : NULL;
+    bool is_ruled = dialect.delimiter == '|' && !row->cells[0] && next && row_is_rule(next);
+    found->dialect = (CsvDialect){dialect.delimiter, dialect.has_no_quotes || is_ruled};
+    found->row = *row;
+    found->last_line = row->line;
+    found->mark = (char)(name_count(row) > 1 ? header_mark_of(row) : '\0');
+    if (next && found->table->is_workbook)
+        join_second_row(arena, next, found);
+    if (found->mark == ':' && found->key_column && found->key_column[0] == ':')
+        found->row.cells[0] = found->key_column;
+    header_tidy(arena, &found->row);
+}
+
+bool header_find(Arena *arena, const Table *table, const char *key_column, TableHeader *found, Error *error) {
+    CsvDialect given = table->settings.dialect;
+    char declared = (char)(table->is_workbook ? '\0' : declared_delimiter(&table->text)), rival = '\0';
+    int64_t line = table->settings.header_line, first_line = line ? line : declared ? 2 : 1;
+    given.delimiter = (char)(table->is_workbook ? ',' : given.delimiter ? given.delimiter : declared);
+    *found = (TableHeader){.table = table, .key_column = key_column, .dialect = given};
     Sample *sample = ARENA_NEW(arena, Sample);
     size_t best = 0, score;
     for (size_t i = 0; i < (given.delimiter ? 1 : COUNT_OF(delimiters)); i++) {
-        char delimiter = (char)(given.delimiter ? given.delimiter : delimiters[i].character);
-        take_sample(arena, file, delimiter, given.line ? given.line : declared ? 2 : 1, sample);
-        const CsvRow *header = likeliest_header(sample, key_column, given.line != 0, &score);
+        CsvDialect dialect = {(char)(given.delimiter ? given.delimiter : delimiters[i].character),
+                              given.has_no_quotes};
+        take_sample(arena, table, dialect, first_line, sample);
+        const TableRow *header = likeliest_header(sample, key_column, line != 0, &score);
         if (header && score > best) {
-            *found =
-                (TableHeader){delimiter, header->line, {header->line, filled_width(header), header->cells}};
+            adopt(arena, sample, header, dialect, found);
             best = score;
             rival = '\0';
-        } else if (header && score == best && filled_width(header) > 1) {
-            rival = delimiter;
+        } else if (header && score == best && row_filled_width(header) > 1) {
+            rival = dialect.delimiter;
         }
     }
     if (best == 0)
-        return explain_missing_header(arena, file, key_column, &given, error);
+        return explain_missing_header(arena, found, first_line, error);
     return !rival ||
-           fail(error, ERROR_REFUSED,
-                "%s:%" PRId64 ": the separator could be %s or %s; say which with --delimiter", file->path,
-                found->line, delimiter_name(arena, found->delimiter), delimiter_name(arena, rival));
+           fail(error, ERROR_REFUSED, "%s: the separator could be %s or %s; say which with --delimiter",
+                table_place(arena, table, found->row.line, WHOLE_ROW),
+                delimiter_name(arena, found->dialect.delimiter), delimiter_name(arena, rival));
 }

@@ -8,50 +8,22 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "table/code_page.h"
 
-enum { STEP = 65536, LONGEST_CHARACTER = 4 };
+enum { STEP = 65536, LONGEST_CHARACTER = 4, SAMPLE_BYTES = 256 << 10 };
 
-/* A file is known by how it starts. Those with no encoding are not text that we can read. */
 static const struct {
     const char *start;
     size_t length;
-    const char *encoding, *instead;
-} signatures[] = {
-    {"\xEF\xBB\xBF", 3, "UTF-8", NULL},
-    {"\xFF\xFE\0\0", 4, "UTF-32LE", NULL},
-    {"\0\0\xFE\xFF", 4, "UTF-32BE", NULL},
-    {"\xFF\xFE", 2, "UTF-16LE", NULL},
-    {"\xFE\xFF", 2, "UTF-16BE", NULL},
-    {"PK\3\4", 4, NULL,
-     "an Excel or OpenDocument workbook, or a zip archive; save the sheet as \"CSV UTF-8\""},
-    {"\xD0\xCF\x11\xE0", 4, NULL, "an Excel workbook; save the sheet as \"CSV UTF-8\""},
-    {"\x1F\x8B", 2, NULL, "compressed with gzip; unpack it, or pipe it in with zcat and \"-\""},
-    {"<?xml", 5, NULL, "XML; send a BOD with \"cirbus send\", or save a sheet as \"CSV UTF-8\""},
+    const char *encoding;
+} marks[] = {
+    {"\xEF\xBB\xBF", 3, "UTF-8"}, {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+    {"\xFF\xFE", 2, "UTF-16LE"},  {"\xFE\xFF", 2, "UTF-16BE"},
 };
 
 static bool fail_on_stream(const TextFile *file, FILE *stream, Error *error) {
     return !ferror(stream) ||
            fail(error, ERROR_USAGE, "could not read or copy \"%s\": %s", file->path, strerror(errno));
-}
-
-static FILE *private_copy(const TextFile *file, Error *error) {
-    FILE *original = text_equal(file->path, "-") ? stdin : fopen(file->path, "rbe");
-    if (!original) {
-        fail(error, ERROR_USAGE, "cannot read \"%s\": %s", file->path, strerror(errno));
-        return NULL;
-    }
-    FILE *copy = file_temporary(error);
-    char block[STEP];
-    for (size_t length; copy && (length = fread(block, 1, sizeof block, original)) > 0;)
-        fwrite(block, 1, length, copy);
-    if (copy &&
-        (!fail_on_stream(file, original, error) || (fflush(copy), !fail_on_stream(file, copy, error)))) {
-        fclose(copy);
-        copy = NULL;
-    }
-    if (original != stdin)
-        fclose(original);
-    return copy;
 }
 
 /* Counts lines as they go by, whichever way they end. */
@@ -65,12 +37,53 @@ static void pass_over(Place *place, const char *text, size_t length) {
         place->line += text[i] == '\r' || (text[i] == '\n' && place->previous != '\r');
 }
 
-/* A legacy code page hardly ever forms a UTF-8 character by chance, so a file that has both those and other
- * bytes is a mixture, and no guess would be right. */
+/* The cells that are not ASCII, each on a line, so that the words which tell are not drowned by those which
+ * do not. */
+static Bytes take_sample(Arena *arena, FILE *raw) {
+    Buffer sample = {0};
+    size_t kept = 0;
+    bool is_telling = false;
+    rewind(raw);
+    for (int byte = 0; byte != EOF && sample.length < SAMPLE_BYTES;) {
+        byte = getc_unlocked(raw);
+        bool ends_cell = byte == EOF || strchr("\r\n\t,;", byte);
+        is_telling |= byte >= 0x80;
+        buffer_add_char(&sample, (char)(ends_cell ? '\n' : byte));
+        if (ends_cell) {
+            buffer_truncate(&sample, kept = is_telling ? sample.length : kept);
+            is_telling = false;
+        }
+    }
+    buffer_truncate(&sample, kept ? kept : sample.length);
+    return bytes_of(text_take(arena, &sample));
+}
+
+/* Western text hardly ever forms a UTF-8 character by chance, so if it has both those and other bytes it is a
+ * mixture, and no guess would be right. The double-byte code pages form some. */
+static bool guess_code_page(TextFile *file, FILE *raw, int64_t line, int64_t strays, int64_t characters,
+                            Error *error) {
+    Bytes sample = take_sample(file->arena, raw);
+    file->encoding = characters < strays ? code_page_guess(file->arena, sample) : NULL;
+    bool is_western = text_equal(file->encoding, "Windows-1252");
+    if (characters >= strays || (characters > 0 && is_western))
+        return fail(error, ERROR_REFUSED,
+                    "%s:%" PRId64
+                    ": a byte that is not UTF-8, in a file that elsewhere is; mend it, or say the "
+                    "encoding: %s",
+                    file->path, line, code_page_choices(file->arena, sample));
+    if (!file->encoding)
+        return fail(error, ERROR_REFUSED,
+                    "%s:%" PRId64
+                    ": this is not UTF-8, and its code page is not certain; say which is right: %s",
+                    file->path, line, code_page_choices(file->arena, sample));
+    file->excerpt = code_page_excerpt(file->arena, sample, file->encoding);
+    return true;
+}
+
 static bool tell_utf8_from_legacy(TextFile *file, FILE *raw, Error *error) {
     char block[STEP + LONGEST_CHARACTER];
     Place place = {.line = 1};
-    int64_t first_stray_line = 0, characters = 0;
+    int64_t first_stray_line = 0, characters = 0, strays = 0;
     size_t kept = 0;
     for (bool at_end = false; !at_end;) {
         size_t length = kept + fread(block + kept, 1, STEP, raw), at = 0;
@@ -82,18 +95,14 @@ static bool tell_utf8_from_legacy(TextFile *file, FILE *raw, Error *error) {
                        ? 1
                        : text_decode((Bytes){block + at, length - at}, &code_point);
             characters += size > 1;
+            strays += size == 0;
             first_stray_line = size == 0 && !first_stray_line ? place.line : first_stray_line;
             pass_over(&place, block + at, 1);
         }
         memmove(block, block + at, kept = length - at);
     }
-    file->is_guessed = first_stray_line != 0;
-    file->encoding = file->is_guessed ? "Windows-1252" : "UTF-8";
-    return !file->is_guessed || characters == 0 ||
-           fail(error, ERROR_REFUSED,
-                "%s:%" PRId64 ": a byte that is not UTF-8, in a file that elsewhere is; mend it, or say the "
-                "encoding with --encoding",
-                file->path, first_stray_line);
+    file->encoding = "UTF-8";
+    return strays == 0 || guess_code_page(file, raw, first_stray_line, strays, characters, error);
 }
 
 static bool choose_encoding(TextFile *file, FILE *raw, Error *error) {
@@ -101,13 +110,9 @@ static bool choose_encoding(TextFile *file, FILE *raw, Error *error) {
     rewind(raw);
     size_t length = fread(start, 1, sizeof start, raw);
     rewind(raw);
-    for (size_t i = 0; i < COUNT_OF(signatures); i++) {
-        if (length < signatures[i].length || memcmp(start, signatures[i].start, signatures[i].length) != 0)
-            continue;
-        file->encoding = text_or(file->encoding, signatures[i].encoding);
-        return signatures[i].encoding ||
-               fail(error, ERROR_REFUSED, "%s:1: this is not CSV but %s", file->path, signatures[i].instead);
-    }
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (length >= marks[i].length && memcmp(start, marks[i].start, marks[i].length) == 0)
+            file->encoding = text_or(file->encoding, marks[i].encoding);
     if (!file->encoding && length >= 2 && (start[0] == '\0') != (start[1] == '\0'))
         file->encoding = start[0] ? "UTF-16LE" : "UTF-16BE";
     return file->encoding || tell_utf8_from_legacy(file, raw, error);
@@ -158,13 +163,8 @@ static bool convert_copy(TextFile *file, FILE *raw, Error *error) {
     return converted;
 }
 
-bool text_file_open(TextFile *file, const char *path, const char *encoding, Error *error) {
-    *file = (TextFile){.path = path, .encoding = encoding};
-    FILE *raw = private_copy(file, error);
-    bool opened = raw && choose_encoding(file, raw, error) && convert_copy(file, raw, error);
-    if (raw)
-        fclose(raw);
-    return opened;
+bool text_file_convert(TextFile *file, FILE *raw, Error *error) {
+    return choose_encoding(file, raw, error) && convert_copy(file, raw, error);
 }
 
 void text_file_close(TextFile *file) {

@@ -4,17 +4,20 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "base/arena.h"
 #include "base/error.h"
 
+/* Set the members above the gap, and zero the rest. */
 typedef struct {
+    Arena *arena;
     const char *path;
-    FILE *stream; /* a private copy, so the file may be a pipe, and may change meanwhile */
-    const char *encoding;
-    bool is_guessed; /* the encoding is only the likeliest */
+    const char *encoding; /* if NULL, the file's own mark decides, or else its content */
+
+    const char *excerpt; /* if the encoding is a guess: some text, to check it by */
+    FILE *stream;
     int64_t size;
 } TextFile;
 
-/* "-" is standard input. With no `encoding`, the file's own mark decides, or else whether it is valid UTF-8.
- * An error names the line. */
-bool text_file_open(TextFile *file, const char *path, const char *encoding, Error *error);
+/* An error names the line. */
+bool text_file_convert(TextFile *file, FILE *raw, Error *error);
 void text_file_close(TextFile *file);

@@ -42,11 +42,12 @@ const Subcommand export_subcommand = {
     .name = "export",
     .operands = "[FILE|DIRECTORY]",
     .most = 1,
-    .summary = "write entries as CSV or as BODs",
+    .summary = "write entries as CSV, as a workbook or as BODs",
     .details = "Writes the entries that \"get\" would find, as they were at one moment, to FILE or standard "
-               "output; or as BODs into DIRECTORY. \"cirbus import\" reads the long layout back without "
+               "output, as a workbook if its name ends in .xlsx; or as BODs into DIRECTORY. \"cirbus "
+               "import\" reads the long layout back without "
                "loss. No cell can run as a formula.",
-    .example = "cirbus export --registry Plant --layout wide cross-reference.csv",
+    .example = "cirbus export --registry Plant --layout wide --names cross-reference.xlsx",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,
     .flags_size = sizeof(Flags),

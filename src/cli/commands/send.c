@@ -106,7 +106,7 @@ static bool deliver(Arena *arena, Sender *sender, Bytes message, Delivery *deliv
     if (!await_replies(arena, sender, delivery, error))
         return false;
     if (delivery->writes && !delivery->reply)
-        positions_add(&sender->written, silent_command_position(&sender->client, arena, name, &bod->header,
+        positions_add(&sender->written, silent_command_position(&sender->client, arena, &bod->header,
                                                                 delivery->before, delivery->after));
     return true;
 }
@@ -165,6 +165,7 @@ static bool run(Invocation *invocation, Error *error) {
     Sender sender = {.flags = invocation->flags, .all_accepted = true};
     sender.output = output_start(sender.flags->format, columns);
     bool sent = invocation_client(invocation, &sender.client, error);
+    sender.client.queue = sender.flags->queue;
     for (size_t i = 0; sent && i < invocation->operands.count; i++)
         sent = send_file(&sender, invocation->operands.items[i], error);
     output_finish(&sender.output);

@@ -1,0 +1,92 @@
+#include "cli/commands/import_advice.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "cli/output.h"
+#include "import/guess.h"
+
+enum { LONGEST_EXAMPLE = 30 };
+
+static const Column columns[] = {
+    {.name = "column"}, {.name = "filled"}, {.name = "different"}, {.name = "examples"}, {0}};
+
+static void print_columns(Arena *arena, const TableProfile *profile) {
+    Output output = output_start(FORMAT_TABLE, columns);
+    output.stream = stderr;
+    for (size_t i = 0; i < profile->header.row.width; i++) {
+        const ColumnProfile *column = &profile->columns[i];
+        Buffer examples = {0};
+        for (size_t k = 0; k < column->examples.count; k++)
+            buffer_printf(&examples, "%s%s", k ? " | " : "",
+                          text_printable(arena, bytes_of(column->examples.items[k]), LONGEST_EXAMPLE));
+        Cells cells =
+            CELLS(arena, profile->header.row.cells[i], text_of_number(arena, (int64_t)column->filled),
+                  text_of_number(arena, (int64_t)column->distinct), text_take(arena, &examples));
+        if (column->name || column->filled)
+            output_row(&output, cells);
+    }
+    output_finish(&output);
+}
+
+/* As a POSIX shell reads it back. A control character is in a heading only as white space, which a flag need
+ * not match. */
+static void add_argument(Buffer *command, const char *argument) {
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=./:,@%+";
+    const char *quote = argument[0] && argument[strspn(argument, plain)] == '\0' ? "" : "'";
+    buffer_printf(command, " %s", quote);
+    for (const char *at = argument; *at; at++)
+        buffer_add(command, *at == '\'' ? "'\\''" : text_is_space(*at) ? " " : (char[]){*at, '\0'});
+    buffer_add(command, quote);
+}
+
+static bool has_password(const char *argument) {
+    const char *user = strstr(argument, "://");
+    return user && strchr(user, '@') && strcspn(user + 3, ":") < strcspn(user + 3, "@");
+}
+
+static const char *whole_command(Arena *arena, char **typed, const Guess *guess) {
+    Buffer command = {0};
+    buffer_add(&command, "cirbus import");
+    for (; *typed && !text_equal(*typed, "--"); typed++) {
+        bool is_apart = text_equal(*typed, "--map");
+        const char *map = is_apart                             ? typed[1]
+                          : text_starts_with(*typed, "--map=") ? *typed + strlen("--map=")
+                                                               : NULL;
+        if (map && guess->replaces_key && map_is_of_key(map))
+            typed += is_apart;
+        else
+            add_argument(&command, has_password(*typed) ? "(the same URL)" : *typed);
+    }
+    for (size_t i = 0; i < guess->flags.count; i++)
+        add_argument(&command, guess->flags.items[i]);
+    for (; *typed; typed++)
+        add_argument(&command, *typed);
+    return text_take(arena, &command);
+}
+
+bool import_advise(Invocation *invocation, const Table *table, const MappingSettings *given, bool is_partial,
+                   Error *error) {
+    Arena *arena = invocation->arena;
+    Guess guess;
+    bool has_guess = guess_flags(arena, table, given, &guess, &(Error){0});
+    if (!guess.profile.columns)
+        return false;
+    tell("cirbus: %s", error->message);
+    error->message[0] = '\0';
+    tell("%s; the first %zu rows have:", header_describe(arena, &guess.profile.header),
+         guess.profile.row_count);
+    print_columns(arena, &guess.profile);
+    if (!has_guess)
+        return false;
+    if (guess.flawed && !is_partial) {
+        tell("about %" PRId64
+             " row(s) cannot be loaded; with --partial they are named, and the others are loaded",
+             guess.flawed);
+        text_list_add(arena, &guess.flags, "--partial");
+    }
+    tell("our best guess; change what is wrong in it, such as the names of the registry and the source:");
+    tell("%s", whole_command(arena, invocation->arguments, &guess));
+    return false;
+}

@@ -1,0 +1,170 @@
+#include "cli/commands/import_report.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "cli/writing.h"
+
+enum { MOST_TOLD = 20 };
+
+static void tell_of_row(ImportReport *report, int64_t count, int64_t line, const char *kind, Remark remark) {
+    const Mapping *mapping = report->mapping;
+    Arena arena = {0};
+    progress_clear(&report->progress);
+    if (line == 0)
+        tell("%s: %s%s", mapping->table->settings.path, kind, remark.text);
+    else if (count <= MOST_TOLD)
+        tell("%s: %s%s",
+             table_place(&arena, mapping->table, line,
+                         mapping->header.has_sections ? WHOLE_ROW : remark.column),
+             kind, remark.text);
+    arena_free(&arena);
+}
+
+static void warn(void *argument, int64_t line, Remark warning) {
+    ImportReport *report = argument;
+    tell_of_row(report, report->warnings += line != 0, line, "warning: ", warning);
+}
+
+static void write_reject(ImportReport *report, const char *line, const char *why, const TableRow *row) {
+    Arena arena = {0};
+    const char **cells = ARENA_ARRAY(&arena, const char *, row->width + 2);
+    size_t count = 0;
+    cells[count++] = line;
+    cells[count++] = why;
+    for (size_t i = report->mapping->first_column; i < row->width; i++)
+        cells[count++] = row->cells[i];
+    table_writer_add(&report->rejects, cells, count);
+    arena_free(&arena);
+}
+
+static void refuse(void *argument, const TableRow *row, Remark problem) {
+    ImportReport *report = argument;
+    char line[24];
+    snprintf(line, sizeof line, "%" PRId64, row->line);
+    tell_of_row(report, ++report->refusals, row->line, "", problem);
+    if (report->rejects.file.stream)
+        write_reject(report, line, problem.text, row);
+}
+
+static bool show_progress(void *argument, const char *doing, int64_t done, int64_t total) {
+    ImportReport *report = argument;
+    report->progress.what = doing;
+    return progress_show(&report->progress, done, total);
+}
+
+/* What it asks goes through its own queue, and so sees all that was sent there before. */
+static Client *connect_once(void *argument, Error *error) {
+    ImportReport *report = argument;
+    if (!report->client.broker && !invocation_client(report->invocation, &report->client, error))
+        return NULL;
+    report->client.queue = report->queue;
+    return &report->client;
+}
+
+Reporter import_reporter(ImportReport *report) {
+    return (Reporter){warn, refuse, show_progress, report->queue ? connect_once : NULL, report};
+}
+
+bool import_open_rejects(ImportReport *report, const char *path, Error *error) {
+    const Table *table = report->mapping->table;
+    if (!table_writer_open(&report->rejects, path, table->is_workbook ? table->sheet.name : "Rejected", false,
+                           error))
+        return false;
+    write_reject(report, REJECTED_LINE, REJECTED_BECAUSE, &report->mapping->header.row);
+    return true;
+}
+
+static void tell_what_was_applied(Arena *arena, const Loader *loader) {
+    const char *applied = line_ranges_format(arena, &loader->applied),
+               *unanswered = line_ranges_format(arena, &loader->unanswered);
+    if (loader->is_linking)
+        tell("all rows were loaded, but not all are linked yet");
+    else if (applied[0])
+        tell("applied: lines %s%s", applied, loader->tally.refused ? ", but for those refused" : "");
+    else
+        tell("applied: %s", loader->sync ? "only what is counted here" : "nothing");
+    if (unanswered[0])
+        tell("sent but not answered, so they may yet be applied: lines %s", unanswered);
+    tell("it is safe to run the import again%s",
+         loader->pattern.options.on_duplicate == ON_DUPLICATE_FAULT
+             ? ", with --on-duplicate skip to pass over what was applied"
+             : "");
+}
+
+/* In JSON, as the members of an array. */
+static void print_sync_list(SyncList *list, Format format) {
+    Output output = output_start(FORMAT_TABLE, sync_columns);
+    Error error;
+    for (size_t count = 0;; count++) {
+        Arena arena = {0};
+        Buffer json = {0};
+        Cells row;
+        if (!sync_list_next(list, &arena, &row, &error))
+            tell("cirbus: the list is cut short: %s", error.message);
+        if (row && format == FORMAT_JSON) {
+            row_add_json(&json, sync_columns, row);
+            printf("%s%s", count ? "," : "", text_take(&arena, &json));
+        } else if (row) {
+            output_row(&output, row);
+        }
+        arena_free(&arena);
+        if (!row)
+            break;
+    }
+    output_finish(&output);
+}
+
+static void print_json(Loader *loader, const char *undo) {
+    const Tally *tally = &loader->tally;
+    Sync *sync = loader->sync;
+    printf("{\"created\":%" PRId64 ",\"updated\":%" PRId64 ",\"unchanged\":%" PRId64 ",\"refused\":%" PRId64
+           ",\"linked\":%" PRId64 ",\"bods\":%" PRId64 ",\"dry_run\":%s",
+           tally->created, tally->updated, tally->unchanged, tally->refused, loader->linked,
+           loader->batches_sent + (sync ? sync->bods_sent : 0),
+           boolean_cell(loader->pattern.options.dry_run));
+    if (undo)
+        printf(",\"undo\":\"%s\"", undo);
+    if (sync) {
+        printf(",\"retired\":%" PRId64 ",\"deleted\":%" PRId64 ",\"changes\":[",
+               sync->deletes ? 0 : sync->removed, sync->deletes ? sync->removed : 0);
+        print_sync_list(&sync->list, FORMAT_JSON);
+        putchar(']');
+    }
+    puts("}");
+}
+
+static void print_text(const Mapping *mapping, Loader *loader) {
+    const Tally *tally = &loader->tally;
+    if (loader->sync)
+        print_sync_list(&loader->sync->list, FORMAT_TABLE);
+    if (loader->directory)
+        printf("wrote %" PRId64 " BOD(s), refused %" PRId64, loader->batches_sent, tally->refused);
+    else
+        printf("created %" PRId64 ", updated %" PRId64 ", unchanged %" PRId64 ", refused %" PRId64,
+               tally->created, tally->updated, tally->unchanged, tally->refused);
+    if (loader->sync)
+        printf(", %s %" PRId64, loader->sync->deletes ? "deleted" : "retired", loader->sync->removed);
+    if ((mapping->settings.link_by || mapping->links) && !loader->directory)
+        printf(", linked %" PRId64, loader->linked);
+    puts(dry_run_remark(loader->pattern.options.dry_run));
+}
+
+void import_summarise(ImportReport *report, Loader *loader, Format format, bool finished) {
+    Arena *arena = report->invocation->arena;
+    const char *undo = positions_format(arena, &loader->written);
+    if (report->warnings > MOST_TOLD)
+        tell("and %" PRId64 " more warnings", report->warnings - MOST_TOLD);
+    if (report->refusals > MOST_TOLD)
+        tell("and %" PRId64 " more refused rows; %s", report->refusals - MOST_TOLD,
+             report->rejects.file.stream ? "the file of rejects has them all"
+                                         : "--rejects FILE lists them all");
+    if (format == FORMAT_JSON)
+        print_json(loader, undo);
+    else
+        print_text(report->mapping, loader);
+    bool has_sent = loader->batches_sent > 0 || (loader->sync && loader->sync->bods_sent > 0);
+    if (!finished && has_sent && loader->client && !loader->pattern.options.dry_run)
+        tell_what_was_applied(arena, loader);
+    tell_undo(undo);
+}

@@ -1,0 +1,56 @@
+/* mapping_text.c: a mapping in words. */
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "import/mapping.h"
+
+const char *header_describe(Arena *arena, const TableHeader *header) {
+    const Table *table = header->table;
+    const char *excerpt = table->text.excerpt,
+               *sections = header->has_sections ? ", and further ones that start sections" : "";
+    if (table->is_workbook)
+        return arena_printf(arena, "%s: sheet \"%s\", header in row %" PRId64 "%s%s%s", table->settings.path,
+                            table->sheet.name, header->row.line, sections,
+                            table->sheet.caveat ? "; warning: " : "", text_or(table->sheet.caveat, ""));
+    return arena_printf(
+        arena, "%s: encoding %s%s, separator %s, header on line %" PRId64 "%s", table->settings.path,
+        table->text.encoding,
+        excerpt ? arena_printf(arena, " (assumed, and it reads \"%s\"; --encoding names another)", excerpt)
+                : "",
+        delimiter_name(arena, header->dialect.delimiter), header->row.line, sections);
+}
+
+static void list_uses(Arena *arena, const Mapping *mapping, const Use *uses, Buffer *text,
+                      const char *heading, bool of_properties) {
+    const Identifier *home = &mapping->settings.home;
+    const char *const overriding[] = {home->registry.text, home->category.text, home->category_source.text};
+    for (const Use *use = uses; use; use = use->next) {
+        if ((use->heading.kind >= HEADING_VALUE) != of_properties)
+            continue;
+        const char *target = use->system ? use->system : heading_format(arena, &use->heading);
+        buffer_printf(text, "%s%s", heading, target);
+        if (!use->system && use->heading.kind <= HEADING_CATEGORY_SOURCE && overriding[use->heading.kind])
+            buffer_printf(text, " (replaced by \"%s\")", overriding[use->heading.kind]);
+        else if (!text_equal(target, use->origin.name))
+            buffer_printf(text, " (from \"%s\")", use->origin.name);
+        heading = ", ";
+    }
+}
+
+const char *mapping_describe(Arena *arena, const Mapping *mapping) {
+    const TableRow *names = &mapping->header.row;
+    const char *heading = "; not loaded: ";
+    Buffer text = {0};
+    buffer_printf(&text, "%s: ", mapping->table->settings.path);
+    list_uses(arena, mapping, mapping->uses, &text,
+              mapping->settings.is_cross_reference ? "systems: " : "fields: ", false);
+    list_uses(arena, mapping, mapping->links, &text, "; linked to: ", false);
+    list_uses(arena, mapping, mapping->uses, &text, "; properties: ", true);
+    for (size_t i = mapping->first_column; i < names->width; i++) {
+        if (!names->cells[i] || mapping->is_read[i] || mapping->is_passed_over[i])
+            continue;
+        buffer_printf(&text, "%s%s", heading, names->cells[i]);
+        heading = ", ";
+    }
+    return text_take(arena, &text);
+}

@@ -1,0 +1,160 @@
+#include "import/origin.h"
+
+#include <string.h>
+
+#include "base/text.h"
+
+enum { MOST_DIGITS = 100 };
+
+typedef struct Cut {
+    struct Cut *next;
+    enum { CUT_AFTER, CUT_BEFORE, CUT_DIGITS } kind;
+    const char *text;
+    int64_t digits;
+} Cut;
+
+/* A cell and the text that follows it. The text before the first is a part with no cell. */
+typedef struct OriginPart {
+    struct OriginPart *next;
+    size_t column;
+    Cut *cuts;
+    const char *following;
+} OriginPart;
+
+static const char *list_columns(Arena *arena, const TableRow *names) {
+    Buffer list = {0};
+    for (size_t i = 0; i < names->width; i++)
+        buffer_printf(&list, "%s\"%s\"", i ? ", " : "", text_or(names->cells[i], ""));
+    return text_take(arena, &list);
+}
+
+bool column_find(Arena *arena, const TableHeader *header, const char *flag, const char *name, size_t *column,
+                 Error *error) {
+    const TableRow *names = &header->row;
+    size_t exact = 0, loose = 0;
+    int64_t number;
+    for (size_t i = 0; i < names->width; i++) {
+        bool is_exact = text_equal(names->cells[i], name),
+             is_loose = names->cells[i] && text_is_loosely(names->cells[i], name);
+        exact += is_exact;
+        loose += is_loose;
+        *column = is_exact || (!exact && is_loose) ? i : *column;
+    }
+    if (loose == 0 && name[0] == '#' && text_parse_count(name + 1, &number) && number >= 1 &&
+        (size_t)number <= names->width) {
+        *column = (size_t)number - 1;
+        return true;
+    }
+    const char *place = table_place(arena, header->table, names->line, WHOLE_ROW);
+    if (exact == 1 || loose == 1)
+        return true;
+    return loose ? fail(error, ERROR_REFUSED,
+                        "%s: --%s: more than one column is named \"%s\"; choose by number, as in '#%zu'",
+                        place, flag, name, *column + 1)
+                 : fail(error, ERROR_REFUSED, "%s: --%s: no column is named \"%s\"; the columns are %s",
+                        place, flag, name, list_columns(arena, names));
+}
+
+Origin origin_of_column(const TableHeader *header, size_t column) {
+    return (Origin){.name = text_or(header->row.cells[column], "a column with no name"), .column = column};
+}
+
+static bool is_template(const char *written) {
+    return strchr(written, '{') && strchr(strchr(written, '{'), '}');
+}
+
+const char *origin_key_column(Arena *arena, const char *written) {
+    if (!is_template(written))
+        return written[0] == '#' && text_parse_count(written + 1, &(int64_t){0}) ? NULL : written;
+    const char *last = strrchr(written, '{') + 1;
+    return arena_copy(arena, last, strcspn(last, "|}"));
+}
+
+static bool parse_cuts(Arena *arena, const char *flag, char *rest, Cut **tail, Error *error) {
+    static const char *const words[] = {"after", "before", "digits"};
+    for (; rest; tail = &(*tail)->next) {
+        char *text = strsep(&rest, "|"), *word = strsep(&text, ":");
+        Cut *cut = *tail = ARENA_NEW(arena, Cut);
+        while (cut->kind < CUT_DIGITS && !text_equal(word, words[cut->kind]))
+            cut->kind++;
+        cut->text = text;
+        if (!text_equal(word, words[cut->kind]) || !text || !text[0] ||
+            (cut->kind == CUT_DIGITS &&
+             !(text_parse_count(text, &cut->digits) && cut->digits <= MOST_DIGITS)))
+            return fail(error, ERROR_USAGE,
+                        "--%s: expected |after:TEXT, |before:TEXT or |digits:N, found \"|%s%s%s\"", flag,
+                        word, text ? ":" : "", text_or(text, ""));
+    }
+    return true;
+}
+
+static bool parse_template(Arena *arena, const TableHeader *header, const char *flag, Origin *origin,
+                           Error *error) {
+    char *rest = arena_text(arena, origin->name);
+    OriginPart *part = origin->parts = ARENA_NEW(arena, OriginPart);
+    for (part->following = strsep(&rest, "{"); rest; part->following = strsep(&rest, "{")) {
+        char *cuts = strsep(&rest, "}"), *name = strsep(&cuts, "|");
+        part = part->next = ARENA_NEW(arena, OriginPart);
+        if (!rest)
+            return fail(error, ERROR_USAGE, "--%s: a { is not closed in \"%s\"", flag, origin->name);
+        if (!column_find(arena, header, flag, name, &part->column, error) ||
+            !parse_cuts(arena, flag, cuts, &part->cuts, error))
+            return false;
+        origin->column = part->column;
+    }
+    return true;
+}
+
+bool origin_parse(Arena *arena, const TableHeader *header, const char *flag, const char *written,
+                  Origin *origin, Error *error) {
+    *origin = (Origin){.name = written};
+    if (is_template(written) && !row_names_column(&header->row, written))
+        return parse_template(arena, header, flag, origin, error);
+    if (!column_find(arena, header, flag, written, &origin->column, error))
+        return false;
+    *origin = origin_of_column(header, origin->column);
+    return true;
+}
+
+void origin_mark_columns(const Origin *origin, bool *is_read) {
+    is_read[origin->column] = true;
+    for (const OriginPart *part = origin->parts ? origin->parts->next : NULL; part; part = part->next)
+        is_read[part->column] = true;
+}
+
+static const char *with_digits(Arena *arena, const char *cell, int digits) {
+    if (cell[strspn(cell, "0123456789")] != '\0')
+        return cell;
+    while (cell[0] == '0' && cell[1])
+        cell++;
+    int missing = digits - (int)strlen(cell);
+    return missing > 0 ? arena_printf(arena, "%0*d%s", missing, 0, cell) : cell;
+}
+
+static const char *cut_cell(Arena *arena, const char *cell, const Cut *cut, const char **warning) {
+    for (; cell && cut; cut = cut->next) {
+        const char *found = strstr(cell, cut->text);
+        if (cut->kind == CUT_DIGITS)
+            cell = with_digits(arena, cell, (int)cut->digits);
+        else if (found)
+            cell = cut->kind == CUT_AFTER ? found + strlen(cut->text)
+                                          : arena_copy(arena, cell, (size_t)(found - cell));
+        else
+            *warning = arena_printf(arena, "\"%.100s\" has no \"%s\", so it is taken whole", cell, cut->text);
+        cell = cell[0] ? cell : NULL;
+    }
+    return cell;
+}
+
+const char *origin_value(Arena *arena, const Origin *origin, const TableRow *row, const char **warning) {
+    if (!origin->parts)
+        return row->cells[origin->column];
+    Buffer value = {0};
+    const char *cell = NULL;
+    buffer_add(&value, origin->parts->following);
+    for (const OriginPart *part = origin->parts->next; part; part = part->next)
+        if ((cell = cut_cell(arena, row->cells[part->column], part->cuts, warning)))
+            buffer_printf(&value, "%s%s", cell, part->following);
+    const char *whole = text_take(arena, &value);
+    return cell ? whole : NULL;
+}

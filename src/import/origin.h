@@ -1,0 +1,32 @@
+/* origin.h: where in a row a value comes from: a column, or a template that is filled from several.
+ *
+ *   {SITE}/{ASSET}        a blank cell takes the text after it along, and a blank last one makes the whole
+ * blank {Asset|after:WMT:}    what follows that text in the cell; likewise |before: {Equipment|digits:8}  a
+ * number with leading zeros to that length, and no more */
+#pragma once
+
+#include "table/header.h"
+
+typedef struct {
+    const char *name; /* the heading, or the template */
+    size_t column;    /* of a template, its last */
+    struct OriginPart *parts;
+} Origin;
+
+/* By its heading, where an exact one wins over one that differs in case or spacing; or as #3 for the third.
+ * `flag` is for the message. */
+bool column_find(Arena *arena, const TableHeader *header, const char *flag, const char *name, size_t *column,
+                 Error *error);
+
+bool origin_parse(Arena *arena, const TableHeader *header, const char *flag, const char *written,
+                  Origin *origin, Error *error);
+Origin origin_of_column(const TableHeader *header, size_t column);
+
+/* The column that a header must have for this: of a template, its last. */
+const char *origin_key_column(Arena *arena, const char *written);
+
+/* Sets the flag of each column that it reads. */
+void origin_mark_columns(const Origin *origin, bool *is_read);
+
+/* NULL if it is blank. A cell that lacks the text to cut at is taken whole, with a warning. */
+const char *origin_value(Arena *arena, const Origin *origin, const TableRow *row, const char **warning);

@@ -1,0 +1,26 @@
+/* string_table.h: a workbook's shared strings, by number. The first are kept in memory, which has those that
+ * many cells share, and the rest in a temporary file. A zeroed StringTable is empty. */
+#pragma once
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+enum { MOST_STRINGS = 16 << 20 };
+
+typedef struct {
+    Buffer ends; /* a uint32_t for each */
+    Buffer first;
+    FILE *rest;
+} StringTable;
+
+size_t string_table_count(const StringTable *table);
+
+/* Add all, and then get any. Together they may have 4 GiB. */
+bool string_table_add(StringTable *table, Bytes text, Error *error);
+
+/* Appends it. False if there is none of that number. */
+bool string_table_get(const StringTable *table, size_t number, Buffer *text);
+void string_table_free(StringTable *table);
