@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "table/sections.h"
 
-enum { SAMPLE_ROWS = 5000, SAMPLE_BYTES = 20 << 20, EXAMPLES = 3, MOST_PAIRED = 12 };
+enum { SAMPLE_ROWS = 5000, SAMPLE_BYTES = 20 << 20, EXAMPLES = 3, MOST_PAIRED = 12, MOST_FALLBACKS = 3 };
 
 static const struct {
     const char *word;
@@ -121,6 +121,29 @@ static size_t count_pairs(const TableProfile *profile, size_t first, size_t seco
     return count;
 }
 
+/* Rows for the plant and its units have no tag, but may have a column of codes to themselves. */
+static const char *with_fallbacks(Arena *arena, const TableProfile *profile, size_t key) {
+    Buffer others = {0};
+    size_t count = 0;
+    for (const TableRow *row = profile->rows;
+         row < profile->rows + profile->row_count && count < MOST_FALLBACKS; row++) {
+        const ColumnProfile *best = NULL;
+        for (size_t i = 0; !cell_of(row, key) && i < profile->header.row.width; i++) {
+            const ColumnProfile *column = &profile->columns[i];
+            if (column->name && cell_of(row, i) && strcasestr(column->name, "code") &&
+                column->distinct == column->filled &&
+                column->filled <= profile->row_count - profile->columns[key].filled && !best)
+                best = column;
+        }
+        if (best && !strstr(buffer_text(&others), best->name)) {
+            buffer_printf(&others, "|or:%s", best->name);
+            count++;
+        }
+    }
+    const char *name = profile->columns[key].name;
+    return count ? arena_printf(arena, "{%s%s}", name, text_take(arena, &others)) : name;
+}
+
 const char *profile_likeliest_key(Arena *arena, const TableProfile *profile) {
     const ColumnProfile *columns = profile->columns;
     size_t width = profile->header.row.width, best = width - 1;
@@ -131,5 +154,5 @@ const char *profile_likeliest_key(Arena *arena, const TableProfile *profile) {
         if (i != best && columns[i].name && columns[i].score < columns[best].score &&
             score_of_name(columns[i].name) >= 0 && count_pairs(profile, i, best) == columns[best].filled)
             return arena_printf(arena, "{%s}/{%s}", columns[i].name, columns[best].name);
-    return columns[best].name;
+    return with_fallbacks(arena, profile, best);
 }

@@ -138,6 +138,8 @@ static bool guess_fields(Guesser *guesser, Error *error) {
     Mapping mapping;
     bool opened = mapping_open(&mapping, guesser->table, &guesser->settings, error);
     const ColumnProfile *description = fullest_named_like(guesser, "desc", "comment");
+    description =
+        description && description->filled * 4 >= guesser->guess->profile.row_count ? description : NULL;
     if (opened && description && !mapping_use_for(&mapping, HEADING_DESCRIPTION, NULL))
         add_map(guesser, "Description", description->name);
     if (opened)

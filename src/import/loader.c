@@ -143,7 +143,7 @@ static bool take_row(Loader *loader, ImportRow *row, bool only_reports, Error *e
     if (row->problem.text)
         refuse(loader, row);
     if (row->problem.text || only_reports)
-        return true;
+        return only_reports || !loader->sync || sync_add(loader->sync, row, error);
     loader->tally.unchanged += row->is_repeat;
     if (row->is_repeat || loader->sync)
         return kept_rows_add(&loader->links, row, error) &&

@@ -8,9 +8,10 @@ enum { MOST_DIGITS = 100 };
 
 typedef struct Cut {
     struct Cut *next;
-    enum { CUT_AFTER, CUT_BEFORE, CUT_DIGITS } kind;
+    enum { CUT_AFTER, CUT_BEFORE, CUT_OR, CUT_DIGITS } kind;
     const char *text;
     int64_t digits;
+    size_t column;
 } Cut;
 
 /* A cell and the text that follows it. The text before the first is a part with no cell. */
@@ -70,8 +71,9 @@ const char *origin_key_column(Arena *arena, const char *written) {
     return arena_copy(arena, last, strcspn(last, "|}"));
 }
 
-static bool parse_cuts(Arena *arena, const char *flag, char *rest, Cut **tail, Error *error) {
-    static const char *const words[] = {"after", "before", "digits"};
+static bool parse_cuts(Arena *arena, const TableHeader *header, const char *flag, char *rest, Cut **tail,
+                       Error *error) {
+    static const char *const words[] = {"after", "before", "or", "digits"};
     for (; rest; tail = &(*tail)->next) {
         char *text = strsep(&rest, "|"), *word = strsep(&text, ":");
         Cut *cut = *tail = ARENA_NEW(arena, Cut);
@@ -81,9 +83,12 @@ static bool parse_cuts(Arena *arena, const char *flag, char *rest, Cut **tail, E
         if (!text_equal(word, words[cut->kind]) || !text || !text[0] ||
             (cut->kind == CUT_DIGITS &&
              !(text_parse_count(text, &cut->digits) && cut->digits <= MOST_DIGITS)))
-            return fail(error, ERROR_USAGE,
-                        "--%s: expected |after:TEXT, |before:TEXT or |digits:N, found \"|%s%s%s\"", flag,
-                        word, text ? ":" : "", text_or(text, ""));
+            return fail(
+                error, ERROR_USAGE,
+                "--%s: expected |after:TEXT, |before:TEXT, |or:COLUMN or |digits:N, found \"|%s%s%s\"", flag,
+                word, text ? ":" : "", text_or(text, ""));
+        if (cut->kind == CUT_OR && !column_find(arena, header, flag, text, &cut->column, error))
+            return false;
     }
     return true;
 }
@@ -98,7 +103,7 @@ static bool parse_template(Arena *arena, const TableHeader *header, const char *
         if (!rest)
             return fail(error, ERROR_USAGE, "--%s: a { is not closed in \"%s\"", flag, origin->name);
         if (!column_find(arena, header, flag, name, &part->column, error) ||
-            !parse_cuts(arena, flag, cuts, &part->cuts, error))
+            !parse_cuts(arena, header, flag, cuts, &part->cuts, error))
             return false;
         origin->column = part->column;
     }
@@ -118,8 +123,11 @@ bool origin_parse(Arena *arena, const TableHeader *header, const char *flag, con
 
 void origin_mark_columns(const Origin *origin, bool *is_read) {
     is_read[origin->column] = true;
-    for (const OriginPart *part = origin->parts ? origin->parts->next : NULL; part; part = part->next)
+    for (const OriginPart *part = origin->parts ? origin->parts->next : NULL; part; part = part->next) {
         is_read[part->column] = true;
+        for (const Cut *cut = part->cuts; cut; cut = cut->next)
+            is_read[cut->column] |= cut->kind == CUT_OR;
+    }
 }
 
 static const char *with_digits(Arena *arena, const char *cell, int digits) {
@@ -132,16 +140,25 @@ static const char *with_digits(Arena *arena, const char *cell, int digits) {
 }
 
 static const char *cut_cell(Arena *arena, const char *cell, const Cut *cut, const char **warning) {
-    for (; cell && cut; cut = cut->next) {
-        const char *found = strstr(cell, cut->text);
-        if (cut->kind == CUT_DIGITS)
-            cell = with_digits(arena, cell, (int)cut->digits);
-        else if (found)
-            cell = cut->kind == CUT_AFTER ? found + strlen(cut->text)
-                                          : arena_copy(arena, cell, (size_t)(found - cell));
-        else
-            *warning = arena_printf(arena, "\"%.100s\" has no \"%s\", so it is taken whole", cell, cut->text);
-        cell = cell[0] ? cell : NULL;
+    const char *found = strstr(cell, cut->text);
+    if (cut->kind == CUT_DIGITS)
+        return with_digits(arena, cell, (int)cut->digits);
+    if (found)
+        return cut->kind == CUT_AFTER ? found + strlen(cut->text)
+                                      : arena_copy(arena, cell, (size_t)(found - cell));
+    *warning = arena_printf(arena, "\"%.100s\" has no \"%s\", so it is taken whole", cell, cut->text);
+    return cell;
+}
+
+static const char *part_value(Arena *arena, const OriginPart *part, const TableRow *row,
+                              const char **warning) {
+    const char *cell = row->cells[part->column];
+    for (const Cut *cut = part->cuts; cut; cut = cut->next) {
+        if (cut->kind == CUT_OR)
+            cell = text_or(cell, row->cells[cut->column]);
+        else if (cell)
+            cell = cut_cell(arena, cell, cut, warning);
+        cell = cell && cell[0] ? cell : NULL;
     }
     return cell;
 }
@@ -153,7 +170,7 @@ const char *origin_value(Arena *arena, const Origin *origin, const TableRow *row
     const char *cell = NULL;
     buffer_add(&value, origin->parts->following);
     for (const OriginPart *part = origin->parts->next; part; part = part->next)
-        if ((cell = cut_cell(arena, row->cells[part->column], part->cuts, warning)))
+        if ((cell = part_value(arena, part, row, warning)))
             buffer_printf(&value, "%s%s", cell, part->following);
     const char *whole = text_take(arena, &value);
     return cell ? whole : NULL;

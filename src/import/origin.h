@@ -1,8 +1,5 @@
-/* origin.h: where in a row a value comes from: a column, or a template that is filled from several.
- *
- *   {SITE}/{ASSET}        a blank cell takes the text after it along, and a blank last one makes the whole
- * blank {Asset|after:WMT:}    what follows that text in the cell; likewise |before: {Equipment|digits:8}  a
- * number with leading zeros to that length, and no more */
+/* origin.h: where in a row a value comes from: a column, or a template such as {SITE}/{Asset|after:WMT:} that
+ * is filled from several. docs/import.md has the rules. */
 #pragma once
 
 #include "table/header.h"

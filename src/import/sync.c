@@ -85,7 +85,7 @@ static bool check_share(const Sync *sync, Error *error) {
                 sync->planned.deleted, sync->held, sync->check->scope.source.text);
 }
 
-static bool prepare(Sync *sync, Client *client, const Request *pattern, bool may_remove, Error *error) {
+static bool prepare(Sync *sync, Client *client, const Request *pattern, Error *error) {
     FileCheck *check = sync->check;
     if (!key_is_placed(&check->scope) || !check->scope.source.text)
         return fail(error, ERROR_USAGE,
@@ -94,11 +94,11 @@ static bool prepare(Sync *sync, Client *client, const Request *pattern, bool may
     for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
         if (!(sync->commands[step] = file_temporary(error)))
             return false;
-    if (!may_remove)
+    if (sync->has_unread_row)
         check_warn(check, 0, WHOLE_ROW,
-                   "rows were refused, so what is missing from the file is left as it is");
+                   "a row could not be read, so what is missing from the file is left as it is");
     if (!system_find(check, client, &check->scope, &(Located *){0}, error) ||
-        !sync_plan(sync, client, pattern, may_remove, error))
+        !sync_plan(sync, client, pattern, error))
         return false;
     for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
         if (fflush(sync->commands[step]) != 0 || ferror(sync->commands[step]))
@@ -109,7 +109,7 @@ static bool prepare(Sync *sync, Client *client, const Request *pattern, bool may
 
 bool sync_run(Sync *sync, Client *client, const Request *pattern, Tally *tally, Positions *written,
               Error *error) {
-    if (!prepare(sync, client, pattern, tally->refused == 0, error))
+    if (!prepare(sync, client, pattern, error))
         return false;
     tally->unchanged += sync->planned.unchanged;
     if (pattern->options.dry_run) {

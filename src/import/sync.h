@@ -16,6 +16,7 @@ typedef struct {
     bool deletes, is_forced;
 
     Sorter rows;
+    bool has_unread_row; /* which might have been any entry's */
     SyncList list;
     Tally planned;   /* `deleted` is of those that are gone, whatever becomes of them */
     int64_t held;    /* the entries that could have gone */
@@ -24,12 +25,13 @@ typedef struct {
     FILE *commands[SYNC_STEP_COUNT]; /* each BOD ends in a NUL */
 } Sync;
 
+/* The entry of a row that has a problem is left as it is. */
 bool sync_add(Sync *sync, const ImportRow *row, Error *error);
 
-/* Adds what it did to `tally` and `written`. Nothing is removed if `tally` has refused rows. */
+/* Adds what it did to `tally` and `written`. */
 bool sync_run(Sync *sync, Client *client, const Request *pattern, Tally *tally, Positions *written,
               Error *error);
 void sync_free(Sync *sync);
 
 /* The part of sync_run that only reads. */
-bool sync_plan(Sync *sync, Client *client, const Request *pattern, bool may_remove, Error *error);
+bool sync_plan(Sync *sync, Client *client, const Request *pattern, Error *error);

@@ -11,6 +11,7 @@
 #include "import/sync.h"
 
 #define PART_END "\x01"
+#define REFUSED "refused" /* in place of a row's parts, which sort before it */
 
 enum { BATCH_BYTES = 3 << 20 };
 
@@ -30,10 +31,16 @@ static void add_text(void *row, const Heading *heading, const char *text) {
     buffer_add(parts, PART_END);
 }
 
+/* A row whose identifier is blank is nobody's; one that could not be read at all might be anybody's. */
 bool sync_add(Sync *sync, const ImportRow *row, Error *error) {
+    sync->has_unread_row |=
+        !row->keys || (row->raw.is_uncomputed && row->raw.is_uncomputed[sync->check->mapping->key_column]);
+    if (!row->keys || !row->keys->id.text || !text_is_xml(row->keys->id.text))
+        return true;
     Buffer parts = {0};
-    buffer_printf(&parts, "%s" PART_END, row->keys->id.text);
-    entry_headings(row->entry, add_text, &parts);
+    buffer_printf(&parts, "%s" PART_END "%s", row->keys->id.text, row->problem.text ? REFUSED : "");
+    if (!row->problem.text)
+        entry_headings(row->entry, add_text, &parts);
     bool added = sorter_add(&sync->rows, parts.data, error);
     buffer_free(&parts);
     return added;
@@ -94,7 +101,6 @@ typedef struct {
     Sync *sync;
     const Request *pattern;
     Bod *query;
-    bool may_remove;
     const char *row; /* the next, or NULL */
     int64_t done;
     Batch batches[SYNC_STEP_COUNT];
@@ -174,6 +180,8 @@ static bool plan_row(Merge *merge, Arena *arena, const Entry *held) {
     Sync *sync = merge->sync;
     char *parts = arena_text(arena, merge->row);
     Entry blank = {.id.text = strsep(&parts, PART_END), .source = sync->check->scope.source};
+    if (text_equal(parts, REFUSED))
+        return true;
     Entry *after = entry_copy(arena, held ? held : &blank);
     const EntryEdit *edits = edits_of_row(arena, sync->check->mapping, parts);
     entry_apply(arena, after, edits, &(Error){0});
@@ -216,7 +224,7 @@ static bool take_entry(void *argument, const Registry *registry, const Category 
             return false;
     if (compare_with_row(merge, held->id.text) == 0)
         return take_row(merge, held);
-    if (!could_go || !merge->may_remove)
+    if (!could_go || sync->has_unread_row)
         return true;
     sync->planned.deleted++;
     add_to_batch(
@@ -225,12 +233,12 @@ static bool take_entry(void *argument, const Registry *registry, const Category 
     return sync_list_add(&sync->list, sync->check->mapping, held, NULL, merge->error);
 }
 
-bool sync_plan(Sync *sync, Client *client, const Request *pattern, bool may_remove, Error *error) {
+bool sync_plan(Sync *sync, Client *client, const Request *pattern, Error *error) {
     Arena arena = {0};
     Merge merge = {.sync = sync,
                    .pattern = pattern,
                    .query = request_new(&arena, SERVICE_GET_ENTRIES),
-                   .may_remove = may_remove,
+
                    .error = error};
     criteria_add_key(&arena, &merge.query->request.entry_query.criteria, &sync->check->scope);
     bool going = sorter_next(&sync->rows, &merge.row, error) &&

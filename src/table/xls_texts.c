@@ -63,7 +63,7 @@ static void limit_this_process(void) {
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     setrlimit(RLIMIT_CPU, &(struct rlimit){MOST_SECONDS, MOST_SECONDS});
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){MOST_UNPACKED_BYTES, MOST_UNPACKED_BYTES});
-#if !defined(__SANITIZE_ADDRESS__) /* which reserves terabytes */
+#ifndef HAS_SANITIZER /* which reserves terabytes */
     setrlimit(RLIMIT_DATA, &(struct rlimit){MOST_MEMORY, MOST_MEMORY});
 #endif
     close(STDERR_FILENO);

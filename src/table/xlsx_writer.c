@@ -53,14 +53,21 @@ static size_t longest_line(const char *text) {
     return longest;
 }
 
-/* The library leaves what looks like an escape as it is, and takes what starts with <r> for markup. */
+/* The library leaves what looks like an escape as it is. */
 static void add_escaped(Buffer *cell, const char *text) {
     for (const char *at = text; *at; at++) {
-        if (xlsx_is_escape(at) || (at == text && text_starts_with(at, "<r>")))
-            buffer_printf(cell, "_x%04X_", (unsigned)*at);
-        else
-            buffer_add_char(cell, *at);
+        buffer_add_char(cell, *at);
+        buffer_add(cell, xlsx_is_escape(at) ? "x005F_" : "");
     }
+}
+
+/* It also takes a text that starts with <r> for markup, unless that comes in pieces. */
+static lxw_error write_text(XlsxWriter *writer, lxw_col_t column, char *text, lxw_format *format) {
+    if (!text_starts_with(text, "<r>"))
+        return worksheet_write_string(writer->sheet, writer->row_count, column, text, format);
+    lxw_rich_string_tuple *pieces[] = {&(lxw_rich_string_tuple){.string = (char[]){"<"}},
+                                       &(lxw_rich_string_tuple){.string = text + 1}, NULL};
+    return worksheet_write_rich_string(writer->sheet, writer->row_count, column, pieces, format);
 }
 
 static void write_cell(XlsxWriter *writer, size_t column, const char *text) {
@@ -69,8 +76,7 @@ static void write_cell(XlsxWriter *writer, size_t column, const char *text) {
     sheet_add_text(&fenced, text);
     add_escaped(&cell, fenced.data);
     lxw_format *format = is_heading ? writer->heading : strchr(text, '\n') ? writer->wrapped : writer->plain;
-    lxw_error status =
-        worksheet_write_string(writer->sheet, writer->row_count, (lxw_col_t)column, cell.data, format);
+    lxw_error status = write_text(writer, (lxw_col_t)column, cell.data, format);
     if (status == LXW_ERROR_MAX_STRING_LENGTH_EXCEEDED)
         fail(&writer->trouble, ERROR_REFUSED,
              "row %u has more in \"%s\" than the 32,767 characters that a cell can hold; write CSV instead",

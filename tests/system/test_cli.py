@@ -94,7 +94,8 @@ def test_send_prints_the_reply_and_tells_of_a_duplicate(plant):
     request = create(entry("a"))
     first, again = (plant.cirbus("send", "-", stdin=request) for _ in range(2))
     assert Reply(first.raw).action == "Accepted" and again.raw == first.raw
-    assert first.stderr == "-: accepted\n" and "duplicate" in again.stderr and "--fresh" in again.stderr
+    assert first.stderr == f"-: accepted\nto take this back: cirbus undo {plant.head()}\n"
+    assert "duplicate" in again.stderr and "--fresh" in again.stderr
 
 
 @pytest.mark.parametrize(

@@ -71,6 +71,7 @@ FORMS = {
         'IDInSource (from "id in_source")',
     ),
     "forced text": (written([ROWS[0], ['="000010004711"', *ROWS[1][1:]], ROWS[2]]), "comma"),
+    "the header repeated": (written([*ROWS[:2], ROWS[0], ROWS[2]]), "comma"),
     "a row repeated": (written([*ROWS, ROWS[1]]), "comma"),
 }
 
@@ -145,8 +146,7 @@ def test_columns(emit):
 
 
 DAMAGE = {
-    "two columns of one name": ("IDInSource,Power,Power\n1,2,3\n", ':1: columns 2 "Power" and 3 "Power"', "rename"),
-    "two columns for one field": ("IDInSource,Tag,Name\n1,2,3\n", ":1: columns 2", "--map"),
+    "two columns for one field": ("IDInSource,Inactive,inactive\n1,y,n\n", ":1: columns 2", "--ignore '#3'"),
     "a short row": (
         'IDInSource,A,B\n1,"two\nlines",3\n2,3\n',
         ":4: the row has 2 cells and the header 3",
@@ -165,8 +165,11 @@ DAMAGE = {
         ":2: a cell starts with a quote",
         "close it",
     ),
-    "xlsx": (b"PK\x03\x04\x14\x00", ":1: this is not CSV but an Excel", "CSV UTF-8"),
-    "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ":1: this is not CSV but an Excel", "CSV UTF-8"),
+    "a cut xlsx": (b"PK\x03\x04\x14\x00", ": this workbook is damaged or cut short", "save it again"),
+    "a cut xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ": this is no .xls workbook", "save it as .xlsx"),
+    "JSON": ('{\n "tags": []}', ":1: this is not CSV or a workbook but JSON", "export"),
+    "a JSON array": ('[\n {"IDInSource": 1}]'.encode("utf-16"), ":1: this is not CSV or a workbook but JSON", "CSV"),
+    "HTML": ("\ufeff<!DOCTYPE html>\n<table>", ":1: this is not CSV or a workbook but HTML", ".xlsx"),
     "mixed encodings": (
         "IDInSource\nü\n".encode() + "ü\n".encode("cp1252"),
         ":3: a byte that is not UTF-8",
@@ -177,7 +180,6 @@ DAMAGE = {
     "no identifier column": ("Equipment,Name\n1,a\n", ":1: found no header row", "--map IDInSource=COLUMN"),
     "a blank identifier": ("IDInSource,A\n,x\n", ':2: "IDInSource" is blank', "fill it in"),
     "a long identifier": ("IDInSource\n" + "x" * 1001, ":2: ", "limit of 1000 bytes"),
-    "a repeated header": ("IDInSource,A\n1,x\nIDInSource,A\n", ":3: the row repeats the header", "remove"),
     "a control character": ("IDInSource,A\n1,\x1b[0m\n", ':2: "A" has a control character', "remove"),
     "a bad CIRID": ("IDInSource,CIRID\n1,17\n", ':2: "CIRID" is "17", which is no UUID', "--link-by"),
     "a bad flag": ("IDInSource,Inactive\n1,maybe\n", ':2: "Inactive" is "maybe"', "true or false"),

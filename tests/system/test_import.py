@@ -157,12 +157,13 @@ def test_link_by_joins_rows_wherever_they_are(plant, bus):
     flags = [*INTO, "--link-by", "Object", "--partial", "--batch", "2"]
     done = plant.cirbus("import", "-", *flags, stdin=content, status=1)
     assert (
-        done.stdout == "created 5, updated 1, unchanged 2, refused 2, linked 3\n"
+        done.stdout == "created 5, updated 3, unchanged 0, refused 2, linked 3\n"
         and "-:3: " in done.stderr
         and "-:7: " in done.stderr
     )
     assert groups(plant) == [["a", "c"], ["b", "d"], ["lone"], ["only"], ["x"], ["y"]]
-    assert plant.everything().entries[key("a")]["properties"] == [("Note", [(None, "n", None)], None)]
+    kept = [("Object", [(None, "7", None)], None), ("Note", [(None, "n", None)], None)]
+    assert plant.everything().entries[key("a")]["properties"] == kept
     versions = plant.tables()[:3]
     assert load(plant, content, *flags, status=1)[:2] == [0, 0] and plant.tables()[:3] == versions
 

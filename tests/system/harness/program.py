@@ -31,7 +31,7 @@ def environment_with(variables):
 
 
 def cirbus(*arguments, status=0, stdin=b"", env=None, cwd=None, timeout=120):
-    """Runs a subcommand, and checks its exit status. The result's stdout and stderr are text."""
+    """Runs a subcommand, and checks its exit status; None is yes or no. The result's stdout and stderr are text."""
     done = subprocess.run(
         [CIRBUS, *map(str, arguments)],
         input=stdin.encode() if isinstance(stdin, str) else stdin,
@@ -42,7 +42,8 @@ def cirbus(*arguments, status=0, stdin=b"", env=None, cwd=None, timeout=120):
     )
     done.raw = done.stdout
     done.stdout, done.stderr = done.stdout.decode(errors="replace"), done.stderr.decode()
-    assert done.returncode == status, f"exit status {done.returncode}\n{done.stdout[-2000:]}\n{done.stderr[-4000:]}"
+    allowed = (0, 1) if status is None else (status,)
+    assert done.returncode in allowed, f"exit status {done.returncode}\n{done.stdout[-2000:]}\n{done.stderr[-4000:]}"
     return done
 
 
