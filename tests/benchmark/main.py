@@ -1,12 +1,14 @@
 """Measures cirbus, a conventional consumer and the servers' own floor, side by side on private servers."""
 import argparse
 
+from files import files
 from growth import endurance, memory, million, scale, size
 from harness.servers import Servers
 from speed import bulk, latency, lookup, single
 
 SECTIONS = {
-    section.__name__: section for section in (single, lookup, bulk, latency, size, memory, scale, million, endurance)
+    section.__name__: section
+    for section in (single, lookup, bulk, latency, size, memory, scale, million, files, endurance)
 }
 
 

@@ -77,7 +77,10 @@ def test_an_encoding_is_decoded_by_its_name(plant, bus, name, codec, text):
 
 
 def test_an_unknown_encoding_is_named():
-    assert 'the encoding "klingon" is not known' in cirbus("validate", "-", stdin=in_encoding("klingon", "utf-8"), status=1).stdout
+    assert (
+        'the encoding "klingon" is not known'
+        in cirbus("validate", "-", stdin=in_encoding("klingon", "utf-8"), status=1).stdout
+    )
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,9 @@ def test_a_new_entry_goes_where_its_source_has_the_others(plant, bus, pump):
 
 def test_editors_of_one_entry_lose_none_of_each_others_changes(plant, pump):
     with concurrent.futures.ThreadPoolExecutor() as pool:
-        list(pool.map(lambda change: plant.cirbus("set", "ERP:a", change), ["Power=1", "Power::unit=W", "Power::key=k"]))
+        list(
+            pool.map(lambda change: plant.cirbus("set", "ERP:a", change), ["Power=1", "Power::unit=W", "Power::key=k"])
+        )
     assert fields_of(plant, "a")["properties"][0] == ("Power", [("k", "1", "W")], "decimal")
 
 
@@ -154,7 +156,9 @@ def test_two_racing_guarded_writers_never_both_win(plant, bus, pump):
 def test_a_retired_entry_is_marked_wherever_it_is_shown(plant, pump):
     plant.cirbus("set", "ERP:a", "Inactive=yes", "ParentEntityID=b")
     for arguments in ["get"], ["resolve", "a"], ["resolve", "d"], ["tree"]:
-        assert plant.cirbus(*arguments).stdout.count("(retired)") == 1 and "a (retired)" in plant.cirbus(*arguments).stdout
+        assert (
+            plant.cirbus(*arguments).stdout.count("(retired)") == 1 and "a (retired)" in plant.cirbus(*arguments).stdout
+        )
     assert [(row["other_id"], row["inactive"], row["other_inactive"]) for row in plant.rows("resolve", "d")] == [
         ("a", False, True)
     ]
@@ -176,7 +180,10 @@ def test_what_is_left_to_link(plant, bus, pump):
     assert found("--source", "ERP", "--lacks", "PI") == ["a", "alone", "b"]
     assert found("--lacks", "PI", "--lacks", "DCS") == ["alone", "b"]
     plant.cirbus("unlink", "PI:t")
-    assert found("--unlinked") == ["alone", "b", "c", "t"] and found("--unlinked", "--as-of", linked_at) == ["alone", "b"]
+    assert found("--unlinked") == ["alone", "b", "c", "t"] and found("--unlinked", "--as-of", linked_at) == [
+        "alone",
+        "b",
+    ]
     assert plant.cirbus("export", "--unlinked", "--source", "PI").stdout.count("\n") == 2
 
 

@@ -58,7 +58,11 @@ def test_a_system_that_differs_only_in_case_is_pointed_out(run):
 
 
 def test_a_link_finds_its_partner_in_another_category(plant, run):
-    rows, flags = "IDInSource,Asset\nT1,SAP:501\nT2,SAP:501\nT3,\nT4,SAP:999\n", [*PI, "--link", "ERP={Asset|after:SAP:}"]
+    rows, flags = "IDInSource,Asset\nT1,SAP:501\nT2,SAP:501\nT3,\nT4,SAP:999\n", [
+        *PI,
+        "--link",
+        "ERP={Asset|after:SAP:}",
+    ]
     assert '-:5: entry "999"' in run(rows, *flags, "--existing-only", "--partial", status=1)
     assert groups(plant) == [["501", "T1", "T2"], ["502"], ["T3"]]
     assert 'ERP has no "999"' in run(rows, *flags)

@@ -160,7 +160,11 @@ def test_an_administrators_time_limit_does_not_end_a_command(site, limit):
 
 
 def test_an_administrators_settings_do_not_change_what_our_sql_means(site):
-    settings = {"standard_conforming_strings": "off", "idle_in_transaction_session_timeout": "1ms", "array_nulls": "off"}
+    settings = {
+        "standard_conforming_strings": "off",
+        "idle_in_transaction_session_timeout": "1ms",
+        "array_nulls": "off",
+    }
     for name, value in settings.items():
         set_for_database(site, name, value)
     site.serve()

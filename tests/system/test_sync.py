@@ -39,7 +39,10 @@ def test_next_months_list(plant, bus, sync):
     head, tried = plant.head(), sync(rows, "--dry-run")
     assert tried["listed"] == listed and tried["changes"][-1]["new_id"] == "20" and plant.head() == head
     done = plant.cirbus("import", "-", *ERP, "--sync", stdin=rows)
-    assert "Power: 5 kW -> 6 kW" in done.stdout and "created 1, updated 2, unchanged 0, refused 0, retired 1" in done.stdout
+    assert (
+        "Power: 5 kW -> 6 kW" in done.stdout
+        and "created 1, updated 2, unchanged 0, refused 0, retired 1" in done.stdout
+    )
     now = plant.everything().entries
     assert active(plant) == ["1", "20", "3", "K2"] and now[key("2")]["cirid"] == cirid(1)
     assert now[key("1")]["descriptions"] == []
@@ -58,7 +61,10 @@ def test_random_lists_end_as_the_file_says_and_a_second_sync_writes_nothing(plan
         assert sorted(active(plant)) == sorted(rows)
         for id, (name, description, *values) in rows.items():
             held, values = now[key(id)], [(None, text, None) for text in values if text]
-            assert (held["name"] or "", held["descriptions"]) == (" ".join(name.split()), [description] * bool(description))
+            assert (held["name"] or "", held["descriptions"]) == (
+                " ".join(name.split()),
+                [description] * bool(description),
+            )
             assert held["properties"] == [("P", values, None)] * bool(values)
         head = plant.head()
         assert sync(content)["listed"] == [] and plant.head() == head
@@ -85,7 +91,10 @@ def test_a_sync_keeps_to_one_source_and_can_link(plant, bus, sync):
     bus.accept(create(entry("K1", "DCS"), entry("K2", "DCS")))
     mixed = plant.cirbus("import", "-", *ERP, "--sync", stdin="IDInSource,SourceID\n1,\nK1,DCS\n", status=1)
     assert "-:3: --sync is for one source" in mixed.stderr
-    assert sync("IDInSource,Loop\n1,K1\n", "--link", "DCS=Loop")["linked"] == 2 and groups(plant) == [["1", "K1"], ["K2"]]
+    assert sync("IDInSource,Loop\n1,K1\n", "--link", "DCS=Loop")["linked"] == 2 and groups(plant) == [
+        ["1", "K1"],
+        ["K2"],
+    ]
 
 
 def test_a_change_that_comes_between_reading_and_writing_is_not_overwritten(site, tmp_path):

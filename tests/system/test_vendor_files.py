@@ -32,7 +32,7 @@ IFIX = (
     '"AI","FT1","100"\r\n\r\n[BLOCK TYPE,TAG,OPEN TAG,CLOSE TAG]\r\n!A_NAME,A_TAG,A_OPEN,A_CLOSE!\r\n\r\n'
     '"DI","XS1","OFF","ON"\r\n[--------End of Block List--------]\r\n'
 )
-PAGE = '03.03.2026   List   {}\n' + "-" * 24 + "\n|Equipment|Text   |Text|\n|" + "-" * 22 + "|\n{}\n" + "-" * 24 + "\n"
+PAGE = "03.03.2026   List   {}\n" + "-" * 24 + "\n|Equipment|Text   |Text|\n|" + "-" * 22 + "|\n{}\n" + "-" * 24 + "\n"
 RULED = PAGE.format(1, '|501      |"A" fan|x   |') + "\n" + PAGE.format(2, '|502      |2" pipe|y   |')
 
 
@@ -42,7 +42,9 @@ def test_each_intouch_section_is_read_under_its_own_header(load, key):
         "Fan_Run": {"Group": ["Fans"], "ItemName": ["Q4.0"], "Comment": ["Running"]},
         "Flow": {"Group": ["Water"], "ItemName": ["MD8"], "Comment": ["Inlet"], "EngUnits": ["l/s"]},
     }
-    assert values_of(load(INTOUCH, key, "--section", ":IOReal", "--only", "EngUnits")) == {"Flow": {"EngUnits": ["l/s"]}}
+    assert values_of(load(INTOUCH, key, "--section", ":IOReal", "--only", "EngUnits")) == {
+        "Flow": {"EngUnits": ["l/s"]}
+    }
 
 
 def test_logix_tags_are_told_apart_by_scope(load):
@@ -91,7 +93,9 @@ def test_text_that_quotes_nothing(load):
 
 
 def test_a_tag_beside_a_name_is_a_property(emit):  # noqa: F811
-    assert emit("IDInSource,Tag,Name\n1,P-1,Pump\n").meaning == [("1", "Pump", [], [("Tag", [(None, "P-1", None)], None)])]
+    assert emit("IDInSource,Tag,Name\n1,P-1,Pump\n").meaning == [
+        ("1", "Pump", [], [("Tag", [(None, "P-1", None)], None)])
+    ]
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,9 @@ def test_random_cells_load_as_openpyxl_reads_them(emit, tmp_path, ending):  # no
         lambda: "".join(chance.choices("aZ9 _<&é泵", k=9)).strip() + "x",
         lambda: None,
     ]
-    content = saved(book_of(["IDInSource", *"ABCD"], *([n, *(chance.choice(makers)() for _ in "ABCD")] for n in range(300))))
+    content = saved(
+        book_of(["IDInSource", *"ABCD"], *([n, *(chance.choice(makers)() for _ in "ABCD")] for n in range(300)))
+    )
     content = converted(tmp_path, content, ending) if ending else content
     found = values_of(emit(content))
     for id, *cells in list(openpyxl.load_workbook(io.BytesIO(content)).active.values)[1:]:
@@ -109,7 +111,7 @@ def test_random_cells_load_as_openpyxl_reads_them(emit, tmp_path, ending):  # no
             assert [read(text) for text in found[str(id)].get(name, [])] == ([] if cell is None else [cell])
 
 
-def instrument_index():
+def instrument_index(stored="F101"):
     with xlsxwriter.Workbook(content := io.BytesIO()) as book:
         book.add_worksheet("Empty")
         book.add_worksheet("Lists").write(0, 0, "for a drop-down")
@@ -123,7 +125,7 @@ def instrument_index():
         page.merge_range("B6:B7", "North")
         page.write_rich_string("C6", "FT", book.add_format({"bold": True}), "-101")
         page.write_row("D6", [0, 5])
-        page.write_formula("F6", '="F"&101', None, "F101")
+        page.write_formula("F6", '="F"&101', None, stored)
         page.write("C7", "FT-102")
         page.write_formula("E7", "=E6*2", None, 10)
         page.write_formula("F7", "=NA()", None, "#N/A")
@@ -133,7 +135,8 @@ def instrument_index():
 
 @pytest.mark.parametrize("ending", [None, "xls"])
 def test_titles_merged_cells_formulas_and_gaps(emit, tmp_path, ending):  # noqa: F811
-    content = converted(tmp_path, instrument_index(), ending) if ending else instrument_index()
+    """LibreOffice keeps a formula's text in an .xls only if it has worked it out itself."""
+    content = converted(tmp_path, instrument_index(""), ending) if ending else instrument_index()
     done = emit(content, "--map", "IDInSource=Tag")
     assert values_of(done) == {
         "FT-101": {"Area": ["North"], "Range Min": ["0"], "Range Max": ["5"], "Loop": ["F101"]},
@@ -197,7 +200,10 @@ def test_cells_with_no_places_prefixes_escapes_and_pronunciations(emit):  # noqa
     [
         (lambda: compound_file("EncryptedPackage"), "this workbook is encrypted"),
         (lambda: with_part("sheet1.xml", b"<a>" + b" " * (80 << 20)), "unpacks to 80 MiB, which is over the limit"),
-        (lambda: with_part("sheet1.xml", "<a><row><c><v>1</v></c><b>"), "damaged or cut short (xl/worksheets/sheet1.xml"),
+        (
+            lambda: with_part("sheet1.xml", "<a><row><c><v>1</v></c><b>"),
+            "damaged or cut short (xl/worksheets/sheet1.xml",
+        ),
         (lambda: with_part("sheet1.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a><v>&b;</v></a>'), "DOCTYPE"),
         (lambda: with_part("sheet1.xml", '<a><c r="B7" t="s"><v>9</v></c></a>'), "cell B7: its text is missing"),
         (lambda: with_part("_rels/.rels", "<a/>"), "a zip archive that holds no sheets"),
@@ -220,7 +226,9 @@ def test_an_export_is_text_that_others_open_and_that_imports_back(plant, bus, tm
     assert (page.freeze_panes, page.auto_filter.ref) == ("A2", "A1:G10")
     assert {cell.data_type for row in page for cell in row if cell.value is not None} == {"s"}
     assert page.column_dimensions["C"].width > len("CategorySourceID") > page.column_dimensions["F"].width
-    shown = list(csv.reader(io.StringIO(converted(tmp_path, content, "csv:Text - txt - csv (StarCalc):44,34,76").decode())))
+    shown = list(
+        csv.reader(io.StringIO(converted(tmp_path, content, "csv:Text - txt - csv (StarCalc):44,34,76").decode()))
+    )
     assert [row[6] for row in shown[1:]] == [f"'{text}'" if text != text.strip() else text for text in TEXTS]
     plant.empty()
     load(plant, content)
