@@ -6,7 +6,14 @@
 #include "base/text.h"
 #include "table/sections.h"
 
-enum { SAMPLE_ROWS = 5000, SAMPLE_BYTES = 20 << 20, EXAMPLES = 3, MOST_PAIRED = 12, MOST_FALLBACKS = 3 };
+enum {
+    SAMPLE_ROWS = 5000,
+    SAMPLE_BYTES = 20 << 20,
+    EXAMPLES = 3,
+    SCORE_OF_UNIQUE = 300,
+    MOST_PAIRED = 12,
+    MOST_FALLBACKS = 3
+};
 
 static const struct {
     const char *word;
@@ -79,7 +86,7 @@ static ColumnProfile profile_column(Arena *arena, const TableProfile *profile, s
     found.filled = values.count;
     found.distinct = count_distinct(&values);
     if (found.name && found.filled)
-        found.score = (int)(300 * found.distinct / profile->row_count) +
+        found.score = (int)(SCORE_OF_UNIQUE * found.distinct / profile->row_count) +
                       (int)(looks / (int64_t)found.filled) + score_of_name(found.name) +
                       (found.distinct == profile->row_count ? 10 : 0);
     for (size_t i = 0; found.name && i < names->width; i++)
@@ -155,4 +162,11 @@ const char *profile_likeliest_key(Arena *arena, const TableProfile *profile) {
             score_of_name(columns[i].name) >= 0 && count_pairs(profile, i, best) == columns[best].filled)
             return arena_printf(arena, "{%s}/{%s}", columns[i].name, columns[best].name);
     return with_fallbacks(arena, profile, best);
+}
+
+bool profile_has_several_keys(const TableProfile *profile) {
+    size_t count = 0;
+    for (size_t i = 0; i < profile->header.row.width; i++)
+        count += profile->columns[i].score > SCORE_OF_UNIQUE;
+    return count > 1 && count * 2 > profile->header.row.width;
 }

@@ -24,3 +24,6 @@ bool profile_take(Arena *arena, const Table *table, TableProfile *profile, Error
 
 /* The column, or else the template of two, that best tells its rows apart. */
 const char *profile_likeliest_key(Arena *arena, const TableProfile *profile);
+
+/* Whether most of its columns could be keys. */
+bool profile_has_several_keys(const TableProfile *profile);

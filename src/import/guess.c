@@ -83,15 +83,13 @@ static bool has_key(Guesser *guesser) {
 
 /* A Logix export has comments among its tags, and the same tag in several programs. */
 static void guess_key(Guesser *guesser) {
-    const TableRow *names = &guesser->guess->profile.header.row;
     TextList others = {0};
     for (size_t i = 0; i < guesser->settings.maps.count; i++)
         if (!map_is_of_key(guesser->settings.maps.items[i]))
             text_list_add(guesser->arena, &others, guesser->settings.maps.items[i]);
     guesser->guess->replaces_key = others.count < guesser->settings.maps.count;
     guesser->settings.maps = others;
-    bool is_logix = names->width > 2 && text_equal(names->cells[0], "TYPE") &&
-                    text_equal(names->cells[1], "SCOPE") && text_equal(names->cells[2], "NAME");
+    bool is_logix = header_is_logix(&guesser->guess->profile.header);
     add_map(guesser, "IDInSource",
             is_logix ? "{SCOPE}/{NAME}" : profile_likeliest_key(guesser->arena, &guesser->guess->profile));
     for (int i = 0; is_logix && i < 2; i++)
@@ -189,6 +187,7 @@ bool guess_flags(Arena *arena, const Table *table, const MappingSettings *given,
     guess_home(&guesser);
     if (given->is_cross_reference || has_key(&guesser))
         return try_guess(&guesser, error);
+    guess->may_be_cross_reference = profile_has_several_keys(&guess->profile);
     guess_key(&guesser);
     return guess_fields(&guesser, error) && try_guess(&guesser, error);
 }

@@ -8,7 +8,8 @@ typedef struct {
     TableProfile profile;
     TextList flags;    /* as arguments, unquoted */
     bool replaces_key; /* the given --map of the identifiers names no column */
-    int64_t flawed;    /* about how many rows would be refused even so */
+    bool may_be_cross_reference;
+    int64_t flawed; /* about how many rows would be refused even so */
 } Guess;
 
 /* The guess is tried on the whole table, with no registry. Fails if there is none that would load it. */

@@ -53,6 +53,12 @@ char header_mark_of(const TableRow *row) {
     return (char)(is_enclosed ? first[0] : '\0');
 }
 
+bool header_is_logix(const TableHeader *header) {
+    const char **names = header->row.cells;
+    return header->row.width > 2 && text_equal(names[0], "TYPE") && text_equal(names[1], "SCOPE") &&
+           text_equal(names[2], "NAME");
+}
+
 void header_tidy(Arena *arena, TableRow *row) {
     char mark = header_mark_of(row);
     row->width = row_filled_width(row);

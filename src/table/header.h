@@ -26,6 +26,7 @@ void header_tidy(Arena *arena, TableRow *row);
 
 /* A line of dashes, as a printed list has above and below its header. */
 bool row_is_rule(const TableRow *row);
+bool header_is_logix(const TableHeader *header);
 bool row_names_column(const TableRow *row, const char *column);
 
 /* "comma", "tab" and so on, and back: a name or the character itself. 0 if it is neither. */

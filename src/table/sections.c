@@ -140,6 +140,16 @@ static void move_cells(const SectionReader *reader, Arena *arena, TableRow *row)
     }
 }
 
+/* Vendors' programs end a row at its last value. In any other file a short row has lost something. */
+static void pad_if_usual(const TableHeader *header, Arena *arena, TableRow *row) {
+    bool is_sap = !header->row.cells[0] && header->dialect.delimiter == '\t';
+    if (row->width >= header->row.width || !(header->mark || is_sap || header_is_logix(header)))
+        return;
+    row->cells = memcpy(ARENA_ARRAY(arena, const char *, header->row.width), row->cells,
+                        row->width * sizeof *row->cells);
+    row->width = header->row.width;
+}
+
 bool section_reader_next(SectionReader *reader, Arena *arena, TableRow *row, Error *error) {
     const TableHeader *header = reader->header;
     while (row_reader_next(&reader->rows, arena, row, error)) {
@@ -152,6 +162,7 @@ bool section_reader_next(SectionReader *reader, Arena *arena, TableRow *row, Err
             continue;
         if (header->has_sections)
             move_cells(reader, arena, row);
+        pad_if_usual(header, arena, row);
         return true;
     }
     return false;

@@ -7,7 +7,7 @@
 #include "table/workbook.h"
 #include "table/xlsx_cells.h"
 
-enum { MOST_PARTS = 10000 };
+enum { MOST_PARTS = 10000, MOST_BLANK_BYTES = 256 << 20 };
 
 typedef struct Relation {
     struct Relation *next;
@@ -21,6 +21,7 @@ typedef struct {
     Relation *relations;
     Buffer summaries;
     TextList sheet_parts;
+    int64_t blank_bytes; /* of the sheets that were read to their end and had no data */
     CellFormats formats;
     StringTable strings;
 } Workbook;
@@ -83,7 +84,12 @@ static bool measure_sheet(Workbook *book, const char *name, SheetSummary *summar
     for (const char *element; summary->size == 0 && (element = part_next(&part));)
         if (text_equal(element, "v") || text_equal(element, "is"))
             summary->size = part.size;
-    return part_close(&part, error) && opened;
+    book->blank_bytes += summary->size ? 0 : part.size;
+    return part_close(&part, error) && opened &&
+           (book->blank_bytes <= MOST_BLANK_BYTES ||
+            fail(error, ERROR_REFUSED,
+                 "%s: its empty sheets unpack to over the limit of 256 MiB; choose one with --sheet",
+                 book->sheet->path));
 }
 
 static bool refuse_other_archive(const Workbook *book, const char *main_part, Error *error) {

@@ -189,3 +189,11 @@ def test_watch(subscribed):
         ("updated", "b", cirid(1), cirid(2)),
     ]
     everything.await_log(f"CIRID: {cirid(1)} -> {cirid(2)}").await_log("category Equipment of Plant")
+
+
+def test_an_undo_has_events_of_its_own(subscribed):
+    made = subscribed.bus.accept(create(entry("a", "Undone"))).position
+    watching = subscribed.start("watch", "--source", "Undone", "--format", "json").await_log("watching")
+    subscribed.bus.accept(bods.undo(made))
+    row = json.loads(watching.await_log('"ProcessUndo"').log.splitlines()[-1])
+    assert (row["position"], row["action"], row["id"]) == (made + 1, "deleted", "a")

@@ -137,7 +137,8 @@ def test_an_audit_makes_no_table_that_a_subscriber_would_hear_of(site):
         """CREATE FUNCTION public.guard() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
                IF EXISTS (SELECT FROM pg_class WHERE relnamespace::regnamespace::text LIKE 'cirbus_audit%'
                           AND relkind = 'r' AND relpersistence = 'p') THEN RAISE 'a logged table'; END IF; END $$;
-           CREATE EVENT TRIGGER guard ON ddl_command_end WHEN TAG IN ('CREATE TABLE') EXECUTE FUNCTION public.guard()""",
+           CREATE EVENT TRIGGER guard ON ddl_command_end WHEN TAG IN ('CREATE TABLE')
+           EXECUTE FUNCTION public.guard()""",
         database=site.database,
     )
     assert "the audit passed" in site.cirbus("audit").stderr

@@ -71,6 +71,10 @@ def test_a_ruled_list_of_several_pages_with_a_repeated_heading(load):
     assert "as in '#4'" in load(RULED, "Equipment", "--map", "Name=Text", status=1).stderr
 
 
+def test_sap_ends_a_row_at_its_last_value(load):
+    assert values_of(load("List\n\n\tEquipment\tRoom\tText\n\n\t501\t12\n", "Equipment")) == {"501": {"Room": ["12"]}}
+
+
 def test_a_row_that_only_starts_like_the_header_is_data(load):
     assert list(values_of(load("Field,Meaning\nField,The name\nSize,Its length\n", "Field"))) == ["Field", "Size"]
 
@@ -195,3 +199,8 @@ def test_the_command_that_is_guessed_loads_the_file(tmp_path, kind, typed):
     assert "EXAMPLES" in advice and first_id.split("/")[-1] in advice
     cirbus(*shlex.split(advice.splitlines()[-1])[1:], status=int(kind == "a bad row"), cwd=tmp_path)
     assert f"<IDInSource>{first_id}<" in next((tmp_path / "out").iterdir()).read_text()
+
+
+def test_a_file_that_may_be_a_cross_reference_is_called_that():
+    assert "--cross-reference" in cirbus("import", "-", stdin="ERP,DCS\n100471,P-101\n100472,P-102\n", status=1).stderr
+    assert "--cross-reference" not in cirbus("import", "-", stdin="Tag,Text\nP-1,A pump\nK-2,A fan\n", status=1).stderr

@@ -86,6 +86,9 @@ bool import_advise(Invocation *invocation, const Table *table, const MappingSett
              guess.flawed);
         text_list_add(arena, &guess.flags, "--partial");
     }
+    if (guess.may_be_cross_reference)
+        tell("if each column is another system's name for the row's thing, give --cross-reference, with no "
+             "--source or --map");
     tell("our best guess; change what is wrong in it, such as the names of the registry and the source:");
     tell("%s", whole_command(arena, invocation->arguments, &guess));
     return false;
