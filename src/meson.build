@@ -183,6 +183,7 @@ sources = files(
   'table/heading.c',
   'table/sections.c',
   'table/sheet.c',
+  'table/stacked_header.c',
   'table/string_table.c',
   'table/table.c',
   'table/table_writer.c',

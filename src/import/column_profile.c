@@ -155,13 +155,13 @@ const char *profile_likeliest_key(Arena *arena, const TableProfile *profile) {
     const ColumnProfile *columns = profile->columns;
     size_t width = profile->header.row.width, best = width - 1;
     for (size_t i = width - 1; i-- > 0;)
-        best = columns[i].name && columns[i].score >= columns[best].score ? i : best;
+        best = columns[i].name && (!columns[best].name || columns[i].score >= columns[best].score) ? i : best;
     bool repeats = columns[best].distinct * 20 < columns[best].filled * 19;
-    for (size_t i = 0; repeats && i < width && i < MOST_PAIRED; i++)
+    for (size_t i = 0; repeats && columns[best].name && i < width && i < MOST_PAIRED; i++)
         if (i != best && columns[i].name && columns[i].score < columns[best].score &&
             score_of_name(columns[i].name) >= 0 && count_pairs(profile, i, best) == columns[best].filled)
             return arena_printf(arena, "{%s}/{%s}", columns[i].name, columns[best].name);
-    return with_fallbacks(arena, profile, best);
+    return columns[best].name ? with_fallbacks(arena, profile, best) : "#1";
 }
 
 bool profile_has_several_keys(const TableProfile *profile) {

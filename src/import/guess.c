@@ -73,6 +73,14 @@ static void guess_home(Guesser *guesser) {
         add_map(guesser, arena_printf(guesser->arena, "property:%s", source->name), source->name);
 }
 
+static void ignore_unnamed(Guesser *guesser) {
+    const TableProfile *profile = &guesser->guess->profile;
+    for (size_t i = 0; i < profile->header.row.width; i++)
+        if (!profile->columns[i].name && profile->columns[i].filled)
+            add_listed(guesser, &guesser->settings.ignored, "--ignore",
+                       arena_printf(guesser->arena, "#%zu", i + 1));
+}
+
 static bool has_key(Guesser *guesser) {
     Mapping mapping;
     mapping_open(&mapping, guesser->table, &guesser->settings, &(Error){0});
@@ -180,11 +188,13 @@ bool guess_flags(Arena *arena, const Table *table, const MappingSettings *given,
     *guess = (Guess){0};
     guesser.settings.maps = list_copy(arena, &given->maps);
     guesser.settings.rows = list_copy(arena, &given->rows);
+    guesser.settings.ignored = list_copy(arena, &given->ignored);
     if (!profile_take(arena, table, &guess->profile, error))
         return false;
     if (table->sheet.rivals.count > 0)
         add_flag(&guesser, "--sheet", table->sheet.name);
     guess_home(&guesser);
+    ignore_unnamed(&guesser);
     if (given->is_cross_reference || has_key(&guesser))
         return try_guess(&guesser, error);
     guess->may_be_cross_reference = profile_has_several_keys(&guess->profile);

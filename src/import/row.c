@@ -41,9 +41,8 @@ static void check_cell(Reading *reading, const char *cell, const char *heading) 
     bool is_passed_over = column < mapping->header.row.width ? mapping->is_passed_over[column]
                                                              : mapping->settings.only.count > 0;
     if (!heading && !is_read && !is_passed_over)
-        refuse(reading,
-               "column %zu has a value but no name; name it in the header, or choose the others with --only",
-               column + 1);
+        refuse(reading, "column %zu has a value but no name; name it in the header, or give --ignore '#%zu'",
+               column + 1, column + 1);
     else if (is_read && !text_is_xml(cell))
         refuse(reading, "\"%s\" has a control character, which a BOD cannot carry; remove it",
                text_or(heading, ""));

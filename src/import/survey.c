@@ -41,7 +41,7 @@ static bool note_key(Sorter *named, Arena *arena, const Identifier *key, int64_t
 
 bool survey_note(Sorter *named, const FileCheck *check, Arena *arena, const ImportRow *row, Error *error) {
     long number = 0;
-    if (!check->reporter->connect)
+    if (!check->reporter->connect || !row->keys)
         return true;
     for (const Identifier *key = row->entry ? row->partners : row->keys; key; key = key->next)
         if (!note_key(named, arena, key, row->raw.line, number++, error))

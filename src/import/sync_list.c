@@ -70,8 +70,10 @@ static bool add_likenesses(SyncList *list, Arena *arena, const Mapping *mapping,
 
 bool sync_list_add(SyncList *list, const Mapping *mapping, const Entry *before, const Entry *after,
                    Error *error) {
-    Arena arena = {0};
     const Entry *entry = after ? after : before;
+    if (!entry)
+        return true;
+    Arena arena = {0};
     Listed kind = !before                                                ? LISTED_NEW
                   : !after                                               ? LISTED_GONE
                   : entry_is_retired(before) && !entry_is_retired(after) ? LISTED_RETURNED

@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "table/stacked_header.h"
 
 enum { SAMPLE_ROWS = 200, MOST_TITLE_ROWS = 50, SHORTEST_RULE = 5 };
 
@@ -199,39 +200,35 @@ static bool explain_missing_header(Arena *arena, const TableHeader *found, int64
                 place, remedy);
 }
 
-/* A sheet's header has two rows if a name is merged down both. "Range" over "Min" and "Max" gives "Range Min"
- * and "Range Max". */
-static void join_second_row(Arena *arena, const TableRow *lower, TableHeader *found) {
-    const Buffer *merged = &found->table->sheet.merged;
-    const CellRange *ranges = (void *)merged->data;
-    bool is_second = false;
-    for (size_t i = 0; i < merged->length / sizeof *ranges; i++)
-        is_second |= ranges[i].top == found->row.line && ranges[i].bottom == lower->line &&
-                     ranges[i].left < lower->width && lower->cells[ranges[i].left];
-    if (!is_second)
-        return;
-    const char *above = NULL, **names = found->row.cells;
-    for (size_t i = 0; i < lower->width; i++) {
-        const char *below = lower->cells[i];
-        above = names[i] ? (text_equal(names[i], below) ? NULL : names[i]) : above;
-        names[i] = above && below ? arena_printf(arena, "%s %s", above, below) : text_or(below, names[i]);
-    }
-    found->last_line = lower->line;
-}
-
+/* With no name to go by, the second of a header's two rows is the one that the data fit under. */
 static void adopt(Arena *arena, const Sample *sample, const TableRow *row, CsvDialect dialect,
                   TableHeader *found) {
+    const Sheet *sheet = &found->table->sheet;
+    row -= !found->key_column && row > sample->rows && is_stacked(sheet, row - 1, row);
     const TableRow *next = row + 1 < sample->rows + sample->count ? row + 1 : NULL;
     bool is_ruled = dialect.delimiter == '|' && !row->cells[0] && next && row_is_rule(next);
+    bool has_two_rows = next && is_stacked(sheet, row, next);
     found->dialect = (CsvDialect){dialect.delimiter, dialect.has_no_quotes || is_ruled};
-    found->row = *row;
-    found->last_line = row->line;
+    found->row = has_two_rows ? stacked_names(arena, row, next) : *row;
+    found->last_line = has_two_rows ? next->line : row->line;
     found->mark = (char)(name_count(row) > 1 ? header_mark_of(row) : '\0');
-    if (next && found->table->is_workbook)
-        join_second_row(arena, next, found);
     if (found->mark == ':' && found->key_column && found->key_column[0] == ':')
         found->row.cells[0] = found->key_column;
     header_tidy(arena, &found->row);
+    found->row.width = found->table->is_workbook ? row->width : found->row.width;
+}
+
+static bool names_key_in_two_rows(Arena *arena, const Sample *sample, const TableHeader *found,
+                                  const TableRow **header) {
+    for (size_t i = 0; found->key_column && i + 1 < sample->count && i < MOST_TITLE_ROWS; i++) {
+        const TableRow *row = *header = &sample->rows[i];
+        TableRow names = is_stacked(&found->table->sheet, row, row + 1) ? stacked_names(arena, row, row + 1)
+                                                                        : (TableRow){0};
+        if (row_names_column(&names, found->key_column))
+            return true;
+    }
+    *header = NULL;
+    return false;
 }
 
 bool header_find(Arena *arena, const Table *table, const char *key_column, TableHeader *found, Error *error) {
@@ -247,6 +244,8 @@ bool header_find(Arena *arena, const Table *table, const char *key_column, Table
                               given.has_no_quotes};
         take_sample(arena, table, dialect, first_line, sample);
         const TableRow *header = likeliest_header(sample, key_column, line != 0, &score);
+        if (!header && names_key_in_two_rows(arena, sample, found, &header))
+            score = 1;
         if (header && score > best) {
             adopt(arena, sample, header, dialect, found);
             best = score;

@@ -7,7 +7,7 @@ typedef struct {
     const Table *table;
     const char *key_column; /* or NULL */
     CsvDialect dialect;
-    TableRow row;       /* less the blank names at its end */
+    TableRow row;       /* in a text file, less the blank names at its end */
     int64_t last_line;  /* of a header in two rows, the second's */
     char mark;          /* what each header starts with, in InTouch's and iFIX's files; or 0 */
     bool has_sections;  /* then `row` has the columns of them all */

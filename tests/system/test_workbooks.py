@@ -168,6 +168,15 @@ def test_several_sheets_are_listed_with_a_command_for_the_largest(emit, tmp_path
     assert 'the sheets are "Tags", "Pumps"' in emit(saved(book), "--sheet", "Fans", status=1).stderr
 
 
+def test_the_guess_for_a_stacked_header_and_columns_with_no_name(emit, tmp_path):  # noqa: F811
+    book = book_of([None, "Area", "Instrument"], [None, None, "Tag", "Text"], [0, "N", "FT-1", "a b", None, "note"])
+    book.active.append([1, "N", "FT-2", "a b"])
+    book.active.merge_cells("B1:B2")
+    advice = emit(saved(book), status=1).stderr.splitlines()[-1]
+    assert "--ignore '#1' --ignore '#6' --map 'IDInSource=Instrument Tag'" in advice
+    assert "refused 0" in cirbus(*shlex.split(advice)[1:], cwd=tmp_path).stdout
+
+
 def with_part(name, content):
     original = zipfile.ZipFile(io.BytesIO(saved(book_of(["IDInSource"], ["a"]))))
     with zipfile.ZipFile(changed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:

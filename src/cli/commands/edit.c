@@ -9,7 +9,8 @@ typedef struct {
 } Flags;
 
 #define COMMON_FLAGS                                                                                         \
-    WITHIN_FLAGS(Flags, edit.within), WRITING_FLAGS(Flags, edit.options), FORMAT_FLAG(Flags, format)
+    WITHIN_FLAGS(offsetof(Flags, edit.within)), WRITING_FLAGS(offsetof(Flags, edit.options)),                \
+        FORMAT_FLAG(Flags, format)
 
 static const Option link_flags[] = {
     {"merge", NULL, OPTION_FLAG, offsetof(Flags, edit.merge),

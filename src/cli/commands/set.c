@@ -13,8 +13,8 @@ typedef struct {
 static const Option flags[] = {
     {"create", NULL, OPTION_FLAG, offsetof(Flags, set.may_create),
      "make the entry if it is not registered, in the category that holds its source's others", NULL, 0},
-    WITHIN_FLAGS(Flags, set.within),
-    WRITING_FLAGS(Flags, set.options),
+    WITHIN_FLAGS(offsetof(Flags, set.within)),
+    WRITING_FLAGS(offsetof(Flags, set.options)),
     FORMAT_FLAG(Flags, format),
     {0},
 };

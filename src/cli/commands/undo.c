@@ -15,7 +15,7 @@ typedef struct {
 static const Option flags[] = {
     {"partial", NULL, OPTION_FLAG, offsetof(Flags, options.partial),
      "leave what others have changed since, and undo the rest", NULL, 0},
-    WRITING_FLAGS(Flags, options),
+    WRITING_FLAGS(offsetof(Flags, options)),
     FORMAT_FLAG(Flags, format),
     {0},
 };
