@@ -208,8 +208,9 @@ libraries = [
   dependency('inih'),
   dependency('libmicrohttpd'),
   dependency('libzip'),
-  dependency('freexl'),
-  dependency('xlsxwriter'),
+  # Not by pkg-config, which on Debian 13 puts minizip's zip.h in front of libzip's.
+  compiler.find_library('freexl', has_headers: 'freexl.h'),
+  compiler.find_library('xlsxwriter', has_headers: 'xlsxwriter.h'),
   dependency('uchardet'),
   compiler.find_library('csv', has_headers: 'csv.h'),
   dependency('threads'),

@@ -21,6 +21,9 @@ static bool parse_edit(Arena *arena, const char *typed, EntryEdit *edit, Error *
     char *value = arena_text(arena, typed), *name = strsep(&value, "=");
     if (!value || text_collapse(name) == 0)
         return fail(error, ERROR_USAGE, "expected NAME=VALUE, as in Name=\"Feed pump\", found \"%s\"", typed);
+    if (!text_is_xml(typed))
+        return fail(error, ERROR_USAGE,
+                    "%s has a control character, or is not UTF-8, and a BOD cannot carry that", name);
     *edit = (EntryEdit){.heading = heading_parse(arena, name),
                         .value = value[0] ? value : NULL,
                         .is_whole = !strstr(name, "::")};

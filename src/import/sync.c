@@ -97,7 +97,8 @@ static bool prepare(Sync *sync, Client *client, const Request *pattern, Error *e
     if (sync->has_unread_row)
         check_warn(check, 0, WHOLE_ROW,
                    "a row could not be read, so what is missing from the file is left as it is");
-    if (!system_find(check, client, &check->scope, &(Located *){0}, error) ||
+    bool is_surveyed = check->mapping->links && !check->may_merge;
+    if (!(is_surveyed || system_find(check, client, &check->scope, &(Located *){0}, error)) ||
         !sync_plan(sync, client, pattern, error))
         return false;
     for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)

@@ -47,6 +47,7 @@ def test_an_empty_value_clears(plant, pump):
     "arguments, status, told",
     [
         (["ERP:a", "Name"], 2, "expected NAME=VALUE"),
+        (["ERP:a", "Name=\x1b[0m"], 2, "Name has a control character"),
         (["ERP:a", "IDInSource=z"], 2, "property:IDInSource"),
         (["ERP:a", f"CIRID={cirid(2)}"], 2, "cirbus link"),
         (["ERP:a", "Inactive=perhaps"], 2, "true or false"),
