@@ -63,7 +63,7 @@ bool header_is_logix(const TableHeader *header) {
 void header_tidy(Arena *arena, TableRow *row) {
     char mark = header_mark_of(row);
     row->width = row_filled_width(row);
-    if (mark != '[' && mark != '!')
+    if ((mark != '[' && mark != '!') || row->width == 1)
         return;
     const char **last = &row->cells[row->width - 1];
     *last = strlen(*last) > 1 ? arena_copy(arena, *last, strlen(*last) - 1) : NULL;

@@ -71,6 +71,11 @@ def test_a_ruled_list_of_several_pages_with_a_repeated_heading(load):
     assert "as in '#4'" in load(RULED, "Equipment", "--map", "Name=Text", status=1).stderr
 
 
+def test_headings_in_brackets_are_not_taken_for_ifixs(load):
+    assert list(values_of(load("[Tag]\na\n", "[Tag]"))) == ["a"]
+    assert values_of(load("[Tag],[Unit]\n[a,b]\n", "[Tag]")) == {"[a": {"[Unit]": ["b]"]}}
+
+
 def test_sap_ends_a_row_at_its_last_value(load):
     assert values_of(load("List\n\n\tEquipment\tRoom\tText\n\n\t501\t12\n", "Equipment")) == {"501": {"Room": ["12"]}}
 
