@@ -205,9 +205,10 @@ static void adopt(Arena *arena, const Sample *sample, const TableRow *row, CsvDi
                   TableHeader *found) {
     const Sheet *sheet = &found->table->sheet;
     row -= !found->key_column && row > sample->rows && is_stacked(sheet, row - 1, row);
-    const TableRow *next = row + 1 < sample->rows + sample->count ? row + 1 : NULL;
-    bool is_ruled = dialect.delimiter == '|' && !row->cells[0] && next && row_is_rule(next);
-    bool has_two_rows = next && is_stacked(sheet, row, next);
+    const TableRow *next = row + 1;
+    bool has_next = next < sample->rows + sample->count;
+    bool is_ruled = dialect.delimiter == '|' && !row->cells[0] && has_next && row_is_rule(next);
+    bool has_two_rows = has_next && is_stacked(sheet, row, next);
     found->dialect = (CsvDialect){dialect.delimiter, dialect.has_no_quotes || is_ruled};
     found->row = has_two_rows ? stacked_names(arena, row, next) : *row;
     found->last_line = has_two_rows ? next->line : row->line;
