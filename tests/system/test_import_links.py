@@ -108,6 +108,6 @@ def test_an_identifier_is_found_as_its_file_spelt_it(plant):
 @pytest.mark.parametrize("subcommand", ["get", "export", "history --since 1"])
 def test_a_reader_that_leaves_early_is_no_error(plant, subcommand):
     load(plant, sheet(4500), *ERP)
-    command = ["bash", "-o", "pipefail", "-c", f"{CIRBUS} {subcommand} | head -1"]
+    command = ["bash", "-o", "pipefail", "-c", f'"$0" {subcommand} | head -1', CIRBUS]
     done = subprocess.run(command, capture_output=True, env=environment_with(plant.env))
     assert (done.returncode, done.stderr, done.stdout.count(b"\n")) == (0, b"", 1)

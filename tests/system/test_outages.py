@@ -156,11 +156,12 @@ def test_a_deleted_queue_is_declared_again(site, queue):
 def test_a_broker_that_is_killed_just_after_a_snapshot_of_the_queue(site):
     """RabbitMQ 3.10 starts by delivering messages that the snapshot let go, and the queue's process crashes once."""
     servers, sent = site.servers, names("e", 2600)
-    with servers.snapshotting_often():
-        site.serve().stop()
-        publish_entries(site, sent[:100])
-        servers.evaluate("ra_log_wal:force_roll_over(ra_log_wal)")  # these go to a file that a snapshot can replace
-        publish_entries(site, sent[100:])
+    if '"3.' not in servers.evaluate("rabbit_misc:version()"):
+        pytest.skip("this way of bringing a snapshot about works only on RabbitMQ 3")
+    site.serve().stop()
+    publish_entries(site, sent[:100])
+    servers.evaluate("ra_log_wal:force_roll_over(ra_log_wal)")  # these go to a file that a snapshot can replace
+    publish_entries(site, sent[100:])
     earlier = servers.queue_snapshots()
     with traps.gate(site, "e2500"), servers.forgetting_queue_progress():
         site.serve()

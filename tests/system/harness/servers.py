@@ -105,15 +105,6 @@ class Servers:
         finally:
             self.evaluate(statement.format(128 << 20))
 
-    @contextlib.contextmanager
-    def snapshotting_often(self):
-        """RabbitMQ 4 would wait for a second and 4,096 messages."""
-        self.evaluate("persistent_term:put(quorum_queue_checkpoint_config, {1, 256, 512})")
-        try:
-            yield
-        finally:
-            self.evaluate("persistent_term:erase(quorum_queue_checkpoint_config)")
-
     def queue_snapshots(self):
         return set(self.directory.glob("rabbitmq/data/*/quorum/*/*/snapshots/*/snapshot.dat"))
 
