@@ -32,6 +32,7 @@ CREATE TYPE command AS (
     new_cirid      uuid,
     existing_only  boolean,
     supplies_cirids boolean,
+    may_be_all_new boolean, -- if its entries are new and its categories are not, there is nothing else to judge or do
     unchanged_since bigint,
     undone         text,    -- the rest is for Undo: its positions, as an int8multirange
     lists_changes  boolean,

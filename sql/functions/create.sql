@@ -80,25 +80,20 @@ BEGIN
     RETURN applied(faults, refused, created, updated, cardinality(entries) - refused - created - updated);
 END $$;
 
--- The usual request has only new entries, for categories that exist, and one statement is enough for that.
+-- The usual request has only new entries, for categories that exist. So it is tried as that, and the primary key says
+-- if it is not.
 CREATE FUNCTION create_registry(pos bigint, command command, registries incoming_registry[],
                                 categories incoming_category[], entries incoming_entry[]) RETURNS effect
 LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
 BEGIN
-    IF command.on_duplicate IN ('fault', 'skip') AND NOT command.existing_only AND all_containers_found(registries, keys) THEN
-        INSERT INTO entry
-        SELECT pos, keys[i.category], coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner, i.name,
-               i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
-        FROM unnest(entries) i
-        WHERE NOT EXISTS (SELECT FROM unnest(entries) j
-                          WHERE j.first <> j.n OR j.repeated_properties IS NOT NULL
-                             OR (SELECT true FROM entry e
-                                 WHERE e.category_key = keys[j.category] AND e.id = j.id AND e.source = j.source));
-        IF FOUND THEN
-            RETURN applied(created => cardinality(entries));
-        END IF;
+    IF command.may_be_all_new AND all_containers_found(registries, keys) THEN
+        BEGIN
+            RETURN applied(created => insert_entries(pos, keys, entries, NULL, NULL));
+        EXCEPTION WHEN unique_violation THEN
+            NULL;
+        END;
     END IF;
     RETURN judge_and_create(pos, command, registries, categories, keys, entries);
 END $$;

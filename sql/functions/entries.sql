@@ -20,7 +20,7 @@ LANGUAGE sql IMMUTABLE AS $$
                e.properties, e.attributes)::entry
 $$;
 
--- Inserts the rows that `wanted` marks. If `cirids` is given, it has each key's CIRID, by the key's first row.
+-- Inserts the rows that `wanted` marks, or all. If `cirids` is given, it has each key's CIRID, by the key's first row.
 CREATE FUNCTION insert_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
                                cirids uuid[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
@@ -31,7 +31,7 @@ BEGIN
     SELECT pos, keys[i.category], CASE WHEN cirids IS NULL THEN coalesce(i.cirid, i.spare_cirid) ELSE cirids[i.first] END,
            i.inactive, i.id, i.source,
            i.owner, i.name, i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
-    FROM unnest(entries) i WHERE wanted[i.n];
+    FROM (SELECT unnest(entries) AS i) listed, LATERAL (SELECT (listed.i).*) i WHERE wanted IS NULL OR wanted[i.n];
     GET DIAGNOSTICS inserted = ROW_COUNT;
     RETURN inserted;
 END $$;

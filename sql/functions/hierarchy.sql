@@ -31,6 +31,18 @@ BEGIN
     RETURN EXISTS (SELECT FROM entries_of_node(scope, node));
 END $$;
 
+-- The versions, of any registry and source, that name a node as their parent ('P') or their child ('C').
+CREATE FUNCTION versions_naming(node text, kind text) RETURNS SETOF entry_version
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM (SELECT * FROM entry_version v
+                   WHERE kind = 'P' AND v.properties @> '[{"id": "ParentEntityID"}]'
+                     AND node_gist(declared_parent(v.properties)) COLLATE "C" = node_gist(node) OFFSET 0) v
+    WHERE declared_parent(v.properties) = node OR kind || node = ANY (hierarchy_links(v.properties))
+    UNION ALL
+    (SELECT * FROM entry_version v
+     WHERE has_other_links(v.properties) AND hierarchy_links(v.properties) COLLATE "C" @> ARRAY[kind || node] OFFSET 0)
+$$;
+
 -- A link counts whichever end declares it. `own` is 'P' for parents and 'C' for children.
 CREATE FUNCTION linked_nodes(scope hierarchy_scope, node text, own text, OUT present text[], OUT missing text[])
 LANGUAGE plpgsql STABLE AS $$
@@ -41,9 +53,7 @@ BEGIN
           FROM entries_of_node(scope, node) e, unnest(hierarchy_links(e.properties)) link WHERE left(link, 1) = own
           UNION
           SELECT v.id, true
-          FROM (SELECT * FROM entry_version v
-                WHERE (v.properties @> '[{"id": "ParentEntityID"}]' OR v.properties @> '[{"id": "ChildEntityID"}]')
-                  AND hierarchy_links(v.properties) COLLATE "C" @> ARRAY[translate(own, 'PC', 'CP') || node] OFFSET 0) v
+          FROM versions_naming(node, translate(own, 'PC', 'CP')) v
           WHERE v.category_key = ANY (scope.keys) AND v.source = scope.source
             AND v.since <= scope.pos AND v.until > scope.pos
           ORDER BY 1) l;
@@ -64,43 +74,6 @@ CREATE FUNCTION new_parents(scope hierarchy_scope, nodes text[], seen text[]) RE
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(SELECT unnest(parents_of(scope, node)) FROM unnest(nodes) node EXCEPT SELECT unnest(seen));
-END $$;
-
--- A node with no parent. A cycle that hangs from no root would never be seen, so its first node counts as one.
-CREATE FUNCTION is_root(scope hierarchy_scope, node text) RETURNS boolean
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    level text[] := parents_of(scope, node);
-    seen text[] := level;
-BEGIN
-    WHILE level <> '{}' LOOP
-        IF node COLLATE "C" > ANY (level) OR EXISTS (SELECT FROM unnest(level) n WHERE parents_of(scope, n) = '{}') THEN
-            RETURN false;
-        END IF;
-        level := new_parents(scope, level, seen);
-        seen := seen || level;
-    END LOOP;
-    RETURN seen = '{}' OR node = ANY (seen);
-END $$;
-
--- The next few roots after an ID; none only at the end.
-CREATE FUNCTION next_roots(scope hierarchy_scope, after text) RETURNS text[]
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    nodes text[];
-    roots text[] := '{}';
-BEGIN
-    WHILE roots = '{}' LOOP
-        nodes := ARRAY(SELECT DISTINCT v.id FROM unnest(scope.keys) k, LATERAL (
-                           SELECT v.id FROM entry_version v
-                           WHERE v.category_key = k AND v.id > after AND v.source = scope.source
-                             AND v.since + 0 <= scope.pos AND v.until + 0 > scope.pos ORDER BY v.id LIMIT 100) v
-                       ORDER BY 1 LIMIT 100);
-        EXIT WHEN nodes = '{}';
-        roots := ARRAY(SELECT node FROM unnest(nodes) node WHERE is_root(scope, node));
-        after := nodes[cardinality(nodes)];
-    END LOOP;
-    RETURN roots;
 END $$;
 
 -- The steps from a node up to `top`, or if that is NULL to a root. NULL if there is no way.
@@ -172,7 +145,8 @@ DECLARE
     nodes text[] := CASE WHEN node_exists(scope, top) THEN ARRAY[top] ELSE '{}' END;
     depths integer[] := '{0}';
     height integer;
-    last_root text := coalesce(trail[1], '');
+    sifted_up_to text := coalesce(trail[1], '');
+    sifted_at_once integer := 100;
     was_given boolean := trail IS NOT NULL;
     pending text[] := '{}';
     closes_cycle boolean;
@@ -185,8 +159,7 @@ BEGIN
     height := cardinality(nodes);
     WHILE r.n <= page_size LOOP
         IF height = 0 AND pending = '{}' AND top IS NULL THEN
-            pending := next_roots(scope, last_root);
-            last_root := pending[cardinality(pending)];
+            SELECT * INTO sifted_up_to, sifted_at_once, pending FROM next_roots(scope, sifted_up_to, sifted_at_once);
             r.depth := -1;
         END IF;
         FOR i IN REVERSE cardinality(pending) .. 1 LOOP

@@ -146,3 +146,45 @@ BEGIN
     INSERT INTO journal_record VALUES (r.*);
     RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale)::receipt;
 END $$;
+
+-- The same for the usual command, which src/store/command.c tells apart: it creates one entry. If that is new, in a
+-- category that exists, and the message is no duplicate, one statement does all. Setting statements up is most of the
+-- time of so small a command.
+CREATE FUNCTION execute_creation(submission submission, command command, registries incoming_registry[],
+                                 categories incoming_category[], entries incoming_entry[]) RETURNS receipt
+LANGUAGE plpgsql AS $$
+DECLARE
+    home incoming_category := categories[1];
+    i incoming_entry := entries[1];
+    created_one CONSTANT json := '{"created":1,"updated":0,"unchanged":0,"deleted":0,"refused":0}';
+    receipt receipt;
+    stale text;
+BEGIN
+    IF pg_try_advisory_xact_lock(journal_lock()) THEN
+        IF i.cirid IS NOT NULL THEN
+            stale := stale_cirid(categories, entries);
+        END IF;
+        WITH head AS (
+            SELECT j.position + 1 AS position, greatest(clock_timestamp(), j.at) AS at, j.hash FROM journal_record j
+            ORDER BY j.position DESC LIMIT 1),
+        added AS (
+            INSERT INTO entry
+            SELECT head.position, c.key, coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner,
+                   i.name, i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
+            FROM head, category c WHERE c.path = category_path(home.registry, home.id, home.source) AND c.live
+             AND NOT EXISTS (SELECT FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied')
+            ON CONFLICT DO NOTHING RETURNING true)
+        INSERT INTO journal_record AS r
+        SELECT position, at, submission.seed, submission.queue, submission.amqp_user, submission.sender, submission.bod_id,
+               submission.bod, submission.rules, 'accepted', submission.digest,
+               record_hash(hash, ROW(position, at, submission.seed, submission.queue, submission.amqp_user, submission.sender,
+                                     submission.bod_id, submission.bod, submission.rules, 'accepted', submission.digest, NULL,
+                                     created_one, NULL, NULL)), created_one, submission.body
+        FROM added, head RETURNING false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale
+        INTO receipt;
+        IF FOUND THEN
+            RETURN receipt;
+        END IF;
+    END IF;
+    RETURN execute_command(submission, command, registries, categories, entries);
+END $$;

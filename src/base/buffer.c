@@ -6,35 +6,10 @@
 
 #include "base/memory.h"
 
-char *buffer_reserve(Buffer *buffer, size_t size) {
-    size_t needed = buffer->length + size + 1;
-    if (!buffer->data || needed > buffer->capacity) {
-        size_t doubled = buffer->capacity ? buffer->capacity * 2 : 256;
-        buffer->capacity = needed > doubled ? needed : doubled;
-        buffer->data = memory_resize(buffer->data, buffer->capacity);
-    }
-    return buffer->data + buffer->length;
-}
-
-void buffer_commit(Buffer *buffer, size_t size) {
-    buffer->length += size;
-    buffer->data[buffer->length] = '\0';
-}
-
-void buffer_append(Buffer *buffer, const void *bytes, size_t length) {
-    char *end = buffer_reserve(buffer, length);
-    if (length > 0)
-        memcpy(end, bytes, length);
-    buffer_commit(buffer, length);
-}
-
-void buffer_add(Buffer *buffer, const char *text) {
-    buffer_append(buffer, text, strlen(text));
-}
-
-void buffer_add_char(Buffer *buffer, char character) {
-    *buffer_reserve(buffer, 1) = character;
-    buffer_commit(buffer, 1);
+void buffer_grow(Buffer *buffer, size_t size) {
+    size_t needed = buffer->length + size + 1, doubled = buffer->capacity ? buffer->capacity * 2 : 256;
+    buffer->capacity = needed > doubled ? needed : doubled;
+    buffer->data = memory_resize(buffer->data, buffer->capacity);
 }
 
 void buffer_vprintf(Buffer *buffer, const char *format, va_list arguments) {

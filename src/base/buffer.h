@@ -3,6 +3,7 @@
 
 #include <stdarg.h>
 #include <stddef.h>
+#include <string.h>
 
 /* Bytes that someone else owns. They may hold NULs; `data` is NULL when there are none at all. */
 typedef struct {
@@ -16,13 +17,37 @@ typedef struct {
     size_t capacity;
 } Buffer;
 
-/* Makes room for `size` more bytes and returns where they go; buffer_commit then counts those written. */
-char *buffer_reserve(Buffer *buffer, size_t size) __attribute__((returns_nonnull));
-void buffer_commit(Buffer *buffer, size_t size);
+/* For buffer_reserve. These few are inline because every BOD passes through them thousands of times. */
+void buffer_grow(Buffer *buffer, size_t size);
 
-void buffer_append(Buffer *buffer, const void *bytes, size_t length);
-void buffer_add(Buffer *buffer, const char *text);
-void buffer_add_char(Buffer *buffer, char character);
+/* Makes room for `size` more bytes and returns where they go; buffer_commit then counts those written. */
+static inline __attribute__((returns_nonnull)) char *buffer_reserve(Buffer *buffer, size_t size) {
+    if (!buffer->data || buffer->length + size >= buffer->capacity)
+        buffer_grow(buffer, size);
+    return buffer->data + buffer->length;
+}
+
+static inline void buffer_commit(Buffer *buffer, size_t size) {
+    buffer->length += size;
+    buffer->data[buffer->length] = '\0';
+}
+
+static inline void buffer_append(Buffer *buffer, const void *bytes, size_t length) {
+    char *end = buffer_reserve(buffer, length);
+    if (length > 0)
+        memcpy(end, bytes, length);
+    buffer_commit(buffer, length);
+}
+
+static inline void buffer_add(Buffer *buffer, const char *text) {
+    buffer_append(buffer, text, strlen(text));
+}
+
+static inline void buffer_add_char(Buffer *buffer, char character) {
+    *buffer_reserve(buffer, 1) = character;
+    buffer_commit(buffer, 1);
+}
+
 void buffer_printf(Buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void buffer_vprintf(Buffer *buffer, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));

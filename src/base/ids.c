@@ -3,14 +3,19 @@
 #include <openssl/evp.h>
 #include <pthread.h>
 #include <string.h>
+#include <sys/random.h>
 #include <uuid/uuid.h>
 
 #include "base/memory.h"
 #include "base/text.h"
 
+/* libuuid makes half a dozen system calls for one, so it is only the fallback. */
 Uuid id_random(void) {
     Uuid id;
-    uuid_generate_random(id.bytes);
+    if (getrandom(id.bytes, sizeof id.bytes, 0) != sizeof id.bytes)
+        uuid_generate_random(id.bytes);
+    id.bytes[6] = (id.bytes[6] & 0x0F) | 0x40;
+    id.bytes[8] = (id.bytes[8] & 0x3F) | 0x80;
     return id;
 }
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <stdbool.h>
+#include "base/text.h"
 
 void text_list_add(Arena *arena, TextList *list, const char *text) {
     bool is_full = (list->count & (list->count - 1)) == 0; /* room doubles at each power of two */
@@ -18,6 +18,10 @@ void text_list_add(Arena *arena, TextList *list, const char *text) {
 
 static int compare_texts(const void *a, const void *b) {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+bool text_list_holds(const TextList *list, const char *text) {
+    return list->count > 0 && text_listed(list->items, text);
 }
 
 void text_list_sort(TextList *list) {

@@ -1,6 +1,8 @@
 /* text_list.h: texts in an arena, in the order they were added. A zeroed TextList is empty. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "base/arena.h"
 
 typedef struct {
@@ -10,6 +12,8 @@ typedef struct {
 
 /* The text is not copied. */
 void text_list_add(Arena *arena, TextList *list, const char *text);
+
+bool text_list_holds(const TextList *list, const char *text);
 
 /* In byte order. */
 void text_list_sort(TextList *list);

@@ -91,5 +91,5 @@ extern const Binding bare_fault[], registry_fault[], category_fault[], entry_fau
 
 /* extensions.c; the nouns of our own BODs. */
 extern const Binding history_query[], history_found[], entry_query[], entries_found[], hierarchy_query[],
-    hierarchy_found[], notification_bindings[], update_links[], link_conflict_fault[], change_bindings[],
-    undo_bindings[], changed_since_fault[];
+    hierarchy_found[], counts_query[], counts_found[], notification_bindings[], update_links[],
+    link_conflict_fault[], change_bindings[], undo_bindings[], changed_since_fault[];

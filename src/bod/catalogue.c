@@ -151,6 +151,8 @@ const BodType bod_catalogue[] = {
      EXTENSION(GET, "EntryQuery", request, entry_query)},
     {"GetHierarchy", IN_CIRBUS, VERB_GET, SERVICE_GET_HIERARCHY, "ShowHierarchy",
      EXTENSION(GET, "HierarchyQuery", request.hierarchy, hierarchy_query)},
+    {"GetCounts", IN_CIRBUS, VERB_GET, SERVICE_GET_COUNTS, "ShowCounts",
+     EXTENSION(GET, "CountQuery", request, counts_query)},
     {"GetHistory", IN_CIRBUS, VERB_GET, SERVICE_GET_HISTORY, "ShowHistory",
      EXTENSION(GET, "HistoryQuery", request.history, history_query)},
 
@@ -166,6 +168,8 @@ const BodType bod_catalogue[] = {
      EXTENSION(REPLY("Show"), "Entries", reply.found, entries_found)},
     {"ShowHierarchy", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
      EXTENSION(REPLY("Show"), "Hierarchy", reply.found, hierarchy_found)},
+    {"ShowCounts", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
+     EXTENSION(REPLY("Show"), "Counts", reply.found, counts_found)},
     {"NotifyRegistry", IN_CIRBUS, VERB_REPLY, SERVICE_NONE, NULL,
      EXTENSION(REQUIRED_GROUP(IN_OAGIS, "Notify", 0, plain_verb), "Notification", reply.notification,
                notification_bindings)},

@@ -56,6 +56,10 @@ void check_entry_query(Arena *arena, const Bod *bod, const void *object, Problem
     if (query->aggregates && (query->sort_keys || query->selected || query->offset.text || query->count.text))
         REFUSE("EntryQuery: with an Aggregate no entries come back, so Select, Sort, offset and count do not "
                "apply");
+    if (query->search.text &&
+        (query->aggregates || query->sort_keys || text_equal(query->equivalents.text, "true")))
+        REFUSE("EntryQuery: a search gives the best entries first, so Sort, Aggregate and equivalents do not "
+               "apply");
     if (query->selected && query->properties.text)
         REFUSE("EntryQuery: give either Select or the attribute properties");
     if (bod->request.targets && !text_equal(query->equivalents.text, "true"))

@@ -116,6 +116,7 @@ const Binding entry_query[] = {
     ATTRIBUTE("count", Request, entry_query.count, TYPE_TOKEN),
     ATTRIBUTE("equivalents", Request, entry_query.equivalents, TYPE_BOOLEAN),
     ATTRIBUTE("properties", Request, entry_query.properties, TYPE_TOKEN),
+    ATTRIBUTE("search", Request, entry_query.search, TYPE_OPTIONAL_IDENTIFIER),
     GROUP(IN_CIRBUS, "Where", offsetof(Request, entry_query), where),
     VALUES(IN_CIRBUS, "TargetSourceID", Request, targets, TYPE_KEY_PATTERN),
     VALUES(IN_CIRBUS, "Select", Request, entry_query.selected, TYPE_IDENTIFIER),
@@ -156,6 +157,18 @@ static const Binding node[] = {
 };
 
 const Binding hierarchy_found[] = {GROUPS(IN_CIRBUS, "Node", Found, nodes, Node, node), {0}};
+
+const Binding counts_query[] = {ATTRIBUTE("registry", Request, counted_registry, TYPE_IDENTIFIER), {0}};
+
+static const Binding source_tally[5] = {
+    ATTRIBUTE("source", SourceTally, source, TYPE_TOKEN),
+    ATTRIBUTE("entries", SourceTally, entries, TYPE_TOKEN),
+    ATTRIBUTE("linked", SourceTally, linked, TYPE_TOKEN),
+    GROUPS(IN_CIRBUS, "Partner", SourceTally, partners, SourceTally, source_tally),
+    {0},
+};
+
+const Binding counts_found[] = {GROUPS(IN_CIRBUS, "Source", Found, sources, SourceTally, source_tally), {0}};
 
 static const Binding member[] = {
     ATTRIBUTE("registry", Identifier, registry, TYPE_IDENTIFIER),

@@ -372,6 +372,11 @@ Bod *bod_read_journalled(Arena *arena, Bytes message) {
     return read_message(arena, arena, message, true);
 }
 
+const Header *bod_read_header(Arena *arena, Bytes message) {
+    enum { USUAL_HEADER_BYTES = 4096 };
+    return &bod_read(arena, text_cut(message, USUAL_HEADER_BYTES))->header;
+}
+
 /* A ConfirmBOD stands in for a reply that has no element for its faults. */
 static bool take_errors_as_faults(Arena *arena, Reply *reply) {
     Fault **tail = &reply->faults;

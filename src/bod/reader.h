@@ -19,3 +19,6 @@ Bod *bod_read_journalled(Arena *arena, Bytes message);
 /* For a client. A reply that cannot be read, or a ConfirmBOD with an error that is no fault, is a failure. A
  * fault that came as such an error has only its kind and its description. */
 const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error);
+
+/* Reads only the start of a message. If its header is very long, most of that is missing. */
+const Header *bod_read_header(Arena *arena, Bytes message);

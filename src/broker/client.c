@@ -119,6 +119,14 @@ Message *client_receive(Client *client, uint64_t *ticket, Error *error) {
     return reply;
 }
 
+Message *client_await(Client *client, uint64_t ticket, Error *error) {
+    uint64_t answered;
+    Message *reply;
+    while ((reply = client_receive(client, &answered, error)) && answered != ticket)
+        message_free(reply);
+    return reply;
+}
+
 bool client_await_confirm(Client *client, Error *error) {
     int64_t deadline = clock_millis() + client->timeout_ms;
     while (broker_confirmed(client->broker) < broker_sequence(client->broker)) {

@@ -25,5 +25,8 @@ bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket,
 /* The next reply, which the caller frees; NULL if none comes in time, with an error that says why. */
 Message *client_receive(Client *client, uint64_t *ticket, Error *error);
 
+/* The same for one ticket. Replies to others that come before it are dropped. */
+Message *client_await(Client *client, uint64_t ticket, Error *error);
+
 /* Waits until the broker has taken the last request. Replies that come meanwhile are dropped. */
 bool client_await_confirm(Client *client, Error *error);

@@ -56,6 +56,8 @@ const Option settings_table[] = {
      "15MiB", FOR_SERVE},
     {"query-timeout", "TIME", OPTION_DURATION, AT(query_timeout), "refuse queries that run longer", "30s",
      FOR_SERVE},
+    {"query-sessions", "N", OPTION_COUNT, AT(query_sessions),
+     "the most database sessions for cir.queries; one is kept for look-ups by key", "6", FOR_SERVE},
     {"listen", "HOST:PORT", OPTION_TEXT, AT(listen), "serve /healthz, /readyz and /metrics over HTTP here",
      NULL, FOR_SERVE},
     {"log-level", "debug|info|warning|error", OPTION_CHOICE, AT(log_level),

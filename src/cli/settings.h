@@ -27,7 +27,7 @@ typedef struct {
     TextList queues;
     const char *policy;
     int new_registries, new_categories, duplicates, events;
-    int64_t max_request_size, max_reply_size, query_timeout;
+    int64_t max_request_size, max_reply_size, query_timeout, query_sessions;
     const char *listen;
     int log_level, log_format;
 } Settings;

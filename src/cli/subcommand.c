@@ -7,7 +7,7 @@
 // clang-format off
 #define SUBCOMMANDS(X) \
     X(serve) X(send) X(validate) \
-    X(resolve) X(get) X(tree) X(history) X(watch) \
+    X(resolve) X(search) X(get) X(tree) X(counts) X(history) X(watch) \
     X(set) X(delete) X(link) X(unlink) X(undo) X(import) X(export) \
     X(dead_list) X(dead_show) X(dead_retry) X(dead_drop) \
     X(journal_list) X(journal_show) X(journal_export) X(journal_head) X(replay) X(audit) \

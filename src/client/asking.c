@@ -13,7 +13,9 @@ Bod *request_new(Arena *arena, Service service) {
     return request;
 }
 
-static bool request_send(Client *client, const char *queue, Bod *request, uint64_t *ticket, Error *error) {
+static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *error) {
+    const char *queue =
+        text_or(client->queue, service_is_query(request->request.service) ? QUEUE_QUERIES : QUEUE_REQUESTS);
     Arena arena = {0};
     Buffer xml = {0};
     request->header.logical_id.text = client->sender;
@@ -27,56 +29,78 @@ static bool request_send(Client *client, const char *queue, Bod *request, uint64
     return sent;
 }
 
-/* The caller frees the reply. */
-static Message *exchange(Client *client, Bod *request, Error *error) {
-    uint64_t ticket = 0, answered = 0;
-    const char *queue =
-        text_or(client->queue, service_is_query(request->request.service) ? QUEUE_QUERIES : QUEUE_REQUESTS);
-    Message *message = NULL;
-    if (request_send(client, queue, request, &ticket, error))
-        while ((message = client_receive(client, &answered, error)) && answered != ticket)
-            message_free(message);
-    return message;
-}
-
-static const Bod *ask_within_limit(Client *client, Arena *arena, Bod *request, bool *is_too_large,
-                                   Error *error) {
-    Message *message = exchange(client, request, error);
+const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
+    uint64_t ticket;
+    Message *message =
+        request_send(client, request, &ticket, error) ? client_await(client, ticket, error) : NULL;
     const Bod *reply = message ? bod_read_reply(arena, buffer_bytes(&message->body), error) : NULL;
-    *is_too_large =
-        message && text_equal(properties_text(&message->properties, HEADER_LIMIT).data, LIMIT_OF_REPLIES);
     message_free(message);
     return reply;
 }
 
-const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
-    return ask_within_limit(client, arena, request, &(bool){false}, error);
+typedef struct {
+    Client *client;
+    Bod *request;
+    Arena mark;      /* holds the request's `after` */
+    uint64_t ticket; /* of the page that is asked for; 0 if none is */
+    bool asks_ahead;
+} Paging;
+
+static void move_mark(Paging *paging, const char *after) {
+    arena_free(&paging->mark);
+    paging->request->request.options.after = arena_text(&paging->mark, after);
+}
+
+static Message *await_page(Paging *paging, Error *error) {
+    Options *options = &paging->request->request.options;
+    for (;; options->page_size = (options->page_size + 7) / 8) {
+        bool is_asked =
+            paging->ticket || request_send(paging->client, paging->request, &paging->ticket, error);
+        Message *page = is_asked ? client_await(paging->client, paging->ticket, error) : NULL;
+        paging->ticket = 0;
+        if (!page || options->page_size == 1 ||
+            !text_equal(properties_text(&page->properties, HEADER_LIMIT).data, LIMIT_OF_REPLIES))
+            return page;
+        message_free(page);
+    }
+}
+
+/* The processor makes the next page while this one is read. */
+static bool ask_ahead(Paging *paging, const Message *page, Error *error) {
+    Arena arena = {0};
+    const char *next =
+        paging->asks_ahead ? bod_read_header(&arena, buffer_bytes(&page->body))->result.next_page.text : NULL;
+    move_mark(paging, next);
+    arena_free(&arena);
+    return !next || request_send(paging->client, paging->request, &paging->ticket, error);
+}
+
+static bool take_page(Paging *paging, PageHandler *handler, void *argument, Error *error) {
+    Arena arena = {0};
+    Message *message = await_page(paging, error);
+    const Bod *page = message && ask_ahead(paging, message, error)
+                          ? bod_read_reply(&arena, buffer_bytes(&message->body), error)
+                          : NULL;
+    message_free(message);
+    *error = page ? (Error){0} : *error;
+    bool going = page && handler(argument, page, error);
+    move_mark(paging, page ? page->header.result.next_page.text : NULL);
+    arena_free(&arena);
+    /* A handler that asks something itself may have let the next page go by. */
+    if (paging->ticket && paging->ticket != broker_sequence(paging->client->broker))
+        *paging = (Paging){paging->client, paging->request, .mark = paging->mark};
+    return going;
 }
 
 bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argument, Error *error) {
     Options *options = &request->request.options;
     options->page_size =
         options->page_size && options->page_size < PAGE_SIZE ? options->page_size : PAGE_SIZE;
-    Arena last_page = {0};
-    bool going = true;
-    for (bool more = true; going && more;) {
-        Arena arena = {0};
-        bool is_too_large;
-        const Bod *page = ask_within_limit(client, &arena, request, &is_too_large, error);
-        if (is_too_large && options->page_size > 1) {
-            options->page_size = (options->page_size + 7) / 8;
-            arena_free(&arena);
-            continue;
-        }
-        *error = page ? (Error){0} : *error;
-        going = page && handler(argument, page, error);
-        options->after = page ? page->header.result.next_page.text : NULL;
-        more = options->after != NULL;
-        arena_free(&last_page);
-        last_page = arena;
-    }
-    options->after = NULL;
-    arena_free(&last_page);
+    Paging paging = {client, request, .asks_ahead = true};
+    bool going;
+    while ((going = take_page(&paging, handler, argument, error)) && options->after)
+        continue;
+    move_mark(&paging, NULL);
     return going || error->kind == ERROR_NONE;
 }
 

@@ -77,8 +77,7 @@ static bool list_links(Client *client, Arena *arena, EditResult *result, Error *
             before = before->next;
         const char *cirid = member->cirid.text, *action = action_on(before, cirid);
         tail = touched_add(arena, tail, &member->entry, cirid, action);
-        if (!before || !text_equal(action, "merged") ||
-            (merged.count && text_listed(merged.items, before->cirid)))
+        if (!before || !text_equal(action, "merged") || text_list_holds(&merged, before->cirid))
             continue;
         text_list_add(arena, &merged, before->cirid);
         for (; group; group = group->next)

@@ -120,6 +120,7 @@ bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, N
         if (!walk_home(&walk, error))
             return false;
         criteria_add_key(arena, &criteria_add(arena, &seen, (Criterion){.kind = CRITERION_NOT})->children,
-                         &(Identifier){.registry = walk.home.registry, .source = walk.home.source});
+                         &(Identifier){.registry = walk.home.registry,
+                                       .source = scope->subject.source.text ? (Field){0} : walk.home.source});
     }
 }

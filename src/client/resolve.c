@@ -107,3 +107,13 @@ Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, con
         resolutions[i] = resolution_of(arena, scope, ids->items[i], all);
     return resolutions;
 }
+
+bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id, Located **found,
+                     Error *error) {
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    EntryQuery *query = &request->request.entry_query;
+    request->request.options.as_of = scope->as_of;
+    *query = (EntryQuery){.search.text = id, .count.text = "3"};
+    criteria_add_key(arena, &query->criteria, &scope->within);
+    return locate(client, arena, request, found, error);
+}

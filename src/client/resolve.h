@@ -31,5 +31,9 @@ typedef struct {
 Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, const TextList *ids,
                     Error *error);
 
+/* The few entries that a search finds for an identifier that is not registered. */
+bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id, Located **found,
+                     Error *error);
+
 extern const Column equivalence_columns[];
 Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalence);

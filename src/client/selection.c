@@ -125,6 +125,7 @@ Bod *selection_request(Arena *arena, const Selection *chosen, Error *error) {
     SortKey **tail = &query->sort_keys;
     for (size_t i = 0; i < chosen->sort.count; i++)
         tail = add_sort(arena, tail, chosen->sort.items[i]);
+    query->search.text = chosen->search;
     query->count.text = chosen->limit ? text_of_number(arena, chosen->limit) : NULL;
     request->request.options.as_of = chosen->as_of;
     return request;

@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *registry, *category, *category_source, *id, *source, *name, *cirid;
+    const char *search;
     TextList where, sort, lacking;
     bool regex, unlinked;
     int64_t limit;

@@ -15,42 +15,24 @@ typedef struct {
     int64_t bod_count;
 } Export;
 
-static bool note_long(void *export, const Registry *registry, const Category *category, const Entry *entry) {
-    (void)registry, (void)category;
-    long_writer_note(&((Export *)export)->long_writer, entry);
-    return true;
-}
-
-static bool write_long(void *argument, const Registry *registry, const Category *category,
-                       const Entry *entry) {
-    Export *export = argument;
-    Identifier home = key_of(registry, category, entry);
-    return long_writer_add(&export->long_writer, &home, entry, &export->file);
-}
-
-static bool collect_wide(void *argument, const Registry *registry, const Category *category,
-                         const Entry *entry) {
+static bool collect(void *argument, const Registry *registry, const Category *category, const Entry *entry) {
     Export *export = argument;
     Identifier key = key_of(registry, category, entry);
-    return wide_writer_add(&export->wide_writer, &key, entry, export->error);
-}
-
-static bool read_entries(Export *export, EntryHandler *on_entry, Error *error) {
-    return ask_entries(export->settings.client, export->settings.request, on_entry, export, error);
+    return export->settings.layout == LAYOUT_WIDE
+               ? wide_writer_add(&export->wide_writer, &key, entry, export->error)
+               : long_writer_add(&export->long_writer, &key, entry, export->error);
 }
 
 static bool write_table(Export *export, Error *error) {
     EntryQuery *query = &export->settings.request->request.entry_query;
-    if (export->settings.layout == LAYOUT_WIDE) {
+    bool is_wide = export->settings.layout == LAYOUT_WIDE;
+    if (is_wide) {
         query->properties.text = "none";
         query->equivalents.text = query->criteria || query->count.text ? "true" : NULL;
     }
-    if (!read_entries(export, export->settings.layout == LAYOUT_WIDE ? collect_wide : note_long, error))
-        return false;
-    if (export->settings.layout == LAYOUT_WIDE)
-        return wide_writer_finish(&export->wide_writer, &export->file, error);
-    long_writer_start(&export->long_writer, &export->file);
-    return read_entries(export, write_long, error);
+    return ask_entries(export->settings.client, export->settings.request, collect, export, error) &&
+           (is_wide ? wide_writer_finish(&export->wide_writer, &export->file, error)
+                    : long_writer_finish(&export->long_writer, &export->file, error));
 }
 
 static bool write_bod(void *argument, const Bod *page, Error *error) {

@@ -57,11 +57,10 @@ static LongColumn *find_in(void *const *tree, const Heading *heading,
     return found ? *found : NULL;
 }
 
-static void note_column(void *argument, const Heading *heading, const char *text) {
-    (void)text;
-    LongWriter *writer = argument;
-    if (find_in(&writer->by_heading, heading, compare_headings))
-        return;
+static LongColumn *column_for(LongWriter *writer, const Heading *heading) {
+    LongColumn *known = find_in(&writer->by_heading, heading, compare_headings);
+    if (known)
+        return known;
     LongColumn *column = ARENA_NEW(&writer->arena, LongColumn),
                *sibling = find_in(&writer->ranks, heading, compare_properties);
     column->heading = (Heading){heading->kind, arena_text(&writer->arena, heading->property), heading->number,
@@ -70,6 +69,24 @@ static void note_column(void *argument, const Heading *heading, const char *text
     memory_require(tsearch(column, &writer->by_heading, compare_headings));
     memory_require(tsearch(column, &writer->ranks, compare_properties));
     buffer_append(&writer->columns, &column, sizeof column);
+    return column;
+}
+
+/* An entry is kept as a run of these, each followed by a text: its cells, and then its properties' IDs. */
+typedef struct {
+    const LongColumn *column; /* of a property, its leader; or NULL if no cell shows that it is there */
+    bool is_property;
+} Item;
+
+static void keep_item(LongWriter *writer, Item item, const char *text) {
+    buffer_append(&writer->record, &item, sizeof item);
+    buffer_append(&writer->record, text, strlen(text) + 1);
+}
+
+static void keep_cell(void *writer, const Heading *heading, const char *text) {
+    const LongColumn *column = column_for(writer, heading);
+    if (text)
+        keep_item(writer, (Item){column, false}, text);
 }
 
 static LongColumn *leader_of(const LongWriter *writer, const Property *property) {
@@ -80,18 +97,6 @@ static bool has_no_cell(const Property *property) {
     return !property->values && !property->data_type.text;
 }
 
-/* Whether the columns alone would give its properties in another order, or leave one out. */
-static bool needs_order(const LongWriter *writer, const Entry *entry) {
-    size_t last_rank = 0;
-    for (const Property *property = entry->properties; property; property = property->next) {
-        const LongColumn *column = leader_of(writer, property);
-        if (!column || column->rank < last_rank || has_no_cell(property))
-            return true;
-        last_rank = column->rank;
-    }
-    return false;
-}
-
 static void note_precedent(LongWriter *writer, LongColumn *later, LongColumn *earlier) {
     Precedent **place = &later->precedents;
     while (*place && (*place)->leader != earlier)
@@ -100,8 +105,12 @@ static void note_precedent(LongWriter *writer, LongColumn *later, LongColumn *ea
     (*place)->leader = earlier;
 }
 
-void long_writer_note(LongWriter *writer, const Entry *entry) {
-    entry_headings(entry, note_column, writer);
+bool long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, Error *error) {
+    buffer_truncate(&writer->record, 0);
+    keep_cell(writer, &(Heading){.kind = HEADING_REGISTRY, .number = 1}, home->registry.text);
+    keep_cell(writer, &(Heading){.kind = HEADING_CATEGORY, .number = 1}, home->category.text);
+    keep_cell(writer, &(Heading){.kind = HEADING_CATEGORY_SOURCE, .number = 1}, home->category_source.text);
+    entry_headings(entry, keep_cell, writer);
     LongColumn *previous = NULL;
     for (const Property *property = entry->properties; property; property = property->next) {
         LongColumn *leader = leader_of(writer, property);
@@ -109,7 +118,9 @@ void long_writer_note(LongWriter *writer, const Entry *entry) {
         if (leader && previous)
             note_precedent(writer, leader, previous);
         previous = leader ? leader : previous;
+        keep_item(writer, (Item){has_no_cell(property) ? NULL : leader, true}, property->id.text);
     }
+    return spool_add(&writer->entries, buffer_bytes(&writer->record), error);
 }
 
 static size_t column_count(const LongWriter *writer) {
@@ -135,9 +146,9 @@ static void rank_property(LongWriter *writer, LongColumn *first, LongColumn **st
     }
 }
 
-void long_writer_start(LongWriter *writer, TableWriter *file) {
+static void write_header(LongWriter *writer, TableWriter *file) {
     for (HeadingKind kind = HEADING_REGISTRY; kind <= HEADING_CIRID; kind++)
-        note_column(writer, &(Heading){.kind = kind, .number = 1}, NULL);
+        column_for(writer, &(Heading){.kind = kind, .number = 1});
     LongColumn **columns = (void *)writer->columns.data;
     size_t count = column_count(writer);
     LongColumn **stack = ARENA_ARRAY(&writer->arena, LongColumn *, count);
@@ -154,28 +165,39 @@ void long_writer_start(LongWriter *writer, TableWriter *file) {
     table_writer_add(file, writer->cells, count + writer->needs_order);
 }
 
-static void fill_cell(void *argument, const Heading *heading, const char *text) {
-    LongWriter *writer = argument;
-    const LongColumn *column = find_in(&writer->by_heading, heading, compare_headings);
-    if (column)
-        writer->cells[column->place] = text;
+/* The last cell lists the properties if the columns alone would give them in another order, or leave one out.
+ */
+static bool write_entry(LongWriter *writer, Bytes record, TableWriter *file) {
+    size_t count = column_count(writer), last_rank = 0;
+    Buffer *order = &writer->record;
+    bool needs_order = false;
+    buffer_truncate(order, 0);
+    memset(writer->cells, 0, count * sizeof *writer->cells);
+    for (const char *at = record.data; at < record.data + record.length; at += strlen(at) + 1) {
+        Item item;
+        memcpy(&item, at, sizeof item);
+        at += sizeof item;
+        if (!item.is_property) {
+            writer->cells[item.column->place] = at;
+            continue;
+        }
+        needs_order |= !item.column || item.column->rank < last_rank;
+        last_rank = item.column ? item.column->rank : last_rank;
+        buffer_add(order, order->length ? "\n" : "");
+        buffer_add(order, at);
+    }
+    writer->cells[count] = needs_order ? order->data : NULL;
+    return table_writer_add(file, writer->cells, count + writer->needs_order);
 }
 
-bool long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, TableWriter *file) {
-    size_t count = column_count(writer);
-    Buffer order = {0};
-    memset(writer->cells, 0, count * sizeof *writer->cells);
-    writer->cells[HEADING_REGISTRY] = home->registry.text;
-    writer->cells[HEADING_CATEGORY] = home->category.text;
-    writer->cells[HEADING_CATEGORY_SOURCE] = home->category_source.text;
-    entry_headings(entry, fill_cell, writer);
-    for (const Property *property = needs_order(writer, entry) ? entry->properties : NULL; property;
-         property = property->next)
-        buffer_printf(&order, "%s%s", order.length ? "\n" : "", property->id.text);
-    writer->cells[count] = order.data;
-    bool added = table_writer_add(file, writer->cells, count + writer->needs_order);
-    buffer_free(&order);
-    return added;
+bool long_writer_finish(LongWriter *writer, TableWriter *file, Error *error) {
+    write_header(writer, file);
+    Bytes record;
+    bool read;
+    while ((read = spool_next(&writer->entries, &record, error)) && record.data &&
+           write_entry(writer, record, file))
+        continue;
+    return read;
 }
 
 static void leave_to_arena(void *column) {
@@ -186,5 +208,7 @@ void long_writer_free(LongWriter *writer) {
     tdestroy(writer->by_heading, leave_to_arena);
     tdestroy(writer->ranks, leave_to_arena);
     buffer_free(&writer->columns);
+    buffer_free(&writer->record);
+    spool_free(&writer->entries);
     arena_free(&writer->arena);
 }

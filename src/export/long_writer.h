@@ -1,8 +1,8 @@
-/* long_writer.h: entries as the long layout. Every entry is shown to it twice: once so that it can choose the
- * columns, and once to be written. */
+/* long_writer.h: entries as the long layout. The columns depend on them all, so they are kept until the last
+ * has come. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/spool.h"
 #include "table/heading.h"
 #include "table/table_writer.h"
 
@@ -14,9 +14,12 @@ typedef struct {
     size_t property_count;
     bool needs_order;
     const char **cells;
+    Buffer record; /* of the entry at hand */
+    Spool entries;
 } LongWriter;
 
-void long_writer_note(LongWriter *writer, const Entry *entry);
-void long_writer_start(LongWriter *writer, TableWriter *file);
-bool long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, TableWriter *file);
+bool long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, Error *error);
+
+/* If it is the file that fails, closing that says why. */
+bool long_writer_finish(LongWriter *writer, TableWriter *file, Error *error);
 void long_writer_free(LongWriter *writer);

@@ -79,8 +79,7 @@ static ColumnProfile profile_column(Arena *arena, const TableProfile *profile, s
             continue;
         text_list_add(&scratch, &values, cell);
         looks += score_of_value(cell);
-        if (found.examples.count < EXAMPLES &&
-            !(found.examples.count && text_listed(found.examples.items, cell)))
+        if (found.examples.count < EXAMPLES && !text_list_holds(&found.examples, cell))
             text_list_add(arena, &found.examples, cell);
     }
     found.filled = values.count;

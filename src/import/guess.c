@@ -127,8 +127,7 @@ static void guess_parents(Guesser *guesser, const Mapping *mapping) {
     size_t column = (size_t)(parents - profile->columns);
     for (const TableRow *row = profile->rows;
          row < profile->rows + profile->row_count && sample.count < PARENTS_SAMPLED; row++)
-        if (column < row->width && row->cells[column] &&
-            !(sample.count && text_listed(sample.items, row->cells[column])))
+        if (column < row->width && row->cells[column] && !text_list_holds(&sample, row->cells[column]))
             text_list_add(guesser->arena, &sample, row->cells[column]);
     int known;
     if (!parents_find_key(mapping, &sample, own, &key, &known, &(Error){0}) ||

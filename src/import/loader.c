@@ -78,15 +78,11 @@ static void retire_oldest(Loader *loader) {
 /* An ordered queue answers in order, though it may answer twice. */
 static bool await_oldest(Loader *loader, Error *error) {
     RowBatch *batch = oldest_in_flight(loader);
-    uint64_t ticket = 0;
-    bool going = true;
-    while (going && ticket != batch->ticket) {
-        Message *message = client_receive(loader->client, &ticket, error);
-        if (!message)
-            return false;
-        going = ticket != batch->ticket || take_reply(loader, batch, message, error);
-        message_free(message);
-    }
+    Message *message = client_await(loader->client, batch->ticket, error);
+    if (!message)
+        return false;
+    bool going = take_reply(loader, batch, message, error);
+    message_free(message);
     retire_oldest(loader);
     return going;
 }

@@ -41,8 +41,7 @@ bool parents_note(Parents *parents, FileCheck *check, Arena *arena, const Import
                                                 CHILD, row->raw.line, number),
                                    error))
             return false;
-        if (!has_key && parents->sample.count < PARENTS_SAMPLED &&
-            !(parents->sample.count && text_listed(parents->sample.items, value)))
+        if (!has_key && parents->sample.count < PARENTS_SAMPLED && !text_list_holds(&parents->sample, value))
             text_list_add(&check->arena, &parents->sample, arena_text(&check->arena, value));
     }
     return true;

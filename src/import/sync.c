@@ -41,14 +41,12 @@ static void take_reply(Sending *sending, SyncStep step, const Message *message) 
 
 static bool await_until(Sending *sending, SyncStep step, int64_t most_in_flight, Error *error) {
     while (sending->sync->bods_sent - sending->answered > most_in_flight) {
-        uint64_t ticket;
-        Message *message = client_receive(sending->client, &ticket, error);
+        Message *message =
+            client_await(sending->client, sending->tickets[sending->answered % IN_FLIGHT], error);
         if (!message)
             return false;
-        if (ticket == sending->tickets[sending->answered % IN_FLIGHT]) {
-            take_reply(sending, step, message);
-            sending->answered++;
-        }
+        take_reply(sending, step, message);
+        sending->answered++;
         message_free(message);
     }
     return true;

@@ -164,6 +164,8 @@ void metrics_render(const Metrics *metrics, Buffer *text) {
                metrics->events);
     add_single(&page, "event_lag_commands", "gauge", "Commands whose events are still to be published.",
                metrics->event_lag);
+    add_single(&page, "index_lag_commands", "gauge", "Commands that the index has still to follow.",
+               metrics->index_lag);
     buffer_free(&unreadiness);
     arena_free(&page.arena);
 }

@@ -27,7 +27,7 @@ typedef struct {
     Count dead_letters[REASON_COUNT], refused_replies;
     Count duplicates, stale_repeats, mixed_priorities, unroutable_replies, unreported_faults;
     Count reconnects[SERVER_COUNT];
-    Count journal_position, event_lag, events;
+    Count journal_position, event_lag, events, index_lag;
     Pulse relay; /* only `failing` and the trouble are kept */
 } Metrics;
 

@@ -29,6 +29,16 @@ Executor executor_for(Processor *processor, const char *queue) {
     return executor;
 }
 
+static bool is_in_hand(const Executor *executor, const Job *job) {
+    return job->session == executor->session && (job->state == JOB_SENT || job->state == JOB_EXECUTED);
+}
+
+bool executor_holds_work(const Executor *executor, const Job *jobs) {
+    while (jobs && !is_in_hand(executor, jobs))
+        jobs = jobs->next;
+    return jobs || executor->is_running;
+}
+
 /* Version 0.1.0's audit could leave tables unlogged, and an upgrade must not then stop for an operator. */
 static bool repair_after_upgrade(Executor *executor, Error *error) {
     Arena arena = {0};
@@ -94,7 +104,7 @@ void executor_disconnect(Executor *executor, Job *jobs) {
     executor->is_running = false;
     executor->away_since = clock_millis();
     for (Job *job = jobs; job; job = job->next)
-        if (job->state == JOB_SENT || job->state == JOB_EXECUTED)
+        if (is_in_hand(executor, job))
             job->state = JOB_READY;
 }
 
@@ -118,7 +128,7 @@ Store *executor_writer(Executor *executor, Error *error) {
 static void take_durable_batch(Executor *executor, Job *jobs) {
     bool has_command = false;
     for (Job *job = jobs; job; job = job->next) {
-        if (job->state == JOB_SENT || job->state == JOB_EXECUTED) {
+        if (is_in_hand(executor, job)) {
             job->state = JOB_DECIDED;
             has_command |= job->call->is_command;
         }
@@ -135,7 +145,7 @@ static void take_durable_batch(Executor *executor, Job *jobs) {
 static void take_failed_batch(Executor *executor, Job *jobs, const Error *error) {
     bool needs_flush = false, is_requests_own = false;
     for (Job *job = jobs; job; job = job->next) {
-        if (job->state != JOB_SENT)
+        if (job->state != JOB_SENT || job->session != executor->session)
             continue;
         job->state = job->call->done ? JOB_EXECUTED : JOB_READY;
         needs_flush |= job->call->done;
@@ -162,7 +172,7 @@ static bool take_batch(Executor *executor, Job *jobs, BatchState state, const Er
     if (state != BATCH_LOST)
         return true;
     for (Job *job = jobs; job; job = job->next)
-        job->interruptions += job->state == JOB_SENT;
+        job->interruptions += job->state == JOB_SENT && job->session == executor->session;
     executor_fail(executor, jobs, error);
     return false;
 }
@@ -194,7 +204,7 @@ static void journal_denial(Executor *executor, Job *jobs, Job *denied) {
 static void add_calls(Executor *executor, Job *job) {
     size_t calls = 0, bytes = 0;
     for (; job && job->state != JOB_RECEIVED && calls < BATCH_CALLS; job = job->next) {
-        if (job->state != JOB_READY)
+        if (job->state != JOB_READY || job->session != executor->session)
             continue;
         bytes += job->call->params.bytes.length;
         if (calls > 0 && (bytes > BATCH_BYTES || (job->call->is_command && executor->settings.read_only)))
@@ -203,7 +213,7 @@ static void add_calls(Executor *executor, Job *job) {
         job->state = JOB_SENT;
         job->was_sent = true;
         calls++;
-        if (job->call->is_large)
+        if (job->call->is_large || executor->session > 0)
             return;
     }
 }
@@ -221,7 +231,7 @@ static void run_batch(Executor *executor, Job *first) {
 
 void executor_start(Executor *executor, Job *jobs) {
     Job *first = jobs;
-    while (first && first->state >= JOB_DECIDED)
+    while (first && (first->state >= JOB_DECIDED || first->session != executor->session))
         first = first->next;
     if (!executor->store || executor->is_running)
         return;

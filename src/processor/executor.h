@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *queue;
+    int session; /* it has the jobs with this number, and passes over the others */
     Metrics *metrics;
     Pulse *pulse;
     StoreSettings settings, primary_settings;
@@ -22,6 +23,9 @@ Executor executor_for(Processor *processor, const char *queue);
 
 /* Connects, if it is not connected and has waited long enough. Fails only if the database can never serve. */
 bool executor_connect(Executor *executor, Error *error);
+
+/* Whether it has begun something that is not durable yet. */
+bool executor_holds_work(const Executor *executor, const Job *jobs);
 
 /* Jobs that were not durable yet go back to JOB_READY. */
 void executor_disconnect(Executor *executor, Job *jobs);

@@ -29,6 +29,7 @@ Job *job_new(Processor *processor, const char *queue, Message *message) {
 }
 
 void job_clear(Job *job) {
+    job->processor->commands_held -= job->call && job->call->is_command;
     call_free(job->call);
     arena_free(&job->arena);
     arena_free(&job->noun_arena);
@@ -36,6 +37,7 @@ void job_clear(Job *job) {
     job->query = NULL;
     job->call = NULL;
     job->problems = NULL;
+    job->session = 0;
 }
 
 void job_free(Job *job) {
@@ -128,8 +130,10 @@ void job_read(Job *job) {
     job->sender = text_printable(lasting, bytes_of(job->bod->header.logical_id.text), MAX_IDENTIFIER_BYTES);
     find_problems(job);
     job->call = job->problems ? NULL : prepare_call(job);
-    if (job->call && job->call->is_command)
+    if (job->call && job->call->is_command) {
+        job->processor->commands_held++;
         drop_noun(job);
+    }
     job->state = job->call ? JOB_READY : JOB_DECIDED;
 }
 
@@ -155,6 +159,8 @@ void job_take_failure(Job *job) {
         job->call = query_call(&job->arena, job->query, reply_limit(job), true);
     } else if (call->failure == FAILURE_TOO_LARGE) {
         refuse_large_reply(job);
+    } else if (call->failure == FAILURE_TIMEOUT && call->is_brief) {
+        job->is_slow = true;
     } else if (call->failure == FAILURE_TIMEOUT) {
         problem_add(&job->arena, &job->problems, REASON_TIMEOUT,
                     "the query ran past the limit of %g s (query-timeout); narrow it",

@@ -29,6 +29,9 @@ typedef struct Job {
     Call *call;
     Problem *problems;
 
+    int session;  /* which of its lane's has its call: see helpers.h */
+    bool is_slow; /* it did not finish in the moment that it was given */
+
     const char *bod_id, *sender, *user;       /* printable, "" if absent; in the message's arena */
     int failures;                             /* of its call, that the database did not explain */
     int interruptions;                        /* how often the database was lost while its call ran */

@@ -9,6 +9,8 @@
  * Nothing is ever requeued, which would send it to the back. When the database is away the jobs wait here.
  * When the broker is away they are dropped, since it delivers them again, in order.
  *
+ * The queue of queries has no order. Its jobs may go to helpers, and each leaves when it is done.
+ *
  * Consuming and publishing have a connection each: under an alarm RabbitMQ stops reading from one that
  * publishes, and acknowledgements, which relieve it, have to get through. */
 #include "processor/lane.h"
@@ -16,11 +18,11 @@
 #include <malloc.h>
 
 #include "base/log.h"
-#include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
 #include "broker/topology.h"
 #include "monitor/supervisor.h"
+#include "processor/helpers.h"
 #include "processor/outbox.h"
 #include "processor/priorities.h"
 #include "processor/trial.h"
@@ -43,14 +45,16 @@ typedef struct {
     const char *queue;
     QueueMetrics *metrics;
     Pulse *pulse;
+    bool is_ordered;
     Executor executor;
+    Helpers helpers;
     Trial trial;
     Broker *consumer, *publisher; /* both or neither */
     Backoff backoff;
     Refusals refusals;
     Priorities priorities;
     Job *jobs, **tail;
-    size_t window_bytes;  /* of `jobs`; only add_job and drop_oldest_job change either */
+    size_t window_bytes;  /* of `jobs`; only add_job and drop_job change either */
     int64_t had_large_at; /* by clock_millis; 0 once the memory for it has been given back */
     bool is_ready, is_blocked;
     bool may_have_input; /* which the library has read already, so poll cannot see it */
@@ -62,27 +66,22 @@ static void add_job(Lane *lane, Message *message) {
     lane->window_bytes += message->body.length;
 }
 
-static void drop_oldest_job(Lane *lane) {
-    Job *job = lane->jobs;
-    lane->jobs = job->next;
-    if (!lane->jobs)
-        lane->tail = &lane->jobs;
+static void drop_job(Lane *lane, Job **link) {
+    Job *job = *link;
+    *link = job->next;
+    if (!job->next)
+        lane->tail = link;
     lane->window_bytes -= job->message->body.length;
     job_free(job);
 }
 
-static bool has_unfinished_call(const Job *job) {
-    while (job && job->state != JOB_SENT && job->state != JOB_EXECUTED)
-        job = job->next;
-    return job != NULL;
-}
-
 static void leave_broker(Lane *lane, bool jobs_are_blameless) {
-    if (lane->executor.is_running || has_unfinished_call(lane->jobs))
+    helpers_disconnect(&lane->helpers, lane->jobs);
+    if (executor_holds_work(&lane->executor, lane->jobs))
         executor_disconnect(&lane->executor, lane->jobs);
     trial_end(&lane->trial, &lane->executor, lane->jobs, jobs_are_blameless);
     while (lane->jobs)
-        drop_oldest_job(lane);
+        drop_job(lane, &lane->jobs);
     broker_close(lane->consumer);
     broker_close(lane->publisher);
     lane->consumer = lane->publisher = NULL;
@@ -103,8 +102,7 @@ static bool join_broker(Lane *lane, Error *error) {
     broker_on_stall(lane->publisher, keep_consumer_alive, lane);
     return topology_declare_shared(lane->publisher, error) &&
            broker_confirm_publishing(lane->publisher, error) &&
-           topology_declare_requests(lane->publisher, lane->queue, !text_equal(lane->queue, QUEUE_QUERIES),
-                                     error) &&
+           topology_declare_requests(lane->publisher, lane->queue, lane->is_ordered, error) &&
            broker_consume(lane->consumer, lane->queue, prefetch, (size_t)settings->max_request_size, error);
 }
 
@@ -157,7 +155,8 @@ static void read_jobs(Lane *lane) {
 
 /* One of the jobs may be what ended the session, so each is looked at afresh. */
 static void collect_results(Lane *lane) {
-    if (executor_collect(&lane->executor, lane->jobs))
+    bool is_intact = helpers_collect(&lane->helpers, lane->jobs);
+    if (executor_collect(&lane->executor, lane->jobs) && is_intact)
         return;
     trial_end(&lane->trial, &lane->executor, lane->jobs, false);
     for (Job *job = lane->jobs; job; job = job->next) {
@@ -169,19 +168,25 @@ static void collect_results(Lane *lane) {
 }
 
 static void start_batch(Lane *lane) {
-    if (!lane->is_blocked)
-        executor_start(&lane->executor, lane->jobs);
+    if (lane->is_blocked)
+        return;
+    helpers_start(&lane->helpers, &lane->executor, lane->jobs);
+    executor_start(&lane->executor, lane->jobs);
+}
+
+static Job *next_to_publish(const Lane *lane, Job *job) {
+    while (job && job->state != JOB_DECIDED && (job->state == JOB_PUBLISHED || !lane->is_ordered))
+        job = job->next;
+    return job && job->state == JOB_DECIDED ? job : NULL;
 }
 
 static bool publish(Lane *lane, Error *error) {
-    Job *job = lane->jobs;
-    while (job && job->state == JOB_PUBLISHED)
-        job = job->next;
-    if (!job || job->state != JOB_DECIDED || lane->is_blocked)
+    Job *job = next_to_publish(lane, lane->jobs);
+    if (!job || lane->is_blocked)
         return true;
     bool published = true;
     broker_gather(lane->publisher, true);
-    for (; published && job && job->state == JOB_DECIDED; job = job->next) {
+    for (; published && job; job = next_to_publish(lane, job->next)) {
         if (job->message->size + (job->call ? job->call->result_size : 0) > LARGE_BYTES)
             lane->had_large_at = clock_millis();
         priorities_note(&lane->priorities, job);
@@ -192,16 +197,23 @@ static bool publish(Lane *lane, Error *error) {
     return published;
 }
 
+/* One acknowledgement covers a run of the oldest. A job that has overtaken another needs its own. */
 static bool acknowledge(Lane *lane, Error *error) {
     uint64_t last = 0;
-    while (lane->jobs && outbox_is_confirmed(lane->jobs)) {
-        uint64_t tag = lane->jobs->message->tag;
-        if (!outbox_lacks_body(lane->jobs))
+    for (Job **link = &lane->jobs, *job; (job = *link) && (!lane->is_ordered || outbox_is_confirmed(job));) {
+        if (!outbox_is_confirmed(job)) {
+            link = &job->next;
+            continue;
+        }
+        uint64_t tag = job->message->tag;
+        if (job == lane->jobs && !outbox_lacks_body(job))
             last = tag;
-        else if (!broker_reject(lane->consumer, tag, error))
+        else if (!(outbox_lacks_body(job) ? broker_reject(lane->consumer, tag, error)
+                                          : broker_acknowledge(lane->consumer, tag, false, error)))
             return false;
-        trial_end(&lane->trial, &lane->executor, lane->jobs, true);
-        drop_oldest_job(lane);
+        if (job == lane->trial.job)
+            trial_end(&lane->trial, &lane->executor, lane->jobs, true);
+        drop_job(lane, link);
         lane->backoff = (Backoff){0};
         lane->pulse->answered_at = clock_millis();
         lane->pulse->waiting_since = 0;
@@ -245,7 +257,8 @@ static void note_pulse(Lane *lane) {
     pulse->connected[SERVER_DATABASE] = lane->executor.store != NULL;
     pulse->connected[SERVER_BROKER] = lane->consumer != NULL;
     pulse->blocked = lane->is_blocked;
-    pulse->backend = lane->executor.is_running ? store_backend(lane->executor.store) : 0;
+    pulse->backend =
+        lane->executor.is_running ? store_backend(lane->executor.store) : helpers_backend(&lane->helpers);
     if (!lane->jobs && !lane->executor.is_running)
         pulse->waiting_since = 0;
     else if (!pulse->waiting_since)
@@ -279,13 +292,15 @@ static int wait_ms(const Lane *lane) {
 static void await_work(Lane *lane) {
     static const struct pollfd nothing = {.fd = -1};
     struct pollfd stop = {.fd = lane->processor->stop_event, .events = POLLIN};
-    struct pollfd sockets[] = {
+    enum { OWN_SOCKETS = 4 };
+    struct pollfd sockets[OWN_SOCKETS + MOST_HELPERS] = {
         lane->processor->stopping ? nothing : stop,
         lane->executor.store ? batch_socket(lane->executor.store) : nothing,
         lane->publisher ? broker_socket(lane->publisher) : nothing,
         lane->consumer && wants_deliveries(lane) ? broker_socket(lane->consumer) : nothing,
     };
-    poll(sockets, COUNT_OF(sockets), wait_ms(lane));
+    helpers_sockets(&lane->helpers, sockets + OWN_SOCKETS);
+    poll(sockets, (nfds_t)(OWN_SOCKETS + lane->helpers.count), wait_ms(lane));
 }
 
 static void serve_broker(Lane *lane) {
@@ -313,6 +328,7 @@ static void give_memory_back(Lane *lane) {
     if (lane->jobs || lane->had_large_at == 0 || clock_millis() - lane->had_large_at < IDLE_WAIT_MS)
         return;
     lane->had_large_at = 0;
+    helpers_disconnect(&lane->helpers, NULL);
     executor_disconnect(&lane->executor, NULL);
     malloc_trim(0);
 }
@@ -327,7 +343,10 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
     Lane lane = {.processor = processor,
                  .queue = queue,
                  .metrics = metrics_of_queue(&processor->metrics, queue),
+                 .is_ordered = !text_equal(queue, QUEUE_QUERIES),
                  .executor = executor_for(processor, queue)};
+    if (!lane.is_ordered)
+        lane.helpers = helpers_for(processor, queue);
     lane.pulse = &lane.metrics->pulse;
     lane.tail = &lane.jobs;
     bool usable = true;
@@ -341,6 +360,7 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
     }
     trial_adjourn(&lane.trial, &lane.executor);
     leave_broker(&lane, true);
+    helpers_free(&lane.helpers);
     executor_disconnect(&lane.executor, NULL);
     return usable;
 }

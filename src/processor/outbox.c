@@ -120,7 +120,7 @@ static bool is_among(uint64_t sequence, const BrokerEvent *confirm) {
 }
 
 static bool take_confirm(Broker *publisher, Job *jobs, const BrokerEvent *confirm, Error *error) {
-    for (Job *job = jobs; job && job->state == JOB_PUBLISHED; job = job->next) {
+    for (Job *job = jobs; job; job = job->next) {
         if (is_among(job->letter_sequence, confirm)) {
             if (confirm->refused)
                 return fail(error, ERROR_UNAVAILABLE,

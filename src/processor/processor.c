@@ -15,6 +15,7 @@
 #include "broker/names.h"
 #include "monitor/endpoint.h"
 #include "monitor/supervisor.h"
+#include "processor/follower.h"
 #include "processor/lane.h"
 #include "processor/relay.h"
 #include "processor/responder.h"
@@ -142,7 +143,8 @@ static bool run_workers(Processor *processor, Worker *lanes, int signals, Error 
                     .queue = "watch",
                     .run = watch_run};
     Worker responder = {.next = &watch, .processor = processor, .queue = QUEUE_STATUS, .run = responder_run};
-    Worker *workers = &responder;
+    Worker follower = {.next = &responder, .processor = processor, .queue = "index", .run = follower_run};
+    Worker *workers = &follower;
     for (Worker *worker = workers; worker; worker = worker->next)
         memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
     await_stop(processor, signals);

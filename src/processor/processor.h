@@ -16,7 +16,7 @@ typedef struct {
     const char *listen;              /* or NULL */
     const char *const *extra_queues; /* NULL-terminated */
     Rules rules;
-    int64_t max_request_size;
+    int64_t max_request_size, query_sessions;
     bool publishes_events;
 } ProcessorSettings;
 
@@ -24,10 +24,11 @@ typedef struct {
     ProcessorSettings settings;
     Policy *policy; /* NULL if everyone may do everything */
     atomic_bool stopping;
-    int stop_event;     /* readable once `stopping` is set */
-    int commit_event;   /* readable once a lane has made a command durable */
-    atomic_flag trial;  /* held by the lane that is trying a suspect message */
-    atomic_int unready; /* lanes that lack a server */
+    int stop_event;           /* readable once `stopping` is set */
+    int commit_event;         /* readable once a lane has made a command durable */
+    atomic_flag trial;        /* held by the lane that is trying a suspect message */
+    atomic_int unready;       /* lanes that lack a server */
+    atomic_int commands_held; /* read, and not yet answered */
     Metrics metrics;
 } Processor;
 

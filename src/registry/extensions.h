@@ -33,7 +33,7 @@ typedef struct Aggregate {
 } Aggregate;
 
 typedef struct {
-    Field offset, count, equivalents, properties;
+    Field offset, count, equivalents, properties, search;
     Criterion *criteria;
     FieldList *selected;
     SortKey *sort_keys;
@@ -74,3 +74,10 @@ typedef struct Node {
     Entry *entry;
     Anomaly *anomalies;
 } Node;
+
+/* Of a partner, `entries` are those of the source above it that it has a name for. */
+typedef struct SourceTally {
+    struct SourceTally *next;
+    Field source, entries, linked;
+    struct SourceTally *partners;
+} SourceTally;

@@ -106,7 +106,8 @@ static void translate_entry_query(Translation *translation, const EntryQuery *as
     int64_t given = query->after.ordinal;
     if (query->count >= 0)
         query->count = query->count > given ? query->count - given : 0;
-    if (asked->sort_keys) {
+    query->search = asked->search.text;
+    if (asked->sort_keys || query->search) {
         query->offset += given;
         query->after.path = NULL;
     } else if (query->after.path) {
@@ -139,6 +140,8 @@ Query query_of_request(Arena *arena, const Request *request, const Condition *re
     } else if (request->service == SERVICE_GET_HIERARCHY) {
         query.where =
             translate_subject(arena, &(Identifier){.registry = request->hierarchy.subject.registry});
+    } else if (request->service == SERVICE_GET_COUNTS) {
+        query.where = translate_subject(arena, &(Identifier){.registry = request->counted_registry});
     } else if (request->service == SERVICE_GET_HISTORY) {
         query.where = translate_subject(arena, &request->history.subject);
     } else {

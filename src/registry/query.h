@@ -23,6 +23,7 @@ typedef struct {
     const Request *request;
     const Identifier *named; /* if given, only these entries are candidates */
     const Condition *where;
+    const char *search;                /* if given, only the entries that answer it, best first */
     bool with_equivalents;             /* add the entries that share a CIRID with one that was found */
     const Condition *targets;          /* on those added entries */
     const Condition *empty_categories; /* which to list although they hold nothing; NULL for none */
@@ -41,6 +42,7 @@ typedef struct {
     Successor *successors;
     Aggregate *aggregates;
     Node *nodes;
+    SourceTally *sources;
     int64_t position;      /* the last command that the answer reflects, if it was asked for */
     const char *next_page; /* a token, if there is more */
 } Found;

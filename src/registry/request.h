@@ -26,6 +26,7 @@ typedef enum {
     SERVICE_GET_ENTRIES,
     SERVICE_GET_HISTORY,
     SERVICE_GET_HIERARCHY,
+    SERVICE_GET_COUNTS,
     SERVICE_COUNT,
 } Service;
 
@@ -98,4 +99,5 @@ typedef struct {
     HistoryQuery history;
     EntryQuery entry_query;
     HierarchyQuery hierarchy;
+    Field counted_registry;
 } Request;

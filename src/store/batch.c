@@ -7,13 +7,14 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "store/bundle.h"
 #include "store/session.h"
 
-enum { LONGEST_PREPARED_SQL = 16384 };
+enum { LONGEST_PREPARED_SQL = 16384, BRIEF_MS = 250, MOST_PARAMS_BUNDLED = 32 };
 
 /* What the server's next result answers. */
 typedef struct {
-    enum { STEP_PLAIN, STEP_PREPARE, STEP_CALL, STEP_COMMIT } kind;
+    enum { STEP_PLAIN, STEP_PREPARE, STEP_CALL, STEP_BUNDLE, STEP_COMMIT } kind;
     Call *call;
     size_t prepared;
 } Step;
@@ -28,20 +29,32 @@ static void expect(Store *store, bool sent, Step step) {
     buffer_append(&store->steps, &step, sizeof step);
 }
 
+static size_t slot_of(const Store *store, const char *sql, bool is_bundle) {
+    size_t slot = 0;
+    while (slot < store->prepared_count &&
+           (store->prepared[slot].is_bundle != is_bundle || strcmp(store->prepared[slot].sql, sql) != 0))
+        slot++;
+    return slot;
+}
+
 /* Prepares what it has not seen before, while there is room; the shapes of queries are without number. */
 static void add_statement(Store *store, const char *sql, const Params *params, Step step) {
-    size_t slot = 0;
-    while (slot < store->prepared_count && strcmp(store->prepared[slot].sql, sql) != 0)
-        slot++;
+    bool is_bundle = step.kind == STEP_BUNDLE;
+    size_t slot = slot_of(store, sql, is_bundle);
+    Buffer bundle = {0};
     char name[24];
     snprintf(name, sizeof name, "s%zu", slot);
+    if (is_bundle && slot == store->prepared_count)
+        bundle_write_sql(step.call, &bundle);
+    const char *sent = is_bundle ? bundle.data : sql;
     if (slot == store->prepared_count && slot < MAX_PREPARED && strlen(sql) <= LONGEST_PREPARED_SQL) {
-        store->prepared[store->prepared_count++] = (Prepared){.sql = memory_require(strdup(sql))};
-        expect(store, PQsendPrepare(store->connection, name, sql, 0, NULL),
+        store->prepared[store->prepared_count++] = (Prepared){memory_require(strdup(sql)), is_bundle, false};
+        expect(store, PQsendPrepare(store->connection, name, sent, 0, NULL),
                (Step){STEP_PREPARE, step.call, slot});
     }
-    expect(store, params_send(params, store->connection, slot < store->prepared_count ? name : NULL, sql),
+    expect(store, params_send(params, store->connection, slot < store->prepared_count ? name : NULL, sent),
            step);
+    buffer_free(&bundle);
 }
 
 static void add_plain(Store *store, const char *sql) {
@@ -49,15 +62,17 @@ static void add_plain(Store *store, const char *sql) {
 }
 
 /* Only queries have a time limit. The change is committed, so that no later rollback can undo it. */
-static void set_timeout(Store *store, bool on) {
-    if (store->timeout == (on ? TIMEOUT_ON : TIMEOUT_OFF))
+static void set_timeout(Store *store, const Call *call) {
+    int64_t timeout_ms = call->is_command ? 0 : store->settings.query_timeout_ms;
+    timeout_ms = call->is_brief && timeout_ms > BRIEF_MS ? BRIEF_MS : timeout_ms;
+    if (store->timeout_ms == timeout_ms)
         return;
     char sql[64];
-    snprintf(sql, sizeof sql, "SET statement_timeout = %" PRId64, on ? store->settings.query_timeout_ms : 0);
+    snprintf(sql, sizeof sql, "SET statement_timeout = %" PRId64, timeout_ms);
     add_plain(store, "BEGIN");
     add_plain(store, sql);
     add_plain(store, "COMMIT");
-    store->timeout = on ? TIMEOUT_ON : TIMEOUT_OFF;
+    store->timeout_ms = timeout_ms;
 }
 
 void batch_begin(Store *store) {
@@ -71,10 +86,34 @@ void batch_begin(Store *store) {
                (Step){.kind = STEP_PLAIN});
 }
 
+static void add_waiting(Store *store) {
+    Call *first = store->waiting;
+    Params params = {0};
+    if (store->waiting_count > 1)
+        bundle_write_params(first, &params);
+    if (first)
+        add_statement(store, first->sql, first->bundled ? &params : &first->params,
+                      (Step){.kind = first->bundled ? STEP_BUNDLE : STEP_CALL, .call = first});
+    params_free(&params);
+    store->waiting = NULL;
+    store->waiting_count = 0;
+}
+
 void batch_add(Store *store, Call *call) {
     call->done = false;
     call->failure = FAILURE_NONE;
-    set_timeout(store, !call->is_command);
+    call->bundled = NULL;
+    bool may_share = call->may_share && call->params.count <= MOST_PARAMS_BUNDLED;
+    const Call *first = store->waiting;
+    if (first && (!may_share || store->waiting_count == BUNDLE_SIZE || first->is_brief != call->is_brief ||
+                  strcmp(first->sql, call->sql) != 0))
+        add_waiting(store);
+    set_timeout(store, call);
+    if (may_share) {
+        *(store->waiting_count++ ? &store->last_waiting->bundled : &store->waiting) = call;
+        store->last_waiting = call;
+        return;
+    }
     if (call->is_command)
         add_plain(store, "BEGIN");
     add_statement(store, call->sql, &call->params, (Step){.kind = STEP_CALL, .call = call});
@@ -89,6 +128,7 @@ void batch_add_check(Store *store) {
 }
 
 void batch_send(Store *store) {
+    add_waiting(store);
     Params params = {0};
     params_text(&params, store->commit_level);
     params_flag(&params, &store->must_flush);
@@ -101,10 +141,12 @@ void batch_send(Store *store) {
 static void take_failure(Store *store, Call *call, const PGresult *result) {
     Failure failure = failure_of(result, call && !call->is_command, &store->failure);
     store->failed = true;
-    if (call) {
-        call->failure = failure;
-        call->complaint = arena_text(call->arena, store->failure.message);
-    }
+    if (!call)
+        return;
+    call->failure = call->bundled && failure > FAILURE_UNEXPECTED ? FAILURE_SHARED : failure;
+    call->complaint = arena_text(call->arena, store->failure.message);
+    for (; call; call = call->bundled)
+        call->may_share = false;
 }
 
 static void take_result(Store *store, const PGresult *result) {
@@ -121,6 +163,8 @@ static void take_result(Store *store, const PGresult *result) {
         step->call->decode(step->call, result);
         step->call->result_size = PQresultMemorySize(result);
         step->call->done = !step->call->is_command;
+    } else if (step->kind == STEP_BUNDLE) {
+        bundle_decode(step->call, result);
     } else if (step->kind == STEP_COMMIT) {
         step->call->done = true;
     }
@@ -139,7 +183,7 @@ static BatchState end_batch(Store *store, Error *error) {
         store->must_flush = false;
         return BATCH_DURABLE;
     }
-    store->timeout = TIMEOUT_UNKNOWN;
+    store->timeout_ms = -1;
     *error = store->failure;
     return BATCH_FAILED;
 }

@@ -17,8 +17,11 @@ typedef struct Call {
     const char *sql;
     Params params;
     bool is_command;
-    bool rolls_back; /* a dry run */
-    bool is_large;   /* its result may be as large as a reply can be, so it ends its batch */
+    bool rolls_back;      /* a dry run */
+    bool is_large;        /* its result may be as large as a reply can be, so it ends its batch */
+    bool is_brief;        /* a query that gets only a moment, and then fails with FAILURE_TIMEOUT */
+    bool may_share;       /* a statement with the calls beside it, if theirs is the same */
+    struct Call *bundled; /* the next that does */
     void (*decode)(struct Call *call, const struct pg_result *result);
     const Query *query;
 

@@ -68,6 +68,15 @@ static void add_ranges(Params *params, const CommandRange *ranges) {
     buffer_free(&text);
 }
 
+static bool may_be_all_new(const Plan *plan) {
+    const Options *options = &plan->request->options;
+    bool may = plan->request->service == SERVICE_CREATE_REGISTRY &&
+               options->on_duplicate <= ON_DUPLICATE_SKIP && !options->existing_only && plan->entry_count > 0;
+    for (size_t i = 0; may && i < plan->entry_count; i++)
+        may = plan->entries[i].first == i + 1 && !plan->entries[i].repeated_properties;
+    return may;
+}
+
 static void add_command(Params *params, const Plan *plan, const Submission *submission) {
     const Request *request = plan->request;
     const Rules *rules = &submission->rules;
@@ -90,6 +99,7 @@ static void add_command(Params *params, const Plan *plan, const Submission *subm
     add_cirid(params, request->cirid.text);
     params_flag(params, &request->options.existing_only);
     params_flag(params, &plan->supplies_cirids);
+    params_flag(params, &(bool){may_be_all_new(plan)});
     params_optional_int64(params, guard->kind == AS_OF_POSITION ? &guard->value : NULL);
     add_ranges(params, submission->denial ? NULL : request->undone);
     params_flag(params, &(bool){request->service == SERVICE_UNDO && request->options.dry_run});
@@ -159,10 +169,20 @@ static void add_plan(Params *params, const Plan *plan, const Uuid *seed) {
     params_close(params);
 }
 
+/* Nothing about it calls for more than execute_creation does. */
+static bool is_plain_creation(const Submission *submission, const Plan *plan) {
+    const Options *options = &plan->request->options;
+    return plan->entry_count == 1 && plan->category_count == 1 && plan->registry_count == 1 &&
+           may_be_all_new(plan) && !submission->denial && !submission->position && !submission->retry_key &&
+           !options->return_cirids && options->unchanged_since.kind == AS_OF_NOW;
+}
+
 Call *command_call(Arena *arena, const Submission *submission, const Plan *plan) {
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena,
-                   .sql = "SELECT * FROM execute_command($1, $2, $3, $4, $5)",
+                   .sql = is_plain_creation(submission, plan)
+                              ? "SELECT * FROM execute_creation($1, $2, $3, $4, $5)"
+                              : "SELECT * FROM execute_command($1, $2, $3, $4, $5)",
                    .is_command = true,
                    .rolls_back = plan->request->options.dry_run && !submission->denial,
                    .decode = receipt_decode};

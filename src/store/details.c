@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "base/text.h"
+#include "store/json_cursor.h"
 
 /* A Field of some struct, and its name in JSON. Tables end in a row with no name. */
 typedef struct {
@@ -122,50 +123,70 @@ const char *details_text(Arena *arena, const json_t *string) {
     return arena_text(arena, json_string_value(string));
 }
 
-static void read_attributes(Arena *arena, const json_t *json, void *object, const Member *members) {
-    for (; json && members->name; members++) {
-        json_t *attributes = json_object_get(json, members->name), *value;
-        const char *name;
-        json_object_foreach(attributes, name, value) {
-            field_add_attribute(arena, (Field *)field_of(object, members), arena_text(arena, name),
-                                text_or(details_text(arena, value), ""));
-        }
+static Field *field_named(void *object, const Member *members, Bytes name) {
+    for (; members->name; members++)
+        if (strncmp(members->name, name.data, name.length) == 0 && members->name[name.length] == '\0')
+            return (Field *)field_of(object, members);
+    return NULL;
+}
+
+static void read_field_attributes(Arena *arena, const char **at, Field *field) {
+    if (!cursor_enter(at, '{'))
+        return;
+    while (cursor_next(at)) {
+        const char *name = text_or(cursor_text(at, arena), "");
+        field_add_attribute(arena, field, name, text_or(cursor_text(at, arena), ""));
     }
 }
 
-static void *read_item(Arena *arena, const json_t *json, size_t size, const Member *members) {
-    void *object = arena_alloc(arena, size);
-    for (const Member *member = members; member->name; member++)
-        ((Field *)field_of(object, member))->text = details_text(arena, json_object_get(json, member->name));
-    read_attributes(arena, json_object_get(json, "attributes"), object, members);
-    return object;
-}
-
-static void read_descriptions(Arena *arena, const json_t *array, FieldList **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next)
-        *tail = read_item(arena, json_array_get(array, i), sizeof **tail, description_members);
-}
-
-static void read_values(Arena *arena, const json_t *array, PropertyValue **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next)
-        *tail = read_item(arena, json_array_get(array, i), sizeof **tail, value_members);
-}
-
-static void read_properties(Arena *arena, const json_t *array, Property **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next) {
-        *tail = read_item(arena, json_array_get(array, i), sizeof **tail, property_members);
-        read_values(arena, json_object_get(json_array_get(array, i), "values"), &(*tail)->values);
+static void read_attributes(Arena *arena, const char **at, void *object, const Member *members) {
+    if (!cursor_enter(at, '{'))
+        return;
+    for (Bytes name; (name = cursor_name(at)).data;) {
+        Field *field = field_named(object, members, name);
+        read_field_attributes(arena, at, field ? field : &(Field){0});
     }
 }
 
-static void read_details(Arena *arena, const char *text, void *object, const Member *members,
+static void *read_list(Arena *arena, const char **at, size_t size, const Member *members);
+
+static void read_item(Arena *arena, const char **at, void *object, const Member *members) {
+    for (Bytes name; (name = cursor_name(at)).data;) {
+        Field *field = field_named(object, members, name);
+        if (field)
+            field->text = cursor_text(at, arena);
+        else if (text_starts_with(name.data, "attributes\""))
+            read_attributes(arena, at, object, members);
+        else if (members == property_members && text_starts_with(name.data, "values\""))
+            ((Property *)object)->values = read_list(arena, at, sizeof(PropertyValue), value_members);
+        else
+            cursor_skip(at);
+    }
+}
+
+/* The items are linked through their first member. */
+static void *read_list(Arena *arena, const char **at, size_t size, const Member *members) {
+    void *first = NULL, **tail = &first;
+    for (bool is_list = cursor_enter(at, '['); is_list && cursor_next(at); tail = *tail) {
+        *tail = arena_alloc(arena, size);
+        if (cursor_enter(at, '{'))
+            read_item(arena, at, *tail, members);
+    }
+    return first;
+}
+
+static void read_details(Arena *arena, const char *at, void *object, const Member *members,
                          FieldList **descriptions, Property **properties) {
-    json_t *json = text ? json_loads(text, 0, NULL) : NULL;
-    read_descriptions(arena, json_array_get(json, 0), descriptions);
-    read_attributes(arena, json_array_get(json, 1), object, members);
+    if (!at || !cursor_enter(&at, '['))
+        return;
+    *descriptions = read_list(arena, &at, sizeof(FieldList), description_members);
+    read_attributes(arena, &at, object, members);
     if (properties)
-        read_properties(arena, json_array_get(json, 2), properties);
-    json_decref(json);
+        *properties = details_read_properties(arena, at);
+}
+
+Property *details_read_properties(Arena *arena, const char *json) {
+    return json ? read_list(arena, &json, sizeof(Property), property_members) : NULL;
 }
 
 void details_read_registry(Arena *arena, const char *json, Registry *registry) {

@@ -19,6 +19,8 @@ void params_entry_attributes(Params *params, const Entry *entry);
 /* Each takes the JSON array [descriptions, attributes, properties], or NULL if there is none of them. */
 void details_read_registry(Arena *arena, const char *json, Registry *registry);
 void details_read_category(Arena *arena, const char *json, Category *category);
+/* The column properties alone, or NULL. */
+Property *details_read_properties(Arena *arena, const char *json);
 /* Reads the columns cirid, owner, name and inactive as texts, and then that array. */
 Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const char *source);
 /* The same from a JSON array of those five; NULL for anything else. */

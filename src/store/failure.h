@@ -11,6 +11,7 @@ typedef enum {
     FAILURE_TOO_LARGE,
     FAILURE_TOO_COMPLEX,
     FAILURE_BAD_VALUE,
+    FAILURE_SHARED, /* one of those, for some call of a bundle: try it alone */
 } Failure;
 
 struct pg_result;

@@ -12,9 +12,13 @@ enum {
     OID_BOOL = 16,
     OID_BYTEA = 17,
     OID_INT8 = 20,
+    OID_INT2 = 21,
     OID_INT4 = 23,
     OID_TEXT = 25,
+    OID_INT2_ARRAY = 1005,
+    OID_INT4_ARRAY = 1007,
     OID_TEXT_ARRAY = 1009,
+    OID_INT8_ARRAY = 1016,
     OID_TIMESTAMPTZ = 1184,
     OID_UUID = 2950,
     OID_UUID_ARRAY = 2951,
@@ -26,7 +30,8 @@ enum {
 
 static const struct {
     int32_t element, array;
-} array_oids[] = {{OID_TEXT, OID_TEXT_ARRAY}, {OID_UUID, OID_UUID_ARRAY}, {OID_OURS, OID_OURS}};
+} array_oids[] = {{OID_TEXT, OID_TEXT_ARRAY}, {OID_UUID, OID_UUID_ARRAY}, {OID_INT2, OID_INT2_ARRAY},
+                  {OID_INT4, OID_INT4_ARRAY}, {OID_INT8, OID_INT8_ARRAY}, {OID_OURS, OID_OURS}};
 
 static void add_int32(Params *params, int32_t number) {
     uint32_t wire = htobe32((uint32_t)number);
@@ -75,6 +80,10 @@ void params_time(Params *params, const Moment *moment) {
 
 void params_flag(Params *params, const bool *flag) {
     add_value(params, OID_BOOL, !flag ? NULL : *flag ? "\1" : "\0", 1);
+}
+
+void params_int16(Params *params, int16_t number) {
+    add_value(params, OID_INT2, &(uint16_t){htobe16((uint16_t)number)}, sizeof number);
 }
 
 void params_int32(Params *params, int32_t number) {
@@ -140,6 +149,11 @@ void params_close(Params *params) {
     const struct ParamsLevel *level = &params->open[--params->depth];
     patch_int32(params, level->count_at, level->count);
     patch_length(params, level);
+}
+
+void params_add_all(Params *params, const Params *others) {
+    buffer_append(&params->bytes, others->bytes.data, others->bytes.length);
+    params->count += others->count;
 }
 
 bool params_send(const Params *params, PGconn *connection, const char *name, const char *sql) {

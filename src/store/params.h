@@ -28,6 +28,7 @@ void params_digest(Params *params, const Digest *digest);
 void params_optional_int64(Params *params, const int64_t *number);
 void params_time(Params *params, const Moment *moment);
 void params_flag(Params *params, const bool *flag);
+void params_int16(Params *params, int16_t number);
 void params_int32(Params *params, int32_t number);
 void params_int64(Params *params, int64_t number);
 
@@ -36,12 +37,22 @@ void params_int64(Params *params, int64_t number);
 Buffer *params_open_json(Params *params);
 void params_close_json(Params *params);
 
-typedef enum { ARRAY_OF_TEXT, ARRAY_OF_UUID, ARRAY_OF_RECORDS } ArrayType;
+typedef enum {
+    ARRAY_OF_TEXT,
+    ARRAY_OF_UUID,
+    ARRAY_OF_INT16,
+    ARRAY_OF_INT32,
+    ARRAY_OF_INT64,
+    ARRAY_OF_RECORDS
+} ArrayType;
 
 void params_open_array(Params *params, ArrayType type);
 void params_null_array(Params *params, ArrayType type);
 void params_open_record(Params *params);
 void params_close(Params *params);
+
+/* Adds copies of all of another statement's. */
+void params_add_all(Params *params, const Params *others);
 
 struct pg_conn;
 

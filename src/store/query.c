@@ -2,10 +2,13 @@
 
 #include "base/text.h"
 #include "store/aggregate.h"
+#include "store/counts.h"
 #include "store/details.h"
 #include "store/hierarchy.h"
 #include "store/history.h"
+#include "store/indexed.h"
 #include "store/rows.h"
+#include "store/search.h"
 #include "store/selection.h"
 
 enum {
@@ -20,9 +23,9 @@ enum {
     "registry_details, "                                                                                     \
     "category_details, details))"
 
-static void add_sorted(Sql *sql, const Query *query, const SortKey *keys) {
+static void add_sorted(Sql *sql, const Query *query, const SortKey *keys, int64_t rows) {
     sql_add(sql, "SELECT e.* FROM (");
-    sql_add_unordered_selection(sql, query);
+    sql_add_sortable(sql, query, rows + query->offset);
     sql_add(sql, ") e, " CATEGORY_OF_SELECTED " ORDER BY ");
     for (; keys; keys = keys->next)
         sql_add(sql, "(SELECT v FROM (%s) o WHERE v IS NOT NULL LIMIT 1) %s NULLS LAST, ",
@@ -38,11 +41,12 @@ static void add_page(Sql *sql, const Query *query, size_t budget) {
     rows = query->page_size && query->page_size < rows ? query->page_size + 1 : rows;
     rows = query->count >= 0 && query->count < rows ? query->count : rows;
     if (keys) {
-        add_sorted(sql, query, keys);
+        add_sorted(sql, query, keys, rows);
         sql_add(sql, " LIMIT %s", sql_number(sql, rows));
     } else {
         sql_add(sql, "SELECT * FROM (");
-        sql_add_selection(sql, query, sql_number(sql, rows + query->offset));
+        (query->search ? sql_add_search : sql_add_selection)(sql, query,
+                                                             sql_number(sql, rows + query->offset));
         sql_add(sql, ") s");
     }
     if (query->offset > 0)
@@ -156,11 +160,14 @@ Call *query_call(Arena *arena, const Query *query, size_t reply_limit, bool expe
         return history_call(arena, query, 2 * reply_limit);
     if (query->request->service == SERVICE_GET_HIERARCHY)
         return hierarchy_call(arena, query, 2 * reply_limit);
+    if (query->request->service == SERVICE_GET_COUNTS)
+        return counts_call(arena, query);
     if (query->request->entry_query.aggregates)
         return aggregate_call(arena, query);
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena, .decode = read_found, .query = query};
     call->is_large = expect_large || !selection_is_lookup(arena, query);
+    call->may_share = !call->is_large;
     size_t budget = call->is_large || 2 * reply_limit < LOOKUP_BUDGET ? 2 * reply_limit : LOOKUP_BUDGET;
 
     Sql sql = sql_start(call);

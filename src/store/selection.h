@@ -3,10 +3,10 @@
 
 #include "store/sql.h"
 
-/* Writes a query for the distinct rows past the page mark, in key order, at most `limit` of them ("ALL" or
- * a placeholder). Its columns: path, registry, category, category_source, reference_uri,
- * category_descriptions, category_attributes, and those of an entry. An empty category or registry has ''
- * for `id` and `source`, and the latter also for `category`. */
+/* Writes a query for the distinct rows past the page mark, in key order, at most `limit` of them (a
+ * placeholder, or NULL for all in no order). Its columns: path, registry, category, category_source,
+ * reference_uri, category_descriptions, category_attributes, and those of an entry. An empty category or
+ * registry has '' for `id` and `source`, and the latter also for `category`. */
 void sql_add_selection(Sql *sql, const Query *query, const char *limit);
 
 /* Makes `c` the category of a selected row `e`, for conditions and operands. */

@@ -146,9 +146,11 @@ void session_wait(Store *store) {
         store->heard_at = clock_millis();
 }
 
-static bool send_statement(Store *store, const char *sql, const Params *params) {
+bool session_send(Store *store, const char *sql, const Params *params, Error *error) {
     store->heard_at = clock_millis();
-    return params ? params_send(params, store->connection, NULL, sql) : PQsendQuery(store->connection, sql);
+    bool sent =
+        params ? params_send(params, store->connection, NULL, sql) : PQsendQuery(store->connection, sql);
+    return sent || session_lost(store, error);
 }
 
 static bool await_result(Store *store, Error *error) {
@@ -161,10 +163,10 @@ static bool await_result(Store *store, Error *error) {
 }
 
 PGresult *session_run(Store *store, const char *sql, const Params *params, Error *error) {
-    if (!send_statement(store, sql, params)) {
-        session_lost(store, error);
-        return NULL;
-    }
+    return session_send(store, sql, params, error) ? session_result(store, error) : NULL;
+}
+
+PGresult *session_result(Store *store, Error *error) {
     PGresult *last = NULL, *next;
     bool connected;
     while ((connected = await_result(store, error)) && (next = PQgetResult(store->connection))) {
@@ -265,6 +267,14 @@ void store_close(Store *store) {
     buffer_free(&store->steps);
     arena_free(&store->arena);
     free(store);
+}
+
+void store_cancel(Store *store) {
+    char complaint[256];
+    PGcancel *cancel = PQgetCancel(store->connection);
+    if (cancel)
+        PQcancel(cancel, complaint, sizeof complaint);
+    PQfreeCancel(cancel);
 }
 
 bool store_is_alive(Store *store, Error *error) {

@@ -4,8 +4,7 @@
 #include <libpq-fe.h>
 
 #include "base/arena.h"
-#include "store/params.h"
-#include "store/store.h"
+#include "store/batch.h"
 
 enum { MAX_PREPARED = 64 };
 
@@ -16,6 +15,7 @@ enum { MAX_PREPARED = 64 };
 
 typedef struct {
     char *sql;
+    bool is_bundle; /* of calls with that SQL */
     bool confirmed; /* a prepare that was skipped after an error never happened */
 } Prepared;
 
@@ -34,9 +34,11 @@ struct Store {
     /* batch.c's */
     Prepared prepared[MAX_PREPARED];
     size_t prepared_count;
+    Call *waiting, *last_waiting; /* for more to share their statement */
+    int waiting_count;
     Buffer steps;
     size_t steps_done;
-    enum { TIMEOUT_UNKNOWN, TIMEOUT_OFF, TIMEOUT_ON } timeout;
+    int64_t timeout_ms; /* of its statements; 0 for none, and -1 if that is not known */
     bool must_flush, failed, send_failed;
     Error failure;
 };
@@ -63,6 +65,10 @@ void session_wait(Store *store);
 /* Runs a statement, or with no `params` several, to the end. The caller clears the last one's result. */
 PGresult *session_run(Store *store, const char *sql, const Params *params, Error *error);
 bool session_do(Store *store, const char *sql, const Params *params, Error *error);
+
+/* The two halves of session_run, so that the caller can work while the server does. */
+bool session_send(Store *store, const char *sql, const Params *params, Error *error);
+PGresult *session_result(Store *store, Error *error);
 
 /* Runs a statement that returns one number. NULL counts as 0. */
 bool session_number(Store *store, const char *sql, const Params *params, int64_t *number, Error *error);

@@ -69,6 +69,16 @@ void sql_add_moment(Sql *sql, AsOf as_of) {
     sql->in_past = as_of.kind != AS_OF_NOW;
 }
 
+const char *sql_position_read(const Sql *sql) {
+    return sql->in_past ? "(SELECT position FROM moment)" : "journal_head()";
+}
+
+void sql_add_registries(Sql *sql, const Condition *condition) {
+    sql_add(sql, "ARRAY(SELECT DISTINCT c.registry FROM category c WHERE ");
+    sql_add_condition(sql, condition, SUBJECT_REGISTRY);
+    sql_add(sql, ")");
+}
+
 /* The "+ 0" keeps the planner off the indexes on positions. */
 const char *sql_table(Sql *sql, const char *table) {
     if (!sql->in_past)

@@ -35,6 +35,12 @@ const char *sql_last_position(Sql *sql, AsOf as_of);
 /* Writes the WITH item `moment`, with that position as its one column `position`. */
 void sql_add_moment(Sql *sql, AsOf as_of);
 
+/* An expression for the position that is read. */
+const char *sql_position_read(const Sql *sql);
+
+/* An expression for the registries that meet a condition on their IDs, as an array. */
+void sql_add_registries(Sql *sql, const Condition *condition);
+
 /* What to put after FROM for the rows of "entry", "category" or "registry", now or at the moment. */
 const char *sql_table(Sql *sql, const char *table);
 

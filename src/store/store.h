@@ -30,5 +30,8 @@ int64_t store_backend(const Store *store);
 /* Called now and then while a blocking statement runs. */
 void store_on_wait(Store *store, void (*callback)(void *), void *argument);
 
+/* Asks the server to give up the statement that is running. */
+void store_cancel(Store *store);
+
 /* For a connection with no statement running: false if the server has closed it. */
 bool store_is_alive(Store *store, Error *error);

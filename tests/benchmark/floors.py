@@ -1,4 +1,4 @@
-"""What the servers do with no processor: the same SQL through pgbench, COPY, and a bare echo."""
+"""What the servers do with no processor: one statement through pgbench, COPY, and a bare echo."""
 import contextlib
 import io
 import re
@@ -11,16 +11,16 @@ import psycopg2
 from harness.paths import BUILD, ROOT
 from rig import Rig
 
+# The two rows of a one-entry command, with no lock, no check and no hash chain.
 COMMAND = """\\set n :n + 1
-SELECT * FROM execute_command(
-  ROW(sha256(int8send(:n::bigint)), gen_random_uuid(), NULL, NULL, NULL, 'cir.requests', '', 'Tester',
-      md5(:n::text), 'ProcessRegistry', 'max-reply-size=15728640', NULL, repeat('x', 560)::bytea)::submission,
-  ROW('CreateRegistry', false, 'fault', false, false, true, true, '{}', NULL)::command,
-  '{"(Plant,,)"}', '{"(1,Plant,Equipment,Site,,,)"}',
-  ARRAY[ROW(1, 1, 1, 0, md5(:n::text), 'ERP', NULL, gen_random_uuid(), 'Maintenance', md5(:n::text), NULL,
-            '[{"text": "Centrifugal feed pump number 10000 of the crude unit"}]',
-            '[{"id": "Power", "dataType": "decimal", "values": [{"value": "45"}]},
-              {"id": "Manufacturer", "values": [{"value": "Pumpenfabrik Nord"}]}]', NULL, NULL)::incoming_entry])
+WITH added AS (
+  INSERT INTO entry VALUES (:n, 1, gen_random_uuid(), NULL, md5(:n::text), 'ERP', 'Maintenance', md5(:n::text),
+    '[{"text": "Centrifugal feed pump number 10000 of the crude unit"}]',
+    '[{"id": "Power", "dataType": "decimal", "values": [{"value": "45"}]},
+      {"id": "ParentEntityID", "values": [{"value": "2654435761"}]}]'))
+INSERT INTO journal_record VALUES (:n, now(), gen_random_uuid(), 'cir.requests', '', 'Tester', md5(:n::text),
+  'ProcessRegistry', 'max-reply-size=15728640', 'accepted', sha256(int8send(:n::bigint)), sha256(''),
+  '{"created":1,"updated":0,"unchanged":0,"deleted":0,"refused":0}', repeat('x', 560)::bytea)
 """
 
 
@@ -44,24 +44,11 @@ def pgbench(rig, script, count):
     return float(re.search(r"tps = ([\d.]+)", report)[1])
 
 
-def one_entry_calls(servers):
+def one_statement(servers):
     with Rig(servers) as rig:
         rate = pgbench(rig, COMMAND, 15_000)
         assert rig.sql("SELECT count(*) FROM cirbus.entry") == [(15_000,)]
         return rate
-
-
-def lookup_calls(rig, request, groups):
-    """The processor's own statement for a GetEquivalentEntries, caught in the server's log, on random keys."""
-    log = rig.servers.directory / "postgres.log"
-    rig.servers.sql(f"ALTER DATABASE {rig.database} SET log_statement = 'all'")
-    rig.drain([request])
-    rig.servers.sql(f"ALTER DATABASE {rig.database} RESET log_statement")
-    statement, parameters = re.findall(r"execute \w+: (.*WITH seed.*)\n.*parameters: (.*)", log.read_text())[-1]
-    values = dict(re.findall(r"\$(\d+) = ('.*?')(?=, \$|$)", parameters))
-    random_id = "ARRAY[lpad((:n::bigint * 2654435761 % 4294967296)::text, 10, '0')]"
-    statement = re.sub(r"\$(\d+)", lambda found: re.sub(r"'{\d{10}}'", random_id, values[found[1]]), statement)
-    return pgbench(rig, f"\\set n random(0, {groups - 1})\n{statement}\n", 15_000)
 
 
 def copy_rate(loaded):

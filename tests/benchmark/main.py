@@ -4,11 +4,13 @@ import argparse
 from files import files
 from growth import endurance, memory, million, scale, size
 from harness.servers import Servers
+from people import people
+from rivals import Rivals, build_commit
 from speed import bulk, latency, lookup, single
 
 SECTIONS = {
     section.__name__: section
-    for section in (single, lookup, bulk, latency, size, memory, scale, million, files, endurance)
+    for section in (single, lookup, bulk, latency, people, size, memory, scale, million, files, endurance)
 }
 
 
@@ -22,16 +24,18 @@ def main():
     parser.add_argument(
         "--conventional", metavar="PROGRAM", help='the consumer to compare with; it is run as "PROGRAM serve"'
     )
+    parser.add_argument("--against", metavar="COMMIT", help="also measure cirbus as it was at this commit")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="all, if none is given")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
+    rivals = Rivals(arguments.conventional, arguments.against, arguments.against and build_commit(arguments.against))
     servers = Servers()
     try:
         servers.start()
         assert servers.sql("SHOW fsync") == servers.sql("SHOW synchronous_commit") == [("on",)]
         for name in arguments.sections or SECTIONS:
-            SECTIONS[name](servers, arguments.conventional)
+            SECTIONS[name](servers, rivals)
     finally:
         servers.destroy()
 

@@ -19,10 +19,11 @@ def is_accepted(body):
 
 
 class Rig(Site):
-    """An empty installation whose consumer is cirbus, or else `program`."""
+    """An empty installation whose consumer is cirbus, or another build of it, or else `program`."""
 
-    def __init__(self, servers, program=None, events="off", vhost="%2F"):
+    def __init__(self, servers, program=None, events="off", vhost="%2F", build=None):
         super().__init__(servers, vhost)
+        self.binary = build or self.binary
         self.program, self.flags = program, ["--events", events]
         self.bus.channel.queue_declare(REPLIES, durable=True, arguments=QUORUM)
         if program:

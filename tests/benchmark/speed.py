@@ -19,7 +19,7 @@ def has_three(body):
     return body.count(b"IDInSource>") == 6
 
 
-def single(servers, conventional):
+def single(servers, rivals):
     """one-entry commands, with events off and on"""
 
     def rate(count, **rig_arguments):
@@ -28,40 +28,52 @@ def single(servers, conventional):
 
     rounds = in_rounds(
         lambda: {
-            "conventional": conventional and rate(1500, program=conventional),
+            "conventional": rivals.conventional and rate(1500, program=rivals.conventional),
+            rivals.commit: rivals.earlier and rate(15_000, build=rivals.earlier),
             "events off": rate(15_000),
             "events on": rate(15_000, events="on"),
-            "pgbench": floors.one_entry_calls(servers),
+            "the floor": floors.one_statement(servers),
             "a bare echo": floors.echo_rate(servers, [work.create([number]) for number in range(15_000)]),
         }
     )
-    compare("one-entry ProcessRegistry", rounds, "events off", "BODs", "conventional", "pgbench", "a bare echo")
+    others = rivals.commit, "conventional", "the floor", "a bare echo"
+    compare("one-entry ProcessRegistry", rounds, "events off", "BODs", *others)
     compare("the same with events on", rounds, "events on", "BODs", "events off")
 
 
-def lookup(servers, conventional):
+def lookup(servers, rivals):
     """GetEquivalentEntries, three entries a reply"""
 
-    def rates(count, program=None):
-        with Rig(servers, program) as rig:
+    def rate(count, queue="cir.requests", **rig_arguments):
+        with Rig(servers, **rig_arguments) as rig:
             rig.drain([work.trios(range(5000))])
-            rate = count / rig.drain((work.equivalents(number % 5000) for number in range(count)), has_three)
-            return rate if program else {"cirbus": rate, "pgbench": floors.lookup_calls(rig, work.equivalents(1), 5000)}
+            return count / rig.drain((work.equivalents(number % 5000) for number in range(count)), has_three, queue)
 
-    rounds = in_rounds(lambda: {"conventional": conventional and rates(1500, conventional), **rates(20_000)})
-    compare("GetEquivalentEntries", rounds, "cirbus", "BODs", "conventional", "pgbench")
+    rounds = in_rounds(
+        lambda: {
+            "conventional": rivals.conventional and rate(1500, program=rivals.conventional),
+            rivals.commit: rivals.earlier and rate(20_000, build=rivals.earlier),
+            "cir.requests": rate(20_000),
+            "cir.queries": rate(20_000, "cir.queries"),
+        }
+    )
+    compare("GetEquivalentEntries", rounds, "cir.requests", "BODs", rivals.commit, "conventional")
+    compare("the same on cir.queries", rounds, "cir.queries", "BODs", "cir.requests")
 
 
-def bulk_round(servers, conventional):
+def bulk_round(servers, rivals):
     def rate(rig, make=work.create, entries_an_item=1):
         seconds = rig.drain(work.in_bulk(make, BULK // entries_an_item, 10_000 // entries_an_item))
         figures["memory"] = max(figures["memory"], rig.peak_memory)
         return BULK / seconds
 
-    figures = {"conventional": None, "memory": 0}
-    if conventional:
-        with Rig(servers, conventional) as rig:
+    figures = {"conventional": None, rivals.commit: None, "memory": 0}
+    if rivals.conventional:
+        with Rig(servers, rivals.conventional) as rig:
             figures["conventional"] = rate(rig)
+    if rivals.earlier:
+        with Rig(servers, build=rivals.earlier) as rig:
+            figures[rivals.commit] = rate(rig)
     with Rig(servers, events="on") as rig:
         figures["events on"] = rate(rig)
     with Rig(servers) as rig:
@@ -73,10 +85,10 @@ def bulk_round(servers, conventional):
     return figures
 
 
-def bulk(servers, conventional):
+def bulk(servers, rivals):
     """BODs of 10,000 entries, of each kind"""
-    rounds = in_rounds(lambda: bulk_round(servers, conventional))
-    compare("bulk ProcessRegistry", rounds, "creation", "entries", "conventional", "COPY")
+    rounds = in_rounds(lambda: bulk_round(servers, rivals))
+    compare("bulk ProcessRegistry", rounds, "creation", "entries", rivals.commit, "conventional", "COPY")
     compare("the same with events on", rounds, "events on", "entries", "creation")
     for name in BULK_KINDS:
         compare(f"bulk {name}", rounds, name, "entries", "creation")
@@ -84,13 +96,13 @@ def bulk(servers, conventional):
     report("peak memory in any of these", f"{max(figures['memory'] for figures in rounds) / MB:.0f} MB")
 
 
-def latency(servers, conventional):
+def latency(servers, rivals):
     """one request at a time, to each consumer in turn"""
     servers.add_to_broker(vhosts=["conventional"])
     with contextlib.ExitStack() as stack:
         rigs = {"cirbus": stack.enter_context(Rig(servers))}
-        if conventional:
-            rigs["conventional"] = stack.enter_context(Rig(servers, conventional, vhost="conventional"))
+        if rivals.conventional:
+            rigs["conventional"] = stack.enter_context(Rig(servers, rivals.conventional, vhost="conventional"))
         for rig in rigs.values():
             stack.enter_context(rig.consuming())
             rig.round_trip(work.trios(range(1000)))

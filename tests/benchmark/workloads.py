@@ -1,4 +1,4 @@
-"""The benchmark's BODs. The usual entry has a name, an owner, a description and two properties: about 500 bytes."""
+"""The benchmark's BODs. The usual entry has a name, an owner, a description, a power and a parent: some 500 bytes."""
 from harness import bods
 from harness.bods import Xml
 
@@ -11,7 +11,7 @@ def id_of(number):
 
 
 def entry(number, source="ERP", cirid=None, power=45, parent=None):
-    second = ("ParentEntityID", id_of(parent)) if parent is not None else ("Manufacturer", "Pumpenfabrik Nord")
+    parent = id_of(number // 20 if parent is None else parent)
     return Xml(
         f"<Entry><IDInSource>{id_of(number)}</IDInSource><SourceID>{source}</SourceID>"
         f"{f'<CIRID>{cirid}</CIRID>' if cirid else ''}"
@@ -19,7 +19,7 @@ def entry(number, source="ERP", cirid=None, power=45, parent=None):
         f"<Description>Centrifugal feed pump number {number} of the crude unit</Description>"
         f"<Property><ID>Power</ID><PropertyValue><Value>{power}</Value></PropertyValue>"
         "<DataType>decimal</DataType></Property>"
-        f"<Property><ID>{second[0]}</ID><PropertyValue><Value>{second[1]}</Value></PropertyValue></Property></Entry>"
+        f"<Property><ID>ParentEntityID</ID><PropertyValue><Value>{parent}</Value></PropertyValue></Property></Entry>"
     )
 
 

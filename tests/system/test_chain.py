@@ -1,4 +1,5 @@
 """Nothing is lost, repeated or overtaken while the processor, PostgreSQL and RabbitMQ are killed and frozen."""
+import os
 import time
 
 import pytest
@@ -20,7 +21,9 @@ def test_a_short_run(site):
 
 @pytest.mark.slow
 def test_a_long_run(site):
-    run_chain(site, 2, (FAULTS * 17)[:100], 1000)
+    """CHAIN_FAULTS=1000 makes it a million BODs."""
+    count = int(os.environ.get("CHAIN_FAULTS", 100))
+    run_chain(site, 2, (FAULTS * count)[:count], 1000)
 
 
 def test_the_chain_breaks_if_requests_are_acknowledged_ahead_of_the_flush(site):

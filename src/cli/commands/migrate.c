@@ -3,7 +3,18 @@
 #include <stdio.h>
 
 #include "cli/subcommand.h"
+#include "store/index.h"
 #include "store/unlogged.h"
+
+typedef struct {
+    bool reindex;
+} Flags;
+
+static const Option flags[] = {
+    {"reindex", NULL, OPTION_FLAG, offsetof(Flags, reindex),
+     "empty the search index, so that the processor builds it again", NULL, 0},
+    {0},
+};
 
 static bool run(Invocation *invocation, Error *error) {
     int before = 0, latest = migrate_latest_version();
@@ -17,6 +28,10 @@ static bool run(Invocation *invocation, Error *error) {
     migrated = migrated && unlogged_repair(store, invocation->arena, &unlogged, error);
     if (migrated && unlogged)
         printf("made the unlogged table(s) %s logged again; take a new backup\n", unlogged);
+    bool reindex = ((const Flags *)invocation->flags)->reindex;
+    migrated = migrated && (!reindex || index_empty(store, error));
+    if (migrated && reindex)
+        puts("emptied the index; a processor builds it again, and answers are exact meanwhile");
     store_close(store);
     return migrated;
 }
@@ -28,5 +43,7 @@ const Subcommand migrate_subcommand = {
                "\"serve\" does the same when it starts. Also makes any table that is unlogged logged again.",
     .example = "cirbus migrate --database-url postgresql://cirbus@db/cirbus",
     .groups = FOR_DATABASE,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
     .run = run,
 };

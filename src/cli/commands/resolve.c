@@ -34,14 +34,34 @@ typedef struct {
     Arena arena; /* of the identifiers that are waiting */
     TextList waiting;
     bool all_known;
+    int suggestions_asked;
 } Resolver;
+
+/* A courtesy: a failure is passed over, and a long list of unknown identifiers is not slowed. */
+static const char *suggestions_for(Resolver *resolver, const char *id) {
+    enum { MOST_ASKED = 20 };
+    Located *found = NULL;
+    Buffer text = {0};
+    if (resolver->suggestions_asked++ < MOST_ASKED &&
+        !resolve_suggest(&resolver->client, &resolver->arena, &resolver->flags->scope, id, &found,
+                         &(Error){0}))
+        resolver->suggestions_asked = MOST_ASKED;
+    for (const Located *entry = found; entry; entry = entry->next)
+        buffer_printf(&text, "%s\"%s\" (%s)%s",
+                      entry == found ? "; did you mean "
+                      : entry->next  ? ", "
+                                     : " or ",
+                      entry->key.id.text, entry->key.source.text, entry->next ? "" : "?");
+    return text_take(&resolver->arena, &text);
+}
 
 static void print_answer(Resolver *resolver, const Resolution *answer) {
     const char *source = resolver->flags->scope.within.source.text;
     for (const Equivalence *row = answer->equivalences; row; row = row->next)
         output_row(&resolver->output, equivalence_row(&resolver->arena, resolver->output.format, row));
     if (!answer->equivalences)
-        tell("\"%s\" is not registered%s%s", answer->id, source ? " by " : "", text_or(source, ""));
+        tell("\"%s\" is not registered%s%s%s", answer->id, source ? " by " : "", text_or(source, ""),
+             suggestions_for(resolver, answer->id));
     if (answer->is_ambiguous)
         tell("\"%s\" is ambiguous: one system has it in several categories; choose with --category or "
              "--registry",
@@ -107,7 +127,8 @@ const Subcommand resolve_subcommand = {
     .summary = "print what the other systems call something",
     .details =
         "Looks each IDInSource up, in every registry and category, and prints the entries that share its "
-        "CIRID. \"-\" reads identifiers from standard input, one a line. Exits 1 if any is not registered.",
+        "CIRID. \"-\" reads identifiers from standard input, one a line. Exits 1 if any is not registered, "
+        "and suggests what \"search\" finds.",
     .example = "cirbus resolve TIC-106 --source DCS --to ERP",
     .groups = FOR_BROKER | FOR_CLIENT,
     .flags = flags,

@@ -26,6 +26,7 @@ static bool run(Invocation *invocation, Error *error) {
         .rules = {settings->new_registries == CHOICE_ALLOW, settings->new_categories == CHOICE_ALLOW,
                   (Duplicates)settings->duplicates, settings->max_reply_size},
         .max_request_size = settings->max_request_size,
+        .query_sessions = settings->query_sessions,
         .publishes_events = settings->events == CHOICE_ON,
     };
     log_configure((LogLevel)settings->log_level, settings->log_format != 0);

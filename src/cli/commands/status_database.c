@@ -5,6 +5,7 @@
 #include "cli/commands/status_report.h"
 #include "store/census.h"
 #include "store/events.h"
+#include "store/index.h"
 #include "store/journal.h"
 #include "store/migrate.h"
 #include "store/unlogged.h"
@@ -39,8 +40,9 @@ static bool add_journal(StatusReport *report, Store *store, Error *error) {
     Arena *arena = report->arena;
     JournalCursor cursor = {.store = store, .filter = {.newest_first = true, .without_bodies = true}};
     const Record *last;
-    int64_t backlog;
-    bool read = events_backlog(store, &backlog, error) && journal_next(&cursor, &last, error);
+    int64_t backlog, unindexed;
+    bool read = events_backlog(store, &backlog, error) && index_backlog(store, &unindexed, error) &&
+                journal_next(&cursor, &last, error);
     if (read) {
         status_add(report, (StatusLine){
                                .part = "journal",
@@ -54,6 +56,10 @@ static bool add_journal(StatusReport *report, Store *store, Error *error) {
                    (StatusLine){.part = "events",
                                 .count = count,
                                 .detail = arena_printf(arena, "%s command(s) not published yet", count)});
+        count = text_of_number(arena, unindexed);
+        status_add(report, (StatusLine){.part = "index",
+                                        .count = count,
+                                        .detail = arena_printf(arena, "%s command(s) behind", count)});
     }
     journal_close(&cursor);
     return read;

@@ -7,6 +7,7 @@ import psycopg2
 
 from . import bods
 from .bus import Bus
+from .paths import CIRBUS
 from .program import Background, cirbus, memory_of
 from .proxy import Proxy
 from .waiting import wait_for
@@ -24,6 +25,7 @@ class Site:
             "CIRBUS_DATABASE_URL": servers.database_url(self.database),
         }
         self.running, self.buses = [], []
+        self.binary = CIRBUS
         self.bus = self.connect()
 
     def connect(self, user="cirbus", **more):
@@ -38,7 +40,7 @@ class Site:
         return self.servers.database_url(self.databases[-1])
 
     def start(self, *arguments, **variables):
-        self.running.append(Background(*arguments, env={**self.env, **variables}))
+        self.running.append(Background(*arguments, env={**self.env, **variables}, program=self.binary))
         return self.running[-1]
 
     def serve(self, *flags, **variables):
@@ -108,6 +110,14 @@ class Site:
 
     def head(self):
         return self.sql("SELECT coalesce(max(position), 0) FROM cirbus.journal_record")[0][0]
+
+    def await_index(self, seconds=30):
+        wait_for(
+            lambda: self.sql("SELECT least(terms, standings) FROM cirbus.index_cursor") == [(self.head(),)],
+            "the index to catch up",
+            seconds,
+            0.05,
+        )
 
     def everything(self):
         return self.bus.accept(bods.get_registry(), user_id=self.bus.user)
