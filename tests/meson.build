@@ -13,7 +13,9 @@ foreach target : ['reader', 'table', 'wildcard']
   endif
 endforeach
 
-executable('bare_echo', 'benchmark/bare_echo.c', dependencies: internals, build_by_default: false)
+foreach program : ['bare_echo', 'match_clues']
+  executable(program, 'benchmark/@0@.c'.format(program), dependencies: internals, build_by_default: false)
+endforeach
 
 test(
   'system',

@@ -31,11 +31,8 @@ static bool collect_entry(void *argument, const Registry *registry, const Catego
     Collection *collection = argument;
     Arena *arena = collection->arena;
     Located *located = *collection->tail = ARENA_NEW(arena, Located);
-    located->key = (Identifier){.registry.text = arena_text(arena, registry->id.text),
-                                .category.text = arena_text(arena, category->id.text),
-                                .category_source.text = arena_text(arena, category->source.text),
-                                .id.text = arena_text(arena, entry->id.text),
-                                .source.text = arena_text(arena, entry->source.text)};
+    Identifier key = key_of(registry, category, entry);
+    located->key = identifier_copy(arena, &key);
     located->name = arena_text(arena, entry->name.text);
     located->cirid = arena_text(arena, entry->cirid.text);
     located->is_retired = entry_is_retired(entry);

@@ -3,7 +3,7 @@
 #include "base/text.h"
 
 /* At the first colon, so an ID may hold more. One in the source is written \: . */
-static bool parse_name(Arena *arena, const char *typed, Identifier *key, Error *error) {
+bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error) {
     Buffer source = {0};
     const char *at = typed;
     for (; *at && *at != ':'; at++) {
@@ -34,7 +34,7 @@ static bool take_match(void *argument, const Registry *registry, const Category 
 bool member_find(Client *client, Arena *arena, const Identifier *within, const char *name, Member *member,
                  Error *error) {
     *member = (Member){.key = *within};
-    if (!parse_name(arena, name, &member->key, error))
+    if (!member_parse(arena, name, &member->key, error))
         return false;
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     request->request.entry_query.count.text = "2";

@@ -11,6 +11,9 @@ typedef struct {
     int64_t position;   /* at which it was read */
 } Member;
 
+/* Sets the source and the ID from SOURCE:ID. */
+bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error);
+
 /* `within` has those of the containers that must match. More than one match is a failure. */
 bool member_find(Client *client, Arena *arena, const Identifier *within, const char *name, Member *member,
                  Error *error);

@@ -45,14 +45,8 @@ Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalenc
                  boolean_cell(equivalence->namesake != NULL));
 }
 
-static bool is_within(const char *wanted, Field part) {
-    return !wanted || text_equal(wanted, part.text);
-}
-
 static bool is_named(const ResolveScope *scope, const Located *entry, const char *id) {
-    return text_equal(id, entry->key.id.text) && is_within(scope->within.source.text, entry->key.source) &&
-           is_within(scope->within.registry.text, entry->key.registry) &&
-           is_within(scope->within.category.text, entry->key.category);
+    return text_equal(id, entry->key.id.text) && identifier_covers(&scope->within, &entry->key);
 }
 
 static Equivalence **append(Arena *arena, Equivalence **tail, const Located *named, const Located *other) {

@@ -56,3 +56,42 @@ void key_place(Identifier *key, const Identifier *home) {
     key->category = home->category;
     key->category_source = home->category_source;
 }
+
+static bool part_covers(Field wanted, Field part) {
+    return !wanted.text || text_equal(wanted.text, part.text);
+}
+
+bool identifier_covers(const Identifier *within, const Identifier *key) {
+    return part_covers(within->id, key->id) && part_covers(within->source, key->source) &&
+           part_covers(within->registry, key->registry) && part_covers(within->category, key->category) &&
+           part_covers(within->category_source, key->category_source);
+}
+
+Identifier identifier_copy(Arena *arena, const Identifier *key) {
+    return (Identifier){.registry.text = arena_text(arena, key->registry.text),
+                        .category.text = arena_text(arena, key->category.text),
+                        .category_source.text = arena_text(arena, key->category_source.text),
+                        .id.text = arena_text(arena, key->id.text),
+                        .source.text = arena_text(arena, key->source.text)};
+}
+
+void registries_prepend(Arena *arena, Registry **registries, const Identifier *home, Entry *entry) {
+    Registry *first = *registries;
+    if (!first || !text_equal(first->id.text, home->registry.text) ||
+        !text_equal(first->categories->id.text, home->category.text) ||
+        !text_equal(first->categories->source.text, home->category_source.text)) {
+        first = ARENA_NEW(arena, Registry);
+        *first = (Registry){*registries, home->registry, .categories = ARENA_NEW(arena, Category)};
+        *first->categories = (Category){.id = home->category, .source = home->category_source};
+        *registries = first;
+    }
+    entry->next = first->categories->entries;
+    first->categories->entries = entry;
+}
+
+const Property *entry_property(const Entry *entry, const char *id) {
+    const Property *property = entry->properties;
+    while (property && !text_equal(property->id.text, id))
+        property = property->next;
+    return property;
+}

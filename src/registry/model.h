@@ -67,6 +67,18 @@ char *identifier_path(Arena *arena, const Identifier *key);
 
 bool identifier_equal(const Identifier *a, const Identifier *b);
 
+/* Whether the key has those parts of `within` that are given. */
+bool identifier_covers(const Identifier *within, const Identifier *key);
+
+/* Of an entry's key: its texts alone. */
+Identifier identifier_copy(Arena *arena, const Identifier *key);
+
+/* Puts an entry in front of all that a list of registries holds, in the category of `home`. */
+void registries_prepend(Arena *arena, Registry **registries, const Identifier *home, Entry *entry);
+
+/* Or NULL. */
+const Property *entry_property(const Entry *entry, const char *id);
+
 /* Shares their texts, but not their attributes. */
 Identifier key_of(const Registry *registry, const Category *category, const Entry *entry);
 

@@ -144,7 +144,7 @@ def timed_command(rig, *arguments):
             peak = max(peak, memory_of(process.pid))
         time.sleep(0.05)
     assert process.returncode == 0
-    return f"{time.monotonic() - started:.0f} s, {peak / MB:.0f} MB"
+    return f"{time.monotonic() - started:.1f} s, {peak / MB:.0f} MB"
 
 
 def million(servers, _):

@@ -10,6 +10,7 @@ from harness.paths import BUILD, ROOT
 class Rivals:
     conventional: str | None = None
     commit: str | None = None
+    matching_sets: str | None = None
     earlier: Path | None = None  # cirbus, as that commit builds it
 
 

@@ -17,6 +17,7 @@ def test_all_is_well(site):
     shared, alone = bods.cirid(1), bods.cirid(2)
     site.bus.accept(create(entry("a", cirid=shared), entry("b", cirid=alone), entry("c"), entry("d")))
     site.bus.accept(create(entry("e", "DCS", cirid=shared), sender="Plant DCS"))
+    site.await_index()
     rows = site.rows("status", "--queue", "cir.extra")
     assert [(row["part"], row["name"], row["count"], row["consumers"]) for row in rows[1:6]] == [
         *(("queue", queue, 0, 1) for queue in ("cir.requests", "cir.bulk", "cir.queries", "cir.extra")),
@@ -25,6 +26,7 @@ def test_all_is_well(site):
     assert [(row["part"], row["source"], row["count"], row["linked"]) for row in rows[8:]] == [
         ("journal", None, 2, None),
         ("events", None, 2, None),
+        ("index", None, 0, None),
         ("registry", "ERP", 4, 1),
         ("registry", "DCS", 1, 1),
     ]

@@ -6,6 +6,7 @@
 #include "cli/commands/import_advice.h"
 #include "cli/commands/import_report.h"
 #include "registry/limits.h"
+#include "suggest/review_file.h"
 
 typedef struct {
     MappingSettings mapping;
@@ -211,7 +212,10 @@ static bool run(Invocation *invocation, Error *error) {
                     table_open(&table, &given->table, error);
     bool is_mapped = is_table && check_sheet(invocation->arena, &table.sheet, error) &&
                      mapping_open(&mapping, &table, &given->mapping, error);
-    if (is_table && !is_mapped && (mapping.lacks_flags || table.sheet.rivals.count > 0))
+    if (is_table && !is_mapped && table_is_for_review(invocation->arena, &table))
+        fail(error, ERROR_USAGE, "%s is a file of suggestions; \"cirbus match --load\" takes it",
+             given->table.path);
+    else if (is_table && !is_mapped && (mapping.lacks_flags || table.sheet.rivals.count > 0))
         import_advise(invocation, &table, &given->mapping, given->options.partial, error);
     bool loaded = is_mapped && load(invocation, &mapping, error);
     mapping_close(&mapping);

@@ -27,12 +27,19 @@ def link(number):
     )
 
 
+def command(number):
+    """Every third creates its entry outright, which is executed in a way of its own."""
+    return (
+        link(number) if number % 3 else bods.create(bods.entry(f"e{number}", cirid=bods.cirid(1)), bod_id=str(number))
+    )
+
+
 class Chain:
     def __init__(self, site, seed, amqp_urls=None):
         self.site, self.random, self.length = site, random.Random(seed), 0
         self.amqp_urls = amqp_urls or [site.env["CIRBUS_AMQP_URL"]]
         self.processors = {name: self.start_processor(name).await_log("ready: ") for name in ("first", "second")}
-        site.bus.accept(bods.create(bods.entry("e0")))
+        site.bus.accept(bods.create(bods.entry("e0", cirid=bods.cirid(1))))
         site.bus.channel.queue_declare(REPLIES, durable=True, arguments={"x-queue-type": "quorum"})
         site.servers.save_declarations()
         self.database = None
@@ -85,11 +92,11 @@ class Chain:
     def active_processor(self):
         return self.sql(
             "SELECT application_name FROM pg_stat_activity WHERE application_name IN ('first', 'second') "
-            "ORDER BY query ~ 'execute_command|make_durable|BEGIN|COMMIT' DESC, query_start DESC"
+            "ORDER BY query ~ 'execute_|make_durable|^BEGIN$' DESC, query_start DESC"
         )[0][0]
 
     def burst(self, count, fault):
-        links = [link(self.length + n + 1) for n in range(count)]
+        links = [command(self.length + n + 1) for n in range(count)]
         self.with_broker(lambda bus: bus.publish_all(links, reply_to=REPLIES))
         self.await_link(self.length + self.random.randint(1, count * 3 // 4))
         self.length += count

@@ -1,0 +1,53 @@
+#include "cli/writing.h"
+#include "client/members.h"
+#include "suggest/decisions.h"
+
+typedef struct {
+    Identifier within;
+    bool reopen, dry_run;
+} Flags;
+
+static const Option flags[] = {
+    {"reopen", NULL, OPTION_FLAG, offsetof(Flags, reopen), "forget that they were said to differ", NULL, 0},
+    WITHIN_FLAGS(offsetof(Flags, within)),
+    {"dry-run", NULL, OPTION_FLAG, offsetof(Flags, dry_run), "show what would result, and change nothing",
+     NULL, 0},
+    {0},
+};
+
+static bool run(Invocation *invocation, Error *error) {
+    const Flags *given = invocation->flags;
+    const char **names = invocation->operands.items;
+    Decision decision = {given->reopen ? DECISION_REOPENED : DECISION_NOT_SAME,
+                         .keys = {given->within, given->within}};
+    Client client = {0};
+    Positions written = {0};
+    Writing writing = {&client, invocation->arena, .is_dry_run = given->dry_run, .written = &written};
+    bool done = member_parse(invocation->arena, names[0], &decision.keys[0], error) &&
+                member_parse(invocation->arena, names[1], &decision.keys[1], error) &&
+                invocation_client(invocation, &client, error) &&
+                decisions_apply(&writing, &decision, 1, error) &&
+                (!decision.problem || fail(error, ERROR_REFUSED, "%s", decision.problem));
+    client_close(&client);
+    if (done)
+        tell("%s and %s %s%s%s", names[0], names[1], given->reopen ? "may be suggested" : "are not the same",
+             decision.was_so ? ", as before" : "", dry_run_remark(given->dry_run));
+    tell_undo(positions_format(invocation->arena, &written));
+    positions_free(&written);
+    return done;
+}
+
+const Subcommand reject_subcommand = {
+    .name = "reject",
+    .operands = "SOURCE:ID SOURCE:ID",
+    .least = 2,
+    .most = 2,
+    .summary = "say that two entries are not the same thing",
+    .details = "Records that in the first one's property NotEquivalentEntryID. \"cirbus match\" never "
+               "suggests the pair again, in either direction.",
+    .example = "cirbus reject Historian:S1.P101.PV ERP:10004712",
+    .groups = FOR_BROKER | FOR_CLIENT,
+    .flags = flags,
+    .flags_size = sizeof(Flags),
+    .run = run,
+};

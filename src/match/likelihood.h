@@ -1,0 +1,8 @@
+/* likelihood.h: from each pair's own score to likelihoods that take all the others into account. Private to
+ * match/. */
+#pragma once
+
+#include "match/model.h"
+
+/* Sets the likelihood of every suggestion, and puts each entry's in that order. */
+void likelihoods_settle(Matcher *matcher, bool one_to_one);

@@ -1,0 +1,14 @@
+/* review_file.h: suggestions as a CSV file or a workbook, and a reviewer's answers from it. */
+#pragma once
+
+#include "suggest/decisions.h"
+#include "suggest/suggestions.h"
+#include "table/table.h"
+
+bool review_file_write(const char *path, const Suggestions *found, Error *error);
+
+/* The rows that say yes or no, in `arena`. Any that cannot be understood is a failure, which names its place.
+ */
+bool review_file_read(Arena *arena, const Table *table, Decision **decisions, size_t *count, Error *error);
+
+bool table_is_for_review(Arena *arena, const Table *table);
