@@ -12,12 +12,14 @@ foreach folder : ['docs', 'examples']
   install_subdir('..' / folder, install_dir: documents)
 endforeach
 
-configure_file(
-  input: 'cirbus.service.in',
-  output: 'cirbus.service',
-  configuration: paths,
-  install_dir: 'lib/systemd/system',
-)
+foreach unit : ['cirbus.service', 'cirbus-gateway.service']
+  configure_file(
+    input: unit + '.in',
+    output: unit,
+    configuration: paths + {'sandbox': import('fs').read('sandbox.conf').strip()},
+    install_dir: 'lib/systemd/system',
+  )
+endforeach
 
 custom_target(
   'manual-pages',

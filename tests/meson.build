@@ -4,7 +4,7 @@ foreach folder : cmocka.found() ? ['base', 'registry'] : []
   test(folder, program, suite: 'unit', protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
 endforeach
 
-foreach target : ['reader', 'table', 'wildcard']
+foreach target : ['json', 'reader', 'soap', 'table', 'wildcard']
   source = 'fuzz/@0@.c'.format(target)
   replay = executable('replay_' + target, source, 'fuzz/replay.c', dependencies: internals)
   test('fuzz-' + target, replay, args: meson.current_source_dir() / 'fuzz/inputs' / target, suite: 'unit')
@@ -13,7 +13,7 @@ foreach target : ['reader', 'table', 'wildcard']
   endif
 endforeach
 
-foreach program : ['bare_echo', 'match_clues']
+foreach program : ['bare_echo', 'look_ups', 'match_clues']
   executable(program, 'benchmark/@0@.c'.format(program), dependencies: internals, build_by_default: false)
 endforeach
 

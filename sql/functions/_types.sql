@@ -16,7 +16,7 @@ CREATE TYPE submission AS (
     rules     text,
     denial    text,        -- if given, the message is journalled and not executed
     body      bytea,
-    retry_key bytea,       -- under duplicates=bodid
+    retry_key bytea,       -- by the option retryKey, or under duplicates=bodid
     is_redelivery boolean  -- if it is a duplicate, that may be our doing and not its sender's
 );
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 def c_array(index: int, content: bytes) -> str:
     numbers = [str(byte) for byte in content + b"\0"]
-    rows = (",".join(numbers[start:start + 32]) for start in range(0, len(numbers), 32))
+    rows = (",".join(numbers[start : start + 32]) for start in range(0, len(numbers), 32))
     return f"static const unsigned char file_{index}[] = {{\n" + ",\n".join(rows) + "};\n"
 
 
@@ -27,11 +27,11 @@ def depfile_word(path: Path) -> str:
 
 
 def main(source: Path, schemas: Path, output: Path, depfile: Path) -> None:
-    sql = list((source / "sql").rglob("*.sql"))
-    files = {str(path.relative_to(source)): path.read_bytes() for path in sql}
+    own = [*(source / "sql").rglob("*.sql"), source / "src/gateway/api/openapi.json"]
+    files = {str(path.relative_to(source)): path.read_bytes() for path in own}
     files |= {str(path.relative_to(schemas)): path.read_bytes() for path in schemas.rglob("*.xsd")}
     output.write_text(c_source(files), encoding="utf-8")
-    inputs = sorted({*sql, *(path.parent for path in sql)})
+    inputs = sorted({*own, *(path.parent for path in own)})
     depfile.write_text(f"{depfile_word(output)}: {' '.join(map(depfile_word, inputs))}\n", encoding="utf-8")
 
 

@@ -1,4 +1,4 @@
-/* embedded.h: the schemas and SQL that the build put inside the binary. */
+/* embedded.h: the schemas, SQL and descriptions that the build put inside the binary. */
 #pragma once
 
 #include <stddef.h>
@@ -11,3 +11,6 @@ typedef struct {
 
 /* Sorted by path, and ended by a row whose path is NULL. */
 extern const EmbeddedFile embedded_files[];
+
+/* Or NULL. */
+const EmbeddedFile *embedded_file(const char *path);

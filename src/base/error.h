@@ -12,11 +12,30 @@ typedef enum {
     ERROR_UNAVAILABLE = 3, /* a server is away or slow, which may pass */
 } ErrorKind;
 
+/* For a caller that must tell failures of one kind apart, as HTTP's statuses do. */
+typedef enum {
+    DETAIL_NONE,
+    DETAIL_LOGIN, /* the name or the password is wrong */
+    DETAIL_DENIED,
+    DETAIL_NOT_FOUND,
+    DETAIL_AMBIGUOUS,
+    DETAIL_INVALID,
+    DETAIL_TOO_LARGE,
+    DETAIL_TOO_SLOW,
+    DETAIL_TOO_OFTEN,
+    DETAIL_INTERNAL,
+} ErrorDetail;
+
 typedef struct {
     ErrorKind kind;
+    ErrorDetail detail;
     char message[1024];
 } Error;
 
 /* Always returns false, so that `return fail(...)` ends a function. The arguments may include the
  * error's own message, to put it in context. */
 bool fail(Error *error, ErrorKind kind, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* The same, with a detail. */
+bool fail_as(ErrorDetail detail, Error *error, ErrorKind kind, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));

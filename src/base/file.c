@@ -36,6 +36,20 @@ FILE *file_temporary(Error *error) {
     return file;
 }
 
+FILE *file_holding(Bytes content, Error *error) {
+    FILE *file = file_temporary(error);
+    if (!file || (fwrite(content.data, 1, content.length, file) == content.length && fflush(file) == 0))
+        return file;
+    fail(error, ERROR_UNAVAILABLE, "could not write a temporary file in %s: %s", file_temporary_directory(),
+         strerror(errno));
+    fclose(file);
+    return NULL;
+}
+
+const char *file_path_of(Arena *arena, FILE *file) {
+    return arena_printf(arena, "/proc/self/fd/%d", fileno(file));
+}
+
 bool whole_file_open(WholeFile *file, const char *path, Error *error) {
     struct stat existing;
     *file = (WholeFile){.stream = stdout, .path = path};

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "base/arena.h"
 #include "base/buffer.h"
 #include "base/error.h"
 
@@ -12,6 +13,12 @@ bool file_read(const char *path, Buffer *content, Error *error);
 /* An empty file that has no name, in TMPDIR or else /var/tmp: /tmp is often memory. */
 FILE *file_temporary(Error *error);
 const char *file_temporary_directory(void);
+
+/* The same, with this content. */
+FILE *file_holding(Bytes content, Error *error);
+
+/* By which a file that has no name can be opened again. */
+const char *file_path_of(Arena *arena, FILE *file);
 
 typedef struct {
     FILE *stream;

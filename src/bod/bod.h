@@ -28,6 +28,9 @@ extern const BodType bod_catalogue[];
 const BodType *bod_type_named(const char *name);
 const BodType *bod_type_of_service(Service service);
 
+/* Of a request: the element that follows the verb in its DataArea. */
+const char *bod_noun_name(const BodType *type);
+
 /* The type whose root element this is, and its dialect; or NULL. */
 const BodType *bod_type_of_root(const char *namespace, const char *name, Dialect *dialect);
 

@@ -178,3 +178,7 @@ const BodType bod_catalogue[] = {
     {"ConfirmBOD", IN_OAGIS, VERB_REPLY, SERVICE_NONE, NULL, confirm_bod},
     {0},
 };
+
+const char *bod_noun_name(const BodType *type) {
+    return type->data_area[1].name;
+}

@@ -158,3 +158,18 @@ XmlInput encoding_prepare(Bytes message, bool was_accepted) {
     }
     return input;
 }
+
+int encoding_supply(XmlInput *input, char *destination, int capacity) {
+    Bytes *rest = &input->xml;
+    size_t length = rest->length < (size_t)capacity ? rest->length : (size_t)capacity;
+    memcpy(destination, rest->data, length);
+    *rest = (Bytes){rest->data + length, rest->length - length};
+    return (int)length;
+}
+
+Bytes attribute_decode(Buffer *scratch, const char *at, const char *end) {
+    buffer_truncate(scratch, 0);
+    for (; at < end; at += *at == '&' && end - at >= 5 ? 5 : 1)
+        buffer_add_char(scratch, *at);
+    return buffer_bytes(scratch);
+}

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "registry/limits.h"
 #include "registry/query.h"
 
 static const char *const on_duplicate_words[] = {"fault", "skip", "update", "patch", NULL};
@@ -27,6 +28,7 @@ typedef enum {
     RETURN_CIRIDS,
     EXISTING_ONLY,
     UNCHANGED_SINCE,
+    RETRY_KEY,
     AS_OF,
     PAGE_SIZE,
     AFTER,
@@ -43,6 +45,7 @@ static const struct {
     [RETURN_CIRIDS] = {"returnCIRIDs", "true or false", FOR_PROCESS},
     [EXISTING_ONLY] = {"existingOnly", "true or false", FOR_REGISTRY_AND_LINKS},
     [UNCHANGED_SINCE] = {"unchangedSince", "a journal position", FOR_COMMANDS},
+    [RETRY_KEY] = {"retryKey", "a text of 1 to 1000 bytes", FOR_COMMANDS},
     [AS_OF] = {"asOf", "a journal position, or a time such as 2026-03-14T09:30:00Z", FOR_GETS},
     [PAGE_SIZE] = {"pageSize", "a whole number from 1 to 1000000", FOR_GETS},
     [AFTER] = {"after", "the token that the page before gave as next", FOR_GETS},
@@ -80,6 +83,9 @@ static bool parse_option(Arena *arena, OptionId id, const char *text, Options *o
     case UNCHANGED_SINCE:
         return as_of_parse(text, &options->unchanged_since) &&
                options->unchanged_since.kind == AS_OF_POSITION;
+    case RETRY_KEY:
+        options->retry_key = text;
+        return text[0] && strlen(text) <= MAX_IDENTIFIER_BYTES;
     case AS_OF:
         return as_of_parse(text, &options->as_of);
     case PAGE_SIZE:
@@ -134,6 +140,8 @@ static const char *format_option(Arena *arena, OptionId id, const Options *optio
         return options->existing_only ? "true" : NULL;
     case UNCHANGED_SINCE:
         return as_of_format(arena, options->unchanged_since);
+    case RETRY_KEY:
+        return options->retry_key;
     case AS_OF:
         return as_of_format(arena, options->as_of);
     case PAGE_SIZE:

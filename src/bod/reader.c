@@ -171,18 +171,10 @@ static void validate_text(Reader *reader) {
         reader->validate->characters(reader->validate_data, (const xmlChar *)text.data, (int)text.length);
 }
 
-/* The parser hands "&" in an attribute over as "&#38;", and resolves every other reference. */
-static Bytes decode_attribute(Buffer *scratch, const char *at, const char *end) {
-    buffer_truncate(scratch, 0);
-    for (; at < end; at += *at == '&' && end - at >= 5 ? 5 : 1)
-        buffer_add_char(scratch, *at);
-    return buffer_bytes(scratch);
-}
-
 static void bind_attributes(Reader *reader, int count, const char **words) {
     for (; count > 0 && !reader->stopped; count--, words += WORDS_PER_ATTRIBUTE) {
         const char *name = words[0], *namespace = words[2];
-        Bytes value = decode_attribute(&reader->text, words[3], words[4]);
+        Bytes value = attribute_decode(&reader->text, words[3], words[4]);
         Problem *problem = NULL;
         ValueType type;
         if (value.length > MAX_VALUE_BYTES)
@@ -278,11 +270,7 @@ static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const
 
 static int supply_input(void *data, char *destination, int capacity) {
     Reader *reader = data;
-    Bytes *rest = &reader->input.xml;
-    size_t length = reader->stopped ? 0 : rest->length < (size_t)capacity ? rest->length : (size_t)capacity;
-    memcpy(destination, rest->data, length);
-    *rest = (Bytes){rest->data + length, rest->length - length};
-    return (int)length;
+    return reader->stopped ? 0 : encoding_supply(&reader->input, destination, capacity);
 }
 
 static void parse(Reader *reader) {
@@ -393,10 +381,11 @@ const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {
     Bod *reply = bod_read(arena, message);
     const ErrorMessage *first = reply->reply.errors;
     if (reply->problems)
-        fail(error, ERROR_REFUSED, "cannot read the processor's reply; is it a newer version? %s",
-             reply->problems->text);
+        fail_as(DETAIL_INTERNAL, error, ERROR_REFUSED,
+                "cannot read the processor's reply; is it a newer version? %s", reply->problems->text);
     else if (!take_errors_as_faults(arena, &reply->reply))
-        fail(error, ERROR_REFUSED, "%s: %s", first->reason_code.text, first->description.text);
+        fail_as(reason_detail(first->reason_code.text), error, ERROR_REFUSED, "%s: %s",
+                first->reason_code.text, first->description.text);
     else
         return reply;
     return NULL;

@@ -1,8 +1,9 @@
-/* retry_key.h: what a command has in common with its retries, under the rule duplicates=bodid. */
+/* retry_key.h: what a command has in common with its retries, by the option retryKey or the rule
+ * duplicates=bodid. */
 #pragma once
 
 #include "bod/bod.h"
 
-/* A digest, in `arena`, of the user, the sender, the BODID, the options and the DataArea of a valid command.
- * NULL if the rules go by bytes alone, or it has no BODID. */
+/* A digest, in `arena`, of a valid command's user and its retryKey; or of its user, sender, BODID, options
+ * and DataArea. NULL if it goes by its bytes alone. */
 const Digest *bod_retry_key(Arena *arena, const Bod *bod, const char *user, const Rules *rules);

@@ -15,17 +15,12 @@ static xmlSchema *standard[DIALECT_COUNT], *confirm_bod, *extensions;
 /* The only way libxml2 can load anything: no document reaches a file or the network. */
 static xmlParserInput *load_embedded(const char *url, const char *public_id, xmlParserCtxt *parser) {
     (void)public_id;
-    if (!url || !text_starts_with(url, EMBEDDED_PREFIX))
-        return NULL;
-    for (const EmbeddedFile *file = embedded_files; file->path; file++) {
-        if (!text_equal(file->path, url + sizeof EMBEDDED_PREFIX - 1))
-            continue;
-        xmlParserInput *input = xmlNewStringInputStream(parser, (const xmlChar *)file->content);
-        if (input)
-            input->filename = (char *)xmlStrdup((const xmlChar *)url);
-        return input;
-    }
-    return NULL;
+    const EmbeddedFile *file =
+        url && text_starts_with(url, EMBEDDED_PREFIX) ? embedded_file(url + strlen(EMBEDDED_PREFIX)) : NULL;
+    xmlParserInput *input = file ? xmlNewStringInputStream(parser, (const xmlChar *)file->content) : NULL;
+    if (input)
+        input->filename = (char *)xmlStrdup((const xmlChar *)url);
+    return input;
 }
 
 /* A warning counts too: libxml2 gives no more than that for an import it skipped. */

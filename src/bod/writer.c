@@ -13,7 +13,7 @@ typedef struct {
 } Writer;
 
 /* A parser would turn a bare carriage return into a line feed, and in an attribute all three into blanks. */
-static void write_escaped(Buffer *xml, const char *text, bool in_attribute) {
+void xml_add_text(Buffer *xml, const char *text, bool in_attribute) {
     for (;; text++) {
         size_t plain = strcspn(text, in_attribute ? "<>&\r\"\n\t" : "<>&\r");
         buffer_append(xml, text, plain);
@@ -27,11 +27,11 @@ static void write_escaped(Buffer *xml, const char *text, bool in_attribute) {
     }
 }
 
-static void write_attribute(Buffer *xml, const char *name, const char *value) {
+void xml_add_attribute(Buffer *xml, const char *name, const char *value) {
     buffer_add_char(xml, ' ');
     buffer_add(xml, name);
     buffer_add(xml, "=\"");
-    write_escaped(xml, value, true);
+    xml_add_text(xml, value, true);
     buffer_add_char(xml, '"');
 }
 
@@ -50,7 +50,7 @@ static const char *open_tag(Writer *writer, const Binding *binding, const char *
         return outer_default;
     const char *namespace = vocabulary_namespace(binding->vocabulary, writer->dialect);
     if (namespace != outer_default && !text_equal(namespace, outer_default))
-        write_attribute(writer->xml, "xmlns", namespace);
+        xml_add_attribute(writer->xml, "xmlns", namespace);
     return namespace;
 }
 
@@ -71,10 +71,10 @@ static void write_value(Writer *writer, const Binding *binding, const Field *fie
     open_tag(writer, binding, outer_default);
     for (const Attribute *attribute = field->attributes; attribute; attribute = attribute->next)
         if (value_allows_attribute(binding->type, writer->dialect, attribute->name))
-            write_attribute(writer->xml, attribute->name, attribute->value);
+            xml_add_attribute(writer->xml, attribute->name, attribute->value);
     buffer_add_char(writer->xml, '>');
     size_t content_start = writer->xml->length;
-    write_escaped(writer->xml, field->text, false);
+    xml_add_text(writer->xml, field->text, false);
     close_tag(writer, binding, content_start);
 }
 
@@ -90,7 +90,7 @@ static void write_group(Writer *writer, const Binding *binding, const char *obje
     for (; child->name && child->form == BIND_ATTRIBUTE; child++) {
         const Field *field = (const Field *)(object + child->offset);
         if (field->text)
-            write_attribute(writer->xml, child->name, field->text);
+            xml_add_attribute(writer->xml, child->name, field->text);
     }
     buffer_add_char(writer->xml, '>');
     size_t content_start = writer->xml->length;
@@ -139,7 +139,7 @@ bool bod_write(const Bod *bod, size_t limit, Buffer *xml) {
 
     buffer_add(xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     const char *root_default = open_tag(&writer, &root, NULL);
-    write_attribute(xml, "xmlns:oa", vocabulary_namespace(IN_OAGIS, bod->dialect));
+    xml_add_attribute(xml, "xmlns:oa", vocabulary_namespace(IN_OAGIS, bod->dialect));
     buffer_add(xml, bod->dialect == DIALECT_RC4 ? " releaseID=\"1.0\">"
                                                 : " releaseID=\"1.2.1\" versionID=\"1.0\">");
     size_t content_start = xml->length;
@@ -147,6 +147,21 @@ bool bod_write(const Bod *bod, size_t limit, Buffer *xml) {
     close_tag(&writer, &root, content_start);
     buffer_add_char(xml, '\n');
     return xml->length <= writer.end;
+}
+
+void bod_write_noun(const Bod *bod, Buffer *xml) {
+    write_elements(&(Writer){xml, bod->dialect, SIZE_MAX}, bod->type->data_area + 1, (const char *)bod, NULL);
+}
+
+void bod_write_fault(const Fault *fault, Dialect dialect, Buffer *xml) {
+    for (const BodType *type = bod_catalogue; type->name; type++) {
+        for (const Binding *binding = type->data_area; binding->name; binding++) {
+            if (binding->tag == (int)fault->kind + 1) {
+                write_group(&(Writer){xml, dialect, SIZE_MAX}, binding, (const char *)fault, NULL);
+                return;
+            }
+        }
+    }
 }
 
 Bod *bod_new(Arena *arena, const BodType *type, const char *sender) {

@@ -10,8 +10,8 @@
 #include "broker/message.h"
 
 typedef struct {
-    const char *urls;     /* one or more, with commas between; tried in turn */
-    const char *password; /* or NULL, to take the URL's */
+    const char *urls;            /* one or more, with commas between; tried in turn */
+    const char *user, *password; /* each may be NULL, to take the URL's */
     const char *ca_file, *certificate_file, *key_file;
     int64_t heartbeat_ms;
 } BrokerSettings;
@@ -23,6 +23,9 @@ bool broker_check_settings(const BrokerSettings *settings, Error *error);
 
 /* `purpose` is shown in RabbitMQ's list of connections. */
 Broker *broker_open(const BrokerSettings *settings, const char *purpose, Error *error);
+
+/* Whether any of the addresses takes a connection. It does not log in. */
+bool broker_is_reachable(const BrokerSettings *settings, Error *error);
 
 /* Whatever was delivered and not acknowledged goes back to the head of its queue, in order. Takes NULL. */
 void broker_close(Broker *broker);

@@ -31,6 +31,16 @@ void client_close(Client *client) {
     *client = (Client){0};
 }
 
+bool client_is_alive(Client *client) {
+    BrokerEvent event = {.kind = BROKER_DELIVERY};
+    Error ignored;
+    while (!client->has_failed && event.kind != BROKER_QUIET) {
+        client->has_failed = !broker_next(client->broker, &event, &ignored);
+        message_free(event.message);
+    }
+    return !client->has_failed && broker_keep_alive(client->broker, &ignored);
+}
+
 bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket, Error *error) {
     char correlation[24];
     *ticket = broker_sequence(client->broker) + 1;
@@ -44,11 +54,15 @@ bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket,
                        .user_id = bytes_of(broker_user(client->broker))},
         .body = bod,
     };
+    MessageHeader trace = {
+        .name = HEADER_TRACE, .kind = HEADER_IS_TEXT, .text = bytes_of(client->errand.trace)};
+    request.properties.headers = client->errand.trace ? &trace : NULL;
     client->last_queue = queue;
     client->stalled_since = clock_millis();
     broker_gather(client->broker, true);
     bool sent = broker_publish(client->broker, &request, error);
     broker_gather(client->broker, false);
+    client->has_failed |= !sent;
     return sent;
 }
 
@@ -88,7 +102,7 @@ static bool wait_longer(Client *client, int64_t *deadline) {
 }
 
 /* Deals with one event, and passes it on if it is a reply. */
-static bool take_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
+static bool take_any_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
     BrokerEvent event;
     if (!broker_await(client->broker, *deadline, &event, error))
         return false;
@@ -106,6 +120,12 @@ static bool take_event(Client *client, int64_t *deadline, Message **reply, Error
     *reply = event.message;
     return event.kind != BROKER_QUIET || clock_millis() < *deadline || wait_longer(client, deadline) ||
            explain_silence(client, error);
+}
+
+static bool take_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
+    bool taken = take_any_event(client, deadline, reply, error);
+    client->has_failed |= !taken;
+    return taken;
 }
 
 Message *client_receive(Client *client, uint64_t *ticket, Error *error) {

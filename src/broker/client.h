@@ -3,8 +3,20 @@
 
 #include "broker/broker.h"
 
+/* One piece of work that may take several requests; client/retry.h tells how it is made safe to repeat. */
+typedef struct {
+    const char *trace;                   /* a traceparent for its messages, or NULL */
+    const char *retry_key, *fingerprint; /* of the work, and of what it asks; or NULL */
+    int64_t commands;                    /* sent so far, dry runs aside */
+    const char *read_at;                 /* if it has been begun before: the position that it read then */
+    bool is_repeat;
+    char last_read[24]; /* the position that the last Get saw */
+} Errand;
+
 typedef struct {
     Broker *broker;
+    bool has_failed; /* then it can only be closed */
+    Errand errand;
     const char *sender; /* the LogicalID for its requests */
     const char *queue;  /* for all that it asks; if NULL, cir.queries or cir.requests */
     const char *reply_queue;
@@ -18,6 +30,9 @@ typedef struct {
 bool client_open(Client *client, const BrokerSettings *settings, const char *purpose, int64_t timeout_ms,
                  Error *error);
 void client_close(Client *client);
+
+/* For one that has lain idle: whether its connection still stands. Replies that came late are dropped. */
+bool client_is_alive(Client *client);
 
 /* Publishes a BOD, under the connection's user_id. Its reply will carry `*ticket` as correlation_id. */
 bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket, Error *error);

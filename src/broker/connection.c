@@ -107,10 +107,16 @@ bool fail_on_close(Broker *broker, const amqp_method_t *method, const char *doin
     }
     static const char too_large[] = "message size";
     bool is_about_size = memmem(close->reply_text.bytes, close->reply_text.len, too_large, strlen(too_large));
-    return fail(error, close->reply_code == AMQP_CONNECTION_FORCED ? ERROR_UNAVAILABLE : ERROR_REFUSED,
-                "could not %s: broker %s says: %.*s%s", doing, broker->address, (int)close->reply_text.len,
-                (const char *)close->reply_text.bytes,
-                is_about_size ? "; send less at a time, or raise max_message_size in rabbitmq.conf" : "");
+    bool is_denied = close->reply_code == AMQP_ACCESS_REFUSED || close->reply_code == AMQP_NOT_ALLOWED;
+    bool is_login = close->reply_code == AMQP_ACCESS_REFUSED && method->id == AMQP_CONNECTION_CLOSE_METHOD;
+    return fail_as(is_login        ? DETAIL_LOGIN
+                   : is_denied     ? DETAIL_DENIED
+                   : is_about_size ? DETAIL_TOO_LARGE
+                                   : DETAIL_NONE,
+                   error, close->reply_code == AMQP_CONNECTION_FORCED ? ERROR_UNAVAILABLE : ERROR_REFUSED,
+                   "could not %s: broker %s says: %.*s%s", doing, broker->address, (int)close->reply_text.len,
+                   (const char *)close->reply_text.bytes,
+                   is_about_size ? "; send less at a time, or raise max_message_size in rabbitmq.conf" : "");
 }
 
 static bool check_rpc(Broker *broker, amqp_rpc_reply_t reply, const char *doing, Error *error) {
@@ -171,12 +177,13 @@ static bool log_in(Broker *broker, const BrokerSettings *settings, const Address
     };
     amqp_table_t properties = {COUNT_OF(entries), entries};
     bool by_certificate = settings->certificate_file && !settings->password && !address->has_password;
-    broker->user = by_certificate && !address->has_user ? NULL : address->parts.user;
+    const char *user = arena_text(&broker->arena, text_or(settings->user, address->parts.user));
+    broker->user = by_certificate && !address->has_user ? NULL : user;
     amqp_set_handshake_timeout(broker->connection, &(struct timeval){.tv_sec = CONNECT_SECONDS});
     amqp_set_rpc_timeout(broker->connection, &(struct timeval){.tv_sec = RPC_SECONDS});
     amqp_rpc_reply_t reply = amqp_login_with_properties(
         broker->connection, address->parts.vhost, 0, FRAME_MAX, (int)((settings->heartbeat_ms + 999) / 1000),
-        &properties, by_certificate ? AMQP_SASL_METHOD_EXTERNAL : AMQP_SASL_METHOD_PLAIN, address->parts.user,
+        &properties, by_certificate ? AMQP_SASL_METHOD_EXTERNAL : AMQP_SASL_METHOD_PLAIN, user,
         text_or(settings->password, address->parts.password));
     return check_rpc(broker, reply, "log in", error);
 }
@@ -196,23 +203,42 @@ static bool open_channel(Broker *broker, Error *error) {
     return check_reply(broker, "open a channel", error);
 }
 
+static bool connect_to(Broker *broker, const BrokerSettings *settings, const Address *address, Error *error) {
+    const struct amqp_connection_info *parts = &address->parts;
+    broker->address =
+        arena_printf(&broker->arena, "%s:%d (vhost \"%s\")", parts->host, parts->port, parts->vhost);
+    broker->connection = memory_require(amqp_new_connection());
+    return open_socket(broker, settings, address, error);
+}
+
 Broker *broker_open(const BrokerSettings *settings, const char *purpose, Error *error) {
     Broker *broker = memory_zeroed(sizeof *broker);
     for (const Address *address = parse_addresses(&broker->arena, settings->urls, error); address;
          address = address->next) {
-        const struct amqp_connection_info *parts = &address->parts;
-        broker->address =
-            arena_printf(&broker->arena, "%s:%d (vhost \"%s\")", parts->host, parts->port, parts->vhost);
-        broker->connection = memory_require(amqp_new_connection());
-        if (open_socket(broker, settings, address, error) &&
+        if (connect_to(broker, settings, address, error) &&
             log_in(broker, settings, address, purpose, error) && open_channel(broker, error))
             return broker;
         error->kind = ERROR_UNAVAILABLE;
         amqp_destroy_connection(broker->connection);
+        /* A person's password is tried once. */
+        if (settings->user && error->detail == DETAIL_LOGIN)
+            break;
     }
     arena_free(&broker->arena);
     free(broker);
     return NULL;
+}
+
+bool broker_is_reachable(const BrokerSettings *settings, Error *error) {
+    Broker broker = {0};
+    bool is_reached = false;
+    for (const Address *address = parse_addresses(&broker.arena, settings->urls, error);
+         address && !is_reached; address = address->next) {
+        is_reached = connect_to(&broker, settings, address, error);
+        amqp_destroy_connection(broker.connection);
+    }
+    arena_free(&broker.arena);
+    return is_reached;
 }
 
 /* The library's own calls would keep every delivery that is still on its way in memory. */

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "base/buffer.h"
-#include "cli/option.h"
+#include "client/option.h"
 #include "client/rows.h"
 
 /* The row for a subcommand's table of flags; `member` is an int. */

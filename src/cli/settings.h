@@ -3,7 +3,7 @@
 #pragma once
 
 #include "broker/broker.h"
-#include "cli/option.h"
+#include "client/option.h"
 #include "store/store.h"
 
 typedef enum {
@@ -12,6 +12,7 @@ typedef enum {
     FOR_CLIENT = 1 << 2, /* those that wait for a processor's reply */
     FOR_SERVE = 1 << 3,
     FOR_QUEUES = 1 << 4, /* those that must know all of a processor's queues */
+    FOR_GATEWAY = 1 << 5,
 } SettingGroup;
 
 enum { CHOICE_ALLOW, CHOICE_DENY };
@@ -29,6 +30,9 @@ typedef struct {
     int new_registries, new_categories, duplicates, events;
     int64_t max_request_size, max_reply_size, query_timeout, query_sessions;
     const char *listen;
+    const char *http, *http_cert_file, *http_key_file;
+    int http_tls_proxy;
+    int64_t http_connections, http_timeout, http_max_body, http_max_file, broker_connections;
     int log_level, log_format;
 } Settings;
 

@@ -4,8 +4,7 @@
 #include "bod/reader.h"
 #include "bod/writer.h"
 #include "broker/names.h"
-
-enum { PAGE_SIZE = 2000 };
+#include "client/retry.h"
 
 Bod *request_new(Arena *arena, Service service) {
     Bod *request = bod_new(arena, bod_type_of_service(service), NULL);
@@ -18,8 +17,10 @@ static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *
         text_or(client->queue, service_is_query(request->request.service) ? QUEUE_QUERIES : QUEUE_REQUESTS);
     Arena arena = {0};
     Buffer xml = {0};
-    request->header.logical_id.text = client->sender;
-    bod_write_request(&arena, request, &xml);
+    Bod stamped = *request;
+    stamped.header.logical_id.text = client->sender;
+    errand_stamp(&client->errand, &arena, &stamped);
+    bod_write_request(&arena, &stamped, &xml);
     /* A mistake in the user's arguments is caught here, and not left in cir.dead. */
     const Problem *problem = bod_read(&arena, buffer_bytes(&xml))->problems;
     bool sent = problem ? fail(error, ERROR_USAGE, "%s", problem->text)
@@ -29,13 +30,17 @@ static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *
     return sent;
 }
 
-const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
-    uint64_t ticket;
-    Message *message =
-        request_send(client, request, &ticket, error) ? client_await(client, ticket, error) : NULL;
+/* Frees the message, which may be NULL. */
+static const Bod *read_reply(Client *client, Arena *arena, Message *message, Error *error) {
     const Bod *reply = message ? bod_read_reply(arena, buffer_bytes(&message->body), error) : NULL;
     message_free(message);
-    return reply;
+    return reply && errand_take_reply(&client->errand, reply, error) ? reply : NULL;
+}
+
+const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
+    uint64_t ticket;
+    bool sent = request_send(client, request, &ticket, error);
+    return read_reply(client, arena, sent ? client_await(client, ticket, error) : NULL, error);
 }
 
 typedef struct {
@@ -78,10 +83,11 @@ static bool ask_ahead(Paging *paging, const Message *page, Error *error) {
 static bool take_page(Paging *paging, PageHandler *handler, void *argument, Error *error) {
     Arena arena = {0};
     Message *message = await_page(paging, error);
-    const Bod *page = message && ask_ahead(paging, message, error)
-                          ? bod_read_reply(&arena, buffer_bytes(&message->body), error)
-                          : NULL;
-    message_free(message);
+    if (message && !ask_ahead(paging, message, error)) {
+        message_free(message);
+        message = NULL;
+    }
+    const Bod *page = read_reply(paging->client, &arena, message, error);
     *error = page ? (Error){0} : *error;
     bool going = page && handler(argument, page, error);
     move_mark(paging, page ? page->header.result.next_page.text : NULL);
@@ -90,6 +96,11 @@ static bool take_page(Paging *paging, PageHandler *handler, void *argument, Erro
     if (paging->ticket && paging->ticket != broker_sequence(paging->client->broker))
         *paging = (Paging){paging->client, paging->request, .mark = paging->mark};
     return going;
+}
+
+const Bod *ask_page(Client *client, Arena *arena, Bod *request, Error *error) {
+    return read_reply(client, arena, await_page(&(Paging){.client = client, .request = request}, error),
+                      error);
 }
 
 bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argument, Error *error) {

@@ -4,11 +4,16 @@
 #include "bod/bod.h"
 #include "broker/client.h"
 
+enum { PAGE_SIZE = 2000 };
+
 /* An empty request of this service. */
 Bod *request_new(Arena *arena, Service service);
 
 /* Sends a request, a Get to cir.queries and a command to cir.requests, and waits for its reply. */
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error);
+
+/* One page of a Get that has a pageSize; a smaller one if that would be over the reply limit. */
+const Bod *ask_page(Client *client, Arena *arena, Bod *request, Error *error);
 
 /* Returns false to stop: with `error` set, or with its kind ERROR_NONE if it has seen enough. */
 typedef bool PageHandler(void *argument, const Bod *page, Error *error);

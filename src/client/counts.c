@@ -10,11 +10,11 @@ const Column count_columns[] = {
     {0},
 };
 
-bool counts_ask(Client *client, Arena *arena, const char *registry, AsOf as_of, const SourceTally **sources,
+bool counts_ask(Client *client, Arena *arena, const CountScope *scope, const SourceTally **sources,
                 Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_COUNTS);
-    request->request.counted_registry.text = registry;
-    request->request.options.as_of = as_of;
+    request->request.counted_registry.text = scope->registry;
+    request->request.options.as_of = scope->as_of;
     const Bod *reply = ask(client, arena, request, error);
     *sources = reply ? reply->reply.found.sources : NULL;
     return reply != NULL;

@@ -4,8 +4,12 @@
 #include "client/asking.h"
 #include "client/rows.h"
 
-/* `registry` is NULL for all. */
-bool counts_ask(Client *client, Arena *arena, const char *registry, AsOf as_of, const SourceTally **sources,
+typedef struct {
+    const char *registry; /* NULL for all */
+    AsOf as_of;
+} CountScope;
+
+bool counts_ask(Client *client, Arena *arena, const CountScope *scope, const SourceTally **sources,
                 Error *error);
 
 /* How many of a source's entries the other has a name for. */

@@ -1,6 +1,7 @@
 #include "client/editing.h"
 
 #include "base/text.h"
+#include "client/subjects.h"
 
 /* A new entry goes where the existing ones are, if they are all in one place. */
 static bool place_new_member(Arena *arena, Member *member, const Member *members, size_t count,
@@ -20,10 +21,11 @@ static bool place_new_member(Arena *arena, Member *member, const Member *members
 
 static Member *placed_members(Client *client, Arena *arena, const EditRequest *edit, bool may_be_new,
                               Error *error) {
-    Member *members = members_find(client, arena, &edit->within, &edit->names, error);
-    for (size_t i = 0; members && i < edit->names.count; i++)
+    size_t count;
+    Member *members = members_find(client, arena, edit->keys, &count, error);
+    for (size_t i = 0; members && i < count; i++)
         if (!key_is_placed(&members[i].key) &&
-            !(may_be_new ? place_new_member(arena, &members[i], members, edit->names.count, error)
+            !(may_be_new ? place_new_member(arena, &members[i], members, count, error)
                          : member_is_missing(&members[i], error)))
             return NULL;
     return members;
@@ -121,9 +123,11 @@ bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditR
     request->request.identifiers = &members->key;
     if (!command_run(client, arena, request, &result->effect, error))
         return false;
+    result->effect.faults = faults_with_subjects(arena, result->effect.faults, &request->request);
     Touched **tail = &result->touched;
-    for (size_t i = 0; !result->effect.faults && i < edit->names.count; i++)
-        tail = touched_add(arena, tail, &members[i].key,
-                           members[i].entry ? members[i].entry->cirid.text : NULL, "deleted");
+    for (const Member *member = members; member && !result->effect.faults;
+         member = member->key.next ? member + 1 : NULL)
+        tail = touched_add(arena, tail, &member->key, member->entry ? member->entry->cirid.text : NULL,
+                           "deleted");
     return true;
 }

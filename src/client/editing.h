@@ -5,8 +5,7 @@
 #include "client/members.h"
 
 typedef struct {
-    Identifier within;
-    TextList names; /* each SOURCE:ID */
+    const Identifier *keys; /* at least one, each with as much of its home as is known */
     Options options;
     bool merge;
 } EditRequest;

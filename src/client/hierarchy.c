@@ -1,5 +1,6 @@
 #include "client/hierarchy.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -46,12 +47,17 @@ typedef struct {
     NodeHandler *handler;
     void *argument;
     Identifier home;
+
+    bool is_paged;
+    int64_t room;             /* on the page */
+    int64_t homes, skipped;   /* those that have been come to, and those that earlier pages finished */
+    const char *after, *next; /* the mark within the first home; and the next page's */
 } Walk;
 
 static bool take_page(void *argument, const Bod *page, Error *error) {
     (void)error;
-    const Walk *walk = argument;
-    for (const Node *node = page->reply.found.nodes; node; node = node->next)
+    Walk *walk = argument;
+    for (const Node *node = page->reply.found.nodes; node; node = node->next, walk->room--)
         walk->handler(walk->argument, &walk->home, node);
     return true;
 }
@@ -63,6 +69,21 @@ static FieldList *steps_of(Arena *arena, const char *path) {
         (*tail)->field.text = strsep(&rest, "/");
     }
     return steps;
+}
+
+static bool fill_page(Walk *walk, Bod *request, Error *error) {
+    int64_t home = walk->homes++;
+    if (home < walk->skipped)
+        return true;
+    const Bod *page = NULL;
+    request->request.options.page_size = walk->room;
+    request->request.options.after = home == walk->skipped ? walk->after : NULL;
+    if (walk->room > 0 && !(page = ask_page(walk->client, walk->arena, request, error)))
+        return false;
+    if (!page || page->header.result.next_page.text)
+        walk->next =
+            arena_printf(walk->arena, "%" PRId64 ".%s", home, page ? page->header.result.next_page.text : "");
+    return !page || take_page(walk, page, error);
 }
 
 static bool walk_home(Walk *walk, Error *error) {
@@ -77,7 +98,8 @@ static bool walk_home(Walk *walk, Error *error) {
         .subject = walk->home,
         .steps = steps_of(walk->arena, scope->path),
     };
-    bool asked = ask_pages(walk->client, request, take_page, walk, error);
+    bool asked = walk->is_paged ? fill_page(walk, request, error)
+                                : ask_pages(walk->client, request, take_page, walk, error);
     walk->handler(walk->argument, &walk->home, NULL);
     return asked;
 }
@@ -104,23 +126,48 @@ static bool find_hierarchy(const Walk *walk, Criterion *seen, Located **found, E
     return locate(walk->client, arena, request, found, error);
 }
 
-bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
-                    void *argument, Error *error) {
-    Walk walk = {client, arena, scope, handler, argument, scope->subject};
-    if (walk.home.registry.text && walk.home.source.text)
-        return walk_home(&walk, error);
-    for (Criterion *seen = NULL;;) {
+static bool walk_all(Walk *walk, Error *error) {
+    if (walk->home.registry.text && walk->home.source.text)
+        return walk_home(walk, error);
+    for (Criterion *seen = NULL; !walk->next;) {
         Located *found;
-        if (!find_hierarchy(&walk, seen, &found, error))
+        if (!find_hierarchy(walk, seen, &found, error))
             return false;
         if (!found)
-            return true;
-        walk.home.registry = found->key.registry;
-        walk.home.source = found->key.source;
-        if (!walk_home(&walk, error))
+            break;
+        walk->home.registry = found->key.registry;
+        walk->home.source = found->key.source;
+        if (!walk_home(walk, error))
             return false;
-        criteria_add_key(arena, &criteria_add(arena, &seen, (Criterion){.kind = CRITERION_NOT})->children,
-                         &(Identifier){.registry = walk.home.registry,
-                                       .source = scope->subject.source.text ? (Field){0} : walk.home.source});
+        criteria_add_key(
+            walk->arena, &criteria_add(walk->arena, &seen, (Criterion){.kind = CRITERION_NOT})->children,
+            &(Identifier){.registry = walk->home.registry,
+                          .source = walk->scope->subject.source.text ? (Field){0} : walk->home.source});
     }
+    return true;
+}
+
+bool hierarchy_check_scope(const HierarchyScope *scope, Error *error) {
+    const char *id = scope->subject.id.text;
+    if ((scope->up && !id) || (scope->path && id) || (scope->depth && (scope->up || scope->path)))
+        return fail(error, ERROR_USAGE, "--up needs an ID, --at takes none, and neither goes with --depth");
+    return true;
+}
+
+bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
+                    void *argument, Error *error) {
+    return walk_all(&(Walk){client, arena, scope, handler, argument, .home = scope->subject}, error);
+}
+
+/* A mark is the number of a hierarchy, a dot, and the processor's mark within that. */
+bool hierarchy_page(Client *client, Arena *arena, const HierarchyScope *scope, int64_t size,
+                    const char **mark, NodeHandler *handler, void *argument, Error *error) {
+    Walk walk = {client, arena, scope, handler, argument, scope->subject, .is_paged = true, .room = size};
+    char *after = arena_text(arena, text_or(*mark, "0."));
+    if (!text_parse_count(strsep(&after, "."), &walk.skipped) || !after)
+        return fail(error, ERROR_USAGE, "expected the mark that the page before gave, found \"%s\"", *mark);
+    walk.after = after[0] ? after : NULL;
+    bool walked = walk_all(&walk, error);
+    *mark = walk.next;
+    return walked;
 }

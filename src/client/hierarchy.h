@@ -15,8 +15,14 @@ typedef struct {
 /* `home` has the hierarchy's registry and source. After its last node the handler is called with NULL. */
 typedef void NodeHandler(void *argument, const Identifier *home, const Node *node);
 
+bool hierarchy_check_scope(const HierarchyScope *scope, Error *error);
+
 bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
                     void *argument, Error *error);
+
+/* The same for up to `size` nodes. `*mark` is NULL for the first page; it becomes the next one's, or NULL. */
+bool hierarchy_page(Client *client, Arena *arena, const HierarchyScope *scope, int64_t size,
+                    const char **mark, NodeHandler *handler, void *argument, Error *error);
 
 /* "" if there are none. */
 const char *anomalies_describe(Arena *arena, const Anomaly *anomalies);

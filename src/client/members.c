@@ -17,6 +17,17 @@ bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error
            fail(error, ERROR_USAGE, "expected SOURCE:ID, as in DCS:P-101, found \"%s\"", typed);
 }
 
+Identifier *members_parse(Arena *arena, const Identifier *within, const TextList *names, Error *error) {
+    Identifier *keys = ARENA_ARRAY(arena, Identifier, names->count);
+    for (size_t i = 0; i < names->count; i++) {
+        keys[i] = *within;
+        keys[i].next = i + 1 < names->count ? &keys[i + 1] : NULL;
+        if (!member_parse(arena, names->items[i], &keys[i], error))
+            return NULL;
+    }
+    return keys;
+}
+
 typedef struct {
     Identifier keys[2];
     const Entry *entry;
@@ -31,11 +42,8 @@ static bool take_match(void *argument, const Registry *registry, const Category 
     return matches->count < 2;
 }
 
-bool member_find(Client *client, Arena *arena, const Identifier *within, const char *name, Member *member,
-                 Error *error) {
-    *member = (Member){.key = *within};
-    if (!member_parse(arena, name, &member->key, error))
-        return false;
+bool member_find(Client *client, Arena *arena, const Identifier *key, Member *member, Error *error) {
+    *member = (Member){.key = *key};
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     request->request.entry_query.count.text = "2";
     criteria_add_key(arena, &request->request.entry_query.criteria, &member->key);
@@ -44,30 +52,32 @@ bool member_find(Client *client, Arena *arena, const Identifier *within, const c
     if (!reply)
         return false;
     if (!for_each_entry(reply, take_match, &matches))
-        return fail(error, ERROR_REFUSED,
-                    "there is both %s and %s; choose with --registry, --category or --category-source",
-                    identifier_describe(arena, &matches.keys[0]),
-                    identifier_describe(arena, &matches.keys[1]));
+        return fail_as(DETAIL_AMBIGUOUS, error, ERROR_REFUSED,
+                       "there is both %s and %s; choose with --registry, --category or --category-source",
+                       identifier_describe(arena, &matches.keys[0]),
+                       identifier_describe(arena, &matches.keys[1]));
     member->key = matches.count ? matches.keys[0] : member->key;
     member->entry = matches.entry;
     member->position = position_of(reply->header.result.position);
     return true;
 }
 
-Member *members_find(Client *client, Arena *arena, const Identifier *within, const TextList *names,
-                     Error *error) {
-    Member *members = ARENA_ARRAY(arena, Member, names->count);
-    for (size_t i = 0; i < names->count; i++) {
-        if (!member_find(client, arena, within, names->items[i], &members[i], error))
+Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_t *count, Error *error) {
+    *count = 0;
+    for (const Identifier *key = keys; key; key = key->next)
+        ++*count;
+    Member *members = ARENA_ARRAY(arena, Member, *count);
+    for (Member *member = members; keys; keys = keys->next, member++) {
+        if (!member_find(client, arena, keys, member, error))
             return NULL;
-        members[i].key.next = i + 1 < names->count ? &members[i + 1].key : NULL;
+        member->key.next = keys->next ? &member[1].key : NULL;
     }
     return members;
 }
 
 bool member_is_missing(const Member *member, Error *error) {
-    return fail(error, ERROR_REFUSED, "%s:%s is not registered", member->key.source.text,
-                member->key.id.text);
+    return fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED, "%s:%s is not registered", member->key.source.text,
+                   member->key.id.text);
 }
 
 bool member_has_no_home(const Member *member, Error *error) {

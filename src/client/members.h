@@ -14,13 +14,14 @@ typedef struct {
 /* Sets the source and the ID from SOURCE:ID. */
 bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error);
 
-/* `within` has those of the containers that must match. More than one match is a failure. */
-bool member_find(Client *client, Arena *arena, const Identifier *within, const char *name, Member *member,
-                 Error *error);
+/* A list of keys, each with the containers of `within`; or NULL. */
+Identifier *members_parse(Arena *arena, const Identifier *within, const TextList *names, Error *error);
 
-/* The same for each name; or NULL. Their keys are linked into a list. */
-Member *members_find(Client *client, Arena *arena, const Identifier *within, const TextList *names,
-                     Error *error);
+/* The key has those of the containers that must match. More than one match is a failure. */
+bool member_find(Client *client, Arena *arena, const Identifier *key, Member *member, Error *error);
+
+/* The same for each of a list; or NULL. Their keys are linked into a list. */
+Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_t *count, Error *error);
 
 /* These always fail. */
 bool member_is_missing(const Member *member, Error *error);

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "client/entry_edit.h"
+#include "client/subjects.h"
 
 enum { MOST_TRIES = 5 };
 
@@ -23,11 +24,11 @@ static bool find_home(Client *client, Arena *arena, Member *member, Error *error
 }
 
 static bool find_target(Client *client, Arena *arena, const SetRequest *set, Member *member, Error *error) {
-    if (!member_find(client, arena, &set->within, set->name, member, error))
+    if (!member_find(client, arena, &set->key, member, error))
         return false;
     if (!member->entry && !set->may_create)
         return member_is_missing(member, error) ||
-               fail(error, error->kind, "%s; --create makes it", error->message);
+               fail_as(error->detail, error, error->kind, "%s; --create makes it", error->message);
     return key_is_placed(&member->key) || find_home(client, arena, member, error);
 }
 
@@ -54,7 +55,9 @@ static bool try_once(Client *client, Arena *arena, const SetRequest *set, const 
                                    : (AsOf){AS_OF_POSITION, member.position};
     result->change = (Change){.subject = member.key};
     change_compare(arena, &result->change, member.entry, after, NULL);
-    return command_run(client, arena, request, &result->effect, error);
+    bool is_answered = command_run(client, arena, request, &result->effect, error);
+    result->effect.faults = faults_with_subjects(arena, result->effect.faults, &request->request);
+    return is_answered;
 }
 
 bool entry_set(Client *client, Arena *arena, const SetRequest *set, SetResult *result, Error *error) {

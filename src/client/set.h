@@ -5,8 +5,7 @@
 #include "client/members.h"
 
 typedef struct {
-    Identifier within;
-    const char *name;     /* SOURCE:ID */
+    Identifier key;       /* with as much of its home as is known */
     TextList assignments; /* each NAME=VALUE, where NAME is as a column of the long layout has it */
     Options options;
     bool may_create;

@@ -35,17 +35,3 @@ bool commands_undo(Client *client, Arena *arena, const TextList *ranges, const O
     client->patience = 0;
     return answered;
 }
-
-int64_t silent_command_position(Client *client, Arena *arena, const Header *command, int64_t before,
-                                int64_t after) {
-    if (after <= before || (!command->bod_id.text && after > before + 1))
-        return 0;
-    Bod *request = request_new(arena, SERVICE_GET_HISTORY);
-    request->request.history = (HistoryQuery){.since.text = text_of_number(arena, before + 1),
-                                              .until.text = text_of_number(arena, after),
-                                              .sender.text = command->logical_id.text,
-                                              .bod_id.text = command->bod_id.text};
-    request->request.options.page_size = 1;
-    const Bod *reply = ask(client, arena, request, &(Error){0});
-    return reply && reply->reply.found.changes ? position_of(reply->reply.found.changes->cause.position) : 0;
-}

@@ -60,7 +60,8 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
 static bool write_layout(Export *export, Error *error) {
     if (export->settings.layout == LAYOUT_BODS)
         return ask_pages(export->settings.client, export->settings.request, write_bod, export, error);
-    return table_writer_open(&export->file, export->settings.path,
+    return table_writer_open(&export->file,
+                             (TableTarget){export->settings.path, export->settings.is_workbook},
                              export->settings.layout == LAYOUT_WIDE ? "Cross-reference" : "Entries",
                              export->settings.has_bom, error) &&
            table_writer_close(&export->file, write_table(export, error), error);

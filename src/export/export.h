@@ -10,8 +10,17 @@ typedef struct {
     Bod *request;
     const char *path; /* "-" is standard output; for BODs, a directory */
     Layout layout;
-    bool has_bom, with_names;
+    bool is_workbook, has_bom, with_names;
     void (*print_bod)(Bytes xml); /* takes the one BOD that standard output can have */
 } ExportSettings;
 
 bool export_run(const ExportSettings *settings, Error *error);
+
+/* `start` is the offset of the ExportSettings in the struct that the table fills. */
+// clang-format off
+#define EXPORT_FLAGS(start) \
+    {"names", NULL, OPTION_FLAG, (start) + offsetof(ExportSettings, with_names), \
+     "in the wide layout, each entry's name and description too", NULL, 0}, \
+    {"bom", NULL, OPTION_FLAG, (start) + offsetof(ExportSettings, has_bom), \
+     "start with the byte order mark by which Excel knows UTF-8", NULL, 0}
+// clang-format on

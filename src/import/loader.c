@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "bod/files.h"
 #include "bod/reader.h"
+#include "client/retry.h"
 #include "import/kept_rows.h"
 
 enum {
@@ -116,7 +117,7 @@ static bool send_filled(Loader *loader, Error *error) {
     Buffer xml = {0};
     row_batch_write(batch, &loader->pattern, &xml);
     bool sent = loader->client
-                    ? client_send(loader->client, loader->queue, buffer_bytes(&xml), &batch->ticket, error)
+                    ? errand_send(loader->client, loader->queue, buffer_bytes(&xml), &batch->ticket, error)
                     : emit(loader, buffer_bytes(&xml), error);
     buffer_free(&xml);
     return sent;

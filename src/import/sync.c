@@ -7,6 +7,7 @@
 
 #include "base/file.h"
 #include "bod/reader.h"
+#include "client/retry.h"
 #include "import/sources.h"
 
 enum { SMALLEST_GUARDED = 20, GUARDED_SHARE = 5, IN_FLIGHT = 2 };
@@ -60,7 +61,7 @@ static bool send_step(Sending *sending, SyncStep step, Error *error) {
     bool going = true;
     rewind(sync->commands[step]);
     while (going && !sending->halt.kind && getdelim(&xml, &capacity, '\0', sync->commands[step]) > 0) {
-        going = client_send(sending->client, sending->client->queue, bytes_of(xml),
+        going = errand_send(sending->client, sending->client->queue, bytes_of(xml),
                             &sending->tickets[sync->bods_sent++ % IN_FLIGHT], error) &&
                 await_until(sending, step, IN_FLIGHT - 1, error);
         if (!reporter->progress(reporter->argument, "entry",

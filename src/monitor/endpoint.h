@@ -1,14 +1,18 @@
-/* endpoint.h: /healthz, /readyz and /metrics over HTTP. It has a thread of its own and reads only the
- * metrics, so it answers whatever the servers and the lanes are doing. */
+/* endpoint.h: /healthz, /readyz and /metrics over HTTP. */
 #pragma once
 
-#include "base/error.h"
+#include "http/server.h"
 #include "monitor/metrics.h"
 
-typedef struct MHD_Daemon Endpoint;
+typedef struct {
+    void (*render_metrics)(void *subject, Buffer *text);
+    void (*explain_unreadiness)(void *subject, Buffer *text); /* appends nothing if it is ready */
+    void *subject;
+} Health;
 
-/* `address` is HOST:PORT, with an IPv6 host in brackets. The metrics must outlive the endpoint. */
-Endpoint *endpoint_start(const char *address, Metrics *metrics, Error *error);
+bool health_has_path(const char *path);
+void health_answer(const Health *health, Exchange *exchange);
 
-/* Takes NULL. */
-void endpoint_stop(Endpoint *endpoint);
+/* A processor's. It reads only the metrics, which must outlive it, so it answers whatever the servers and the
+ * lanes are doing. */
+HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error);

@@ -1,8 +1,11 @@
 #include "monitor/supervisor.h"
 
+#include <malloc.h>
+#include <signal.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -31,4 +34,25 @@ void supervisor_notify(const char *state) {
     sendto(sender, state, strlen(state), MSG_DONTWAIT, (struct sockaddr *)&address,
            (socklen_t)(offsetof(struct sockaddr_un, sun_path) + length));
     close(sender);
+}
+
+static int catch_signals(void) {
+    sigset_t caught;
+    sigemptyset(&caught);
+    sigaddset(&caught, SIGTERM);
+    sigaddset(&caught, SIGINT);
+    sigaddset(&caught, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &caught, NULL);
+    return signalfd(-1, &caught, SFD_NONBLOCK | SFD_CLOEXEC);
+}
+
+/* Left to itself, glibc raises these after a large BOD, and each thread then keeps up to 64 MiB for good. */
+static void limit_spare_heap(void) {
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 2 << 20);
+}
+
+int service_prepare(void) {
+    limit_spare_heap();
+    return catch_signals();
 }

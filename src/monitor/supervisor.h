@@ -1,7 +1,11 @@
-/* supervisor.h: telling systemd how the service is, by the datagrams of sd_notify(3). */
+/* supervisor.h: running as a service: its signals, and telling systemd how it is, by the datagrams of
+ * sd_notify(3). */
 #pragma once
 
 #include <stdint.h>
+
+/* Before any thread starts. Returns a signalfd, at which alone SIGTERM, SIGINT and SIGHUP then arrive. */
+int service_prepare(void);
 
 /* How soon systemd wants to hear "WATCHDOG=1" again; 0 if it does not. */
 int64_t supervisor_watchdog_ms(void);

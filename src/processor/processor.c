@@ -1,6 +1,5 @@
 #include "processor/processor.h"
 
-#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -119,23 +118,6 @@ static bool join_workers(const Worker *workers, Error *error) {
     return error->kind == ERROR_NONE;
 }
 
-/* Blocked before any thread starts, so that all inherit that, and they arrive only here. */
-static int catch_signals(void) {
-    sigset_t caught;
-    sigemptyset(&caught);
-    sigaddset(&caught, SIGTERM);
-    sigaddset(&caught, SIGINT);
-    sigaddset(&caught, SIGHUP);
-    pthread_sigmask(SIG_BLOCK, &caught, NULL);
-    return signalfd(-1, &caught, SFD_NONBLOCK | SFD_CLOEXEC);
-}
-
-/* Left to itself, glibc raises these after a large BOD, and each thread then keeps up to 64 MiB for good. */
-static void limit_spare_heap(void) {
-    mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    mallopt(M_TRIM_THRESHOLD, 2 << 20);
-}
-
 static bool run_workers(Processor *processor, Worker *lanes, int signals, Error *error) {
     Worker relay = {.next = lanes, .processor = processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
     Worker watch = {.next = processor->settings.publishes_events ? &relay : lanes,
@@ -158,8 +140,7 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
     Processor processor = {.settings = *settings, .trial = ATOMIC_FLAG_INIT};
     if (settings->policy_file && !(processor.policy = policy_load(settings->policy_file, error)))
         return false;
-    limit_spare_heap();
-    int signals = catch_signals();
+    int signals = service_prepare();
     processor.stop_event = eventfd(0, EFD_CLOEXEC);
     processor.commit_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
@@ -167,11 +148,11 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
     Worker *lanes = NULL;
     add_workers(&arena, &processor, standard_queues, &lanes);
     add_workers(&arena, &processor, settings->extra_queues, &lanes);
-    Endpoint *endpoint =
+    HttpServer *endpoint =
         settings->listen ? endpoint_start(settings->listen, &processor.metrics, error) : NULL;
     bool clean = (endpoint || !settings->listen) && run_workers(&processor, lanes, signals, error);
 
-    endpoint_stop(endpoint);
+    http_server_stop(endpoint);
     arena_free(&arena);
     close(processor.stop_event);
     close(processor.commit_event);

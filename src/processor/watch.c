@@ -15,7 +15,7 @@ static void look_into(Processor *processor, QueueMetrics *queue) {
     database.purpose = "watch";
     int64_t backend = pulse->backend;
     Error wait = {ERROR_UNAVAILABLE,
-                  "the broker has not confirmed the replies, or a server has stopped answering"};
+                  .message = "the broker has not confirmed the replies, or a server has stopped answering"};
     if (backend && activity_is_work(&database, backend, &wait))
         pulse->at_work_at = clock_millis();
     else if (pulse->backend == backend && pulse_silence_ms(pulse) > 2 * LOOK_EVERY_MS)

@@ -6,6 +6,7 @@
 
 #include "base/arena.h"
 #include "base/clock.h"
+#include "base/error.h"
 #include "base/ids.h"
 #include "registry/change.h"
 
@@ -53,6 +54,9 @@ typedef enum {
 } Reason;
 
 const char *reason_name(Reason reason);
+
+/* By a reason's name. */
+ErrorDetail reason_detail(const char *name);
 
 /* Why a request could not be executed at all. */
 typedef struct Problem {

@@ -63,7 +63,7 @@ typedef struct {
     AsOf unchanged_since; /* a position, if it is given */
     AsOf as_of;
     int64_t page_size;
-    const char *after;
+    const char *after, *retry_key;
     WildcardSyntax wildcards;
 } Options;
 

@@ -70,8 +70,10 @@ static Held *find_held(Round *round, Decision *decision, int side) {
             refuse(round, decision, key, "is in several categories; say which is meant");
         found = held;
     }
-    if (!found)
+    if (!found) {
+        decision->is_unregistered = true;
         refuse(round, decision, key, "is not registered");
+    }
     return found;
 }
 
@@ -212,4 +214,14 @@ bool decisions_apply(Writing *writing, Decision *decisions, size_t count, Error 
         }
     }
     return true;
+}
+
+DecisionTally decisions_count(const Decision *decisions, size_t count) {
+    DecisionTally tally = {0};
+    for (const Decision *decision = decisions; decision < decisions + count; decision++)
+        ++*(decision->problem                 ? &tally.refused
+            : decision->was_so                ? &tally.unchanged
+            : decision->kind == DECISION_SAME ? &tally.linked
+                                              : &tally.rejected);
+    return tally;
 }

@@ -32,8 +32,8 @@ static size_t choose_accepted(const Suggestions *found, int64_t least, const Pro
     return count;
 }
 
-bool suggestions_accept(Suggestions *found, Writing *writing, int64_t least, Write **writes, size_t *count,
-                        Error *error) {
+static bool accept_links(Suggestions *found, Writing *writing, int64_t least, Write **writes, size_t *count,
+                         Error *error) {
     const Proposal **chosen = ARENA_ARRAY(writing->arena, const Proposal *, found->count + 1);
     *count = choose_accepted(found, least, chosen);
     *writes = ARENA_ARRAY(writing->arena, Write, *count + 1);
@@ -96,8 +96,8 @@ static size_t add_patches(const Suggestions *found, Arena *arena, bool of_accept
 }
 
 /* An entry that has just been linked was unchanged up to then. */
-bool suggestions_save(const Suggestions *found, Writing *writing, Write **writes, size_t *count,
-                      Error *error) {
+static bool save_pointers(const Suggestions *found, Writing *writing, Write **writes, size_t *count,
+                          Error *error) {
     Buffer all = {0};
     size_t open = add_patches(found, writing->arena, false, &all),
            accepted = add_patches(found, writing->arena, true, &all);
@@ -110,4 +110,12 @@ bool suggestions_save(const Suggestions *found, Writing *writing, Write **writes
     writing->position = found->roster.position;
     later.position = found->accepted_at ? found->accepted_at : writing->position;
     return writes_send(writing, *writes, open, error) && writes_send(&later, *writes + open, accepted, error);
+}
+
+bool suggestions_keep(Suggestions *found, Writing *writing, const SuggestSettings *settings, Writes *links,
+                      Writes *saved, Error *error) {
+    *links = *saved = (Writes){0};
+    return (settings->accept == NO_PERCENT ||
+            accept_links(found, writing, settings->accept, &links->all, &links->count, error)) &&
+           (!settings->save || save_pointers(found, writing, &saved->all, &saved->count, error));
 }

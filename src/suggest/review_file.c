@@ -5,9 +5,9 @@
 #include "table/header.h"
 #include "table/table_writer.h"
 
-bool review_file_write(const char *path, const Suggestions *found, Error *error) {
+bool review_file_write(TableTarget target, const Suggestions *found, Error *error) {
     TableWriter file;
-    if (!table_writer_open(&file, path, "Suggestions", true, error))
+    if (!table_writer_open(&file, target, "Suggestions", true, error))
         return false;
     const char *headings[32];
     size_t width = 0;
@@ -58,10 +58,8 @@ static bool fail_at(const Reading *reading, const char *column, const char *comp
 }
 
 static bool read_decision(const Reading *reading, Buffer *decisions, Error *error) {
-    static const char *const yes[] = {"yes", "y", "true", "1", "x", "same", "ok", NULL}, *const no[] = {
-                                                                                             "no", "n",
-                                                                                             "false", "0",
-                                                                                             NULL};
+    static const char *const yes[] = {"yes", "y", "true", "1", "x", "same", "ok", NULL};
+    static const char *const no[] = {"no", "n", "false", "0", NULL};
     const char *answer = cell_named(reading, "", DECISION_COLUMN);
     if (reading->row.flaw)
         return fail_at(reading, NULL, reading->row.flaw, error);

@@ -4,8 +4,9 @@
 #include "suggest/decisions.h"
 #include "suggest/suggestions.h"
 #include "table/table.h"
+#include "table/table_writer.h"
 
-bool review_file_write(const char *path, const Suggestions *found, Error *error);
+bool review_file_write(TableTarget target, const Suggestions *found, Error *error);
 
 /* The rows that say yes or no, in `arena`. Any that cannot be understood is a failure, which names its place.
  */

@@ -219,7 +219,7 @@ bool roster_read(Roster *roster, Client *client, const RosterScope *scope, Error
     Reading reading = {roster, *scope, .error = error};
     const SourceTally *sources;
     roster->matcher = matcher_new();
-    bool read = counts_ask(client, &roster->arena, NULL, (AsOf){0}, &sources, error) &&
+    bool read = counts_ask(client, &roster->arena, &(CountScope){0}, &sources, error) &&
                 check_side(&reading, client, SIDE_LEFT, sources, error) &&
                 check_side(&reading, client, SIDE_RIGHT, sources, error) &&
                 read_side(&reading, client, SIDE_RIGHT, error) &&

@@ -83,17 +83,25 @@ static bool show_progress(void *argument, int64_t done, int64_t total) {
     return scope->progress(scope->argument, "match", done, total);
 }
 
-static bool check_settings(const SuggestSettings *settings, Error *error) {
-    const char *const *sources = settings->scope.sources;
+static bool read_percent(const char *flag, const char *text, int64_t *percent, Error *error) {
+    *percent = NO_PERCENT;
+    return !text || (text_parse_count(text, percent) && *percent <= 100) ||
+           fail(error, ERROR_USAGE, "--%s: expected a whole number from 0 to 100, found \"%s\"", flag, text);
+}
+
+bool suggest_settings_complete(SuggestSettings *settings, Error *error) {
+    const char **sources = settings->scope.sources, **categories = settings->scope.categories;
     if (!sources[SIDE_LEFT] || !sources[SIDE_RIGHT] || text_equal(sources[SIDE_LEFT], sources[SIDE_RIGHT]))
         return fail(error, ERROR_USAGE, "expected two different sources, as --from and --to");
-    return true;
+    categories[SIDE_RIGHT] = text_or(categories[SIDE_RIGHT], categories[SIDE_LEFT]);
+    return read_percent("min", settings->typed_least, &settings->least, error) &&
+           read_percent("accept", settings->typed_accept, &settings->accept, error);
 }
 
 bool suggestions_find(Suggestions *found, Client *client, const SuggestSettings *settings, Error *error) {
     RosterScope scope = settings->scope;
     found->to = scope.sources[SIDE_RIGHT];
-    if (!check_settings(settings, error) || !roster_read(&found->roster, client, &scope, error))
+    if (!roster_read(&found->roster, client, &scope, error))
         return false;
     if (!matcher_run(found->roster.matcher,
                      &(MatchSettings){(size_t)settings->top, settings->one_to_one, show_progress, &scope}))

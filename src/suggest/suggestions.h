@@ -5,11 +5,45 @@
 #include "suggest/guarded.h"
 #include "suggest/roster.h"
 
+enum { NO_PERCENT = -1 };
+
 typedef struct {
     RosterScope scope;
-    int64_t top, least; /* rows for one entry; and their likelihood, in percent */
-    bool one_to_one;
+    int64_t top; /* rows for one entry */
+    const char *typed_least, *typed_accept;
+    bool one_to_one, save;
+    int64_t least, accept; /* from those, in percent; or NO_PERCENT */
 } SuggestSettings;
+
+/* For a struct that starts with a SuggestSettings. */
+// clang-format off
+#define MATCH_FLAGS \
+    {"from", "SOURCEID", OPTION_TEXT, offsetof(SuggestSettings, scope.sources[SIDE_LEFT]), \
+     "the system whose entries need partners", NULL, 0}, \
+    {"to", "SOURCEID", OPTION_TEXT, offsetof(SuggestSettings, scope.sources[SIDE_RIGHT]), \
+     "the system to find them in", NULL, 0}, \
+    {"registry", "ID", OPTION_TEXT, offsetof(SuggestSettings, scope.registry), \
+     "only the entries of this registry", NULL, 0}, \
+    {"category", "ID", OPTION_TEXT, offsetof(SuggestSettings, scope.categories[SIDE_LEFT]), \
+     "only the entries of this category", NULL, 0}, \
+    {"to-category", "ID", OPTION_TEXT, offsetof(SuggestSettings, scope.categories[SIDE_RIGHT]), \
+     "the second system's category, if it is another", NULL, 0}, \
+    {"top", "N", OPTION_COUNT, offsetof(SuggestSettings, top), \
+     "at most N suggestions for each entry", "1", 0}, \
+    {"min", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, typed_least), \
+     "only suggestions at least this likely", "0", 0}, \
+    {"one-to-one", NULL, OPTION_FLAG, offsetof(SuggestSettings, one_to_one), \
+     "no two entries have the same partner", NULL, 0}
+
+#define KEEPING_FLAGS \
+    {"save", NULL, OPTION_FLAG, offsetof(SuggestSettings, save), \
+     "keep them in the property PossibleEquivalentEntryID", NULL, 0}, \
+    {"accept", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, typed_accept), \
+     "link the first suggestions that are at least this likely", NULL, 0}
+// clang-format on
+
+/* Checks them, and fills in what follows from them. */
+bool suggest_settings_complete(SuggestSettings *settings, Error *error);
 
 typedef struct {
     const Listed *left, *right;
@@ -37,8 +71,11 @@ void suggestions_free(Suggestions *found);
 const Column *suggestion_columns(Format format);
 Cells suggestion_row(Arena *arena, Format format, const Suggestions *found, const Proposal *proposal);
 
-/* Both give what they tried to write, in the writing's arena. Accept before saving. */
-bool suggestions_accept(Suggestions *found, Writing *writing, int64_t least, Write **writes, size_t *count,
-                        Error *error);
-bool suggestions_save(const Suggestions *found, Writing *writing, Write **writes, size_t *count,
-                      Error *error);
+typedef struct {
+    Write *all; /* in the writing's arena; NULL if none were asked for */
+    size_t count;
+} Writes;
+
+/* Accepts and saves, as far as the settings say, and gives what it tried to write. */
+bool suggestions_keep(Suggestions *found, Writing *writing, const SuggestSettings *settings, Writes *links,
+                      Writes *saved, Error *error);

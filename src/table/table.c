@@ -69,7 +69,8 @@ static bool open_workbook(Table *table, FILE *raw, bool is_zipped, Error *error)
 
 bool table_open(Table *table, const TableSettings *settings, Error *error) {
     *table = (Table){.settings = *settings};
-    FILE *raw = file_private_copy(settings->path, error);
+    FILE *raw = settings->content.data ? file_holding(settings->content, error)
+                                       : file_private_copy(settings->path, error);
     if (!raw)
         return false;
     Start start = start_of(raw, false);

@@ -9,6 +9,7 @@ typedef struct {
     const char *path, *encoding, *sheet;
     CsvDialect dialect;
     int64_t header_line;
+    Bytes content; /* if it is there, the path only names it in messages */
 } TableSettings;
 
 /* It must not move while it is open. */

@@ -6,12 +6,13 @@
 #include "base/csv_cell.h"
 #include "table/xlsx_writer.h"
 
-bool table_writer_open(TableWriter *writer, const char *path, const char *sheet, bool has_bom, Error *error) {
-    const char *ending = strrchr(path, '.');
+bool table_writer_open(TableWriter *writer, TableTarget target, const char *sheet, bool has_bom,
+                       Error *error) {
+    const char *path = target.path, *ending = strrchr(path, '.');
     *writer = (TableWriter){0};
     if (!whole_file_open(&writer->file, path, error))
         return false;
-    if (ending && strcasecmp(ending, ".xlsx") == 0)
+    if (target.is_workbook || (ending && strcasecmp(ending, ".xlsx") == 0))
         writer->workbook =
             xlsx_writer_open(writer->file.partial.length ? writer->file.partial.data : path, sheet);
     else if (has_bom)

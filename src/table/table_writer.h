@@ -9,8 +9,13 @@ typedef struct {
     struct XlsxWriter *workbook;
 } TableWriter;
 
-/* "-" is standard output. */
-bool table_writer_open(TableWriter *writer, const char *path, const char *sheet, bool has_bom, Error *error);
+typedef struct {
+    const char *path; /* "-" is standard output */
+    bool is_workbook; /* whatever its name */
+} TableTarget;
+
+bool table_writer_open(TableWriter *writer, TableTarget target, const char *sheet, bool has_bom,
+                       Error *error);
 
 /* NULL is a blank cell. Returns false once the file takes no more; closing it tells why. */
 bool table_writer_add(TableWriter *writer, const char *const *cells, size_t count);

@@ -2,11 +2,13 @@
 
 #include <errno.h>
 #include <freexl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/text.h"
 #include "table/cell_format.h"
 
@@ -59,18 +61,30 @@ static Ending write_cells(const char *path, const char *name, FILE *cells) {
     return fflush(cells) == 0 && !ferror(cells) ? TEXTS_READ : TEXTS_UNREADABLE;
 }
 
+/* What the parent holds counts too, and a server's threads make that much. */
+static rlim_t inherited_memory(void) {
+    Buffer status = {0};
+    const char *line =
+        file_read("/proc/self/status", &status, &(Error){0}) ? strstr(status.data, "VmData:") : NULL;
+    rlim_t size = line ? 1024 * strtoul(line + strlen("VmData:"), NULL, 10) : 0;
+    buffer_free(&status);
+    return size;
+}
+
 static void limit_this_process(void) {
+    rlim_t memory = inherited_memory() + MOST_MEMORY;
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     setrlimit(RLIMIT_CPU, &(struct rlimit){MOST_SECONDS, MOST_SECONDS});
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){MOST_UNPACKED_BYTES, MOST_UNPACKED_BYTES});
-#ifndef HAS_SANITIZER /* which reserves terabytes */
-    setrlimit(RLIMIT_DATA, &(struct rlimit){MOST_MEMORY, MOST_MEMORY});
+#ifdef HAS_SANITIZER /* which reserves terabytes */
+    memory = RLIM_INFINITY;
 #endif
+    setrlimit(RLIMIT_DATA, &(struct rlimit){memory, memory});
     close(STDERR_FILENO);
 }
 
 bool xls_read_texts(FILE *file, const Sheet *sheet, const char *name, FILE *cells, Error *error) {
-    const char *path = arena_printf(sheet->arena, "/proc/self/fd/%d", fileno(file));
+    const char *path = file_path_of(sheet->arena, file);
     pid_t child = fork();
     if (child == 0) {
         limit_this_process();

@@ -6,6 +6,7 @@ from growth import endurance, memory, million, scale, size
 from harness.servers import Servers
 from match_weights import weights
 from matching import matching, matching_speed
+from over_http import gateway
 from people import people
 from rivals import Rivals, build_commit
 from speed import bulk, latency, lookup, single
@@ -18,6 +19,7 @@ SECTIONS = {
         bulk,
         latency,
         people,
+        gateway,
         size,
         memory,
         scale,

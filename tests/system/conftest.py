@@ -4,6 +4,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness.gateway import Gateway  # noqa: E402
 from harness.servers import Servers  # noqa: E402
 from harness.site import Site  # noqa: E402
 
@@ -52,3 +53,14 @@ def plant(shared_site):
 @pytest.fixture
 def bus(plant):
     return plant.bus
+
+
+@pytest.fixture(scope="module")
+def shared_gateway(shared_site):
+    return Gateway(shared_site)
+
+
+@pytest.fixture
+def gateway(plant, shared_gateway):
+    """In front of the plant."""
+    return shared_gateway

@@ -6,7 +6,9 @@ from pathlib import Path
 
 SKIPPED = 77
 
-missing = [name for name in ("pytest", "pika", "lxml", "psycopg2") if not importlib.util.find_spec(name)]
+missing = [
+    name for name in ("pytest", "pika", "lxml", "psycopg2", "zeep", "jsonschema") if not importlib.util.find_spec(name)
+]
 missing += [path for path in ("/usr/lib/rabbitmq", "/usr/lib/postgresql") if not Path(path).exists()]
 if missing:
     print(f"missing: {', '.join(missing)}; tests/run installs what the tests need")

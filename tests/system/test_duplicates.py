@@ -110,3 +110,11 @@ def test_the_policy_chooses_the_rule_for_one_user(site, tmp_path):
     site.cirbus("audit")
     (tmp_path / "policy").write_text("[erp]\nduplicates = id\n")
     assert "policy:2: duplicates: expected" in site.cirbus("serve", "--policy", tmp_path / "policy", status=2).stderr
+
+
+def test_a_retry_key_makes_any_later_command_of_that_user_a_duplicate(plant):
+    options, other = {"retryKey": bods.cirid(plant.head())}, plant.connect("erp")
+    first = plant.bus.accept(bods.create(bods.entry("a"), options=options), user_id="cirbus")
+    again = plant.bus.accept(bods.cancel_registry(options=options), user_id="cirbus")
+    assert again.headers["cir-duplicate"] and again.body == first.body
+    assert other.accept(bods.create(bods.entry("b"), options=options), user_id="erp").position == first.position + 1

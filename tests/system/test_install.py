@@ -37,8 +37,10 @@ def test_the_installed_program_serves_the_installed_examples(site, prefix):
     serve_the_examples(site, prefix)
 
 
-def test_the_unit_runs_the_installed_program_as_the_user_that_is_declared(prefix):
-    unit = (prefix / "lib/systemd/system/cirbus.service").read_text()
+@pytest.mark.parametrize("name", ["cirbus", "cirbus-gateway"])
+def test_the_unit_runs_the_installed_program_as_the_user_that_is_declared(prefix, name):
+    unit = (prefix / f"lib/systemd/system/{name}.service").read_text()
+    assert "\nNoNewPrivileges=yes\n" in unit
     program, _, _, configuration = unit.split("ExecStart=")[1].split("\n")[0].split()
     assert str(prefix / "bin/cirbus").endswith(program)
     assert str(next(prefix.parents[1].rglob("cirbus.conf.sample"))).endswith(f"{configuration}.sample")
@@ -104,8 +106,7 @@ def test_a_clone_installs_and_works_once_it_is_gone(site, clone, tmp_path):
     shutil.rmtree(clone)
     serve_the_examples(site, tmp_path / "prefix")
     run(ROOT / "deploy/install-packages", "systemd")
-    unit = tmp_path / "prefix/lib/systemd/system/cirbus.service"
-    assert run("systemd-analyze", "verify", unit).stderr == ""
+    assert run("systemd-analyze", "verify", *tmp_path.glob("prefix/lib/systemd/system/*.service")).stderr == ""
 
 
 @pytest.mark.slow

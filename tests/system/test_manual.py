@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from harness.gateway import Gateway
 from harness.paths import BUILD, EXAMPLES, ROOT
 from harness.program import environment_with
 
@@ -24,9 +25,10 @@ def matches(shown, printed):
 
 
 class Terminal:
-    def __init__(self, site, directory):
+    def __init__(self, site, directory, gateway):
         (directory / "examples").symlink_to(EXAMPLES)
-        environment = environment_with({**site.env, "PATH": f"{BUILD}:{os.environ['PATH']}"})
+        web = {"GATEWAY": gateway.url, "LOGIN": f"cirbus:{gateway.password}", "no_proxy": "127.0.0.1"}
+        environment = environment_with({**site.env, **web, "PATH": f"{BUILD}:{os.environ['PATH']}"})
         self.options = dict(cwd=directory, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 
     def type(self, command):
@@ -44,7 +46,7 @@ class Terminal:
 @pytest.mark.parametrize("page", [page for page in PAGES if steps_of(page)], ids=lambda page: page.name)
 def test_the_commands_print_what_the_page_shows(site, tmp_path, page):
     site.serve()
-    terminal = Terminal(site, tmp_path)
+    terminal = Terminal(site, tmp_path, Gateway(site))
     assert "created 4, updated 0" in terminal.type("examples/load-plant")
     for command, shown in steps_of(page):
         printed = terminal.type(command)

@@ -1,4 +1,5 @@
 """deploy/quickstart, run as its users run it."""
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -42,6 +43,10 @@ def test_runs_twice_on_loopback_keeps_its_data_and_leaves_no_process(quickstart)
     first = quickstart()
     assert all(name in first.stdout for name in ("10004711", "S1.P101.PV", "deploy/quickstart stop"))
     assert "duplicate" not in first.stderr and "created 4, updated 0" in first.stdout
+    address, user, password = re.search(r"gateway is at (\S+), with the login (\w+):(\w+)", first.stdout).groups()
+    assert "10004711" in subprocess.check_output(
+        ["curl", "-s", "--noproxy", "*", "-u", f"{user}:{password}", f"{address}/api/v1/resolve?id=P-101"], text=True
+    )
     addresses = listening_addresses(processes_in(quickstart.directory))
     assert len(addresses) >= 4 and set(addresses) <= {"0100007F", "00000000000000000000000001000000"}
     assert "S1.P101.PV" in quickstart().stdout

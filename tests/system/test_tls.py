@@ -1,51 +1,12 @@
 """TLS to both servers, with a private CA and client certificates, and passwords from files."""
 import shutil
-import subprocess
 
 import pytest
 
 from harness.bods import create, entry
+from harness.certificates import make_certificate
 from harness.servers import Servers, free_port
 from harness.waiting import wait_for
-
-
-def make_certificate(directory, name, signer=None):
-    signing = (
-        [
-            "-CA",
-            f"{signer}.pem",
-            "-CAkey",
-            f"{signer}.key",
-            "-addext",
-            f"subjectAltName=DNS:{name}",
-            "-addext",
-            "basicConstraints=CA:FALSE",
-        ]
-        if signer
-        else []
-    )
-    subprocess.run(
-        [
-            "openssl",
-            "req",
-            "-x509",
-            "-newkey",
-            "rsa:2048",
-            "-nodes",
-            "-days",
-            "2",
-            "-subj",
-            f"/CN={name}",
-            "-keyout",
-            f"{name}.key",
-            "-out",
-            f"{name}.pem",
-            *signing,
-        ],
-        cwd=directory,
-        check=True,
-        capture_output=True,
-    )
 
 
 @pytest.fixture(scope="module")

@@ -5,18 +5,17 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
+#include "client/flags.h"
 
 enum { MOST_SOURCES_ACROSS = 8 };
 
 typedef struct {
-    const char *registry;
-    AsOf as_of;
+    CountScope scope;
     int format;
 } Flags;
 
 static const Option flags[] = {
-    {"registry", "ID", OPTION_TEXT, offsetof(Flags, registry), "count only this registry's entries", NULL, 0},
-    {"as-of", "POSITION|TIME", OPTION_MOMENT, offsetof(Flags, as_of), "as the registry was then", NULL, 0},
+    COUNTS_FLAGS,
     FORMAT_FLAG(Flags, format),
     {0},
 };
@@ -75,7 +74,7 @@ static bool run(Invocation *invocation, Error *error) {
     Client client = {0};
     const SourceTally *sources = NULL;
     bool asked = invocation_client(invocation, &client, error) &&
-                 counts_ask(&client, invocation->arena, given->registry, given->as_of, &sources, error);
+                 counts_ask(&client, invocation->arena, &given->scope, &sources, error);
     client_close(&client);
     TextList partners = partners_among(invocation->arena, sources);
     if (asked && !sources)

@@ -5,18 +5,16 @@
 
 typedef struct {
     EditRequest edit;
+    Identifier within;
     int format;
 } Flags;
 
 #define COMMON_FLAGS                                                                                         \
-    WITHIN_FLAGS(offsetof(Flags, edit.within)), WRITING_FLAGS(offsetof(Flags, edit.options)),                \
+    WITHIN_FLAGS(offsetof(Flags, within)), WRITING_FLAGS(offsetof(Flags, edit.options)),                     \
         FORMAT_FLAG(Flags, format)
 
 static const Option link_flags[] = {
-    {"merge", NULL, OPTION_FLAG, offsetof(Flags, edit.merge),
-     "if they have different CIRIDs, join their whole groups under the first one's", NULL, 0},
-    {"existing-only", NULL, OPTION_FLAG, offsetof(Flags, edit.options.existing_only),
-     "refuse if one is not registered, and do not create it", NULL, 0},
+    LINK_FLAGS,
     COMMON_FLAGS,
     {0},
 };
@@ -37,7 +35,8 @@ static void report(Arena *arena, const Flags *given, const EditResult *result) {
 
 static bool edit(Invocation *invocation, Editor *editor, Error *error) {
     Flags *given = invocation->flags;
-    given->edit.names = invocation->operands;
+    if (!(given->edit.keys = members_parse(invocation->arena, &given->within, &invocation->operands, error)))
+        return false;
     Client client;
     EditResult result = {0};
     bool answered = invocation_client(invocation, &client, error) &&

@@ -1,24 +1,22 @@
 #include "export/export.h"
 
 #include "cli/output.h"
-#include "cli/selection_flags.h"
 #include "cli/subcommand.h"
+#include "client/flags.h"
 
 typedef struct {
     Selection selection;
     int layout;
-    bool bom, names;
+    ExportSettings export;
 } Flags;
 
 static const Option flags[] = {
     SELECTION_FLAGS,
+    LIMIT_FLAG,
     {"layout", "long|wide|bods", OPTION_CHOICE, offsetof(Flags, layout),
      "a row for each entry; a row for each object and a column for each system; or ProcessRegistry BODs",
      "long", 0},
-    {"names", NULL, OPTION_FLAG, offsetof(Flags, names),
-     "in the wide layout, each entry's name and description too", NULL, 0},
-    {"bom", NULL, OPTION_FLAG, offsetof(Flags, bom),
-     "start with the byte order mark by which Excel knows UTF-8", NULL, 0},
+    EXPORT_FLAGS(offsetof(Flags, export)),
     {0},
 };
 
@@ -29,8 +27,8 @@ static bool run(Invocation *invocation, Error *error) {
                              .request = selection_request(invocation->arena, &given->selection, error),
                              .path = invocation->operands.count ? invocation->operands.items[0] : "-",
                              .layout = (Layout)given->layout,
-                             .has_bom = given->bom,
-                             .with_names = given->names,
+                             .has_bom = given->export.has_bom,
+                             .with_names = given->export.with_names,
                              .print_bod = output_document};
     bool exported =
         export.request && invocation_client(invocation, &client, error) && export_run(&export, error);

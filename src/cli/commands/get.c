@@ -2,9 +2,9 @@
 #include <stdio.h>
 
 #include "cli/output.h"
-#include "cli/selection_flags.h"
 #include "cli/subcommand.h"
 #include "client/entry_rows.h"
+#include "client/flags.h"
 
 typedef struct {
     Selection selection;
@@ -14,6 +14,7 @@ typedef struct {
 
 static const Option flags[] = {
     SELECTION_FLAGS,
+    LIMIT_FLAG,
     {"count", NULL, OPTION_FLAG, offsetof(Flags, count), "print only how many there are", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},

@@ -1,30 +1,16 @@
 #include "base/text.h"
 #include "cli/changes.h"
 #include "cli/subcommand.h"
-#include "client/asking.h"
+#include "client/flags.h"
 
 typedef struct {
-    HistoryQuery query;
-    bool reverse;
+    HistoryScope scope;
     int64_t limit;
     int format;
 } Flags;
 
-#define TEXT_FLAG(name, placeholder, member, help)                                                           \
-    { name, placeholder, OPTION_TEXT, offsetof(Flags, query.member.text), help, NULL, 0 }
-
 static const Option flags[] = {
-    TEXT_FLAG("source", "SOURCEID", subject.source, "only entries of this source"),
-    TEXT_FLAG("registry", "ID", subject.registry, "only in this registry"),
-    TEXT_FLAG("category", "ID", subject.category, "only in this category"),
-    TEXT_FLAG("category-source", "ID", subject.category_source, "only in categories of this source"),
-    TEXT_FLAG("cirid", "UUID", cirid, "the entries that ever had this CIRID"),
-    TEXT_FLAG("property", "ID", subject.property, "only changes of this property"),
-    TEXT_FLAG("since", "POSITION|TIME", since, "from this record or time on"),
-    TEXT_FLAG("until", "POSITION|TIME", until, "up to and including this record or time"),
-    TEXT_FLAG("user", "NAME", user, "only changes by this broker user"),
-    TEXT_FLAG("sender", "LOGICALID", sender, "only changes by this sender"),
-    {"reverse", NULL, OPTION_FLAG, offsetof(Flags, reverse), "newest first", NULL, 0},
+    HISTORY_FLAGS,
     {"limit", "N", OPTION_COUNT, offsetof(Flags, limit), "only the first N changes", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},
@@ -51,29 +37,15 @@ static bool print_page(void *argument, const Bod *page, Error *error) {
     return true;
 }
 
-/* The BOD takes a time only in XML Schema's own form. */
-static bool restate_bound(Arena *arena, const char *name, Field *bound, Error *error) {
-    AsOf as_of = {0};
-    if (bound->text && !option_set(arena, &(Option){.kind = OPTION_MOMENT}, bound->text, &as_of, error))
-        return fail(error, ERROR_USAGE, "--%s: %s", name, error->message);
-    bound->text = as_of_format(arena, as_of);
-    return true;
-}
-
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
-    Bod *request = request_new(invocation->arena, SERVICE_GET_HISTORY);
-    HistoryQuery *query = &request->request.history;
-    *query = given->query;
-    query->subject.id.text = invocation->operands.count ? invocation->operands.items[0] : NULL;
-    query->newest_first.text = given->reverse ? "true" : NULL;
-    request->request.options.page_size = given->limit;
-    const char *whose = text_or(query->subject.id.text, query->cirid.text);
-    if (!whose && !query->since.text)
-        return fail(error, ERROR_USAGE, "say whose history: an ID, or --cirid; or --since, for all changes");
-    if (!restate_bound(invocation->arena, "since", &query->since, error) ||
-        !restate_bound(invocation->arena, "until", &query->until, error))
+    HistoryScope scope = given->scope;
+    scope.query.subject.id.text = invocation->operands.count ? invocation->operands.items[0] : NULL;
+    const char *whose = text_or(scope.query.subject.id.text, scope.query.cirid.text);
+    Bod *request = history_request(invocation->arena, &scope, error);
+    if (!request)
         return false;
+    request->request.options.page_size = given->limit;
     Client client;
     Listing listing = {output_start(given->format, change_columns), given->limit ? given->limit : INT64_MAX};
     bool asked = invocation_client(invocation, &client, error) &&

@@ -68,8 +68,8 @@ Reporter import_reporter(ImportReport *report) {
 
 bool import_open_rejects(ImportReport *report, const char *path, Error *error) {
     const Table *table = report->mapping->table;
-    if (!table_writer_open(&report->rejects, path, table->is_workbook ? table->sheet.name : "Rejected", false,
-                           error))
+    if (!table_writer_open(&report->rejects, (TableTarget){.path = path},
+                           table->is_workbook ? table->sheet.name : "Rejected", false, error))
         return false;
     write_reject(report, REJECTED_LINE, REJECTED_BECAUSE, &report->mapping->header.row);
     return true;
@@ -115,20 +115,11 @@ static void print_sync_list(SyncList *list, Format format) {
     output_finish(&output);
 }
 
-static void print_json(Loader *loader, const char *undo) {
-    const Tally *tally = &loader->tally;
-    Sync *sync = loader->sync;
-    printf("{\"created\":%" PRId64 ",\"updated\":%" PRId64 ",\"unchanged\":%" PRId64 ",\"refused\":%" PRId64
-           ",\"linked\":%" PRId64 ",\"bods\":%" PRId64 ",\"dry_run\":%s",
-           tally->created, tally->updated, tally->unchanged, tally->refused, loader->linked,
-           loader->batches_sent + (sync ? sync->bods_sent : 0),
-           boolean_cell(loader->pattern.options.dry_run));
-    if (undo)
-        printf(",\"undo\":\"%s\"", undo);
-    if (sync) {
-        printf(",\"retired\":%" PRId64 ",\"deleted\":%" PRId64 ",\"changes\":[",
-               sync->deletes ? 0 : sync->removed, sync->deletes ? sync->removed : 0);
-        print_sync_list(&sync->list, FORMAT_JSON);
+static void print_json(Arena *arena, Loader *loader) {
+    printf("{%s", import_counts_as_json(arena, loader));
+    if (loader->sync) {
+        printf(",\"changes\":[");
+        print_sync_list(&loader->sync->list, FORMAT_JSON);
         putchar(']');
     }
     puts("}");
@@ -160,7 +151,7 @@ void import_summarise(ImportReport *report, Loader *loader, Format format, bool 
              report->rejects.file.stream ? "the file of rejects has them all"
                                          : "--rejects FILE lists them all");
     if (format == FORMAT_JSON)
-        print_json(loader, undo);
+        print_json(arena, loader);
     else
         print_text(report->mapping, loader);
     bool has_sent = loader->batches_sent > 0 || (loader->sync && loader->sync->bods_sent > 0);

@@ -3,7 +3,7 @@
 
 #include "cli/progress.h"
 #include "cli/subcommand.h"
-#include "import/loader.h"
+#include "import/job.h"
 #include "table/table_writer.h"
 
 typedef struct {

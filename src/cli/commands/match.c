@@ -3,53 +3,33 @@
 #include "cli/writing.h"
 #include "suggest/review_file.h"
 
-enum { MOST_TOLD = 20, SURE_PERCENT = 90, NOT_GIVEN = -1 };
+enum { MOST_TOLD = 20, SURE_PERCENT = 90 };
 
 typedef struct {
     SuggestSettings suggest;
-    const char *least, *accept, *output;
+    const char *output;
     TableSettings load;
-    bool save, merge, dry_run;
+    bool merge, dry_run;
     int format;
 } Flags;
 
 #define AT(member) offsetof(Flags, member)
 
 static const Option flags[] = {
-    {"from", "SOURCEID", OPTION_TEXT, AT(suggest.scope.sources[SIDE_LEFT]),
-     "the system whose entries need partners", NULL, 0},
-    {"to", "SOURCEID", OPTION_TEXT, AT(suggest.scope.sources[SIDE_RIGHT]), "the system to find them in", NULL,
-     0},
-    {"registry", "ID", OPTION_TEXT, AT(suggest.scope.registry), "only the entries of this registry", NULL, 0},
-    {"category", "ID", OPTION_TEXT, AT(suggest.scope.categories[SIDE_LEFT]),
-     "only the entries of this category", NULL, 0},
-    {"to-category", "ID", OPTION_TEXT, AT(suggest.scope.categories[SIDE_RIGHT]),
-     "the second system's category, if it is another", NULL, 0},
-    {"top", "N", OPTION_COUNT, AT(suggest.top), "at most N suggestions for each entry", "1", 0},
-    {"min", "PERCENT", OPTION_TEXT, AT(least), "only suggestions at least this likely", "0", 0},
-    {"one-to-one", NULL, OPTION_FLAG, AT(suggest.one_to_one), "no two entries have the same partner", NULL,
-     0},
+    MATCH_FLAGS,
     {"output", "FILE", OPTION_TEXT, AT(output), "write them for review, as CSV or as a workbook (.xlsx)",
      NULL, 0},
-    {"save", NULL, OPTION_FLAG, AT(save), "keep them in the property PossibleEquivalentEntryID", NULL, 0},
-    {"accept", "PERCENT", OPTION_TEXT, AT(accept), "link the first suggestions that are at least this likely",
-     NULL, 0},
+    KEEPING_FLAGS,
     {"load", "FILE", OPTION_TEXT, AT(load.path),
      "in place of matching: link the rows of a reviewed file that say yes, and reject those that say no",
      NULL, 0},
     {"sheet", "NAME", OPTION_TEXT, AT(load.sheet), "with --load, the workbook's sheet", NULL, 0},
     {"merge", NULL, OPTION_FLAG, AT(merge), "with --load, link entries even if that joins two groups", NULL,
      0},
-    {"dry-run", NULL, OPTION_FLAG, AT(dry_run), "report what would be written, and change nothing", NULL, 0},
+    DRY_RUN_FLAG(AT(dry_run)),
     FORMAT_FLAG(Flags, format),
     {0},
 };
-
-static bool read_percent(const char *flag, const char *text, int64_t *percent, Error *error) {
-    *percent = NOT_GIVEN;
-    return !text || (text_parse_count(text, percent) && *percent <= 100) ||
-           fail(error, ERROR_USAGE, "--%s: expected a whole number from 0 to 100, found \"%s\"", flag, text);
-}
 
 static bool show_progress(void *argument, const char *doing, int64_t done, int64_t total) {
     Progress *progress = argument;
@@ -81,27 +61,22 @@ static void summarise(Arena *arena, const Suggestions *found) {
 }
 
 /* Returns whether all were written. */
-static bool tell_writes(const char *verb, const Write *writes, size_t count, bool is_dry_run) {
+static bool tell_writes(const char *verb, Writes writes, bool is_dry_run) {
     size_t left_out = 0;
-    for (const Write *write = writes; write < writes + count; write++)
+    if (!writes.all)
+        return true;
+    for (const Write *write = writes.all; write < writes.all + writes.count; write++)
         if (write->problem && ++left_out <= MOST_TOLD)
             tell("%s:%s: %s", write->key.source.text, write->key.id.text, write->problem);
-    tell("%s %zu, left out %zu%s", verb, count - left_out, left_out, dry_run_remark(is_dry_run));
+    tell("%s %zu, left out %zu%s", verb, writes.count - left_out, left_out, dry_run_remark(is_dry_run));
     return left_out == 0;
 }
 
-static bool keep(const Flags *given, Suggestions *found, Writing *writing, int64_t accepted, Error *error) {
-    Write *writes;
-    size_t count;
-    bool going = true, is_whole = true;
-    if (accepted != NOT_GIVEN) {
-        going = suggestions_accept(found, writing, accepted, &writes, &count, error);
-        is_whole = tell_writes("linked", writes, count, given->dry_run);
-    }
-    if (going && given->save) {
-        going = suggestions_save(found, writing, &writes, &count, error);
-        is_whole &= tell_writes("saved", writes, count, given->dry_run);
-    }
+static bool keep(const SuggestSettings *settings, Suggestions *found, Writing *writing, Error *error) {
+    Writes links, saved;
+    bool going = suggestions_keep(found, writing, settings, &links, &saved, error);
+    bool is_whole = tell_writes("linked", links, writing->is_dry_run);
+    is_whole &= tell_writes("saved", saved, writing->is_dry_run);
     return going && (is_whole || answer_no(error));
 }
 
@@ -111,44 +86,36 @@ static bool match(Invocation *invocation, Writing *writing, Error *error) {
     SuggestSettings settings = given->suggest;
     Progress progress = progress_start("entry");
     Suggestions found = {0};
-    int64_t accepted;
-    settings.scope.categories[SIDE_RIGHT] =
-        text_or(settings.scope.categories[SIDE_RIGHT], settings.scope.categories[SIDE_LEFT]);
     settings.scope.progress = show_progress;
     settings.scope.argument = &progress;
-    bool going = read_percent("min", given->least, &settings.least, error) &&
-                 read_percent("accept", given->accept, &accepted, error) &&
+    bool going = suggest_settings_complete(&settings, error) &&
                  invocation_client(invocation, writing->client, error) &&
                  suggestions_find(&found, writing->client, &settings, error);
     client_close(writing->client);
     progress_clear(&progress);
     if (going && !given->output)
         print_rows(&found, given->format);
-    going = going && (!given->output || review_file_write(given->output, &found, error));
+    going =
+        going && (!given->output || review_file_write((TableTarget){.path = given->output}, &found, error));
     if (going)
         summarise(invocation->arena, &found);
-    if (going && (given->save || given->accept))
+    if (going && (settings.save || settings.typed_accept))
         going = (!progress_is_interrupted() || fail(error, ERROR_REFUSED, "interrupted")) &&
                 invocation_client(invocation, writing->client, error) &&
-                keep(given, &found, writing, accepted, error);
+                keep(&settings, &found, writing, error);
     suggestions_free(&found);
     return going;
 }
 
 static bool tell_decisions(const Table *table, Arena *arena, const Decision *decisions, size_t count,
                            bool is_dry_run) {
-    size_t linked = 0, rejected = 0, unchanged = 0, refused = 0;
-    for (const Decision *decision = decisions; decision < decisions + count; decision++) {
-        ++*(decision->problem                 ? &refused
-            : decision->was_so                ? &unchanged
-            : decision->kind == DECISION_SAME ? &linked
-                                              : &rejected);
+    DecisionTally tally = decisions_count(decisions, count);
+    for (const Decision *decision = decisions; decision < decisions + count; decision++)
         if (decision->problem)
             tell("%s: %s", table_place(arena, table, decision->line, WHOLE_ROW), decision->problem);
-    }
-    printf("linked %zu, rejected %zu, unchanged %zu, refused %zu%s\n", linked, rejected, unchanged, refused,
-           dry_run_remark(is_dry_run));
-    return refused == 0;
+    printf("linked %zu, rejected %zu, unchanged %zu, refused %zu%s\n", tally.linked, tally.rejected,
+           tally.unchanged, tally.refused, dry_run_remark(is_dry_run));
+    return tally.refused == 0;
 }
 
 static bool load(Invocation *invocation, Writing *writing, Error *error) {
@@ -172,9 +139,9 @@ static bool load(Invocation *invocation, Writing *writing, Error *error) {
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
     const char *const *sources = given->suggest.scope.sources;
-    if (given->load.path
-            ? sources[SIDE_LEFT] || sources[SIDE_RIGHT] || given->save || given->accept || given->output
-            : given->merge || given->load.sheet)
+    if (given->load.path ? sources[SIDE_LEFT] || sources[SIDE_RIGHT] || given->suggest.save ||
+                               given->suggest.typed_accept || given->output
+                         : given->merge || given->load.sheet)
         return fail(error, ERROR_USAGE,
                     "--load goes with --sheet, --merge and --dry-run, and the first two only with it");
     Client client = {0};

@@ -8,10 +8,9 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"reopen", NULL, OPTION_FLAG, offsetof(Flags, reopen), "forget that they were said to differ", NULL, 0},
+    REOPEN_FLAG(offsetof(Flags, reopen)),
     WITHIN_FLAGS(offsetof(Flags, within)),
-    {"dry-run", NULL, OPTION_FLAG, offsetof(Flags, dry_run), "show what would result, and change nothing",
-     NULL, 0},
+    DRY_RUN_FLAG(offsetof(Flags, dry_run)),
     {0},
 };
 

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/resolve.h"
+#include "client/flags.h"
 
 typedef struct {
     ResolveScope scope;
@@ -13,16 +13,7 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(Flags, scope.within.source.text),
-     "the system whose identifiers these are", NULL, 0},
-    {"to", "SOURCEID", OPTION_LIST, offsetof(Flags, scope.targets),
-     "only what this system calls them; may be repeated", NULL, 0},
-    {"registry", "ID", OPTION_TEXT, offsetof(Flags, scope.within.registry.text),
-     "look for them only in this registry", NULL, 0},
-    {"category", "ID", OPTION_TEXT, offsetof(Flags, scope.within.category.text),
-     "look for them only in this category", NULL, 0},
-    {"as-of", "POSITION|TIME", OPTION_MOMENT, offsetof(Flags, scope.as_of), "as the registry was then", NULL,
-     0},
+    RESOLVE_FLAGS,
     FORMAT_FLAG(Flags, format),
     {0},
 };

@@ -1,8 +1,8 @@
 #include "base/text.h"
 #include "cli/output.h"
-#include "cli/selection_flags.h"
 #include "cli/subcommand.h"
 #include "client/entry_rows.h"
+#include "client/flags.h"
 
 typedef struct {
     Selection selection;
@@ -10,12 +10,8 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    PATTERN_FLAG("registry", registry, "registry"),
-    PATTERN_FLAG("category", category, "category"),
-    PATTERN_FLAG("source", source, "SourceID"),
-    CONDITION_FLAGS,
+    SEARCH_FLAGS,
     {"limit", "N", OPTION_COUNT, offsetof(Selection, limit), "only the best N", "20", 0},
-    AS_OF_FLAG,
     FORMAT_FLAG(Flags, format),
     {0},
 };

@@ -4,11 +4,9 @@
 #include "base/text.h"
 #include "bod/edit.h"
 #include "bod/reader.h"
-#include "bod/writer.h"
 #include "broker/names.h"
-#include "broker/topology.h"
 #include "cli/writing.h"
-#include "client/undo.h"
+#include "client/delivery.h"
 
 typedef struct {
     const char *queue;
@@ -41,75 +39,6 @@ typedef struct {
     Positions written;
     bool all_accepted;
 } Sender;
-
-/* What became of one BOD. With no reply, `silence` says why not. */
-typedef struct {
-    Message *reply;
-    const char *silence;
-    bool is_invalid, writes;
-    uint64_t tickets[3];   /* of a marker before it, itself, and a marker behind it; 0 for those not sent */
-    int64_t before, after; /* the positions that the markers saw */
-} Delivery;
-
-/* A reply that comes only on error cannot be waited for. But a queue is answered in order, so once a Get sent
- * behind the BOD has been answered, no reply to the BOD is coming. */
-static bool send_marker(Arena *arena, Sender *sender, uint64_t *ticket, Error *error) {
-    Buffer xml = {0};
-    bod_write_marker(arena, "cirbus send", &xml);
-    bool sent = client_send(&sender->client, sender->flags->queue, buffer_bytes(&xml), ticket, error);
-    buffer_free(&xml);
-    return sent;
-}
-
-static int64_t position_seen_by(Arena *arena, const Message *marker) {
-    return position_of(bod_read(arena, buffer_bytes(&marker->body))->header.result.position);
-}
-
-static bool await_replies(Arena *arena, Sender *sender, Delivery *delivery, Error *error) {
-    const uint64_t *sent = delivery->tickets;
-    for (uint64_t ticket = 0; ticket != (sent[2] ? sent[2] : sent[1]);) {
-        Message *reply = client_receive(&sender->client, &ticket, error);
-        if (!reply)
-            return false;
-        if (ticket && (ticket == sent[0] || ticket == sent[2]))
-            *(ticket == sent[0] ? &delivery->before : &delivery->after) = position_seen_by(arena, reply);
-        if (ticket == sent[1] && !delivery->reply)
-            delivery->reply = reply;
-        else
-            message_free(reply);
-    }
-    return true;
-}
-
-static bool deliver(Arena *arena, Sender *sender, Bytes message, Delivery *delivery, Error *error) {
-    const Bod *bod = bod_read(arena, message);
-    const char *name = sender->flags->queue;
-    ReplyWish wish = bod_reply_wish(bod);
-    QueueState queue = {0};
-    delivery->is_invalid = bod->problems || bod->type->verb == VERB_REPLY;
-    delivery->writes =
-        !delivery->is_invalid && service_is_command(bod->request.service) && !bod->request.options.dry_run;
-    delivery->silence = wish == REPLY_ON_ERROR
-                            ? "accepted; no reply is due, since the BOD asks for one only on error"
-                            : "sent; no reply is due, since the BOD asks for none";
-    if (wish == REPLY_IF_UNEXECUTED && !topology_inspect(sender->client.broker, name, &queue, error))
-        return false;
-    bool waits = wish != REPLY_NEVER && !(queue.is_known && queue.consumers == 0);
-    bool is_marked =
-        waits && wish != REPLY_ALWAYS && !delivery->is_invalid && !text_equal(name, QUEUE_QUERIES);
-    if ((is_marked && !send_marker(arena, sender, &delivery->tickets[0], error)) ||
-        !client_send(&sender->client, name, message, &delivery->tickets[1], error) ||
-        (is_marked && !send_marker(arena, sender, &delivery->tickets[2], error)))
-        return false;
-    if (!waits)
-        return client_await_confirm(&sender->client, error);
-    if (!await_replies(arena, sender, delivery, error))
-        return false;
-    if (delivery->writes && !delivery->reply)
-        positions_add(&sender->written, silent_command_position(&sender->client, arena, &bod->header,
-                                                                delivery->before, delivery->after));
-    return true;
-}
 
 static void report(Arena *arena, Sender *sender, const char *path, const Delivery *delivery) {
     const Message *reply = delivery->reply;
@@ -149,7 +78,9 @@ static bool send_file(Sender *sender, const char *path, Error *error) {
     bool sent = file_read(path, &content, error);
     /* One that cannot be parsed goes as it is, and the reply says what is wrong with it. */
     bool is_renamed = sent && sender->flags->fresh && bod_with_new_id(buffer_bytes(&content), &renamed);
-    sent = sent && deliver(&arena, sender, buffer_bytes(is_renamed ? &renamed : &content), &delivery, error);
+    Bytes message = buffer_bytes(is_renamed ? &renamed : &content);
+    sent = sent && deliver(&arena, &sender->client, message, bod_read(&arena, message), &delivery, error);
+    positions_add(&sender->written, delivery.silent_position);
     if (sent)
         report(&arena, sender, path, &delivery);
     else if (error->kind != ERROR_USAGE)

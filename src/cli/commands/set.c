@@ -11,10 +11,7 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"create", NULL, OPTION_FLAG, offsetof(Flags, set.may_create),
-     "make the entry if it is not registered, in the category that holds its source's others", NULL, 0},
-    WITHIN_FLAGS(offsetof(Flags, set.within)),
-    WRITING_FLAGS(offsetof(Flags, set.options)),
+    SET_FLAGS,
     FORMAT_FLAG(Flags, format),
     {0},
 };
@@ -32,7 +29,8 @@ static void report(Arena *arena, const Flags *given, const SetResult *result) {
 
 static bool run(Invocation *invocation, Error *error) {
     Flags *given = invocation->flags;
-    given->set.name = invocation->operands.items[0];
+    if (!member_parse(invocation->arena, invocation->operands.items[0], &given->set.key, error))
+        return false;
     given->set.assignments = (TextList){invocation->operands.items + 1, invocation->operands.count - 1};
     if (given->set.assignments.count == 0 && !given->set.may_create)
         return fail(error, ERROR_USAGE, "say what to set, as in Name=\"Feed pump\"");

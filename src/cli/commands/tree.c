@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/hierarchy.h"
+#include "client/flags.h"
 
 typedef struct {
     HierarchyScope scope;
@@ -12,19 +12,7 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"registry", "ID", OPTION_TEXT, offsetof(Flags, scope.subject.registry.text),
-     "only this registry's hierarchies", NULL, 0},
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(Flags, scope.subject.source.text),
-     "only this source's hierarchies", NULL, 0},
-    {"category", "ID", OPTION_TEXT, offsetof(Flags, scope.subject.category.text),
-     "show only the entries of this category", NULL, 0},
-    {"depth", "N", OPTION_COUNT, offsetof(Flags, scope.depth), "go only N levels down", NULL, 0},
-    {"up", NULL, OPTION_FLAG, offsetof(Flags, scope.up),
-     "show the path from the root down to ID, not what is below it", NULL, 0},
-    {"at", "A/B/C", OPTION_TEXT, offsetof(Flags, scope.path), "show the entry at this path of IDs or names",
-     NULL, 0},
-    {"as-of", "POSITION|TIME", OPTION_MOMENT, offsetof(Flags, scope.as_of), "as the registry was then", NULL,
-     0},
+    TREE_FLAGS,
     FORMAT_FLAG(Flags, format),
     {0},
 };
@@ -104,8 +92,8 @@ static bool run(Invocation *invocation, Error *error) {
     HierarchyScope scope = given->scope;
     const char *id = scope.subject.id.text =
         invocation->operands.count ? invocation->operands.items[0] : NULL;
-    if ((scope.up && !id) || (scope.path && id) || (scope.depth && (scope.up || scope.path)))
-        return fail(error, ERROR_USAGE, "--up needs an ID, --at takes none, and neither goes with --depth");
+    if (!hierarchy_check_scope(&scope, error))
+        return false;
     Client client;
     Drawing drawing = {.is_list = scope.path || scope.subject.category.text,
                        .output = output_start(given->format, node_columns)};

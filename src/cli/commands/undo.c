@@ -13,14 +13,12 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"partial", NULL, OPTION_FLAG, offsetof(Flags, options.partial),
-     "leave what others have changed since, and undo the rest", NULL, 0},
-    WRITING_FLAGS(offsetof(Flags, options)),
+    UNDO_FLAGS,
     FORMAT_FLAG(Flags, format),
     {0},
 };
 
-static const Column count_columns[] = {
+static const Column tally_columns[] = {
     {.name = "created", .is_json = true},  {.name = "updated", .is_json = true},
     {.name = "deleted", .is_json = true},  {.name = "refused", .is_json = true},
     {.name = "position", .is_json = true}, {0},
@@ -40,7 +38,7 @@ static void list_changes(int format, const Effect *effect) {
 
 static void print_counts(Arena *arena, int format, const Effect *effect) {
     const Tally *tally = &effect->tally;
-    Output output = output_start(format, count_columns);
+    Output output = output_start(format, tally_columns);
     output_row(&output,
                CELLS(arena, text_of_number(arena, tally->created), text_of_number(arena, tally->updated),
                      text_of_number(arena, tally->deleted), text_of_number(arena, tally->refused),

@@ -1,4 +1,4 @@
-"""A processor's HTTP endpoint."""
+"""The health checks and the metrics of a processor or a gateway."""
 import urllib.error
 import urllib.request
 
@@ -7,8 +7,8 @@ from .waiting import wait_for
 
 
 class Monitor:
-    def __init__(self):
-        self.address = f"127.0.0.1:{free_port()}"
+    def __init__(self, address=None):
+        self.address = address or f"127.0.0.1:{free_port()}"
         self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def get(self, path, method="GET"):

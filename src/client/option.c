@@ -1,4 +1,4 @@
-#include "cli/option.h"
+#include "client/option.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,0 +1,15 @@
+/* entry_key.h: the routes of one entry, which its parameters name. */
+#pragma once
+
+#include "client/flags.h"
+
+// clang-format off
+#define KEY_PARAMETERS(start) \
+    {"source", "SOURCEID", OPTION_TEXT, (start) + offsetof(Identifier, source.text), "the entry's system", NULL, 0}, \
+    {"id", "ID", OPTION_TEXT, (start) + offsetof(Identifier, id.text), "what that calls it", NULL, 0}
+// clang-format on
+
+static inline bool key_is_given(const Identifier *key, Error *error) {
+    return (key->source.text && key->id.text) ||
+           fail(error, ERROR_USAGE, "name the entry by --source and --id");
+}

@@ -1,0 +1,20 @@
+/* events.h: a job's response, as one JSON object a line. The first second's are held back, so that a job
+ * which fails at once gets a status that says so. After that the status is 200, and a failure is the last
+ * event. */
+#pragma once
+
+#include "gateway/api/route.h"
+
+/* Starts {"event":"NAME", for the caller to add members to. Ending it returns false if the job should stop.
+ */
+Buffer *event_begin(Call *call, const char *name);
+bool event_end(Call *call);
+
+bool event_item(Call *call, const Column *columns, const char *const *cells);
+
+/* The callback of an import or a match, whose argument is the call. It also keeps the broker's connection
+ * alive. */
+bool event_progress(void *call, const char *doing, int64_t done, int64_t total);
+
+/* Sends what is held. */
+void events_finish(Call *call);

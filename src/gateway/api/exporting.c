@@ -1,0 +1,80 @@
+/* exporting.c: GET export, as a file or as events. */
+#include <inttypes.h>
+
+#include "client/entry_rows.h"
+#include "client/flags.h"
+#include "export/export.h"
+#include "gateway/api/events.h"
+#include "gateway/api/files.h"
+
+enum { AS_CSV, AS_WORKBOOK, AS_EVENTS };
+
+typedef struct {
+    Selection selection;
+    ExportSettings export;
+    int layout, format;
+} Values;
+
+static const Option parameters[] = {
+    SELECTION_FLAGS,
+    LIMIT_FLAG,
+    {"format", "csv|xlsx|ndjson", OPTION_CHOICE, offsetof(Values, format),
+     "a file, which is sent once it is whole; or events, as the entries are read", "csv", 0},
+    {"layout", "long|wide", OPTION_CHOICE, offsetof(Values, layout),
+     "of a file: a row for each entry; or a row for each object and a column for each system", "long", 0},
+    EXPORT_FLAGS(offsetof(Values, export)),
+    {0},
+};
+
+typedef struct {
+    Call *call;
+    int64_t done, total;
+    bool is_interrupted;
+} Listing;
+
+static bool send_entry(void *argument, const Registry *registry, const Category *category,
+                       const Entry *entry) {
+    Listing *listing = argument;
+    Arena arena = {0};
+    listing->is_interrupted =
+        !event_progress(listing->call, "entry", listing->done++, listing->total) ||
+        !event_item(listing->call, entry_columns, entry_row(&arena, FORMAT_JSON, registry, category, entry));
+    arena_free(&arena);
+    return !listing->is_interrupted;
+}
+
+static bool send_events(Call *call, Bod *request, int64_t limit, Error *error) {
+    Listing listing = {.call = call};
+    Bod counting = *request;
+    if (!selection_count(call->visit->client, call->arena, &counting, &listing.total, error))
+        return false;
+    listing.total = limit && limit < listing.total ? limit : listing.total;
+    if (!ask_entries(call->visit->client, request, send_entry, &listing, error))
+        return false;
+    if (listing.is_interrupted)
+        return fail(error, ERROR_UNAVAILABLE, "interrupted");
+    buffer_printf(event_begin(call, "done"), ",\"result\":{\"count\":%" PRId64 "}", listing.done);
+    event_end(call);
+    events_finish(call);
+    return true;
+}
+
+static bool run(Call *call, Error *error) {
+    Values *given = call->values;
+    ExportSettings *export = &given->export;
+    TableTarget target;
+    if (!(export->request = selection_request(call->arena, &given->selection, error)) ||
+        !(export->client = call_connect(call, error)))
+        return false;
+    if (given->format == AS_EVENTS)
+        return send_events(call, export->request, given->selection.limit, error);
+    if (!download_open(call, given->format == AS_WORKBOOK, &target, error))
+        return false;
+    export->path = target.path;
+    export->is_workbook = target.is_workbook;
+    export->layout = (Layout)given->layout;
+    return export_run(export, error) &&
+           download_name(call, &target, export->layout == LAYOUT_WIDE ? "cross-reference" : "entries");
+}
+
+const Route export_route = {"GET", "export", parameters, sizeof(Values), BODY_NONE, true, run};

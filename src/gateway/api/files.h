@@ -1,0 +1,20 @@
+/* files.h: a file as a request's body, or as its response. */
+#pragma once
+
+#include "gateway/api/route.h"
+#include "table/table.h"
+#include "table/table_writer.h"
+
+// clang-format off
+#define FILE_NAME_PARAMETER(start) \
+    {"file-name", "NAME", OPTION_TEXT, (start) + offsetof(TableSettings, path), "what messages call the file", "upload", 0}
+// clang-format on
+
+/* Makes the request's body the table's content. */
+bool upload_as_table(const Call *call, TableSettings *table, Error *error);
+
+/* Responds with a temporary file, for the caller to write. It is sent once it is whole. */
+bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *error);
+
+/* After that: the name to save it under, less its ending. */
+bool download_name(Call *call, const TableTarget *target, const char *name);

@@ -1,0 +1,159 @@
+/* importing.c: POST import, whose body is the file. */
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "broker/names.h"
+#include "gateway/api/events.h"
+#include "gateway/api/files.h"
+#include "gateway/api/parameters.h"
+#include "import/guess.h"
+#include "import/job.h"
+#include "suggest/review_file.h"
+
+enum { MOST_FAULTS = 10000 };
+
+static const Option parameters[] = {IMPORT_FLAGS, FILE_NAME_PARAMETER(offsetof(ImportSettings, table)), {0}};
+
+typedef struct {
+    Call *call;
+    ImportJob job;
+    Buffer faults;
+    int64_t fault_count;
+} Importing;
+
+static void add_printable(Buffer *json, const char *name, const char *text) {
+    Arena arena = {0};
+    text_add_json_member(json, name, text ? text_printable(&arena, bytes_of(text), SIZE_MAX) : NULL);
+    arena_free(&arena);
+}
+
+static void add_texts(Buffer *json, const char *name, const char *const *texts, size_t count) {
+    buffer_printf(json, ",\"%s\":[", name);
+    for (size_t i = 0; i < count; i++) {
+        json_add_comma(json);
+        text_add_json(json, text_or(texts[i], ""));
+    }
+    buffer_add_char(json, ']');
+}
+
+static Buffer *begin_remark(Importing *importing, const char *event, int64_t line, Remark remark) {
+    const TableHeader *header = &importing->job.mapping.header;
+    Arena arena = {0};
+    Buffer *json = event_begin(importing->call, event);
+    buffer_printf(json, ",\"line\":%" PRId64, line);
+    text_add_json_member(
+        json, "column",
+        remark.column < header->row.width && !header->has_sections ? header->row.cells[remark.column] : NULL);
+    add_printable(json, "text", parameters_reword(&arena, importing->call->route, remark.text));
+    arena_free(&arena);
+    return json;
+}
+
+static void warn(void *argument, int64_t line, Remark warning) {
+    begin_remark(argument, "warning", line, warning);
+    event_end(((Importing *)argument)->call);
+}
+
+static void refuse(void *argument, const TableRow *row, Remark problem) {
+    Importing *importing = argument;
+    add_texts(begin_remark(importing, "refused", row->line, problem), "cells",
+              (const char *const *)row->cells, row->width);
+    event_end(importing->call);
+    Arena arena = {0};
+    if (importing->fault_count++ < MOST_FAULTS)
+        json_add_fault(&importing->faults, "RefusedRow",
+                       parameters_reword(&arena, importing->call->route, problem.text), NULL, row->line);
+    arena_free(&arena);
+}
+
+static bool show_progress(void *argument, const char *doing, int64_t done, int64_t total) {
+    return event_progress(((Importing *)argument)->call, doing, done, total);
+}
+
+static Client *give_client(void *argument, Error *error) {
+    (void)error;
+    return ((Importing *)argument)->call->visit->client;
+}
+
+/* What the command line prints for a file that it cannot map. */
+static void add_advice(Call *call, const ImportJob *job) {
+    static const Column columns[] = {{.name = "name"}, {.name = "value"}, {0}};
+    Buffer *json = &call->failure_members;
+    Guess guess;
+    call->failure_status = HTTP_BAD_REQUEST;
+    bool has_guess = guess_flags(call->arena, &job->table, &job->settings->mapping, &guess, &(Error){0});
+    if (guess.profile.columns)
+        add_texts(json, "columns", (const char *const *)guess.profile.header.row.cells,
+                  guess.profile.header.row.width);
+    buffer_add(json, ",\"guess\":[");
+    for (size_t i = 0; has_guess && i < guess.flags.count; i += 2)
+        json_add_row(json, columns,
+                     (const char *[]){parameter_name(call->arena, guess.flags.items[i] + strlen("--")),
+                                      guess.flags.items[i + 1]});
+    buffer_add_char(json, ']');
+}
+
+static void tell_reading(Call *call, const Mapping *mapping) {
+    Buffer *json = event_begin(call, "reading");
+    add_printable(json, "header", header_describe(call->arena, &mapping->header));
+    add_printable(json, "mapping", mapping_describe(call->arena, mapping));
+    add_texts(json, "columns", (const char *const *)mapping->header.row.cells, mapping->header.row.width);
+    event_end(call);
+}
+
+static bool tell_sync_list(Call *call, SyncList *list, Error *error) {
+    for (bool going = true; going;) {
+        Arena arena = {0};
+        Cells row = NULL;
+        bool was_read = sync_list_next(list, &arena, &row, error);
+        going = row && event_item(call, sync_columns, row);
+        arena_free(&arena);
+        if (!was_read)
+            return false;
+    }
+    return true;
+}
+
+static bool load(Importing *importing, Error *error) {
+    Call *call = importing->call;
+    ImportJob *job = &importing->job;
+    job->reporter = (Reporter){warn, refuse, show_progress, give_client, importing};
+    tell_reading(call, &job->mapping);
+    bool is_done = import_run(job, error);
+    if (!job->has_started)
+        return false;
+    const char *counts = import_counts_as_json(call->arena, &job->loader);
+    if (is_done && job->loader.tally.refused && !job->settings->options.partial)
+        is_done = fail(error, ERROR_REFUSED,
+                       "%" PRId64 " row(s) were refused; with --partial the others are loaded",
+                       job->loader.tally.refused);
+    if (is_done && (!job->loader.sync || tell_sync_list(call, &job->sync.list, error))) {
+        buffer_printf(event_begin(call, "done"), ",\"result\":{%s}", counts);
+        event_end(call);
+        events_finish(call);
+        return true;
+    }
+    buffer_printf(&call->failure_members, ",\"result\":{%s},\"fault_count\":%" PRId64 ",\"faults\":[%s]",
+                  counts, importing->fault_count, buffer_text(&importing->faults));
+    return false;
+}
+
+static bool run(Call *call, Error *error) {
+    ImportSettings *settings = call->values;
+    Importing importing = {.call = call};
+    settings->queue = QUEUE_BULK;
+    if (!upload_as_table(call, &settings->table, error))
+        return false;
+    bool is_mapped = import_open(&importing.job, call->arena, settings, error);
+    if (importing.job.is_table && !is_mapped && table_is_for_review(call->arena, &importing.job.table))
+        fail(error, ERROR_USAGE, "this is a file of suggestions; " API_PATH "review takes it");
+    else if (importing.job.wants_guess)
+        add_advice(call, &importing.job);
+    bool is_done =
+        is_mapped && call_connect_to_write(call, settings->queue, error) && load(&importing, error);
+    import_close(&importing.job);
+    buffer_free(&importing.faults);
+    return is_done;
+}
+
+const Route import_route = {"POST", "import", parameters, sizeof(ImportSettings), BODY_FILE, true, run};

@@ -1,0 +1,155 @@
+/* matching.c: suggested links, and a reviewer's answers to them. */
+#include "base/text.h"
+#include "client/flags.h"
+#include "gateway/api/events.h"
+#include "gateway/api/files.h"
+#include "suggest/review_file.h"
+
+enum { AS_EVENTS, AS_CSV, AS_WORKBOOK };
+
+typedef struct {
+    SuggestSettings suggest;
+    int format;
+    bool dry_run;
+} Values;
+
+static const Option reading_parameters[] = {
+    MATCH_FLAGS,
+    {"format", "ndjson|csv|xlsx", OPTION_CHOICE, offsetof(Values, format), "events; or a file for a reviewer",
+     "ndjson", 0},
+    {0},
+};
+static const Option keeping_parameters[] = {
+    MATCH_FLAGS, KEEPING_FLAGS, DRY_RUN_FLAG(offsetof(Values, dry_run)), {0}};
+
+static bool keep_quiet(void *argument, const char *doing, int64_t done, int64_t total) {
+    (void)doing, (void)done, (void)total;
+    return !((Call *)argument)->visit->gateway->is_stopping;
+}
+
+static bool send_items(Call *call, const Suggestions *found, Error *error) {
+    bool going = true;
+    for (size_t i = 0; going && i < found->count; i++) {
+        Arena arena = {0};
+        going = event_progress(call, "suggestion", (int64_t)i, (int64_t)found->count) &&
+                event_item(call, suggestion_columns(FORMAT_JSON),
+                           suggestion_row(&arena, FORMAT_JSON, found, &found->all[i]));
+        arena_free(&arena);
+    }
+    return going || fail(error, ERROR_UNAVAILABLE, "interrupted");
+}
+
+/* Returns how many were written. */
+static size_t add_left_out(Buffer *faults, Writes writes) {
+    size_t written = writes.count;
+    for (size_t i = 0; i < writes.count; i++) {
+        if (writes.all[i].problem) {
+            json_add_fault(faults, "LeftOut", writes.all[i].problem, &writes.all[i].key, 0);
+            written--;
+        }
+    }
+    return written;
+}
+
+/* As an event if it went well, and otherwise with the problem. */
+static bool tell_result(Call *call, bool is_done, const Buffer *counts, Buffer *faults,
+                        const Writing *writing) {
+    Buffer *json = is_done ? event_begin(call, "done") : &call->failure_members;
+    buffer_printf(json, ",\"result\":{%s,\"dry_run\":%s", counts->data, boolean_cell(writing->is_dry_run));
+    text_add_json_member(json, "undo", positions_format(call->arena, writing->written));
+    buffer_printf(json, ",\"faults\":[%s]}", buffer_text(faults));
+    positions_free(writing->written);
+    buffer_free(faults);
+    if (is_done) {
+        event_end(call);
+        events_finish(call);
+    }
+    return is_done;
+}
+
+static bool keep(Call *call, Suggestions *found, Error *error) {
+    const Values *given = call->values;
+    Writing writing = {call->visit->client, call->arena, .is_dry_run = given->dry_run,
+                       .written = &(Positions){.first = 0}};
+    Writes links, saved;
+    Buffer counts = {0}, faults = {0};
+    bool is_done = suggestions_keep(found, &writing, &given->suggest, &links, &saved, error);
+    buffer_printf(&counts, "\"open\":%zu,\"known\":%zu,\"linked\":%zu", found->open, found->known,
+                  add_left_out(&faults, links));
+    buffer_printf(&counts, ",\"saved\":%zu,\"position\":%s", add_left_out(&faults, saved),
+                  text_of_number(call->arena, found->roster.position));
+    tell_result(call, is_done, &counts, &faults, &writing);
+    buffer_free(&counts);
+    return is_done;
+}
+
+static bool send_file(Call *call, const Suggestions *found, bool is_workbook, Error *error) {
+    TableTarget target;
+    return download_open(call, is_workbook, &target, error) && review_file_write(target, found, error) &&
+           download_name(call, &target, "suggestions");
+}
+
+static bool match(Call *call, Error *error) {
+    Values *given = call->values;
+    Suggestions found = {0};
+    given->suggest.scope.progress = given->format == AS_EVENTS ? event_progress : keep_quiet;
+    given->suggest.scope.argument = call;
+    bool is_done =
+        suggest_settings_complete(&given->suggest, error) &&
+        (call->route->body == BODY_NONE ? call_connect(call, error)
+                                        : call_connect_to_write(call, NULL, error)) &&
+        suggestions_find(&found, call->visit->client, &given->suggest, error) &&
+        (given->format == AS_EVENTS ? send_items(call, &found, error) && keep(call, &found, error)
+                                    : send_file(call, &found, given->format == AS_WORKBOOK, error));
+    suggestions_free(&found);
+    return is_done;
+}
+
+typedef struct {
+    TableSettings table;
+    bool merge, dry_run;
+} ReviewValues;
+
+static const Option review_parameters[] = {
+    {"sheet", "NAME", OPTION_TEXT, offsetof(TableSettings, sheet), "the workbook's sheet", NULL, 0},
+    {"merge", NULL, OPTION_FLAG, offsetof(ReviewValues, merge), "link entries even if that joins two groups",
+     NULL, 0},
+    DRY_RUN_FLAG(offsetof(ReviewValues, dry_run)),
+    FILE_NAME_PARAMETER(0),
+    {0},
+};
+
+static bool apply(Call *call, Decision *decisions, size_t count, Error *error) {
+    const ReviewValues *given = call->values;
+    Writing writing = {call->visit->client, call->arena, .merges = given->merge, .is_dry_run = given->dry_run,
+                       .written = &(Positions){.first = 0}};
+    bool is_done = decisions_apply(&writing, decisions, count, error);
+    DecisionTally tally = decisions_count(decisions, count);
+    Buffer counts = {0}, faults = {0};
+    for (const Decision *decision = decisions; decision < decisions + count; decision++)
+        if (decision->problem)
+            json_add_fault(&faults, "RefusedRow", decision->problem, decision->keys, decision->line);
+    buffer_printf(&counts, "\"linked\":%zu,\"rejected\":%zu,\"unchanged\":%zu,\"refused\":%zu", tally.linked,
+                  tally.rejected, tally.unchanged, tally.refused);
+    tell_result(call, is_done, &counts, &faults, &writing);
+    buffer_free(&counts);
+    return is_done;
+}
+
+static bool review(Call *call, Error *error) {
+    ReviewValues *given = call->values;
+    Table table = {0};
+    Decision *decisions;
+    size_t count;
+    bool is_done = upload_as_table(call, &given->table, error) && table_open(&table, &given->table, error) &&
+                   review_file_read(call->arena, &table, &decisions, &count, error) &&
+                   call_connect_to_write(call, NULL, error) && apply(call, decisions, count, error);
+    table_close(&table);
+    return is_done;
+}
+
+const Route match_route = {"GET", "match", reading_parameters, sizeof(Values), BODY_NONE, true, match};
+const Route match_and_keep_route = {"POST", "match", keeping_parameters, sizeof(Values), BODY_JSON,
+                                    true,   match};
+const Route review_route = {"POST", "review", review_parameters, sizeof(ReviewValues), BODY_FILE,
+                            true,   review};

@@ -1,0 +1,23 @@
+#include "gateway/api/paging.h"
+
+#include "base/text.h"
+#include "client/asking.h"
+
+int64_t page_size(const PageWanted *page) {
+    return page->limit < PAGE_SIZE ? page->limit : PAGE_SIZE;
+}
+
+Buffer *list_begin(Call *call) {
+    Buffer *json = call_respond(call);
+    buffer_add(json, "\"items\":[");
+    return json;
+}
+
+bool list_end(Buffer *json, const char *next, const char *position) {
+    buffer_add_char(json, ']');
+    text_add_json_member(json, "next", next);
+    if (position)
+        buffer_printf(json, ",\"position\":%s", position);
+    buffer_add_char(json, '}');
+    return true;
+}

@@ -1,0 +1,193 @@
+#include "gateway/api/parameters.h"
+
+#include <jansson.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "client/members.h"
+
+enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000 };
+
+typedef struct {
+    Call *call;
+    uint64_t given; /* a bit for each row of the table */
+    size_t count;
+} Reader;
+
+static char *replaced(Arena *arena, const char *name, char old, char new) {
+    char *copy = arena_text(arena, name);
+    for (char *at = copy; (at = strchr(at, old)); at++)
+        *at = new;
+    return copy;
+}
+
+const char *parameter_name(Arena *arena, const char *flag) {
+    return replaced(arena, flag, '-', '_');
+}
+
+const char *parameters_reword(Arena *arena, const Route *route, const char *text) {
+    Buffer reworded = {0};
+    for (const char *flag; (flag = strstr(text, "--"));) {
+        size_t length = strspn(flag, "-abcdefghijklmnopqrstuvwxyz");
+        const char *name = arena_copy(arena, flag + 2, length - 2);
+        const Option *nearest = option_nearest(route->parameters, 0, name, NULL);
+        bool is_ours = nearest && text_equal(nearest->name, name) && (flag == text || flag[-1] == ' ');
+        buffer_append(&reworded, text, (size_t)(flag - text) + (is_ours ? 0 : length));
+        if (is_ours)
+            buffer_printf(&reworded, "\"%s\"", parameter_name(arena, name));
+        text = flag + length;
+    }
+    buffer_add(&reworded, text);
+    return text_take(arena, &reworded);
+}
+
+static const Option *find_parameter(const Call *call, const char *typed, Error *error) {
+    const char *name = replaced(call->arena, typed, '_', '-');
+    const Option *nearest = option_nearest(call->route->parameters, 0, name, NULL);
+    if (text_equal(nearest->name, name))
+        return nearest;
+    fail(error, ERROR_USAGE, "there is no parameter \"%.100s\"; did you mean \"%s\"?", typed,
+         parameter_name(call->arena, nearest->name));
+    return NULL;
+}
+
+static bool set_parameter(Reader *reader, const Option *option, const char *value, Error *error) {
+    static const char *const yes[] = {"true", "True", "1", "", NULL}, *const no[] = {"false", "False", "0",
+                                                                                     NULL};
+    Call *call = reader->call;
+    uint64_t bit = (uint64_t)1 << (option - call->route->parameters);
+    bool is_repeated = reader->given & bit && option->kind != OPTION_LIST,
+         is_flag = option->kind == OPTION_FLAG;
+    reader->given |= bit;
+    if (is_repeated || ++reader->count > MOST_ITEMS)
+        fail(error, ERROR_USAGE, is_repeated ? "it is given twice" : "there are more than 10,000 values");
+    else if (!text_is_xml(value))
+        fail(error, ERROR_USAGE, "it has a control character, and a BOD cannot carry that");
+    else if (is_flag && !text_listed(yes, value) && !text_listed(no, value))
+        fail(error, ERROR_USAGE, "expected true or false, found \"%s\"", value);
+    else if ((is_flag && text_listed(no, value)) ||
+             option_set(call->arena, option, value, call->values, error))
+        return true;
+    return fail(error, ERROR_USAGE, "\"%s\": %s", parameter_name(call->arena, option->name), error->message);
+}
+
+/* NULL if it is no string, number or boolean. */
+static const char *text_of(Arena *arena, const json_t *value) {
+    if (json_is_integer(value))
+        return text_of_number(arena, json_integer_value(value));
+    if (json_is_real(value))
+        return arena_printf(arena, "%.15g", json_real_value(value));
+    return json_is_boolean(value) ? boolean_cell(json_is_true(value)) : json_string_value(value);
+}
+
+/* A value stands for a list of one. */
+static size_t item_count(const json_t *value) {
+    return json_is_array(value) ? json_array_size(value) : 1;
+}
+
+static const json_t *item_at(const json_t *value, size_t place) {
+    return json_is_array(value) ? json_array_get(value, place) : value;
+}
+
+static bool read_member(Reader *reader, const char *name, const json_t *value, Error *error) {
+    const Option *option = find_parameter(reader->call, name, error);
+    for (size_t i = 0; option && !json_is_null(value) && i < item_count(value); i++) {
+        const char *text = text_of(reader->call->arena, item_at(value, i));
+        if (!text)
+            return fail(error, ERROR_USAGE, "\"%s\": expected a string, a number or a boolean", name);
+        if (!set_parameter(reader, option, text, error))
+            return false;
+    }
+    return option != NULL;
+}
+
+static bool read_key(Arena *arena, const json_t *given, Identifier *key, Error *error) {
+    static const char *const names[] = {"source", "id", "registry", "category", "category_source"};
+    Field *parts[] = {&key->source, &key->id, &key->registry, &key->category, &key->category_source};
+    if (json_is_string(given) && text_is_xml(json_string_value(given)))
+        return member_parse(arena, json_string_value(given), key, error);
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        char *text = arena_text(arena, text_of(arena, json_object_get(given, names[i])));
+        if (text ? !text_is_xml(text) || text_collapse(text) == 0 : i < 2)
+            return fail(error, ERROR_USAGE,
+                        "expected \"SOURCE:ID\", or an object whose \"%s\" is an identifier", names[i]);
+        parts[i]->text = text;
+    }
+    return true;
+}
+
+static bool read_keys(Call *call, const json_t *entries, Error *error) {
+    call->key_count = json_array_size(entries);
+    if (call->key_count == 0 || call->key_count > MOST_KEYS)
+        return fail(error, ERROR_USAGE, "\"entries\": expected an array of 1 to %d", MOST_KEYS);
+    call->keys = ARENA_ARRAY(call->arena, Identifier, call->key_count);
+    for (size_t i = 0; i < call->key_count; i++) {
+        call->keys[i].next = i + 1 < call->key_count ? &call->keys[i + 1] : NULL;
+        if (!read_key(call->arena, json_array_get(entries, i), &call->keys[i], error))
+            return fail(error, ERROR_USAGE, "\"entries\", item %zu: %s", i + 1, error->message);
+    }
+    return true;
+}
+
+static bool read_assignments(Call *call, json_t *set, Error *error) {
+    const char *name;
+    const json_t *value;
+    if (set && !json_is_object(set))
+        return fail(error, ERROR_USAGE, "\"set\": expected an object, as in {\"Name\": \"Feed pump\"}");
+    json_object_foreach(set, name, value) {
+        bool clears = json_is_null(value) || item_count(value) == 0;
+        for (size_t i = 0; i < (clears ? 1 : item_count(value)); i++) {
+            const char *text = clears ? "" : text_of(call->arena, item_at(value, i));
+            if (!text || strchr(name, '=') || call->assignments.count == MOST_ASSIGNMENTS)
+                return fail(error, ERROR_USAGE,
+                            "\"set\", \"%.100s\": expected a name with no =, and a value, an array of values "
+                            "or null; %d at most in all",
+                            name, MOST_ASSIGNMENTS);
+            text_list_add(call->arena, &call->assignments, arena_printf(call->arena, "%s=%s", name, text));
+        }
+    }
+    return true;
+}
+
+static bool read_object(Reader *reader, json_t *object, Error *error) {
+    Call *call = reader->call;
+    const char *name, *own = call->route->body == BODY_ENTRIES ? "entries"
+                             : call->route->body == BODY_SET   ? "set"
+                                                               : NULL;
+    const json_t *value;
+    json_object_foreach(object, name, value) {
+        if (!text_equal(name, own) && !read_member(reader, name, value, error))
+            return false;
+    }
+    if (call->route->body == BODY_ENTRIES)
+        return read_keys(call, json_object_get(object, own), error);
+    return !own || read_assignments(call, json_object_get(object, own), error);
+}
+
+static bool read_body(Reader *reader, Bytes body, Error *error) {
+    json_error_t flaw;
+    json_t *object = body.length
+                         ? json_loadb(body.data, body.length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &flaw)
+                         : json_object();
+    bool was_read = !object ? fail(error, ERROR_USAGE, "the body is not JSON: line %d, column %d: %s",
+                                   flaw.line, flaw.column, flaw.text)
+                    : !json_is_object(object) ? fail(error, ERROR_USAGE, "the body must be a JSON object")
+                                              : read_object(reader, object, error);
+    json_decref(object);
+    return was_read;
+}
+
+bool parameters_read(Call *call, const HttpField *query, Bytes body, Error *error) {
+    const Route *route = call->route;
+    Reader reader = {.call = call};
+    call->values = arena_alloc(call->arena, route->size);
+    for (const Option *option = route->parameters; option->name; option++)
+        if (option->fallback && !option_set(call->arena, option, option->fallback, call->values, error))
+            return false;
+    for (; query; query = query->next) {
+        const Option *option = find_parameter(call, query->name, error);
+        if (!option || !set_parameter(&reader, option, query->value, error))
+            return false;
+    }
+    return route->body == BODY_NONE || route->body == BODY_FILE || read_body(&reader, body, error);
+}

@@ -1,0 +1,13 @@
+/* parameters.h: a request's query and JSON body, read by its route's table. */
+#pragma once
+
+#include "gateway/api/route.h"
+
+/* Fills in the call's values, keys and assignments. */
+bool parameters_read(Call *call, const HttpField *query, Bytes body, Error *error);
+
+/* With underscores. */
+const char *parameter_name(Arena *arena, const char *flag);
+
+/* A text of the command line's, with the flags that the route has as parameters written as those. */
+const char *parameters_reword(Arena *arena, const Route *route, const char *text);

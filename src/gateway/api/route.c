@@ -1,0 +1,63 @@
+#include "gateway/api/route.h"
+
+#include "base/text.h"
+
+// clang-format off
+#define ROUTES(X) \
+    X(resolve) X(resolve_many) X(search) X(entries) X(entry_count) X(entry) X(tree) X(history) X(counts) \
+    X(set) X(delete_entry) X(delete) X(link) X(unlink) X(reject) X(undo) \
+    X(import) X(export) X(match) X(match_and_keep) X(review)
+// clang-format on
+
+#define DECLARE(name) extern const Route name##_route;
+#define LIST(name) &name##_route,
+
+ROUTES(DECLARE)
+const Route *const routes[] = {ROUTES(LIST) NULL};
+
+Client *call_connect(Call *call, Error *error) {
+    return visit_connect(call->visit, error) ? call->visit->client : NULL;
+}
+
+/* A job has many commands, and is safe to run again as it is, so it gets no key that it does not bring. */
+Client *call_connect_to_write(Call *call, const char *queue, Error *error) {
+    Client *client = call_connect(call, error);
+    return client && visit_begin_writing(call->visit, queue, !call->route->is_job, error) ? client : NULL;
+}
+
+Buffer *call_respond(Call *call) {
+    Buffer *json = exchange_respond(call->visit->exchange, HTTP_OK, JSON_TYPE);
+    buffer_add_char(json, '{');
+    return json;
+}
+
+void json_add_comma(Buffer *json) {
+    if (json->length > 0 && !strchr("[{", json->data[json->length - 1]))
+        buffer_add_char(json, ',');
+}
+
+void json_add_row(Buffer *json, const Column *columns, const char *const *cells) {
+    json_add_comma(json);
+    row_add_json(json, columns, cells);
+}
+
+void json_add_fault(Buffer *json, const char *kind, const char *description, const Identifier *subject,
+                    int64_t line) {
+    static const Column columns[] = {{.name = "kind"},
+                                     {.name = "description"},
+                                     {.name = "registry"},
+                                     {.name = "category"},
+                                     {.name = "category_source"},
+                                     {.name = "source"},
+                                     {.name = "id"},
+                                     {.name = "property"},
+                                     {.name = "line", .is_json = true},
+                                     {0}};
+    const Identifier *key = subject ? subject : &(Identifier){0};
+    Arena arena = {0};
+    json_add_row(json, columns,
+                 CELLS(&arena, kind, text_printable(&arena, bytes_of(description), SIZE_MAX),
+                       key->registry.text, key->category.text, key->category_source.text, key->source.text,
+                       key->id.text, key->property.text, line ? text_of_number(&arena, line) : NULL));
+    arena_free(&arena);
+}

@@ -1,0 +1,69 @@
+/* route.h: what each route of the JSON API declares, and what it is run with. */
+#pragma once
+
+#include "client/option.h"
+#include "client/rows.h"
+#include "gateway/visit.h"
+#include "registry/outcome.h"
+
+#define API_PATH "/api/v1/"
+#define JSON_TYPE "application/json"
+#define EVENTS_TYPE "application/x-ndjson"
+
+enum { LONGEST_JSON = 1 << 20 };
+
+typedef enum {
+    BODY_NONE,
+    BODY_JSON,    /* an object of further parameters */
+    BODY_ENTRIES, /* the same, with "entries" */
+    BODY_SET,     /* the same, with "set" */
+    BODY_FILE,
+} BodyKind;
+
+typedef struct Call Call;
+
+typedef struct {
+    const char *method, *name; /* what follows API_PATH */
+    const Option *parameters;  /* an underscore may stand for a hyphen in their names */
+    size_t size;               /* of the struct that they fill */
+    BodyKind body;
+    bool is_job; /* it may take long, and may stream: see events.h */
+    /* It responds, or fails; then the call may have more for the problem. */
+    bool (*run)(Call *call, Error *error);
+} Route;
+
+struct Call {
+    Visit *visit;
+    Arena *arena;
+    const Route *route;
+    void *values;
+    Identifier *keys; /* from "entries" */
+    size_t key_count;
+    TextList assignments; /* from "set", each NAME=VALUE */
+
+    HttpStatus failure_status; /* if the error alone does not tell */
+    Buffer failure_members;    /* each after a comma */
+    struct {
+        Buffer held;
+        int64_t sent_at; /* by clock_millis */
+        bool is_streaming, is_cut;
+    } events;
+};
+
+/* NULL-terminated. */
+extern const Route *const routes[];
+
+/* Each returns the client, or NULL. */
+Client *call_connect(Call *call, Error *error);
+Client *call_connect_to_write(Call *call, const char *queue, Error *error);
+
+/* Responds with a JSON object, of which this writes the opening brace. */
+Buffer *call_respond(Call *call);
+
+/* Appends an item to an array that is open. */
+void json_add_row(Buffer *json, const Column *columns, const char *const *cells);
+void json_add_comma(Buffer *json);
+
+/* Appends one to the "faults" that are open. `subject` may be NULL; `line` is 0 unless it is of a file. */
+void json_add_fault(Buffer *json, const char *kind, const char *description, const Identifier *subject,
+                    int64_t line);

@@ -1,0 +1,105 @@
+#include "gateway/gateway.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "gateway/doors.h"
+#include "http/listener.h"
+#include "monitor/supervisor.h"
+
+enum { TEND_EVERY_MS = 200, STOP_SECONDS = 15 };
+
+static bool read_pem(Arena *arena, const char *path, const char **content, Error *error) {
+    Buffer text = {0};
+    bool was_read = !path || file_read(path, &text, error);
+    *content = path ? text_take(arena, &text) : NULL;
+    return was_read;
+}
+
+static bool prepare_server(Arena *arena, Gateway *gateway, ServerSettings *server, Error *error) {
+    const GatewaySettings *settings = &gateway->settings;
+    *server = (ServerSettings){.most_connections = settings->most_connections,
+                               .patience_ms = settings->patience_ms};
+    if (!settings->certificate_file != !settings->key_file)
+        return fail(error, ERROR_USAGE, "http-cert-file and http-key-file go together");
+    if (!read_pem(arena, settings->certificate_file, &server->certificate, error) ||
+        !read_pem(arena, settings->key_file, &server->key, error) ||
+        (server->listener = listener_open("http", settings->address, error)) < 0)
+        return false;
+    gateway->is_local = listener_is_local(server->listener) && !settings->is_behind_proxy;
+    if (gateway->is_local || settings->is_behind_proxy || server->certificate)
+        return true;
+    close(server->listener);
+    return fail(error, ERROR_USAGE,
+                "http: %s is not a loopback address, so passwords would cross the network in the clear; set "
+                "http-cert-file and "
+                "http-key-file, or http-tls-proxy = on if a proxy in front does the TLS",
+                settings->address);
+}
+
+/* The usual soft limit is below what the connections need. */
+static void allow_more_files(void) {
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+}
+
+static void tend_until_stopped(Gateway *gateway, int signals) {
+    struct signalfd_siginfo signal;
+    while (poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, TEND_EVERY_MS) <= 0 ||
+           read(signals, &signal, sizeof signal) != sizeof signal || signal.ssi_signo == SIGHUP)
+        pool_tend(gateway->pool);
+}
+
+/* A request that is left unanswered is as safe as in a crash: nothing was acknowledged. */
+static void serve(Gateway *gateway, HttpServer *server, int signals) {
+    const GatewaySettings *settings = &gateway->settings;
+    gateway->vitals.server = server;
+    log_event(LOG_INFO, NULL, "ready: %s://%s", settings->certificate_file ? "https" : "http",
+              settings->address);
+    supervisor_notify("READY=1");
+    tend_until_stopped(gateway, signals);
+    log_event(LOG_INFO, NULL, "stopping: finishing what is in flight");
+    supervisor_notify("STOPPING=1");
+    gateway->is_stopping = true;
+    if (!http_server_drain(server, STOP_SECONDS * INT64_C(1000))) {
+        log_event(LOG_WARNING, NULL, "stopped without finishing after %d s", STOP_SECONDS);
+        _exit(0);
+    }
+    http_server_stop(server);
+    log_event(LOG_INFO, NULL, "stopped");
+}
+
+bool gateway_run(const GatewaySettings *settings, Error *error) {
+    Gateway *gateway = memory_zeroed(sizeof *gateway);
+    gateway->settings = *settings;
+    gateway->pool = gateway->vitals.pool =
+        pool_new(&settings->broker, settings->timeout_ms, settings->broker_connections);
+    gateway->vitals.broker = &settings->broker;
+    sem_init(&gateway->large_bodies, 0, LARGE_BODIES_AT_ONCE);
+    sem_init(&gateway->jobs, 0, JOBS_AT_ONCE);
+    allow_more_files();
+
+    Arena arena = {0};
+    ServerSettings prepared;
+    HttpService service = doors_open(gateway);
+    int signals = service_prepare();
+    HttpServer *server = prepare_server(&arena, gateway, &prepared, error)
+                             ? http_server_start(&prepared, &service, error)
+                             : NULL;
+    bool has_started = server != NULL;
+    if (has_started)
+        serve(gateway, server, signals);
+    close(signals);
+    pool_free(gateway->pool);
+    free(gateway);
+    arena_free(&arena);
+    return has_started;
+}

@@ -1,0 +1,45 @@
+#include "gateway/origin.h"
+
+#include <strings.h>
+
+#include "base/text.h"
+
+#define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+
+/* NULL unless it is made of those characters. */
+static const char *plain_header(const Visit *visit, const char *name, const char *characters) {
+    const char *value = http_field(visit->exchange->headers, name);
+    return value && value[0] && value[strspn(value, characters)] == '\0' ? value : NULL;
+}
+
+static const char *host_of(const Visit *visit) {
+    static const char of_hosts[] = LETTERS_AND_DIGITS "-._:[]";
+    const GatewaySettings *settings = &visit->gateway->settings;
+    const char *forwarded =
+        settings->is_behind_proxy ? plain_header(visit, "X-Forwarded-Host", of_hosts) : NULL;
+    return text_or(forwarded, text_or(plain_header(visit, "Host", of_hosts), settings->address));
+}
+
+const char *origin_of_gateway(const Visit *visit) {
+    const GatewaySettings *settings = &visit->gateway->settings;
+    const char *prefix = settings->is_behind_proxy
+                             ? plain_header(visit, "X-Forwarded-Prefix", LETTERS_AND_DIGITS "-._/")
+                             : NULL;
+    char *url = arena_printf(visit->arena, "%s://%s%s",
+                             settings->is_behind_proxy || settings->certificate_file ? "https" : "http",
+                             host_of(visit), prefix && prefix[0] == '/' ? prefix : "");
+    url[strlen(url) - (url[strlen(url) - 1] == '/')] = '\0';
+    return url;
+}
+
+/* Browsers send the first only to sites that they trust the transport of, and the second with every write. */
+bool origin_is_foreign(const Visit *visit) {
+    const HttpField *headers = visit->exchange->headers;
+    const char *site = http_field(headers, "Sec-Fetch-Site"),
+               *page = text_or(http_field(headers, "Origin"), http_field(headers, "Referer"));
+    if (site || !page)
+        return site && !text_equal(site, "same-origin") && !text_equal(site, "none");
+    const char *host = host_of(visit), *theirs = strstr(page, "://");
+    theirs = theirs ? theirs + strlen("://") : "";
+    return strcspn(theirs, "/") != strlen(host) || strncasecmp(theirs, host, strlen(host)) != 0;
+}

@@ -1,0 +1,10 @@
+/* origin.h: the site that a request is for, and the one that it comes from. */
+#pragma once
+
+#include "gateway/visit.h"
+
+/* The gateway's URL as the caller knows it, with no slash at its end. */
+const char *origin_of_gateway(const Visit *visit);
+
+/* Whether a browser sends it for a page of another site. It would add a login that it remembers. */
+bool origin_is_foreign(const Visit *visit);

@@ -1,0 +1,221 @@
+#include "gateway/visit.h"
+
+#include <ctype.h>
+#include <strings.h>
+#include <time.h>
+
+#include "base/ids.h"
+#include "base/log.h"
+#include "base/text.h"
+#include "broker/names.h"
+#include "client/retry.h"
+
+enum { LONGEST_LOGIN = 1000, LONGEST_KEY = 255, PLACE_WAIT_SECONDS = 10 };
+
+bool visit_allows(Visit *visit, const char *methods) {
+    Exchange *exchange = visit->exchange;
+    if (strstr(arena_printf(visit->arena, " %s,", methods),
+               arena_printf(visit->arena, " %s,", exchange->method)))
+        return true;
+    exchange_add_header(exchange, "Allow", methods);
+    return exchange_refuse(exchange, HTTP_WRONG_METHOD, "%s takes %s", exchange->path, methods);
+}
+
+bool visit_has_plain_body(Visit *visit, const char *wanted) {
+    Exchange *exchange = visit->exchange;
+    if (!text_equal(text_or(http_field(exchange->headers, "Content-Encoding"), "identity"), "identity"))
+        return exchange_refuse(exchange, HTTP_WRONG_MEDIA_TYPE, "the body must not be compressed");
+    return !exchange_has_type(exchange, "multipart/form-data") ||
+           exchange_refuse(exchange, HTTP_WRONG_MEDIA_TYPE,
+                           "send %s as the body, not in a form; with curl, by --data-binary", wanted);
+}
+
+void visit_read_login(Visit *visit) {
+    static const char scheme[] = "Basic ";
+    const char *header = text_or(http_field(visit->exchange->headers, "Authorization"), "");
+    Buffer decoded = {0};
+    if (strncasecmp(header, scheme, strlen(scheme)) == 0 &&
+        text_parse_base64(text_trim(bytes_of(header + strlen(scheme))), &decoded) &&
+        strlen(decoded.data) == decoded.length) {
+        char *password = arena_text(visit->arena, decoded.data);
+        visit->login.user = strsep(&password, ":");
+        visit->login.password = password;
+    }
+    buffer_free(&decoded);
+    visit->login.peer = visit->gateway->settings.is_behind_proxy ? NULL : visit->exchange->peer;
+}
+
+/* RabbitMQ lets "guest" in only from its own machine, which a gateway there would seem to be. */
+static bool is_worth_trying(const Visit *visit, Error *error) {
+    const Login *login = &visit->login;
+    if (!login->user || !login->password)
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED,
+                       "log in with the name and the password of a user of the broker");
+    if (text_equal(login->user, "guest") && !visit->gateway->is_local)
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED,
+                       "the user \"guest\" can log in only at a gateway on loopback");
+    return (login->user[0] && login->password[0] &&
+            strlen(login->user) + strlen(login->password) <= LONGEST_LOGIN && text_is_xml(login->user)) ||
+           fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+}
+
+/* Whoever has not logged in is not told where the broker is. */
+static bool fail_to_connect(Visit *visit, Error *error) {
+    log_event(LOG_WARNING, LOG_FIELDS("user", visit->login.user, "peer", visit->exchange->peer), "%s",
+              error->message);
+    visit->gateway->vitals.failed_logins += error->detail == DETAIL_LOGIN;
+    if (error->detail == DETAIL_LOGIN)
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+    if (error->detail == DETAIL_DENIED)
+        return fail_as(DETAIL_DENIED, error, ERROR_REFUSED,
+                       "the broker does not let this user use its vhost, or make a queue for replies");
+    return error->detail != DETAIL_TOO_OFTEN &&
+           fail(error, ERROR_UNAVAILABLE,
+                "the broker is away, or has too many requests waiting; nothing was done");
+}
+
+bool visit_check_login(Visit *visit, Error *error) {
+    return is_worth_trying(visit, error) &&
+           (pool_check(visit->gateway->pool, &visit->login, error) || fail_to_connect(visit, error));
+}
+
+bool visit_take_place(Visit *visit, sem_t *places, Error *error) {
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += PLACE_WAIT_SECONDS;
+    visit->place = sem_timedwait(places, &deadline) == 0 ? places : NULL;
+    return visit->place ||
+           fail(error, ERROR_UNAVAILABLE, "too many large requests are running; nothing was done");
+}
+
+bool visit_may_read_body(Visit *visit, Error *error) {
+    return visit->exchange->body.length <= LARGE_BODY ||
+           visit_take_place(visit, &visit->gateway->large_bodies, error);
+}
+
+bool visit_connect(Visit *visit, Error *error) {
+    if (!is_worth_trying(visit, error))
+        return false;
+    if (!(visit->client = pool_take(visit->gateway->pool, &visit->login, error)))
+        return fail_to_connect(visit, error);
+    const char *trace = http_field(visit->exchange->headers, HEADER_TRACE);
+    visit->client->errand.trace = trace ? text_printable(visit->arena, bytes_of(trace), LONGEST_KEY) : NULL;
+    return true;
+}
+
+/* The header's draft standard has it in quotes, and most senders leave them out. */
+static bool read_key(Visit *visit, const char **key, Error *error) {
+    Bytes given = text_trim(bytes_of(http_field(visit->exchange->headers, "Idempotency-Key")));
+    if (given.length >= 2 && given.data[0] == '"' && given.data[given.length - 1] == '"')
+        given = (Bytes){given.data + 1, given.length - 2};
+    bool is_valid = !given.data || (given.length > 0 && given.length <= LONGEST_KEY);
+    for (size_t i = 0; i < given.length; i++)
+        is_valid &= isprint((unsigned char)given.data[i]) != 0;
+    *key = given.data ? arena_copy(visit->arena, given.data, given.length) : NULL;
+    return is_valid ||
+           fail(error, ERROR_USAGE, "Idempotency-Key: expected 1 to %d characters of ASCII", LONGEST_KEY);
+}
+
+static const char *fingerprint_of(Arena *arena, const Exchange *exchange) {
+    Digest digest = digest_of(exchange->body);
+    Buffer text = {0};
+    buffer_printf(&text, "%s %s %s", digest_format(&digest).text, exchange->method, exchange->path);
+    for (const HttpField *field = exchange->query; field; field = field->next)
+        buffer_printf(&text, "\1%s\1%s", field->name, field->value);
+    digest = digest_of(buffer_bytes(&text));
+    buffer_free(&text);
+    return arena_printf(arena, "%.32s", digest_format(&digest).text);
+}
+
+bool visit_begin_writing(Visit *visit, const char *queue, bool may_invent, Error *error) {
+    Errand *errand = &visit->client->errand;
+    const char *key;
+    Uuid invented = id_random();
+    visit->client->queue = queue;
+    if (!read_key(visit, &key, error))
+        return false;
+    errand->retry_key = key || !may_invent ? key : arena_text(visit->arena, id_format(&invented).text);
+    if (errand->retry_key && !errand->fingerprint)
+        errand->fingerprint = fingerprint_of(visit->arena, visit->exchange);
+    if (key && !errand_recall(visit->client, visit->arena, error)) {
+        errand->commands += error->kind == ERROR_UNAVAILABLE; /* an earlier attempt may have sent some */
+        return false;
+    }
+    exchange_add_header(visit->exchange, HEADER_DUPLICATE, errand->is_repeat ? "true" : NULL);
+    return true;
+}
+
+void visit_leave(Visit *visit) {
+    if (visit->client)
+        pool_give_back(visit->gateway->pool, visit->client);
+    if (visit->place)
+        sem_post(visit->place);
+    visit->client = NULL;
+    visit->place = NULL;
+}
+
+static HttpStatus status_of(const Error *error) {
+    static const HttpStatus by_detail[] = {
+        [DETAIL_LOGIN] = HTTP_UNAUTHORIZED,       [DETAIL_DENIED] = HTTP_FORBIDDEN,
+        [DETAIL_NOT_FOUND] = HTTP_NOT_FOUND,      [DETAIL_AMBIGUOUS] = HTTP_CONFLICT,
+        [DETAIL_INVALID] = HTTP_BAD_REQUEST,      [DETAIL_TOO_LARGE] = HTTP_TOO_LARGE,
+        [DETAIL_TOO_SLOW] = HTTP_GATEWAY_TIMEOUT, [DETAIL_TOO_OFTEN] = HTTP_TOO_MANY_REQUESTS,
+        [DETAIL_INTERNAL] = HTTP_INTERNAL_ERROR,
+    };
+    if (error->detail != DETAIL_NONE)
+        return by_detail[error->detail];
+    return error->kind == ERROR_USAGE         ? HTTP_BAD_REQUEST
+           : error->kind == ERROR_UNAVAILABLE ? HTTP_UNAVAILABLE
+                                              : HTTP_UNPROCESSABLE;
+}
+
+Mishap visit_mishap(Visit *visit, const Error *error) {
+    Mishap mishap = {.status = status_of(error), .detail = arena_text(visit->arena, error->message)};
+    const Client *client = visit->client;
+    /* A broker that ends a connection for a reason of its own has not said no to the request. */
+    if (client && client->has_failed && error->detail == DETAIL_NONE)
+        mishap.status = HTTP_UNAVAILABLE;
+    if (mishap.status != HTTP_UNAVAILABLE || !client || client->errand.commands == 0)
+        return mishap;
+    mishap.is_outcome_unknown = true;
+    mishap.retry_key = client->errand.retry_key;
+    const char *advice =
+        mishap.retry_key
+            ? arena_printf(
+                  visit->arena,
+                  "repeat the request with the header \"Idempotency-Key: %s\", and it is executed only once",
+                  mishap.retry_key)
+            : "it is safe to send the same bytes again";
+    mishap.detail = arena_printf(
+        visit->arena,
+        "the outcome is unknown: the command may have been executed, or may still be; %s. The cause: %s",
+        advice, mishap.detail);
+    return mishap;
+}
+
+void mishap_add_headers(Visit *visit, const Mishap *mishap) {
+    Exchange *exchange = visit->exchange;
+    if (mishap->status == HTTP_UNAUTHORIZED)
+        exchange_add_header(exchange, "WWW-Authenticate", "Basic realm=\"cirbus\", charset=\"UTF-8\"");
+    if (mishap->status == HTTP_UNAVAILABLE || mishap->status == HTTP_TOO_MANY_REQUESTS)
+        exchange_add_header(exchange, "Retry-After", "5");
+    exchange_add_header(exchange, HEADER_OUTCOME, mishap->is_outcome_unknown ? "unknown" : NULL);
+    exchange_add_header(exchange, "Idempotency-Key", mishap->retry_key);
+}
+
+const char *mishap_as_json(Arena *arena, const Mishap *mishap) {
+    Buffer json = {0};
+    if (mishap->is_outcome_unknown) {
+        buffer_add(&json, ",\"outcome\":\"unknown\"");
+        text_add_json_member(&json, "idempotency_key", mishap->retry_key);
+    }
+    return text_take(arena, &json);
+}
+
+bool visit_fail(Visit *visit, const Error *error) {
+    Mishap mishap = visit_mishap(visit, error);
+    mishap_add_headers(visit, &mishap);
+    problem_add_json(exchange_respond(visit->exchange, mishap.status, PROBLEM_TYPE), mishap.status,
+                     mishap.detail, mishap_as_json(visit->arena, &mishap));
+    return false;
+}

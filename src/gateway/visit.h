@@ -1,0 +1,87 @@
+/* visit.h: one request at the gateway, and what every door does with it. */
+#pragma once
+
+#include <semaphore.h>
+
+#include "gateway/gateway.h"
+#include "gateway/pool.h"
+#include "gateway/vitals.h"
+#include "http/exchange.h"
+
+enum { LARGE_BODY = 1 << 20, LARGE_BODIES_AT_ONCE = 2, JOBS_AT_ONCE = 4 };
+
+typedef struct {
+    GatewaySettings settings;
+    bool is_local; /* nothing outside this machine can reach it */
+    Pool *pool;
+    sem_t large_bodies, jobs; /* free places for what takes much memory */
+    Vitals vitals;
+    _Atomic bool is_stopping;
+} Gateway;
+
+typedef struct Visit Visit;
+
+/* A protocol. Its two steps are those of an HttpService. */
+typedef struct {
+    const char *name;
+    const char *path; /* if it ends in a slash, all that start so */
+    void (*admit)(Visit *visit);
+    void (*answer)(Visit *visit);
+} Door;
+
+struct Visit {
+    Gateway *gateway;
+    Exchange *exchange;
+    Arena *arena; /* the exchange's */
+    const Door *door;
+    const void *route;  /* the door's own */
+    int64_t started_at; /* by clock_micros */
+    Login login;
+    Client *client; /* while it is connected */
+    sem_t *place;   /* that it holds, or NULL */
+};
+
+/* Where `methods` is as in "GET, POST". Refuses the request if its method is none of them. */
+bool visit_allows(Visit *visit, const char *methods);
+
+/* Refuses the request if its body is a form's, with the advice to send `wanted`. */
+bool visit_has_plain_body(Visit *visit, const char *wanted);
+
+/* From the Authorization header, if that is Basic. */
+void visit_read_login(Visit *visit);
+
+/* Whether the broker takes the login. */
+bool visit_check_login(Visit *visit, Error *error);
+
+/* Waits a little for one of the places, which it keeps until it leaves. */
+bool visit_take_place(Visit *visit, sem_t *places, Error *error);
+
+/* Takes such a place if the body is large. */
+bool visit_may_read_body(Visit *visit, Error *error);
+
+bool visit_connect(Visit *visit, Error *error);
+
+/* Once connected, before a request that may write: applies its Idempotency-Key, and sends its commands to
+ * `queue`, if that is given. Where it brings no key and `may_invent` one, that is told to the caller if the
+ * outcome is unknown. */
+bool visit_begin_writing(Visit *visit, const char *queue, bool may_invent, Error *error);
+
+/* Gives back its connection and its place. */
+void visit_leave(Visit *visit);
+
+/* A failure as HTTP tells it. */
+typedef struct {
+    HttpStatus status;
+    const char *detail;
+    bool is_outcome_unknown;
+    const char *retry_key; /* then the key to repeat it with, or NULL */
+} Mishap;
+
+Mishap visit_mishap(Visit *visit, const Error *error);
+
+/* The headers that go with it; and the members that its problem has, each after a comma. */
+void mishap_add_headers(Visit *visit, const Mishap *mishap);
+const char *mishap_as_json(Arena *arena, const Mishap *mishap);
+
+/* Responds with all that. Returns false. */
+bool visit_fail(Visit *visit, const Error *error);

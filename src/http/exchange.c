@@ -1,0 +1,100 @@
+#include "http/exchange.h"
+
+#include <microhttpd.h>
+#include <strings.h>
+
+#include "base/text.h"
+
+enum { LONGEST_HEADER = 2000, LONGEST_DETAIL = 2000 };
+
+const char *http_field(const HttpField *fields, const char *name) {
+    while (fields && strcasecmp(fields->name, name) != 0)
+        fields = fields->next;
+    return fields ? fields->value : NULL;
+}
+
+void http_field_add(Arena *arena, HttpField **fields, const char *name, const char *value) {
+    while (*fields)
+        fields = &(*fields)->next;
+    *fields = ARENA_NEW(arena, HttpField);
+    **fields = (HttpField){.name = name, .value = value};
+}
+
+static bool decode_in_place(char *text, bool plus_is_blank) {
+    char *end = text;
+    for (const char *at = text; *at; at++, end++) {
+        if (*at != '%') {
+            *end = (char)(*at == '+' && plus_is_blank ? ' ' : *at);
+            continue;
+        }
+        if (!at[1] || !text_parse_hex((char[]){at[1], at[2], '\0'}, end, 1) || *end == '\0')
+            return false;
+        at += 2;
+    }
+    *end = '\0';
+    return text_is_xml(text);
+}
+
+bool exchange_read_target(Exchange *exchange, const char *target) {
+    char *rest = arena_text(&exchange->arena, target), *path = strsep(&rest, "?");
+    if (!decode_in_place(path, false))
+        return false;
+    exchange->path = path;
+    for (HttpField **tail = &exchange->query; rest;) {
+        char *value = strsep(&rest, "&"), *name = strsep(&value, "=");
+        if (!decode_in_place(name, true) || (value && !decode_in_place(value, true)))
+            return false;
+        if (name[0] || value) {
+            http_field_add(&exchange->arena, tail, name, text_or(value, ""));
+            tail = &(*tail)->next;
+        }
+    }
+    return true;
+}
+
+bool exchange_has_type(const Exchange *exchange, const char *type) {
+    const char *given = text_or(http_field(exchange->headers, "Content-Type"), "");
+    return strcspn(given, "; ") == strlen(type) && strncasecmp(given, type, strlen(type)) == 0;
+}
+
+void exchange_add_header(Exchange *exchange, const char *name, const char *value) {
+    if (value)
+        http_field_add(&exchange->arena, &exchange->response.headers, name,
+                       text_printable(&exchange->arena, bytes_of(value), LONGEST_HEADER));
+}
+
+Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type) {
+    Response *response = &exchange->response;
+    if (response->file)
+        fclose(response->file);
+    buffer_truncate(&response->body, 0);
+    *response = (Response){status, content_type, response->headers, response->body, NULL};
+    return &response->body;
+}
+
+void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more) {
+    Arena arena = {0};
+    buffer_printf(json, "{\"type\":\"about:blank\",\"title\":\"%s\",\"status\":%d",
+                  http_status_phrase(status), status);
+    text_add_json_member(json, "detail", text_printable(&arena, bytes_of(detail), LONGEST_DETAIL));
+    buffer_printf(json, "%s}", text_or(more, ""));
+    arena_free(&arena);
+}
+
+bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const char *detail = arena_vprintf(&exchange->arena, format, arguments);
+    va_end(arguments);
+    problem_add_json(exchange_respond(exchange, status, PROBLEM_TYPE), status, detail, NULL);
+    return false;
+}
+
+const char *http_status_phrase(HttpStatus status) {
+    return MHD_get_reason_phrase_for(status);
+}
+
+void exchange_free(Exchange *exchange) {
+    buffer_free(exchange_respond(exchange, 0, NULL));
+    arena_free(&exchange->arena);
+}

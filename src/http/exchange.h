@@ -1,0 +1,89 @@
+/* exchange.h: one HTTP request and its response. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/arena.h"
+#include "base/buffer.h"
+
+typedef enum {
+    HTTP_OK = 200,
+    HTTP_ACCEPTED = 202,
+    HTTP_NOT_MODIFIED = 304,
+    HTTP_BAD_REQUEST = 400,
+    HTTP_UNAUTHORIZED = 401,
+    HTTP_FORBIDDEN = 403,
+    HTTP_NOT_FOUND = 404,
+    HTTP_WRONG_METHOD = 405,
+    HTTP_REQUEST_TIMEOUT = 408,
+    HTTP_CONFLICT = 409,
+    HTTP_PRECONDITION_FAILED = 412,
+    HTTP_TOO_LARGE = 413,
+    HTTP_WRONG_MEDIA_TYPE = 415,
+    HTTP_UNPROCESSABLE = 422,
+    HTTP_TOO_MANY_REQUESTS = 429,
+    HTTP_HEADERS_TOO_LARGE = 431,
+    HTTP_INTERNAL_ERROR = 500,
+    HTTP_UNAVAILABLE = 503,
+    HTTP_GATEWAY_TIMEOUT = 504,
+    HTTP_STATUS_COUNT,
+} HttpStatus;
+
+#define PLAIN_TEXT_TYPE "text/plain; charset=utf-8"
+#define PROBLEM_TYPE "application/problem+json"
+
+typedef struct HttpField {
+    struct HttpField *next;
+    const char *name, *value;
+} HttpField;
+
+typedef struct {
+    HttpStatus status; /* 0 until it is answered */
+    const char *content_type;
+    HttpField *headers;
+    Buffer body;
+    FILE *file; /* the body instead, from its start; the exchange closes it */
+} Response;
+
+typedef struct {
+    Arena arena;
+    const char *method; /* a HEAD is a GET here */
+    const char *path;   /* decoded, as the query is; both are valid UTF-8 */
+    HttpField *query, *headers;
+    const char *peer; /* the client's address, without its port */
+    Bytes body;       /* once it has arrived; a NUL follows it */
+    int64_t body_limit;
+    Response response;
+    void *state;           /* the service's own */
+    struct Stream *stream; /* see stream.h */
+} Exchange;
+
+/* The first of that name in any letter case; or NULL. */
+const char *http_field(const HttpField *fields, const char *name);
+
+/* After the others. Neither text is copied. */
+void http_field_add(Arena *arena, HttpField **fields, const char *name, const char *value);
+
+/* Fills in the path and the query. False if an escape is malformed, or they are not text. */
+bool exchange_read_target(Exchange *exchange, const char *target);
+
+/* Whether the request's Content-Type is this one, whatever its parameters. */
+bool exchange_has_type(const Exchange *exchange, const char *type);
+
+/* What a header cannot hold is escaped. A NULL value adds none. */
+void exchange_add_header(Exchange *exchange, const char *name, const char *value);
+
+/* Starts the response afresh, but for its headers, and returns its body to be filled. */
+Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type);
+
+/* Appends an RFC 9457 problem. `more` is further members, each after a comma; or NULL. */
+void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more);
+
+/* Responds with such a problem. Returns false. */
+bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+const char *http_status_phrase(HttpStatus status);
+void exchange_free(Exchange *exchange);

@@ -1,0 +1,66 @@
+#include "http/listener.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+enum { HIGHEST_PORT = 65535 };
+
+static struct addrinfo *resolve(const char *setting, const char *address, Error *error) {
+    const char *colon = strrchr(address, ':');
+    int64_t port;
+    if (!colon || colon == address || !text_parse_count(colon + 1, &port) || port < 1 ||
+        port > HIGHEST_PORT) {
+        fail(error, ERROR_USAGE, "%s: expected HOST:PORT, such as 127.0.0.1:9464, found \"%s\"", setting,
+             address);
+        return NULL;
+    }
+    int brackets = address[0] == '[' && colon[-1] == ']';
+    Buffer host = {0};
+    buffer_append(&host, address + brackets, (size_t)(colon - address - 2 * brackets));
+    struct addrinfo *found = NULL;
+    int status =
+        getaddrinfo(buffer_text(&host), colon + 1, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
+    if (status != 0)
+        fail(error, ERROR_USAGE, "%s: could not find host \"%s\": %s", setting, buffer_text(&host),
+             gai_strerror(status));
+    buffer_free(&host);
+    return status == 0 ? found : NULL;
+}
+
+/* Returns the socket, or -1 with errno set. */
+static int listen_at(const struct addrinfo *place) {
+    int listener = socket(place->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (listener < 0 ||
+        (setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
+         bind(listener, place->ai_addr, place->ai_addrlen) == 0 && listen(listener, SOMAXCONN) == 0))
+        return listener;
+    int cause = errno;
+    close(listener);
+    errno = cause;
+    return -1;
+}
+
+int listener_open(const char *setting, const char *address, Error *error) {
+    struct addrinfo *places = resolve(setting, address, error);
+    if (!places)
+        return -1;
+    int listener = -1;
+    for (const struct addrinfo *place = places; place && listener < 0; place = place->ai_next)
+        listener = listen_at(place);
+    if (listener < 0)
+        fail(error, ERROR_REFUSED, "could not listen on %s: %s", address, strerror(errno));
+    freeaddrinfo(places);
+    return listener;
+}
+
+bool listener_is_local(int listener) {
+    struct sockaddr_storage place;
+    socklen_t size = sizeof place;
+    char host[NI_MAXHOST];
+    return getsockname(listener, (struct sockaddr *)&place, &size) == 0 &&
+           getnameinfo((struct sockaddr *)&place, size, host, sizeof host, NULL, 0, NI_NUMERICHOST) == 0 &&
+           (text_starts_with(host, "127.") || text_equal(host, "::1"));
+}

@@ -1,0 +1,58 @@
+#include "http/upload.h"
+
+#include <inttypes.h>
+#include <sys/mman.h>
+
+#include "base/file.h"
+
+enum { MOST_IN_MEMORY = 128 << 10 };
+
+bool upload_fits(Exchange *exchange, int64_t size) {
+    return size <= exchange->body_limit ||
+           exchange_refuse(exchange, HTTP_TOO_LARGE, "the body is over the limit of %" PRId64 " bytes",
+                           exchange->body_limit);
+}
+
+static bool refuse_for_room(Exchange *exchange) {
+    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "there is no room for the body just now");
+}
+
+bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
+    upload->size += part.length;
+    if (!upload_fits(exchange, (int64_t)upload->size))
+        return false;
+    if (upload->size <= MOST_IN_MEMORY) {
+        buffer_append(&upload->start, part.data, part.length);
+        return true;
+    }
+    upload->reserved += part.length;
+    if ((*upload->room -= (int64_t)part.length) < 0)
+        return refuse_for_room(exchange);
+    if (!upload->file)
+        upload->file = file_holding((Bytes){buffer_text(&upload->start), upload->start.length}, &(Error){0});
+    return (upload->file && fwrite(part.data, 1, part.length, upload->file) == part.length) ||
+           refuse_for_room(exchange);
+}
+
+bool upload_finish(Upload *upload, Exchange *exchange) {
+    exchange->body = (Bytes){buffer_text(&upload->start), upload->start.length};
+    if (!upload->file)
+        return true;
+    void *mapped = putc('\0', upload->file) != EOF && fflush(upload->file) == 0
+                       ? mmap(NULL, upload->size + 1, PROT_READ, MAP_PRIVATE, fileno(upload->file), 0)
+                       : MAP_FAILED;
+    if (mapped == MAP_FAILED)
+        return refuse_for_room(exchange);
+    exchange->body = (Bytes){upload->mapped = mapped, upload->size};
+    return true;
+}
+
+void upload_free(Upload *upload) {
+    if (upload->mapped)
+        munmap(upload->mapped, upload->size + 1);
+    if (upload->file)
+        fclose(upload->file);
+    buffer_free(&upload->start);
+    *upload->room += (int64_t)upload->reserved;
+    *upload = (Upload){.room = upload->room};
+}

@@ -1,0 +1,135 @@
+#include "import/job.h"
+
+#include <inttypes.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "registry/limits.h"
+
+static bool check_home(Arena *arena, Identifier *home, Error *error) {
+    static const char *const names[] = {"registry", "category", "category-source", "source"};
+    Field *parts[] = {&home->registry, &home->category, &home->category_source, &home->source};
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        char *text = arena_text(arena, parts[i]->text);
+        if (text && (!text_is_xml(text) || text_collapse(text) == 0 || strlen(text) > MAX_IDENTIFIER_BYTES))
+            return fail(error, ERROR_USAGE, "--%s: expected an identifier, found \"%s\"", names[i], text);
+        parts[i]->text = text;
+    }
+    return true;
+}
+
+static bool check_combination(const ImportSettings *given, Error *error) {
+    const MappingSettings *mapping = &given->mapping;
+    bool is_wide = mapping->is_cross_reference, has_links = mapping->links.count > 0;
+    const struct {
+        bool holds;
+        const char *complaint;
+    } clashes[] = {
+        {is_wide && (mapping->link_by || mapping->home.source.text || given->create_cirids),
+         "--cross-reference takes its systems from the header, so --link-by, --source and --create-cirids do "
+         "not go with it"},
+        {is_wide && (has_links || mapping->parent_key || given->sync),
+         "--link, --parent-key and --sync are for one system's list, not for a --cross-reference"},
+        {mapping->link_by && given->create_cirids,
+         "--link-by makes the CIRIDs that it needs, so --create-cirids does not go with it"},
+        {has_links && (mapping->link_by || given->create_cirids),
+         "--link makes the CIRIDs that it needs, so --link-by and --create-cirids do not go with it"},
+        {given->merge && !is_wide && !mapping->link_by && !has_links,
+         "--merge goes with --cross-reference, --link or --link-by"},
+        {(given->delete_missing || given->force) && !given->sync,
+         "--delete-missing and --force go with --sync"},
+        {given->sync && (given->emit || given->on_duplicate != ON_DUPLICATE_UPDATE ||
+                         (given->options.existing_only && !has_links)),
+         "--sync compares with the registry and makes it agree, so --emit, --on-duplicate and "
+         "--existing-only do not go with it"},
+        {given->emit && has_links,
+         "--link looks its entries up in the registry, so --emit does not go with it"},
+    };
+    for (size_t i = 0; i < COUNT_OF(clashes); i++)
+        if (clashes[i].holds)
+            return fail(error, ERROR_USAGE, "%s", clashes[i].complaint);
+    return true;
+}
+
+static bool complete_settings(Arena *arena, ImportSettings *given, Error *error) {
+    given->options.given = true;
+    given->options.on_duplicate = (OnDuplicate)given->on_duplicate;
+    if (given->delimiter && !(given->table.dialect.delimiter = delimiter_named(given->delimiter)))
+        return fail(error, ERROR_USAGE,
+                    "--delimiter: expected comma, semicolon, tab, bar or one character, found \"%s\"",
+                    given->delimiter);
+    return check_combination(given, error) && check_home(arena, &given->mapping.home, error);
+}
+
+static bool check_sheet(Arena *arena, const Sheet *sheet, Error *error) {
+    Buffer names = {0};
+    for (size_t i = 0; i < sheet->rivals.count; i++)
+        buffer_printf(&names, "%s\"%s\"", i ? ", " : "", sheet->rivals.items[i]);
+    return sheet->rivals.count == 0 ||
+           fail(error, ERROR_REFUSED, "%s: several sheets have data; choose with --sheet from %s",
+                sheet->path, text_take(arena, &names));
+}
+
+bool import_open(ImportJob *job, Arena *arena, ImportSettings *settings, Error *error) {
+    *job = (ImportJob){.settings = settings};
+    job->is_table =
+        complete_settings(arena, settings, error) && table_open(&job->table, &settings->table, error);
+    bool is_mapped = job->is_table && check_sheet(arena, &job->table.sheet, error) &&
+                     mapping_open(&job->mapping, &job->table, &settings->mapping, error);
+    job->wants_guess =
+        job->is_table && !is_mapped && (job->mapping.lacks_flags || job->table.sheet.rivals.count > 0);
+    return is_mapped;
+}
+
+bool import_run(ImportJob *job, Error *error) {
+    const ImportSettings *given = job->settings;
+    job->check = (FileCheck){.mapping = &job->mapping,
+                             .reporter = &job->reporter,
+                             .is_partial = given->options.partial,
+                             .may_merge = given->merge,
+                             .existing_only = given->options.existing_only,
+                             .is_sync = given->sync};
+    job->sync = (Sync){.check = &job->check,
+                       .rows_a_batch = (size_t)given->batch,
+                       .deletes = given->delete_missing,
+                       .is_forced = given->force};
+    job->loader = (Loader){.check = &job->check,
+                           .sync = given->sync ? &job->sync : NULL,
+                           .pattern = {.options = given->options,
+                                       .create_cirid.text = given->create_cirids ? "true" : "false",
+                                       .merge.text = given->merge ? "true" : NULL},
+                           .rows_a_batch = (size_t)given->batch,
+                           .queue = given->queue,
+                           .directory = given->emit};
+    job->loader.pattern.options.existing_only &= !job->mapping.links;
+    job->has_started =
+        check_file(&job->check, error) && check_registry(&job->check, &job->loader.client, error);
+    return job->has_started && loader_run(&job->loader, error);
+}
+
+void import_close(ImportJob *job) {
+    loader_free(&job->loader);
+    sync_free(&job->sync);
+    check_free(&job->check);
+    mapping_close(&job->mapping);
+    table_close(&job->table);
+}
+
+const char *import_counts_as_json(Arena *arena, const Loader *loader) {
+    const Tally *tally = &loader->tally;
+    const Sync *sync = loader->sync;
+    const char *undo = positions_format(arena, &loader->written);
+    Buffer json = {0};
+    buffer_printf(&json,
+                  "\"created\":%" PRId64 ",\"updated\":%" PRId64 ",\"unchanged\":%" PRId64
+                  ",\"refused\":%" PRId64 ",\"linked\":%" PRId64 ",\"bods\":%" PRId64 ",\"dry_run\":%s",
+                  tally->created, tally->updated, tally->unchanged, tally->refused, loader->linked,
+                  loader->batches_sent + (sync ? sync->bods_sent : 0),
+                  boolean_cell(loader->pattern.options.dry_run));
+    if (undo)
+        buffer_printf(&json, ",\"undo\":\"%s\"", undo);
+    if (sync)
+        buffer_printf(&json, ",\"retired\":%" PRId64 ",\"deleted\":%" PRId64,
+                      sync->deletes ? 0 : sync->removed, sync->deletes ? sync->removed : 0);
+    return text_take(arena, &json);
+}

@@ -1,0 +1,27 @@
+/* Any bytes can be read as a SOAP call. What is taken for one gives a well-formed BOD, and if that is valid,
+ * so is our copy. */
+#include "bod/reader.h"
+#include "bod/writer.h"
+#include "fuzz.h"
+#include "gateway/soap/envelope.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    Arena arena = {0};
+    SoapCall call = {0};
+    Buffer copy = {0};
+    Error error;
+    if (soap_read(&arena, (Bytes){arena_copy(&arena, data, size), size}, &call, &error)) {
+        Bod *bod = bod_read(&arena, buffer_bytes(&call.bod));
+        REQUIRE(bod->type && is_soap_operation(bod->type), call.bod.data);
+        REQUIRE(!bod->problems || bod->problems->reason != REASON_NOT_WELL_FORMED,
+                arena_printf(&arena, "%s\n%s", bod->problems->text, call.bod.data));
+        if (!bod->problems) {
+            bod_write_request(&arena, bod, &copy);
+            REQUIRE(!bod_read(&arena, buffer_bytes(&copy))->problems, copy.data);
+        }
+    }
+    buffer_free(&copy);
+    buffer_free(&call.bod);
+    arena_free(&arena);
+    return 0;
+}
