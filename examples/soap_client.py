@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 """Asks the quickstart's gateway by SOAP what the ERP calls the DCS's P-101. It needs python3-zeep."""
+# mypy: allow-untyped-calls
 import os
 
 import zeep

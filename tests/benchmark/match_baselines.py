@@ -1,4 +1,4 @@
-"""What one would try first, with scikit-learn: the cosine of names' 3-grams, and of their runs of letters and digits."""
+"""What one would try first, with scikit-learn: the cosine of names' 3-grams, and of runs of letters and digits."""
 import re
 
 import numpy

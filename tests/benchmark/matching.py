@@ -49,7 +49,8 @@ def suggest(rig, labelled):
 
 def scores(labelled, suggested, seconds, thresholds):
     best = max(f1(labelled, suggested, least) for least in thresholds)
-    return f"{share_right(labelled, suggested, 1):6.1%} {share_right(labelled, suggested, 5):6.1%} {best:5.2f} {seconds:5.1f} s"
+    first, five = (share_right(labelled, suggested, most) for most in (1, 5))
+    return f"{first:6.1%} {five:6.1%} {best:5.2f} {seconds:5.1f} s"
 
 
 def calibration(labelled, suggested):

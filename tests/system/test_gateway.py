@@ -19,10 +19,11 @@ from harness.proxy import Proxy
 from harness.servers import free_port
 from harness.waiting import wait_for
 
-POLICY = "[cirbus]\nread = *\nwrite = *\nsource = *\ndelete = *\nmerge = yes\n[viewer]\nread = Plant\n[engineer]\nread = Other\n"
+POLICY = "[cirbus]\nread = *\nwrite = *\nsource = *\n[viewer]\nread = Plant\n[engineer]\nread = Other\n"
 SOAP = (
-    '<Envelope xmlns="http://www.w3.org/2003/05/soap-envelope"><Body><DeleteRegistry xmlns="http://www.openoandm.org/ws-cir/">'
-    "<RegistryID>Plant</RegistryID></DeleteRegistry></Body></Envelope>"
+    '<Envelope xmlns="http://www.w3.org/2003/05/soap-envelope"><Body>'
+    '<DeleteRegistry xmlns="http://www.openoandm.org/ws-cir/"><RegistryID>Plant</RegistryID></DeleteRegistry>'
+    "</Body></Envelope>"
 )
 
 

@@ -28,13 +28,17 @@ class World:
 
     def identifier(self):
         pick = self.random.choice
-        return f"{pick(['', '', 'S1.', 'VAL_'])}{pick(['P', 'p', 'PT'])}{pick(['-', '', '-0'])}{self.random.randrange(120)}"
+        prefix = pick(["", "", "S1.", "VAL_"])
+        return f"{prefix}{pick(['P', 'p', 'PT'])}{pick(['-', '', '-0'])}{self.random.randrange(120)}"
 
     def entry(self, key):
         chance = self.random
-        listed = lambda: [
-            chance.choice([*VALUES, *[str(chance.randrange(900) / 4)] * 20]) for _ in range(chance.randrange(3))
-        ]  # noqa: E731
+
+        def listed():
+            return [
+                chance.choice([*VALUES, *[str(chance.randrange(900) / 4)] * 20]) for _ in range(chance.randrange(3))
+            ]  # noqa: E731
+
         properties = [prop(name, *listed()) for name in PROPERTIES if chance.random() < 0.9]
         properties += [prop("Notes", "n" * 70_000)] if chance.random() < 0.004 else []
         return entry(

@@ -68,7 +68,7 @@ class Gateway:
         return self.api("POST", route, status, None, content, headers, **query)
 
     def examples(self):
-        """Each route with its description's example, as the arguments of `api` but for the status, the headers and the user."""
+        """Each route's method and name, with its description's example: a JSON body, a file, and a query."""
         for path, operations in self.openapi()["paths"].items():
             for method, operation in operations.items():
                 content = operation.get("requestBody", {}).get("content", {})

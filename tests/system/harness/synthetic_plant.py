@@ -71,7 +71,8 @@ class Plant:
                 if self.random.random() < 0.3:
                     code = self.random.choice(list(MACHINES))
                     for letter in self.random.choice([[""], "AB", "AB", "ABC"]):
-                        yield area, code, f"{loop}{letter}", f"{where.rpartition(' ')[0]} {MACHINES[code]} {letter}".strip()
+                        name = f"{where.rpartition(' ')[0]} {MACHINES[code]} {letter}"
+                        yield area, code, f"{loop}{letter}", name.strip()
                     continue
                 code = self.random.choice(list(MEASURES))
                 for function in self.random.sample(list(FUNCTIONS), self.random.randint(1, 3)):
