@@ -17,6 +17,7 @@ sources = files(
   'base/log.c',
   'base/memory.c',
   'base/parallel.c',
+  'base/seal.c',
   'base/sorter.c',
   'base/spool.c',
   'base/text.c',
@@ -110,6 +111,7 @@ sources = files(
   'export/export.c',
   'export/long_writer.c',
   'export/wide_writer.c',
+  'gateway/api/deciding.c',
   'gateway/api/door.c',
   'gateway/api/editing.c',
   'gateway/api/events.c',
@@ -117,6 +119,7 @@ sources = files(
   'gateway/api/files.c',
   'gateway/api/finding.c',
   'gateway/api/importing.c',
+  'gateway/api/inspecting.c',
   'gateway/api/matching.c',
   'gateway/api/openapi.c',
   'gateway/api/overviews.c',
@@ -124,7 +127,10 @@ sources = files(
   'gateway/api/parameters.c',
   'gateway/api/resolving.c',
   'gateway/api/route.c',
+  'gateway/api/session.c',
   'gateway/bods.c',
+  'gateway/console.c',
+  'gateway/cookie.c',
   'gateway/doors.c',
   'gateway/gateway.c',
   'gateway/origin.c',
@@ -302,12 +308,14 @@ libraries = [
   dependency('threads'),
 ]
 
+subdir('console')
+
 embedded = custom_target(
   'embedded',
-  input: schemas,
+  input: [schemas, console],
   output: 'embedded_files.c',
   depfile: 'embedded_files.d',
-  command: [python, files('base/embed.py'), meson.project_source_root(), '@INPUT@', '@OUTPUT@', '@DEPFILE@'],
+  command: [python, files('base/embed.py'), meson.project_source_root(), '@OUTPUT@', '@DEPFILE@', '@INPUT@'],
 )
 
 # Everything but main, for the program and for the tests to link.

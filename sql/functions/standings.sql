@@ -85,11 +85,14 @@ LANGUAGE sql STABLE AS $$
     GROUP BY 1, 2 ORDER BY 1, 2 NULLS FIRST
 $$;
 
--- The standings, of one source if it is given, that have none of the `sources`, and with `alone` no other entry.
-CREATE FUNCTION standings_lacking(own_source text, sources text[], alone boolean, readable text[]) RETURNS SETOF bigint
+-- The standings, of one source if it is given, that have all the sources in `had` and none in `lacked`; with `linked`
+-- another entry, and with `alone` none.
+CREATE FUNCTION standings_fitting(own_source text, had text[], linked boolean, lacked text[], alone boolean,
+                                  readable text[]) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT s.key FROM index_standing s, readable_sources(s.standing, readable) held
-    WHERE NOT held && sources AND (NOT alone OR cardinality(held) < 2)
+    WHERE held @> had AND (NOT linked OR cardinality(held) > 1)
+      AND NOT held && lacked AND (NOT alone OR cardinality(held) < 2)
       AND (own_source IS NULL OR own_source = split_part(split_part(s.standing, E'\n', 1), E'\t', 2))
 $$;
 

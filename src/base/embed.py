@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Writes the C table behind embedded.h, and a depfile that names what went into it.
 
-Usage: embed.py SOURCE_ROOT SCHEMA_DIRECTORY OUTPUT DEPFILE
+Usage: embed.py SOURCE_ROOT OUTPUT DEPFILE SCHEMA_DIRECTORY BUNDLE...
 """
 import sys
 from pathlib import Path
@@ -26,14 +26,16 @@ def depfile_word(path: Path) -> str:
     return str(path).replace(" ", "\\ ")
 
 
-def main(source: Path, schemas: Path, output: Path, depfile: Path) -> None:
+def main(source: Path, output: Path, depfile: Path, schemas: Path, *bundles: Path) -> None:
     own = [*(source / "sql").rglob("*.sql"), source / "src/gateway/api/openapi.json"]
     files = {str(path.relative_to(source)): path.read_bytes() for path in own}
+    page = [source / "src/console/index.html", source / "src/console/icon.svg"]
+    files |= {f"console/{path.name}": path.read_bytes() for path in (*page, *bundles)}
     files |= {str(path.relative_to(schemas)): path.read_bytes() for path in schemas.rglob("*.xsd")}
     output.write_text(c_source(files), encoding="utf-8")
-    inputs = sorted({*own, *(path.parent for path in own)})
+    inputs = sorted({*own, *page, *(path.parent for path in own)})
     depfile.write_text(f"{depfile_word(output)}: {' '.join(map(depfile_word, inputs))}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:5]))
+    main(*map(Path, sys.argv[1:]))

@@ -1,4 +1,4 @@
-/* embedded.h: the schemas, SQL and descriptions that the build put inside the binary. */
+/* embedded.h: the schemas, SQL, descriptions and web page that the build put inside the binary. */
 #pragma once
 
 #include <stddef.h>

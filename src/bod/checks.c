@@ -71,6 +71,9 @@ void check_history_query(Arena *arena, const Bod *bod, const void *object, Probl
     const HistoryQuery *query = object;
     if (!query->subject.id.text && !query->cirid.text && !query->since.text)
         REFUSE("HistoryQuery: expected the attribute id or cirid, or since for all changes");
+    if (text_equal(query->by_command.text, "true") &&
+        (query->subject.id.text || query->cirid.text || query->subject.property.text))
+        REFUSE("HistoryQuery: byCommand does not go with id, cirid or property");
 }
 
 void check_hierarchy_query(Arena *arena, const Bod *bod, const void *object, Problem **problem) {

@@ -29,6 +29,7 @@ const Binding history_query[] = {
     ATTRIBUTE("sender", HistoryQuery, sender, TYPE_STRING),
     ATTRIBUTE("bodID", HistoryQuery, bod_id, TYPE_STRING),
     ATTRIBUTE("newestFirst", HistoryQuery, newest_first, TYPE_BOOLEAN),
+    ATTRIBUTE("byCommand", HistoryQuery, by_command, TYPE_BOOLEAN),
     CHECKED_BY(check_history_query),
 };
 
@@ -47,6 +48,7 @@ const Binding change_bindings[] = {
     ATTRIBUTE("oldCIRID", Change, old_cirid, TYPE_TOKEN),
     ATTRIBUTE("newCIRID", Change, new_cirid, TYPE_TOKEN),
     ATTRIBUTE("omitted", Change, omitted, TYPE_BOOLEAN),
+    ATTRIBUTE("entries", Change, entries, TYPE_TOKEN),
     GROUPS(IN_CIRBUS, "Difference", Change, differences, Difference, difference),
     GROUPS(IN_CIRBUS, "Registry", Change, registry, Registry, registry_bindings),
     GROUPS(IN_CIRBUS, "Category", Change, category, Category, category_bindings),

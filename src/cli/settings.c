@@ -66,6 +66,12 @@ const Option settings_table[] = {
     {"http-key-file", "FILE", OPTION_TEXT, AT(http_key_file), "that certificate's key", NULL, FOR_GATEWAY},
     {"http-tls-proxy", "on|off", OPTION_CHOICE, AT(http_tls_proxy),
      "whether a proxy in front does the TLS, so that plain HTTP is allowed off loopback", "off", FOR_GATEWAY},
+    {"http-cookie-key-file", "FILE", OPTION_TEXT, AT(http_cookie_key_file),
+     "the secret that seals the console's logins; without it they end with this gateway, and no other knows "
+     "them",
+     NULL, FOR_GATEWAY},
+    {"http-cookie-life", "TIME", OPTION_DURATION, AT(http_cookie_life),
+     "how long a login to the console lasts", "10h", FOR_GATEWAY},
     {"http-connections", "N", OPTION_COUNT, AT(http_connections),
      "the most HTTP connections; past it, the slowest is ended", "512", FOR_GATEWAY},
     {"http-timeout", "TIME", OPTION_DURATION, AT(http_timeout),

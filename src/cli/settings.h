@@ -30,9 +30,10 @@ typedef struct {
     int new_registries, new_categories, duplicates, events;
     int64_t max_request_size, max_reply_size, query_timeout, query_sessions;
     const char *listen;
-    const char *http, *http_cert_file, *http_key_file;
+    const char *http, *http_cert_file, *http_key_file, *http_cookie_key_file;
     int http_tls_proxy;
-    int64_t http_connections, http_timeout, http_max_body, http_max_file, broker_connections;
+    int64_t http_connections, http_timeout, http_max_body, http_max_file, http_cookie_life,
+        broker_connections;
     int log_level, log_format;
 } Settings;
 

@@ -25,7 +25,11 @@
     {"unlinked", NULL, OPTION_FLAG, offsetof(Selection, unlinked), \
      "only entries whose CIRID no other entry has", NULL, 0}, \
     {"lacks", "SOURCEID", OPTION_LIST, offsetof(Selection, lacking), \
-     "only entries of things that this system has no name for. May be repeated", NULL, 0}
+     "only entries of things that this system has no name for. May be repeated", NULL, 0}, \
+    {"linked", NULL, OPTION_FLAG, offsetof(Selection, linked), \
+     "only entries whose CIRID another entry has", NULL, 0}, \
+    {"linked-to", "SOURCEID", OPTION_LIST, offsetof(Selection, linked_to), \
+     "only entries of things that this system has a name for. May be repeated", NULL, 0}
 
 #define MOMENT_FLAG(start) {"as-of", "POSITION|TIME", OPTION_MOMENT, start, "as the registry was then", NULL, 0}
 #define AS_OF_FLAG MOMENT_FLAG(offsetof(Selection, as_of))
@@ -46,6 +50,10 @@
     AS_OF_FLAG
 
 #define LIMIT_FLAG {"limit", "N", OPTION_COUNT, offsetof(Selection, limit), "only the first N", NULL, 0}
+
+#define SEARCH_PARAMETER \
+    {"q", "TEXT", OPTION_TEXT, offsetof(Selection, search), \
+     "what you remember of an entry's identifier, name or description", NULL, 0}
 
 #define SEARCH_FLAGS \
     PATTERN_FLAG("registry", registry, "registry"), \
@@ -82,17 +90,20 @@
 #define HISTORY_FLAG(name, placeholder, member, help) \
     {name, placeholder, OPTION_TEXT, offsetof(HistoryScope, query.member.text), help, NULL, 0}
 
-#define HISTORY_FLAGS \
+#define CAUSE_FLAGS \
     HISTORY_FLAG("source", "SOURCEID", subject.source, "only entries of this source"), \
     HISTORY_FLAG("registry", "ID", subject.registry, "only in this registry"), \
     HISTORY_FLAG("category", "ID", subject.category, "only in this category"), \
     HISTORY_FLAG("category-source", "ID", subject.category_source, "only in categories of this source"), \
-    HISTORY_FLAG("cirid", "UUID", cirid, "the entries that ever had this CIRID"), \
-    HISTORY_FLAG("property", "ID", subject.property, "only changes of this property"), \
     HISTORY_FLAG("since", "POSITION|TIME", since, "from this record or time on"), \
     HISTORY_FLAG("until", "POSITION|TIME", until, "up to and including this record or time"), \
     HISTORY_FLAG("user", "NAME", user, "only changes by this broker user"), \
-    HISTORY_FLAG("sender", "LOGICALID", sender, "only changes by this sender"), \
+    HISTORY_FLAG("sender", "LOGICALID", sender, "only changes by this sender")
+
+#define HISTORY_FLAGS \
+    HISTORY_FLAG("cirid", "UUID", cirid, "the entries that ever had this CIRID"), \
+    HISTORY_FLAG("property", "ID", subject.property, "only changes of this property"), \
+    CAUSE_FLAGS, \
     {"reverse", NULL, OPTION_FLAG, offsetof(HistoryScope, reverse), "newest first", NULL, 0}
 
 #define COUNTS_FLAGS \
@@ -132,6 +143,8 @@
 
 #define DRY_RUN_FLAG(start) \
     {"dry-run", NULL, OPTION_FLAG, start, "show what would result, and change nothing", NULL, 0}
+
+#define MERGE_PARAMETER(start) {"merge", NULL, OPTION_FLAG, start, "link entries even if that joins two groups", NULL, 0}
 
 #define REOPEN_FLAG(start) {"reopen", NULL, OPTION_FLAG, start, "forget that they were said to differ", NULL, 0}
 // clang-format on

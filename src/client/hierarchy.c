@@ -86,14 +86,18 @@ static bool fill_page(Walk *walk, Bod *request, Error *error) {
     return !page || take_page(walk, page, error);
 }
 
+static const char *what_to_find(const HierarchyScope *scope) {
+    if (scope->children)
+        return scope->subject.id.text ? "children" : "roots";
+    return scope->path ? "entry" : scope->up ? "path" : "subtree";
+}
+
 static bool walk_home(Walk *walk, Error *error) {
     const HierarchyScope *scope = walk->scope;
     Bod *request = request_new(walk->arena, SERVICE_GET_HIERARCHY);
     request->request.options.as_of = scope->as_of;
     request->request.hierarchy = (HierarchyQuery){
-        .find.text = scope->path ? "entry"
-                     : scope->up ? "path"
-                                 : "subtree",
+        .find.text = what_to_find(scope),
         .depth.text = scope->depth ? text_of_number(walk->arena, scope->depth) : NULL,
         .subject = walk->home,
         .steps = steps_of(walk->arena, scope->path),
@@ -151,7 +155,8 @@ bool hierarchy_check_scope(const HierarchyScope *scope, Error *error) {
     const char *id = scope->subject.id.text;
     if ((scope->up && !id) || (scope->path && id) || (scope->depth && (scope->up || scope->path)))
         return fail(error, ERROR_USAGE, "--up needs an ID, --at takes none, and neither goes with --depth");
-    return true;
+    return !scope->children || !(scope->up || scope->path || scope->depth) ||
+           fail(error, ERROR_USAGE, "--children does not go with --up, --at or --depth");
 }
 
 bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,

@@ -8,6 +8,7 @@ typedef struct {
     Identifier subject; /* the parts that are given */
     int64_t depth;      /* 0 for all */
     bool up;            /* the path from a root down to the subject */
+    bool children;      /* the level below the subject alone; with no ID, the roots */
     const char *path;   /* A/B/C, in place of an ID */
     AsOf as_of;
 } HierarchyScope;

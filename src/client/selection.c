@@ -96,9 +96,12 @@ static SortKey **add_sort(Arena *arena, SortKey **tail, const char *typed) {
 }
 
 /* With no source, to any other entry. */
+static void add_linked(Arena *arena, Criterion **criteria, const char *source) {
+    criteria_add(arena, criteria, (Criterion){.kind = CRITERION_LINKED, .value.text = source});
+}
+
 static void add_unlinked(Arena *arena, Criterion **criteria, const char *source) {
-    Criterion *negation = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_NOT});
-    criteria_add(arena, &negation->children, (Criterion){.kind = CRITERION_LINKED, .value.text = source});
+    add_linked(arena, &criteria_add(arena, criteria, (Criterion){.kind = CRITERION_NOT})->children, source);
 }
 
 Bod *selection_request(Arena *arena, const Selection *chosen, Error *error) {
@@ -122,6 +125,10 @@ Bod *selection_request(Arena *arena, const Selection *chosen, Error *error) {
         add_unlinked(arena, &query->criteria, NULL);
     for (size_t i = 0; i < chosen->lacking.count; i++)
         add_unlinked(arena, &query->criteria, chosen->lacking.items[i]);
+    if (chosen->linked)
+        add_linked(arena, &query->criteria, NULL);
+    for (size_t i = 0; i < chosen->linked_to.count; i++)
+        add_linked(arena, &query->criteria, chosen->linked_to.items[i]);
     SortKey **tail = &query->sort_keys;
     for (size_t i = 0; i < chosen->sort.count; i++)
         tail = add_sort(arena, tail, chosen->sort.items[i]);

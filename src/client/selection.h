@@ -7,8 +7,8 @@
 typedef struct {
     const char *registry, *category, *category_source, *id, *source, *name, *cirid;
     const char *search;
-    TextList where, sort, lacking;
-    bool regex, unlinked;
+    TextList where, sort, lacking, linked_to;
+    bool regex, unlinked, linked;
     int64_t limit;
     AsOf as_of;
 } Selection;

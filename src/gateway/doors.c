@@ -6,21 +6,8 @@
 #include "base/text.h"
 #include "gateway/origin.h"
 
-static void admit_other(Visit *visit) {
-    if (!health_has_path(visit->exchange->path))
-        exchange_refuse(visit->exchange, HTTP_NOT_FOUND,
-                        "there is nothing at %s; see /api/v1/openapi.json, /soap?wsdl and /bods",
-                        visit->exchange->path);
-}
-
-static void answer_health(Visit *visit) {
-    Health health = vitals_health(&visit->gateway->vitals);
-    health_answer(&health, visit->exchange);
-}
-
 /* The last takes what no other does. */
-static const Door *const doors[] = {&soap_door, &bods_door, &api_door,
-                                    &(const Door){"other", "/", admit_other, answer_health}};
+static const Door *const doors[] = {&soap_door, &bods_door, &api_door, &console_door};
 
 static size_t door_for(const char *path) {
     size_t place = 0;

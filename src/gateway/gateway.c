@@ -10,6 +10,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "gateway/cookie.h"
 #include "gateway/doors.h"
 #include "http/listener.h"
 #include "monitor/supervisor.h"
@@ -29,7 +30,8 @@ static bool prepare_server(Arena *arena, Gateway *gateway, ServerSettings *serve
                                .patience_ms = settings->patience_ms};
     if (!settings->certificate_file != !settings->key_file)
         return fail(error, ERROR_USAGE, "http-cert-file and http-key-file go together");
-    if (!read_pem(arena, settings->certificate_file, &server->certificate, error) ||
+    if (!cookie_make_key(gateway, error) ||
+        !read_pem(arena, settings->certificate_file, &server->certificate, error) ||
         !read_pem(arena, settings->key_file, &server->key, error) ||
         (server->listener = listener_open("http", settings->address, error)) < 0)
         return false;

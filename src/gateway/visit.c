@@ -195,8 +195,12 @@ Mishap visit_mishap(Visit *visit, const Error *error) {
 
 void mishap_add_headers(Visit *visit, const Mishap *mishap) {
     Exchange *exchange = visit->exchange;
+    /* For Basic a browser would open its own dialog over a page that has a form. */
+    bool is_of_page = http_field(exchange->headers, "X-Requested-With") != NULL;
     if (mishap->status == HTTP_UNAUTHORIZED)
-        exchange_add_header(exchange, "WWW-Authenticate", "Basic realm=\"cirbus\", charset=\"UTF-8\"");
+        exchange_add_header(exchange, "WWW-Authenticate",
+                            is_of_page ? "Cookie realm=\"cirbus\""
+                                       : "Basic realm=\"cirbus\", charset=\"UTF-8\"");
     if (mishap->status == HTTP_UNAVAILABLE || mishap->status == HTTP_TOO_MANY_REQUESTS)
         exchange_add_header(exchange, "Retry-After", "5");
     exchange_add_header(exchange, HEADER_OUTCOME, mishap->is_outcome_unknown ? "unknown" : NULL);

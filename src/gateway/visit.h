@@ -3,6 +3,7 @@
 
 #include <semaphore.h>
 
+#include "base/ids.h"
 #include "gateway/gateway.h"
 #include "gateway/pool.h"
 #include "gateway/vitals.h"
@@ -13,6 +14,7 @@ enum { LARGE_BODY = 1 << 20, LARGE_BODIES_AT_ONCE = 2, JOBS_AT_ONCE = 4 };
 typedef struct {
     GatewaySettings settings;
     bool is_local; /* nothing outside this machine can reach it */
+    Digest cookie_key;
     Pool *pool;
     sem_t large_bodies, jobs; /* free places for what takes much memory */
     Vitals vitals;
@@ -37,8 +39,9 @@ struct Visit {
     const void *route;  /* the door's own */
     int64_t started_at; /* by clock_micros */
     Login login;
-    Client *client; /* while it is connected */
-    sem_t *place;   /* that it holds, or NULL */
+    bool has_cookie; /* that the login is from */
+    Client *client;  /* while it is connected */
+    sem_t *place;    /* that it holds, or NULL */
 };
 
 /* Where `methods` is as in "GET, POST". Refuses the request if its method is none of them. */

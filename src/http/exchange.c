@@ -63,6 +63,18 @@ void exchange_add_header(Exchange *exchange, const char *name, const char *value
                        text_printable(&exchange->arena, bytes_of(value), LONGEST_HEADER));
 }
 
+void exchange_set_header(Exchange *exchange, const char *name, const char *value) {
+    for (HttpField *header = exchange->response.headers; header; header = header->next)
+        if (strcasecmp(header->name, name) == 0)
+            header->value = value;
+}
+
+bool exchange_is_unmodified(Exchange *exchange, const char *tag) {
+    exchange_add_header(exchange, "ETag", tag);
+    return strstr(text_or(http_field(exchange->headers, "If-None-Match"), ""), tag) &&
+           exchange_respond(exchange, HTTP_NOT_MODIFIED, NULL);
+}
+
 Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type) {
     Response *response = &exchange->response;
     if (response->file)

@@ -75,6 +75,12 @@ bool exchange_has_type(const Exchange *exchange, const char *type);
 /* What a header cannot hold is escaped. A NULL value adds none. */
 void exchange_add_header(Exchange *exchange, const char *name, const char *value);
 
+/* In place of one that has been added. */
+void exchange_set_header(Exchange *exchange, const char *name, const char *value);
+
+/* Adds the ETag, and responds with 304 if the client has that version. */
+bool exchange_is_unmodified(Exchange *exchange, const char *tag);
+
 /* Starts the response afresh, but for its headers, and returns its body to be filled. */
 Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type);
 

@@ -21,6 +21,7 @@ typedef struct Change {
     Identifier subject;
     Field old_cirid, new_cirid; /* unless the CIRID stayed the same */
     Field omitted;              /* "true" if the object is too large to be given here */
+    Field entries;              /* in a history by command: how many that command changed */
     Difference *differences;
     /* The object as it now is, without what it contains: at most one of these, and none after a delete. */
     Registry *registry;

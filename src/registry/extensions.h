@@ -44,7 +44,7 @@ typedef struct {
     Identifier subject;
     Field cirid;
     Field since, until;
-    Field user, sender, bod_id, newest_first;
+    Field user, sender, bod_id, newest_first, by_command;
 } HistoryQuery;
 
 typedef struct CommandRange {

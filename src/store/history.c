@@ -34,6 +34,10 @@ static bool is_newest_first(const Query *query) {
     return text_equal(query->request->history.newest_first.text, "true");
 }
 
+static bool is_by_command(const Query *query) {
+    return text_equal(query->request->history.by_command.text, "true");
+}
+
 /* On the journal record `j`. */
 static void add_cause_condition(Sql *sql, const Query *query) {
     const HistoryQuery *asked = &query->request->history;
@@ -54,6 +58,10 @@ static void add_cause_condition(Sql *sql, const Query *query) {
 static void add_page_condition(Sql *sql, const Query *query) {
     if (!query->after.path)
         return;
+    if (is_by_command(query)) {
+        sql_add(sql, " AND j.position <> %s", sql_number(sql, query->after.ordinal));
+        return;
+    }
     sql_add(sql, " AND (j.position <> %s OR (s.path, s.id, s.source) > (",
             sql_number(sql, query->after.ordinal));
     sql_add(sql, "%s COLLATE \"C\", ", sql_text(sql, query->after.path));
@@ -74,7 +82,7 @@ static void add_property_condition(Sql *sql, const Query *query) {
 #define KEY_ORDER "s.path COLLATE \"C\", s.id COLLATE \"C\", s.source COLLATE \"C\""
 
 static void add_changes_of_subjects(Sql *sql, const Query *query) {
-    sql_add(sql, "SELECT s.*, h.* FROM (");
+    sql_add(sql, "SELECT s.*, NULL AS entries, h.* FROM (");
     add_subjects(sql, query);
     sql_add(sql, ") s, changes_of_entry(s.key, s.id, s.source) h, record_at(h.pos) j WHERE ");
     add_cause_condition(sql, query);
@@ -88,14 +96,17 @@ static void add_all_changes(Sql *sql, const Query *query) {
     sql_add(sql, "SELECT s.*, j.position AS pos, h.* FROM (SELECT j.position FROM journal_record j WHERE ");
     add_cause_condition(sql, query);
     sql_add(sql,
-            " ORDER BY j.position %s OFFSET 0) j, LATERAL (SELECT s.* FROM objects_changed_at(j.position) s, "
+            " ORDER BY j.position %s OFFSET 0) j, LATERAL (SELECT s.*, %s AS entries FROM "
+            "objects_changed_at(j.position) s, "
             "LATERAL (SELECT s.registry, s.category AS id, s.category_source AS source) c, "
             "LATERAL (SELECT s.id, s.source) e WHERE ",
-            is_newest_first(query) ? "DESC" : "ASC");
+            is_newest_first(query) ? "DESC" : "ASC",
+            is_by_command(query) ? "count(*) FILTER (WHERE s.id <> '') OVER ()" : "NULL");
     sql_add_condition(sql, condition_both(sql->arena, query->where, query->readable), SUBJECT_UNIT);
     add_page_condition(sql, query);
-    sql_add(sql, " ORDER BY " KEY_ORDER
-                 " OFFSET 0) s, sides_of_change(j.position, s.key, s.registry, s.id, s.source) h WHERE true");
+    sql_add(sql, " ORDER BY %s",
+            is_by_command(query) ? "s.id = '', " KEY_ORDER " LIMIT 1" : KEY_ORDER " OFFSET 0");
+    sql_add(sql, ") s, sides_of_change(j.position, s.key, s.registry, s.id, s.source) h WHERE true");
     add_property_condition(sql, query);
 }
 
@@ -123,6 +134,7 @@ static Change *read_change(Row *row, Arena *arena, const char *only_property) {
     Change *change = ARENA_NEW(arena, Change);
     change->cause = row_cause(row, arena);
     change->subject = row_subject(row, arena);
+    change->entries.text = arena_text(arena, row_text(row));
     const Entry *before = read_side(row, arena, &change->subject);
     change_compare(arena, change, before, read_side(row, arena, &change->subject), only_property);
     return change;
@@ -182,7 +194,7 @@ Call *history_call(Arena *arena, const Query *query, size_t budget) {
     /* Both sides are sent, so this may refuse a reply that would just have fitted. */
     sql_open_budget(&sql,
                     "200 + octet_length(concat(before_name, before_details, after_name, after_details))");
-    sql_add(&sql, "SELECT " CAUSE_COLUMNS ", " SUBJECT_COLUMNS);
+    sql_add(&sql, "SELECT " CAUSE_COLUMNS ", " SUBJECT_COLUMNS ", h.entries::text");
     add_side(&sql, "before");
     add_side(&sql, "after");
     sql_add(&sql, " FROM (");

@@ -56,56 +56,73 @@ static void close_other_way(Sql *sql, const Window *window) {
     sql_add(sql, " OFFSET 0) other WHERE NOT (SELECT is_taken FROM way))");
 }
 
-/* What a condition demands that an entry's group lacks. */
+/* What a condition demands that an entry's group has, or that it lacks. */
 typedef struct {
     FieldList *sources;
-    bool is_alone;
-    const char *own_source;
-} Lack;
+    bool of_any; /* another entry, whatever its source */
+} Partners;
 
-static void find_lack(Arena *arena, const Condition *condition, Lack *lack) {
+typedef struct {
+    Partners had, lacked;
+    const char *own_source;
+} Standing;
+
+static void demand(Arena *arena, const Condition *linked, Partners *partners) {
+    FieldList *source = ARENA_NEW(arena, FieldList);
+    *source = (FieldList){partners->sources, {.text = linked->value}};
+    partners->sources = linked->value ? source : partners->sources;
+    partners->of_any |= !linked->value;
+}
+
+static void find_standing(Arena *arena, const Condition *condition, Standing *standing) {
     const Condition *child = condition->children;
     if (condition->kind == CONDITION_ALL) {
         for (; child; child = child->next)
-            find_lack(arena, child, lack);
+            find_standing(arena, child, standing);
     } else if (condition->kind == CONDITION_EQUAL && condition->subject == SUBJECT_SOURCE &&
                condition->comparison == COMPARE_TEXT) {
-        lack->own_source = condition->value;
+        standing->own_source = condition->value;
+    } else if (condition->kind == CONDITION_LINKED) {
+        demand(arena, condition, &standing->had);
     } else if (condition->kind == CONDITION_NOT_ALL && child && !child->next &&
                child->kind == CONDITION_LINKED) {
-        FieldList *source = ARENA_NEW(arena, FieldList);
-        *source = (FieldList){lack->sources, {.text = child->value}};
-        lack->sources = child->value ? source : lack->sources;
-        lack->is_alone |= !child->value;
+        demand(arena, child, &standing->lacked);
     }
 }
 
-static void add_members(Sql *sql, const Lack *lack, const Condition *condition, const Window *window) {
-    sql_add(sql, "WITH lacking AS MATERIALIZED (SELECT s.key FROM (SELECT ");
+static void add_partners(Sql *sql, const Partners *partners) {
+    sql_add(sql, "%s, %s, ", sql_texts(sql, partners->sources), partners->of_any ? "true" : "false");
+}
+
+static void add_members(Sql *sql, const Standing *standing, const Condition *condition,
+                        const Window *window) {
+    sql_add(sql, "WITH fitting AS MATERIALIZED (SELECT s.key FROM (SELECT ");
     sql_add_registries(sql, sql->readable);
-    sql_add(sql, " OFFSET 0) r (readable), standings_lacking(%s, ", sql_text(sql, lack->own_source));
-    sql_add(sql, "%s, %s, r.readable) s (key)) " SELECT_ROW, sql_texts(sql, lack->sources),
-            lack->is_alone ? "true" : "false");
+    sql_add(sql, " OFFSET 0) r (readable), standings_fitting(%s, ", sql_text(sql, standing->own_source));
+    add_partners(sql, &standing->had);
+    add_partners(sql, &standing->lacked);
+    sql_add(sql, "r.readable) s (key)) " SELECT_ROW);
     sql_add_categories(sql, condition, window);
     sql_add(sql,
             ", LATERAL (SELECT e.* FROM (SELECT * FROM index_member e WHERE e.category_key = c.key AND ");
     sql_add_past_mark(sql, window, NULL);
     sql_add(
         sql,
-        "(e.standing_key IN (SELECT key FROM lacking)) IS TRUE ORDER BY e.id, e.source OFFSET 0) k, "
+        "(e.standing_key IN (SELECT key FROM fitting)) IS TRUE ORDER BY e.id, e.source OFFSET 0) k, "
         "LATERAL (SELECT * FROM %s e WHERE e.category_key = c.key AND e.id = k.id AND e.source = k.source "
         "OFFSET 0) e "
         "WHERE (k.category_key, k.id, k.source) NOT IN (SELECT category_key, id, source FROM affected) AND ",
         sql_table(sql, "entry"));
     sql_add_condition(sql, condition, SUBJECT_UNIT);
-    sql_add(sql, " LIMIT %s) e WHERE (SELECT is_taken FROM way) AND EXISTS (SELECT FROM lacking)",
+    sql_add(sql, " LIMIT %s) e WHERE (SELECT is_taken FROM way) AND EXISTS (SELECT FROM fitting)",
             text_or(window->limit, "ALL"));
 }
 
 static void add_by_standing(Sql *sql, const Condition *condition, const Window *window) {
-    Lack lack = {0};
-    find_lack(sql->arena, condition, &lack);
-    if (!lack.sources && !lack.is_alone) {
+    Standing standing = {0};
+    find_standing(sql->arena, condition, &standing);
+    if (!standing.had.sources && !standing.had.of_any && !standing.lacked.sources &&
+        !standing.lacked.of_any) {
         sql_add_scan(sql, condition, window);
         return;
     }
@@ -117,7 +134,7 @@ static void add_by_standing(Sql *sql, const Condition *condition, const Window *
             MOST_AFFECTED, sql_position_read(sql));
     add_candidates(sql, "(SELECT * FROM affected)", condition, window);
     sql_add(sql, " UNION ALL (SELECT * FROM (");
-    add_members(sql, &lack, condition, window);
+    add_members(sql, &standing, condition, window);
     sql_close_window(sql, window);
     sql_add(sql, ")");
     open_other_way(sql);

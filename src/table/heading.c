@@ -44,8 +44,9 @@ static HeadingKind kind_of_name(const char *name) {
 static char *percent_decoded(char *text) {
     char *to = text;
     for (const char *at = text; *at; at++) {
-        bool is_escape = text_starts_with(at, "%3A") || text_starts_with(at, "%25");
-        *to++ = (char)(!is_escape ? *at : at[1] == '3' ? ':' : '%');
+        bool is_escape =
+            text_starts_with(at, "%3A") || text_starts_with(at, "%3D") || text_starts_with(at, "%25");
+        *to++ = (char)(!is_escape ? *at : at[2] == 'A' ? ':' : at[2] == 'D' ? '=' : '%');
         at += is_escape ? 2 : 0;
     }
     *to = '\0';

@@ -6,7 +6,7 @@
  *   ::properties                                   the entry's properties in order, one a line
  *
  * A property whose name could be read as any of that is written as property:NAME, with % and :
- * percent-encoded. */
+ * percent-encoded; = may be too. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,9 +1,11 @@
+import contextlib
 import signal
 
 import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness.browser import Browser  # noqa: E402
 from harness.gateway import Gateway  # noqa: E402
 from harness.servers import Servers  # noqa: E402
 from harness.site import Site  # noqa: E402
@@ -64,3 +66,19 @@ def shared_gateway(shared_site):
 def gateway(plant, shared_gateway):
     """In front of the plant."""
     return shared_gateway
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with contextlib.closing(Browser()) as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(chromium):
+    """With nothing in its log at the end."""
+    chromium.forget()
+    yield chromium
+    errors = chromium.errors()
+    chromium.forget()
+    assert errors == []

@@ -58,7 +58,7 @@ def test_the_description_is_whole_and_its_examples_fit_it(api):
             for content in (one for some in described for one in some.values() if "schema" in one):
                 jsonschema.Draft202012Validator.check_schema(content["schema"])
                 api.validate(content["example"], content["schema"])
-    assert api.openapi()["servers"] == [{"url": api.url}] and len(list(api.examples())) == 21
+    assert api.openapi()["servers"] == [{"url": api.url}] and len(list(api.examples())) == 27
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,7 @@ def test_the_description_is_whole_and_its_examples_fit_it(api):
         ("search", dict(q="feed pu", source="ERP"), "search feed pu --source ERP"),
         ("entries", dict(where="Power>50", sort="-Power"), "get --where Power>50 --sort -Power"),
         ("entries", dict(unlinked="true", regex="false"), "get --unlinked"),
+        ("entries", dict(linked="true", linked_to="DCS", source="ERP"), "get --id 4711"),
         ("tree", {}, "tree"),
         ("tree", dict(id="4711", up="true"), "tree 4711 --up"),
         ("history", dict(id="4711", reverse=""), "history 4711 --reverse"),
@@ -273,3 +274,72 @@ def test_matching_reviewing_and_accepting(api, plant):
     assert api.upload("review", answers.getvalue()).value["result"]["rejected"] == 1
     assert api.post("match", accept=50, **sides)["result"]["linked"] == 1
     assert [row["other_id"] for row in api.get("resolve", id=["P-102", "P-103"])["items"]] == ["4712", None]
+
+
+def test_one_level_of_the_tree(api):
+    def ids(**query):
+        return [node["id"] for node in api.get("tree", children="true", **query)["items"]]
+
+    assert ids(source="DCS") == ["P-101", "P-103"] and ids(id="P-101") == ["P-102"]
+    assert "does not go with" in api.get("tree", 400, children="true", depth=1)["detail"]
+
+
+def test_activity_has_each_command_once_with_its_first_entry(api, plant):
+    start = plant.head()
+    api.set("DCS", "P-103", Name="Spare")
+    api.post("link", entries=["DCS:P-102", "ERP:4712"])
+    plant.bus.ask(bods.cancel_entries(bods.key("missing")))
+
+    def commands(**query):
+        pages = [api.get("activity", since=start, limit=1, **query)]
+        while pages[-1]["next"]:
+            pages.append(api.get("activity", since=start, limit=1, next=pages[-1]["next"], **query))
+        items = [item for page in pages for item in page["items"]]
+        return [(item["first"]["position"] - start, item["entries"], item["first"]["id"]) for item in items]
+
+    assert commands() == [(2, 2, "4712"), (1, 1, "P-103"), (0, 10, "4700")]
+    assert commands(source="DCS") == [(2, 1, "P-102"), (1, 1, "P-103"), (0, 3, "P-101")]
+    assert commands(user="cirbus", source="ERP") == [(2, 1, "4712")]
+
+
+def test_accepting_pairs_tells_of_each(api):
+    pairs = [["DCS:P-101", "ERP:4711"], ["DCS:P-102", "ERP:4712"], ["DCS:P-102", "ERP:4713"], ["DCS:P-103", "ERP:9"]]
+    done = api.post("accept", pairs=pairs)
+    assert [item["outcome"] for item in done["items"]] == ["unchanged", "linked", "refused", "refused"]
+    assert done["items"][2]["problem"] == "DCS:P-102 is linked to ERP:4712 already"
+    assert api.post("undo", positions=done["undo"])["updated"] == 2
+    assert "item 1: expected an array of two" in api.post("accept", 400, pairs=[["DCS:P-102"]])["detail"]
+
+
+def test_inspecting_a_workbook_tells_its_sheets_columns_and_a_guess(api, plant):
+    book, content, head = openpyxl.Workbook(), io.BytesIO(), plant.head()
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("Tags")
+    for row in ["Tag No", "Description"], ["FT-1", "Flow"], ["FT-2", None]:
+        sheet.append(row)
+    book.save(content)
+    found = api.upload("inspect", content.getvalue(), file_name="index.xlsx").value
+    assert (found["sheet"], found["sheets"], found["doubt"]) == ("Tags", ["Sheet", "Tags"], None)
+    assert [(one["name"], one["field"], one["filled"]) for one in found["columns"]] == [
+        ("Tag No", None, 2),
+        ("Description", "Description", 1),
+    ]
+    assert found["rows"] == [{"line": 2, "cells": ["FT-1", "Flow"]}, {"line": 3, "cells": ["FT-2", ""]}]
+    assert {"name": "map", "value": "IDInSource=Tag No"} in found["guess"] and plant.head() == head
+    assert "but PDF" in api.upload("inspect", b"%PDF-1.4", 422).value["detail"]
+
+
+def test_a_search_can_be_exported_and_a_match_cut_short(api):
+    assert [row["IDInSource"] for row in csv.DictReader(io.StringIO(api.api("GET", "export", q="olpumpe").text))] == [
+        "4711"
+    ]
+    whole, cut = (
+        items_of(api.api("GET", "match", **{"from": "DCS"}, to="ERP", top=2, **more)) for more in ({}, {"limit": 1})
+    )
+    assert cut == [item for item in whole if item["id"] == whole[0]["id"]] != whole
+
+
+def test_a_property_s_name_can_hold_an_equals_sign(api):
+    api.set("DCS", "P-103", **{"property:a%3Db": "c=d"})
+    [found] = api.get("entry", source="DCS", id="P-103")["properties"]
+    assert (found["id"], found["values"][0]["value"]) == ("a=b", "c=d")

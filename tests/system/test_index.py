@@ -131,6 +131,8 @@ class Examination:
         partners, source = scan.partners(self.entries), self.random.choice(SOURCES)
         self.expect(tag("Not", tag("Linked")), lambda key, _: not partners[key])
         self.expect(tag("Not", tag("Linked", source=source)), lambda key, _: source not in [key[4], *partners[key]])
+        self.expect(tag("Linked"), lambda key, _: partners[key])
+        self.expect(tag("Linked", source=source), lambda key, _: source in [key[4], *partners[key]])
         registry = self.random.choice([None, "Plant", "Remote"])
         request = bods.extension(
             "GetCounts", "Get", "CountQuery", attributes={"registry": registry}, options=self.options
@@ -241,6 +243,7 @@ def test_each_kind_of_question_does_use_the_index(site):
             "get --sort -Power --limit 2",
             "get --unlinked",
             "get --lacks DCS",
+            "get --linked --limit 3",
             "counts",
         )
         return [site.rows(*question.split()) for question in questions]

@@ -11,6 +11,8 @@ static bool run(Invocation *invocation, Error *error) {
         .address = settings->http,
         .certificate_file = settings->http_cert_file,
         .key_file = settings->http_key_file,
+        .cookie_key_file = settings->http_cookie_key_file,
+        .cookie_life_ms = settings->http_cookie_life,
         .is_behind_proxy = settings->http_tls_proxy == CHOICE_ON,
         .most_connections = settings->http_connections,
         .patience_ms = settings->http_timeout,
@@ -26,12 +28,13 @@ static bool run(Invocation *invocation, Error *error) {
 
 const Subcommand gateway_subcommand = {
     .name = "gateway",
-    .summary = "serve SOAP, BODs and JSON over HTTP",
-    .details = "Answers at /soap, /bods and /api/v1/ until SIGTERM or SIGINT. It sends each request through "
-               "the broker under its "
-               "caller's own name and password, so the policy and the journal cover it; a login in amqp-url "
-               "is not used. It keeps "
-               "nothing, and any number can run side by side.",
+    .summary = "serve the console, JSON, SOAP and BODs over HTTP",
+    .details =
+        "Answers at /, /soap, /bods and /api/v1/ until SIGTERM or SIGINT. It sends each request through "
+        "the broker under its "
+        "caller's own name and password, so the policy and the journal cover it; a login in amqp-url "
+        "is not used. It keeps "
+        "nothing, and any number can run side by side.",
     .example = "cirbus gateway --http 127.0.0.1:8080 --amqp-url amqp://mq/",
     .groups = FOR_BROKER | FOR_CLIENT | FOR_GATEWAY,
     .run = run,

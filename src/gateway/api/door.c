@@ -4,6 +4,7 @@
 #include "gateway/api/events.h"
 #include "gateway/api/openapi.h"
 #include "gateway/api/parameters.h"
+#include "gateway/cookie.h"
 #include "gateway/doors.h"
 #include "gateway/origin.h"
 #include "http/stream.h"
@@ -38,6 +39,9 @@ static void admit(Visit *visit) {
         visit_allows(visit, "GET");
         return;
     }
+    cookie_read(visit);
+    if (text_equal(exchange->method, "DELETE") && text_equal(exchange->path, API_PATH "session"))
+        cookie_take_back(visit);
     const Route *route = visit->route =
         visit_check_login(visit, &error) || visit_fail(visit, &error) ? find_route(visit) : NULL;
     if (!route)

@@ -6,7 +6,6 @@
 #include "client/undo.h"
 #include "gateway/api/entry_key.h"
 #include "gateway/api/route.h"
-#include "suggest/decisions.h"
 
 /* If-Match is unchangedSince. Of several tags, as of the entries of a link, the latest counts. */
 static bool read_guard(Call *call, Options *options, Error *error) {
@@ -107,7 +106,6 @@ static bool set_entry(Call *call, Error *error) {
 typedef struct {
     EditRequest edit;
     Identifier within;
-    bool reopen;
 } EditValues;
 
 #define EDIT_PARAMETERS                                                                                      \
@@ -117,26 +115,11 @@ static const Option edit_parameters[] = {EDIT_PARAMETERS, {0}};
 static const Option link_parameters[] = {LINK_FLAGS, EDIT_PARAMETERS, {0}};
 static const Option delete_parameters[] = {
     KEY_PARAMETERS(offsetof(EditValues, within)), EDIT_PARAMETERS, {0}};
-static const Option reject_parameters[] = {REOPEN_FLAG(offsetof(EditValues, reopen)),
-                                           WITHIN_FLAGS(offsetof(EditValues, within)),
-                                           DRY_RUN_FLAG(offsetof(EditRequest, options.dry_run)),
-                                           {0}};
-
-/* What an entry does not say of its home, the request may. */
-static const Identifier *placed_keys(Call *call) {
-    const Identifier *within = &((EditValues *)call->values)->within;
-    for (Identifier *key = call->keys; key; key = key->next) {
-        key->registry.text = text_or(key->registry.text, within->registry.text);
-        key->category.text = text_or(key->category.text, within->category.text);
-        key->category_source.text = text_or(key->category_source.text, within->category_source.text);
-    }
-    return call->keys ? call->keys : within;
-}
 
 static bool edit(Call *call, Editor *editor, Error *error) {
     EditRequest *request = call->values;
     EditResult result = {0};
-    request->keys = placed_keys(call);
+    request->keys = call_placed_keys(call, &((EditValues *)call->values)->within);
     Client *client =
         key_is_given(request->keys, error) ? connect_guarded(call, &request->options, error) : NULL;
     Buffer *json = client && editor(client, call->arena, request, &result, error)
@@ -158,31 +141,6 @@ static bool unlink_entries(Call *call, Error *error) {
 
 static bool delete_entries(Call *call, Error *error) {
     return edit(call, entries_delete, error);
-}
-
-static bool reject_pair(Call *call, Error *error) {
-    const EditValues *given = call->values;
-    if (call->key_count != 2)
-        return fail(error, ERROR_USAGE, "\"entries\": expected the two that are not the same");
-    const Identifier *keys = placed_keys(call);
-    Decision decision = {given->reopen ? DECISION_REOPENED : DECISION_NOT_SAME, .keys = {keys[0], keys[1]}};
-    Positions written = {0};
-    Writing writing = {call_connect_to_write(call, NULL, error), call->arena,
-                       .is_dry_run = given->edit.options.dry_run, .written = &written};
-    bool is_answered = writing.client && decisions_apply(&writing, &decision, 1, error);
-    const char *undo = positions_format(call->arena, &written);
-    positions_free(&written);
-    if (!is_answered)
-        return false;
-    if (decision.problem) {
-        call->failure_status = decision.is_unregistered ? HTTP_NOT_FOUND : HTTP_CONFLICT;
-        return fail(error, ERROR_REFUSED, "%s", decision.problem);
-    }
-    Buffer *json = call_respond(call);
-    text_add_json_member(json, "undo", undo);
-    buffer_printf(json, ",\"dry_run\":%s,\"changed\":%s}", boolean_cell(writing.is_dry_run),
-                  boolean_cell(!decision.was_so));
-    return true;
 }
 
 typedef struct {
@@ -224,6 +182,4 @@ const Route link_route = {
     "POST", "link", link_parameters, sizeof(EditValues), BODY_ENTRIES, .run = link_entries};
 const Route unlink_route = {
     "POST", "unlink", edit_parameters, sizeof(EditValues), BODY_ENTRIES, .run = unlink_entries};
-const Route reject_route = {"POST",       "reject",          reject_parameters, sizeof(EditValues),
-                            BODY_ENTRIES, .run = reject_pair};
 const Route undo_route = {"POST", "undo", undo_parameters, sizeof(UndoValues), BODY_JSON, .run = undo};

@@ -17,6 +17,7 @@ typedef struct {
 
 static const Option parameters[] = {
     SELECTION_FLAGS,
+    SEARCH_PARAMETER,
     LIMIT_FLAG,
     {"format", "csv|xlsx|ndjson", OPTION_CHOICE, offsetof(Values, format),
      "a file, which is sent once it is whole; or events, as the entries are read", "csv", 0},

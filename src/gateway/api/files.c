@@ -1,5 +1,8 @@
 #include "gateway/api/files.h"
 
+#include "base/text.h"
+#include "gateway/api/parameters.h"
+
 bool upload_as_table(const Call *call, TableSettings *table, Error *error) {
     table->content = call->visit->exchange->body;
     return table->content.length > 0 ||
@@ -22,4 +25,37 @@ bool download_name(Call *call, const TableTarget *target, const char *name) {
                         arena_printf(call->arena, "attachment; filename=\"%s.%s\"", name,
                                      target->is_workbook ? "xlsx" : "csv"));
     return true;
+}
+
+void json_add_printable(Buffer *json, const char *name, const char *text) {
+    Arena arena = {0};
+    text_add_json_member(json, name, text ? text_printable(&arena, bytes_of(text), SIZE_MAX) : NULL);
+    arena_free(&arena);
+}
+
+static void add_array(Buffer *json, const char *name, const char *const *texts, size_t count) {
+    buffer_printf(json, ",\"%s\":[", name);
+    for (size_t i = 0; i < count; i++) {
+        json_add_comma(json);
+        text_add_json(json, text_or(texts[i], ""));
+    }
+    buffer_add_char(json, ']');
+}
+
+void json_add_texts(Buffer *json, const char *name, const TextList *texts) {
+    add_array(json, name, texts->items, texts->count);
+}
+
+void json_add_cells(Buffer *json, const char *name, const TableRow *row) {
+    add_array(json, name, (const char *const *)row->cells, row->width);
+}
+
+void json_add_guess(Call *call, Buffer *json, const TextList *flags) {
+    static const Column columns[] = {{.name = "name"}, {.name = "value"}, {0}};
+    buffer_add(json, ",\"guess\":[");
+    for (size_t i = 0; i < flags->count; i += 2)
+        json_add_row(json, columns,
+                     (const char *[]){parameter_name(call->arena, flags->items[i] + strlen("--")),
+                                      flags->items[i + 1]});
+    buffer_add_char(json, ']');
 }

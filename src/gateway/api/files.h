@@ -18,3 +18,9 @@ bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *err
 
 /* After that: the name to save it under, less its ending. */
 bool download_name(Call *call, const TableTarget *target, const char *name);
+
+/* Each appends a member to an object that has some. `flags` are those of a Guess. */
+void json_add_printable(Buffer *json, const char *name, const char *text);
+void json_add_texts(Buffer *json, const char *name, const TextList *texts);
+void json_add_cells(Buffer *json, const char *name, const TableRow *row);
+void json_add_guess(Call *call, Buffer *json, const TextList *flags);

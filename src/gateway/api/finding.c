@@ -15,8 +15,7 @@ static const Option list_parameters[] = {
     SELECTION_FLAGS, PAGE_PARAMETERS(offsetof(Values, page), "100"), {0}};
 static const Option count_parameters[] = {SELECTION_FLAGS, {0}};
 static const Option search_parameters[] = {
-    {"q", "TEXT", OPTION_TEXT, offsetof(Selection, search),
-     "what you remember of its identifier, name or description", NULL, 0},
+    SEARCH_PARAMETER,
     SEARCH_FLAGS,
     PAGE_PARAMETERS(offsetof(Values, page), "20"),
     {0},
@@ -101,11 +100,7 @@ static bool show_entry(Call *call, Error *error) {
     if (!history_last_change(client, call->arena, key, member.entry->cirid.text, member.position, &version,
                              error))
         return false;
-    const char *tag = arena_printf(call->arena, "\"%" PRId64 "\"", version);
-    exchange_add_header(exchange, "ETag", tag);
-    if (strstr(text_or(http_field(exchange->headers, "If-None-Match"), ""), tag))
-        exchange_respond(exchange, HTTP_NOT_MODIFIED, NULL);
-    else
+    if (!exchange_is_unmodified(exchange, arena_printf(call->arena, "\"%" PRId64 "\"", version)))
         row_add_json(exchange_respond(exchange, HTTP_OK, JSON_TYPE), entry_columns,
                      entry_row(call->arena, FORMAT_JSON, &(Registry){.id = key->registry},
                                &(Category){.id = key->category, .source = key->category_source},

@@ -21,21 +21,6 @@ typedef struct {
     int64_t fault_count;
 } Importing;
 
-static void add_printable(Buffer *json, const char *name, const char *text) {
-    Arena arena = {0};
-    text_add_json_member(json, name, text ? text_printable(&arena, bytes_of(text), SIZE_MAX) : NULL);
-    arena_free(&arena);
-}
-
-static void add_texts(Buffer *json, const char *name, const char *const *texts, size_t count) {
-    buffer_printf(json, ",\"%s\":[", name);
-    for (size_t i = 0; i < count; i++) {
-        json_add_comma(json);
-        text_add_json(json, text_or(texts[i], ""));
-    }
-    buffer_add_char(json, ']');
-}
-
 static Buffer *begin_remark(Importing *importing, const char *event, int64_t line, Remark remark) {
     const TableHeader *header = &importing->job.mapping.header;
     Arena arena = {0};
@@ -44,7 +29,7 @@ static Buffer *begin_remark(Importing *importing, const char *event, int64_t lin
     text_add_json_member(
         json, "column",
         remark.column < header->row.width && !header->has_sections ? header->row.cells[remark.column] : NULL);
-    add_printable(json, "text", parameters_reword(&arena, importing->call->route, remark.text));
+    json_add_printable(json, "text", parameters_reword(&arena, importing->call->route, remark.text));
     arena_free(&arena);
     return json;
 }
@@ -56,8 +41,7 @@ static void warn(void *argument, int64_t line, Remark warning) {
 
 static void refuse(void *argument, const TableRow *row, Remark problem) {
     Importing *importing = argument;
-    add_texts(begin_remark(importing, "refused", row->line, problem), "cells",
-              (const char *const *)row->cells, row->width);
+    json_add_cells(begin_remark(importing, "refused", row->line, problem), "cells", row);
     event_end(importing->call);
     Arena arena = {0};
     if (importing->fault_count++ < MOST_FAULTS)
@@ -77,27 +61,20 @@ static Client *give_client(void *argument, Error *error) {
 
 /* What the command line prints for a file that it cannot map. */
 static void add_advice(Call *call, const ImportJob *job) {
-    static const Column columns[] = {{.name = "name"}, {.name = "value"}, {0}};
     Buffer *json = &call->failure_members;
     Guess guess;
     call->failure_status = HTTP_BAD_REQUEST;
     bool has_guess = guess_flags(call->arena, &job->table, &job->settings->mapping, &guess, &(Error){0});
     if (guess.profile.columns)
-        add_texts(json, "columns", (const char *const *)guess.profile.header.row.cells,
-                  guess.profile.header.row.width);
-    buffer_add(json, ",\"guess\":[");
-    for (size_t i = 0; has_guess && i < guess.flags.count; i += 2)
-        json_add_row(json, columns,
-                     (const char *[]){parameter_name(call->arena, guess.flags.items[i] + strlen("--")),
-                                      guess.flags.items[i + 1]});
-    buffer_add_char(json, ']');
+        json_add_cells(json, "columns", &guess.profile.header.row);
+    json_add_guess(call, json, has_guess ? &guess.flags : &(TextList){0});
 }
 
 static void tell_reading(Call *call, const Mapping *mapping) {
     Buffer *json = event_begin(call, "reading");
-    add_printable(json, "header", header_describe(call->arena, &mapping->header));
-    add_printable(json, "mapping", mapping_describe(call->arena, mapping));
-    add_texts(json, "columns", (const char *const *)mapping->header.row.cells, mapping->header.row.width);
+    json_add_printable(json, "header", header_describe(call->arena, &mapping->header));
+    json_add_printable(json, "mapping", mapping_describe(call->arena, mapping));
+    json_add_cells(json, "columns", &mapping->header.row);
     event_end(call);
 }
 

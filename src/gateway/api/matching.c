@@ -10,11 +10,14 @@ enum { AS_EVENTS, AS_CSV, AS_WORKBOOK };
 typedef struct {
     SuggestSettings suggest;
     int format;
+    int64_t limit;
     bool dry_run;
 } Values;
 
 static const Option reading_parameters[] = {
     MATCH_FLAGS,
+    {"limit", "N", OPTION_COUNT, offsetof(Values, limit), "send the events of only the N likeliest entries",
+     NULL, 0},
     {"format", "ndjson|csv|xlsx", OPTION_CHOICE, offsetof(Values, format), "events; or a file for a reviewer",
      "ndjson", 0},
     {0},
@@ -28,8 +31,12 @@ static bool keep_quiet(void *argument, const char *doing, int64_t done, int64_t 
 }
 
 static bool send_items(Call *call, const Suggestions *found, Error *error) {
+    int64_t limit = ((const Values *)call->values)->limit, entries = 0;
     bool going = true;
     for (size_t i = 0; going && i < found->count; i++) {
+        entries += found->all[i].rank == 1;
+        if (limit && entries > limit)
+            break;
         Arena arena = {0};
         going = event_progress(call, "suggestion", (int64_t)i, (int64_t)found->count) &&
                 event_item(call, suggestion_columns(FORMAT_JSON),
@@ -112,8 +119,7 @@ typedef struct {
 
 static const Option review_parameters[] = {
     {"sheet", "NAME", OPTION_TEXT, offsetof(TableSettings, sheet), "the workbook's sheet", NULL, 0},
-    {"merge", NULL, OPTION_FLAG, offsetof(ReviewValues, merge), "link entries even if that joins two groups",
-     NULL, 0},
+    MERGE_PARAMETER(offsetof(ReviewValues, merge)),
     DRY_RUN_FLAG(offsetof(ReviewValues, dry_run)),
     FILE_NAME_PARAMETER(0),
     {0},

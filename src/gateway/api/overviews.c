@@ -1,4 +1,5 @@
-/* overviews.c: the hierarchy, the history, and the counts. */
+/* overviews.c: the hierarchy, the history and its commands, and the counts. */
+#include "base/text.h"
 #include "client/change_rows.h"
 #include "client/counts.h"
 #include "client/flags.h"
@@ -13,6 +14,8 @@ static const Option tree_parameters[] = {
     {"id", "ID", OPTION_TEXT, offsetof(HierarchyScope, subject.id.text),
      "start from this entry, and not from the roots", NULL, 0},
     TREE_FLAGS,
+    {"children", NULL, OPTION_FLAG, offsetof(HierarchyScope, children),
+     "only what is directly below the entry; with no entry, only the roots", NULL, 0},
     PAGE_PARAMETERS(offsetof(TreeValues, page), "100"),
     {0},
 };
@@ -47,6 +50,22 @@ static const Option history_parameters[] = {
     {0},
 };
 
+static const Option activity_parameters[] = {
+    CAUSE_FLAGS, PAGE_PARAMETERS(offsetof(HistoryValues, page), "20"), {0}};
+
+static void add_version(Call *call, Buffer *json, const Change *change) {
+    json_add_row(json, change_columns,
+                 change_row(call->arena, FORMAT_JSON, &change->cause, change, &(TextList){0}));
+}
+
+static void add_command(Call *call, Buffer *json, const Change *first) {
+    json_add_comma(json);
+    buffer_printf(json, "{\"entries\":%s,\"first\":", first->entries.text);
+    row_add_json(json, change_columns,
+                 change_row(call->arena, FORMAT_JSON, &first->cause, first, &(TextList){0}));
+    buffer_add_char(json, '}');
+}
+
 static bool show_history(Call *call, Error *error) {
     const HistoryValues *given = call->values;
     Bod *request = history_request(call->arena, &given->scope, error);
@@ -59,9 +78,16 @@ static bool show_history(Call *call, Error *error) {
         return false;
     Buffer *json = list_begin(call);
     for (const Change *change = page->reply.found.changes; change; change = change->next)
-        json_add_row(json, change_columns,
-                     change_row(call->arena, FORMAT_JSON, &change->cause, change, &(TextList){0}));
+        (change->entries.text ? add_command : add_version)(call, json, change);
     return list_end(json, page->header.result.next_page.text, page->header.result.position.text);
+}
+
+static bool show_activity(Call *call, Error *error) {
+    HistoryScope *scope = call->values;
+    scope->query.by_command.text = "true";
+    scope->query.since.text = text_or(scope->query.since.text, "1");
+    scope->reverse = true;
+    return show_history(call, error);
 }
 
 static const Option count_parameters[] = {COUNTS_FLAGS, {0}};
@@ -85,3 +111,5 @@ const Route history_route = {"GET",     "history",          history_parameters, 
                              BODY_NONE, .run = show_history};
 const Route counts_route = {"GET",     "counts",          count_parameters, sizeof(CountScope),
                             BODY_NONE, .run = show_counts};
+const Route activity_route = {"GET",     "activity",          activity_parameters, sizeof(HistoryValues),
+                              BODY_NONE, .run = show_activity};

@@ -44,10 +44,12 @@ const char *parameters_reword(Arena *arena, const Route *route, const char *text
 static const Option *find_parameter(const Call *call, const char *typed, Error *error) {
     const char *name = replaced(call->arena, typed, '_', '-');
     const Option *nearest = option_nearest(call->route->parameters, 0, name, NULL);
-    if (text_equal(nearest->name, name))
+    if (nearest && text_equal(nearest->name, name))
         return nearest;
-    fail(error, ERROR_USAGE, "there is no parameter \"%.100s\"; did you mean \"%s\"?", typed,
-         parameter_name(call->arena, nearest->name));
+    fail(error, ERROR_USAGE, "there is no parameter \"%.100s\"", typed);
+    if (nearest)
+        fail(error, ERROR_USAGE, "%s; did you mean \"%s\"?", error->message,
+             parameter_name(call->arena, nearest->name));
     return NULL;
 }
 
@@ -129,6 +131,22 @@ static bool read_keys(Call *call, const json_t *entries, Error *error) {
     return true;
 }
 
+static bool read_pairs(Call *call, const json_t *pairs, Error *error) {
+    call->key_count = 2 * json_array_size(pairs);
+    if (call->key_count == 0 || call->key_count > MOST_KEYS)
+        return fail(error, ERROR_USAGE, "\"pairs\": expected an array of 1 to %d", MOST_KEYS / 2);
+    call->keys = ARENA_ARRAY(call->arena, Identifier, call->key_count);
+    for (size_t i = 0; i < call->key_count; i++) {
+        const json_t *pair = json_array_get(pairs, i / 2);
+        if (json_array_size(pair) != 2)
+            return fail(error, ERROR_USAGE, "\"pairs\", item %zu: expected an array of two entries",
+                        i / 2 + 1);
+        if (!read_key(call->arena, json_array_get(pair, i % 2), &call->keys[i], error))
+            return fail(error, ERROR_USAGE, "\"pairs\", item %zu: %s", i / 2 + 1, error->message);
+    }
+    return true;
+}
+
 static bool read_assignments(Call *call, json_t *set, Error *error) {
     const char *name;
     const json_t *value;
@@ -151,9 +169,9 @@ static bool read_assignments(Call *call, json_t *set, Error *error) {
 
 static bool read_object(Reader *reader, json_t *object, Error *error) {
     Call *call = reader->call;
-    const char *name, *own = call->route->body == BODY_ENTRIES ? "entries"
-                             : call->route->body == BODY_SET   ? "set"
-                                                               : NULL;
+    static const char *const own_members[BODY_FILE] = {
+        [BODY_ENTRIES] = "entries", [BODY_PAIRS] = "pairs", [BODY_SET] = "set"};
+    const char *name, *own = own_members[call->route->body];
     const json_t *value;
     json_object_foreach(object, name, value) {
         if (!text_equal(name, own) && !read_member(reader, name, value, error))
@@ -161,6 +179,8 @@ static bool read_object(Reader *reader, json_t *object, Error *error) {
     }
     if (call->route->body == BODY_ENTRIES)
         return read_keys(call, json_object_get(object, own), error);
+    if (call->route->body == BODY_PAIRS)
+        return read_pairs(call, json_object_get(object, own), error);
     return !own || read_assignments(call, json_object_get(object, own), error);
 }
 

@@ -4,9 +4,9 @@
 
 // clang-format off
 #define ROUTES(X) \
-    X(resolve) X(resolve_many) X(search) X(entries) X(entry_count) X(entry) X(tree) X(history) X(counts) \
-    X(set) X(delete_entry) X(delete) X(link) X(unlink) X(reject) X(undo) \
-    X(import) X(export) X(match) X(match_and_keep) X(review)
+    X(resolve) X(resolve_many) X(search) X(entries) X(entry_count) X(entry) X(tree) X(history) X(activity) \
+    X(counts) X(set) X(delete_entry) X(delete) X(link) X(unlink) X(accept) X(reject) X(undo) \
+    X(inspect) X(import) X(export) X(match) X(match_and_keep) X(review) X(log_in) X(session) X(log_out)
 // clang-format on
 
 #define DECLARE(name) extern const Route name##_route;
@@ -23,6 +23,16 @@ Client *call_connect(Call *call, Error *error) {
 Client *call_connect_to_write(Call *call, const char *queue, Error *error) {
     Client *client = call_connect(call, error);
     return client && visit_begin_writing(call->visit, queue, !call->route->is_job, error) ? client : NULL;
+}
+
+const Identifier *call_placed_keys(Call *call, const Identifier *within) {
+    for (size_t i = 0; i < call->key_count; i++) {
+        Identifier *key = &call->keys[i];
+        key->registry.text = text_or(key->registry.text, within->registry.text);
+        key->category.text = text_or(key->category.text, within->category.text);
+        key->category_source.text = text_or(key->category_source.text, within->category_source.text);
+    }
+    return call->keys ? call->keys : within;
 }
 
 Buffer *call_respond(Call *call) {

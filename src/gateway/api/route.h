@@ -16,6 +16,7 @@ typedef enum {
     BODY_NONE,
     BODY_JSON,    /* an object of further parameters */
     BODY_ENTRIES, /* the same, with "entries" */
+    BODY_PAIRS,   /* the same, with "pairs" of entries */
     BODY_SET,     /* the same, with "set" */
     BODY_FILE,
 } BodyKind;
@@ -37,7 +38,7 @@ struct Call {
     Arena *arena;
     const Route *route;
     void *values;
-    Identifier *keys; /* from "entries" */
+    Identifier *keys; /* from "entries", or two from each of "pairs" */
     size_t key_count;
     TextList assignments; /* from "set", each NAME=VALUE */
 
@@ -56,6 +57,10 @@ extern const Route *const routes[];
 /* Each returns the client, or NULL. */
 Client *call_connect(Call *call, Error *error);
 Client *call_connect_to_write(Call *call, const char *queue, Error *error);
+
+/* The call's keys, each with what it does not say of its home taken from `within`; or with none, that itself.
+ */
+const Identifier *call_placed_keys(Call *call, const Identifier *within);
 
 /* Responds with a JSON object, of which this writes the opening brace. */
 Buffer *call_respond(Call *call);

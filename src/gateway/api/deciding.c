@@ -1,0 +1,71 @@
+/* deciding.c: a person's word that two entries are the same thing, or are not. */
+#include "base/text.h"
+#include "client/flags.h"
+#include "gateway/api/route.h"
+#include "suggest/decisions.h"
+
+typedef struct {
+    Identifier within;
+    bool merge, reopen, dry_run;
+} Values;
+
+static const Option accept_parameters[] = {
+    MERGE_PARAMETER(offsetof(Values, merge)), WITHIN_FLAGS(0), DRY_RUN_FLAG(offsetof(Values, dry_run)), {0}};
+static const Option reject_parameters[] = {
+    REOPEN_FLAG(offsetof(Values, reopen)), WITHIN_FLAGS(0), DRY_RUN_FLAG(offsetof(Values, dry_run)), {0}};
+
+/* Applies one decision to each two of the call's keys, and begins the response. NULL on failure. */
+static Decision *decide(Call *call, DecisionKind kind, Error *error) {
+    const Values *given = call->values;
+    const Identifier *keys = call_placed_keys(call, &given->within);
+    size_t count = call->key_count / 2;
+    Decision *decisions = ARENA_ARRAY(call->arena, Decision, count);
+    for (size_t i = 0; i < count; i++)
+        decisions[i] = (Decision){kind, .keys = {keys[2 * i], keys[2 * i + 1]}};
+    Positions written = {0};
+    Writing writing = {call_connect_to_write(call, NULL, error), call->arena, .merges = given->merge,
+                       .is_dry_run = given->dry_run, .written = &written};
+    bool is_answered = writing.client && decisions_apply(&writing, decisions, count, error);
+    Buffer *json = call_respond(call);
+    text_add_json_member(json, "undo", positions_format(call->arena, &written));
+    buffer_printf(json, ",\"dry_run\":%s", boolean_cell(given->dry_run));
+    positions_free(&written);
+    return is_answered ? decisions : NULL;
+}
+
+static bool accept_pairs(Call *call, Error *error) {
+    static const Column columns[] = {{.name = "outcome"}, {.name = "problem"}, {0}};
+    const Decision *decisions = decide(call, DECISION_SAME, error);
+    Buffer *json = &call->visit->exchange->response.body;
+    if (!decisions)
+        return false;
+    buffer_add(json, ",\"items\":[");
+    for (const Decision *one = decisions; one < decisions + call->key_count / 2; one++)
+        json_add_row(json, columns,
+                     (const char *[]){one->problem  ? "refused"
+                                      : one->was_so ? "unchanged"
+                                                    : "linked",
+                                      one->problem});
+    buffer_add(json, "]}");
+    return true;
+}
+
+static bool reject_pair(Call *call, Error *error) {
+    const Values *given = call->values;
+    if (call->key_count != 2)
+        return fail(error, ERROR_USAGE, "\"entries\": expected the two that are not the same");
+    const Decision *decision = decide(call, given->reopen ? DECISION_REOPENED : DECISION_NOT_SAME, error);
+    if (!decision)
+        return false;
+    if (decision->problem) {
+        call->failure_status = decision->is_unregistered ? HTTP_NOT_FOUND : HTTP_CONFLICT;
+        return fail(error, ERROR_REFUSED, "%s", decision->problem);
+    }
+    buffer_printf(&call->visit->exchange->response.body, ",\"changed\":%s}", boolean_cell(!decision->was_so));
+    return true;
+}
+
+const Route accept_route = {"POST",         "accept",   accept_parameters,
+                            sizeof(Values), BODY_PAIRS, .run = accept_pairs};
+const Route reject_route = {"POST",         "reject",     reject_parameters,
+                            sizeof(Values), BODY_ENTRIES, .run = reject_pair};

@@ -1,0 +1,14 @@
+/* cookie.h: a browser's login. The broker needs the password for each new connection and the gateway keeps
+ * nothing, so the cookie carries it, sealed with the gateway's key and with the time at which it ends. */
+#pragma once
+
+#include "gateway/visit.h"
+
+/* From the key file; or with none, one that lasts as long as the process. */
+bool cookie_make_key(Gateway *gateway, Error *error);
+
+/* Takes the visit's login from its cookie, if it has no other and that is genuine and has not ended. */
+void cookie_read(Visit *visit);
+
+void cookie_give(Visit *visit);
+void cookie_take_back(Visit *visit);
