@@ -12,7 +12,7 @@ foreach folder : ['docs', 'examples']
   install_subdir('..' / folder, install_dir: documents)
 endforeach
 
-foreach unit : ['cirbus.service', 'cirbus-gateway.service']
+foreach unit : ['cirbus.service', 'cirbus-gateway.service', 'cirbus-isbm.service']
   configure_file(
     input: unit + '.in',
     output: unit,

@@ -4,7 +4,7 @@ foreach folder : cmocka.found() ? ['base', 'registry'] : []
   test(folder, program, suite: 'unit', protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
 endforeach
 
-foreach target : ['json', 'reader', 'soap', 'table', 'wildcard']
+foreach target : ['eie', 'isbm', 'json', 'pps', 'reader', 'soap', 'table', 'wildcard']
   source = 'fuzz/@0@.c'.format(target)
   replay = executable('replay_' + target, source, 'fuzz/replay.c', dependencies: internals)
   test('fuzz-' + target, replay, args: meson.current_source_dir() / 'fuzz/inputs' / target, suite: 'unit')

@@ -18,7 +18,9 @@ typedef enum {
     DETAIL_LOGIN, /* the name or the password is wrong */
     DETAIL_DENIED,
     DETAIL_NOT_FOUND,
+    DETAIL_EXISTS,
     DETAIL_AMBIGUOUS,
+    DETAIL_UNSUPPORTED,
     DETAIL_INVALID,
     DETAIL_TOO_LARGE,
     DETAIL_TOO_SLOW,

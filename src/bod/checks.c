@@ -13,12 +13,10 @@ static void check_operand(Arena *arena, const char *element, const Operand *oper
         REFUSE("%s: part is for a property, not a field", element);
 }
 
-void check_test(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
-    const Criterion *test = object;
+static void check_comparison(Arena *arena, const Bod *bod, const Criterion *test, Comparison comparison,
+                             Problem **problem) {
     const char *value = test->value.text;
     ConditionKind kind = criterion_operator(test);
-    Comparison comparison = operand_comparison(&test->operand);
-    check_operand(arena, "Test", &test->operand, problem);
     if ((kind == CONDITION_PRESENT) != !value)
         REFUSE("Test: %s", value ? "\"present\" takes no value" : "expected the attribute value");
     else if (kind == CONDITION_MATCHES && comparison != COMPARE_TEXT)
@@ -29,6 +27,14 @@ void check_test(Arena *arena, const Bod *bod, const void *object, Problem **prob
         REFUSE("Test: expected a number such as -12.5 or 1e6, found \"%s\"", value);
     else if (value && comparison == COMPARE_TIME && !moment_parse(value, &(Moment){0}))
         REFUSE("Test: expected a time such as 2026-03-14T09:30:00Z, found \"%s\"", value);
+}
+
+void check_test(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
+    const Criterion *test = object;
+    check_operand(arena, "Test", &test->operand, problem);
+    check_comparison(arena, bod, test, operand_comparison(&test->operand), problem);
+    for (const Criterion *also = test->children; also; also = also->next)
+        check_comparison(arena, bod, also, operand_comparison(&test->operand), problem);
 }
 
 void check_sort_key(Arena *arena, const Bod *bod, const void *object, Problem **problem) {

@@ -81,10 +81,14 @@ const Binding notification_bindings[] = {
         ATTRIBUTE("property", Struct, operand.property, TYPE_IDENTIFIER),                                    \
         ATTRIBUTE("part", Struct, operand.part, TYPE_TOKEN), ATTRIBUTE("as", Struct, operand.as, TYPE_TOKEN)
 
+static const Binding also[] = {
+    ATTRIBUTE("is", Criterion, is, TYPE_TOKEN), ATTRIBUTE("value", Criterion, value, TYPE_STRING), {0}};
+
 static const Binding test[] = {
     OPERAND_ATTRIBUTES(Criterion),
     ATTRIBUTE("is", Criterion, is, TYPE_TOKEN),
     ATTRIBUTE("value", Criterion, value, TYPE_STRING),
+    CONDITIONS(IN_CIRBUS, "Also", Criterion, children, Criterion, also, CRITERION_TEST),
     CHECKED_BY(check_test),
 };
 

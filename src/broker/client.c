@@ -9,6 +9,8 @@
 #include "broker/names.h"
 #include "broker/topology.h"
 
+enum { GLANCE_MS = 250 };
+
 static bool is_still_patient(void *argument) {
     Client *client = argument;
     return clock_millis() - client->stalled_since < client->timeout_ms;
@@ -104,8 +106,12 @@ static bool wait_longer(Client *client, int64_t *deadline) {
 /* Deals with one event, and passes it on if it is a reply. */
 static bool take_any_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
     BrokerEvent event;
-    if (!broker_await(client->broker, *deadline, &event, error))
+    const Errand *errand = &client->errand;
+    int64_t glance = errand->while_waiting ? clock_millis() + GLANCE_MS : INT64_MAX;
+    if (!broker_await(client->broker, glance < *deadline ? glance : *deadline, &event, error))
         return false;
+    if (errand->while_waiting)
+        errand->while_waiting(errand->waiter);
     if (event.kind == BROKER_RETURN) {
         fail(error, ERROR_UNAVAILABLE,
              "broker %s has no queue \"%s\"; \"cirbus serve\" declares it when it starts",

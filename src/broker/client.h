@@ -10,6 +10,8 @@ typedef struct {
     int64_t commands;                    /* sent so far, dry runs aside */
     const char *read_at;                 /* if it has been begun before: the position that it read then */
     bool is_repeat;
+    void (*while_waiting)(void *waiter); /* called a few times a second while a reply is awaited; or NULL */
+    void *waiter;
     char last_read[24]; /* the position that the last Get saw */
 } Errand;
 

@@ -59,7 +59,7 @@ const Option settings_table[] = {
     {"query-sessions", "N", OPTION_COUNT, AT(query_sessions),
      "the most database sessions for cir.queries; one is kept for look-ups by key", "6", FOR_SERVE},
     {"listen", "HOST:PORT", OPTION_TEXT, AT(listen), "serve /healthz, /readyz and /metrics over HTTP here",
-     NULL, FOR_SERVE},
+     NULL, FOR_SERVE | FOR_ISBM},
     {"http", "HOST:PORT", OPTION_TEXT, AT(http), "where the gateway listens", "127.0.0.1:8080", FOR_GATEWAY},
     {"http-cert-file", "FILE", OPTION_TEXT, AT(http_cert_file),
      "serve HTTPS with this certificate chain, in PEM", NULL, FOR_GATEWAY},
@@ -83,11 +83,36 @@ const Option settings_table[] = {
     {"broker-connections", "N", OPTION_COUNT, AT(broker_connections),
      "the most requests that the gateway has at the broker at once; one user can have three quarters", "128",
      FOR_GATEWAY},
+    {"isbm-url", "URL", OPTION_TEXT, AT(isbm_url), "the ISBM server's REST interface, as https://HOST/PATH",
+     NULL, FOR_ISBM},
+    {"isbm-request-channel", "URI", OPTION_TEXT, AT(isbm_request_channel),
+     "the channel to answer requests on; or none", "/OIIE/CIR/Request", FOR_ISBM},
+    {"isbm-publication-channel", "URI", OPTION_TEXT, AT(isbm_publication_channel),
+     "the channel of BODs that get no reply; or none", "/OIIE/CIR/Publication", FOR_ISBM},
+    {"isbm-topic", "NAME", OPTION_LIST, AT(isbm_topics),
+     "a topic to read, in place of ws-CIR; may be repeated", NULL, FOR_ISBM},
+    {"isbm-user", "NAME", OPTION_TEXT, AT(isbm_user), "log in to the channels as this user", NULL, FOR_ISBM},
+    {"isbm-password-file", "FILE", OPTION_TEXT, AT(isbm_password_file), "with the password in this file",
+     NULL, FOR_ISBM},
+    {"isbm-publication-user", "NAME", OPTION_TEXT, AT(isbm_publication_user),
+     "the publication channel's user, if it is another", NULL, FOR_ISBM},
+    {"isbm-publication-password-file", "FILE", OPTION_TEXT, AT(isbm_publication_password_file),
+     "that user's password", NULL, FOR_ISBM},
+    {"isbm-ca-file", "FILE", OPTION_TEXT, AT(isbm_ca_file),
+     "for https, trust these CA certificates instead of the system's", NULL, FOR_ISBM},
+    {"isbm-state-directory", "DIRECTORY", OPTION_TEXT, AT(isbm_state_directory),
+     "keep the sessions' identifiers here, and not in the unit's or the user's state directory", NULL,
+     FOR_ISBM},
+    {"isbm-queue", "NAME", OPTION_TEXT, AT(isbm_queue), "the ordered queue to pass the BODs to",
+     "cir.requests", FOR_ISBM},
+    {"isbm-poll", "TIME", OPTION_DURATION, AT(isbm_poll), "how long to pause when there is nothing to read",
+     "500ms", FOR_ISBM},
+    {"isbm-max-size", "SIZE", OPTION_SIZE, AT(isbm_max_size), "refuse larger messages", "64MiB", FOR_ISBM},
     {"log-level", "debug|info|warning|error", OPTION_CHOICE, AT(log_level),
      "log events of this level and above; debug has a line for every request", "info",
-     FOR_SERVE | FOR_GATEWAY},
+     FOR_SERVE | FOR_GATEWAY | FOR_ISBM},
     {"log-format", "text|json", OPTION_CHOICE, AT(log_format), "how log lines are written", "text",
-     FOR_SERVE | FOR_GATEWAY},
+     FOR_SERVE | FOR_GATEWAY | FOR_ISBM},
     {0},
 };
 
@@ -166,7 +191,7 @@ bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error
     return true;
 }
 
-static bool read_password(Arena *arena, const char *path, const char **password, Error *error) {
+bool settings_read_password(Arena *arena, const char *path, const char **password, Error *error) {
     Buffer content = {0};
     bool read = !path || file_read(path, &content, error);
     *password = path ? arena_copy(arena, content.data, strcspn(buffer_text(&content), "\r\n")) : NULL;
@@ -186,7 +211,7 @@ bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings 
                                .key_file = settings->amqp_key_file,
                                .heartbeat_ms = settings->heartbeat};
     return require_url(arena, broker->urls, "amqp-url", error) &&
-           read_password(arena, settings->amqp_password_file, &broker->password, error) &&
+           settings_read_password(arena, settings->amqp_password_file, &broker->password, error) &&
            broker_check_settings(broker, error);
 }
 
@@ -195,5 +220,5 @@ bool settings_for_store(Arena *arena, const Settings *settings, StoreSettings *s
                              .silence_ms = settings->database_timeout,
                              .query_timeout_ms = settings->query_timeout};
     return require_url(arena, store->url, "database-url", error) &&
-           read_password(arena, settings->database_password_file, &store->password, error);
+           settings_read_password(arena, settings->database_password_file, &store->password, error);
 }

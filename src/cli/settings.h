@@ -13,6 +13,7 @@ typedef enum {
     FOR_SERVE = 1 << 3,
     FOR_QUEUES = 1 << 4, /* those that must know all of a processor's queues */
     FOR_GATEWAY = 1 << 5,
+    FOR_ISBM = 1 << 6,
 } SettingGroup;
 
 enum { CHOICE_ALLOW, CHOICE_DENY };
@@ -34,6 +35,11 @@ typedef struct {
     int http_tls_proxy;
     int64_t http_connections, http_timeout, http_max_body, http_max_file, http_cookie_life,
         broker_connections;
+    const char *isbm_url, *isbm_request_channel, *isbm_publication_channel, *isbm_user, *isbm_password_file;
+    const char *isbm_publication_user, *isbm_publication_password_file, *isbm_ca_file, *isbm_state_directory,
+        *isbm_queue;
+    TextList isbm_topics;
+    int64_t isbm_poll, isbm_max_size;
     int log_level, log_format;
 } Settings;
 
@@ -41,6 +47,9 @@ extern const Option settings_table[];
 
 /* Fills in every setting that no flag gave. `by_flag` has a bit for each row of the table that one did. */
 bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error);
+
+/* The first line of the file; NULL if there is no path. */
+bool settings_read_password(Arena *arena, const char *path, const char **password, Error *error);
 
 /* These fail if the URL is missing or a file cannot be used. */
 bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings *broker, Error *error);

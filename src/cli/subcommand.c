@@ -6,7 +6,7 @@
 
 // clang-format off
 #define SUBCOMMANDS(X) \
-    X(serve) X(gateway) X(send) X(validate) \
+    X(serve) X(gateway) X(isbm) X(send) X(validate) \
     X(resolve) X(search) X(get) X(tree) X(counts) X(history) X(watch) \
     X(set) X(delete) X(link) X(unlink) X(undo) X(import) X(export) X(match) X(reject) \
     X(dead_list) X(dead_show) X(dead_retry) X(dead_drop) \

@@ -9,9 +9,7 @@
 enum { LONGEST_QUEUE = 255 };
 
 static void admit(Visit *visit) {
-    Error error;
-    if (visit_allows(visit, "POST") && (visit_check_login(visit, &error) || visit_fail(visit, &error)))
-        visit_has_plain_body(visit, "the BOD");
+    visit_admit_post(visit, "the BOD");
 }
 
 static void add_headers(Visit *visit, const Properties *properties) {

@@ -7,7 +7,7 @@
 #include "gateway/origin.h"
 
 /* The last takes what no other does. */
-static const Door *const doors[] = {&soap_door, &bods_door, &api_door, &console_door};
+static const Door *const doors[] = {&soap_door, &bods_door, &api_door, &pps_door, &eie_door, &console_door};
 
 static size_t door_for(const char *path) {
     size_t place = 0;

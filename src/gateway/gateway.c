@@ -87,6 +87,7 @@ bool gateway_run(const GatewaySettings *settings, Error *error) {
     gateway->vitals.broker = &settings->broker;
     sem_init(&gateway->large_bodies, 0, LARGE_BODIES_AT_ONCE);
     sem_init(&gateway->jobs, 0, JOBS_AT_ONCE);
+    sem_init(&gateway->subscriptions, 0, SUBSCRIPTIONS_AT_ONCE);
     allow_more_files();
 
     Arena arena = {0};

@@ -30,6 +30,23 @@ bool visit_has_plain_body(Visit *visit, const char *wanted) {
                            "send %s as the body, not in a form; with curl, by --data-binary", wanted);
 }
 
+void visit_admit_post(Visit *visit, const char *wanted) {
+    Error error;
+    if (visit_allows(visit, "POST") && (visit_check_login(visit, &error) || visit_fail(visit, &error)))
+        visit_has_plain_body(visit, wanted);
+}
+
+bool visit_read_path(Visit *visit, const char *form, Field *const *parts, size_t count) {
+    const TextList *steps = &visit->exchange->steps;
+    bool fits = steps->count == count + 1;
+    for (size_t i = 0; fits && i < count; i++) {
+        char *part = arena_text(visit->arena, steps->items[i + 1]);
+        fits = text_collapse(part) > 0;
+        parts[i]->text = part;
+    }
+    return fits || exchange_refuse(visit->exchange, HTTP_NOT_FOUND, "expected the path %s", form);
+}
+
 void visit_read_login(Visit *visit) {
     static const char scheme[] = "Basic ";
     const char *header = text_or(http_field(visit->exchange->headers, "Authorization"), "");
@@ -89,8 +106,7 @@ bool visit_take_place(Visit *visit, sem_t *places, Error *error) {
 }
 
 bool visit_may_read_body(Visit *visit, Error *error) {
-    return visit->exchange->body.length <= LARGE_BODY ||
-           visit_take_place(visit, &visit->gateway->large_bodies, error);
+    return visit_may_grow(visit, visit->exchange->body.length, error);
 }
 
 bool visit_connect(Visit *visit, Error *error) {
@@ -127,22 +143,52 @@ static const char *fingerprint_of(Arena *arena, const Exchange *exchange) {
     return arena_printf(arena, "%.32s", digest_format(&digest).text);
 }
 
-bool visit_begin_writing(Visit *visit, const char *queue, bool may_invent, Error *error) {
+/* Only a key that the caller gave can have been used before. */
+static bool begin_errand(Visit *visit, const char *key, Error *error) {
     Errand *errand = &visit->client->errand;
-    const char *key;
-    Uuid invented = id_random();
-    visit->client->queue = queue;
-    if (!read_key(visit, &key, error))
-        return false;
-    errand->retry_key = key || !may_invent ? key : arena_text(visit->arena, id_format(&invented).text);
-    if (errand->retry_key && !errand->fingerprint)
+    errand->retry_key = key;
+    if (key && !errand->fingerprint)
         errand->fingerprint = fingerprint_of(visit->arena, visit->exchange);
-    if (key && !errand_recall(visit->client, visit->arena, error)) {
+    if (http_field(visit->exchange->headers, "Idempotency-Key") &&
+        !errand_recall(visit->client, visit->arena, error)) {
         errand->commands += error->kind == ERROR_UNAVAILABLE; /* an earlier attempt may have sent some */
         return false;
     }
-    exchange_add_header(visit->exchange, HEADER_DUPLICATE, errand->is_repeat ? "true" : NULL);
+    if (errand->is_repeat && !http_field(visit->exchange->response.headers, HEADER_DUPLICATE))
+        exchange_add_header(visit->exchange, HEADER_DUPLICATE, "true");
     return true;
+}
+
+static bool choose_key(Visit *visit, bool may_invent, Error *error) {
+    Uuid invented = id_random();
+    if (!read_key(visit, &visit->retry_key, error))
+        return false;
+    if (!visit->retry_key && may_invent)
+        visit->retry_key = arena_text(visit->arena, id_format(&invented).text);
+    return true;
+}
+
+bool visit_begin_writing(Visit *visit, const char *queue, bool may_invent, Error *error) {
+    visit->client->queue = queue;
+    return choose_key(visit, may_invent, error) && begin_errand(visit, visit->retry_key, error);
+}
+
+bool visit_begin_part(Visit *visit, int part, Error *error) {
+    if (!visit->retry_key && !choose_key(visit, true, error)) {
+        visit->retry_key = NULL;
+        return false;
+    }
+    return begin_errand(visit, arena_printf(visit->arena, "%s/%d", visit->retry_key, part), error);
+}
+
+void visit_end_part(Visit *visit) {
+    Errand *errand = &visit->client->errand;
+    *errand = (Errand){.trace = errand->trace, .fingerprint = errand->fingerprint};
+}
+
+bool visit_may_grow(Visit *visit, size_t bytes, Error *error) {
+    return bytes <= LARGE_BODY || visit->place ||
+           visit_take_place(visit, &visit->gateway->large_bodies, error);
 }
 
 void visit_leave(Visit *visit) {
@@ -156,11 +202,12 @@ void visit_leave(Visit *visit) {
 
 static HttpStatus status_of(const Error *error) {
     static const HttpStatus by_detail[] = {
-        [DETAIL_LOGIN] = HTTP_UNAUTHORIZED,       [DETAIL_DENIED] = HTTP_FORBIDDEN,
-        [DETAIL_NOT_FOUND] = HTTP_NOT_FOUND,      [DETAIL_AMBIGUOUS] = HTTP_CONFLICT,
-        [DETAIL_INVALID] = HTTP_BAD_REQUEST,      [DETAIL_TOO_LARGE] = HTTP_TOO_LARGE,
-        [DETAIL_TOO_SLOW] = HTTP_GATEWAY_TIMEOUT, [DETAIL_TOO_OFTEN] = HTTP_TOO_MANY_REQUESTS,
-        [DETAIL_INTERNAL] = HTTP_INTERNAL_ERROR,
+        [DETAIL_LOGIN] = HTTP_UNAUTHORIZED,          [DETAIL_DENIED] = HTTP_FORBIDDEN,
+        [DETAIL_NOT_FOUND] = HTTP_NOT_FOUND,         [DETAIL_AMBIGUOUS] = HTTP_CONFLICT,
+        [DETAIL_INVALID] = HTTP_BAD_REQUEST,         [DETAIL_TOO_LARGE] = HTTP_TOO_LARGE,
+        [DETAIL_TOO_SLOW] = HTTP_GATEWAY_TIMEOUT,    [DETAIL_TOO_OFTEN] = HTTP_TOO_MANY_REQUESTS,
+        [DETAIL_INTERNAL] = HTTP_INTERNAL_ERROR,     [DETAIL_EXISTS] = HTTP_CONFLICT,
+        [DETAIL_UNSUPPORTED] = HTTP_NOT_IMPLEMENTED,
     };
     if (error->detail != DETAIL_NONE)
         return by_detail[error->detail];
@@ -178,7 +225,7 @@ Mishap visit_mishap(Visit *visit, const Error *error) {
     if (mishap.status != HTTP_UNAVAILABLE || !client || client->errand.commands == 0)
         return mishap;
     mishap.is_outcome_unknown = true;
-    mishap.retry_key = client->errand.retry_key;
+    mishap.retry_key = visit->retry_key;
     const char *advice =
         mishap.retry_key
             ? arena_printf(
@@ -219,6 +266,8 @@ const char *mishap_as_json(Arena *arena, const Mishap *mishap) {
 bool visit_fail(Visit *visit, const Error *error) {
     Mishap mishap = visit_mishap(visit, error);
     mishap_add_headers(visit, &mishap);
+    if (visit->exchange->refuse)
+        return exchange_refuse(visit->exchange, mishap.status, "%s", mishap.detail);
     problem_add_json(exchange_respond(visit->exchange, mishap.status, PROBLEM_TYPE), mishap.status,
                      mishap.detail, mishap_as_json(visit->arena, &mishap));
     return false;

@@ -8,8 +8,9 @@
 #include "gateway/pool.h"
 #include "gateway/vitals.h"
 #include "http/exchange.h"
+#include "registry/model.h"
 
-enum { LARGE_BODY = 1 << 20, LARGE_BODIES_AT_ONCE = 2, JOBS_AT_ONCE = 4 };
+enum { LARGE_BODY = 1 << 20, LARGE_BODIES_AT_ONCE = 2, JOBS_AT_ONCE = 4, SUBSCRIPTIONS_AT_ONCE = 64 };
 
 typedef struct {
     GatewaySettings settings;
@@ -17,6 +18,7 @@ typedef struct {
     Digest cookie_key;
     Pool *pool;
     sem_t large_bodies, jobs; /* free places for what takes much memory */
+    sem_t subscriptions;      /* and for responses that stay open */
     Vitals vitals;
     _Atomic bool is_stopping;
 } Gateway;
@@ -39,9 +41,10 @@ struct Visit {
     const void *route;  /* the door's own */
     int64_t started_at; /* by clock_micros */
     Login login;
-    bool has_cookie; /* that the login is from */
-    Client *client;  /* while it is connected */
-    sem_t *place;    /* that it holds, or NULL */
+    bool has_cookie;       /* that the login is from */
+    const char *retry_key; /* the caller's Idempotency-Key, or one that was made up; or NULL */
+    Client *client;        /* while it is connected */
+    sem_t *place;          /* that it holds, or NULL */
 };
 
 /* Where `methods` is as in "GET, POST". Refuses the request if its method is none of them. */
@@ -49,6 +52,13 @@ bool visit_allows(Visit *visit, const char *methods);
 
 /* Refuses the request if its body is a form's, with the advice to send `wanted`. */
 bool visit_has_plain_body(Visit *visit, const char *wanted);
+
+/* Refuses all but such a POST from a user of the broker. */
+void visit_admit_post(Visit *visit, const char *wanted);
+
+/* Fills in the parts from the path's steps after its first, or refuses the request with the `form` that it
+ * should have. */
+bool visit_read_path(Visit *visit, const char *form, Field *const *parts, size_t count);
 
 /* From the Authorization header, if that is Basic. */
 void visit_read_login(Visit *visit);
@@ -59,8 +69,9 @@ bool visit_check_login(Visit *visit, Error *error);
 /* Waits a little for one of the places, which it keeps until it leaves. */
 bool visit_take_place(Visit *visit, sem_t *places, Error *error);
 
-/* Takes such a place if the body is large. */
+/* Take such a place if the body is large; or if what it has gathered is. */
 bool visit_may_read_body(Visit *visit, Error *error);
+bool visit_may_grow(Visit *visit, size_t bytes, Error *error);
 
 bool visit_connect(Visit *visit, Error *error);
 
@@ -68,6 +79,10 @@ bool visit_connect(Visit *visit, Error *error);
  * `queue`, if that is given. Where it brings no key and `may_invent` one, that is told to the caller if the
  * outcome is unknown. */
 bool visit_begin_writing(Visit *visit, const char *queue, bool may_invent, Error *error);
+
+/* In place of that, around each of a request's parts that read and then write on their own. */
+bool visit_begin_part(Visit *visit, int part, Error *error);
+void visit_end_part(Visit *visit);
 
 /* Gives back its connection and its place. */
 void visit_leave(Visit *visit);

@@ -37,6 +37,11 @@ static bool decode_in_place(char *text, bool plus_is_blank) {
 
 bool exchange_read_target(Exchange *exchange, const char *target) {
     char *rest = arena_text(&exchange->arena, target), *path = strsep(&rest, "?");
+    for (char *steps = arena_text(&exchange->arena, path + (path[0] == '/')); steps;) {
+        char *step = strsep(&steps, "/");
+        decode_in_place(step, false);
+        text_list_add(&exchange->arena, &exchange->steps, step);
+    }
     if (!decode_in_place(path, false))
         return false;
     exchange->path = path;
@@ -98,7 +103,10 @@ bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, 
     va_start(arguments, format);
     const char *detail = arena_vprintf(&exchange->arena, format, arguments);
     va_end(arguments);
-    problem_add_json(exchange_respond(exchange, status, PROBLEM_TYPE), status, detail, NULL);
+    if (exchange->refuse)
+        exchange->refuse(exchange, status, detail);
+    else
+        problem_add_json(exchange_respond(exchange, status, PROBLEM_TYPE), status, detail, NULL);
     return false;
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/text_list.h"
 
 typedef enum {
     HTTP_OK = 200,
@@ -26,6 +27,7 @@ typedef enum {
     HTTP_TOO_MANY_REQUESTS = 429,
     HTTP_HEADERS_TOO_LARGE = 431,
     HTTP_INTERNAL_ERROR = 500,
+    HTTP_NOT_IMPLEMENTED = 501,
     HTTP_UNAVAILABLE = 503,
     HTTP_GATEWAY_TIMEOUT = 504,
     HTTP_STATUS_COUNT,
@@ -47,15 +49,18 @@ typedef struct {
     FILE *file; /* the body instead, from its start; the exchange closes it */
 } Response;
 
-typedef struct {
+typedef struct Exchange {
     Arena arena;
     const char *method; /* a HEAD is a GET here */
     const char *path;   /* decoded, as the query is; both are valid UTF-8 */
+    TextList steps;     /* of the path, between its slashes; one may hold a slash that came escaped */
     HttpField *query, *headers;
     const char *peer; /* the client's address, without its port */
     Bytes body;       /* once it has arrived; a NUL follows it */
     int64_t body_limit;
     Response response;
+    /* Responds with a refusal in a protocol's own form. If it is NULL, a refusal is an RFC 9457 problem. */
+    void (*refuse)(struct Exchange *exchange, HttpStatus status, const char *detail);
     void *state;           /* the service's own */
     struct Stream *stream; /* see stream.h */
 } Exchange;
@@ -87,7 +92,7 @@ Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *cont
 /* Appends an RFC 9457 problem. `more` is further members, each after a comma; or NULL. */
 void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more);
 
-/* Responds with such a problem. Returns false. */
+/* Responds with such a problem, or by the exchange's `refuse`. Returns false. */
 bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 

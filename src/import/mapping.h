@@ -5,8 +5,6 @@
 #include "import/origin.h"
 #include "table/heading.h"
 
-#define PARENT_PROPERTY "ParentEntityID"
-
 typedef struct {
     Identifier
         home; /* registry, category and its source win over columns; `source` is for rows that have none */

@@ -38,19 +38,29 @@ static void explain(void *metrics, Buffer *text) {
     metrics_explain_unreadiness(metrics, text);
 }
 
-static void admit(void *metrics, Exchange *exchange) {
-    (void)metrics;
+static void admit(void *subject, Exchange *exchange) {
+    (void)subject;
     exchange->body_limit = LONGEST_BODY;
 }
 
-static void answer(void *metrics, Exchange *exchange) {
+static void answer_by_health(void *health, Exchange *exchange) {
+    health_answer(health, exchange);
+}
+
+static void answer_by_metrics(void *metrics, Exchange *exchange) {
     health_answer(&(Health){render, explain, metrics}, exchange);
 }
 
-HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error) {
+static HttpServer *start(const char *address, const HttpService *service, Error *error) {
     ServerSettings settings = {listener_open("listen", address, error), .most_connections = MOST_CONNECTIONS,
                                .patience_ms = PATIENCE_MS};
-    return settings.listener < 0
-               ? NULL
-               : http_server_start(&settings, &(HttpService){admit, answer, NULL, metrics}, error);
+    return settings.listener < 0 ? NULL : http_server_start(&settings, service, error);
+}
+
+HttpServer *health_serve(const char *address, Health *health, Error *error) {
+    return start(address, &(HttpService){admit, answer_by_health, NULL, health}, error);
+}
+
+HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error) {
+    return start(address, &(HttpService){admit, answer_by_metrics, NULL, metrics}, error);
 }

@@ -13,6 +13,9 @@ typedef struct {
 bool health_has_path(const char *path);
 void health_answer(const Health *health, Exchange *exchange);
 
+/* On a port of its own. The health must outlive the server. */
+HttpServer *health_serve(const char *address, Health *health, Error *error);
+
 /* A processor's. It reads only the metrics, which must outlive it, so it answers whatever the servers and the
  * lanes are doing. */
 HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error);

@@ -53,6 +53,7 @@ typedef struct Condition {
     Comparison comparison;
     const char *value; /* for CONDITION_MATCHES, the prefix of every match */
     const char *regex;
+    struct Condition *also; /* of a test: one more that the same value must pass */
 } Condition;
 
 static inline bool condition_is_test(const Condition *condition) {

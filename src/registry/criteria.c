@@ -57,17 +57,26 @@ ConditionKind criterion_operator(const Criterion *test) {
     return CONDITION_EQUAL;
 }
 
-static Condition *test_condition(Arena *arena, const Criterion *criterion, WildcardSyntax syntax) {
-    const Operand *operand = &criterion->operand;
+static Condition *comparison_of(Arena *arena, const Operand *operand, const Criterion *criterion,
+                                WildcardSyntax syntax) {
     ConditionKind kind = criterion_operator(criterion);
     Condition *test = kind == CONDITION_MATCHES
                           ? condition_pattern(arena, operand_subject(operand), criterion->value.text, syntax)
                           : condition_test(arena, kind, operand_subject(operand), criterion->value.text);
     test->comparison = operand_comparison(operand);
+    return test;
+}
+
+static Condition *test_condition(Arena *arena, const Criterion *criterion, WildcardSyntax syntax) {
+    const Operand *operand = &criterion->operand;
+    Condition *test = comparison_of(arena, operand, criterion, syntax), *last = test;
+    for (const Criterion *also = criterion->children; also; also = also->next)
+        last = last->also = comparison_of(arena, operand, also, syntax);
     if (!operand->property.text)
         return test;
     Condition *property = condition_group(arena, CONDITION_ANY_PROPERTY);
-    bool asks_only_for_the_property = kind == CONDITION_PRESENT && !operand->part.text && !operand->as.text;
+    bool asks_only_for_the_property =
+        test->kind == CONDITION_PRESENT && !test->also && !operand->part.text && !operand->as.text;
     condition_add(arena, property, asks_only_for_the_property ? NULL : test);
     condition_add(arena, property,
                   condition_test(arena, CONDITION_EQUAL, SUBJECT_PROPERTY_ID, operand->property.text));

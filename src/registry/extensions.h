@@ -14,7 +14,7 @@ typedef enum { CRITERION_TEST, CRITERION_AND, CRITERION_OR, CRITERION_NOT, CRITE
 typedef struct Criterion {
     struct Criterion *next;
     CriterionKind kind;
-    struct Criterion *children;
+    struct Criterion *children; /* of a test: what the same value must meet too */
     Operand operand;
     Field is, value; /* of Linked, `value` is the source */
 } Criterion;

@@ -6,6 +6,8 @@
 
 #include "base/arena.h"
 
+#define PARENT_PROPERTY "ParentEntityID"
+
 /* A UN/CEFACT attribute, such as schemeID or languageID. */
 typedef struct Attribute {
     struct Attribute *next;

@@ -55,10 +55,7 @@ static void add_comparison(Sql *sql, const Condition *test, const char *subject)
             converted(sql, value, test->comparison));
 }
 
-static void add_test(Sql *sql, const Condition *test) {
-    const char *subject = subjects[test->subject].expression, *list = subjects[test->subject].list;
-    if (list)
-        sql_add(sql, "EXISTS (SELECT FROM jsonb_array_elements(%s) item WHERE ", list);
+static void add_value_test(Sql *sql, const Condition *test, const char *subject) {
     if (test->kind == CONDITION_PRESENT) {
         sql_add(sql, "%s IS NOT NULL", converted(sql, subject, test->comparison));
     } else if (test->kind == CONDITION_MATCHES) {
@@ -66,6 +63,16 @@ static void add_test(Sql *sql, const Condition *test) {
         sql_add(sql, " AND %s COLLATE \"C\" ~ %s)", subject, sql_text(sql, test->regex));
     } else {
         add_comparison(sql, test, subject);
+    }
+}
+
+static void add_test(Sql *sql, const Condition *test) {
+    const char *subject = subjects[test->subject].expression, *list = subjects[test->subject].list;
+    if (list)
+        sql_add(sql, "EXISTS (SELECT FROM jsonb_array_elements(%s) item WHERE ", list);
+    for (sql_add(sql, "("); test; test = test->also) {
+        add_value_test(sql, test, subject);
+        sql_add(sql, "%s", test->also ? " AND " : ")");
     }
     if (list)
         sql_add(sql, " OFFSET 0)");

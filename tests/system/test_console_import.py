@@ -28,8 +28,8 @@ def test_a_workbook_is_mapped_loaded_and_next_month_synced_as_remembered(gateway
     browser.choose("Sheet", "Tags").sees('sheet "Tags", header in row 2', "Flow 3").fill("System", "Index")
     browser.choose("Loop", "Identifier").choose("Service", "Name").choose("Remark", "Leave out")
     browser.choose("Asset", "Identifier in another system").fill("Which system", "ERP").choose("The file has", SYNC)
-    assert browser.click("Preview").sees("6 new", "1 linked").flaws() == []
-    browser.click("Load").sees("Loaded")
+    assert browser.click("Preview").sees("6 new", "not counted here").flaws() == []
+    browser.click("Load").sees("Loaded", "2 linked")
     assert [
         (row["name"], row["properties"]) for row in plant.rows("get", "--source", "Index", "--linked-to", "ERP")
     ] == [("Flow 1", [])]

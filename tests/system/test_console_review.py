@@ -56,22 +56,21 @@ def test_a_rejected_pair_stays_away_until_it_is_reopened(gateway, lists, browser
     assert in_view(browser) == [signal, asset]
 
 
-def test_a_runner_up_or_a_search_gives_another_partner_and_rivals_go(gateway, lists, browser):
-    twins = [entry(id, "SAP", name="PT-500", descriptions=["Pressure"]) for id in ("A", "B")]
-    lists.bus.accept(bods.create(*twins, entry("S1.PT_0500.PV", "PI"), entry("S1.PT_0500.SP", "PI")))
-    browser.log_in(gateway, place=f"{REVIEW}&one_to_one=true").sees("8 to review").click(
-        "", ".bench section li:nth-child(7) button"
-    )
-    signal, first = in_view(browser.sees("PT-500"))
+def test_a_runner_up_can_be_the_partner(gateway, plant, browser):
+    plant.bus.accept(bods.create(*(entry(id, "SAP", name="PT-500") for id in "AB"), entry("S1.PT_0500.PV", "PI")))
+    signal, first = in_view(browser.log_in(gateway, place=REVIEW).sees("1 to review"))
     _, second = in_view(browser.press("2"))
-    browser.press("y").sees("7 to review").click("", ".bench section li:nth-child(7) button")
-    assert (
-        {first, second} == {"A", "B"} and in_view(browser)[1] == first and browser.all("[aria-label=Candidates]") == []
-    )
-    other = in_view(browser)[0]
-    browser.press("f").sees("What does SAP call").press("ft 120").find("button", "SAP 90120")
-    browser.press(Keys.ARROW_DOWN, Keys.ENTER).sees("6 to review")
-    assert links(lists) == {signal: second, other: "90120"}
+    browser.press("y").sees("Nothing is left")
+    assert {first, second} == {"A", "B"} and links(plant) == {signal: second}
+
+
+@pytest.mark.parametrize("option, left", [("", 5), ("&one_to_one=true", 4)])
+def test_a_search_finds_another_partner_whose_rivals_go_if_it_can_have_only_one(gateway, lists, browser, option, left):
+    signal, suggested = in_view(browser.log_in(gateway, place=REVIEW + option).sees("6 to review"))
+    number = 102 if suggested == "90101" else 101
+    browser.press("f").sees("What does SAP call").press(f"ft {number}").find("button", f"SAP 90{number}")
+    browser.press(Keys.ARROW_DOWN, Keys.ENTER).sees(f"{left} to review")
+    assert links(lists) == {signal: f"90{number}"}
 
 
 def test_many_are_shown_before_they_are_accepted(gateway, lists, browser):

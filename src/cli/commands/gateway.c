@@ -28,13 +28,13 @@ static bool run(Invocation *invocation, Error *error) {
 
 const Subcommand gateway_subcommand = {
     .name = "gateway",
-    .summary = "serve the console, JSON, SOAP and BODs over HTTP",
-    .details =
-        "Answers at /, /soap, /bods and /api/v1/ until SIGTERM or SIGINT. It sends each request through "
-        "the broker under its "
-        "caller's own name and password, so the policy and the journal cover it; a login in amqp-url "
-        "is not used. It keeps "
-        "nothing, and any number can run side by side.",
+    .summary = "serve the console, JSON, SOAP, BODs, PPS and EIE over HTTP",
+    .details = "Answers at /, /api/v1/, /soap, /bods, /pps/ and /eie/ until SIGTERM or SIGINT. It sends each "
+               "request through "
+               "the broker under its "
+               "caller's own name and password, so the policy and the journal cover it; a login in amqp-url "
+               "is not used. It keeps "
+               "nothing, and any number can run side by side.",
     .example = "cirbus gateway --http 127.0.0.1:8080 --amqp-url amqp://mq/",
     .groups = FOR_BROKER | FOR_CLIENT | FOR_GATEWAY,
     .run = run,

@@ -58,6 +58,12 @@ bool event_progress(void *argument, const char *doing, int64_t done, int64_t tot
     return event_end(call);
 }
 
+void events_keep_up(void *argument) {
+    Call *call = argument;
+    if (call->events.held.length > 0 && is_due(call))
+        send_held(call);
+}
+
 void events_finish(Call *call) {
     if (call->events.is_streaming)
         send_held(call);

@@ -1,6 +1,7 @@
 #include "gateway/api/route.h"
 
 #include "base/text.h"
+#include "gateway/api/events.h"
 
 // clang-format off
 #define ROUTES(X) \
@@ -16,7 +17,12 @@ ROUTES(DECLARE)
 const Route *const routes[] = {ROUTES(LIST) NULL};
 
 Client *call_connect(Call *call, Error *error) {
-    return visit_connect(call->visit, error) ? call->visit->client : NULL;
+    if (!visit_connect(call->visit, error))
+        return NULL;
+    Client *client = call->visit->client;
+    client->errand.while_waiting = call->route->is_job ? events_keep_up : NULL;
+    client->errand.waiter = call;
+    return client;
 }
 
 /* A job has many commands, and is safe to run again as it is, so it gets no key that it does not bring. */

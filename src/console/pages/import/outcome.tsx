@@ -8,7 +8,7 @@ import { Check, Panel, Table } from "../../ui/parts";
 import { Trouble, Working } from "../../ui/states";
 import { offerUndo } from "../../ui/undo";
 import { start, type Run } from "./job";
-import type { Mapping } from "./mapping";
+import { LINK, type Mapping } from "./mapping";
 
 const REMARKS_SHOWN = 20;
 
@@ -119,6 +119,9 @@ function Report({ run, mapping }: { run: Run; mapping: Mapping }) {
         </p>
       )}
       {result && <Tally result={result} />}
+      {isTrial && mapping.mode === "sync" && mapping.uses.some(({ role }) => role === LINK) && (
+        <p className="quiet">The links are made after the list is loaded, and are not counted here.</p>
+      )}
       {result && isTrial && !problem && <LoadButton result={result} isSync={mapping.mode === "sync"} />}
       {result && !isTrial && <Afterwards undo={result.undo} source={mapping.home.source} />}
       {refused.length > 0 && (

@@ -1,0 +1,42 @@
+#include "gateway/eie/operation.h"
+
+#include "base/text.h"
+#include "bod/writer.h"
+
+enum { MOST_RESULTS = 10000, LONGEST_RESULT = 4000 };
+
+void eie_report(Operation *operation, bool is_error, int code, const char *format, ...) {
+    Arena arena = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = arena_vprintf(&arena, format, arguments);
+    va_end(arguments);
+    if (++*(is_error ? &operation->errors : &operation->warnings) <= MOST_RESULTS) {
+        buffer_printf(&operation->results, "<OperationResult type=\"%s\" code=\"%d\">",
+                      is_error ? "ERROR" : "WARNING", code);
+        xml_add_text(&operation->results, text_printable(&arena, bytes_of(text), LONGEST_RESULT), false);
+        buffer_add(&operation->results, "</OperationResult>");
+    }
+    arena_free(&arena);
+}
+
+bool eie_goes_on(const Operation *operation) {
+    return operation->errors == 0 || operation->request.is_partial;
+}
+
+void eie_add_values(Buffer *xml, const char *element, const PropertyValue *values) {
+    if (!values)
+        buffer_printf(xml, "<%s/>", element);
+    for (; values; values = values->next) {
+        buffer_printf(xml, "<%s>", element);
+        xml_add_text(xml, values->value.text, false);
+        buffer_printf(xml, "</%s>", element);
+    }
+}
+
+bool eie_check_length(Operation *operation, Error *error) {
+    if ((int64_t)operation->body.length > operation->visit->gateway->settings.longest_body)
+        return fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED,
+                       "the answer is over http-max-body; ask for fewer objects or attributes");
+    return visit_may_grow(operation->visit, operation->body.length, error);
+}

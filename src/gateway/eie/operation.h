@@ -1,0 +1,45 @@
+/* operation.h: carrying out one EIE request. */
+#pragma once
+
+#include "client/objects.h"
+#include "gateway/eie/request.h"
+#include "gateway/visit.h"
+
+/* EIE's own code for a key that fits no object. Our other codes are HTTP's statuses. */
+enum { CODE_UNRESOLVED_KEY = 50812 };
+
+typedef struct {
+    Visit *visit;
+    const char *key; /* the name that stands for IDInSource */
+    EieRequest request;
+    Objects objects;
+    Buffer body;    /* what comes before the OperationResults */
+    Buffer results; /* and what is in them */
+    int64_t errors, warnings;
+} Operation;
+
+/* Each returns false on a failure that it has not reported. */
+bool eie_get_objects(Operation *operation, Error *error);
+bool eie_get_history(Operation *operation, Error *error);
+bool eie_update_objects(Operation *operation, Error *error);
+
+/* Finds what each target's key fits. */
+bool eie_resolve_keys(Operation *operation, Error *error);
+
+/* Reports a key that does not fit exactly one object. */
+bool eie_check_resolved(Operation *operation, const EieTarget *target);
+
+/* As in WellID=7. */
+const char *eie_describe_key(Arena *arena, const EieValue *key);
+
+void eie_report(Operation *operation, bool is_error, int code, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* After an error it stops, unless partial failure is allowed. */
+bool eie_goes_on(const Operation *operation);
+
+/* An element for each value, or one that is empty. */
+void eie_add_values(Buffer *xml, const char *element, const PropertyValue *values);
+
+/* Fails once the answer is too long to hold. */
+bool eie_check_length(Operation *operation, Error *error);

@@ -1,0 +1,209 @@
+#include "gateway/pps/document.h"
+
+#include "base/text.h"
+#include "gateway/pps/conditions.h"
+#include "gateway/pps/new_objects.h"
+#include "gateway/pps/properties.h"
+
+/* The first edition of the standard had this one. */
+#define EARLIER_NAMESPACE "http://docs.oasis-open.org/pps/2009"
+
+enum { MOST_DOCUMENTS = 10000, MOST_SELECTIONS = 20 };
+
+bool pps_read_message(Arena *arena, Bytes xml, XmlTree *tree, Error *error) {
+    if (!xml_read_tree(arena, xml, tree, error))
+        return false;
+    const XmlNode *root = tree->root;
+    if (!text_equal(root->name, "Message") ||
+        !text_listed(NAMES(PPS_NAMESPACE, EARLIER_NAMESPACE), text_or(tree->namespace, PPS_NAMESPACE)))
+        return xml_fail(root, DETAIL_INVALID, error, "expected a Message in the namespace " PPS_NAMESPACE);
+    if (xml_child(root, "ImplementProfile"))
+        return xml_fail(root, DETAIL_UNSUPPORTED, error, "there is no implementation profile");
+    if (!root->children)
+        return xml_fail(root, DETAIL_INVALID, error, "expected a Transaction");
+    int count = 0;
+    for (const XmlNode *transaction = root->children; transaction; transaction = transaction->next) {
+        count += !transaction->children;
+        for (const XmlNode *document = transaction->children; document; document = document->next)
+            count++;
+        if (text_equal(transaction->name, "Transaction") &&
+            !xml_check_children(transaction, NAMES("Document"), error))
+            return false;
+    }
+    return xml_check_children(root, NAMES("Transaction"), error) &&
+           (count <= MOST_DOCUMENTS ||
+            xml_fail(root, DETAIL_TOO_LARGE, error, "it may have %d Documents at most", MOST_DOCUMENTS));
+}
+
+static bool read_number(const XmlNode *node, const char *name, const char **number, Error *error) {
+    const char *given = xml_attribute(node, name);
+    int64_t value;
+    if (given && (!text_parse_count(given, &value) || value > INT32_MAX))
+        return xml_fail(node, DETAIL_INVALID, error, "%s: expected a whole number, found \"%.100s\"", name,
+                        given);
+    *number = given && value > 0 ? given : *number;
+    return true;
+}
+
+static bool read_window(const XmlNode *node, PpsDocument *document, Error *error) {
+    return read_number(node, "count", &document->count, error) &&
+           read_number(node, "offset", &document->offset, error);
+}
+
+static bool read_type(const XmlNode *node, bool is_change, PpsSelection *selection, Error *error) {
+    const char *type = xml_attribute(node, "type"), *const *words = is_change
+                                                                        ? NAMES("Insert", "Update", "Delete")
+                                                                        : NAMES("None", "Typical", "All");
+    bool is_multiple = text_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
+    size_t place = type ? pps_word(words, type) : 0;
+    selection->type = !is_change ? TAKE_LISTED + place : type || is_multiple ? EDIT_INSERT + place : EDIT_SET;
+    return words[place] || xml_fail(node, DETAIL_INVALID, error, "expected the type %s, %s or %s", words[0],
+                                    words[1], words[2]);
+}
+
+/* A registry has no records within an entry, so a condition can choose among the values of one property only.
+ */
+static bool read_instances(Arena *arena, const XmlNode *node, PpsSelection *selection, Error *error) {
+    PpsConditions conditions;
+    if (!pps_read_conditions(arena, node, &conditions, error))
+        return false;
+    if (!(selection->instances = conditions.criteria))
+        return true;
+    bool is_of_one = !conditions.is_of_several;
+    if (is_of_one && !selection->properties && selection->type == EDIT_DELETE) {
+        selection->properties = ARENA_NEW(arena, PpsProperty);
+        *selection->properties = (PpsProperty){.node = node, .name = conditions.first->name};
+    }
+    for (const PpsProperty *property = selection->properties; is_of_one && property;
+         property = property->next)
+        is_of_one = text_equal(property->name.written, conditions.first->name.written) && !property->order &&
+                    !property->function;
+    return (is_of_one && selection->properties && selection->type != EDIT_INSERT) ||
+           xml_fail(node, DETAIL_UNSUPPORTED, error,
+                    "its Condition can only choose, by their values, among those of the one property that it "
+                    "shows, updates or deletes");
+}
+
+static bool check_edit(Arena *arena, const XmlNode *node, const PpsSelection *selection, Error *error) {
+    for (const PpsProperty *property = selection->properties; property; property = property->next) {
+        if (!pps_check_writable(property, selection->type != EDIT_DELETE, error) ||
+            !pps_test_of(arena, property, error))
+            return false;
+        if (selection->instances && property->values && property->values->next)
+            return xml_fail(property->node, DETAIL_INVALID, error, "with a Condition it takes one value");
+    }
+    return selection->properties || xml_fail(node, DETAIL_INVALID, error, "expected a Property to change");
+}
+
+static bool read_selection(Arena *arena, const XmlNode *node, PpsDocument *document, PpsSelection *selection,
+                           Error *error) {
+    bool is_change = document->action == ACTION_CHANGE;
+    if ((is_change || selection != document->selections) &&
+        (xml_attribute(node, "count") || xml_attribute(node, "offset")))
+        return xml_fail(node, DETAIL_UNSUPPORTED, error,
+                        "only the first Selection of a Get can have a count or an offset");
+    return xml_check_attributes(node, NAMES("type", "multiple", "count", "offset"), error) &&
+           xml_check_children(node, NAMES("Condition", "Property"), error) &&
+           read_window(node, document, error) && read_type(node, is_change, selection, error) &&
+           pps_read_properties(arena, node, &selection->properties, error) &&
+           read_instances(arena, node, selection, error) &&
+           (!is_change || check_edit(arena, node, selection, error));
+}
+
+static bool read_selections(Arena *arena, PpsDocument *document, Error *error) {
+    PpsSelection **tail = &document->selections;
+    int count = 0;
+    for (const XmlNode *node = document->node->children; node; node = node->next) {
+        if (!text_equal(node->name, "Selection"))
+            continue;
+        if (++count > MOST_SELECTIONS)
+            return xml_fail(node, DETAIL_UNSUPPORTED, error, "a Document may have %d at most",
+                            MOST_SELECTIONS);
+        if (!read_selection(arena, node, document, *tail = ARENA_NEW(arena, PpsSelection), error))
+            return false;
+        tail = &(*tail)->next;
+    }
+    return count > 0 || document->action != ACTION_CHANGE ||
+           xml_fail(document->node, DETAIL_INVALID, error, "a Change needs a Selection");
+}
+
+static bool read_header(Arena *arena, PpsDocument *document, Error *error) {
+    const XmlNode *header = document->header = xml_child(document->node, "Header");
+    return !header ||
+           (xml_check_attributes(header, NAMES("id", "class", "title", "count", "offset"), error) &&
+            xml_check_children(header, NAMES("Property"), error) && read_window(header, document, error) &&
+            pps_read_properties(arena, header, &document->header_properties, error));
+}
+
+static bool read_targets(Arena *arena, PpsDocument *document, Error *error) {
+    PpsConditions conditions;
+    if (!pps_read_conditions(arena, document->node, &conditions, error))
+        return false;
+    document->criteria = conditions.criteria;
+    document->ids = conditions.ids;
+    return conditions.criteria || document->action >= ACTION_GET ||
+           xml_fail(document->node, DETAIL_INVALID, error,
+                    "it needs a Condition; an empty one chooses every object");
+}
+
+static bool check_parts(const PpsDocument *document, Error *error) {
+    PpsAction action = document->action;
+    for (const XmlNode *part = document->node->children; part; part = part->next)
+        if (!text_listed(NAMES("App", "Spec", "Condition"), part->name) &&
+            !(text_equal(part->name, "Selection") && (action == ACTION_CHANGE || action == ACTION_GET)) &&
+            !(text_equal(part->name, "Header") && action == ACTION_GET) &&
+            !(text_listed(pps_primitives, part->name) && action == ACTION_ADD))
+            return xml_fail(part, DETAIL_INVALID, error, "it has no place in a Document whose action is %s",
+                            xml_attribute(document->node, "action"));
+    return true;
+}
+
+static bool read_confirm(PpsDocument *document, Error *error) {
+    static const char *const words[] = {"Never", "OnError", "Always", NULL};
+    const char *given =
+        text_or(xml_attribute(document->node, "confirm"), xml_attribute(document->transaction, "confirm"));
+    size_t place = pps_word(words, text_or(given, "Always"));
+    document->confirm = words[place] ? (PpsConfirm)place : CONFIRM_ALWAYS;
+    return words[place] || xml_fail(document->transaction, DETAIL_INVALID, error,
+                                    "confirm: expected Never, OnError or Always");
+}
+
+static bool check_action(const PpsDocument *document, Error *error) {
+    const char *action = xml_attribute(document->node, "action"),
+               *type = xml_attribute(document->transaction, "type");
+    if (type)
+        return xml_fail(document->transaction, DETAIL_UNSUPPORTED, error, "%s",
+                        document->action == ACTION_SYNC && text_is_loosely(type, "Cancel")
+                            ? "a Sync is cancelled by closing the response that its Notify messages come on"
+                            : "each Document is a transaction of its own, so none can be started, committed "
+                              "or cancelled");
+    if (NAMES("Notify", "Confirm", "Show")[pps_word(NAMES("Notify", "Confirm", "Show"), action)])
+        return xml_fail(document->node, DETAIL_UNSUPPORTED, error,
+                        "a %s is only sent by this server, and is not stored", action);
+    if (document->action == ACTION_OTHER)
+        return xml_fail(document->node, DETAIL_INVALID, error,
+                        "expected the action Add, Change, Remove, Get or Sync");
+    return (document->name && document->name[0]) ||
+           xml_fail(document->node, DETAIL_INVALID, error, "expected a name, which is the category's");
+}
+
+PpsAction pps_action_of(const XmlNode *document) {
+    return (PpsAction)pps_word(NAMES("Add", "Change", "Remove", "Get", "Sync"),
+                               xml_attribute(document, "action"));
+}
+
+bool pps_read_document(Arena *arena, const XmlNode *transaction, const XmlNode *node, PpsDocument *document,
+                       Error *error) {
+    char *name = arena_text(arena, xml_attribute(node, "name"));
+    if (name)
+        text_collapse(name);
+    *document = (PpsDocument){
+        .node = node, .transaction = transaction, .id = xml_attribute(node, "id"), .name = name};
+    document->action = pps_action_of(node);
+    if (!read_confirm(document, error) || !check_action(document, error) || !check_parts(document, error))
+        return false;
+    if (document->action == ACTION_ADD)
+        return pps_read_objects(arena, document, error);
+    return read_targets(arena, document, error) && read_header(arena, document, error) &&
+           read_selections(arena, document, error);
+}

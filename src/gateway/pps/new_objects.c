@@ -1,0 +1,103 @@
+#include "gateway/pps/new_objects.h"
+
+#include "base/text.h"
+#include "gateway/pps/properties.h"
+
+enum { MOST_SPECS = 2000 };
+
+/* A property that is given again gets more values. */
+static bool add_property(Arena *arena, Entry *entry, const PpsProperty *property, Error *error) {
+    if (!pps_check_writable(property, true, error))
+        return false;
+    const Aspect *aspect = &property->name.aspect;
+    const Property *earlier = aspect->property ? entry_property(entry, aspect->property) : NULL;
+    if (earlier && property->kind &&
+        !text_equal(text_or(earlier->data_type.text, property->kind), property->kind))
+        return xml_fail(property->node, DETAIL_UNSUPPORTED, error, "a property cannot mix %s with %s",
+                        property->kind, earlier->data_type.text);
+    PropertyValue *values = earlier ? earlier->values : NULL, **tail = &values;
+    while (*tail)
+        tail = &(*tail)->next;
+    *tail = property->values;
+    if (aspect->property || property->values->value.text[0])
+        pps_patch(arena, property, &(Entry){0}, entry, values);
+    return true;
+}
+
+static bool add_plain(Arena *arena, const XmlNode *node, Entry *entry, PpsName name, const char *value,
+                      Error *error) {
+    PpsProperty property = {.node = node, .name = name};
+    values_add(arena, &property.values, (PropertyValue){.value.text = value});
+    return add_property(arena, entry, &property, error);
+}
+
+static bool read_attributes(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
+    for (const XmlName *attribute = node->attributes; attribute; attribute = attribute->next) {
+        PpsName name = pps_name(arena, attribute->name);
+        name.mark = text_equal(attribute->name, "parent") ? NULL : MARK_ATTRIBUTE;
+        if (!text_equal(attribute->name, "id") && (name.mark || attribute->value[0]) &&
+            !add_plain(arena, node, entry, name, attribute->value, error))
+            return false;
+    }
+    return text_equal(node->name, "Resource") ||
+           add_plain(arena, node, entry, pps_name(arena, ELEMENT_PROPERTY), node->name, error);
+}
+
+static bool read_specs(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
+    int count = 0;
+    for (const XmlNode *child = node->children; child; child = child->next) {
+        PpsProperty property;
+        if (++count > MOST_SPECS)
+            return xml_fail(node, DETAIL_UNSUPPORTED, error, "it may have %d elements at most", MOST_SPECS);
+        if (!text_equal(child->name, "Spec") || !xml_check_attributes(child, NAMES("type"), error))
+            return xml_fail(child, DETAIL_UNSUPPORTED, error,
+                            "only attributes, and Spec elements that have just a type, can be stored");
+        if (!pps_read_property(arena, child, "type", &property, error) ||
+            !add_property(arena, entry, &property, error))
+            return false;
+    }
+    return true;
+}
+
+/* What an Add's Condition says holds of each object that does not say otherwise. */
+static void add_common(Arena *arena, Entry *entry, const PpsProperty *common) {
+    for (; common; common = common->next) {
+        Aspect aspect = pps_aspect_in(&common->name, entry);
+        if (!aspect_values(arena, &aspect, &(Object){.entry = entry}))
+            pps_patch(arena, common, &(Entry){0}, entry, common->values);
+    }
+}
+
+static bool read_common(Arena *arena, const XmlNode *document, PpsProperty **common, Error *error) {
+    const XmlNode *condition = xml_child(document, "Condition");
+    if (!condition)
+        return true;
+    if (condition->attributes || xml_child(&(XmlNode){.children = condition->next}, "Condition"))
+        return xml_fail(condition, DETAIL_UNSUPPORTED, error,
+                        "an Add may have one, with only the properties that its objects share");
+    bool is_sound = xml_check_children(condition, NAMES("Property"), error) &&
+                    pps_read_properties(arena, condition, common, error);
+    for (const PpsProperty *property = *common; is_sound && property; property = property->next)
+        is_sound = pps_check_writable(property, true, error);
+    return is_sound;
+}
+
+bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error) {
+    PpsProperty *common = NULL;
+    if (!read_common(arena, document->node, &common, error))
+        return false;
+    for (const XmlNode *node = document->node->children; node; node = node->next) {
+        if (!text_listed(pps_primitives, node->name))
+            continue;
+        Entry *entry = ARENA_NEW(arena, Entry);
+        char *id = arena_text(arena, xml_attribute(node, "id"));
+        entry->id.text = id && text_collapse(id) > 0 ? id : NULL;
+        if (!read_attributes(arena, node, entry, error) || !read_specs(arena, node, entry, error))
+            return false;
+        add_common(arena, entry, common);
+        if (!draft_add(&document->objects, entry, error))
+            return false;
+    }
+    return document->objects.first ||
+           xml_fail(document->node, DETAIL_INVALID, error, "an Add needs an object, such as an Item");
+}

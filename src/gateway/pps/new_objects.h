@@ -1,0 +1,6 @@
+/* new_objects.h: the objects of an Add, as entries. */
+#pragma once
+
+#include "gateway/pps/document.h"
+
+bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error);

@@ -1,0 +1,183 @@
+/* sync.c: a Sync's Confirm, and its Notify messages. They come from the history, which is asked for under the
+ * caller's login like anything else, so the policy holds and an outage of the broker loses none. */
+#include <poll.h>
+
+#include "base/text.h"
+#include "gateway/pps/task.h"
+#include "http/stream.h"
+
+/* A line break is sent now and then, since only writing shows that the caller has gone. */
+enum { POLL_MS = 300, POLLS_A_SIGN = 10, CHANGES_A_PAGE = 100 };
+
+static bool add_monitored(void *argument, const Object *object, Error *error) {
+    PpsTask *task = argument;
+    pps_add_reference(task->xml, object->entry);
+    return pps_check_length(task, 0, error);
+}
+
+bool pps_subscribe(PpsTask *task, Subscription **list, Error *error) {
+    Objects *objects = &task->objects;
+    Bod *request =
+        objects_find_home(objects, error) ? objects_request(objects, task->document.criteria, error) : NULL;
+    pps_open_document(task->xml, &task->document, "Confirm", NULL);
+    if (!request || !objects_read(objects, request, add_monitored, task, error))
+        return false;
+    buffer_add(task->xml, "</Document>");
+    while (*list)
+        list = &(*list)->next;
+    *list = ARENA_NEW(task->visit->arena, Subscription);
+    **list = (Subscription){NULL, task->document, objects->home, objects->as_of.value};
+    (*list)->home.category_source.text = NULL;
+    return true;
+}
+
+/* What one page of changes means to a subscriber. */
+typedef struct {
+    Objects objects;
+    const Subscription *subscription;
+    const char *namespace;
+    TextList chosen; /* the changed objects that meet its conditions now */
+    Buffer body;
+    size_t count;
+} News;
+
+static bool add_changed(void *argument, const Object *object, Error *error) {
+    (void)error;
+    News *news = argument;
+    text_list_add(news->objects.arena, &news->chosen,
+                  arena_text(news->objects.arena, object->entry->id.text));
+    pps_add_object(&news->body, object, &(PpsSelection){.type = TAKE_ALL});
+    news->count++;
+    return true;
+}
+
+static bool add_departed(void *argument, const Object *object, Error *error) {
+    (void)error;
+    News *news = argument;
+    if (!text_list_holds(&news->chosen, object->entry->id.text)) {
+        pps_add_reference(&news->body, object->entry);
+        news->count++;
+    }
+    return true;
+}
+
+static void open_message(Buffer *xml, const char *namespace, const Subscription *subscription) {
+    pps_open_message(xml, namespace);
+    pps_open_transaction(xml, subscription->document.transaction);
+}
+
+/* Of those with these identifiers, the ones that met the conditions at that position. */
+static bool tell(News *news, const TextList *ids, int64_t position, bool of_departed, Buffer *xml,
+                 Error *error) {
+    Objects *objects = &news->objects;
+    objects->as_of = (AsOf){AS_OF_POSITION, position};
+    objects->with_partners = !of_departed;
+    Bod *request = objects_find_home(objects, error)
+                       ? objects_request(objects, news->subscription->document.criteria, error)
+                       : NULL;
+    if (request)
+        criteria_add_ids(objects->arena, &request->request.entry_query.criteria, &(Identifier){0}, ids);
+    news->count = 0;
+    bool was_read =
+        request && objects_read(objects, request, of_departed ? add_departed : add_changed, news, error);
+    if (was_read && news->count > 0) {
+        open_message(xml, news->namespace, news->subscription);
+        pps_open_document(xml, &news->subscription->document, "Notify", of_departed ? "Removed" : NULL);
+        buffer_printf(xml, "<Header count=\"%zu\"/>%s</Document></Transaction></Message>\n", news->count,
+                      news->body.data);
+    }
+    buffer_free(&news->body);
+    return was_read;
+}
+
+typedef struct {
+    Visit *visit;
+    const char *namespace;
+    Subscription *subscription;
+    int64_t position;
+    bool is_cut;
+} Catching;
+
+static bool take_changes(void *argument, const Bod *page, Error *error) {
+    Catching *catching = argument;
+    const Subscription *subscription = catching->subscription;
+    Arena arena = {0};
+    Buffer xml = {0};
+    TextList ids = {0};
+    News news = {{catching->visit->client, &arena, .home = subscription->home},
+                 subscription,
+                 .namespace = catching->namespace};
+    catching->position = position_of(page->header.result.position);
+    for (const Change *change = page->reply.found.changes; change; change = change->next)
+        if (change->subject.id.text)
+            text_list_add(&arena, &ids, change->subject.id.text);
+    bool going = ids.count == 0 || (tell(&news, &ids, catching->position, false, &xml, error) &&
+                                    tell(&news, &ids, subscription->position, true, &xml, error));
+    catching->is_cut = going && !stream_write(catching->visit->exchange, buffer_bytes(&xml));
+    buffer_free(&xml);
+    arena_free(&arena);
+    return going && !catching->is_cut;
+}
+
+static bool catch_up(Catching *catching, Error *error) {
+    Subscription *subscription = catching->subscription;
+    Arena *arena = catching->visit->arena;
+    Bod *request = request_new(arena, SERVICE_GET_HISTORY);
+    request->request.history = (HistoryQuery){
+        .subject = subscription->home, .since.text = text_of_number(arena, subscription->position + 1)};
+    request->request.options.page_size = CHANGES_A_PAGE;
+    if (!ask_pages(catching->visit->client, request, take_changes, catching, error))
+        return false;
+    subscription->position =
+        catching->position > subscription->position ? catching->position : subscription->position;
+    return true;
+}
+
+static void tell_of_end(const Catching *catching, const Mishap *mishap) {
+    Buffer xml = {0};
+    open_message(&xml, catching->namespace, catching->subscription);
+    pps_add_failure(&xml, &catching->subscription->document, pps_code_of(mishap->status, DETAIL_NONE),
+                    mishap->detail);
+    buffer_add(&xml, "</Transaction></Message>\n");
+    stream_write(catching->visit->exchange, buffer_bytes(&xml));
+    buffer_free(&xml);
+}
+
+/* A connection is borrowed for each round. Returns whether there should be another. */
+static bool take_round(Visit *visit, const char *namespace, Subscription *subscriptions, Backoff *backoff) {
+    Catching catching = {visit, namespace, .subscription = subscriptions};
+    Error error;
+    bool is_stopping = visit->gateway->is_stopping,
+         going = is_stopping
+                     ? fail(&error, ERROR_UNAVAILABLE, "this gateway is stopping; send the Sync again")
+                     : visit_connect(visit, &error);
+    for (Subscription *one = subscriptions; going && one && !catching.is_cut; one = one->next) {
+        catching.subscription = one;
+        going = catch_up(&catching, &error);
+    }
+    Mishap mishap = going ? (Mishap){0} : visit_mishap(visit, &error);
+    visit_leave(visit);
+    if (going)
+        *backoff = (Backoff){0};
+    else if (mishap.status == HTTP_UNAVAILABLE && !is_stopping)
+        backoff_fail(backoff);
+    else
+        tell_of_end(&catching, &mishap);
+    return going ? !catching.is_cut : mishap.status == HTTP_UNAVAILABLE && !is_stopping;
+}
+
+void pps_notify(Visit *visit, const char *namespace, Subscription *subscriptions) {
+    Arena *lasting = visit->arena;
+    Backoff backoff = {0};
+    bool going = true;
+    for (int64_t polls = 1; going; polls++) {
+        Arena arena = {0};
+        visit->arena = &arena;
+        poll(NULL, 0, POLL_MS);
+        going = (polls % POLLS_A_SIGN != 0 || stream_write(visit->exchange, bytes_of("\n"))) &&
+                ((!backoff_is_over(&backoff) && !visit->gateway->is_stopping) ||
+                 take_round(visit, namespace, subscriptions, &backoff));
+        arena_free(&arena);
+        visit->arena = lasting;
+    }
+}

@@ -1,0 +1,73 @@
+#include "isbm/state.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <jansson.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/ids.h"
+#include "base/text.h"
+
+static void make_directories(Arena *arena, const char *directory) {
+    char *path = arena_printf(arena, "%s/", directory);
+    for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = '\0';
+        mkdir(path, S_IRWXU);
+    }
+}
+
+static const char *path_for(Arena *arena, const BridgeSettings *settings, ChannelKind kind) {
+    Buffer subject = {0};
+    buffer_printf(&subject, "%s\n%s", settings->url, settings->channels[kind].uri);
+    for (size_t i = 0; i < settings->topics.count; i++)
+        buffer_printf(&subject, "\n%s", settings->topics.items[i]);
+    Digest digest = digest_of(buffer_bytes(&subject));
+    buffer_free(&subject);
+    return arena_printf(arena, "%s/isbm-%s-%.16s.json", settings->state_directory,
+                        kind == CHANNEL_REQUESTS ? "requests" : "publications", digest_format(&digest).text);
+}
+
+static bool load(const char *path, Sessions *sessions, Error *error) {
+    const char *current = "", *former = "";
+    int has_flat_routes = 0;
+    json_t *json = json_load_file(path, 0, NULL);
+    bool is_sound = access(path, F_OK) != 0 || json_unpack(json, "{sssssb}", "current", &current, "former",
+                                                           &former, "flat_routes", &has_flat_routes) == 0;
+    snprintf(sessions->current, sizeof sessions->current, "%s", current);
+    snprintf(sessions->former, sizeof sessions->former, "%s", former);
+    sessions->has_flat_routes = has_flat_routes;
+    json_decref(json);
+    return is_sound || fail(error, ERROR_USAGE,
+                            "\"%s\" cannot be read; remove it to start with a new session, which lacks what "
+                            "waits in the old one",
+                            path);
+}
+
+bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, StateFile *file,
+                Sessions *sessions, Error *error) {
+    make_directories(arena, settings->state_directory);
+    file->path = path_for(arena, settings, kind);
+    file->lock =
+        open(arena_printf(arena, "%s.lock", file->path), O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    if (file->lock < 0)
+        return fail(error, ERROR_USAGE, "isbm-state-directory: cannot write in \"%s\": %s",
+                    settings->state_directory, strerror(errno));
+    if (flock(file->lock, LOCK_EX | LOCK_NB) != 0)
+        return fail(error, ERROR_REFUSED, "another bridge is serving %s from \"%s\"",
+                    settings->channels[kind].uri, settings->state_directory);
+    return load(file->path, sessions, error);
+}
+
+bool state_save(const StateFile *file, const Sessions *sessions, Error *error) {
+    WholeFile whole;
+    if (!whole_file_open(&whole, file->path, error))
+        return false;
+    json_t *json = json_pack("{sssssb}", "current", sessions->current, "former", sessions->former,
+                             "flat_routes", sessions->has_flat_routes);
+    json_dumpf(json, whole.stream, 0);
+    json_decref(json);
+    return whole_file_close(&whole, true, error);
+}

@@ -1,0 +1,23 @@
+/* state.h: a channel's sessions, on disk. Messages wait in a session, so a bridge that came back with a new
+ * one would lose them. */
+#pragma once
+
+#include "isbm/bridge.h"
+
+enum { LONGEST_SESSION_ID = 500 };
+
+typedef struct {
+    char current[LONGEST_SESSION_ID + 1]; /* "" if there is none */
+    char former[LONGEST_SESSION_ID + 1];  /* one that may still hold messages, which come first; or "" */
+    bool has_flat_routes; /* the server opens and closes them without the channel in the URL */
+} Sessions;
+
+typedef struct {
+    const char *path;
+    int lock; /* so that no second bridge removes what this one has not read */
+} StateFile;
+
+/* One file for each server, channel and list of topics. */
+bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, StateFile *file,
+                Sessions *sessions, Error *error);
+bool state_save(const StateFile *file, const Sessions *sessions, Error *error);
