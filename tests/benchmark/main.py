@@ -1,6 +1,7 @@
 """Measures cirbus, a conventional consumer and the servers' own floor, side by side on private servers."""
 import argparse
 
+from console import console
 from files import files
 from growth import endurance, memory, million, scale, size
 from harness.servers import Servers
@@ -20,6 +21,7 @@ SECTIONS = {
         latency,
         people,
         gateway,
+        console,
         size,
         memory,
         scale,

@@ -64,7 +64,8 @@ def test_objects_by_their_keys(eie):
     wanted = keys(key("999", Skid="7", Meter="M999"), key(Skid="7", Meter="M1002"), key(**{"Equivalent.ERP": "4711"}))
     [objects] = eie.do("GetObjects", wanted, export("Number", "Description", "Equivalent.ERP"))
     assert [shape(one) for one in objects] == [
-        "<Pump><Key><Number>999</><Skid>7</><Meter>M999</></><Number>999</><Description>Feed</><Equivalent.ERP>4711</></>",
+        "<Pump><Key><Number>999</><Skid>7</><Meter>M999</></>"
+        "<Number>999</><Description>Feed</><Equivalent.ERP>4711</></>",
         "<Pump><Key><Skid>7</><Meter>M1002</></><Number>1002</><Description/><Equivalent.ERP/></>",
         "<Pump><Key><Equivalent.ERP>4711</></><Number>999</><Description>Feed</><Equivalent.ERP>4711</></>",
     ]

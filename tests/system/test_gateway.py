@@ -67,7 +67,16 @@ def test_every_route_needs_a_login_and_only_the_page_the_descriptions_and_health
         assert set(statuses(guarded, login).values()) == {401}
     assert guarded.request("GET", "/api/v1/counts", None).headers["WWW-Authenticate"].startswith("Basic ")
     assert guarded.request("GET", "/api/v1/counts", None, headers={"Authorization": "Basic ===="}).status_code == 401
-    for path in "/", "/console.js", "/healthz", "/readyz", "/metrics", "/soap?wsdl", "/soap?WSDL=rc4", "/api/v1/openapi.json":
+    for path in (
+        "/",
+        "/console.js",
+        "/healthz",
+        "/readyz",
+        "/metrics",
+        "/soap?wsdl",
+        "/soap?WSDL=rc4",
+        "/api/v1/openapi.json",
+    ):
         assert guarded.request("GET", path, None).status_code == 200
     assert guarded.get("counts") and site.head() == head
     assert guarded.monitor.samples()["http_failed_logins_total"] == 29
@@ -80,7 +89,9 @@ def test_the_policy_covers_every_route(guarded, site):
         assert status == (200 if reads(*route) else 403), route
     guarded.seen = ""
     for route, status in statuses(guarded, "engineer").items():
-        assert status in ((200, 404, 422) if reads(*route) or route[1] in ("review", "accept") else (403, 404, 422)), route
+        assert status in (
+            (200, 404, 422) if reads(*route) or route[1] in ("review", "accept") else (403, 404, 422)
+        ), route
     assert "Feed pump" not in guarded.seen and bods.cirid(1) not in guarded.seen and site.everything().objects == before
 
 

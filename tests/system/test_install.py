@@ -37,13 +37,14 @@ def test_the_installed_program_serves_the_installed_examples(site, prefix):
     serve_the_examples(site, prefix)
 
 
-@pytest.mark.parametrize("name", ["cirbus", "cirbus-gateway"])
+@pytest.mark.parametrize("name", ["cirbus", "cirbus-gateway", "cirbus-isbm"])
 def test_the_unit_runs_the_installed_program_as_the_user_that_is_declared(prefix, name):
     unit = (prefix / f"lib/systemd/system/{name}.service").read_text()
     assert "\nNoNewPrivileges=yes\n" in unit
     program, _, _, configuration = unit.split("ExecStart=")[1].split("\n")[0].split()
     assert str(prefix / "bin/cirbus").endswith(program)
-    assert str(next(prefix.parents[1].rglob("cirbus.conf.sample"))).endswith(f"{configuration}.sample")
+    sample = next(prefix.parents[1].rglob("cirbus.conf.sample"))
+    assert str(sample.with_name("isbm.conf" if name == "cirbus-isbm" else "cirbus.conf")).endswith(configuration)
     assert f"\nUser={(prefix / 'lib/sysusers.d/cirbus.conf').read_text().split()[1]}\n" in unit
 
 

@@ -174,7 +174,10 @@ def test_a_write_that_loses_a_race_reads_again(pps, plant, action):
         pytest.param(where("pps:check", "Time", "2026-04-01T01:00:00+02:00", "LE"), "P2", id="a time"),
         *(
             pytest.param(
-                f'<Condition>{named("pps:stock", values("Qty", 10, condition="GT"), values("Qty", top, condition="LT"))}</Condition>',
+                bods.tag(
+                    "Condition",
+                    named("pps:stock", values("Qty", 10, condition="GT"), values("Qty", top, condition="LT")),
+                ),
                 expected,
                 id=f"a range to {top} is of one value",
             )
@@ -252,7 +255,8 @@ def test_the_header_s_own_question_5_4_1_and_5_5_2(pps):
     )
     assert "".join(map(shape, shown)) == (
         "<Header count=2 id=U1 class=Unit title=Parts><Property type=Target name=pps:name><Char value=Unit/></>"
-        "<Property type=Target name=pps:price><Qty value=5/></><Property type=Condition name=pps:parent><Char value=U1/></>"
+        "<Property type=Target name=pps:price><Qty value=5/></>"
+        "<Property type=Condition name=pps:parent><Char value=U1/></>"
         "<Property type=Selection name=pps:name/></><Item id=P2 name=Reflux/><Item id=P3 name=Drain/>"
     )
     assert pps.refusal("Get", '<Header id="P9"/>').startswith("009")
@@ -260,19 +264,30 @@ def test_the_header_s_own_question_5_4_1_and_5_5_2(pps):
 
 P1 = '<Condition id="P1"/>'
 REFUSALS = {
-    "a part list 3.2.2": ("007", "Add", '<Item id="9"><Compose type="pps:child" item="M1"><Qty value="1"/></Compose></Item>'),
+    "a part list 3.2.2": (
+        "007",
+        "Add",
+        '<Item id="9"><Compose type="pps:child" item="M1"><Qty value="1"/></Compose></Item>',
+    ),
     "a price 5.2.4": ("007", "Add", '<Order id="9"><Price><Qty value="1" unit="USD"/></Price></Order>'),
     "a bare quantity 5.5.1": ("007", "Add", '<Order id="9"><Qty value="1"/></Order>'),
     "mixed kinds": ("007", "Add", '<Lot id="9"><Spec type="a"><Qty value="1"/><Char value="x"/></Spec></Lot>'),
     "another property of a record 3.2.2": (
-        "007", "Change", P1 + selection(where("pps:child", "Char", "M1"), named("pps:child-value", values("Qty", 4)), type="Update"),
+        "007",
+        "Change",
+        P1 + selection(where("pps:child", "Char", "M1"), named("pps:child-value", values("Qty", 4)), type="Update"),
     ),
     "two properties of a record 5.3": (
-        "007", "Get", ALL + selection(named("pps:check"), named("pps:result"), where("pps:check", "Time", "2026-01-01", "GE")),
+        "007",
+        "Get",
+        ALL + selection(named("pps:check"), named("pps:result"), where("pps:check", "Time", "2026-01-01", "GE")),
     ),
     "a notification 4.1": ("007", "Notify", '<Header count="1"/><Order id="9"/>'),
     "a version": ("007", "Get", '<Condition id="P1" version="Earliest"/>'),
-    **{f"the pattern {one}": ("007", "Remove", f'<Condition wildcard="pps:id" value="{one}"/>') for one in r"P[12] \d (P) P{1} P*? P$1 *".split()},
+    **{
+        f"the pattern {one}": ("007", "Remove", f'<Condition wildcard="pps:id" value="{one}"/>')
+        for one in r"P[12] \d (P) P{1} P*? P$1 *".split()
+    },
     "a misspelt attribute 4.2.1": ("006", "Remove", '<Condition><Property name="pps:lot" vaue="L7"/></Condition>'),
     "no condition": ("006", "Remove", ""),
     "no selection": ("006", "Change", P1),
@@ -281,8 +296,11 @@ REFUSALS = {
     "an object in a Get": ("006", "Get", '<Item id="P1"/>'),
     "a long identifier": ("006", "Add", f'<Item id="{"x" * 1001}"/>'),
     "no such action": ("006", "Merge", ""),
-    **{f"writing {one}": ("008", "Change", P1 + selection(named(one, value="x"))) for one in ("pps:id", "user:cirid", "user:equivalent.ERP")},
-}  # fmt: skip
+    **{
+        f"writing {one}": ("008", "Change", P1 + selection(named(one, value="x")))
+        for one in ("pps:id", "user:cirid", "user:equivalent.ERP")
+    },
+}
 
 
 def test_what_is_not_offered_or_is_wrong_is_refused_and_changes_nothing(pps, plant):

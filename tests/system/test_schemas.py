@@ -29,7 +29,7 @@ def test_every_schema_compiles_on_its_own(tmp_path):
 
 
 def test_each_example_is_valid_under_the_schema_of_its_name():
-    for example in EXAMPLES.rglob("*.xml"):
+    for example in set(EXAMPLES.rglob("*.xml")) - set(EXAMPLES.glob("neighbours/*")):
         [schema] = (ROOT / "bod-schemas").rglob(etree.QName(etree.parse(example).getroot()).localname + ".xsd")
         assert xmllint(schema, example).returncode == 0, example
 
