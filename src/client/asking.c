@@ -38,7 +38,7 @@ static const Bod *read_reply(Client *client, Arena *arena, Message *message, Err
 }
 
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
-    uint64_t ticket;
+    uint64_t ticket = 0;
     bool sent = request_send(client, request, &ticket, error);
     return read_reply(client, arena, sent ? client_await(client, ticket, error) : NULL, error);
 }

@@ -135,10 +135,8 @@ static Groups sort_into_groups(Arena *arena, Located *members) {
     for (size_t i = 0; members; members = members->next)
         groups.all[i++] = members;
     qsort(groups.all, groups.count, sizeof(Located *), compare_members);
-    for (size_t i = 0; i < groups.count; i++) {
-        Located *next = groups.all[i + 1];
-        groups.all[i]->next = next && text_equal(next->cirid, groups.all[i]->cirid) ? next : NULL;
-    }
+    for (Located **at = groups.all; *at; at++)
+        at[0]->next = at[1] && text_equal(at[1]->cirid, at[0]->cirid) ? at[1] : NULL;
     return groups;
 }
 

@@ -125,7 +125,7 @@ static bool read_key(Visit *visit, const char **key, Error *error) {
     if (given.length >= 2 && given.data[0] == '"' && given.data[given.length - 1] == '"')
         given = (Bytes){given.data + 1, given.length - 2};
     bool is_valid = !given.data || (given.length > 0 && given.length <= LONGEST_KEY);
-    for (size_t i = 0; i < given.length; i++)
+    for (size_t i = 0; given.data && i < given.length; i++)
         is_valid &= isprint((unsigned char)given.data[i]) != 0;
     *key = given.data ? arena_copy(visit->arena, given.data, given.length) : NULL;
     return is_valid ||

@@ -1,6 +1,7 @@
 #include "http/upload.h"
 
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <sys/mman.h>
 
 #include "base/file.h"
@@ -26,7 +27,7 @@ bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
         return true;
     }
     upload->reserved += part.length;
-    if ((*upload->room -= (int64_t)part.length) < 0)
+    if (atomic_fetch_sub(upload->room, (int64_t)part.length) < (int64_t)part.length)
         return refuse_for_room(exchange);
     if (!upload->file)
         upload->file = file_holding((Bytes){buffer_text(&upload->start), upload->start.length}, &(Error){0});

@@ -35,7 +35,7 @@ Evidence weights_learn(const Examples *examples) {
             add_slope(example, NULL, WITHOUT_PARTNER, &weights, &slope);
         }
         for (Clue clue = 0; clue < CLUE_COUNT; clue++) {
-            float pull = slope.of[clue] - (clue == CLUE_SUPPORT ? 10 : 1) * STIFFNESS *
+            float pull = slope.of[clue] - (clue == CLUE_SUPPORT ? 10.0F : 1.0F) * STIFFNESS *
                                               (weights.of[clue] - usual_weights.of[clue]);
             steps.of[clue] =
                 round == 0 ? 0.05F : fminf(steps.of[clue] * (pull * last.of[clue] > 0 ? 1.2F : 0.5F), 0.5F);

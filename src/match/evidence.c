@@ -88,7 +88,7 @@ static void weigh_shared(const Probe *probe, const Worth *right_worths, float *c
     }
     clues[CLUE_SHARED] = log1pf(shared / probe->channel->scale);
     clues[CLUE_RAREST] = rarest / probe->channel->scale;
-    clues[CLUE_SAME_START] = partners[0] == 0;
+    clues[CLUE_SAME_START] = (float)(partners[0] == 0);
 }
 
 static void weigh_clashes(Probe *probe, const Worth *right_worths, float *clues) {
@@ -117,7 +117,7 @@ static void weigh_clashes(Probe *probe, const Worth *right_worths, float *clues)
 Evidence probe_compare(Probe *probe, const Text *right) {
     Evidence evidence = {{[CLUE_BIAS] = 1}};
     float *clues = evidence.of;
-    Worth right_worths[MOST_WORDS];
+    Worth right_worths[MOST_WORDS] = {0};
     for (uint32_t place = 0; place < right->count; place++)
         right_worths[place] = channel_worth(probe->channel, SIDE_RIGHT, right, place);
     align(probe->channel, probe->text, right, &probe->alignment);
@@ -131,6 +131,6 @@ Evidence probe_compare(Probe *probe, const Text *right) {
     clues[CLUE_WHOLE_AND_MOST] =
         fmaxf(clues[CLUE_WHOLE_RIGHT] * clues[CLUE_COVERED], clues[CLUE_WHOLE] * clues[CLUE_COVERED_RIGHT]);
     clues[CLUE_BOTH_COVERED] = clues[CLUE_COVERED] * clues[CLUE_COVERED_RIGHT];
-    clues[CLUE_EQUAL] = strcmp(probe->text->plain, right->plain) == 0;
+    clues[CLUE_EQUAL] = (float)(strcmp(probe->text->plain, right->plain) == 0);
     return evidence;
 }

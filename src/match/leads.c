@@ -117,9 +117,8 @@ static float preference(const Trial *trial) {
     float factor = 1;
     for (Side side = SIDE_LEFT; side <= SIDE_RIGHT; side++)
         factor *= trial->columns[side] == COLUMN_ID ? 1 : trial->columns[side] == COLUMN_NAME ? 0.97F : 0.88F;
-    return (trial->quality +
-            1e-4F * (trial->columns[SIDE_LEFT] == COLUMN_NAME && trial->columns[SIDE_RIGHT] == COLUMN_NAME)) *
-           factor;
+    bool are_names = trial->columns[SIDE_LEFT] == COLUMN_NAME && trial->columns[SIDE_RIGHT] == COLUMN_NAME;
+    return (trial->quality + (are_names ? 1e-4F : 0)) * factor;
 }
 
 static int compare_trials(const void *a, const void *b) {

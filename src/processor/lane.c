@@ -300,7 +300,7 @@ static void await_work(Lane *lane) {
         lane->consumer && wants_deliveries(lane) ? broker_socket(lane->consumer) : nothing,
     };
     helpers_sockets(&lane->helpers, sockets + OWN_SOCKETS);
-    poll(sockets, (nfds_t)(OWN_SOCKETS + lane->helpers.count), wait_ms(lane));
+    poll(sockets, OWN_SOCKETS + (nfds_t)lane->helpers.count, wait_ms(lane));
 }
 
 static void serve_broker(Lane *lane) {

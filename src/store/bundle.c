@@ -43,10 +43,10 @@ void bundle_write_sql(const Call *call, Buffer *sql) {
 }
 
 void bundle_write_params(const Call *first, Params *params) {
-    int64_t count = 0;
+    int64_t count = 0, places = BUNDLE_SIZE * first->params.count;
     for (const Call *call = first; call; call = call->bundled, count++)
         params_add_all(params, &call->params);
-    while (params->count < BUNDLE_SIZE * first->params.count)
+    while (params->count < places)
         params_text(params, NULL);
     params_int64(params, count);
 }

@@ -171,7 +171,7 @@ static bool try_round(Round *round, Decision *const *decisions, size_t count, bo
         Held *pair[] = {find_held(round, decision, 0), find_held(round, decision, 1)};
         if (pair[0] == pair[1])
             refuse(round, decision, decision->keys, "is named twice");
-        if (!decision->problem)
+        if (pair[0] && pair[1] && !decision->problem)
             (decision->kind == DECISION_SAME ? plan_link
              : decision->kind == DECISION_NOT_SAME
                  ? plan_rejection

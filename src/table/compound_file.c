@@ -39,7 +39,7 @@ static Bytes sector_of(const Volume *volume, uint64_t number) {
 /* No chain is longer than its volume, which ends one that loops. */
 static void add_chain(const Volume *volume, uint64_t number, Buffer *stream) {
     for (Bytes sector;
-         stream->length < volume->content.length && (sector = sector_of(volume, number)).length;) {
+         stream->length < volume->content.length && (sector = sector_of(volume, number)).data;) {
         buffer_append(stream, sector.data, sector.length);
         number = number * 4 < volume->table.length
                      ? little_endian(buffer_bytes(&volume->table), number * 4, 4)

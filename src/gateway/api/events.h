@@ -17,7 +17,7 @@ bool event_item(Call *call, const Column *columns, const char *const *cells);
 bool event_progress(void *call, const char *doing, int64_t done, int64_t total);
 
 /* Sends what is held, if it is time. Its argument is the call. */
-void events_keep_up(void *call);
+void events_keep_up(void *argument);
 
 /* Sends what is held. */
 void events_finish(Call *call);

@@ -185,7 +185,7 @@ static bool read_object(Reader *reader, json_t *object, Error *error) {
 }
 
 static bool read_body(Reader *reader, Bytes body, Error *error) {
-    json_error_t flaw;
+    json_error_t flaw = {0};
     json_t *object = body.length
                          ? json_loadb(body.data, body.length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &flaw)
                          : json_object();

@@ -30,7 +30,7 @@ static PropertyValue *values_for(Arena *arena, const EieValue *update, const Eie
 }
 
 static bool is_first_of_name(const EieValue *update, const EieValue *all) {
-    while (!text_equal(all->element, update->element))
+    while (all != update && !text_equal(all->element, update->element))
         all = all->next;
     return all == update;
 }

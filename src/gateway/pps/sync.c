@@ -169,7 +169,7 @@ static bool take_round(Visit *visit, const char *namespace, Subscription *subscr
 void pps_notify(Visit *visit, const char *namespace, Subscription *subscriptions) {
     Arena *lasting = visit->arena;
     Backoff backoff = {0};
-    bool going = true;
+    bool going = subscriptions != NULL;
     for (int64_t polls = 1; going; polls++) {
         Arena arena = {0};
         visit->arena = &arena;

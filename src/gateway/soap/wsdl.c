@@ -6,7 +6,8 @@
 #include "gateway/soap/envelope.h"
 #include "gateway/soap/faults.h"
 
-#define FOR_EACH_OPERATION(type)                                                                             \
+/* Declares `type`. */
+#define FOR_EACH_OPERATION()                                                                                 \
     for (const BodType *type = bod_catalogue; type->name; type++)                                            \
         if (is_soap_operation(type))
 
@@ -32,7 +33,7 @@ static void add_types(Arena *arena, Dialect dialect, Buffer *xml) {
     open_schema(arena, dialect, "core-components.xsd", xml);
     buffer_add(xml, "</xs:schema>\n");
     open_schema(arena, dialect, "nouns.xsd", xml);
-    FOR_EACH_OPERATION(type) {
+    FOR_EACH_OPERATION() {
         if (type->verb != VERB_GET)
             buffer_printf(xml, "  <xs:element name=\"%sResponse\"><xs:complexType/></xs:element>\n",
                           bod_noun_name(type));
@@ -47,14 +48,14 @@ static void add_message(Buffer *xml, const char *name, const char *ending, const
 }
 
 static void add_interface(Buffer *xml) {
-    FOR_EACH_OPERATION(type) {
+    FOR_EACH_OPERATION() {
         add_message(xml, bod_noun_name(type), "", "parameters");
         add_message(xml, bod_noun_name(type), "Response", "parameters");
     }
     for (FaultKind kind = 0; kind <= FAULT_DUPLICATE_PROPERTY; kind++)
         add_message(xml, fault_name(kind), "", "fault");
     buffer_add(xml, "<wsdl:portType name=\"CIRService\">\n");
-    FOR_EACH_OPERATION(type) {
+    FOR_EACH_OPERATION() {
         const char *name = bod_noun_name(type);
         buffer_printf(xml,
                       "  <wsdl:operation name=\"%s\">\n    <wsdl:input message=\"cir:%s\"/>\n    "
@@ -74,7 +75,7 @@ static void add_binding(const char *namespace, const char *name, const char *pre
                   "<wsdl:binding name=\"%s\" type=\"cir:CIRService\">\n  <%s:binding style=\"document\" "
                   "transport=\"http://schemas.xmlsoap.org/soap/http\"/>\n",
                   name, prefix);
-    FOR_EACH_OPERATION(type) {
+    FOR_EACH_OPERATION() {
         buffer_printf(xml,
                       "  <wsdl:operation name=\"%s\">\n    <%s:operation soapAction=\"%s%s\"/>\n"
                       "    <wsdl:input><%s:body use=\"literal\"/></wsdl:input>\n    <wsdl:output><%s:body "
