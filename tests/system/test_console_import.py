@@ -30,9 +30,8 @@ def test_a_workbook_is_mapped_loaded_and_next_month_synced_as_remembered(gateway
     browser.choose("Asset", "Identifier in another system").fill("Which system", "ERP").choose("The file has", SYNC)
     assert browser.click("Preview").sees("6 new", "not counted here").flaws() == []
     browser.click("Load").sees("Loaded", "2 linked")
-    assert [
-        (row["name"], row["properties"]) for row in plant.rows("get", "--source", "Index", "--linked-to", "ERP")
-    ] == [("Flow 1", [])]
+    [linked] = plant.rows("get", "--source", "Index", "--linked-to", "ERP")
+    assert (linked["name"], [one["id"] for one in linked["properties"]]) == ("Flow 1", ["Asset"])
 
     browser.driver.refresh()
     rows[1][1] = "Feed flow"

@@ -32,7 +32,7 @@ def guarded(site, tmp_path):
     (tmp_path / "policy").write_text(POLICY)
     site.serve("--policy", tmp_path / "policy")
     pump = [
-        entry("10004711", "ERP", bods.prop("Power", "55"), name="Feed pump", cirid=bods.cirid(1)),
+        entry("10004711", "ERP", bods.prop("Power", "55"), name="Feed pump, crude unit", cirid=bods.cirid(1)),
         entry("P-101", "DCS", cirid=bods.cirid(1)),
     ]
     site.bus.accept(bods.create(*pump, entry("TIC-106", "DCS"), entry("TIC106")), user_id="cirbus")
@@ -87,12 +87,14 @@ def test_the_policy_covers_every_route(guarded, site):
     before = site.everything().objects
     for route, status in statuses(guarded, "viewer").items():
         assert status == (200 if reads(*route) else 403), route
+    assert "crude unit" in guarded.seen and bods.cirid(1) in guarded.seen
     guarded.seen = ""
     for route, status in statuses(guarded, "engineer").items():
         assert status in (
             (200, 404, 422) if reads(*route) or route[1] in ("review", "accept") else (403, 404, 422)
         ), route
-    assert "Feed pump" not in guarded.seen and bods.cirid(1) not in guarded.seen and site.everything().objects == before
+    assert "crude unit" not in guarded.seen and bods.cirid(1) not in guarded.seen
+    assert site.everything().objects == before
 
 
 @pytest.mark.parametrize(

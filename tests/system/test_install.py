@@ -63,7 +63,7 @@ def test_the_manual_pages_have_every_subcommand_and_setting(prefix):
 @pytest.mark.parametrize(
     "typed, offered",
     [
-        ("re", "resolve replay"),
+        ("re", "resolve reject replay"),
         ("dead ", "list show retry drop"),
         ("dead list --re", "--reason"),
         ("serve --log-", "--log-level --log-format"),
