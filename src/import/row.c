@@ -102,7 +102,7 @@ static const char *read_identifier(Reading *reading, const char *what, Bytes cel
     else if (length > MAX_IDENTIFIER_BYTES)
         refuse(reading, "\"%s\" is over the limit of %d bytes for an identifier; shorten it", what,
                MAX_IDENTIFIER_BYTES);
-    else if (is_placeholder(text))
+    else if (is_placeholder(text) || is_label_of_total(text))
         warn(reading,
              arena_printf(
                  reading->arena,

@@ -10,13 +10,15 @@
 #define MONTH "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 #define DATE "^([0-9]{1,2}-" MONTH "|" MONTH "-[0-9]{2})$"
 #define PLACEHOLDER "^(-+|–|—|\\?+|[Nn]/[Aa]|#(N/A|NV|REF!|VALUE!|NAME\\?|DIV/0!|NUM!|NULL!))$"
+#define TOTAL "^((grand |sub[ -]?)?totals?|(gesamt|zwischen)?summe|sum|gesamt(ergebnis)?) ?:?$"
 
-static regex_t number, date, placeholder;
+static regex_t number, date, placeholder, total;
 
 static void compile_patterns(void) {
     regcomp(&number, NUMBER, REG_EXTENDED | REG_NOSUB | REG_ICASE);
     regcomp(&date, DATE, REG_EXTENDED | REG_NOSUB);
     regcomp(&placeholder, PLACEHOLDER, REG_EXTENDED | REG_NOSUB);
+    regcomp(&total, TOTAL, REG_EXTENDED | REG_NOSUB | REG_ICASE);
 }
 
 static bool matches(const regex_t *pattern, const char *text) {
@@ -31,6 +33,10 @@ const char *mangled_into(const char *text) {
 
 bool is_placeholder(const char *text) {
     return matches(&placeholder, text);
+}
+
+bool is_label_of_total(const char *text) {
+    return matches(&total, text);
 }
 
 const char *identifier_gist(Arena *arena, const char *id) {

@@ -11,5 +11,8 @@ const char *mangled_into(const char *text);
 /* Whether it is a way of writing "none", or a formula's error. */
 bool is_placeholder(const char *text);
 
+/* Whether it is what a spreadsheet writes in front of a row of sums. */
+bool is_label_of_total(const char *text);
+
 /* The same for identifiers that differ only in case, punctuation and leading zeros. */
 const char *identifier_gist(Arena *arena, const char *id);

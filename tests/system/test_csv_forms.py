@@ -199,7 +199,20 @@ def test_a_separator_that_could_be_either_is_not_guessed(emit):
 
 
 @pytest.mark.parametrize(
-    "mangled", ["1.00047E+11", "1,00047E+11", "1E+20", "10004711.0", "10,004,711", "03-Mar", "Jan-12", "-"]
+    "mangled",
+    [
+        "1.00047E+11",
+        "1,00047E+11",
+        "1E+20",
+        "10004711.0",
+        "10,004,711",
+        "03-Mar",
+        "Jan-12",
+        "-",
+        "Total",
+        "GRAND TOTAL:",
+        "Summe",
+    ],
 )
 def test_a_mangled_identifier_is_loaded_with_a_warning(emit, mangled):
     done = emit(f"IDInSource;A\nfine;1.5E+10\n{mangled};x\n")

@@ -223,3 +223,24 @@ def test_pages_neither_skip_nor_repeat_under_concurrent_writes(bus, name, size):
     assert dict(item for page in pages for item in page.objects) == dict(whole.objects)
     assert {page.result["position"] for page in pages} == {whole.result["position"]}
     assert len(pages) > 1 and all(page.objects and len(page.entries) <= size for page in pages)
+
+
+def test_also_must_hold_of_the_same_value(site):
+    site.serve()
+    site.bus.accept(
+        bods.create(
+            bods.entry("within", "ERP", bods.prop("Speed", "5")),
+            bods.entry("around", "ERP", bods.prop("Speed", "1", "9")),
+        )
+    )
+    low, high = {"is": "atLeast", "value": "4"}, {"is": "atMost", "value": "6"}
+    speed = {"property": "Speed", "as": "number"}
+
+    def ask(*criteria):
+        return site.bus.ask(bods.get_entries(*criteria))
+
+    assert sorted(ask(bods.tag("Test", **speed, **low), bods.tag("Test", **speed, **high)).ids) == ["around", "within"]
+    assert ask(bods.tag("Test", bods.tag("Also", **high), **speed, **low)).ids == ["within"]
+    assert ask(bods.tag("Test", bods.tag("Also", **high | {"value": "six"}), **speed, **low)).reasons == [
+        "InvalidValue"
+    ]

@@ -111,6 +111,22 @@ def test_a_cirid_that_was_merged_away_leads_to_its_successors(story):
     )
 
 
+def test_by_command_gives_each_command_that_changed_something_once(story):
+    changes = story.bus.ask(get_history(byCommand="true", since="1")).each("Change")
+    assert sorted((int(change["position"]), int(change["entries"])) for change in changes) == [
+        (1, 4),
+        (2, 1),
+        (4, 1),
+        (5, 2),
+        (6, 3),
+        (7, 1),
+        (8, 4),
+        (9, 1),
+        (10, 1),
+    ]
+    assert story.bus.ask(get_history(byCommand="true", id="P-101")).reasons == ["InvalidValue"]
+
+
 def test_mistakes(story):
     assert "no changes" in story.cirbus("history", "unknown", status=1).stderr
     assert "--cirid" in story.cirbus("history", status=2).stderr

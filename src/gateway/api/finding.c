@@ -41,11 +41,7 @@ static bool add_entry(void *argument, const Registry *registry, const Category *
 static bool list_entries(Call *call, Error *error) {
     const Values *given = call->values;
     Bod *request = selection_request(call->arena, &given->selection, error);
-    if (!request || !call_connect(call, error))
-        return false;
-    request->request.options.page_size = page_size(&given->page);
-    request->request.options.after = given->page.next;
-    const Bod *page = ask_page(call->visit->client, call->arena, request, error);
+    const Bod *page = page_ask(call, request, &given->page, error);
     if (!page)
         return false;
     Listing listing = {list_begin(call), INT64_MAX};

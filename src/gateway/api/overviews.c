@@ -69,11 +69,7 @@ static void add_command(Call *call, Buffer *json, const Change *first) {
 static bool show_history(Call *call, Error *error) {
     const HistoryValues *given = call->values;
     Bod *request = history_request(call->arena, &given->scope, error);
-    if (!request || !call_connect(call, error))
-        return false;
-    request->request.options.page_size = page_size(&given->page);
-    request->request.options.after = given->page.next;
-    const Bod *page = ask_page(call->visit->client, call->arena, request, error);
+    const Bod *page = page_ask(call, request, &given->page, error);
     if (!page)
         return false;
     Buffer *json = list_begin(call);

@@ -18,6 +18,9 @@ typedef struct {
 
 int64_t page_size(const PageWanted *page);
 
+/* For a list that the processor pages. NULL on failure, as when `request` is NULL. */
+const Bod *page_ask(Call *call, Bod *request, const PageWanted *page, Error *error);
+
 /* Between these go the rows. `next` and `position` may be NULL. */
 Buffer *list_begin(Call *call);
 bool list_end(Buffer *json, const char *next, const char *position);
