@@ -5,6 +5,9 @@
 #include "base/buffer.h"
 #include "base/error.h"
 
+/* Between the parts of a text, so that it sorts part by part. No XML holds it. */
+#define PART_END "\x01"
+
 /* A zeroed Sorter is empty. Add all, and then take all. */
 typedef struct {
     Arena arena;

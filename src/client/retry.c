@@ -54,10 +54,10 @@ bool errand_take_reply(Errand *errand, const Bod *reply, Error *error) {
                 errand->retry_key);
 }
 
-bool errand_send(Client *client, const char *queue, Bytes command, uint64_t *ticket, Error *error) {
+bool errand_send(Client *client, Bytes command, uint64_t *ticket, Error *error) {
     if (!client->errand.retry_key) {
         client->errand.commands++;
-        return client_send(client, queue, command, ticket, error);
+        return client_send(client, client->queue, command, ticket, error);
     }
     Arena arena = {0};
     Buffer xml = {0};
@@ -66,7 +66,8 @@ bool errand_send(Client *client, const char *queue, Bytes command, uint64_t *tic
         errand_stamp(&client->errand, &arena, bod);
         bod_write_request(&arena, bod, &xml);
     }
-    bool sent = client_send(client, queue, bod->problems ? command : buffer_bytes(&xml), ticket, error);
+    bool sent =
+        client_send(client, client->queue, bod->problems ? command : buffer_bytes(&xml), ticket, error);
     buffer_free(&xml);
     arena_free(&arena);
     return sent;

@@ -18,5 +18,5 @@ void errand_stamp(Errand *errand, Arena *arena, Bod *request);
 /* Fails if the reply is to other work that had the same key. */
 bool errand_take_reply(Errand *errand, const Bod *reply, Error *error);
 
-/* As client_send, for a command of ours that is XML already. */
-bool errand_send(Client *client, const char *queue, Bytes command, uint64_t *ticket, Error *error);
+/* As client_send to the client's queue, for a command of ours that is XML already. */
+bool errand_send(Client *client, Bytes command, uint64_t *ticket, Error *error);

@@ -7,8 +7,6 @@
 #include "base/text_list.h"
 #include "table/heading.h"
 
-#define PART_END "\x01"
-
 /* What is told of an entry. All but its identifier get a column only if some entry of the system has one. */
 enum { PART_ID, PART_NAME, PART_DESCRIPTION, PART_RETIRED, PART_COUNT };
 

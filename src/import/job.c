@@ -99,7 +99,6 @@ bool import_run(ImportJob *job, Error *error) {
                                        .create_cirid.text = given->create_cirids ? "true" : "false",
                                        .merge.text = given->merge ? "true" : NULL},
                            .rows_a_batch = (size_t)given->batch,
-                           .queue = given->queue,
                            .directory = given->emit};
     job->loader.pattern.options.existing_only &= !job->mapping.links;
     job->has_started =

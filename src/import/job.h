@@ -7,7 +7,7 @@
 typedef struct {
     MappingSettings mapping;
     TableSettings table;
-    const char *delimiter, *emit, *queue;
+    const char *delimiter, *emit;
     Options options;
     int on_duplicate;
     bool create_cirids, merge, sync, delete_missing, force;

@@ -9,7 +9,6 @@
 #include "import/kept_rows.h"
 
 enum {
-    BATCH_BYTES = 3 << 20,     /* of its arena, which is more than its BOD will have */
     MOST_FAULTS_LISTED = 9000, /* a reply lists 10,000, and every refused row must be among them */
     MOST_MEMBERS = 1000,
 };
@@ -116,16 +115,15 @@ static bool send_filled(Loader *loader, Error *error) {
     batch->of_links = loader->is_linking || loader->check->mapping->settings.is_cross_reference;
     Buffer xml = {0};
     row_batch_write(batch, &loader->pattern, &xml);
-    bool sent = loader->client
-                    ? errand_send(loader->client, loader->queue, buffer_bytes(&xml), &batch->ticket, error)
-                    : emit(loader, buffer_bytes(&xml), error);
+    bool sent = loader->client ? errand_send(loader->client, buffer_bytes(&xml), &batch->ticket, error)
+                               : emit(loader, buffer_bytes(&xml), error);
     buffer_free(&xml);
     return sent;
 }
 
 static bool send_if_full(Loader *loader, const char *doing, int64_t done, int64_t total, Error *error) {
     const RowBatch *batch = &loader->filling;
-    if (batch->count < loader->rows_a_batch && batch->arena.size < BATCH_BYTES &&
+    if (batch->count < loader->rows_a_batch && batch->arena.size < ROW_BATCH_BYTES &&
         batch->most_faults < MOST_FAULTS_LISTED)
         return true;
     if (!loader->check->reporter->progress(loader->check->reporter->argument, doing, done, total) &&

@@ -16,7 +16,7 @@ typedef struct {
     Request pattern; /* the options, create_cirid and merge of every BOD */
     size_t rows_a_batch;
     Client *client; /* NULL to write the BODs to `directory` instead */
-    const char *queue, *directory;
+    const char *directory;
 
     Tally tally;
     int64_t linked; /* entries whose CIRID changed by link_by or links */

@@ -4,6 +4,9 @@
 #include "bod/bod.h"
 #include "import/row.h"
 
+/* Of a batch's arena, which is more than its BOD will have. */
+enum { ROW_BATCH_BYTES = 3 << 20 };
+
 /* A zeroed RowBatch is empty. Its rows live in its arena. */
 typedef struct {
     Arena arena;

@@ -61,8 +61,8 @@ static bool send_step(Sending *sending, SyncStep step, Error *error) {
     bool going = true;
     rewind(sync->commands[step]);
     while (going && !sending->halt.kind && getdelim(&xml, &capacity, '\0', sync->commands[step]) > 0) {
-        going = errand_send(sending->client, sending->client->queue, bytes_of(xml),
-                            &sending->tickets[sync->bods_sent++ % IN_FLIGHT], error) &&
+        going = errand_send(sending->client, bytes_of(xml), &sending->tickets[sync->bods_sent++ % IN_FLIGHT],
+                            error) &&
                 await_until(sending, step, IN_FLIGHT - 1, error);
         if (!reporter->progress(reporter->argument, "entry",
                                 sending->tally->created + sending->tally->updated + sync->removed,

@@ -7,8 +7,6 @@
 #include "import/suspect.h"
 #include "registry/change.h"
 
-#define PART_END "\x01"
-
 typedef enum { LISTED_NEW = '0', LISTED_CHANGED, LISTED_RETURNED, LISTED_GONE, LISTED_RENAMED } Listed;
 
 static const char *const words[] = {"new", "changed", "returned", "gone", "probably renamed"};

@@ -8,12 +8,10 @@
 #include "bod/writer.h"
 #include "client/entry_edit.h"
 #include "client/lookup.h"
+#include "import/row_batch.h"
 #include "import/sync.h"
 
-#define PART_END "\x01"
 #define REFUSED "refused" /* in place of a row's parts, which sort before it */
-
-enum { BATCH_BYTES = 3 << 20 };
 
 /* The reader collapses white space in all but these, and the comparison must see what would be stored. */
 static void add_text(void *row, const Heading *heading, const char *text) {
@@ -172,7 +170,7 @@ static void add_to_batch(Merge *merge, SyncStep step, const Entry *patch) {
     entry_headings(patch, keep_text, &keeping);
     *(batch->last ? &batch->last->next : &batch->entries) = keeping.entry;
     batch->last = keeping.entry;
-    if (++batch->count == merge->sync->rows_a_batch || batch->arena.size >= BATCH_BYTES)
+    if (++batch->count == merge->sync->rows_a_batch || batch->arena.size >= ROW_BATCH_BYTES)
         write_batch(merge, step);
 }
 
@@ -235,11 +233,8 @@ static bool take_entry(void *argument, const Registry *registry, const Category 
 
 bool sync_plan(Sync *sync, Client *client, const Request *pattern, Error *error) {
     Arena arena = {0};
-    Merge merge = {.sync = sync,
-                   .pattern = pattern,
-                   .query = request_new(&arena, SERVICE_GET_ENTRIES),
-
-                   .error = error};
+    Merge merge = {
+        .sync = sync, .pattern = pattern, .query = request_new(&arena, SERVICE_GET_ENTRIES), .error = error};
     criteria_add_key(&arena, &merge.query->request.entry_query.criteria, &sync->check->scope);
     bool going = sorter_next(&sync->rows, &merge.row, error) &&
                  ask_entries(client, merge.query, take_entry, &merge, error);

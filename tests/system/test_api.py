@@ -11,6 +11,7 @@ import pytest
 from harness import bods
 from harness.bods import cirid, entry, prop
 from harness.gateway import Gateway, items_of
+from test_workbooks import book_of, converted, saved
 
 INTO = dict(registry="Plant", category="Equipment", category_source="Site", source="CAD")
 
@@ -327,6 +328,13 @@ def test_inspecting_a_workbook_tells_its_sheets_columns_and_a_guess(api, plant):
     assert found["rows"] == [{"line": 2, "cells": ["FT-1", "Flow"]}, {"line": 3, "cells": ["FT-2", ""]}]
     assert {"name": "map", "value": "IDInSource=Tag No"} in found["guess"] and plant.head() == head
     assert "but PDF" in api.upload("inspect", b"%PDF-1.4", 422).value["detail"]
+
+
+def test_an_xls_is_loaded_and_a_cut_one_refused(api, tmp_path):
+    content = converted(tmp_path, saved(book_of(["IDInSource", "Name"], ["007", "Ölpumpe"])), "xls")
+    assert "save it as .xlsx" in api.upload("import", content[:1000], 422, **INTO).value["detail"]
+    assert api.upload("import", content, **INTO).value["result"]["created"] == 1
+    assert api.get("entry", source="CAD", id="007")["name"] == "Ölpumpe"
 
 
 def test_a_search_can_be_exported_and_a_match_cut_short(api):

@@ -6,6 +6,7 @@
 
 typedef struct {
     ImportSettings import;
+    const char *queue;
     const char *rejects;
     int format;
 } Flags;
@@ -17,7 +18,7 @@ static const Option flags[] = {
     {"rejects", "FILE", OPTION_TEXT, AT(rejects),
      "write the refused rows here, with line and reason, to mend and load again", NULL, 0},
     {"emit", "DIRECTORY", OPTION_TEXT, AT(import.emit), "write the BODs here, and send nothing", NULL, 0},
-    {"queue", "NAME", OPTION_TEXT, AT(import.queue), "publish to this ordered queue", QUEUE_BULK, 0},
+    {"queue", "NAME", OPTION_TEXT, AT(queue), "publish to this ordered queue", QUEUE_BULK, 0},
     {"format", "text|json", OPTION_CHOICE, AT(format), "how the counts are written", "text", 0},
     {0},
 };
@@ -39,7 +40,7 @@ static bool load(Invocation *invocation, ImportJob *job, Error *error) {
     const Flags *given = invocation->flags;
     ImportReport report = {.invocation = invocation,
                            .mapping = &job->mapping,
-                           .queue = given->import.emit ? NULL : given->import.queue};
+                           .queue = given->import.emit ? NULL : given->queue};
     if (given->rejects && !import_open_rejects(&report, given->rejects, error))
         return false;
     job->reporter = import_reporter(&report);

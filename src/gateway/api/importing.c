@@ -118,7 +118,6 @@ static bool load(Importing *importing, Error *error) {
 static bool run(Call *call, Error *error) {
     ImportSettings *settings = call->values;
     Importing importing = {.call = call};
-    settings->queue = QUEUE_BULK;
     if (!upload_as_table(call, &settings->table, error))
         return false;
     bool is_mapped = import_open(&importing.job, call->arena, settings, error);
@@ -126,8 +125,7 @@ static bool run(Call *call, Error *error) {
         fail(error, ERROR_USAGE, "this is a file of suggestions; " API_PATH "review takes it");
     else if (importing.job.wants_guess)
         add_advice(call, &importing.job);
-    bool is_done =
-        is_mapped && call_connect_to_write(call, settings->queue, error) && load(&importing, error);
+    bool is_done = is_mapped && call_connect_to_write(call, QUEUE_BULK, error) && load(&importing, error);
     import_close(&importing.job);
     buffer_free(&importing.faults);
     return is_done;
