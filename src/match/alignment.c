@@ -2,6 +2,9 @@
 
 #define STRAY 0.5F
 
+/* A word that the other list has as it stands is less likely a misspelling. */
+#define KNOWN_WORD 0.8F
+
 typedef struct {
     Alignment *result;
     const char *words[2][MOST_WORDS];
@@ -108,16 +111,20 @@ static bool is_free_word(const Aligner *aligner, Side side, uint32_t place) {
     return is_free(aligner, side, place) && word_kind(aligner->words[side][place]) == WORD_OF_LETTERS;
 }
 
-static void pair_alike_words(Aligner *aligner) {
+static float likeness_at(const Aligner *aligner, const Channel *channel, uint32_t left, uint32_t right) {
+    uint32_t word = aligner->result->texts[SIDE_LEFT]->words[left];
+    return words_likeness(aligner->words[SIDE_LEFT][left], aligner->words[SIDE_RIGHT][right]) *
+           (channel->columns[SIDE_RIGHT]->word_counts[word] ? KNOWN_WORD : 1);
+}
+
+static void pair_alike_words(Aligner *aligner, const Channel *channel) {
     for (uint32_t right = 0; right < aligner->counts[SIDE_RIGHT]; right++) {
         uint32_t best = 0;
         float most = 0;
         for (uint32_t left = 0; is_free_word(aligner, SIDE_RIGHT, right) && left < aligner->counts[SIDE_LEFT];
              left++) {
             float likeness =
-                is_free_word(aligner, SIDE_LEFT, left)
-                    ? words_likeness(aligner->words[SIDE_LEFT][left], aligner->words[SIDE_RIGHT][right])
-                    : 0;
+                is_free_word(aligner, SIDE_LEFT, left) ? likeness_at(aligner, channel, left, right) : 0;
             best = likeness > most ? left : best;
             most = likeness > most ? likeness : most;
         }
@@ -165,7 +172,7 @@ void align(const Channel *channel, const Text *left, const Text *right, Alignmen
     pair_joined_words(&aligner, SIDE_LEFT, true);
     pair_joined_words(&aligner, SIDE_RIGHT, true);
     pair_aliases(&aligner, channel);
-    pair_alike_words(&aligner);
+    pair_alike_words(&aligner, channel);
     doubt_stray_codes(&aligner);
 }
 

@@ -21,7 +21,8 @@ static uint32_t feature_of(const Finder *finder, uint64_t hash) {
     return (uint32_t)(hash >> 20) & finder->mask;
 }
 
-/* An entry is also found by the initials of the words before a number, as "air handler 4" is by AH4. */
+/* An entry is also found by initials: of three words or more, as "motor control centre" is by MCC, and of the
+ * words before a number, as "air handler 4" is by AH4. */
 static size_t add_initials(const Finder *finder, const Text *text, uint32_t features[MOST_FEATURES],
                            size_t count) {
     char initials[MOST_WORDS];
@@ -35,6 +36,11 @@ static size_t add_initials(const Finder *finder, const Text *text, uint32_t feat
                 features[count++] = feature_of(finder, extended(extended(0, known), text->words[place]));
         }
         run = is_number ? 0 : run + 1;
+        for (uint32_t length = 3; length <= run && length <= LONGEST_RUN + 1; length++) {
+            uint32_t known = lexicon_find(finder->words, (Bytes){initials + place + 1 - length, length});
+            if (known != LEXICON_ABSENT)
+                features[count++] = feature_of(finder, extended(0, known));
+        }
     }
     return count;
 }
@@ -97,7 +103,7 @@ Finder finder_build(const Lists *lists, const ListColumn *column, FinderKind kin
         float sum = 1;
         for (size_t i = features_of_entry(&finder, column, entry, features); i-- > 0;)
             sum += weight_of(&finder, starts[features[i]]);
-        finder.scales[entry] = 1 / sqrtf(sum);
+        finder.scales[entry] = 1 / cbrtf(sum); /* a cosine's square root hides the long behind the short */
     }
     for (uint32_t feature = 1; feature <= finder.mask + 1; feature++)
         starts[feature] += starts[feature - 1];

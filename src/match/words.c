@@ -62,11 +62,22 @@ static void add_folded(Splitter *splitter, uint32_t character) {
     }
 }
 
+/* As text_decode, but reads "Ã¼" as "ü": UTF-8 that an export once took for Latin-1. */
+static size_t decode_mended(Bytes text, uint32_t *character) {
+    char bytes[4];
+    size_t count = 0;
+    for (; count < sizeof bytes && 2 * count + 1 < text.length && (text.data[2 * count] & 0xFE) == 0xC2;
+         count++)
+        bytes[count] = (char)((text.data[2 * count] & 3) << 6 | (text.data[2 * count + 1] & 0x3F));
+    size_t length = count > 1 ? text_decode((Bytes){bytes, count}, character) : 0;
+    return length ? 2 * length : text_decode(text, character);
+}
+
 static void split(Splitter *splitter, Bytes rest) {
     for (size_t length; rest.length > 0 && !splitter->is_full;
          rest = (Bytes){rest.data + length, rest.length - length}) {
         uint32_t character = (unsigned char)*rest.data;
-        length = character < 0x80 ? 1 : text_decode(rest, &character);
+        length = character < 0x80 ? 1 : decode_mended(rest, &character);
         if (length > 1)
             add_folded(splitter, character);
         else

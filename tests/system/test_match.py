@@ -63,6 +63,20 @@ def test_numbers_must_agree_and_the_rest_of_the_spelling_need_not(plant):
     assert all(likelihood < 20 for pair, likelihood in found.items() if pair not in zip(written, tags)), found
 
 
+def test_initials_find_a_long_name_among_many_short_ones(plant):
+    rooms = [f"Bay {n} feeder panel door" for n in range(60)]
+    register(plant, [*rooms[:30], "MCC feeder panel door"], [*rooms, "Motor control centre feeder panel door"])
+    assert firsts(plant)["MCC feeder panel door"]["other_id"] == "Motor control centre feeder panel door"
+
+
+def test_utf8_that_was_once_read_as_latin1_is_the_same_text(plant):
+    names = ["Ölkühler", "Задвижка", "Größe–2"]
+    garbled = [name.encode().decode("latin-1") for name in names]
+    register(plant, [*garbled, "Ãgua"], [*names, "agua"])
+    found = {id: row["other_id"] for id, row in firsts(plant).items() if "are the same but for" in row["because"]}
+    assert found == {**dict(zip(garbled, names)), "Ãgua": "agua"}
+
+
 def test_one_name_does_not_outweigh_two_numbers(plant):
     register(
         plant,
