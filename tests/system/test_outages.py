@@ -124,8 +124,10 @@ def test_a_reply_waits_for_the_flush_even_if_it_only_read(site):
 
 
 def test_a_memory_alarm_is_waited_out(site):
-    processor = site.serve("--heartbeat", "1s")
+    site.serve()  # on a busy machine, reading so large a request can outlast two short heartbeats
     site.bus.accept(create(*(entry(name, descriptions=["x" * 1_000_000]) for name in names("large", 12))))
+    site.processor.stop()
+    processor = site.serve("--heartbeat", "1s")
     with traps.gate(site, "e0"):
         publish_entries(site, names("e", 20))
         site.bus.publish(bods.get_registry())

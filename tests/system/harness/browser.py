@@ -1,5 +1,4 @@
 """Chromium in front of a gateway, used as a person would: by labels, texts and keys."""
-import os
 import re
 import shutil
 import tempfile
@@ -14,9 +13,10 @@ from selenium.webdriver.support.select import Select
 from .paths import ROOT
 from .waiting import wait_for
 
+# Chromium has no sandbox for root, nor in a chroot or most containers. It opens only the test's own gateway.
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
-    "--disable-sync --disable-dev-shm-usage --no-proxy-server --lang=en-US"
+    "--disable-sync --disable-dev-shm-usage --no-proxy-server --no-sandbox --lang=en-US"
 ).split()
 AXE = ROOT / "src/console/node_modules/axe-core/axe.min.js"
 WIDE, NARROW = (1360, 860), (720, 1000)
@@ -36,7 +36,7 @@ class Browser:
         self.downloads = Path(self.directory.name) / "downloads"
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium")
-        for flag in *FLAGS, f"--user-data-dir={self.directory.name}", *["--no-sandbox"] * (os.geteuid() == 0):
+        for flag in *FLAGS, f"--user-data-dir={self.directory.name}":
             options.add_argument(flag)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         options.ignore_local_proxy_environment_variables()
