@@ -1,0 +1,6 @@
+sources += files(
+  'archive.c',
+  'audit.c',
+  'replay.c',
+  'replayer.c',
+)

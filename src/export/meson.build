@@ -1,0 +1,5 @@
+sources += files(
+  'export.c',
+  'long_writer.c',
+  'wide_writer.c',
+)

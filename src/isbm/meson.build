@@ -1,0 +1,7 @@
+sources += files(
+  'bridge.c',
+  'channel.c',
+  'message.c',
+  'passage.c',
+  'state.c',
+)

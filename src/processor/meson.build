@@ -1,0 +1,16 @@
+sources += files(
+  'executor.c',
+  'follower.c',
+  'helpers.c',
+  'job.c',
+  'lane.c',
+  'outbox.c',
+  'policy.c',
+  'priorities.c',
+  'processor.c',
+  'refusals.c',
+  'relay.c',
+  'responder.c',
+  'trial.c',
+  'watch.c',
+)

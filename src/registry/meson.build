@@ -1,0 +1,15 @@
+sources += files(
+  'change.c',
+  'condition.c',
+  'criteria.c',
+  'fold.c',
+  'model.c',
+  'outcome.c',
+  'plan.c',
+  'query.c',
+  'record.c',
+  'repeats.c',
+  'request.c',
+  'terms.c',
+  'wildcard.c',
+)
