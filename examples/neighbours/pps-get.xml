@@ -1,4 +1,4 @@
-<Message xmlns="http://docs.oasis-open.org/ns/pps/2009" id="m1">
+<Message xmlns="http://docs.oasis-open.org/ns/pps/2011" id="m1">
   <Transaction id="t1">
     <Document id="d1" name="Equipment" action="Get">
       <Condition id="P-101"/>

@@ -37,6 +37,7 @@ sources += files(
   'pps/document.c',
   'pps/door.c',
   'pps/getting.c',
+  'pps/groups.c',
   'pps/new_objects.c',
   'pps/properties.c',
   'pps/sync.c',

@@ -25,8 +25,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Buffer xml = {0};
     XmlTree tree;
     Error error;
-    if (pps_read_message(&arena, (Bytes){arena_copy(&arena, data, size), size}, &tree, &error)) {
-        pps_open_message(&xml, tree.namespace);
+    Bytes input = {arena_copy(&arena, data, size), size};
+    pps_read_start(&arena, input);
+    if (pps_read_message(&arena, input, &tree, &error)) {
+        pps_open_message(&xml, pps_namespace_of(&tree));
         for (const XmlNode *transaction = tree.root->children; transaction; transaction = transaction->next)
             for (const XmlNode *node = transaction->children; node; node = node->next)
                 try_document(&arena, transaction, node, &xml);

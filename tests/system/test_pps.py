@@ -1,12 +1,13 @@
 """OASIS PPS. A test's name or id ends in the section of Part 2 whose examples it restates."""
 import concurrent.futures
+import itertools
 
 import pytest
 
 from harness import bods
 from harness.bods import cirid, entry, prop
 from harness.gateway import Gateway
-from harness.neighbours import PPS, Pps, document, message, parsed, shape
+from harness.neighbours import PPS, PPS_FINAL, PPS_NAMESPACES, Pps, document, message, parsed, shape
 from harness.waiting import wait_for
 
 ALL = '<Selection type="All"/>'
@@ -77,11 +78,12 @@ def test_an_object_comes_back_as_it_was_added_and_one_from_a_bod_as_a_resource(g
     pps = Pps(gateway)
     order = '<Order id="B" name="a &amp; &lt;b>" description="two&#10;lines" parent="A" item="7">'
     pps.do("Add", order, spec("user:Due", "Time", "2026-04-01T00:00:00"), spec("plain", "Char", "12"), "</Order>")
-    assert [shape(one) for one in pps.do("Get", ALL)] == [
-        "<Header count=2/>",
+    assert [shape(one) for show in pps.answers("Get", ALL) for one in show] == [
+        "<Header count=1/>",
         "<Resource id=A><Spec type=Power><Qty value=55 unit=kW/></><Spec type=Code><Char value=007/></>"
         f"<Spec type=user:name><Char value=x/></><Spec type=user:cirid><Char value={cirid(1)}/></>"
         "<Spec type=user:equivalent.ERP><Char value=4711/></></>",
+        "<Header count=1 offset=1/>",
         "<Order id=B name=a & <b> description=two\nlines parent=A item=7>"
         "<Spec type=user:Due><Time value=2026-04-01T00:00:00/></><Spec type=plain><Char value=12/></></>",
     ]
@@ -271,6 +273,8 @@ REFUSALS = {
     ),
     "a price 5.2.4": ("007", "Add", '<Order id="9"><Price><Qty value="1" unit="USD"/></Price></Order>'),
     "a bare quantity 5.5.1": ("007", "Add", '<Order id="9"><Qty value="1"/></Order>'),
+    "a description with a type": ("007", "Add", '<Lot id="9"><Description type="a" value="b"/></Lot>'),
+    "a description with two texts": ("007", "Add", '<Lot id="9"><Description value="a">b</Description></Lot>'),
     "mixed kinds": ("007", "Add", '<Lot id="9"><Spec type="a"><Qty value="1"/><Char value="x"/></Spec></Lot>'),
     "another property of a record 3.2.2": (
         "007",
@@ -366,3 +370,99 @@ def test_a_get_of_several_pages(gateway):
     ids = [f"{n:04}" for n in range(1100)]
     assert pps.ids("Add", *(f'<Item id="{id}"/>' for id in ids)) == ids == pps.ids("Get", ALL)
     assert pps.ids("Get", selection(type="All", offset=10, count=600)) == ids[10:610]
+
+
+@pytest.mark.parametrize("namespace", PPS_NAMESPACES)
+def test_answers_and_refusals_are_in_the_request_s_namespace(gateway, namespace):
+    pps = Pps(gateway, namespace=namespace)
+    sync = message(document("Sync"), namespace=namespace)
+    with gateway.session() as session, session.post(gateway.url + pps.path, sync, stream=True, timeout=60) as response:
+        actions = (parsed(line, namespace)[0][0].get("action") for line in response.iter_lines() if line)
+        assert next(actions) == "Confirm"
+        assert pps.ids("Add", '<Item id="P1"/>') == pps.ids("Get", ALL) == ["P1"]
+        assert next(actions) == "Notify"
+    assert pps.refusal("Add", '<Item id="P1"/>').startswith("010")
+
+    get = message(document("Get", ALL), namespace=namespace)
+    refusals = [
+        pps.post(get[:-5], 400),
+        pps.post(get.replace("Pump", "\0"), 400),
+        pps.post(get.encode("utf-16-le")[:-1], 400),
+        pps.post(get.encode("utf-16-be")[:-1], 400),
+        pps.post(get.replace("Document", "Dokument"), 400),
+        pps.post(get.replace("</Message>", "<ImplementProfile/></Message>"), 501),
+        pps.post(message(*[document("Get")] * 10_001, namespace=namespace), 413),
+    ]
+    assert [error.get("code") for [[error]] in refusals] == ["006"] * 5 + ["007", "004"]
+
+
+def test_an_unknown_namespace_is_refused_with_those_that_are_known(gateway):
+    [[error]] = Pps(gateway).post(message(document("Get", ALL), namespace="urn:other"), 400)
+    assert PPS_FINAL in error.get("description")
+
+
+MIXED = '<Item id="A" n="3"/><Resource id="B" n="2"/><Item id="C" n="1"/><Item id="D" n="0"/><Lot id="E" n="4"/>'
+
+
+def contents(documents):
+    """Each Document as its objects' element, and their ids."""
+    found = []
+    for one in documents:
+        objects = [part for part in one if part.tag != "Header"]
+        [kind] = {part.tag for part in objects}
+        assert all(header.get("count") == str(len(objects)) for header in one.iterfind("Header"))
+        found.append(f"{kind} " + "".join(part.get("id") for part in objects))
+    return found
+
+
+def test_a_show_holds_objects_of_one_kind_and_keeps_their_order_and_pages(gateway):
+    pps = Pps(gateway)
+    pps.answers("Add", MIXED)
+    assert contents(pps.answers("Get", ALL)) == ["Item ACD", "Resource B", "Lot E"]
+    pages = [contents(pps.answers("Get", selection(type="All", count=2, offset=start))) for start in (0, 2, 4)]
+    assert pages == [["Item A", "Resource B"], ["Item CD"], ["Lot E"]]
+
+    by_number = named("n", sort="Asc")
+    assert contents(pps.answers("Get", selection(by_number))) == ["Item DC", "Resource B", "Item A", "Lot E"]
+    page = pps.answers("Get", selection(by_number, named("n", calc="Sum"), offset=1, count=3))
+    assert contents(page) == ["Item C", "Resource B", "Item A"]
+    assert [show[0].get("offset") for show in page] == ["1", "2", "3"]
+    assert [show.xpath("Header/Property[@calc]/Qty/@value") for show in page] == [["10"], [], []]
+
+
+def test_a_confirm_and_a_notify_hold_objects_of_one_kind(gateway):
+    pps, expected = Pps(gateway), ["Item ACD", "Resource B", "Lot E"]
+    assert contents(pps.answers("Add", MIXED)) == expected
+    sync = message(document("Sync"))
+    with gateway.session() as session, session.post(gateway.url + pps.path, sync, stream=True, timeout=60) as response:
+        documents = (one for line in response.iter_lines() if line for one in parsed(line, PPS)[0])
+        assert contents(itertools.islice(documents, 3)) == expected
+        assert contents(pps.answers("Change", "<Condition/>", selection(named("pps:name", value="New")))) == expected
+        assert contents(itertools.islice(documents, 3)) == expected
+        assert contents(pps.answers("Remove", "<Condition/>")) == expected
+        removals = list(itertools.islice(documents, 3))
+    assert contents(removals) == expected
+    assert {(one.get("action"), one.get("option")) for one in removals} == {("Notify", "Removed")}
+
+
+def test_the_documents_around_sorted_objects_count_towards_the_size_limit(plant):
+    gateway = Gateway(plant, "--http-max-body", "16KiB")
+    pps = Pps(gateway)
+    pps.answers("Add", *(f'<Item id="{n}a"/><Lot id="{n}b"/>' for n in range(10)))
+    title = f'<Header title="{"x" * 1000}"/>'
+    assert len(pps.answers("Get", selection(named("pps:id")), title)) == 2
+    assert pps.refusal("Get", selection(named("pps:id", sort="Asc")), title).startswith("004")
+    gateway.program.stop()
+
+
+def test_a_description_is_an_attribute_or_an_element(gateway, plant):
+    pps = Pps(gateway)
+    pps.do(
+        "Add",
+        '<Item id="1" description="Gasket"/><Item id="2"><Description value="Gasket"/></Item>',
+        '<Item id="3"><Description>Gasket</Description></Item><Item id="4"><Description value=""/></Item>',
+        '<Item id="5" description="Gasket"><Description value="Gasket"/><Description value="Dichtung"/></Item>',
+    )
+    assert [one.get("description") for one in pps.do("Get", ALL)[1:]] == ["Gasket", "Gasket", "Gasket", None, "Gasket"]
+    stored = plant.everything().xml.xpath("//*[local-name() = 'Entry'][*[1] = '5']/*[local-name() = 'Description']")
+    assert [one.text for one in stored] == ["Gasket", "Dichtung"]

@@ -102,9 +102,16 @@ static const char *first_value(const Property *property) {
     return property && property->values ? property->values->value.text : NULL;
 }
 
+const char *pps_element_of(const Entry *entry) {
+    const char *stored = first_value(entry_property(entry, ELEMENT_PROPERTY));
+    for (const char *const *element = pps_primitives; *element; element++)
+        if (text_equal(*element, stored))
+            return *element;
+    return "Resource";
+}
+
 static const char *open_object(Buffer *xml, const Entry *entry) {
-    const char *element = first_value(entry_property(entry, ELEMENT_PROPERTY));
-    element = element && text_listed(pps_primitives, element) ? element : "Resource";
+    const char *element = pps_element_of(entry);
     buffer_printf(xml, "<%s", element);
     xml_add_attribute(xml, "id", entry->id.text);
     return element;

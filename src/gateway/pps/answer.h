@@ -16,6 +16,9 @@ void pps_open_document(Buffer *xml, const PpsDocument *answered, const char *act
 void pps_add_failure(Buffer *xml, const PpsDocument *answered, const char *code, const char *description);
 const char *pps_code_of(HttpStatus status, ErrorDetail detail);
 
+/* One of pps_primitives. */
+const char *pps_element_of(const Entry *entry);
+
 /* An object as its element and id alone; or with what the selections take of it. */
 void pps_add_reference(Buffer *xml, const Entry *entry);
 void pps_add_object(Buffer *xml, const Object *object, const PpsSelection *selections);

@@ -23,9 +23,12 @@ static PpsMessage *message_of(const Visit *visit) {
 }
 
 static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
+    const PpsMessage *message = message_of(exchange->state);
+    XmlTree tree =
+        message && message->tree.root ? message->tree : pps_read_start(&exchange->arena, exchange->body);
     Buffer *xml = exchange_respond(exchange, status, PPS_TYPE);
-    pps_open_message(xml, PPS_NAMESPACE);
-    pps_open_transaction(xml, xml_child(message_of(exchange->state)->tree.root, "Transaction"));
+    pps_open_message(xml, pps_namespace_of(&tree));
+    pps_open_transaction(xml, xml_child(tree.root, "Transaction"));
     pps_add_failure(xml, &(PpsDocument){0}, pps_code_of(status, DETAIL_NONE), detail);
     buffer_add(xml, "</Transaction></Message>\n");
 }

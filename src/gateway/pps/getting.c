@@ -1,6 +1,9 @@
 /* getting.c: a Get, and its Show. */
+#include <inttypes.h>
+
 #include "base/text.h"
 #include "bod/writer.h"
+#include "gateway/pps/groups.h"
 #include "gateway/pps/properties.h"
 #include "gateway/pps/task.h"
 #include "registry/criteria.h"
@@ -10,8 +13,9 @@ enum { MOST_SORTED = 5 };
 typedef struct {
     PpsTask *task;
     Bod *request;
-    Buffer header, body;
-    size_t count;
+    Buffer header; /* its Property elements */
+    PpsGroups body;
+    bool has_header_object;
 } Showing;
 
 bool pps_check_length(PpsTask *task, size_t length, Error *error) {
@@ -131,7 +135,7 @@ static bool add_inquired(void *argument, const Object *object, Error *error) {
         if (text_is_loosely(text_or(xml_attribute(asked->node, "type"), "Target"), "Target"))
             pps_add_header_property(&showing->header, "Target", asked, own ? own : &shown);
     }
-    showing->count++;
+    showing->has_header_object = true;
     return true;
 }
 
@@ -151,10 +155,9 @@ static bool inquire(Showing *showing, Error *error) {
             : NULL;
     if (!request || !objects_read(&objects, request, add_inquired, showing, error))
         return false;
-    bool exists = showing->count > 0;
-    showing->count = 0;
-    return exists || fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED, "there is no object \"%s\" in %s", id,
-                             objects.home.category.text);
+    return showing->has_header_object ||
+           fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED, "there is no object \"%s\" in %s", id,
+                   objects.home.category.text);
 }
 
 /* Only what one Condition demands to be equal holds of every object. */
@@ -174,9 +177,8 @@ static void repeat_condition(Showing *showing) {
 
 static bool add_object(void *argument, const Object *object, Error *error) {
     Showing *showing = argument;
-    pps_add_object(&showing->body, object, showing->task->document.selections);
-    showing->count++;
-    return pps_check_length(showing->task, showing->body.length, error);
+    pps_group_object(&showing->body, object, showing->task->document.selections);
+    return pps_check_length(showing->task, showing->body.bytes, error);
 }
 
 static bool gather(Showing *showing, Error *error) {
@@ -191,29 +193,46 @@ static bool gather(Showing *showing, Error *error) {
         return false;
     showing->request->request.entry_query.count.text = document->count;
     showing->request->request.entry_query.offset.text = document->offset;
+    showing->body.keeps_order = showing->request->request.entry_query.sort_keys != NULL;
     objects->with_partners = selections_need_partners(document->selections);
     return !lists_objects || objects_read(objects, showing->request, add_object, showing, error);
 }
 
-static void show(const Showing *showing, Buffer *xml) {
-    const PpsDocument *document = &showing->task->document;
+/* `offset` is the place of the group's first object among all that meet the conditions. */
+static void add_show(const PpsTask *task, const PpsGroup *group, int64_t offset, const char *properties) {
+    const PpsDocument *document = &task->document;
+    Buffer *xml = task->xml;
     pps_open_document(xml, document, "Show", NULL);
-    buffer_printf(xml, "<Header count=\"%zu\"", showing->count);
+    buffer_printf(xml, "<Header count=\"%zu\"", group->count);
     for (const char *const *name = NAMES("id", "class", "title"); *name; name++)
         if (xml_attribute(document->header, *name))
             xml_add_attribute(xml, *name, xml_attribute(document->header, *name));
-    if (document->offset)
-        xml_add_attribute(xml, "offset", document->offset);
-    buffer_printf(xml, ">%s</Header>%s</Document>", buffer_text(&showing->header),
-                  buffer_text(&showing->body));
+    if (offset > 0)
+        buffer_printf(xml, " offset=\"%" PRId64 "\"", offset);
+    buffer_printf(xml, ">%s</Header>%s</Document>", properties, buffer_text(&group->xml));
+}
+
+/* A calculation is over the objects of every kind, so only the first Show has the Header's properties. */
+static bool add_shows(const Showing *showing, Error *error) {
+    const PpsGroup none = {0};
+    const PpsGroup *group = showing->body.first ? showing->body.first : &none;
+    const char *properties = buffer_text(&showing->header);
+    int64_t offset = 0;
+    text_parse_count(text_or(showing->task->document.offset, "0"), &offset);
+    for (; group; group = group->next) {
+        add_show(showing->task, group, offset, properties);
+        if (!pps_check_length(showing->task, 0, error))
+            return false;
+        offset += (int64_t)group->count;
+        properties = "";
+    }
+    return true;
 }
 
 bool pps_get(PpsTask *task, Error *error) {
     Showing showing = {.task = task};
-    bool is_done = gather(&showing, error);
-    if (is_done)
-        show(&showing, task->xml);
+    bool is_done = gather(&showing, error) && add_shows(&showing, error);
     buffer_free(&showing.header);
-    buffer_free(&showing.body);
+    pps_groups_free(&showing.body);
     return is_done;
 }

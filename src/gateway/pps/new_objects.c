@@ -43,17 +43,46 @@ static bool read_attributes(Arena *arena, const XmlNode *node, Entry *entry, Err
            add_plain(arena, node, entry, pps_name(arena, ELEMENT_PROPERTY), node->name, error);
 }
 
-static bool read_specs(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
+static bool read_spec(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
+    if (!text_equal(node->name, "Spec") || !xml_check_attributes(node, NAMES("type"), error))
+        return xml_fail(
+            node, DETAIL_UNSUPPORTED, error,
+            "only attributes, Description elements, and Spec elements that have just a type, can be stored");
+    PpsProperty property;
+    return pps_read_property(arena, node, "type", &property, error) &&
+           add_property(arena, entry, &property, error);
+}
+
+/* After those that the entry has, unless it is one of them. */
+static void add_description(Arena *arena, Entry *entry, const char *text) {
+    if (!text[0])
+        return;
+    FieldList **tail = &entry->descriptions;
+    for (; *tail; tail = &(*tail)->next)
+        if (text_equal((*tail)->field.text, text))
+            return;
+    *tail = ARENA_NEW(arena, FieldList);
+    (*tail)->field.text = text;
+}
+
+static bool read_description(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
+    const char *value = xml_attribute(node, "value");
+    bool has_text = text_trim(bytes_of(node->text)).length > 0;
+    if (node->children || (value && has_text) || !xml_check_attributes(node, NAMES("value"), error))
+        return xml_fail(node, DETAIL_UNSUPPORTED, error,
+                        "it can have the attribute \"value\" or a text, and nothing else");
+    add_description(arena, entry, has_text ? node->text : text_or(value, ""));
+    return true;
+}
+
+static bool read_children(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
     int count = 0;
     for (const XmlNode *child = node->children; child; child = child->next) {
-        PpsProperty property;
         if (++count > MOST_SPECS)
             return xml_fail(node, DETAIL_UNSUPPORTED, error, "it may have %d elements at most", MOST_SPECS);
-        if (!text_equal(child->name, "Spec") || !xml_check_attributes(child, NAMES("type"), error))
-            return xml_fail(child, DETAIL_UNSUPPORTED, error,
-                            "only attributes, and Spec elements that have just a type, can be stored");
-        if (!pps_read_property(arena, child, "type", &property, error) ||
-            !add_property(arena, entry, &property, error))
+        bool was_read = text_equal(child->name, "Description") ? read_description(arena, child, entry, error)
+                                                               : read_spec(arena, child, entry, error);
+        if (!was_read)
             return false;
     }
     return true;
@@ -92,7 +121,7 @@ bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error) {
         Entry *entry = ARENA_NEW(arena, Entry);
         char *id = arena_text(arena, xml_attribute(node, "id"));
         entry->id.text = id && text_collapse(id) > 0 ? id : NULL;
-        if (!read_attributes(arena, node, entry, error) || !read_specs(arena, node, entry, error))
+        if (!read_attributes(arena, node, entry, error) || !read_children(arena, node, entry, error))
             return false;
         add_common(arena, entry, common);
         if (!draft_add(&document->objects, entry, error))

@@ -3,26 +3,44 @@
 #include <poll.h>
 
 #include "base/text.h"
+#include "gateway/pps/groups.h"
 #include "gateway/pps/task.h"
 #include "http/stream.h"
 
 /* A line break is sent now and then, since only writing shows that the caller has gone. */
 enum { POLL_MS = 300, POLLS_A_SIGN = 10, CHANGES_A_PAGE = 100 };
 
+/* The objects that meet a Sync's conditions when it begins. */
+typedef struct {
+    PpsTask *task;
+    PpsGroups groups;
+} Monitored;
+
 static bool add_monitored(void *argument, const Object *object, Error *error) {
-    PpsTask *task = argument;
-    pps_add_reference(task->xml, object->entry);
-    return pps_check_length(task, 0, error);
+    Monitored *monitored = argument;
+    pps_group_reference(&monitored->groups, object->entry);
+    return pps_check_length(monitored->task, monitored->groups.bytes, error);
+}
+
+static bool confirm_sync(PpsTask *task, Error *error) {
+    Objects *objects = &task->objects;
+    if (!objects_find_home(objects, error))
+        return false;
+    Bod *request = objects_request(objects, task->document.criteria, error);
+    if (!request)
+        return false;
+    Monitored monitored = {.task = task};
+    bool was_read = objects_read(objects, request, add_monitored, &monitored, error);
+    if (was_read)
+        pps_add_confirms(task->xml, &task->document, &monitored.groups);
+    pps_groups_free(&monitored.groups);
+    return was_read;
 }
 
 bool pps_subscribe(PpsTask *task, Subscription **list, Error *error) {
-    Objects *objects = &task->objects;
-    Bod *request =
-        objects_find_home(objects, error) ? objects_request(objects, task->document.criteria, error) : NULL;
-    pps_open_document(task->xml, &task->document, "Confirm", NULL);
-    if (!request || !objects_read(objects, request, add_monitored, task, error))
+    const Objects *objects = &task->objects;
+    if (!confirm_sync(task, error))
         return false;
-    buffer_add(task->xml, "</Document>");
     while (*list)
         list = &(*list)->next;
     *list = ARENA_NEW(task->visit->arena, Subscription);
@@ -37,8 +55,7 @@ typedef struct {
     const Subscription *subscription;
     const char *namespace;
     TextList chosen; /* the changed objects that meet its conditions now */
-    Buffer body;
-    size_t count;
+    PpsGroups body;
 } News;
 
 static bool add_changed(void *argument, const Object *object, Error *error) {
@@ -46,24 +63,31 @@ static bool add_changed(void *argument, const Object *object, Error *error) {
     News *news = argument;
     text_list_add(news->objects.arena, &news->chosen,
                   arena_text(news->objects.arena, object->entry->id.text));
-    pps_add_object(&news->body, object, &(PpsSelection){.type = TAKE_ALL});
-    news->count++;
+    pps_group_object(&news->body, object, &(PpsSelection){.type = TAKE_ALL});
     return true;
 }
 
 static bool add_departed(void *argument, const Object *object, Error *error) {
     (void)error;
     News *news = argument;
-    if (!text_list_holds(&news->chosen, object->entry->id.text)) {
-        pps_add_reference(&news->body, object->entry);
-        news->count++;
-    }
+    if (!text_list_holds(&news->chosen, object->entry->id.text))
+        pps_group_reference(&news->body, object->entry);
     return true;
 }
 
 static void open_message(Buffer *xml, const char *namespace, const Subscription *subscription) {
     pps_open_message(xml, namespace);
     pps_open_transaction(xml, subscription->document.transaction);
+}
+
+/* A Message for each kind of object. */
+static void add_notifications(Buffer *xml, const News *news, const char *option) {
+    for (const PpsGroup *group = news->body.first; group; group = group->next) {
+        open_message(xml, news->namespace, news->subscription);
+        pps_open_document(xml, &news->subscription->document, "Notify", option);
+        buffer_printf(xml, "<Header count=\"%zu\"/>%s</Document></Transaction></Message>\n", group->count,
+                      buffer_text(&group->xml));
+    }
 }
 
 /* Of those with these identifiers, the ones that met the conditions at that position. */
@@ -77,16 +101,11 @@ static bool tell(News *news, const TextList *ids, int64_t position, bool of_depa
                        : NULL;
     if (request)
         criteria_add_ids(objects->arena, &request->request.entry_query.criteria, &(Identifier){0}, ids);
-    news->count = 0;
     bool was_read =
         request && objects_read(objects, request, of_departed ? add_departed : add_changed, news, error);
-    if (was_read && news->count > 0) {
-        open_message(xml, news->namespace, news->subscription);
-        pps_open_document(xml, &news->subscription->document, "Notify", of_departed ? "Removed" : NULL);
-        buffer_printf(xml, "<Header count=\"%zu\"/>%s</Document></Transaction></Message>\n", news->count,
-                      news->body.data);
-    }
-    buffer_free(&news->body);
+    if (was_read)
+        add_notifications(xml, news, of_departed ? "Removed" : NULL);
+    pps_groups_free(&news->body);
     return was_read;
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "gateway/pps/conditions.h"
+#include "gateway/pps/groups.h"
 #include "gateway/pps/properties.h"
 #include "gateway/pps/task.h"
 
@@ -14,14 +15,14 @@ static const char *new_id(const PpsTask *task, size_t number) {
     return arena_text(task->objects.arena, id_format(&id).text);
 }
 
-static bool add(PpsTask *task, Buffer *touched, Effect *effect, Error *error) {
+static bool add(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
     Identifier *home = &task->objects.home;
     size_t number = 0;
     home->category_source.text = text_or(home->category_source.text, "PPS");
     for (Entry *entry = task->document.objects.first; entry; entry = entry->next) {
         entry->id.text = entry->id.text ? entry->id.text : new_id(task, ++number);
         entry->source = home->source;
-        pps_add_reference(touched, entry);
+        pps_group_reference(touched, entry);
     }
     return objects_create(&task->objects, &task->document.objects, effect, error);
 }
@@ -85,7 +86,7 @@ typedef struct {
     PpsTask *task;
     Draft draft;
     TextList ids;
-    Buffer *touched;
+    PpsGroups *touched;
 } Targets;
 
 static void edit(Arena *arena, const PpsSelection *selection, const Entry *entry, Entry *patch) {
@@ -108,7 +109,7 @@ static bool add_target(void *argument, const Object *object, Error *error) {
          selection = selection->next)
         edit(arena, selection, object->entry, patch);
     text_list_add(arena, &targets->ids, patch->id.text);
-    pps_add_reference(targets->touched, object->entry);
+    pps_group_reference(targets->touched, object->entry);
     return draft_add(&targets->draft, patch, error) &&
            visit_may_grow(targets->task->visit, targets->draft.bytes, error);
 }
@@ -124,7 +125,7 @@ static bool check_found(const PpsDocument *document, TextList *found, Error *err
                                        "no object in %s meets the conditions", document->name);
 }
 
-static bool change_or_remove(PpsTask *task, Buffer *touched, Effect *effect, Error *error) {
+static bool change_or_remove(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
     Objects *objects = &task->objects;
     Targets targets = {.task = task, .touched = touched};
     Bod *request = objects_request(objects, task->document.criteria, error);
@@ -148,11 +149,11 @@ static bool check_effect(const Effect *effect, Error *error) {
 }
 
 /* Returns whether it lost a race, and so changed nothing. */
-static bool try_once(PpsTask *task, Buffer *touched, bool *is_done, Error *error) {
+static bool try_once(PpsTask *task, PpsGroups *touched, bool *is_done, Error *error) {
     Arena arena = {0};
     Effect effect = {0};
     task->objects = (Objects){task->objects.client, &arena, .home = task->objects.home};
-    buffer_truncate(touched, 0);
+    pps_groups_free(touched);
     *is_done =
         objects_find_home(&task->objects, error) &&
         (task->document.action == ACTION_ADD ? add : change_or_remove)(task, touched, &effect, error) &&
@@ -164,14 +165,12 @@ static bool try_once(PpsTask *task, Buffer *touched, bool *is_done, Error *error
 }
 
 bool pps_write(PpsTask *task, Error *error) {
-    Buffer touched = {0};
+    PpsGroups touched = {0};
     bool is_done = false;
     for (int tries = 0; tries < MOST_GUARDED_TRIES && try_once(task, &touched, &is_done, error); tries++)
         continue;
-    if (is_done) {
-        pps_open_document(task->xml, &task->document, "Confirm", NULL);
-        buffer_printf(task->xml, "%s</Document>", buffer_text(&touched));
-    }
-    buffer_free(&touched);
+    if (is_done)
+        pps_add_confirms(task->xml, &task->document, &touched);
+    pps_groups_free(&touched);
     return is_done;
 }

@@ -4,6 +4,8 @@ from lxml import etree
 from .bods import Xml, tag
 
 PPS = "http://docs.oasis-open.org/ns/pps/2009"
+PPS_FINAL = "http://docs.oasis-open.org/ns/pps/2011"
+PPS_NAMESPACES = [PPS_FINAL, PPS, "http://docs.oasis-open.org/pps/2009", None]
 EIE = "urn:example:plant:pumps"
 
 
@@ -27,24 +29,32 @@ def document(action, *content, name="Pump", **attributes):
     return tag("Document", *map(Xml, content), **{"id": "d1", "name": name, "action": action, **attributes})
 
 
-def message(*documents, **attributes):
-    return tag("Message", tag("Transaction", *documents, id="t1", **attributes), xmlns=PPS, id="m1")
+def message(*documents, namespace=PPS, **attributes):
+    return tag("Message", tag("Transaction", *documents, id="t1", **attributes), xmlns=namespace, id="m1")
 
 
 class Pps:
-    def __init__(self, gateway, path="/pps/Plant/MES", user="cirbus"):
-        self.gateway, self.path, self.user = gateway, path, user
+    def __init__(self, gateway, path="/pps/Plant/MES", user="cirbus", namespace=PPS):
+        self.gateway, self.path, self.user, self.namespace = gateway, path, user, namespace
 
     def post(self, body, status=200, **more):
         body = body.encode() if isinstance(body, str) else body
         self.response = self.gateway.request("POST", self.path, self.user, data=body, **more)
         assert self.response.status_code == status, self.response.text
-        return parsed(self.response.content, PPS).findall("Transaction/Document") if self.response.content else []
+        if not self.response.content:
+            return []
+        return parsed(self.response.content, self.namespace).findall("Transaction/Document")
+
+    def answers(self, action, *content, **attributes):
+        """The Documents that answer one."""
+        answers = self.post(message(document(action, *content, **attributes), namespace=self.namespace))
+        for answer in answers:
+            assert (answer.getparent().get("id"), answer.get("ref")) == ("t1", "d1")
+            assert answer.get("action") == ("Show" if action == "Get" else "Confirm")
+        return answers
 
     def ask(self, action, *content, **attributes):
-        [answer] = self.post(message(document(action, *content, **attributes)))
-        assert (answer.getparent().get("id"), answer.get("ref")) == ("t1", "d1")
-        assert answer.get("action") == ("Show" if action == "Get" else "Confirm")
+        [answer] = self.answers(action, *content, **attributes)
         return answer
 
     def do(self, action, *content, **attributes):
