@@ -45,6 +45,7 @@ sources += files(
   'soap/door.c',
   'soap/envelope.c',
   'soap/faults.c',
+  'soap/response.c',
   'soap/wsdl.c',
   'throttle.c',
   'visit.c',

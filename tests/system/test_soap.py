@@ -1,9 +1,11 @@
 """The gateway's doors for XML: SOAP, and BODs by POST."""
+import datetime
 import uuid
 
 import pytest
 import zeep
 from lxml import etree
+from urllib3.util import SKIP_HEADER
 from zeep.wsse.username import UsernameToken
 
 from harness import bods, schemas
@@ -144,7 +146,8 @@ def envelope(body, version="11", header=""):
 def call(gateway, text, status=None, **more):
     response = gateway.request("POST", "/soap", data=text.encode() if isinstance(text, str) else text, **more)
     assert status in (None, response.status_code), response.text
-    [[response.answer]] = etree.fromstring(response.content)
+    response.envelope = etree.fromstring(response.content)
+    [response.answer] = response.envelope.find("{*}Body")
     return response
 
 
@@ -235,6 +238,98 @@ def test_encodings_and_headers_for_others(gateway, plant):
         noun = noun_of(bods.create(entry(f"@ {encoding}"))).replace("@", "Öl")
         call(gateway, envelope(noun, header=header).encode(encoding), 200, headers={"Content-Type": kind})
     assert plant.everything().ids == ["Öl latin-1", "Öl utf-16"]
+
+
+WSS = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity"
+WSS_PREFIXES = {"o": f"{WSS}-secext-1.0.xsd", "u": f"{WSS}-utility-1.0.xsd"}
+CREATE = noun_of(bods.create(entry("a")))
+ADDRESSING = '<Action xmlns="http://www.w3.org/2005/08/addressing" e:mustUnderstand="1">urn:a</Action>'
+
+
+def security(password=None, timestamp=True, user="erp", before=""):
+    """A Header as WCF makes it."""
+    parts = ""
+    if timestamp:
+        parts += '<u:Timestamp u:Id="_0"><u:Created>2026-03-14T09:30:00.000Z</u:Created></u:Timestamp>'
+    if password:
+        login = f"<o:Username>{user}</o:Username><o:Password>{password}</o:Password>"
+        parts += f"<o:UsernameToken>{login}</o:UsernameToken>"
+    prefixes = " ".join(f'xmlns:{prefix}="{namespace}"' for prefix, namespace in WSS_PREFIXES.items())
+    return f'<e:Header>{before}<o:Security e:mustUnderstand="1" {prefixes}>{parts}</o:Security></e:Header>'
+
+
+def has_timestamp(response):
+    """And checks that it is valid at this time."""
+    times = response.envelope.xpath("*[1]/o:Security/u:Timestamp/*/text()", namespaces=WSS_PREFIXES)
+    if times:
+        created, expires = map(datetime.datetime.fromisoformat, times)
+        assert created <= datetime.datetime.now(datetime.timezone.utc) < expires
+        assert {len(one) for one in times} == {len("2026-03-14T09:30:00.000Z")}
+    return bool(times)
+
+
+@pytest.mark.parametrize("timestamp", [True, False])
+@pytest.mark.parametrize("version", ENVELOPES)
+def test_a_timestamp_is_answered_with_one_and_its_faults_have_the_status_500(gateway, version, timestamp):
+    good, sender = security(gateway.password, timestamp), 400 if version == "12" else 500
+    cases = [
+        (CREATE, good, 200, "CreateRegistryResponse"),
+        (CREATE, good, sender, "DuplicateEntryFault"),
+        ("<c:GetRegistry>", good, sender, "tag mismatch"),
+        ("<c:ProcessUndo/>", good, sender, "is no operation"),
+        (CREATE, security("wrong", timestamp), 401, "the password is wrong"),
+        (CREATE, good.replace("<o:Password>", '<o:Password Type="#PasswordDigest">'), 401, "send PasswordText"),
+        (CREATE, security(gateway.password, timestamp, before=ADDRESSING), 500, "soap:MustUnderstand"),
+    ]
+    for body, header, usual_status, told in cases:
+        status = 500 if timestamp and usual_status != 200 else usual_status
+        response = call(gateway, envelope(body, version, header), status, user=None)
+        assert told in response.text and has_timestamp(response) == timestamp
+        assert etree.QName(response.envelope).namespace == ENVELOPES[version]
+
+
+def test_a_call_with_no_token_is_still_asked_for_a_basic_login(gateway):
+    like_wcf = {"User-Agent": SKIP_HEADER, "SOAPAction": '"urn:a"'}
+    for header, user in ("", None), (security(), None), ("", ("erp", "wrong")):
+        response = call(gateway, envelope(CREATE, header=header), 401, user=user, headers=like_wcf)
+        assert response.headers["WWW-Authenticate"].startswith("Basic")
+
+
+def test_an_unknown_outcome_has_a_status_that_its_caller_reads(site):
+    site.serve()
+    site.processor.stop()
+    gateway = Gateway(site, "--timeout", "300ms")
+    plain, stamped = envelope(CREATE), envelope(CREATE, header=security(gateway.password))
+    responses = [
+        call(gateway, plain, 503, headers={"SOAPAction": '"urn:a"'}),
+        call(gateway, plain, 503, headers={"User-Agent": SKIP_HEADER}),
+        call(gateway, plain, 500, headers={"User-Agent": SKIP_HEADER, "SOAPAction": '"urn:a"'}),
+        call(gateway, stamped, 500, user=None),
+    ]
+    for response in responses:
+        assert (response.headers["cir-outcome"], response.headers["Retry-After"]) == ("unknown", "5")
+        reason = response.answer.findtext("faultstring")
+        assert reason.startswith("the outcome is unknown") and response.headers["Idempotency-Key"] in reason
+    assert [has_timestamp(one) for one in responses] == [False, False, False, True]
+
+
+@pytest.mark.parametrize("version, media_type", [("11", "text/xml"), ("12", "application/soap+xml")])
+def test_mtom_is_refused_by_name(gateway, plant, version, media_type):
+    xop = f'application/xop+xml; type="{media_type}"'
+    multipart = f'Multipart/Related; type="application/xop+xml"; boundary="b"; start-info="{media_type}"'
+    stamped = envelope(CREATE, version, security(gateway.password))
+    package = f"\r\n--b\r\nContent-ID: <0>\r\nContent-Type: {xop}\r\n\r\n{stamped}\r\n--b\r\n\r\n\0\1\r\n--b--\r\n"
+    for body, kind, timestamp in (package, multipart, True), (stamped, xop, True), ("--b--", multipart, False):
+        response = call(gateway, body, user=None, headers={"Content-Type": kind})
+        assert "MTOM" in response.text and "messageEncoding to Text" in response.text
+        assert response.status_code == (500 if timestamp or version == "11" else 400)
+        assert (etree.QName(response.answer).namespace, has_timestamp(response)) == (ENVELOPES[version], timestamp)
+    assert plant.everything().ids == []
+
+
+def test_a_password_that_is_too_long_is_refused_and_not_cut_short(gateway):
+    header = security("x" * 200_000, timestamp=False)
+    assert "is over the limit" in call(gateway, envelope(CREATE, header=header), 401, user=None).text
 
 
 def post(gateway, bod, status=200, path="/bods", **more):

@@ -12,60 +12,30 @@
 #include "gateway/origin.h"
 #include "gateway/soap/envelope.h"
 #include "gateway/soap/faults.h"
+#include "gateway/soap/response.h"
 #include "gateway/soap/wsdl.h"
 
-#define SOAP_11_TYPE "text/xml"
-#define SOAP_12_TYPE "application/soap+xml"
-
-enum { LONGEST_REASON = 4000 };
-
-static Buffer *open_envelope(Visit *visit, const SoapCall *call, HttpStatus status) {
-    Buffer *xml = exchange_respond(visit->exchange, status,
-                                   call->is_version_12 ? SOAP_12_TYPE "; charset=utf-8"
-                                                       : SOAP_11_TYPE "; charset=utf-8");
-    buffer_printf(xml,
-                  "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<soap:Envelope xmlns:soap=\"%s\"><soap:Body>",
-                  call->is_version_12 ? SOAP_12_NAMESPACE : SOAP_11_NAMESPACE);
-    return xml;
+/* Until its envelope says otherwise. MTOM has the type of SOAP 1.2 in a parameter. */
+static SoapCall call_by_headers(const Exchange *exchange) {
+    const char *type = text_or(http_field(exchange->headers, "Content-Type"), "");
+    return (SoapCall){.is_version_12 = strcasestr(type, SOAP_12_TYPE) != NULL};
 }
 
-static void close_envelope(Buffer *xml) {
-    buffer_add(xml, "</soap:Body></soap:Envelope>\n");
-}
-
-/* SOAP gives a fault the status 500, or in 1.2 a sender's 400. What HTTP itself must act on keeps its own. */
-static HttpStatus status_of_fault(const SoapCall *call, HttpStatus status) {
-    if (status == HTTP_UNAUTHORIZED || status == HTTP_FORBIDDEN || status == HTTP_TOO_LARGE ||
-        status == HTTP_TOO_MANY_REQUESTS || status == HTTP_UNAVAILABLE)
-        return status;
-    return call->is_version_12 && status < HTTP_INTERNAL_ERROR && !call->fault_code ? HTTP_BAD_REQUEST
-                                                                                    : HTTP_INTERNAL_ERROR;
-}
-
-static void respond_with_fault(Visit *visit, const SoapCall *call, HttpStatus status, const char *reason,
-                               const char *detail) {
-    Buffer *xml = open_envelope(visit, call, status_of_fault(call, status));
-    bool is_ours = status >= HTTP_INTERNAL_ERROR, is_12 = call->is_version_12;
-    if (is_12)
-        buffer_printf(xml,
-                      "<soap:Fault><soap:Code><soap:Value>soap:%s</soap:Value></"
-                      "soap:Code><soap:Reason><soap:Text xml:lang=\"en\">",
-                      text_or(call->fault_code, is_ours ? "Receiver" : "Sender"));
-    else
-        buffer_printf(xml, "<soap:Fault><faultcode>soap:%s</faultcode><faultstring>",
-                      text_or(call->fault_code, is_ours ? "Server" : "Client"));
-    xml_add_text(xml, text_printable(visit->arena, bytes_of(reason), LONGEST_REASON), false);
-    buffer_add(xml, is_12 ? "</soap:Text></soap:Reason>" : "</faultstring>");
-    if (detail)
-        buffer_printf(xml, is_12 ? "<soap:Detail>%s</soap:Detail>" : "<detail>%s</detail>", detail);
-    buffer_add(xml, "</soap:Fault>");
-    close_envelope(xml);
+/* For what is refused before its envelope has been read. */
+static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
+    if (!text_equal(exchange->method, "POST")) {
+        problem_add_json(exchange_respond(exchange, status, PROBLEM_TYPE), status, detail, NULL);
+        return;
+    }
+    SoapCall call = call_by_headers(exchange);
+    soap_read_start(&exchange->arena, exchange->body, &call);
+    soap_respond_with_fault(exchange, &call, status, detail, NULL);
 }
 
 static void fail_call(Visit *visit, const SoapCall *call, const Error *error) {
     Mishap mishap = visit_mishap(visit, error);
     mishap_add_headers(visit, &mishap);
-    respond_with_fault(visit, call, mishap.status, mishap.detail, NULL);
+    soap_respond_with_fault(visit->exchange, call, mishap.status, mishap.detail, NULL);
 }
 
 static void reject_call(Visit *visit, const SoapCall *call, const Bod *request, const Effect *effect) {
@@ -77,7 +47,7 @@ static void reject_call(Visit *visit, const SoapCall *call, const Bod *request, 
         bod_write_fault(declared, request->dialect, &detail);
     if (effect->fault_count > 1)
         reason = arena_printf(visit->arena, "%s; and %" PRId64 " more", reason, effect->fault_count - 1);
-    respond_with_fault(visit, call, HTTP_BAD_REQUEST, reason, detail.data);
+    soap_respond_with_fault(visit->exchange, call, HTTP_BAD_REQUEST, reason, detail.data);
     buffer_free(&detail);
 }
 
@@ -89,13 +59,13 @@ static void respond(Visit *visit, const SoapCall *call, const Bod *request, cons
         reject_call(visit, call, request, &effect);
         return;
     }
-    Buffer *xml = open_envelope(visit, call, HTTP_OK);
+    Buffer *xml = soap_open_reply(visit->exchange, call);
     if (request->type->verb == VERB_GET)
         bod_write_noun(reply, xml);
     else
         buffer_printf(xml, "<%sResponse xmlns=\"%s\"/>", bod_noun_name(request->type),
                       vocabulary_namespace(IN_NOUNS, request->dialect));
-    close_envelope(xml);
+    soap_close_reply(xml);
 }
 
 /* It has a new BODID, so each call is a new command. */
@@ -137,9 +107,8 @@ static bool read_call(Visit *visit, SoapCall *call, Error *error) {
     bool was_read = soap_read(visit->arena, body_as_xml(visit), call, &flaw);
     const char *code = call->fault_code;
     call->fault_code = NULL;
-    if (!visit->login.password && call->has_password_digest)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED,
-                       "the broker cannot check a PasswordDigest; send PasswordText");
+    if (!visit->login.password && call->token_flaw)
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "%s", call->token_flaw);
     if (!visit->login.password)
         visit->login = (Login){call->user, call->password, visit->login.peer};
     if (!visit_check_login(visit, error))
@@ -158,12 +127,24 @@ static bool begin_command(Visit *visit, const Bod *request, Error *error) {
     return visit_begin_writing(visit, NULL, true, error);
 }
 
+static bool check_not_mtom(const Exchange *exchange, Error *error) {
+    if (!exchange_has_type(exchange, "multipart/related") &&
+        !exchange_has_type(exchange, "application/xop+xml"))
+        return true;
+    return fail(error, ERROR_USAGE,
+                "MTOM and attachments are not supported; send the plain envelope as " SOAP_11_TYPE
+                " or " SOAP_12_TYPE
+                ". In .NET, set the binding's messageEncoding to Text; in Java, turn the MTOMFeature off");
+}
+
 static void answer_call(Visit *visit) {
-    SoapCall call = {.is_version_12 = exchange_has_type(visit->exchange, SOAP_12_TYPE)};
     Error error;
-    Bod *request = visit_may_read_body(visit, &error) && read_call(visit, &call, &error)
-                       ? request_of(visit->arena, &call, &error)
-                       : NULL;
+    if (!check_not_mtom(visit->exchange, &error) || !visit_may_read_body(visit, &error)) {
+        visit_fail(visit, &error);
+        return;
+    }
+    SoapCall call = call_by_headers(visit->exchange);
+    Bod *request = read_call(visit, &call, &error) ? request_of(visit->arena, &call, &error) : NULL;
     buffer_free(&call.bod);
     bool is_ready = request && visit_connect(visit, &error) &&
                     (request->type->verb == VERB_GET || begin_command(visit, request, &error));
@@ -190,11 +171,11 @@ static void answer(Visit *visit) {
 /* With no Basic login the body may have one, so it has to be read first. */
 static void admit(Visit *visit) {
     Error error;
+    visit->exchange->refuse = refuse;
     if (!visit_allows(visit, "GET, POST") || text_equal(visit->exchange->method, "GET"))
         return;
     if (visit->login.password && !visit_check_login(visit, &error))
-        fail_call(visit, &(SoapCall){.is_version_12 = exchange_has_type(visit->exchange, SOAP_12_TYPE)},
-                  &error);
+        visit_fail(visit, &error);
     else
         visit_has_plain_body(visit, "the envelope");
 }

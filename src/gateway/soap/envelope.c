@@ -4,16 +4,18 @@
 #include "bod/scan.h"
 #include "bod/writer.h"
 
-#define SECURITY_NAMESPACE "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd"
+enum { ENVELOPE_DEPTH, PART_DEPTH, BLOCK_DEPTH, TOKEN_DEPTH, LOGIN_DEPTH };
 
-enum { ENVELOPE_DEPTH, PART_DEPTH, BLOCK_DEPTH, TOKEN_DEPTH, LOGIN_DEPTH, LONGEST_LOGIN_PART = 2000 };
+/* A password may be an OAuth token. */
+enum { LONGEST_LOGIN_PART = 128 << 10, START_BYTES = 64 << 10 };
 
 typedef struct {
     Arena *arena;
     SoapCall *call;
     const char *namespace; /* the envelope's */
     enum { BEFORE_PARTS, IN_HEADER, IN_BODY } part;
-    XmlName *declarations; /* of the envelope and the body; the innermost first */
+    XmlName *declarations;      /* of the envelope and the body; the innermost first */
+    const char *unknown_header; /* the first that must be understood and is not, or NULL */
     const BodType *type;
     bool in_noun, in_security, in_token;
     const char **login_part; /* whose text is being read, or NULL */
@@ -103,7 +105,7 @@ static bool start_noun(Reading *reading, const XmlElement *element, Error *error
     return true;
 }
 
-static bool start_header_block(Reading *reading, const XmlElement *element, Error *error) {
+static void start_header_block(Reading *reading, const XmlElement *element) {
     static const char *const our_roles[] = {"", "http://schemas.xmlsoap.org/soap/actor/next",
                                             SOAP_12_NAMESPACE "/role/next",
                                             SOAP_12_NAMESPACE "/role/ultimateReceiver", NULL};
@@ -113,18 +115,29 @@ static bool start_header_block(Reading *reading, const XmlElement *element, Erro
         text_or(attribute_of(element, reading->namespace, reading->call->is_version_12 ? "role" : "actor"),
                 ""));
     reading->in_security = is_ours && is_named(&element->tag, SECURITY_NAMESPACE, "Security");
-    if (!is_ours || reading->in_security || !(text_equal(must, "1") || text_equal(must, "true")))
+    bool must_be_understood = is_ours && (text_equal(must, "1") || text_equal(must, "true"));
+    if (must_be_understood && !reading->in_security && !reading->unknown_header)
+        reading->unknown_header =
+            arena_printf(reading->arena, "{%s}%s", text_or(element->tag.namespace, ""), element->tag.name);
+}
+
+/* Only once the Body begins, since the login and the Timestamp may come after the block that is refused. */
+static bool check_headers(Reading *reading, Error *error) {
+    if (!reading->unknown_header)
         return true;
     reading->call->fault_code = "MustUnderstand";
-    return fail(error, ERROR_USAGE, "the header {%s}%s must be understood, and only WS-Security's is",
-                text_or(element->tag.namespace, ""), element->tag.name);
+    return fail(error, ERROR_USAGE, "the header %s must be understood, and only WS-Security's is",
+                reading->unknown_header);
 }
 
 static void start_in_header(Reading *reading, const XmlElement *element) {
     SoapCall *call = reading->call;
-    if (element->depth == TOKEN_DEPTH)
+    if (element->depth == TOKEN_DEPTH) {
         reading->in_token =
             reading->in_security && is_named(&element->tag, SECURITY_NAMESPACE, "UsernameToken");
+        if (reading->in_security && is_named(&element->tag, SECURITY_UTILITY_NAMESPACE, "Timestamp"))
+            call->has_timestamp = true;
+    }
     if (element->depth != LOGIN_DEPTH || !reading->in_token)
         return;
     buffer_truncate(&reading->text, 0);
@@ -132,8 +145,8 @@ static void start_in_header(Reading *reading, const XmlElement *element) {
         reading->login_part = &call->user;
     if (is_named(&element->tag, SECURITY_NAMESPACE, "Password")) {
         reading->login_part = &call->password;
-        call->has_password_digest =
-            strstr(text_or(attribute_of(element, NULL, "Type"), ""), "PasswordDigest") != NULL;
+        if (strstr(text_or(attribute_of(element, NULL, "Type"), ""), "PasswordDigest"))
+            call->token_flaw = "the broker cannot check a PasswordDigest; send PasswordText";
     }
 }
 
@@ -160,16 +173,18 @@ static bool start_part(Reading *reading, const XmlElement *element, Error *error
         return fail(error, ERROR_USAGE, "expected a Header and then a Body, found %s", element->tag.name);
     reading->part = IN_BODY;
     keep_declarations(reading, element);
-    return true;
+    return check_headers(reading, error);
 }
 
 static bool start(void *argument, const XmlElement *element, Error *error) {
     Reading *reading = argument;
     if (element->depth <= PART_DEPTH)
         return (element->depth == ENVELOPE_DEPTH ? start_envelope : start_part)(reading, element, error);
+    if (element->depth == BLOCK_DEPTH && reading->part == IN_BODY)
+        return start_noun(reading, element, error);
     if (element->depth == BLOCK_DEPTH)
-        return (reading->part == IN_BODY ? start_noun : start_header_block)(reading, element, error);
-    if (reading->in_noun)
+        start_header_block(reading, element);
+    else if (reading->in_noun)
         copy_tag(reading, element, element->declarations);
     else
         start_in_header(reading, element);
@@ -191,10 +206,18 @@ static void end(void *argument, const XmlElement *element) {
         buffer_printf(xml, "</b:DataArea></b:%s>", reading->type->name);
 }
 
+static void add_to_login(Reading *reading, const char *text) {
+    if (reading->text.length + strlen(text) <= LONGEST_LOGIN_PART)
+        buffer_add(&reading->text, text);
+    else if (!reading->call->token_flaw)
+        reading->call->token_flaw = arena_printf(
+            reading->arena, "the name or the password is over the limit of %d bytes", LONGEST_LOGIN_PART);
+}
+
 static void take_text(void *argument, const char *text) {
     Reading *reading = argument;
-    if (reading->login_part && reading->text.length < LONGEST_LOGIN_PART)
-        buffer_add(&reading->text, text);
+    if (reading->login_part)
+        add_to_login(reading, text);
     if (!reading->in_noun)
         return;
     xml_add_text(&reading->call->bod, text, false);
@@ -208,4 +231,26 @@ bool soap_read(Arena *arena, Bytes xml, SoapCall *call, Error *error) {
     buffer_free(&reading.text);
     return was_read &&
            (reading.type || fail(error, ERROR_USAGE, "the envelope has no Body, or an empty one"));
+}
+
+/* Where the content of a MIME package's first part begins; or NULL if the body is no such package. */
+static const char *first_part(const char *body) {
+    static const char blank_line[] = "\r\n\r\n";
+    const char *delimiter = strstr(body, "--");
+    if (!delimiter || memchr(body, '<', (size_t)(delimiter - body)))
+        return NULL;
+    const char *headers_end = strstr(delimiter, blank_line);
+    return headers_end ? headers_end + strlen(blank_line) : NULL;
+}
+
+void soap_read_start(Arena *arena, Bytes body, SoapCall *call) {
+    if (body.length == 0)
+        return;
+    size_t length = body.length < START_BYTES ? body.length : START_BYTES;
+    const char *start = arena_copy(arena, body.data, length);
+    const char *part = first_part(start);
+    /* A part is taken up to the first NUL, which an attachment may have. */
+    soap_read(arena, part ? bytes_of(part) : (Bytes){start, length}, call, &(Error){0});
+    buffer_free(&call->bod);
+    call->fault_code = NULL;
 }
