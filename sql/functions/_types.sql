@@ -101,5 +101,6 @@ CREATE TYPE receipt AS (
     result    json,
     changed_at bigint, -- of a sender's duplicate: a later command that changed its entries
     body      bytea,   -- of a duplicate whose bytes differ: the first one's, which the reply is made from
-    stale_cirid text   -- for the log: what it did with a CIRID that is out of date
+    stale_cirid text,  -- for the log: what it did with a CIRID that is out of date
+    is_of_other_user boolean -- of a duplicate: another user sent it first
 );

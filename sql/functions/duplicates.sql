@@ -24,7 +24,8 @@ DECLARE
     receipt receipt;
 BEGIN
     -- A sender who has since lost the right to a command is still told the truth about it.
-    SELECT true, j.position, j.at, j.seed, j.rules, j.outcome, j.result INTO receipt
+    SELECT true, j.position, j.at, j.seed, j.rules, j.outcome, j.result, NULL, NULL, NULL,
+           j.amqp_user <> submission.amqp_user INTO receipt
     FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied'
                             AND (submission.denial IS NULL OR j.amqp_user = submission.amqp_user);
     IF NOT FOUND AND submission.retry_key IS NOT NULL AND submission.position IS NULL THEN

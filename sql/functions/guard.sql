@@ -33,7 +33,8 @@ BEGIN
                  WHERE joined IS NOT NULL);
 END $$;
 
--- A group can reach into registries that the sender may not read. A change there is told only by its cause.
+-- A change in a registry that the command reaches only through a group is told by its cause alone. These faults go into
+-- the journal whole; src/processor/redaction.c takes out of a reply what its user may not read.
 CREATE FUNCTION guard_faults(pos bigint, command command, registries incoming_registry[], categories incoming_category[],
                              entries incoming_entry[]) RETURNS jsonb[]
 LANGUAGE plpgsql AS $$

@@ -61,6 +61,9 @@ BEGIN
     IF command.unchanged_since IS NOT NULL THEN
         effect := rejection(guard_faults(pos, command, registries, categories, entries), 0);
     END IF;
+    IF effect.faults <> '{}' AND command.service = 'Undo' THEN
+        effect := denial_or(effect, undo_denial(pos, command));
+    END IF;
     -- Not one CASE expression, all of whose branches would be set up anew in each transaction.
     CASE (CASE WHEN effect.faults <> '{}' THEN 'none' ELSE command.service END)
         WHEN 'CreateRegistry' THEN effect := create_registry(pos, command, registries, categories, entries);
@@ -110,6 +113,11 @@ BEGIN
     END IF;
 
     receipt := earlier_receipt(submission);
+    -- Another user's undo is no duplicate to one who lacks the rights to it.
+    IF receipt.is_of_other_user AND command.service = 'Undo' THEN
+        submission.denial := 'user "' || submission.amqp_user || '" ' || undo_denial(journal_head() + 1, command);
+        receipt.duplicate := submission.denial IS NULL;
+    END IF;
     IF receipt.duplicate THEN
         IF NOT submission.is_redelivery AND receipt.seed <> submission.seed THEN
             receipt.changed_at := note_stale_repeat(receipt.position, submission, command, registries, categories, entries);
@@ -144,7 +152,7 @@ BEGIN
     END IF;
     r.body := submission.body;
     INSERT INTO journal_record VALUES (r.*);
-    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale)::receipt;
+    RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale, false)::receipt;
 END $$;
 
 -- The same for the usual command, which src/store/command.c tells apart: it creates one entry. If that is new, in a
@@ -180,7 +188,7 @@ BEGIN
                record_hash(hash, ROW(position, at, submission.seed, submission.queue, submission.amqp_user, submission.sender,
                                      submission.bod_id, submission.bod, submission.rules, 'accepted', submission.digest, NULL,
                                      created_one, NULL, NULL)), created_one, submission.body
-        FROM added, head RETURNING false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale
+        FROM added, head RETURNING false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale, false
         INTO receipt;
         IF FOUND THEN
             RETURN receipt;

@@ -26,7 +26,7 @@ LANGUAGE sql IMMUTABLE AS $$
         WHERE line = kind || '=' || name OR right(line, 1) = '*' AND starts_with(kind || '=' || name, left(line, -1)))
 $$;
 
--- NULL if the right is there. What the user may neither read nor write is not named.
+-- NULL if the right is there. Nothing of a registry that the user may not read is named.
 CREATE FUNCTION lacking_right(rights text[], kind text, name text, registry text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
@@ -34,6 +34,9 @@ BEGIN
         RETURN NULL;
     ELSIF NOT has_right(rights, 'read', registry) AND NOT has_right(rights, 'write', registry) THEN
         RETURN 'may not undo these commands: the policy gives no right to a registry that they changed';
+    ELSIF NOT has_right(rights, 'read', registry) THEN
+        RETURN format('may not undo these commands: the policy gives no such "%s" as that needs, in a registry that they changed',
+                      kind);
     END IF;
     RETURN format('may not %s "%s", as undoing these commands would: the policy gives no such "%s"',
                   CASE kind WHEN 'write' THEN 'write to registry' WHEN 'source' THEN 'write entries of source'
@@ -73,36 +76,65 @@ BEGIN
     RETURN progress;
 END $$;
 
+-- Rights come before every other fault.
+CREATE FUNCTION denial_or(otherwise effect, denial text) RETURNS effect
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN denial IS NULL THEN otherwise ELSE ROW('denied', ARRAY[to_jsonb(denial)], 0, 0, 0, 0, 0)::effect END
+$$;
+
 CREATE FUNCTION undo_result(command command, progress undo_progress) RETURNS effect
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    IF progress.denial IS NOT NULL THEN
-        RETURN ROW('denied', ARRAY[to_jsonb(progress.denial)], 0, 0, 0, 0, 0)::effect;
-    ELSIF cardinality(progress.faults) > 0 AND NOT (command.partial AND progress.has_acted) THEN
-        RETURN rejection(progress.faults, progress.refused);
+    IF progress.denial IS NOT NULL OR cardinality(progress.faults) > 0 AND NOT (command.partial AND progress.has_acted) THEN
+        RETURN denial_or(rejection(progress.faults, progress.refused), progress.denial);
     END IF;
     RETURN applied(progress.faults, progress.refused, progress.created, progress.updated, progress.unchanged, progress.deleted);
 END $$;
 
--- Containers come back before what they hold, and go after it. A refusal can be found at any step, so those before it
--- are rolled back.
+-- Containers come back before what they hold, and go after it. A refusal can be found at any step, so the caller must be
+-- able to roll all of them back.
+CREATE FUNCTION run_undo_steps(pos bigint, command command, undone int8multirange) RETURNS undo_progress
+LANGUAGE plpgsql AS $$
+DECLARE
+    progress undo_progress := ROW('{}', 0, 0, 0, 0, 0, false, NULL);
+BEGIN
+    progress := restore_registries(pos, command, undone, progress);
+    progress := restore_categories(pos, command, undone, progress);
+    progress := restore_entries(pos, command, undone, progress);
+    progress := remove_new_categories(pos, command, undone, progress);
+    RETURN remove_new_registries(pos, command, undone, progress);
+END $$;
+
+-- For an undo that will not be executed: the right that its user lacks to those of its commands that exist, or NULL. What a
+-- step needs depends on what the steps before it did, so they are run, and rolled back.
+CREATE FUNCTION undo_denial(pos bigint, command command) RETURNS text
+LANGUAGE plpgsql AS $$
+DECLARE
+    existing int8multirange := command.undone::int8multirange * int8multirange(int8range(1, pos));
+    progress undo_progress;
+BEGIN
+    IF command.rights IS NULL THEN
+        RETURN NULL;
+    END IF;
+    BEGIN
+        progress := run_undo_steps(pos, command, existing);
+        RAISE USING ERRCODE = 'CB004';
+    EXCEPTION WHEN SQLSTATE 'CB004' THEN
+        RETURN progress.denial;
+    END;
+END $$;
+
 CREATE FUNCTION undo_commands(pos bigint, command command) RETURNS effect
 LANGUAGE plpgsql AS $$
 DECLARE
     undone int8multirange := command.undone::int8multirange;
-    progress undo_progress := ROW('{}', 0, 0, 0, 0, 0, false, NULL);
     effect effect;
 BEGIN
     IF upper(undone) > pos THEN
-        RETURN rejection(ARRAY[position_fault(upper(undone) - 1)], 0);
+        RETURN denial_or(rejection(ARRAY[position_fault(upper(undone) - 1)], 0), undo_denial(pos, command));
     END IF;
     BEGIN
-        progress := restore_registries(pos, command, undone, progress);
-        progress := restore_categories(pos, command, undone, progress);
-        progress := restore_entries(pos, command, undone, progress);
-        progress := remove_new_categories(pos, command, undone, progress);
-        progress := remove_new_registries(pos, command, undone, progress);
-        effect := undo_result(command, progress);
+        effect := undo_result(command, run_undo_steps(pos, command, undone));
         IF effect.outcome IN ('rejected', 'denied') THEN
             RAISE USING ERRCODE = 'CB004';
         END IF;

@@ -10,6 +10,7 @@
 #include "bod/reader.h"
 #include "bod/retry_key.h"
 #include "broker/names.h"
+#include "processor/redaction.h"
 #include "registry/limits.h"
 #include "store/command.h"
 #include "store/query.h"
@@ -223,13 +224,20 @@ static void log_receipt(Job *job, const Receipt *receipt) {
 }
 
 /* A reply echoes its request's header, and a duplicate gets the first one's reply. */
-static const Bod *first_request(Job *job, const Receipt *receipt) {
-    Buffer message = {0};
-    const Bod *first = receipt->first_body.data && decompress_bytes(receipt->first_body, &message)
-                           ? bod_read_journalled(&job->arena, buffer_bytes(&message))
-                           : NULL;
-    buffer_free(&message);
-    return first && !first->problems ? first : job->bod;
+static ReplyText reply_from_receipt(Job *job, const Receipt *receipt) {
+    const Bod *request = job->bod;
+    Bytes message = buffer_bytes(&job->message->body);
+    Buffer first_message = {0};
+    if (receipt->first_body.data && decompress_bytes(receipt->first_body, &first_message)) {
+        message = buffer_bytes(&first_message);
+        const Bod *first = bod_read_journalled(&job->arena, message);
+        if (!first->problems)
+            request = first;
+    }
+    Receipt shown = receipt_redact(&job->arena, receipt, message, job->processor->policy,
+                                   job->message->properties.user_id);
+    buffer_free(&first_message);
+    return reply_to_command(&job->arena, request, &shown);
 }
 
 static Verdict conclude_command(Job *job) {
@@ -241,7 +249,7 @@ static Verdict conclude_command(Job *job) {
     } else {
         log_receipt(job, receipt);
         if (reply_is_due(bod_reply_wish(job->bod), receipt->outcome))
-            verdict.reply = reply_to_command(&job->arena, first_request(job, receipt), receipt);
+            verdict.reply = reply_from_receipt(job, receipt);
     }
     verdict.position = job->call->rolls_back ? 0 : receipt->position;
     return verdict;

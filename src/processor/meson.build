@@ -8,6 +8,7 @@ sources += files(
   'policy.c',
   'priorities.c',
   'processor.c',
+  'redaction.c',
   'refusals.c',
   'relay.c',
   'responder.c',

@@ -8,6 +8,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 
+enum { LONGEST_USER = 255 };
+
 /* The last is no right, but the setting of that name for one user. */
 typedef enum {
     RIGHT_READ,
@@ -118,6 +120,14 @@ static bool is_for(const Grant *grant, const Inquiry *inquiry, Right right) {
            text_equal(grant->user, inquiry->user.data);
 }
 
+static bool has_right(const Inquiry *inquiry, Right right, const char *name) {
+    for (const Grant *grant = inquiry->grants; grant; grant = grant->next)
+        if (is_for(grant, inquiry, right) &&
+            (grant->is_prefix ? text_starts_with(name, grant->name) : text_equal(name, grant->name)))
+            return true;
+    return false;
+}
+
 static void require(Inquiry *inquiry, Right right, const char *name) {
     static const char *const deeds[RIGHT_COUNT] = {
         [RIGHT_WRITE] = "write to registry",
@@ -125,18 +135,15 @@ static void require(Inquiry *inquiry, Right right, const char *name) {
         [RIGHT_DELETE] = "delete, or delete a category of, registry",
         [RIGHT_MERGE] = "merge CIRIDs",
     };
-    if (inquiry->denial)
+    if (inquiry->denial || has_right(inquiry, right, name))
         return;
-    for (const Grant *grant = inquiry->grants; grant; grant = grant->next)
-        if (is_for(grant, inquiry, right) &&
-            (grant->is_prefix ? text_starts_with(name, grant->name) : text_equal(name, grant->name)))
-            return;
     const char *object =
         name[0] ? arena_printf(inquiry->arena, " \"%s\"", text_printable(inquiry->arena, bytes_of(name), 200))
                 : "";
-    inquiry->denial = arena_printf(
-        inquiry->arena, "user \"%s\" may not %s%s: the policy gives no such \"%s\"",
-        text_printable(inquiry->arena, inquiry->user, 255), deeds[right], object, right_names[right]);
+    inquiry->denial =
+        arena_printf(inquiry->arena, "user \"%s\" may not %s%s: the policy gives no such \"%s\"",
+                     text_printable(inquiry->arena, inquiry->user, LONGEST_USER), deeds[right], object,
+                     right_names[right]);
 }
 
 static void check_command(Inquiry *inquiry, const Plan *plan) {
@@ -149,6 +156,18 @@ static void check_command(Inquiry *inquiry, const Plan *plan) {
     for (size_t i = 0; i < plan->entry_count; i++)
         if (!plan->entries[i].only_named)
             require(inquiry, RIGHT_SOURCE, plan->entries[i].entry->source.text);
+}
+
+/* Which rights an undo needs only the database can tell, but it needs one of these. */
+static void check_undo(Inquiry *inquiry) {
+    for (const Grant *grant = inquiry->grants; grant; grant = grant->next)
+        if (is_for(grant, inquiry, RIGHT_WRITE) || is_for(grant, inquiry, RIGHT_DELETE) ||
+            is_for(grant, inquiry, RIGHT_MERGE))
+            return;
+    inquiry->denial = arena_printf(
+        inquiry->arena,
+        "user \"%s\" may not undo commands: the policy gives no \"write\", \"delete\" or \"merge\"",
+        text_printable(inquiry->arena, inquiry->user, LONGEST_USER));
 }
 
 static const Condition *readable_registries(const Inquiry *inquiry) {
@@ -191,15 +210,28 @@ Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *pl
     Permission permission = {0};
     pthread_mutex_lock(&policy->lock);
     Inquiry inquiry = {.arena = arena, .grants = policy->rules.grants, .user = user};
-    if (service_is_query(plan->request->service))
+    if (service_is_query(plan->request->service)) {
         permission.readable = readable_registries(&inquiry);
-    else if (plan->request->service == SERVICE_UNDO)
+    } else if (plan->request->service == SERVICE_UNDO) {
+        check_undo(&inquiry);
         permission.rights = rights_as_lines(&inquiry);
-    else
+    } else {
         check_command(&inquiry, plan);
+    }
     pthread_mutex_unlock(&policy->lock);
     permission.denial = inquiry.denial;
     return permission;
+}
+
+bool policy_may_read(Policy *policy, Bytes user, const char *registry) {
+    if (!policy)
+        return true;
+    pthread_mutex_lock(&policy->lock);
+    Inquiry inquiry = {.grants = policy->rules.grants, .user = user};
+    /* Only "read = *" covers the empty name. */
+    bool may_read = has_right(&inquiry, RIGHT_READ, text_or(registry, ""));
+    pthread_mutex_unlock(&policy->lock);
+    return may_read;
 }
 
 Duplicates policy_duplicates(Policy *policy, Bytes user, Duplicates otherwise) {

@@ -27,5 +27,8 @@ typedef struct {
 /* A NULL policy permits everything. The plan of a query has only its `request`. */
 Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *plan);
 
+/* With NULL for `registry`: whether the user may read every one. A NULL policy permits everything. */
+bool policy_may_read(Policy *policy, Bytes user, const char *registry);
+
 /* The rule that the user's section gives, if there is a policy and it gives one. */
 Duplicates policy_duplicates(Policy *policy, Bytes user, Duplicates otherwise);

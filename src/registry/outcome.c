@@ -46,10 +46,18 @@ char *fault_describe(Arena *arena, const Fault *fault) {
     const char *complaint = faults[fault->kind].complaint;
     if (fault->kind == FAULT_POSITION_NOT_FOUND)
         return arena_printf(arena, "position %s %s", cause->position.text, complaint);
+    bool is_cause_hidden = fault->kind == FAULT_CHANGED_SINCE && !cause->time.text;
+    if (is_cause_hidden && !fault->subject.registry.text)
+        return arena_printf(arena,
+                            "something that this command bears on, in another registry or one that you may "
+                            "not read, %s at position %s",
+                            complaint, cause->position.text);
     const char *subject = fault->subject.registry.text ? identifier_describe(arena, &fault->subject)
                                                        : "an entry of its group, in another registry,";
     if (fault->kind != FAULT_CHANGED_SINCE)
         return arena_printf(arena, "%s %s", subject, complaint);
+    if (is_cause_hidden)
+        return arena_printf(arena, "%s %s at position %s", subject, complaint, cause->position.text);
     return arena_printf(arena, "%s %s at position %s, %.19sZ, by user \"%s\" with a %s from \"%s\"", subject,
                         complaint, cause->position.text, cause->time.text, text_or(cause->user.text, ""),
                         cause->bod.text, text_or(cause->sender.text, ""));

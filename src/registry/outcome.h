@@ -31,7 +31,7 @@ typedef struct Fault {
     Field description;
     Identifier subject;
     Field item;  /* of a link conflict: which Link of the request, counted from 1 */
-    Cause cause; /* of a later change; of a position that is not found, just that */
+    Cause cause; /* of a later change; only its position if that is not found, or the rest is hidden */
 } Fault;
 
 /* The fault's element name, such as "EntryNotFoundFault". */
@@ -113,9 +113,10 @@ typedef struct {
 
 /* The journal's account of a command, which its reply is made from. */
 typedef struct {
-    bool duplicate;     /* it had been executed before; the rest tells of that first time */
-    Bytes first_body;   /* of a duplicate whose bytes differ: the first message, compressed */
-    int64_t changed_at; /* of a sender's duplicate: a later command that changed its entries, or 0 */
+    bool duplicate;        /* it had been executed before; the rest tells of that first time */
+    bool is_of_other_user; /* of a duplicate: another user sent it first */
+    Bytes first_body;      /* of a duplicate whose bytes differ: the first message, compressed */
+    int64_t changed_at;    /* of a sender's duplicate: a later command that changed its entries, or 0 */
     int64_t position;
     Moment time;
     Uuid seed;

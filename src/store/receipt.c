@@ -98,4 +98,5 @@ void receipt_decode(Call *call, const PGresult *result) {
     if (body.data)
         receipt->first_body = (Bytes){arena_copy(call->arena, body.data, body.length), body.length};
     receipt->stale_cirid = row_copy(&row, call->arena);
+    receipt->is_of_other_user = row_number(&row) != 0;
 }
