@@ -33,7 +33,6 @@ libraries = [
   dependency('libcurl'),
   dependency('libzip'),
   # Not by pkg-config, which on Debian 13 puts minizip's zip.h in front of libzip's.
-  compiler.find_library('freexl', has_headers: 'freexl.h'),
   compiler.find_library('xlsxwriter', has_headers: 'xlsxwriter.h'),
   dependency('uchardet'),
   dependency('libutf8proc'),

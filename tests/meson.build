@@ -4,12 +4,20 @@ foreach folder : cmocka.found() ? ['base', 'registry'] : []
   test(folder, program, suite: 'unit', protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
 endforeach
 
-foreach target : ['eie', 'isbm', 'json', 'pps', 'reader', 'soap', 'table', 'wildcard']
+mutators = {'xls': 'fuzz/xls_mutator.c'}
+foreach target : ['eie', 'isbm', 'json', 'pps', 'reader', 'soap', 'table', 'wildcard', 'xls']
   source = 'fuzz/@0@.c'.format(target)
   replay = executable('replay_' + target, source, 'fuzz/replay.c', dependencies: internals)
   test('fuzz-' + target, replay, args: meson.current_source_dir() / 'fuzz/inputs' / target, suite: 'unit')
   if compiler.get_id() == 'clang'
-    executable('fuzz_' + target, source, dependencies: internals, link_args: '-fsanitize=fuzzer', build_by_default: false)
+    executable(
+      'fuzz_' + target,
+      source,
+      mutators.get(target, []),
+      dependencies: internals,
+      link_args: '-fsanitize=fuzzer',
+      build_by_default: false,
+    )
   endif
 endforeach
 
@@ -17,12 +25,14 @@ foreach program : ['bare_echo', 'look_ups', 'match_clues']
   executable(program, 'benchmark/@0@.c'.format(program), dependencies: internals, build_by_default: false)
 endforeach
 
+print_cells = executable('print_cells', 'system/print_cells.c', dependencies: internals)
+
 test(
   'system',
   python,
   args: [files('system/run.py')],
   env: {'TEST_BUILD': meson.project_build_root()},
-  depends: [cirbus, schemas],
+  depends: [cirbus, print_cells, schemas],
   suite: 'system',
   timeout: 1800,
 )

@@ -1,6 +1,4 @@
 /* Any bytes are read as a table or refused with a reason, and so is any XML as a part of a workbook. */
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -10,7 +8,6 @@
 #include "base/memory.h"
 #include "fuzz.h"
 #include "import/guess.h"
-#include "table/biff.h"
 
 #define RELATION(type, target) "<R Id='" type "' Type='/" type "' Target='" target "'/>"
 
@@ -45,17 +42,6 @@ static void write_workbook(int file, size_t replaced, Bytes content) {
     zip_source_free(memory);
 }
 
-static void read_records(Arena *arena, Bytes stream) {
-    Biff biff = {0};
-    Sheet sheet = {.arena = arena};
-    Buffer cells = {0};
-    if (biff_open(&biff, stream) && biff.sheets.length > 0)
-        biff_read_sheet(&biff, (void *)biff.sheets.data, &cells, &sheet);
-    buffer_free(&cells);
-    sheet_free(&sheet);
-    biff_free(&biff);
-}
-
 static void read_table(Arena *arena, int file) {
     Table table;
     Guess guess;
@@ -67,16 +53,7 @@ static void read_table(Arena *arena, int file) {
     table_close(&table);
 }
 
-/* FreeXL does crash on damaged files, in its own process, and that is a refusal. There it cannot save the
- * input as a find. */
-static void forget_crashes(void) {
-    signal(SIGSEGV, SIG_DFL);
-    REQUIRE(chdir("/") == 0, "there is a root");
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static bool is_prepared;
-    is_prepared = is_prepared || pthread_atfork(NULL, NULL, forget_crashes) == 0;
     Arena arena = {0};
     int file = memfd_create("table", 0);
     size_t part = size > 0 ? (size_t)(data[0] - '0') : SIZE_MAX;
@@ -85,7 +62,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     else
         REQUIRE(write(file, data, size) == (ssize_t)size, "the input is copied");
     read_table(&arena, file);
-    read_records(&arena, (Bytes){(const char *)data, size});
     close(file);
     arena_free(&arena);
     return 0;
