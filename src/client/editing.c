@@ -39,6 +39,20 @@ static Bod *command_for(Arena *arena, Service service, const EditRequest *edit) 
     return request;
 }
 
+/* The request must name its entries already. */
+static bool run_guarded(Client *client, Arena *arena, const EditRequest *edit, const Member *members,
+                        Bod *request, Effect *effect, Error *error) {
+    Guard guard = {.unchanged_since = edit->options.unchanged_since};
+    if (edit->tags.count > 0 && !etags_choose_guard(client, arena, &edit->tags, members, &guard, error))
+        return false;
+    request->request.options.unchanged_since = guard.unchanged_since;
+    if (!command_run(client, arena, request, effect, error))
+        return false;
+    effect->faults = faults_with_subjects(arena, effect->faults, &request->request);
+    guard_narrow_faults(arena, &guard, effect);
+    return true;
+}
+
 /* As the registry was just before the command, so that what others did meanwhile is not put down to it. */
 static bool locate_before(Client *client, Arena *arena, const Effect *effect, const Identifier *key,
                           Located **found, Error *error) {
@@ -90,11 +104,6 @@ static bool list_links(Client *client, Arena *arena, EditResult *result, Error *
     return true;
 }
 
-static bool update_links(Client *client, Arena *arena, Bod *request, EditResult *result, Error *error) {
-    return command_run(client, arena, request, &result->effect, error) &&
-           list_links(client, arena, result, error);
-}
-
 bool entries_link(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
     Member *members = placed_members(client, arena, edit, !edit->options.existing_only, error);
     if (!members)
@@ -102,7 +111,8 @@ bool entries_link(Client *client, Arena *arena, const EditRequest *edit, EditRes
     Bod *request = command_for(arena, SERVICE_LINK, edit);
     request->request.links = &(Link){.members = &members->key};
     request->request.merge.text = edit->merge ? "true" : NULL;
-    return update_links(client, arena, request, result, error);
+    return run_guarded(client, arena, edit, members, request, &result->effect, error) &&
+           list_links(client, arena, result, error);
 }
 
 bool entries_unlink(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
@@ -111,7 +121,8 @@ bool entries_unlink(Client *client, Arena *arena, const EditRequest *edit, EditR
         return false;
     Bod *request = command_for(arena, SERVICE_LINK, edit);
     request->request.identifiers = &members->key;
-    return update_links(client, arena, request, result, error);
+    return run_guarded(client, arena, edit, members, request, &result->effect, error) &&
+           list_links(client, arena, result, error);
 }
 
 bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
@@ -121,9 +132,8 @@ bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditR
     Bod *request = command_for(arena, SERVICE_DELETE_ENTRIES, edit);
     request->header.confirmation_code.text = "Always";
     request->request.identifiers = &members->key;
-    if (!command_run(client, arena, request, &result->effect, error))
+    if (!run_guarded(client, arena, edit, members, request, &result->effect, error))
         return false;
-    result->effect.faults = faults_with_subjects(arena, result->effect.faults, &request->request);
     Touched **tail = &result->touched;
     for (const Member *member = members; member && !result->effect.faults;
          member = member->key.next ? member + 1 : NULL)

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "client/effect.h"
+#include "client/etags.h"
 #include "client/members.h"
 
 typedef struct {
     const Identifier *keys; /* at least one, each with as much of its home as is known */
     Options options;
+    ETags tags; /* if there are any, they decide the options' guard */
     bool merge;
 } EditRequest;
 

@@ -8,6 +8,7 @@ sources += files(
   'effect.c',
   'entry_edit.c',
   'entry_rows.c',
+  'etags.c',
   'hierarchy.c',
   'history.c',
   'lookup.c',

@@ -53,6 +53,7 @@ static bool try_once(Client *client, Arena *arena, const SetRequest *set, const 
     options->unchanged_since = set->options.unchanged_since.kind != AS_OF_NOW
                                    ? set->options.unchanged_since
                                    : (AsOf){AS_OF_POSITION, member.position};
+    result->cirid = after->cirid.text;
     result->change = (Change){.subject = member.key};
     change_compare(arena, &result->change, member.entry, after, NULL);
     bool is_answered = command_run(client, arena, request, &result->effect, error);

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     Effect effect;
     Change change;
+    const char *cirid; /* the entry's, or NULL */
 } SetResult;
 
 /* The entry is read and then written under unchangedSince, so that no other writer's change is lost. */

@@ -1,5 +1,6 @@
 /* editing.c: the routes that send one command. */
 #include <inttypes.h>
+#include <strings.h>
 
 #include "base/text.h"
 #include "client/change_rows.h"
@@ -7,28 +8,55 @@
 #include "gateway/api/entry_key.h"
 #include "gateway/api/route.h"
 
-/* If-Match is unchangedSince. Of several tags, as of the entries of a link, the latest counts. */
-static bool read_guard(Call *call, Options *options, Error *error) {
-    char *rest = arena_text(call->arena, http_field(call->visit->exchange->headers, "If-Match"));
-    AsOf *guard = &options->unchanged_since;
-    if (rest && guard->kind != AS_OF_NOW)
-        return fail(error, ERROR_USAGE, "give If-Match or --unchanged-since, not both");
-    while (rest && !text_equal(rest, "*")) {
-        const char *tag = strsep(&rest, ", \"");
-        int64_t position;
-        if (tag[0] && !text_parse_count(tag, &position)) {
-            call->failure_status = HTTP_PRECONDITION_FAILED;
-            return fail(error, ERROR_USAGE, "If-Match: expected an entry's ETag, such as \"812\", found %s",
-                        tag);
+/* A proxy that compresses makes an ETag weak, as in W/"7". It stands for the same position. */
+static bool parse_tag(Arena *arena, const char *text, int64_t *position) {
+    static const char weak_prefix[] = "W/";
+    if (text_starts_with(text, weak_prefix))
+        text += strlen(weak_prefix);
+    size_t length = strlen(text);
+    if (length >= 2 && text[0] == '"' && text[length - 1] == '"')
+        text = arena_copy(arena, text + 1, length - 2);
+    return text_parse_count(text, position);
+}
+
+/* A list may be spread over several lines of the header. */
+static TextList if_match_items(Call *call) {
+    TextList items = {0};
+    for (const HttpField *field = call->visit->exchange->headers; field; field = field->next) {
+        if (strcasecmp(field->name, "If-Match") != 0)
+            continue;
+        for (char *rest = arena_text(call->arena, field->value); rest;) {
+            const char *item = strsep(&rest, ", \t");
+            if (item[0])
+                text_list_add(call->arena, &items, item);
         }
-        if (tag[0] && position >= guard->value)
-            *guard = (AsOf){AS_OF_POSITION, position};
     }
+    return items;
+}
+
+/* If-Match is unchangedSince. This sets it to the latest tag; client/etags.h tells what a command on several
+ * entries makes of them. */
+static bool read_guard(Call *call, Options *options, ETags *tags, Error *error) {
+    TextList items = if_match_items(call);
+    if (items.count > 0 && options->unchanged_since.kind != AS_OF_NOW)
+        return fail(error, ERROR_USAGE, "give If-Match or --unchanged-since, not both");
+    if (items.count == 0 || (items.count == 1 && text_equal(items.items[0], "*")))
+        return true;
+
+    *tags = (ETags){ARENA_ARRAY(call->arena, int64_t, items.count), items.count};
+    for (size_t i = 0; i < items.count; i++) {
+        if (parse_tag(call->arena, items.items[i], &tags->positions[i]))
+            continue;
+        call->failure_status = HTTP_PRECONDITION_FAILED;
+        return fail(error, ERROR_USAGE, "If-Match: expected an entry's ETag, such as \"812\", found %s",
+                    items.items[i]);
+    }
+    options->unchanged_since = (AsOf){AS_OF_POSITION, etags_latest(tags)};
     return true;
 }
 
-static Client *connect_guarded(Call *call, Options *options, Error *error) {
-    return read_guard(call, options, error) ? call_connect_to_write(call, NULL, error) : NULL;
+static Client *connect_guarded(Call *call, Options *options, ETags *tags, Error *error) {
+    return read_guard(call, options, tags, error) ? call_connect_to_write(call, NULL, error) : NULL;
 }
 
 static HttpStatus status_of_fault(FaultKind kind, bool is_guarded) {
@@ -85,21 +113,33 @@ static void add_change(Call *call, Buffer *json, const Change *change) {
 
 static const Option set_parameters[] = {KEY_PARAMETERS(offsetof(SetRequest, key)), SET_FLAGS, {0}};
 
+/* The ETag that a GET would give. A command that changed nothing leaves the entry its old one. The command
+ * has been executed, so a failure to read that only leaves the header out. */
+static void add_etag(Call *call, const SetResult *result) {
+    int64_t position = result->effect.position;
+    int64_t tag = position;
+    if (!effect_has_changes(&result->effect) &&
+        !history_last_change(call->visit->client, call->arena, &result->change.subject, result->cirid,
+                             position, &tag, &(Error){0}))
+        return;
+    exchange_add_header(call->visit->exchange, "ETag", arena_printf(call->arena, "\"%" PRId64 "\"", tag));
+}
+
 static bool set_entry(Call *call, Error *error) {
     SetRequest *set = call->values;
     SetResult result = {0};
     set->assignments = call->assignments;
     if (set->assignments.count == 0 && !set->may_create)
         return fail(error, ERROR_USAGE, "say what to set, as in {\"set\": {\"Name\": \"Feed pump\"}}");
-    Client *client = key_is_given(&set->key, error) ? connect_guarded(call, &set->options, error) : NULL;
+    Client *client =
+        key_is_given(&set->key, error) ? connect_guarded(call, &set->options, &(ETags){0}, error) : NULL;
     Buffer *json = client && entry_set(client, call->arena, set, &result, error)
                        ? begin_result(call, &result.effect, &set->options, error)
                        : NULL;
     if (json && effect_has_changes(&result.effect))
         add_change(call, json, &result.change);
     if (json && result.effect.position)
-        exchange_add_header(call->visit->exchange, "ETag",
-                            arena_printf(call->arena, "\"%" PRId64 "\"", result.effect.position));
+        add_etag(call, &result);
     return end_result(json);
 }
 
@@ -120,8 +160,9 @@ static bool edit(Call *call, Editor *editor, Error *error) {
     EditRequest *request = call->values;
     EditResult result = {0};
     request->keys = call_placed_keys(call, &((EditValues *)call->values)->within);
-    Client *client =
-        key_is_given(request->keys, error) ? connect_guarded(call, &request->options, error) : NULL;
+    Client *client = key_is_given(request->keys, error)
+                         ? connect_guarded(call, &request->options, &request->tags, error)
+                         : NULL;
     Buffer *json = client && editor(client, call->arena, request, &result, error)
                        ? begin_result(call, &result.effect, &request->options, error)
                        : NULL;
@@ -164,7 +205,7 @@ static bool undo(Call *call, Error *error) {
             text_list_add(call->arena, &ranges, strsep(&rest, " "));
     if (ranges.count == 0)
         return fail(error, ERROR_USAGE, "say which commands, as --positions");
-    Client *client = connect_guarded(call, &given->options, error);
+    Client *client = connect_guarded(call, &given->options, &(ETags){0}, error);
     Buffer *json = client && commands_undo(client, call->arena, &ranges, &given->options, &effect, error)
                        ? begin_result(call, &effect, &given->options, error)
                        : NULL;
