@@ -30,6 +30,7 @@ RSTRING = 0x00D6
 SST = 0x00FC
 STRING = 0x0207
 XF = 0x00E0
+CELL_KINDS = {BOOLERR, FORMULA, LABEL, LABELSST, MULRK, NUMBER, RK, RSTRING}
 
 
 def record(kind, data=b"", *continuations):
@@ -110,11 +111,18 @@ def sheet_entry(name, offset, is_hidden=False, is_chart=False):
     return record(BOUNDSHEET, struct.pack("<IBB", offset, is_hidden, 2 * is_chart) + string(name, "<B"))
 
 
+def dimensions(records, version):
+    """The range that holds the cells among `records`."""
+    headers = [struct.unpack_from("<HxxHH", one.ljust(8, b"\0")) for one in records]
+    places = [(row, column) for kind, row, column in headers if kind in CELL_KINDS] or [(0, 0)]
+    row_count, column_count = (max(numbers) + 1 for numbers in zip(*places))
+    return record(DIMENSIONS, struct.pack("<IIHHxx" if version == BIFF8 else "<4Hxx", 0, row_count, 0, column_count))
+
+
 def workbook(sheets, *global_records, version=BIFF8, hidden=(), charts=()):
     """A stream of records. `sheets` has each sheet's records by its name."""
-    dimensions = record(DIMENSIONS, bytes(14))  # LibreOffice passes over a cell that is a sheet's first record
     bodies = [
-        substream(CHART if name in charts else WORKSHEET, dimensions, *records, version=version)
+        substream(CHART if name in charts else WORKSHEET, dimensions(records, version), *records, version=version)
         for name, records in sheets.items()
     ]
 
