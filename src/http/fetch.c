@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { END_KEPT = 4096 };
+enum { END_KEPT = FETCH_CUT_LENGTH / 2 };
 
 struct Fetcher {
     CURL *curl;
@@ -46,6 +46,19 @@ static size_t take_bytes(char *bytes, size_t size, size_t count, void *argument)
     return size * count;
 }
 
+/* libcurl calls this when it has a connection, just before it sends the request. */
+// NOLINTNEXTLINE(readability-non-const-parameter): the signature is libcurl's
+static int count_sending(void *argument, char *remote_address, char *local_address, int remote_port,
+                         int local_port) {
+    (void)remote_address;
+    (void)local_address;
+    (void)remote_port;
+    (void)local_port;
+    Fetcher *fetcher = argument;
+    fetcher->fetched->times_sent++;
+    return CURL_PREREQFUNC_OK;
+}
+
 static void prepare(Fetcher *fetcher, const FetchRequest *request) {
     CURL *curl = fetcher->curl;
     curl_easy_reset(curl);
@@ -71,6 +84,8 @@ static void prepare(Fetcher *fetcher, const FetchRequest *request) {
     curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, (long)(fetcher->settings.patience_ms + 999) / 1000);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, take_bytes);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, fetcher);
+    curl_easy_setopt(curl, CURLOPT_PREREQFUNCTION, count_sending);
+    curl_easy_setopt(curl, CURLOPT_PREREQDATA, fetcher);
 }
 
 bool fetch(Fetcher *fetcher, const FetchRequest *request, Fetched *fetched, Error *error) {

@@ -8,6 +8,9 @@
 #include "base/buffer.h"
 #include "base/error.h"
 
+/* Of a body that is over the limit, so many bytes at most are kept. */
+enum { FETCH_CUT_LENGTH = 8192 };
+
 typedef struct {
     const char *ca_file; /* in place of the system's certificates; or NULL */
     int64_t patience_ms; /* for a connection, and for a transfer that stalls */
@@ -23,10 +26,11 @@ typedef struct {
 typedef struct {
     long status;
     Buffer body;
-    bool is_cut; /* it was over the limit, so the body has only its start and its end */
+    bool is_cut;    /* it was over the limit, so the body has only its start and its end */
+    int times_sent; /* 0 if no connection was made */
 } Fetched;
 
-/* It keeps its connection between requests. Make the first before any thread starts. */
+/* It keeps its connection between requests. Make each before any thread starts, and use it in one. */
 typedef struct Fetcher Fetcher;
 Fetcher *fetcher_new(const FetchSettings *settings);
 void fetcher_free(Fetcher *fetcher);

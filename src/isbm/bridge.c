@@ -1,117 +1,153 @@
 #include "isbm/bridge.h"
 
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
 #include "base/log.h"
-#include "base/memory.h"
 #include "base/text.h"
-#include "isbm/passage.h"
+#include "isbm/worker.h"
 #include "monitor/endpoint.h"
 #include "monitor/page.h"
 #include "monitor/supervisor.h"
 
-enum { STOP_SECONDS = 5, LONGEST_PAUSE_MS = 100, HTTP_PATIENCE_MS = 30000 };
+enum {
+    STOP_MS = 5000,
+    STOP_WHILE_READING_MS = 40000, /* the unit's TimeoutStopSec is longer */
+    STOP_CHECK_MS = 10,
+};
 
 typedef struct {
-    Passage passage;
-    _Atomic bool is_stopping;
-    _Atomic int64_t step_began_at; /* by clock_millis; 0 between steps */
+    const BridgeSettings *settings;
+    Ordering ordering;
+    Worker workers[CHANNEL_COUNT]; /* for the channels that are set */
+    pthread_t threads[CHANNEL_COUNT];
+    size_t worker_count;
 } Bridge;
+
+/* Both workers may have the same to say. */
+static void add_line_once(Buffer *text, const char *reason) {
+    Buffer line = {0};
+    text_add_printable(&line, bytes_of(reason));
+    buffer_add_char(&line, '\n');
+    if (!strstr(buffer_text(text), buffer_text(&line)))
+        buffer_add(text, buffer_text(&line));
+    buffer_free(&line);
+}
 
 static void explain_unreadiness(void *argument, Buffer *text) {
     Bridge *bridge = argument;
-    int64_t began_at = bridge->step_began_at;
-    pthread_mutex_lock(&bridge->passage.lock);
-    for (const Error *trouble = bridge->passage.troubles; trouble < bridge->passage.troubles + PART_COUNT;
-         trouble++)
-        if (trouble->kind != ERROR_NONE) {
-            text_add_printable(text, bytes_of(trouble->message));
-            buffer_add_char(text, '\n');
-        }
-    pthread_mutex_unlock(&bridge->passage.lock);
-    if (began_at && clock_millis() - began_at > bridge->passage.settings->timeout_ms)
-        buffer_add(text, "a message has been waiting for the processor for longer than the timeout\n");
+    for (size_t i = 0; i < bridge->worker_count; i++) {
+        Worker *worker = &bridge->workers[i];
+        pthread_mutex_lock(&worker->lock);
+        for (Part part = 0; part < PART_COUNT; part++)
+            if (worker->troubles[part].kind != ERROR_NONE)
+                add_line_once(text, worker->troubles[part].message);
+        pthread_mutex_unlock(&worker->lock);
+        int64_t began_at = worker->delivery_began_at;
+        if (began_at && clock_millis() - began_at > bridge->settings->timeout_ms)
+            add_line_once(text, "a message has been waiting for the processor for longer than the timeout");
+    }
 }
 
 static void render_metrics(void *argument, Buffer *text) {
-    Passage *passage = &((Bridge *)argument)->passage;
-    MetricsPage page = {.text = text};
+    Bridge *bridge = argument;
+    int64_t finished[CHANNEL_COUNT] = {0};
+    int64_t unanswered = 0;
+    int64_t sessions_opened = 0;
+    for (size_t i = 0; i < bridge->worker_count; i++) {
+        Worker *worker = &bridge->workers[i];
+        finished[worker->kind] = worker->finished_count;
+        unanswered += worker->unanswered_count;
+        sessions_opened += worker->channel.sessions_opened;
+    }
     Buffer why = {0};
-    explain_unreadiness(argument, &why);
+    explain_unreadiness(bridge, &why);
+
+    MetricsPage page = {.text = text};
     page_add_status(&page, why.length == 0, "Whether the channels and the broker work.");
-    page_begin_family(&page, "isbm_messages_total", "counter", "Messages that were dealt with and removed.");
-    page_add_sample(&page, "kind=\"request\"", passage->passed[CHANNEL_REQUESTS]);
-    page_add_sample(&page, "kind=\"publication\"", passage->passed[CHANNEL_PUBLICATIONS]);
+    page_begin_family(&page, "isbm_messages_total", "counter", "Messages that were finished.");
+    page_add_sample(&page, "kind=\"request\"", finished[CHANNEL_REQUESTS]);
+    page_add_sample(&page, "kind=\"publication\"", finished[CHANNEL_PUBLICATIONS]);
     page_add_single(&page, "isbm_unanswered_total", "counter",
-                    "Requests whose response the ISBM server refused.", passage->unanswered);
+                    "Requests whose response the ISBM server refused.", unanswered);
     page_add_single(&page, "isbm_sessions_opened_total", "counter", "Sessions that were opened.",
-                    passage->channels[CHANNEL_REQUESTS].sessions_opened +
-                        passage->channels[CHANNEL_PUBLICATIONS].sessions_opened);
+                    sessions_opened);
     buffer_free(&why);
     arena_free(&page.arena);
 }
 
-/* The broker's heartbeats go on meanwhile. */
-static void pause_until_next_poll(Bridge *bridge) {
-    Client *client = &bridge->passage.client;
-    int64_t end = clock_millis() + bridge->passage.settings->poll_ms;
-    for (int64_t rest; !bridge->is_stopping && (rest = end - clock_millis()) > 0;) {
-        poll(NULL, 0, rest < LONGEST_PAUSE_MS ? (int)rest : LONGEST_PAUSE_MS);
-        if (client->broker)
-            client_is_alive(client);
-    }
-}
-
-static void *work(void *argument) {
-    Bridge *bridge = argument;
-    while (!bridge->is_stopping) {
-        bridge->step_began_at = clock_millis();
-        bool has_more = passage_step(&bridge->passage);
-        bridge->step_began_at = 0;
-        if (!has_more)
-            pause_until_next_poll(bridge);
-    }
+static void *run_worker(void *worker) {
+    worker_run(worker);
     return NULL;
 }
 
-/* The sessions stay open, to collect what comes meanwhile. Ending in the middle of a message is as safe as a
- * crash. */
-static void serve(Bridge *bridge, int signals) {
-    pthread_t worker;
-    struct signalfd_siginfo signal;
-    struct timespec deadline;
-    if (pthread_create(&worker, NULL, work, bridge) != 0)
-        abort();
-    log_event(LOG_INFO, NULL, "ready: %s", bridge->passage.settings->url);
-    supervisor_notify("READY=1");
-    while (poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, -1) <= 0 ||
-           read(signals, &signal, sizeof signal) != sizeof signal || signal.ssi_signo == SIGHUP)
-        continue;
-    supervisor_notify("STOPPING=1");
-    bridge->is_stopping = true;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += STOP_SECONDS;
-    bool has_ended = pthread_timedjoin_np(worker, NULL, &deadline) == 0;
-    log_event(LOG_INFO, NULL, has_ended ? "stopped" : "stopped; the message in hand stays in its session");
-    if (!has_ended)
+static void await_stop_signal(int signals) {
+    for (;;) {
+        struct signalfd_siginfo signal;
+        if (poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, -1) <= 0)
+            continue;
+        if (read(signals, &signal, sizeof signal) == sizeof signal && signal.ssi_signo != SIGHUP)
+            return;
+    }
+}
+
+/* False if the worker did not end in time. A read is given longer, since it may be bringing the only copy of
+ * a message; ending at any other step loses nothing. */
+static bool await_end(Worker *worker, pthread_t thread, int64_t stop_began_at) {
+    while (pthread_tryjoin_np(thread, NULL) != 0) {
+        int64_t patience_ms = worker->is_reading ? STOP_WHILE_READING_MS : STOP_MS;
+        if (clock_millis() - stop_began_at > patience_ms)
+            return false;
+        poll(NULL, 0, STOP_CHECK_MS);
+    }
+    return true;
+}
+
+/* The sessions stay open, to collect what comes meanwhile. */
+static void stop_workers(Bridge *bridge) {
+    int64_t began_at = clock_millis();
+    for (size_t i = 0; i < bridge->worker_count; i++)
+        bridge->workers[i].is_stopping = true;
+    log_event(LOG_INFO, NULL, "stopping");
+    bool have_ended = true;
+    for (size_t i = 0; i < bridge->worker_count; i++) {
+        Worker *worker = &bridge->workers[i];
+        if (await_end(worker, bridge->threads[i], began_at))
+            continue;
+        have_ended = false;
+        if (worker->is_reading)
+            log_event(LOG_WARNING, LOG_FIELDS("channel", bridge->settings->channels[worker->kind].uri),
+                      "gave up waiting for the answer to a read");
+    }
+    log_event(LOG_INFO, NULL,
+              have_ended ? "stopped" : "stopped; a message in hand is kept for the next start");
+    if (!have_ended)
         _exit(0);
 }
 
-static bool prepare_channels(Arena *arena, Passage *passage, Fetcher *fetcher, Error *error) {
-    const BridgeSettings *settings = passage->settings;
+static void serve(Bridge *bridge, int signals) {
+    for (size_t i = 0; i < bridge->worker_count; i++)
+        if (pthread_create(&bridge->threads[i], NULL, run_worker, &bridge->workers[i]) != 0)
+            abort();
+    log_event(LOG_INFO, NULL, "ready: %s", bridge->settings->url);
+    supervisor_notify("READY=1");
+    await_stop_signal(signals);
+    supervisor_notify("STOPPING=1");
+    stop_workers(bridge);
+}
+
+static bool open_workers(Bridge *bridge, Arena *arena, Error *error) {
+    const BridgeSettings *settings = bridge->settings;
+    ordering_init(&bridge->ordering, settings->channels[CHANNEL_PUBLICATIONS].uri != NULL);
     for (ChannelKind kind = 0; kind < CHANNEL_COUNT; kind++) {
-        Channel *channel = &passage->channels[kind];
-        channel->settings = settings;
-        channel->kind = kind;
-        channel->fetcher = fetcher;
         if (!settings->channels[kind].uri)
             continue;
-        fail(&passage->troubles[kind], ERROR_UNAVAILABLE, "%s has not been read yet",
-             settings->channels[kind].uri);
-        if (!state_open(arena, settings, kind, &channel->file, &channel->sessions, error))
+        Worker *worker = &bridge->workers[bridge->worker_count];
+        bridge->worker_count++;
+        if (!worker_open(worker, arena, settings, kind, &bridge->ordering, error))
             return false;
     }
     return true;
@@ -120,20 +156,23 @@ static bool prepare_channels(Arena *arena, Passage *passage, Fetcher *fetcher, E
 bool bridge_run(const BridgeSettings *settings, Error *error) {
     Arena arena = {0};
     Bridge *bridge = ARENA_NEW(&arena, Bridge);
+    bridge->settings = settings;
     int signals = service_prepare();
-    Fetcher *fetcher =
-        fetcher_new(&(FetchSettings){settings->ca_file, HTTP_PATIENCE_MS, (size_t)settings->longest_message});
-    HttpServer *endpoint = NULL;
+    signal(SIGXFSZ, SIG_IGN); /* a limit on the size of files is then an error, as a full disk is */
+
     Health health = {render_metrics, explain_unreadiness, bridge};
-    bridge->passage.settings = settings;
-    pthread_mutex_init(&bridge->passage.lock, NULL);
-    bool has_started = prepare_channels(&arena, &bridge->passage, fetcher, error) &&
-                       (!settings->listen || (endpoint = health_serve(settings->listen, &health, error)));
+    HttpServer *endpoint = NULL;
+    bool has_started = open_workers(bridge, &arena, error);
+    if (has_started && settings->listen) {
+        endpoint = health_serve(settings->listen, &health, error);
+        has_started = endpoint != NULL;
+    }
     if (has_started)
         serve(bridge, signals);
+
     http_server_stop(endpoint);
-    client_close(&bridge->passage.client);
-    fetcher_free(fetcher);
+    for (size_t i = 0; i < bridge->worker_count; i++)
+        worker_close(&bridge->workers[i]);
     close(signals);
     arena_free(&arena);
     return has_started;

@@ -2,183 +2,199 @@
 
 #include <stdio.h>
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "http/exchange.h"
 
-enum { CHECK_EVERY_MS = 2000, RENEW_EVERY_MS = 10000, HTTP_NO_CONTENT = 204, LONGEST_QUOTE = 300 };
+enum {
+    CHECK_EVERY_MS = 2000,
+    RENEW_EVERY_MS = 10000,
+    LOGIN_TRUSTED_MS = 2000, /* after a session was opened, a 404 is not put down to the password */
+};
 
-static const struct {
-    const char *sessions, *message;
-} words[] = {[CHANNEL_REQUESTS] = {"provider-request-sessions", "request"},
-             [CHANNEL_PUBLICATIONS] = {"subscription-sessions", "publication"}};
-
-typedef struct {
-    const char *method, *path;
-    long status;
-    Bytes body;
-    bool is_cut;
-} Answer;
-
-static bool call(Channel *channel, Arena *arena, Answer *answer, const char *json, Error *error) {
-    const ChannelSettings *login = &channel->settings->channels[channel->kind];
-    FetchRequest request = {answer->method,
-                            arena_printf(arena, "%s/%s", channel->settings->url, answer->path), login->user,
-                            login->password, json};
-    Fetched fetched;
-    bool is_answered = fetch(channel->fetcher, &request, &fetched, error);
-    answer->status = fetched.status;
-    answer->is_cut = fetched.is_cut;
-    answer->body = (Bytes){arena_copy(arena, fetched.body.data, fetched.body.length), fetched.body.length};
-    buffer_free(&fetched.body);
-    return is_answered;
+static const char *uri_of(const Channel *channel) {
+    return channel->rest.settings->channels[channel->rest.kind].uri;
 }
 
-static bool is_success(const Answer *answer) {
-    return answer->status / 100 == 2;
+static bool is_within(int64_t since, int64_t duration_ms) {
+    return since != 0 && clock_millis() - since < duration_ms;
 }
 
-static bool lacks_route(const Answer *answer) {
-    return answer->status == HTTP_NOT_FOUND || answer->status == HTTP_WRONG_METHOD;
+static bool save_sessions(Channel *channel, Error *error) {
+    channel->has_unsaved_sessions = !state_save(&channel->file, &channel->sessions, error);
+    return !channel->has_unsaved_sessions;
 }
 
-/* A refused login or a full server may pass. */
-static bool fail_on(Arena *arena, const Answer *answer, Error *error) {
-    long status = answer->status;
-    bool is_final = status == HTTP_BAD_REQUEST || lacks_route(answer) || status == HTTP_TOO_LARGE ||
-                    status == HTTP_UNPROCESSABLE;
-    return fail(error, is_final ? ERROR_REFUSED : ERROR_UNAVAILABLE,
-                "%s /%s: the ISBM server answered %ld%s: %s", answer->method, answer->path, status,
-                status == HTTP_UNAUTHORIZED || status == HTTP_FORBIDDEN
-                    ? ", so the channel's user or password is wrong"
-                    : "",
-                text_printable(arena, answer->body, LONGEST_QUOTE));
+static const char *open_session(Channel *channel, Arena *arena, Error *error) {
+    const char *id = rest_open_session(&channel->rest, arena, &channel->sessions.has_flat_routes, error);
+    if (id)
+        channel->logged_in_at = clock_millis();
+    return id;
 }
 
-static const char *path_in(Arena *arena, const char *session, const char *rest) {
-    return arena_printf(arena, "sessions/%s/%s", url_escape(arena, session), rest);
+static bool close_session(Channel *channel, Arena *arena, const char *id, Error *error) {
+    return rest_close_session(&channel->rest, arena, channel->sessions.has_flat_routes, id, error);
 }
 
-static const char *session_read(const Channel *channel) {
-    return channel->sessions.former[0] ? channel->sessions.former : channel->sessions.current;
+/* For a session that was needed for one call. A server may hand out an identifier that we already use. */
+static void close_temporary_session(Channel *channel, Arena *arena, const char *id) {
+    Error ignored;
+    if (!text_equal(id, channel->sessions.current) && !text_equal(id, channel->sessions.former))
+        close_session(channel, arena, id, &ignored);
 }
 
-static bool try_opening(Channel *channel, Arena *arena, bool is_flat, Answer *answer, Error *error) {
-    const char *uri = channel->settings->channels[channel->kind].uri,
-               *sessions = words[channel->kind].sessions;
-    *answer = (Answer){
-        "POST",
-        .path = is_flat ? sessions : arena_printf(arena, "channels/%s/%s", url_escape(arena, uri), sessions)};
-    return call(channel, arena, answer,
-                isbm_write_opening(arena, is_flat ? uri : NULL, &channel->settings->topics,
-                                   is_flat && channel->kind == CHANNEL_PUBLICATIONS),
-                error);
-}
-
-/* The one before it becomes the former. */
-static bool open_session(Channel *channel, Arena *arena, Error *error) {
-    Sessions sessions = {.has_flat_routes = channel->sessions.has_flat_routes};
-    Answer usual, other = {0};
-    if (!try_opening(channel, arena, sessions.has_flat_routes, &usual, error) ||
-        (lacks_route(&usual) && !try_opening(channel, arena, !sessions.has_flat_routes, &other, error)))
+/* The current session becomes the former one, of which there must be none. */
+static bool renew_session(Channel *channel, Arena *arena, Error *error) {
+    Sessions *sessions = &channel->sessions;
+    const char *id = open_session(channel, arena, error);
+    if (!id)
         return false;
-    const Answer *answer = other.status && !lacks_route(&other) ? &other : &usual;
-    const char *id = is_success(answer) ? isbm_read_session_id(arena, answer->body) : NULL;
-    if (!id || strlen(id) > LONGEST_SESSION_ID)
-        return fail_on(arena, answer, error);
-    sessions.has_flat_routes ^= answer == &other;
-    snprintf(sessions.current, sizeof sessions.current, "%s", id);
-    if (!text_equal(id, channel->sessions.current))
-        memcpy(sessions.former, channel->sessions.current, sizeof sessions.former);
-    log_event(channel->was_confirmed || !sessions.former[0] ? LOG_INFO : LOG_DEBUG,
-              LOG_FIELDS("channel", channel->settings->channels[channel->kind].uri), "opened a session%s",
+    if (!text_equal(id, sessions->current))
+        memcpy(sessions->former, sessions->current, sizeof sessions->former);
+    snprintf(sessions->current, sizeof sessions->current, "%s", id);
+
+    bool is_routine = sessions->former[0] && !channel->was_confirmed;
+    log_event(is_routine ? LOG_DEBUG : LOG_INFO, LOG_FIELDS("channel", uri_of(channel)), "opened a session%s",
               channel->was_confirmed ? ", since the last one was lost" : "");
-    channel->sessions = sessions;
     channel->used_at = clock_millis();
     channel->checked_at = 0;
     channel->was_confirmed = false;
     channel->sessions_opened++;
-    return state_save(&channel->file, &channel->sessions, error);
+    return save_sessions(channel, error);
 }
 
-/* Whether the server takes it or not, the session is forgotten. */
-static bool close_former(Channel *channel, Arena *arena, Error *error) {
+/* Gives READ_EMPTY for any answer that is no message, whatever its status. */
+static ReadOutcome read_session(Channel *channel, Arena *arena, const char *session, ChannelKind kind,
+                                RestAnswer *answer, RawMessage *message, Error *error) {
+    bool is_answered = rest_read(&channel->rest, arena, session, kind, answer, error);
+    if (answer->has_lost_answer && kind == channel->rest.kind)
+        log_event(
+            LOG_WARNING,
+            LOG_FIELDS("channel", uri_of(channel), "message", isbm_find_message_id(arena, answer->body)),
+            "the answer to a read was lost; if this server takes a message away when it is read, that "
+            "message must be sent again");
+    if (!is_answered)
+        return READ_FAILED;
+    if (!rest_is_success(answer) || answer->body.length == 0)
+        return READ_EMPTY;
+    *message =
+        (RawMessage){.session = arena_text(arena, session), .json = answer->body, .is_cut = answer->is_cut};
+    return READ_MESSAGE;
+}
+
+/* After a read of the former session that brought nothing. That is believed only if the password is known to
+ * be right; or else a bridge with a wrong one would give up a session that is full. */
+static ReadOutcome retire_former_session(Channel *channel, Arena *arena, bool is_surely_empty, Error *error) {
+    if (!is_surely_empty) {
+        const char *trial = open_session(channel, arena, error);
+        if (!trial)
+            return READ_FAILED;
+        close_temporary_session(channel, arena, trial);
+        channel->logged_in_at = clock_millis();
+        return READ_AGAIN;
+    }
+    if (!close_session(channel, arena, channel->sessions.former, error))
+        return READ_FAILED;
+    channel->sessions.former[0] = '\0';
+    return save_sessions(channel, error) ? READ_AGAIN : READ_FAILED;
+}
+
+/* A session that has just been used is left, since closing it may expire a response that has not been read.
+ */
+static ReadOutcome renew_if_due(Channel *channel, Arena *arena, int64_t idle_ms, Error *error) {
+    if (!channel->was_confirmed && is_within(channel->used_at, idle_ms)) {
+        channel->checked_at = clock_millis();
+        return READ_EMPTY;
+    }
+    return renew_session(channel, arena, error) ? READ_AGAIN : READ_FAILED;
+}
+
+/* A server that does not tell the two kinds apart answers the probe with a message, which counts as any. */
+static ReadOutcome probe_session(Channel *channel, Arena *arena, RawMessage *message, Error *error) {
+    ChannelKind other_kind = channel->rest.kind == CHANNEL_REQUESTS ? CHANNEL_PUBLICATIONS : CHANNEL_REQUESTS;
+    RestAnswer answer;
+    ReadOutcome outcome =
+        read_session(channel, arena, channel->sessions.current, other_kind, &answer, message, error);
+    if (outcome == READ_FAILED)
+        return READ_FAILED;
+    if (outcome == READ_MESSAGE && isbm_find_message_id(arena, answer.body))
+        return READ_MESSAGE;
+    if (answer.status != HTTP_UNPROCESSABLE)
+        return renew_if_due(channel, arena, RENEW_EVERY_MS, error);
+    channel->was_confirmed = true;
+    channel->checked_at = clock_millis();
+    return READ_EMPTY;
+}
+
+ReadOutcome channel_read(Channel *channel, Arena *arena, RawMessage *message, Error *error) {
     Sessions *sessions = &channel->sessions;
-    Answer answer = {
-        "DELETE", .path = arena_printf(arena, "%s/%s",
-                                       sessions->has_flat_routes ? words[channel->kind].sessions : "sessions",
-                                       url_escape(arena, sessions->former))};
-    if (!call(channel, arena, &answer, NULL, error))
-        return false;
-    sessions->former[0] = '\0';
-    return state_save(&channel->file, sessions, error);
-}
+    if (channel->has_unsaved_sessions && !save_sessions(channel, error))
+        return READ_FAILED;
+    if (!sessions->current[0] && !renew_session(channel, arena, error))
+        return READ_FAILED;
 
-/* One that has just been used is left, since closing it may expire a response that has not been read. */
-static bool check_session(Channel *channel, Arena *arena, bool is_surely_lost, Error *error) {
-    Answer answer = {"GET", .path = path_in(arena, channel->sessions.current, words[!channel->kind].message)};
-    int64_t now = clock_millis();
-    if (channel->checked_at && now - channel->checked_at < CHECK_EVERY_MS)
-        return true;
-    channel->checked_at = now;
-    if (!is_surely_lost && !call(channel, arena, &answer, NULL, error))
-        return false;
-    if (answer.status == HTTP_UNPROCESSABLE)
-        return channel->was_confirmed = true;
-    bool is_due = channel->was_confirmed || !channel->used_at ||
-                  now - channel->used_at >= (is_surely_lost ? CHECK_EVERY_MS : RENEW_EVERY_MS);
-    return !is_due || open_session(channel, arena, error);
-}
-
-static bool take_message(Arena *arena, const Answer *answer, Reading *reading, Error *error) {
-    reading->is_too_large = answer->is_cut;
-    if (answer->is_cut)
-        reading->message =
-            (IsbmMessage){.id = isbm_find_message_id(arena, answer->body),
-                          .is_inline = memmem(answer->body.data, answer->body.length, "\"inlineContent\"",
-                                              strlen("\"inlineContent\""))};
-    else
-        isbm_read_message(arena, answer->body, &reading->message);
-    return reading->message.id ||
-           fail(error, ERROR_UNAVAILABLE, "GET /%s: the answer is no message in JSON: %s", answer->path,
-                text_printable(arena, answer->body, LONGEST_QUOTE));
-}
-
-bool channel_read(Channel *channel, Arena *arena, Reading *reading, Error *error) {
-    *reading = (Reading){0};
-    if (!channel->sessions.current[0] && !open_session(channel, arena, error))
-        return false;
-    Answer answer = {"GET", .path = path_in(arena, session_read(channel), words[channel->kind].message)};
-    if (!call(channel, arena, &answer, NULL, error))
-        return false;
-    if (is_success(&answer) && answer.status != HTTP_NO_CONTENT && answer.body.length > 0) {
+    const char *session = sessions->former[0] ? sessions->former : sessions->current;
+    bool is_login_right = is_within(channel->logged_in_at, LOGIN_TRUSTED_MS);
+    RestAnswer answer;
+    ReadOutcome outcome = read_session(channel, arena, session, channel->rest.kind, &answer, message, error);
+    if (outcome == READ_MESSAGE) {
         channel->used_at = clock_millis();
-        return take_message(arena, &answer, reading, error);
+        channel->logged_in_at = 0;
     }
-    if (!is_success(&answer) && answer.status != HTTP_NOT_FOUND && answer.status != HTTP_UNPROCESSABLE)
-        return fail_on(arena, &answer, error);
-    if (channel->sessions.former[0])
-        return close_former(channel, arena, error) && channel_read(channel, arena, reading, error);
-    return check_session(channel, arena, answer.status == HTTP_UNPROCESSABLE, error);
+    if (outcome != READ_EMPTY)
+        return outcome;
+    if (!rest_is_success(&answer) && !rest_may_lack_session(&answer)) {
+        rest_fail(arena, &answer, error);
+        return READ_FAILED;
+    }
+
+    if (sessions->former[0])
+        return retire_former_session(channel, arena, is_login_right || answer.status != HTTP_NOT_FOUND,
+                                     error);
+    if (is_within(channel->checked_at, CHECK_EVERY_MS))
+        return READ_EMPTY;
+    if (answer.status == HTTP_UNPROCESSABLE) /* the session is of another type, so it is not ours any more */
+        return renew_if_due(channel, arena, CHECK_EVERY_MS, error);
+    return probe_session(channel, arena, message, error);
 }
 
-bool channel_respond(Channel *channel, Arena *arena, const IsbmMessage *request, const char *xml,
-                     Error *error) {
-    bool is_singular = channel->sessions.has_flat_routes;
-    const char *json = isbm_write_response(arena, xml, request->is_inline);
-    Answer answer = {.status = HTTP_NOT_FOUND};
-    for (int tries = 0; tries < 2 && lacks_route(&answer); tries++, is_singular = !is_singular) {
-        const char *rest = arena_printf(arena, "requests/%s/%s", url_escape(arena, request->id),
-                                        is_singular ? "response" : "responses");
-        answer = (Answer){"POST", .path = path_in(arena, session_read(channel), rest)};
-        if (!call(channel, arena, &answer, json, error))
+static bool respond_in(Channel *channel, Arena *arena, const char *session, const IsbmMessage *request,
+                       const char *xml, RestAnswer *answer, Error *error) {
+    return rest_respond(&channel->rest, arena, channel->sessions.has_flat_routes, session, request, xml,
+                        answer, error);
+}
+
+/* Only what a session says that has just been opened is surely about the response. */
+static bool respond_in_new_session(Channel *channel, Arena *arena, const IsbmMessage *request,
+                                   const char *xml, RestAnswer *answer, Error *error) {
+    if (!channel->sessions.former[0]) {
+        if (!renew_session(channel, arena, error))
             return false;
+        return respond_in(channel, arena, channel->sessions.current, request, xml, answer, error);
     }
-    return is_success(&answer) || fail_on(arena, &answer, error);
+    /* Either of our two sessions may still hold messages, so neither is replaced. */
+    const char *temporary = open_session(channel, arena, error);
+    if (!temporary)
+        return false;
+    bool is_answered = respond_in(channel, arena, temporary, request, xml, answer, error);
+    close_temporary_session(channel, arena, temporary);
+    return is_answered;
 }
 
-bool channel_remove(Channel *channel, Arena *arena, Error *error) {
-    Answer answer = {"DELETE", .path = path_in(arena, session_read(channel), words[channel->kind].message)};
-    return call(channel, arena, &answer, NULL, error) &&
-           (is_success(&answer) || answer.status == HTTP_NOT_FOUND || fail_on(arena, &answer, error));
+bool channel_respond(Channel *channel, Arena *arena, const char *session, const IsbmMessage *request,
+                     const char *xml, Error *error) {
+    const char *current = channel->sessions.current;
+    RestAnswer answer;
+    if (!respond_in(channel, arena, session, request, xml, &answer, error))
+        return false;
+    bool has_other_session = current[0] && !text_equal(session, current);
+    if (rest_may_lack_session(&answer) && has_other_session &&
+        !respond_in(channel, arena, current, request, xml, &answer, error))
+        return false;
+    if (rest_may_lack_session(&answer) &&
+        !respond_in_new_session(channel, arena, request, xml, &answer, error))
+        return false;
+    channel->used_at = clock_millis();
+    return rest_is_success(&answer) || rest_fail(arena, &answer, error);
 }

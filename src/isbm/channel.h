@@ -1,37 +1,47 @@
-/* channel.h: reading one ISBM channel through a session, which is renewed when it may have been lost.
+/* channel.h: one ISBM channel, read through a session that is renewed when it may have been lost.
  *
- * A session that is gone answers a read as one that is empty does. So an idle one is asked for the other kind
- * of message: a server that keeps to the standard then says 422 if it lives. Where that does not come, a new
- * session is opened, and the old one read to its end before it is closed. What both got is a duplicate. */
+ * A read gets 404 if there is no message, if the session is gone, and if the password is wrong. So an idle
+ * session is asked for the other kind of message: a server that keeps to the standard says 422 if the session
+ * lives. Where that does not come, a new session is opened, and the former one is read to its end before it
+ * is closed. What both received is a duplicate. */
 #pragma once
 
-#include "base/clock.h"
-#include "http/fetch.h"
-#include "isbm/message.h"
+#include "isbm/rest.h"
 #include "isbm/state.h"
 
 typedef struct {
-    const BridgeSettings *settings;
-    ChannelKind kind;
-    Fetcher *fetcher;
+    RestClient rest;
     StateFile file;
     Sessions sessions;
-    int64_t used_at, checked_at; /* by clock_millis */
-    bool was_confirmed;          /* the server has said that the current session lives */
+    bool has_unsaved_sessions;
+    bool was_confirmed; /* the server has said that the current session lives */
+
+    /* By clock_millis, or 0 for never. */
+    int64_t used_at;
+    int64_t checked_at;
+    int64_t logged_in_at;
+
     _Atomic int64_t sessions_opened;
 } Channel;
 
+/* A message as the server sent it. */
 typedef struct {
-    IsbmMessage message; /* its id is NULL if there is nothing to read */
-    bool is_too_large;   /* then it has only that */
-} Reading;
+    const char *session;
+    Bytes json;
+    bool is_cut; /* it was over isbm-max-size, so the JSON has only its start and its end */
+} RawMessage;
 
-/* The first message, which stays first until it is removed. */
-bool channel_read(Channel *channel, Arena *arena, Reading *reading, Error *error);
+typedef enum {
+    READ_FAILED,
+    READ_MESSAGE,
+    READ_EMPTY,
+    READ_AGAIN, /* no message, but there may be one in another session */
+} ReadOutcome;
 
-/* A failure is ERROR_REFUSED if the server answered, and said no. */
-bool channel_respond(Channel *channel, Arena *arena, const IsbmMessage *request, const char *xml,
-                     Error *error);
+/* Reads at most one message. The server may have no copy of it any more, so the caller must keep it. */
+ReadOutcome channel_read(Channel *channel, Arena *arena, RawMessage *message, Error *error);
 
-/* It removes whatever is first. So after a failure, read again before trying again. */
-bool channel_remove(Channel *channel, Arena *arena, Error *error);
+/* `session` is the one that the request was read in; if that is gone, another is used. A failure is
+ * ERROR_REFUSED if the server objects to the response itself. */
+bool channel_respond(Channel *channel, Arena *arena, const char *session, const IsbmMessage *request,
+                     const char *xml, Error *error);

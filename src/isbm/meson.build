@@ -2,6 +2,9 @@ sources += files(
   'bridge.c',
   'channel.c',
   'message.c',
-  'passage.c',
+  'message_file.c',
+  'ordering.c',
+  'rest.c',
   'state.c',
+  'worker.c',
 )

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/text.h"
+#include "bod/encoding.h"
 
 static json_t *parse(Bytes json, size_t flags) {
     return json_loadb(text_or(json.data, ""), json.length, flags | JSON_ALLOW_NUL | JSON_DECODE_INT_AS_REAL,
@@ -13,6 +14,63 @@ static json_t *parse(Bytes json, size_t flags) {
 static const char *identifier_of(Arena *arena, const json_t *value) {
     const char *text = json_string_value(value);
     return text && text[0] && strlen(text) == json_string_length(value) ? arena_text(arena, text) : NULL;
+}
+
+/* Whether the processor, going by the XML declaration, would take these bytes for anything but UTF-8. */
+static bool would_be_misread(Bytes utf8) {
+    XmlInput input = encoding_prepare(utf8, false);
+    Bytes read = text_trim(input.xml);
+    Bytes meant = text_trim(utf8);
+    bool is_misread =
+        input.damage[0] || read.length != meant.length || memcmp(read.data, meant.data, meant.length) != 0;
+    buffer_free(&input.converted);
+    return is_misread;
+}
+
+/* The name of the encoding in the XML declaration, or absent bytes. `xml` ends in a NUL. */
+static Bytes find_encoding_name(const char *xml) {
+    static const char keyword[] = "encoding";
+    xml += strspn(xml, " \t\r\n");
+    if (!text_starts_with(xml, "<?xml"))
+        return (Bytes){0};
+    const char *name = memmem(xml, strcspn(xml, ">"), keyword, strlen(keyword));
+    if (!name)
+        return (Bytes){0};
+    name += strlen(keyword);
+    name += strspn(name, " \t\r\n=\"'");
+    return (Bytes){name, strcspn(name, " \t\r\n\"'?>")};
+}
+
+/* A JSON string is Unicode, whatever encoding the document had before it was put there. A declaration that
+ * would mislead is corrected. Any other stays, so that the BOD is a duplicate of the same one sent another
+ * way. */
+static Bytes copy_as_utf8_document(Arena *arena, Bytes text) {
+    Bytes name = find_encoding_name(text.data);
+    if (!name.data || !would_be_misread(text))
+        return (Bytes){arena_copy(arena, text.data, text.length), text.length};
+    size_t name_start = (size_t)(name.data - text.data);
+    size_t name_end = name_start + name.length;
+    Buffer document = {0};
+    buffer_append(&document, text.data, name_start);
+    buffer_add(&document, "UTF-8");
+    buffer_append(&document, text.data + name_end, text.length - name_end);
+    size_t length = document.length;
+    return (Bytes){text_take(arena, &document), length};
+}
+
+/* White space may be anywhere in it: MIME and .NET break it into lines. */
+static bool decode_base64(Arena *arena, Bytes text, Bytes *content) {
+    char *digits = arena_alloc(arena, text.length + 1);
+    size_t count = 0;
+    for (size_t i = 0; i < text.length; i++)
+        if (!text_is_space(text.data[i]))
+            digits[count++] = text.data[i];
+    Buffer decoded = {0};
+    bool is_base64 = text_parse_base64((Bytes){digits, count}, &decoded);
+    if (is_base64)
+        *content = (Bytes){arena_copy(arena, decoded.data, decoded.length), decoded.length};
+    buffer_free(&decoded);
+    return is_base64;
 }
 
 static const char *read_content(Arena *arena, const json_t *holder, IsbmMessage *message) {
@@ -25,14 +83,11 @@ static const char *read_content(Arena *arena, const json_t *holder, IsbmMessage 
                    ? "its content is only referred to, by payloadRef"
                    : "its messageContent has no content that is a string";
     Bytes text = {json_string_value(content), json_string_length(content)};
-    Buffer decoded = {0};
-    bool is_base64 = encoding && strcasecmp(encoding, "base64") == 0,
-         is_sound = !is_base64 || text_parse_base64(text_trim(text), &decoded);
-    text = is_base64 ? buffer_bytes(&decoded) : text;
-    if (is_sound)
-        message->content = (Bytes){arena_copy(arena, text.data, text.length), text.length};
-    buffer_free(&decoded);
-    return is_sound ? NULL : "its content is not base64, as it says";
+    if (!encoding || strcasecmp(encoding, "base64") != 0) {
+        message->content = copy_as_utf8_document(arena, text);
+        return NULL;
+    }
+    return decode_base64(arena, text, &message->content) ? NULL : "its content is not base64, as it says";
 }
 
 bool isbm_read_message(Arena *arena, Bytes json, IsbmMessage *message) {
@@ -43,6 +98,16 @@ bool isbm_read_message(Arena *arena, Bytes json, IsbmMessage *message) {
     if (!object && (message->id = isbm_find_message_id(arena, json)))
         message->flaw = "it is not well-formed JSON";
     json_decref(object);
+    return message->id != NULL;
+}
+
+bool isbm_read_cut_message(Arena *arena, Bytes parts, IsbmMessage *message) {
+    static const char inline_name[] = "\"inlineContent\"";
+    *message = (IsbmMessage){
+        .id = isbm_find_message_id(arena, parts),
+        .content = bytes_of(""),
+        .is_inline = memmem(parts.data, parts.length, inline_name, strlen(inline_name)) != NULL,
+    };
     return message->id != NULL;
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *id;   /* NULL if it has none */
-    Bytes content;    /* with a flaw, the whole JSON instead */
+    Bytes content;    /* an XML document's bytes; with a flaw, the whole JSON instead */
     const char *flaw; /* why it has no content that could be a BOD; or NULL */
     bool is_inline;
 } IsbmMessage;
@@ -15,7 +15,10 @@ typedef struct {
 /* False if it is no message at all. */
 bool isbm_read_message(Arena *arena, Bytes json, IsbmMessage *message);
 
-/* For one of which only the start and the end were kept; or NULL. */
+/* The same for one of which only the start and the end were kept. Its content is empty. */
+bool isbm_read_cut_message(Arena *arena, Bytes parts, IsbmMessage *message);
+
+/* In any part of a message's JSON; or NULL. */
 const char *isbm_find_message_id(Arena *arena, Bytes parts);
 
 /* Or NULL. */

@@ -11,11 +11,21 @@
 #include "base/ids.h"
 #include "base/text.h"
 
+int state_sync_directory(const char *directory) {
+    int descriptor = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno;
+    int failure = fsync(descriptor) == 0 ? 0 : errno;
+    close(descriptor);
+    return failure == EINVAL ? 0 : failure; /* some file systems have no such step */
+}
+
 static void make_directories(Arena *arena, const char *directory) {
     char *path = arena_printf(arena, "%s/", directory);
     for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
         *slash = '\0';
-        mkdir(path, S_IRWXU);
+        if (mkdir(path, S_IRWXU) == 0)
+            state_sync_directory(arena_printf(arena, "%s/..", path));
     }
 }
 
@@ -49,6 +59,7 @@ static bool load(const char *path, Sessions *sessions, Error *error) {
 bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, StateFile *file,
                 Sessions *sessions, Error *error) {
     make_directories(arena, settings->state_directory);
+    file->directory = settings->state_directory;
     file->path = path_for(arena, settings, kind);
     file->lock =
         open(arena_printf(arena, "%s.lock", file->path), O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
@@ -61,7 +72,7 @@ bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, 
     return load(file->path, sessions, error);
 }
 
-bool state_save(const StateFile *file, const Sessions *sessions, Error *error) {
+static bool write_sessions(const StateFile *file, const Sessions *sessions, Error *error) {
     WholeFile whole;
     if (!whole_file_open(&whole, file->path, error))
         return false;
@@ -70,4 +81,14 @@ bool state_save(const StateFile *file, const Sessions *sessions, Error *error) {
     json_dumpf(json, whole.stream, 0);
     json_decref(json);
     return whole_file_close(&whole, true, error);
+}
+
+bool state_save(const StateFile *file, const Sessions *sessions, Error *error) {
+    if (!write_sessions(file, sessions, error))
+        return fail(error, ERROR_UNAVAILABLE, "isbm-state-directory: %s", error->message);
+    int failure = state_sync_directory(file->directory);
+    if (failure)
+        return fail(error, ERROR_UNAVAILABLE, "isbm-state-directory: could not write \"%s\": %s",
+                    file->directory, strerror(failure));
+    return true;
 }

@@ -14,10 +14,16 @@ typedef struct {
 
 typedef struct {
     const char *path;
+    const char *directory;
     int lock; /* so that no second bridge removes what this one has not read */
 } StateFile;
 
 /* One file for each server, channel and list of topics. */
 bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, StateFile *file,
                 Sessions *sessions, Error *error);
+
+/* Returns when they are on disk. A failure is ERROR_UNAVAILABLE. */
 bool state_save(const StateFile *file, const Sessions *sessions, Error *error);
+
+/* Puts the names of a directory's files on disk. Returns 0 or an errno. */
+int state_sync_directory(const char *directory);

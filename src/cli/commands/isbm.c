@@ -71,10 +71,9 @@ const Subcommand isbm_subcommand = {
     .name = "isbm",
     .summary = "answer the BODs on a plant's ISBM server",
     .details = "Joins an ISBM 2.0 server as the provider on a request channel and a subscriber on a "
-               "publication channel, until "
-               "SIGTERM or SIGINT. It passes each BOD to the broker with its bytes unchanged, in order, "
-               "posts the reply, and "
-               "only then removes the message. The BODs have the rights of the user in amqp-url.",
+               "publication channel, until SIGTERM or SIGINT. It passes each channel's BODs to the broker in "
+               "order, and posts the replies. A message that has been read is kept in the state directory "
+               "until it is finished. The BODs have the rights of the user in amqp-url.",
     .example =
         "cirbus isbm --isbm-url https://isbm.example/api --isbm-user cir --isbm-password-file isbm.password",
     .groups = FOR_BROKER | FOR_CLIENT | FOR_ISBM,
