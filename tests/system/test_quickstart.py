@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.paths import BUILD, ROOT
+from harness.paths import BUILD, CIRBUS, ROOT
 from harness.program import environment_with
 from harness.servers import Servers, free_port, listening_addresses, scratch_directory
 
@@ -52,8 +52,30 @@ def test_runs_twice_on_loopback_keeps_its_data_and_leaves_no_process(quickstart)
     assert "S1.P101.PV" in quickstart().stdout
     quickstart("stop")
     assert processes_in(quickstart.directory) == []
-    restarted = quickstart()
-    assert "S1.P101.PV" in restarted.stdout and "duplicate" in restarted.stderr
+    assert "S1.P101.PV" in quickstart().stdout
+
+
+def cirbus_of(quickstart, *arguments):
+    """What the quickstart's user gets from a subcommand."""
+    script = '. "$0/env" && exec "$@"'
+    return subprocess.check_output(["bash", "-c", script, quickstart.directory, CIRBUS, *arguments], text=True)
+
+
+def test_a_restart_leaves_the_user_s_work_as_it_is(quickstart):
+    quickstart()
+    cirbus_of(quickstart, "set", "ERP:10004712", "Name=Mine")
+    cirbus_of(quickstart, "delete", "DCS:P-101")
+    before = cirbus_of(quickstart, "export", "-")
+    quickstart("stop")
+    quickstart()
+    assert "Mine" in before and cirbus_of(quickstart, "export", "-") == before
+
+
+def test_an_empty_start_never_gets_the_example(quickstart):
+    first = quickstart("--empty")
+    assert "cirbus import FILE" in first.stdout and "P-101" not in first.stdout
+    quickstart()
+    assert cirbus_of(quickstart, "get", "--count").strip() == "0"
 
 
 def test_no_two_servers_are_given_one_port():
