@@ -25,6 +25,7 @@ typedef enum {
     DETAIL_TOO_LARGE,
     DETAIL_TOO_SLOW,
     DETAIL_TOO_OFTEN,
+    DETAIL_NO_ROOM, /* for a temporary file; it is no fault of the input, and may pass */
     DETAIL_INTERNAL,
 } ErrorDetail;
 

@@ -23,25 +23,40 @@ bool file_read(const char *path, Buffer *content, Error *error) {
     return whole;
 }
 
+bool file_temporary_failed(Error *error) {
+    return fail_as(DETAIL_NO_ROOM, error, ERROR_REFUSED,
+                   "could not use a temporary file in %s: %s; make room there, or set TMPDIR",
+                   file_temporary_directory(), strerror(errno));
+}
+
 FILE *file_temporary(Error *error) {
-    const char *directory = file_temporary_directory();
     Buffer path = {0};
-    buffer_printf(&path, "%s/cirbus-XXXXXX", directory);
+    buffer_printf(&path, "%s/cirbus-XXXXXX", file_temporary_directory());
     int descriptor = mkostemp(path.data, O_CLOEXEC);
     FILE *file = descriptor >= 0 && unlink(path.data) == 0 ? fdopen(descriptor, "w+") : NULL;
     if (!file)
-        fail(error, ERROR_REFUSED, "could not make a temporary file in %s: %s; set TMPDIR", directory,
-             strerror(errno));
+        file_temporary_failed(error);
     buffer_free(&path);
     return file;
 }
 
+bool file_temporary_flush(FILE *file, Error *error) {
+    if (fflush(file) != 0)
+        return file_temporary_failed(error);
+    if (!ferror(file))
+        return true;
+    /* The cause of the earlier failure is no longer known, and this is the usual one. */
+    errno = ENOSPC;
+    return file_temporary_failed(error);
+}
+
 FILE *file_holding(Bytes content, Error *error) {
     FILE *file = file_temporary(error);
-    if (!file || (fwrite(content.data, 1, content.length, file) == content.length && fflush(file) == 0))
+    if (!file)
+        return NULL;
+    fwrite(content.data, 1, content.length, file);
+    if (file_temporary_flush(file, error))
         return file;
-    fail(error, ERROR_UNAVAILABLE, "could not write a temporary file in %s: %s", file_temporary_directory(),
-         strerror(errno));
     fclose(file);
     return NULL;
 }
@@ -80,6 +95,16 @@ bool whole_file_close(WholeFile *file, bool keep, Error *error) {
     return keep && written;
 }
 
+static bool copy_to_temporary(const char *path, FILE *original, FILE *copy, Error *error) {
+    char block[BUFSIZ];
+    for (size_t length; (length = fread(block, 1, sizeof block, original)) > 0;)
+        if (fwrite(block, 1, length, copy) != length)
+            return file_temporary_failed(error);
+    if (ferror(original))
+        return fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+    return file_temporary_flush(copy, error);
+}
+
 FILE *file_private_copy(const char *path, Error *error) {
     FILE *original = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!original) {
@@ -87,11 +112,7 @@ FILE *file_private_copy(const char *path, Error *error) {
         return NULL;
     }
     FILE *copy = file_temporary(error);
-    char block[BUFSIZ];
-    for (size_t length; copy && (length = fread(block, 1, sizeof block, original)) > 0;)
-        fwrite(block, 1, length, copy);
-    if (copy && (ferror(original) || fflush(copy) != 0 || ferror(copy))) {
-        fail(error, ERROR_USAGE, "could not read or copy \"%s\": %s", path, strerror(errno));
+    if (copy && !copy_to_temporary(path, original, copy, error)) {
         fclose(copy);
         copy = NULL;
     }

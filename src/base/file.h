@@ -14,7 +14,14 @@ bool file_read(const char *path, Buffer *content, Error *error);
 FILE *file_temporary(Error *error);
 const char *file_temporary_directory(void);
 
-/* The same, with this content. */
+/* Every failure to make, write or read back a temporary file is told by this, from errno, so that none is put
+ * down to the input. Always returns false. */
+bool file_temporary_failed(Error *error);
+
+/* Flushes a temporary file. Fails also if an earlier write or read did. */
+bool file_temporary_flush(FILE *file, Error *error);
+
+/* A temporary file with this content. */
 FILE *file_holding(Bytes content, Error *error);
 
 /* By which a file that has no name can be opened again. */

@@ -1,6 +1,5 @@
 #include "base/sorter.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,8 +28,7 @@ static const char **sort_held(Sorter *sorter, size_t *count) {
 
 static bool advance(SortedRun *run, Error *error) {
     run->is_spent = getdelim(&run->text, &run->capacity, '\0', run->file) < 0;
-    return !ferror(run->file) ||
-           fail(error, ERROR_REFUSED, "could not use a temporary file: %s; is TMPDIR full?", strerror(errno));
+    return !ferror(run->file) || file_temporary_failed(error);
 }
 
 static bool write_run(Sorter *sorter, Error *error) {
@@ -41,8 +39,9 @@ static bool write_run(Sorter *sorter, Error *error) {
     const char **texts = sort_held(sorter, &count);
     for (size_t i = 0; i < count; i++)
         fwrite(texts[i], 1, strlen(texts[i]) + 1, run.file);
-    fseek(run.file, 0, SEEK_SET); /* which flushes, and unlike rewind keeps an error */
-    bool written = advance(&run, error);
+    bool written = file_temporary_flush(run.file, error);
+    rewind(run.file);
+    written = written && advance(&run, error);
     buffer_append(&sorter->runs, &run, sizeof run);
     buffer_free(&sorter->texts);
     arena_free(&sorter->arena);

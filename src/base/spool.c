@@ -1,15 +1,8 @@
 #include "base/spool.h"
 
-#include <errno.h>
-
 #include "base/file.h"
 
 enum { MOST_HELD = 4 << 20 };
-
-static bool fail_to(const char *verb, Error *error) {
-    return fail(error, ERROR_REFUSED, "could not %s a temporary file in %s: %s; set TMPDIR", verb,
-                file_temporary_directory(), strerror(errno));
-}
 
 bool spool_add(Spool *spool, Bytes record, Error *error) {
     buffer_append(&spool->held, &record.length, sizeof record.length);
@@ -21,7 +14,7 @@ bool spool_add(Spool *spool, Bytes record, Error *error) {
     bool written =
         fwrite(spool->held.data, spool->held.length, 1, spool->file) == 1 && fflush(spool->file) == 0;
     buffer_truncate(&spool->held, 0);
-    return written || fail_to("write", error);
+    return written || file_temporary_failed(error);
 }
 
 bool spool_next(Spool *spool, Bytes *record, Error *error) {
@@ -32,14 +25,14 @@ bool spool_next(Spool *spool, Bytes *record, Error *error) {
     if (spool->file && fread(&record->length, sizeof record->length, 1, spool->file) == 1) {
         char *room = buffer_reserve(&spool->record, record->length);
         record->data = room;
-        return fread(room, 1, record->length, spool->file) == record->length || fail_to("read", error);
+        return fread(room, 1, record->length, spool->file) == record->length || file_temporary_failed(error);
     }
     if (spool->taken < spool->held.length) {
         memcpy(&record->length, spool->held.data + spool->taken, sizeof record->length);
         record->data = spool->held.data + spool->taken + sizeof record->length;
         spool->taken += sizeof record->length + record->length;
     }
-    return !spool->file || !ferror(spool->file) || fail_to("read", error);
+    return !spool->file || !ferror(spool->file) || file_temporary_failed(error);
 }
 
 void spool_free(Spool *spool) {

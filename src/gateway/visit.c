@@ -207,7 +207,7 @@ static HttpStatus status_of(const Error *error) {
         [DETAIL_INVALID] = HTTP_BAD_REQUEST,         [DETAIL_TOO_LARGE] = HTTP_TOO_LARGE,
         [DETAIL_TOO_SLOW] = HTTP_GATEWAY_TIMEOUT,    [DETAIL_TOO_OFTEN] = HTTP_TOO_MANY_REQUESTS,
         [DETAIL_INTERNAL] = HTTP_INTERNAL_ERROR,     [DETAIL_EXISTS] = HTTP_CONFLICT,
-        [DETAIL_UNSUPPORTED] = HTTP_NOT_IMPLEMENTED,
+        [DETAIL_UNSUPPORTED] = HTTP_NOT_IMPLEMENTED, [DETAIL_NO_ROOM] = HTTP_UNAVAILABLE,
     };
     if (error->detail != DETAIL_NONE)
         return by_detail[error->detail];

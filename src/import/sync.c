@@ -1,6 +1,5 @@
 #include "import/sync.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -101,9 +100,8 @@ static bool prepare(Sync *sync, Client *client, const Request *pattern, Error *e
         !sync_plan(sync, client, pattern, error))
         return false;
     for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
-        if (fflush(sync->commands[step]) != 0 || ferror(sync->commands[step]))
-            return fail(error, ERROR_REFUSED, "could not write a temporary file: %s; set TMPDIR",
-                        strerror(errno));
+        if (!file_temporary_flush(sync->commands[step], error))
+            return false;
     return sync_list_finish(&sync->list, error);
 }
 

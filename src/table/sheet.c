@@ -1,11 +1,11 @@
 #include "table/sheet.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/csv_cell.h"
+#include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
 
@@ -99,16 +99,11 @@ static int compare_tops(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-static bool fail_on_copy(const Sheet *sheet, Error *error) {
-    return fail(error, ERROR_REFUSED, "could not use a temporary copy of \"%s\": %s; set TMPDIR", sheet->path,
-                strerror(errno));
-}
-
 bool sheet_finish(Sheet *sheet, Error *error) {
     write_row(sheet);
     if (sheet->merged.length > 0)
         qsort(sheet->merged.data, sheet->merged.length / sizeof(CellRange), sizeof(CellRange), compare_tops);
-    return (fflush(sheet->stream) == 0 && !ferror(sheet->stream)) || fail_on_copy(sheet, error);
+    return file_temporary_flush(sheet->stream, error);
 }
 
 void sheet_free(Sheet *sheet) {
@@ -119,12 +114,21 @@ void sheet_free(Sheet *sheet) {
     buffer_free(&sheet->row);
 }
 
+ColumnLetters sheet_column_letters(size_t column) {
+    enum { LETTERS = 26 };
+    ColumnLetters letters = {""};
+    for (size_t rest = column + 1; rest > 0; rest = (rest - 1) / LETTERS) {
+        memmove(letters.text + 1, letters.text, sizeof letters.text - 1);
+        letters.text[0] = (char)('A' + (rest - 1) % LETTERS);
+    }
+    return letters;
+}
+
 const char *sheet_place(Arena *arena, const Sheet *sheet, int64_t line, size_t column) {
-    char letters[16] = "", *first = letters + sizeof letters - 1;
-    for (size_t rest = column + 1; rest > 0; rest = (rest - 1) / 26)
-        *--first = (char)('A' + (rest - 1) % 26);
-    return arena_printf(arena, "%s: sheet \"%s\", %s %s%" PRId64, sheet->path, sheet->name,
-                        *first ? "cell" : "row", first, line);
+    if (column == SIZE_MAX)
+        return arena_printf(arena, "%s: sheet \"%s\", row %" PRId64, sheet->path, sheet->name, line);
+    return arena_printf(arena, "%s: sheet \"%s\", cell %s%" PRId64, sheet->path, sheet->name,
+                        sheet_column_letters(column).text, line);
 }
 
 bool workbook_is_encrypted(const Sheet *sheet, Error *error) {
@@ -182,10 +186,10 @@ bool sheet_reader_next(SheetReader *reader, Arena *arena, TableRow *row, Error *
     RowStart start;
     *row = (TableRow){0};
     if (fread(&start, sizeof start, 1, sheet->stream) != 1)
-        return !ferror(sheet->stream) || fail_on_copy(sheet, error);
+        return !ferror(sheet->stream) || file_temporary_failed(error);
     char *at = arena_alloc(arena, (size_t)start.length), *end = at + start.length;
     if (fread(at, (size_t)start.length, 1, sheet->stream) != 1)
-        return fail_on_copy(sheet, error);
+        return file_temporary_failed(error);
     *row = (TableRow){
         .line = start.line, .width = sheet->width, .cells = ARENA_ARRAY(arena, const char *, sheet->width)};
     size_t count = 0;

@@ -48,6 +48,13 @@ void sheet_add_merged(Sheet *sheet, CellRange range);
 bool sheet_finish(Sheet *sheet, Error *error);
 void sheet_free(Sheet *sheet);
 
+typedef struct {
+    char text[16];
+} ColumnLetters;
+
+/* A for column 0, and AA for 26. */
+ColumnLetters sheet_column_letters(size_t column);
+
 /* As in: book.xlsx: sheet "Tags", cell B7. With SIZE_MAX for the column, the row. */
 const char *sheet_place(Arena *arena, const Sheet *sheet, int64_t line, size_t column);
 

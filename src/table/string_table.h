@@ -14,6 +14,8 @@ typedef struct {
     Buffer ends; /* a uint32_t for each */
     Buffer first;
     FILE *rest;
+    size_t rest_size;
+    Buffer last; /* those after the file's, until there are enough to write */
 } StringTable;
 
 size_t string_table_count(const StringTable *table);

@@ -21,11 +21,6 @@ static const struct {
     {"\xFF\xFE", 2, "UTF-16LE"},  {"\xFE\xFF", 2, "UTF-16BE"},
 };
 
-static bool fail_on_stream(const TextFile *file, FILE *stream, Error *error) {
-    return !ferror(stream) ||
-           fail(error, ERROR_USAGE, "could not read or copy \"%s\": %s", file->path, strerror(errno));
-}
-
 /* Counts lines as they go by, whichever way they end. */
 typedef struct {
     int64_t line;
@@ -148,8 +143,9 @@ static bool convert(TextFile *file, iconv_t converter, FILE *raw, Error *error) 
                         file->path, place.line, file->encoding);
         memmove(input, from, left);
     }
-    fflush(file->stream);
-    return fail_on_stream(file, raw, error) && fail_on_stream(file, file->stream, error);
+    if (ferror(raw))
+        return file_temporary_failed(error);
+    return file_temporary_flush(file->stream, error);
 }
 
 static bool convert_copy(TextFile *file, FILE *raw, Error *error) {
