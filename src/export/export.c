@@ -37,7 +37,7 @@ static bool write_table(Export *export, Error *error) {
 
 static bool write_bod(void *argument, const Bod *page, Error *error) {
     Export *export = argument;
-    bool to_standard_output = text_equal(export->settings.path, "-");
+    bool to_standard_output = text_equal(export->settings.target.path, "-");
     if (to_standard_output && page->header.result.next_page.text)
         return fail(error, ERROR_USAGE, "these entries take more than one BOD; name a directory for them");
     if (!page->reply.found.registries)
@@ -50,8 +50,8 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
     bod_write_request(&arena, bod, &xml);
     if (to_standard_output)
         export->settings.print_bod(buffer_bytes(&xml));
-    bool written = to_standard_output ||
-                   bod_file_write(export->settings.path, ++export->bod_count, buffer_bytes(&xml), error);
+    bool written = to_standard_output || bod_file_write(export->settings.target.path, ++export->bod_count,
+                                                        buffer_bytes(&xml), error);
     buffer_free(&xml);
     arena_free(&arena);
     return written;
@@ -60,8 +60,7 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
 static bool write_layout(Export *export, Error *error) {
     if (export->settings.layout == LAYOUT_BODS)
         return ask_pages(export->settings.client, export->settings.request, write_bod, export, error);
-    return table_writer_open(&export->file,
-                             (TableTarget){export->settings.path, export->settings.is_workbook},
+    return table_writer_open(&export->file, export->settings.target,
                              export->settings.layout == LAYOUT_WIDE ? "Cross-reference" : "Entries",
                              export->settings.has_bom, error) &&
            table_writer_close(&export->file, write_table(export, error), error);

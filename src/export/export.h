@@ -2,15 +2,16 @@
 #pragma once
 
 #include "client/asking.h"
+#include "table/table_writer.h"
 
 typedef enum { LAYOUT_LONG, LAYOUT_WIDE, LAYOUT_BODS } Layout;
 
 typedef struct {
     Client *client;
     Bod *request;
-    const char *path; /* "-" is standard output; for BODs, a directory */
+    TableTarget target; /* for BODs, its path is a directory */
     Layout layout;
-    bool is_workbook, has_bom, with_names;
+    bool has_bom, with_names;
     void (*print_bod)(Bytes xml); /* takes the one BOD that standard output can have */
 } ExportSettings;
 

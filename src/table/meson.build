@@ -21,6 +21,8 @@ sources += files(
   'xls/xls.c',
   'xlsx.c',
   'xlsx_cells.c',
+  'xlsx_package.c',
   'xlsx_part.c',
   'xlsx_writer.c',
+  'zip_output.c',
 )

@@ -6,15 +6,18 @@
 #include "base/csv_cell.h"
 #include "table/xlsx_writer.h"
 
+static bool is_named_as_workbook(const char *path) {
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    return ending && strcasecmp(ending, ".xlsx") == 0;
+}
+
 bool table_writer_open(TableWriter *writer, TableTarget target, const char *sheet, bool has_bom,
                        Error *error) {
-    const char *path = target.path, *ending = strrchr(path, '.');
-    *writer = (TableWriter){0};
-    if (!whole_file_open(&writer->file, path, error))
+    *writer = (TableWriter){.file.stream = target.temporary, .is_temporary = target.temporary != NULL};
+    if (!writer->is_temporary && !whole_file_open(&writer->file, target.path, error))
         return false;
-    if (target.is_workbook || (ending && strcasecmp(ending, ".xlsx") == 0))
-        writer->workbook =
-            xlsx_writer_open(writer->file.partial.length ? writer->file.partial.data : path, sheet);
+    if (target.is_workbook || is_named_as_workbook(target.path))
+        writer->workbook = xlsx_writer_new(sheet);
     else if (has_bom)
         fputs("\xEF\xBB\xBF", writer->file.stream);
     return true;
@@ -32,9 +35,24 @@ bool table_writer_add(TableWriter *writer, const char *const *cells, size_t coun
     return !ferror(writer->file.stream);
 }
 
+static bool save_workbook(TableWriter *writer, Error *error) {
+    if (xlsx_writer_save(writer->workbook, writer->file.stream, error))
+        return true;
+    if (!writer->is_temporary)
+        return fail_as(error->detail, error, error->kind, "could not write \"%s\": %s", writer->file.path,
+                       error->message);
+    if (ferror(writer->file.stream))
+        file_temporary_failed(error);
+    return false;
+}
+
 bool table_writer_close(TableWriter *writer, bool keep, Error *error) {
-    Error trouble;
-    if (writer->workbook && !xlsx_writer_close(writer->workbook, &trouble) && keep)
-        keep = fail(error, ERROR_REFUSED, "could not write \"%s\": %s", writer->file.path, trouble.message);
+    if (writer->workbook) {
+        keep = keep && save_workbook(writer, error);
+        xlsx_writer_free(writer->workbook);
+        writer->workbook = NULL;
+    }
+    if (writer->is_temporary)
+        return keep && file_temporary_flush(writer->file.stream, error);
     return whole_file_close(&writer->file, keep, error);
 }

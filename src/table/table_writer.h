@@ -6,11 +6,13 @@
 
 typedef struct {
     WholeFile file; /* its stream is NULL until it is open */
+    bool is_temporary;
     struct XlsxWriter *workbook;
 } TableWriter;
 
 typedef struct {
     const char *path; /* "-" is standard output */
+    FILE *temporary;  /* in place of a path: an empty temporary file, which stays open */
     bool is_workbook; /* whatever its name */
 } TableTarget;
 

@@ -2,153 +2,247 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <xlsxwriter.h>
 
 #include "base/csv_cell.h"
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "bod/writer.h"
+#include "table/xlsx_package.h"
 #include "table/xlsx_part.h"
 
-enum { WIDEST = 60, FILTER_BUTTON = 3, MARGIN = 2, LONGEST_NAME = 24 };
+/* Excel's limits, in UTF-16 units. */
+enum { LONGEST_CELL = 32767, LONGEST_SHEET_NAME = 31 };
+
+/* So that a further sheet's number fits after it. */
+enum { LONGEST_NAME_STEM = 24 };
+
+/* Of columns, in characters. */
+enum { WIDEST_COLUMN = 60, FILTER_BUTTON_WIDTH = 3, COLUMN_MARGIN = 2 };
+
+/* A sheet's file starts with its size and its columns' widths, which are known only at its end. So many bytes
+ * are left blank for them. */
+enum { ROOM_FOR_START = 1024, ROOM_FOR_COLUMN = 96 };
 
 struct XlsxWriter {
     Arena arena;
-    lxw_workbook *book;
-    lxw_worksheet *sheet;
-    lxw_format *heading, *plain, *wrapped;
     const char *name;
+    WrittenSheet *sheets, *sheet; /* all, and the one that takes rows */
     int sheet_count;
-    lxw_row_t row_count; /* of this sheet */
     const char **header;
-    size_t width, *widths;
+    size_t column_count;
+    size_t *column_widths;
+    Buffer row, cell, escaped; /* kept between calls only to spare allocations */
     Error trouble;
 };
 
-static lxw_format *text_format(XlsxWriter *writer) {
-    lxw_format *format = memory_require(workbook_add_format(writer->book));
-    format_set_num_format(format, "@");
-    format_set_align(format, LXW_ALIGN_VERTICAL_TOP);
-    return format;
+static size_t utf16_length(const char *text) {
+    enum { FIRST_OF_FOUR_BYTES = 0xF0 };
+    size_t length = 0;
+    for (; *text; text++) {
+        if ((unsigned char)*text >= FIRST_OF_FOUR_BYTES)
+            length += 2;
+        else if ((*text & 0xC0) != 0x80)
+            length++;
+    }
+    return length;
 }
 
-XlsxWriter *xlsx_writer_open(const char *path, const char *sheet) {
+static bool is_sheet_name(const char *name) {
+    size_t length = strlen(name);
+    if (length == 0 || utf16_length(name) > LONGEST_SHEET_NAME || !text_is_xml(name))
+        return false;
+    return !strpbrk(name, "[]:*?/\\") && name[0] != '\'' && name[length - 1] != '\'';
+}
+
+XlsxWriter *xlsx_writer_new(const char *sheet_name) {
     XlsxWriter *writer = memory_zeroed(sizeof *writer);
-    lxw_workbook_options options = {.constant_memory = LXW_TRUE,
-                                    .tmpdir = arena_text(&writer->arena, file_temporary_directory())};
-    writer->book = memory_require(workbook_new_opt(path, &options));
-    writer->name = workbook_validate_sheet_name(writer->book, sheet) == LXW_NO_ERROR ? sheet : "Rows";
-    format_set_bold(writer->heading = text_format(writer));
-    format_set_text_wrap(writer->wrapped = text_format(writer));
-    writer->plain = text_format(writer);
+    writer->name = is_sheet_name(sheet_name) ? arena_text(&writer->arena, sheet_name) : "Rows";
     return writer;
 }
 
-static size_t longest_line(const char *text) {
+void xlsx_writer_free(XlsxWriter *writer) {
+    for (const WrittenSheet *sheet = writer->sheets; sheet; sheet = sheet->next)
+        if (sheet->xml)
+            fclose(sheet->xml);
+    buffer_free(&writer->row);
+    buffer_free(&writer->cell);
+    buffer_free(&writer->escaped);
+    arena_free(&writer->arena);
+    free(writer);
+}
+
+/* Chinese, Japanese and Korean characters count twice. */
+static size_t width_of_longest_line(const char *text) {
+    enum { FIRST_OF_WIDE = 0xE3 };
     size_t longest = 0;
-    for (size_t length = 0; *text && longest < WIDEST; text++) {
-        length = *text == '\n' ? 0 : length + ((*text & 0xC0) != 0x80) + ((unsigned char)*text >= 0xE3);
-        longest = length > longest ? length : longest;
+    for (size_t width = 0; *text && longest < WIDEST_COLUMN; text++) {
+        if (*text == '\n')
+            width = 0;
+        else if ((unsigned char)*text >= FIRST_OF_WIDE)
+            width += 2;
+        else if ((*text & 0xC0) != 0x80)
+            width++;
+        if (width > longest)
+            longest = width;
     }
     return longest;
 }
 
-/* The library leaves what looks like an escape as it is. */
-static void add_escaped(Buffer *cell, const char *text) {
-    for (const char *at = text; *at; at++) {
-        buffer_add_char(cell, *at);
-        buffer_add(cell, xlsx_is_escape(at) ? "x005F_" : "");
+static bool xml_keeps(uint32_t character) {
+    if (character < ' ')
+        return character == '\t' || character == '\n';
+    return character != 0xFFFE && character != 0xFFFF;
+}
+
+/* A workbook writes as _xHHHH_ what XML would not keep, and the underscore of what merely looks like that. */
+static void add_with_escapes(Buffer *escaped, Bytes text) {
+    enum { REPLACEMENT_CHARACTER = 0xFFFD };
+    while (text.length > 0) {
+        uint32_t character;
+        size_t size = text_decode(text, &character);
+        if (size == 0) {
+            buffer_printf(escaped, "_x%04X_", REPLACEMENT_CHARACTER);
+            size = 1;
+        } else if (!xml_keeps(character) || (character == '_' && xlsx_is_escape(text.data))) {
+            buffer_printf(escaped, "_x%04X_", character);
+        } else {
+            buffer_append(escaped, text.data, size);
+        }
+        text = (Bytes){text.data + size, text.length - size};
     }
 }
 
-/* It also takes a text that starts with <r> for markup, unless that comes in pieces. */
-static lxw_error write_text(XlsxWriter *writer, lxw_col_t column, char *text, lxw_format *format) {
-    if (!text_starts_with(text, "<r>"))
-        return worksheet_write_string(writer->sheet, writer->row_count, column, text, format);
-    lxw_rich_string_tuple *pieces[] = {&(lxw_rich_string_tuple){.string = (char[]){"<"}},
-                                       &(lxw_rich_string_tuple){.string = text + 1}, NULL};
-    return worksheet_write_rich_string(writer->sheet, writer->row_count, column, pieces, format);
+static void widen_column(XlsxWriter *writer, size_t column, size_t width) {
+    if (column < writer->column_count && width > writer->column_widths[column])
+        writer->column_widths[column] = width;
 }
 
-static void write_cell(XlsxWriter *writer, size_t column, const char *text) {
-    Buffer fenced = {0}, cell = {0};
-    bool is_heading = writer->row_count == 0;
-    sheet_add_text(&fenced, text);
-    add_escaped(&cell, fenced.data);
-    lxw_format *format = is_heading ? writer->heading : strchr(text, '\n') ? writer->wrapped : writer->plain;
-    lxw_error status = write_text(writer, (lxw_col_t)column, cell.data, format);
-    if (status == LXW_ERROR_MAX_STRING_LENGTH_EXCEEDED)
-        fail(&writer->trouble, ERROR_REFUSED,
-             "row %u has more in \"%s\" than the 32,767 characters that a cell can hold; write CSV instead",
-             writer->row_count + 1, column < writer->width ? text_or(writer->header[column], "") : "");
-    else if (status != LXW_NO_ERROR)
-        fail(&writer->trouble, ERROR_REFUSED, "%s", lxw_strerror(status));
-    size_t width = longest_line(text) + (is_heading ? FILTER_BUTTON : 0);
-    if (column < writer->width && width > writer->widths[column])
-        writer->widths[column] = width;
-    buffer_free(&fenced);
-    buffer_free(&cell);
+static bool add_cell(XlsxWriter *writer, size_t column, const char *text) {
+    uint32_t line = writer->sheet->row_count;
+    buffer_truncate(&writer->cell, 0);
+    sheet_add_text(&writer->cell, text);
+    if (writer->cell.length > LONGEST_CELL && utf16_length(writer->cell.data) > LONGEST_CELL)
+        return fail(&writer->trouble, ERROR_REFUSED,
+                    "row %u has more in \"%s\" than the 32,767 characters that a cell can hold; write CSV "
+                    "instead",
+                    line, column < writer->column_count ? text_or(writer->header[column], "") : "");
+
+    CellStyle style = strchr(text, '\n') ? STYLE_WRAPPED : STYLE_PLAIN;
+    size_t width = width_of_longest_line(text);
+    if (line == 1) {
+        style = STYLE_HEADING;
+        width += FILTER_BUTTON_WIDTH;
+    }
+    widen_column(writer, column, width);
+
+    buffer_truncate(&writer->escaped, 0);
+    add_with_escapes(&writer->escaped, buffer_bytes(&writer->cell));
+    buffer_printf(&writer->row, "<c r=\"%s%u\" s=\"%d\" t=\"inlineStr\"><is><t xml:space=\"preserve\">",
+                  sheet_column_letters(column).text, line, style);
+    xml_add_text(&writer->row, buffer_text(&writer->escaped), false);
+    buffer_add(&writer->row, "</t></is></c>");
+    return true;
 }
 
-static void write_row(XlsxWriter *writer, const char *const *cells, size_t count) {
+static bool add_row(XlsxWriter *writer, const char *const *cells, size_t count) {
     if (count > MOST_SHEET_COLUMNS)
-        fail(&writer->trouble, ERROR_REFUSED, "a sheet cannot have %zu columns; write CSV instead", count);
-    for (size_t i = 0; i < count && !writer->trouble.kind; i++)
-        if (cells[i])
-            write_cell(writer, i, cells[i]);
-    writer->row_count++;
+        return fail(&writer->trouble, ERROR_REFUSED, "a sheet cannot have %zu columns; write CSV instead",
+                    count);
+    Buffer *row = &writer->row;
+    buffer_truncate(row, 0);
+    buffer_printf(row, "<row r=\"%u\">", ++writer->sheet->row_count);
+    for (size_t i = 0; i < count; i++)
+        if (cells[i] && !add_cell(writer, i, cells[i]))
+            return false;
+    buffer_add(row, "</row>");
+    return fwrite(row->data, 1, row->length, writer->sheet->xml) == row->length ||
+           file_temporary_failed(&writer->trouble);
 }
 
-static void finish_sheet(XlsxWriter *writer) {
-    if (!writer->sheet || writer->width == 0 || writer->trouble.kind)
+static void write_sheet_start(const XlsxWriter *writer, const char *range) {
+    FILE *xml = writer->sheet->xml;
+    fprintf(xml, PART_DECLARATION "<worksheet xmlns=\"" SPREADSHEET_NAMESPACE "\"><dimension ref=\"%s\"/>",
+            range);
+    if (writer->column_count == 0)
         return;
-    for (size_t i = 0; i < writer->width; i++)
-        worksheet_set_column(writer->sheet, (lxw_col_t)i, (lxw_col_t)i, (double)(writer->widths[i] + MARGIN),
-                             writer->plain);
-    worksheet_freeze_panes(writer->sheet, 1, 0);
-    worksheet_autofilter(writer->sheet, 0, 0, writer->row_count - 1, (lxw_col_t)(writer->width - 1));
+    fputs("<sheetViews><sheetView workbookViewId=\"0\">"
+          "<pane ySplit=\"1\" topLeftCell=\"A2\" activePane=\"bottomLeft\" state=\"frozen\"/>"
+          "<selection pane=\"bottomLeft\"/></sheetView></sheetViews><cols>",
+          xml);
+    for (size_t i = 0; i < writer->column_count; i++)
+        fprintf(xml, "<col min=\"%zu\" max=\"%zu\" width=\"%zu\" style=\"%d\" customWidth=\"1\"/>", i + 1,
+                i + 1, writer->column_widths[i] + COLUMN_MARGIN, STYLE_PLAIN);
+    fputs("</cols>", xml);
 }
 
-static void start_sheet(XlsxWriter *writer) {
-    finish_sheet(writer);
-    Bytes stem = text_cut(bytes_of(writer->name), LONGEST_NAME);
-    const char *name = ++writer->sheet_count == 1 ? writer->name
-                                                  : arena_printf(&writer->arena, "%.*s %d", (int)stem.length,
-                                                                 stem.data, writer->sheet_count);
-    writer->row_count = 0;
-    if ((writer->sheet = workbook_add_worksheet(writer->book, name)))
-        write_row(writer, writer->header, writer->width);
+static bool finish_sheet(XlsxWriter *writer) {
+    const WrittenSheet *sheet = writer->sheet;
+    const char *range = "A1";
+    fputs("</sheetData>", sheet->xml);
+    if (sheet->column_count > 0) {
+        range = arena_printf(&writer->arena, "A1:%s%u", sheet_column_letters(sheet->column_count - 1).text,
+                             sheet->row_count);
+        fprintf(sheet->xml, "<autoFilter ref=\"%s\"/>", range);
+    }
+    fputs("</worksheet>", sheet->xml);
+    if (!file_temporary_flush(sheet->xml, &writer->trouble))
+        return false;
+    rewind(sheet->xml);
+    write_sheet_start(writer, range);
+    return file_temporary_flush(sheet->xml, &writer->trouble);
+}
+
+static const char *name_of_next_sheet(XlsxWriter *writer) {
+    if (++writer->sheet_count == 1)
+        return writer->name;
+    Bytes stem = text_cut(bytes_of(writer->name), LONGEST_NAME_STEM);
+    return arena_printf(&writer->arena, "%.*s %d", (int)stem.length, stem.data, writer->sheet_count);
+}
+
+static bool start_sheet(XlsxWriter *writer) {
+    WrittenSheet *sheet = ARENA_NEW(&writer->arena, WrittenSheet);
+    *sheet = (WrittenSheet){.name = name_of_next_sheet(writer), .column_count = writer->column_count};
+    if (writer->sheet)
+        writer->sheet->next = sheet;
     else
-        fail(&writer->trouble, ERROR_REFUSED, "could not make a temporary file in %s; set TMPDIR",
-             file_temporary_directory());
+        writer->sheets = sheet;
+    writer->sheet = sheet;
+    sheet->xml = file_temporary(&writer->trouble);
+    if (!sheet->xml)
+        return false;
+    int room = (int)(ROOM_FOR_START + ROOM_FOR_COLUMN * writer->column_count);
+    fprintf(sheet->xml, "%*s<sheetData>", room, "");
+    return add_row(writer, writer->header, writer->column_count);
 }
 
 static void keep_header(XlsxWriter *writer, const char *const *cells, size_t count) {
-    writer->width = count;
-    writer->widths = ARENA_ARRAY(&writer->arena, size_t, count);
+    writer->column_count = count;
+    writer->column_widths = ARENA_ARRAY(&writer->arena, size_t, count);
     writer->header = ARENA_ARRAY(&writer->arena, const char *, count);
     for (size_t i = 0; i < count; i++)
         writer->header[i] = arena_text(&writer->arena, cells[i]);
 }
 
 bool xlsx_writer_add(XlsxWriter *writer, const char *const *cells, size_t count) {
-    bool is_header = writer->sheet_count == 0;
-    if (is_header)
+    if (writer->trouble.kind)
+        return false;
+    if (!writer->sheet) {
         keep_header(writer, cells, count);
-    if (is_header || writer->row_count == MOST_SHEET_ROWS)
-        start_sheet(writer);
-    if (!is_header)
-        write_row(writer, cells, count);
-    return !writer->trouble.kind;
+        return start_sheet(writer);
+    }
+    if (writer->sheet->row_count == MOST_SHEET_ROWS && !(finish_sheet(writer) && start_sheet(writer)))
+        return false;
+    return add_row(writer, cells, count);
 }
 
-bool xlsx_writer_close(XlsxWriter *writer, Error *error) {
-    finish_sheet(writer);
-    lxw_error status = workbook_close(writer->book);
-    if (status != LXW_NO_ERROR && !writer->trouble.kind)
-        fail(&writer->trouble, ERROR_REFUSED, "%s", lxw_strerror(status));
-    *error = writer->trouble;
-    arena_free(&writer->arena);
-    free(writer);
-    return !error->kind;
+bool xlsx_writer_save(XlsxWriter *writer, FILE *file, Error *error) {
+    /* A workbook must have a sheet, even with no header. */
+    if (!writer->sheet)
+        xlsx_writer_add(writer, NULL, 0);
+    if (writer->trouble.kind || !finish_sheet(writer)) {
+        *error = writer->trouble;
+        return false;
+    }
+    return xlsx_package_write(writer->sheets, file, error);
 }

@@ -25,7 +25,7 @@ static bool run(Invocation *invocation, Error *error) {
     Client client = {0};
     ExportSettings export = {.client = &client,
                              .request = selection_request(invocation->arena, &given->selection, error),
-                             .path = invocation->operands.count ? invocation->operands.items[0] : "-",
+                             .target.path = invocation->operands.count ? invocation->operands.items[0] : "-",
                              .layout = (Layout)given->layout,
                              .has_bom = given->export.has_bom,
                              .with_names = given->export.with_names,

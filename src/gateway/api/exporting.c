@@ -63,19 +63,17 @@ static bool send_events(Call *call, Bod *request, int64_t limit, Error *error) {
 static bool run(Call *call, Error *error) {
     Values *given = call->values;
     ExportSettings *export = &given->export;
-    TableTarget target;
     if (!(export->request = selection_request(call->arena, &given->selection, error)) ||
         !(export->client = call_connect(call, error)))
         return false;
     if (given->format == AS_EVENTS)
         return send_events(call, export->request, given->selection.limit, error);
-    if (!download_open(call, given->format == AS_WORKBOOK, &target, error))
+    if (!download_open(call, given->format == AS_WORKBOOK, &export->target, error))
         return false;
-    export->path = target.path;
-    export->is_workbook = target.is_workbook;
     export->layout = (Layout)given->layout;
     return export_run(export, error) &&
-           download_name(call, &target, export->layout == LAYOUT_WIDE ? "cross-reference" : "entries");
+           download_name(call, &export->target,
+                         export->layout == LAYOUT_WIDE ? "cross-reference" : "entries");
 }
 
 const Route export_route = {"GET", "export", parameters, sizeof(Values), BODY_NONE, true, run};

@@ -15,8 +15,8 @@ bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *err
                      is_workbook ? "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
                                  : "text/csv; charset=utf-8");
     if (!(exchange->response.file = file_temporary(error)))
-        return fail(error, ERROR_UNAVAILABLE, "%s", error->message);
-    *target = (TableTarget){file_path_of(call->arena, exchange->response.file), is_workbook};
+        return false;
+    *target = (TableTarget){.temporary = exchange->response.file, .is_workbook = is_workbook};
     return true;
 }
 
