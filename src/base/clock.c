@@ -96,6 +96,11 @@ bool moment_parse(const char *text, Moment *moment) {
     return *text == '\0';
 }
 
+bool clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadline) {
+    struct timespec until = {.tv_sec = deadline / 1000, .tv_nsec = deadline % 1000 * 1000000};
+    return pthread_cond_clockwait(condition, lock, CLOCK_MONOTONIC, &until) == 0;
+}
+
 void backoff_fail(Backoff *backoff) {
     int64_t wait = backoff->failures < 6 ? SHORTEST_WAIT_MS << backoff->failures : LONGEST_WAIT_MS;
     uint16_t jitter = 0;

@@ -1,6 +1,7 @@
 /* clock.h: moments in history, and a steady clock for deadlines. */
 #pragma once
 
+#include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -23,6 +24,9 @@ bool moment_parse(const char *text, Moment *moment);
 /* Since some fixed instant; never set back. */
 int64_t clock_micros(void);
 int64_t clock_millis(void);
+
+/* Waits on a condition as pthread_cond_wait does. False once `deadline`, by clock_millis, has passed. */
+bool clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadline);
 
 /* Waits that double from a tenth of a second to five, each shortened at random so that processors that
  * lost a server together do not return together. A zeroed Backoff is ready. */

@@ -13,7 +13,10 @@ enum {
     LIFE_MS = CONNECTION_LIFE_SECONDS * 1000,
     IDLE_MS = CONNECTION_IDLE_SECONDS * 1000,
     REMEMBERED_MS = 3600000,
-    WAIT_SECONDS = 3
+    REFUSAL_REMEMBERED_MS = 10000,
+    REFUSED_RETRY_MS = 250,
+    CONNECTION_WAIT_MS = 3000,
+    TRIAL_WAIT_MS = 2 * LONGEST_TURN_WAIT_MS
 };
 
 /* A name with one password. */
@@ -21,7 +24,10 @@ typedef struct Account {
     struct Account *next;
     Digest digest;
     int64_t accepted_at; /* by the broker, last; 0 if it never was, or has been refused since */
-    bool is_on_trial;    /* a first login is under way, which others with the same password wait for */
+    int64_t refused_at;  /* the same for a refusal */
+    bool is_on_trial;    /* a first login is under way, whose verdict holds for all who wait for it */
+    int64_t trials_ended;
+    Error verdict; /* of the last trial */
     int64_t connections, holders;
 } Account;
 
@@ -123,18 +129,21 @@ static Lease *open_lease(Pool *pool, Account *account, const Login *login, Error
     pthread_mutex_unlock(&pool->lock);
     bool is_open = client_open(&lease->client, &broker, "gateway", pool->timeout_ms, error);
     pthread_mutex_lock(&pool->lock);
-    if (is_open || error->detail == DETAIL_LOGIN || error->detail == DETAIL_DENIED)
-        account->accepted_at = is_open ? lease->opened_at : 0;
-    if (is_open)
+    if (is_open) {
+        account->accepted_at = lease->opened_at;
+        account->refused_at = 0;
         return lease;
+    }
+    if (error->detail == DETAIL_LOGIN || error->detail == DETAIL_DENIED) {
+        account->accepted_at = 0;
+        account->refused_at = clock_millis();
+    }
     discard(pool, lease);
     return NULL;
 }
 
 static Lease *obtain(Pool *pool, Account *account, const Login *login, Error *error) {
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += WAIT_SECONDS;
+    int64_t deadline = clock_millis() + CONNECTION_WAIT_MS;
     for (Lease *lease;;) {
         if ((lease = take_idle(pool, account)))
             return lease;
@@ -146,12 +155,20 @@ static Lease *obtain(Pool *pool, Account *account, const Login *login, Error *er
             while ((*oldest)->next)
                 oldest = &(*oldest)->next;
             discard(pool, unlink_lease(oldest));
-        } else if (pthread_cond_timedwait(&pool->changed, &pool->lock, &deadline) != 0) {
+        } else if (!clock_wait(&pool->changed, &pool->lock, deadline)) {
             fail(error, ERROR_UNAVAILABLE,
                  "too many requests are waiting for their replies (broker-connections)");
             return NULL;
         }
     }
+}
+
+static void pause_for(Pool *pool, int64_t milliseconds) {
+    if (milliseconds <= 0)
+        return;
+    pthread_mutex_unlock(&pool->lock);
+    usleep((useconds_t)milliseconds * 1000);
+    pthread_mutex_lock(&pool->lock);
 }
 
 static bool await_turn(Pool *pool, const Login *login, Error *error) {
@@ -161,30 +178,57 @@ static bool await_turn(Pool *pool, const Login *login, Error *error) {
     if (wait > LONGEST_TURN_WAIT_MS)
         return fail_as(DETAIL_TOO_OFTEN, error, ERROR_UNAVAILABLE,
                        "too many logins have failed; try again later");
-    pthread_mutex_unlock(&pool->lock);
-    usleep((useconds_t)wait * 1000);
-    pthread_mutex_lock(&pool->lock);
+    pause_for(pool, wait);
     return true;
 }
 
-/* Only a password that the broker has not taken before waits its turn, so guessing does not slow those who
- * are at work. */
-static Lease *log_in(Pool *pool, Account *account, const Login *login, Error *error) {
-    while (account->is_on_trial)
-        pthread_cond_wait(&pool->changed, &pool->lock);
-    if (account->accepted_at)
-        return obtain(pool, account, login, error);
-    account->is_on_trial = true;
-    bool has_turn = await_turn(pool, login, error);
-    Lease *lease = has_turn ? obtain(pool, account, login, error) : NULL;
-    if (has_turn && (lease || error->detail != DETAIL_LOGIN)) {
+/* Only a password that the broker has not seen lately waits its turn, so guessing does not slow those who are
+ * at work. */
+static Lease *try_new_password(Pool *pool, Account *account, const Login *login, Error *error) {
+    if (!await_turn(pool, login, error))
+        return NULL;
+    Lease *lease = obtain(pool, account, login, error);
+    if (lease || error->detail != DETAIL_LOGIN) {
         throttle_forgive(&pool->users, login->user);
         if (login->peer)
             throttle_forgive(&pool->peers, login->peer);
     }
+    return lease;
+}
+
+/* This is no new guess but a program with an old password, which must not keep its user's new one waiting. */
+static Lease *try_refused_password(Pool *pool, Account *account, const Login *login, Error *error) {
+    pause_for(pool, account->refused_at + REFUSED_RETRY_MS - clock_millis());
+    return obtain(pool, account, login, error);
+}
+
+static Lease *hold_trial(Pool *pool, Account *account, const Login *login, Error *error) {
+    account->is_on_trial = true;
+    Lease *lease = account->refused_at ? try_refused_password(pool, account, login, error)
+                                       : try_new_password(pool, account, login, error);
+    account->verdict = lease ? (Error){0} : *error;
     account->is_on_trial = false;
+    account->trials_ended++;
     pthread_cond_broadcast(&pool->changed);
     return lease;
+}
+
+/* If each of those who wait had a trial of their own, they would pile up faster than they are served. */
+static bool await_verdict(Pool *pool, const Account *account, Error *error) {
+    int64_t deadline = clock_millis() + TRIAL_WAIT_MS;
+    for (int64_t ended = account->trials_ended; account->trials_ended == ended;)
+        if (!clock_wait(&pool->changed, &pool->lock, deadline))
+            return fail(error, ERROR_UNAVAILABLE, "the broker takes too long over a login");
+    *error = account->verdict;
+    return error->kind == ERROR_NONE;
+}
+
+static Lease *log_in(Pool *pool, Account *account, const Login *login, Error *error) {
+    if (account->accepted_at)
+        return obtain(pool, account, login, error);
+    if (!account->is_on_trial)
+        return hold_trial(pool, account, login, error);
+    return await_verdict(pool, account, error) ? obtain(pool, account, login, error) : NULL;
 }
 
 Client *pool_take(Pool *pool, const Login *login, Error *error) {
@@ -220,6 +264,12 @@ bool pool_check(Pool *pool, const Login *login, Error *error) {
     return is_known || client;
 }
 
+static bool is_worth_remembering(const Account *account) {
+    if (account->accepted_at)
+        return clock_millis() - account->accepted_at < REMEMBERED_MS;
+    return account->refused_at && clock_millis() - account->refused_at < REFUSAL_REMEMBERED_MS;
+}
+
 static void clear_out(Pool *pool, bool is_closing) {
     Lease *due = NULL;
     pthread_mutex_lock(&pool->lock);
@@ -234,8 +284,7 @@ static void clear_out(Pool *pool, bool is_closing) {
     while (due)
         discard(pool, unlink_lease(&due));
     for (Account **link = &pool->accounts, *account; (account = *link);) {
-        if (account->holders || account->connections ||
-            (!is_closing && account->accepted_at && clock_millis() - account->accepted_at < REMEMBERED_MS)) {
+        if (account->holders || account->connections || (!is_closing && is_worth_remembering(account))) {
             link = &account->next;
             continue;
         }
