@@ -16,6 +16,12 @@ typedef struct {
     int64_t heartbeat_ms;
 } BrokerSettings;
 
+/* Bytes of name and password together. A longer login is refused as a wrong one, unless the broker takes it.
+ */
+enum { LOGIN_THAT_ALWAYS_FITS = 3500 };
+#define LONG_LOGIN_ADVICE                                                                                    \
+    "the password may be too long for the broker; raise initial_frame_max in rabbitmq.conf"
+
 typedef struct Broker Broker;
 
 /* Finds what no retry can mend: a malformed URL, or a TLS file that cannot be used. */

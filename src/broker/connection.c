@@ -181,11 +181,18 @@ static bool log_in(Broker *broker, const BrokerSettings *settings, const Address
     broker->user = by_certificate && !address->has_user ? NULL : user;
     amqp_set_handshake_timeout(broker->connection, &(struct timeval){.tv_sec = CONNECT_SECONDS});
     amqp_set_rpc_timeout(broker->connection, &(struct timeval){.tv_sec = RPC_SECONDS});
+    const char *password = text_or(settings->password, address->parts.password);
     amqp_rpc_reply_t reply = amqp_login_with_properties(
         broker->connection, address->parts.vhost, 0, FRAME_MAX, (int)((settings->heartbeat_ms + 999) / 1000),
-        &properties, by_certificate ? AMQP_SASL_METHOD_EXTERNAL : AMQP_SASL_METHOD_PLAIN, user,
-        text_or(settings->password, address->parts.password));
-    return check_rpc(broker, reply, "log in", error);
+        &properties, by_certificate ? AMQP_SASL_METHOD_EXTERNAL : AMQP_SASL_METHOD_PLAIN, user, password);
+    if (check_rpc(broker, reply, "log in", error))
+        return true;
+    /* RabbitMQ hangs up without a word on a login that is over its first frame's size. */
+    bool has_hung_up =
+        reply.reply_type == AMQP_RESPONSE_LIBRARY_EXCEPTION && reply.library_error != AMQP_STATUS_TIMEOUT;
+    if (has_hung_up && strlen(user) + strlen(password) > LOGIN_THAT_ALWAYS_FITS)
+        fail_as(DETAIL_LOGIN, error, error->kind, "%s; " LONG_LOGIN_ADVICE, error->message);
+    return false;
 }
 
 static bool open_channel(Broker *broker, Error *error) {
