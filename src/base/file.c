@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 bool file_read(const char *path, Buffer *content, Error *error) {
@@ -123,4 +124,11 @@ FILE *file_private_copy(const char *path, Error *error) {
 
 const char *file_temporary_directory(void) {
     return getenv("TMPDIR") ? getenv("TMPDIR") : "/var/tmp";
+}
+
+int64_t file_temporary_room(void) {
+    struct statvfs disk;
+    if (statvfs(file_temporary_directory(), &disk) != 0)
+        return 0;
+    return (int64_t)disk.f_bavail * (int64_t)disk.f_frsize;
 }

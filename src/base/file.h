@@ -1,6 +1,7 @@
 /* file.h: reading a whole file, and writing one that appears only when it is whole. */
 #pragma once
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include "base/arena.h"
@@ -13,6 +14,9 @@ bool file_read(const char *path, Buffer *content, Error *error);
 /* An empty file that has no name, in TMPDIR or else /var/tmp: /tmp is often memory. */
 FILE *file_temporary(Error *error);
 const char *file_temporary_directory(void);
+
+/* How many bytes are free there; 0 if that cannot be told. */
+int64_t file_temporary_room(void);
 
 /* Every failure to make, write or read back a temporary file is told by this, from errno, so that none is put
  * down to the input. Always returns false. */

@@ -22,8 +22,12 @@ static size_t door_for(const char *path) {
 static void admit(void *argument, Exchange *exchange) {
     Gateway *gateway = argument;
     Visit *visit = exchange->state = ARENA_NEW(&exchange->arena, Visit);
-    *visit = (Visit){gateway, exchange, &exchange->arena, doors[door_for(exchange->path)],
-                     .started_at = clock_micros()};
+    *visit = (Visit){gateway,
+                     exchange,
+                     &exchange->arena,
+                     doors[door_for(exchange->path)],
+                     .started_at = clock_micros(),
+                     .holdings.shares = &gateway->shares};
     exchange->body_limit = gateway->settings.longest_body;
     exchange_add_header(exchange, "Cache-Control", "no-store");
     exchange_add_header(exchange, "X-Content-Type-Options", "nosniff");
@@ -37,17 +41,31 @@ static void admit(void *argument, Exchange *exchange) {
         visit->door->admit(visit);
 }
 
+static bool make_room(void *gateway, Exchange *exchange, int64_t bytes) {
+    (void)gateway;
+    Visit *visit = exchange->state;
+    Error error;
+    if (holdings_add_bytes(&visit->holdings, bytes, KEPT_ON_DISK, &error))
+        return true;
+    holdings_release(&visit->holdings, SHARED_BYTES);
+    return visit_fail(visit, &error);
+}
+
 /* A stream's own thread leaves when it is done. */
 static void answer(void *gateway, Exchange *exchange) {
     (void)gateway;
     Visit *visit = exchange->state;
     visit->door->answer(visit);
-    if (!exchange->stream)
-        visit_leave(visit);
+    if (exchange->stream)
+        return;
+    visit_leave(visit);
+    visit_hold_answer(visit);
 }
 
 static void conclude(void *gateway, Exchange *exchange) {
-    const Visit *visit = exchange->state;
+    Visit *visit = exchange->state;
+    if (visit)
+        holdings_release_all(&visit->holdings);
     Vitals *vitals = &((Gateway *)gateway)->vitals;
     int64_t micros = visit ? clock_micros() - visit->started_at : 0;
     vitals->doors[door_for(exchange->path)].responses[exchange->response.status]++;
@@ -62,5 +80,5 @@ static void conclude(void *gateway, Exchange *exchange) {
 HttpService doors_open(Gateway *gateway) {
     for (size_t place = 0; place < COUNT_OF(doors); place++)
         gateway->vitals.doors[place].name = doors[place]->name;
-    return (HttpService){admit, answer, conclude, gateway};
+    return (HttpService){admit, answer, conclude, gateway, make_room};
 }

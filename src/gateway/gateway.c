@@ -85,9 +85,7 @@ bool gateway_run(const GatewaySettings *settings, Error *error) {
     gateway->pool = gateway->vitals.pool =
         pool_new(&settings->broker, settings->timeout_ms, settings->broker_connections);
     gateway->vitals.broker = &settings->broker;
-    sem_init(&gateway->large_bodies, 0, LARGE_BODIES_AT_ONCE);
-    sem_init(&gateway->jobs, 0, JOBS_AT_ONCE);
-    sem_init(&gateway->subscriptions, 0, SUBSCRIPTIONS_AT_ONCE);
+    shares_open(&gateway->shares, settings);
     allow_more_files();
 
     Arena arena = {0};
@@ -102,6 +100,7 @@ bool gateway_run(const GatewaySettings *settings, Error *error) {
         serve(gateway, server, signals);
     close(signals);
     pool_free(gateway->pool);
+    shares_close(&gateway->shares);
     free(gateway);
     arena_free(&arena);
     return has_started;

@@ -42,6 +42,8 @@ sources += files(
   'pps/properties.c',
   'pps/sync.c',
   'pps/writing.c',
+  'quota.c',
+  'shares.c',
   'soap/door.c',
   'soap/envelope.c',
   'soap/faults.c',
@@ -50,4 +52,5 @@ sources += files(
   'throttle.c',
   'visit.c',
   'vitals.c',
+  'xml_start.c',
 )

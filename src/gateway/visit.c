@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <strings.h>
-#include <time.h>
 
 #include "base/ids.h"
 #include "base/log.h"
@@ -10,7 +9,8 @@
 #include "broker/names.h"
 #include "client/retry.h"
 
-enum { LONGEST_LOGIN = 1000, LONGEST_KEY = 255, PLACE_WAIT_SECONDS = 10 };
+/* A password may be an OAuth token. */
+enum { LONGEST_USER = 1000, LONGEST_PASSWORD = 16384, LONGEST_KEY = 255 };
 
 bool visit_allows(Visit *visit, const char *methods) {
     Exchange *exchange = visit->exchange;
@@ -71,9 +71,13 @@ static bool is_worth_trying(const Visit *visit, Error *error) {
     if (text_equal(login->user, "guest") && !visit->gateway->is_local)
         return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED,
                        "the user \"guest\" can log in only at a gateway on loopback");
-    return (login->user[0] && login->password[0] &&
-            strlen(login->user) + strlen(login->password) <= LONGEST_LOGIN && text_is_xml(login->user)) ||
-           fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+    if (strlen(login->password) > LONGEST_PASSWORD)
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the password is over the limit of %d bytes",
+                       LONGEST_PASSWORD);
+    if (!login->user[0] || !login->password[0] || strlen(login->user) > LONGEST_USER ||
+        !text_is_xml(login->user))
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+    return true;
 }
 
 /* Whoever has not logged in is not told where the broker is. */
@@ -81,8 +85,10 @@ static bool fail_to_connect(Visit *visit, Error *error) {
     log_event(LOG_WARNING, LOG_FIELDS("user", visit->login.user, "peer", visit->exchange->peer), "%s",
               error->message);
     visit->gateway->vitals.failed_logins += error->detail == DETAIL_LOGIN;
+    bool is_long = strlen(visit->login.user) + strlen(visit->login.password) > LOGIN_THAT_ALWAYS_FITS;
     if (error->detail == DETAIL_LOGIN)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong%s",
+                       is_long ? "; or " LONG_LOGIN_ADVICE : "");
     if (error->detail == DETAIL_DENIED)
         return fail_as(DETAIL_DENIED, error, ERROR_REFUSED,
                        "the broker does not let this user use its vhost, or make a queue for replies");
@@ -92,17 +98,14 @@ static bool fail_to_connect(Visit *visit, Error *error) {
 }
 
 bool visit_check_login(Visit *visit, Error *error) {
-    return is_worth_trying(visit, error) &&
-           (pool_check(visit->gateway->pool, &visit->login, error) || fail_to_connect(visit, error));
-}
-
-bool visit_take_place(Visit *visit, sem_t *places, Error *error) {
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += PLACE_WAIT_SECONDS;
-    visit->place = sem_timedwait(places, &deadline) == 0 ? places : NULL;
-    return visit->place ||
-           fail(error, ERROR_UNAVAILABLE, "too many large requests are running; nothing was done");
+    Holdings *holdings = &visit->holdings;
+    if (!is_worth_trying(visit, error) || !holdings_begin_login(holdings, visit->login.user, error))
+        return false;
+    if (!pool_check(visit->gateway->pool, &visit->login, error)) {
+        holdings_release(holdings, SHARED_REQUESTS);
+        return fail_to_connect(visit, error);
+    }
+    return holdings_logged_in(holdings, visit->login.user, error);
 }
 
 bool visit_may_read_body(Visit *visit, Error *error) {
@@ -183,21 +186,42 @@ bool visit_begin_part(Visit *visit, int part, Error *error) {
 
 void visit_end_part(Visit *visit) {
     Errand *errand = &visit->client->errand;
+    visit->has_sent_commands |= errand->commands > 0;
     *errand = (Errand){.trace = errand->trace, .fingerprint = errand->fingerprint};
 }
 
 bool visit_may_grow(Visit *visit, size_t bytes, Error *error) {
-    return bytes <= LARGE_BODY || visit->place ||
-           visit_take_place(visit, &visit->gateway->large_bodies, error);
+    if (bytes <= LARGE_BODY || holdings_have(&visit->holdings, SHARED_JOBS))
+        return true;
+    return holdings_take(&visit->holdings, SHARED_LARGE_BODIES, error);
 }
 
 void visit_leave(Visit *visit) {
-    if (visit->client)
+    if (visit->client) {
+        visit->has_sent_commands |= visit->client->errand.commands > 0;
         pool_give_back(visit->gateway->pool, visit->client);
-    if (visit->place)
-        sem_post(visit->place);
-    visit->client = NULL;
-    visit->place = NULL;
+        visit->client = NULL;
+    }
+    holdings_release(&visit->holdings, SHARED_JOBS);
+    holdings_release(&visit->holdings, SHARED_LARGE_BODIES);
+}
+
+void visit_hold_answer(Visit *visit) {
+    Exchange *exchange = visit->exchange;
+    int64_t bytes = response_size(&exchange->response) + (int64_t)exchange->arena.size;
+    Storage storage = exchange->response.file ? KEPT_ON_DISK : KEPT_IN_MEMORY;
+    Error error;
+    if (!exchange->response.file)
+        holdings_release(&visit->holdings, SHARED_DOWNLOADS);
+    if (bytes <= LARGE_BODY || !visit->holdings.user)
+        return;
+    if (visit->has_sent_commands || exchange->response.status != HTTP_OK) {
+        holdings_add_bytes_anyway(&visit->holdings, bytes);
+    } else if (!holdings_add_bytes(&visit->holdings, bytes, storage, &error)) {
+        exchange_remove_header(exchange, "Content-Disposition");
+        exchange_remove_header(exchange, "ETag");
+        visit_fail(visit, &error);
+    }
 }
 
 static HttpStatus status_of(const Error *error) {
@@ -249,7 +273,7 @@ void mishap_add_headers(Visit *visit, const Mishap *mishap) {
                             is_of_page ? "Cookie realm=\"cirbus\""
                                        : "Basic realm=\"cirbus\", charset=\"UTF-8\"");
     if (mishap->status == HTTP_UNAVAILABLE || mishap->status == HTTP_TOO_MANY_REQUESTS)
-        exchange_add_header(exchange, "Retry-After", "5");
+        exchange_add_header(exchange, "Retry-After", RETRY_AFTER_SECONDS);
     exchange_add_header(exchange, HEADER_OUTCOME, mishap->is_outcome_unknown ? "unknown" : NULL);
     exchange_add_header(exchange, "Idempotency-Key", mishap->retry_key);
 }

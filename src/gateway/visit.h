@@ -1,24 +1,22 @@
 /* visit.h: one request at the gateway, and what every door does with it. */
 #pragma once
 
-#include <semaphore.h>
-
 #include "base/ids.h"
 #include "gateway/gateway.h"
 #include "gateway/pool.h"
+#include "gateway/shares.h"
 #include "gateway/vitals.h"
 #include "http/exchange.h"
 #include "registry/model.h"
 
-enum { LARGE_BODY = 1 << 20, LARGE_BODIES_AT_ONCE = 2, JOBS_AT_ONCE = 4, SUBSCRIPTIONS_AT_ONCE = 64 };
+enum { LARGE_BODY = 1 << 20 };
 
 typedef struct {
     GatewaySettings settings;
     bool is_local; /* nothing outside this machine can reach it */
     Digest cookie_key;
     Pool *pool;
-    sem_t large_bodies, jobs; /* free places for what takes much memory */
-    sem_t subscriptions;      /* and for responses that stay open */
+    Shares shares;
     Vitals vitals;
     _Atomic bool is_stopping;
 } Gateway;
@@ -41,10 +39,11 @@ struct Visit {
     const void *route;  /* the door's own */
     int64_t started_at; /* by clock_micros */
     Login login;
-    bool has_cookie;       /* that the login is from */
-    const char *retry_key; /* the caller's Idempotency-Key, or one that was made up; or NULL */
-    Client *client;        /* while it is connected */
-    sem_t *place;          /* that it holds, or NULL */
+    bool has_cookie;        /* that the login is from */
+    const char *retry_key;  /* the caller's Idempotency-Key, or one that was made up; or NULL */
+    Client *client;         /* while it is connected */
+    bool has_sent_commands; /* by a connection that it has given back, or in a part that has ended */
+    Holdings holdings;
 };
 
 /* Where `methods` is as in "GET, POST". Refuses the request if its method is none of them. */
@@ -66,10 +65,7 @@ void visit_read_login(Visit *visit);
 /* Whether the broker takes the login. */
 bool visit_check_login(Visit *visit, Error *error);
 
-/* Waits a little for one of the places, which it keeps until it leaves. */
-bool visit_take_place(Visit *visit, sem_t *places, Error *error);
-
-/* Take such a place if the body is large; or if what it has gathered is. */
+/* Take one of SHARED_LARGE_BODIES if the body is large; or if what it has gathered is. */
 bool visit_may_read_body(Visit *visit, Error *error);
 bool visit_may_grow(Visit *visit, size_t bytes, Error *error);
 
@@ -84,8 +80,12 @@ bool visit_begin_writing(Visit *visit, const char *queue, bool may_invent, Error
 bool visit_begin_part(Visit *visit, int part, Error *error);
 void visit_end_part(Visit *visit);
 
-/* Gives back its connection and its place. */
+/* Once its work is done: gives back its connection, and its place among the jobs or the large bodies. */
 void visit_leave(Visit *visit);
+
+/* After that, for an answer that is not streamed: counts it against the user's share until it has been sent.
+ * If it does not fit, and nothing was written, it is replaced by a refusal. */
+void visit_hold_answer(Visit *visit);
 
 /* A failure as HTTP tells it. */
 typedef struct {

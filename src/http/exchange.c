@@ -2,6 +2,7 @@
 
 #include <microhttpd.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 #include "base/text.h"
 
@@ -74,6 +75,15 @@ void exchange_set_header(Exchange *exchange, const char *name, const char *value
             header->value = value;
 }
 
+void exchange_remove_header(Exchange *exchange, const char *name) {
+    for (HttpField **link = &exchange->response.headers; *link;) {
+        if (strcasecmp((*link)->name, name) == 0)
+            *link = (*link)->next;
+        else
+            link = &(*link)->next;
+    }
+}
+
 bool exchange_is_unmodified(Exchange *exchange, const char *tag) {
     exchange_add_header(exchange, "ETag", tag);
     return strstr(text_or(http_field(exchange->headers, "If-None-Match"), ""), tag) &&
@@ -84,9 +94,16 @@ Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *cont
     Response *response = &exchange->response;
     if (response->file)
         fclose(response->file);
-    buffer_truncate(&response->body, 0);
-    *response = (Response){status, content_type, response->headers, response->body, NULL};
+    buffer_free(&response->body);
+    *response = (Response){.status = status, .content_type = content_type, .headers = response->headers};
     return &response->body;
+}
+
+int64_t response_size(const Response *response) {
+    struct stat facts;
+    if (!response->file)
+        return (int64_t)response->body.length;
+    return fstat(fileno(response->file), &facts) == 0 ? facts.st_size : 0;
 }
 
 void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more) {
@@ -103,6 +120,8 @@ bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, 
     va_start(arguments, format);
     const char *detail = arena_vprintf(&exchange->arena, format, arguments);
     va_end(arguments);
+    exchange->refusal.status = status;
+    exchange->refusal.detail = detail;
     if (exchange->refuse)
         exchange->refuse(exchange, status, detail);
     else
@@ -115,6 +134,6 @@ const char *http_status_phrase(HttpStatus status) {
 }
 
 void exchange_free(Exchange *exchange) {
-    buffer_free(exchange_respond(exchange, 0, NULL));
+    exchange_respond(exchange, 0, NULL);
     arena_free(&exchange->arena);
 }

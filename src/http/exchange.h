@@ -34,6 +34,7 @@ typedef enum {
 } HttpStatus;
 
 #define PLAIN_TEXT_TYPE "text/plain; charset=utf-8"
+#define RETRY_AFTER_SECONDS "5"
 #define PROBLEM_TYPE "application/problem+json"
 
 typedef struct HttpField {
@@ -59,8 +60,14 @@ typedef struct Exchange {
     Bytes body;       /* once it has arrived; a NUL follows it */
     int64_t body_limit;
     Response response;
-    /* Responds with a refusal in a protocol's own form. If it is NULL, a refusal is an RFC 9457 problem. */
+    /* Responds with a refusal in a protocol's own form. If it is NULL, a refusal is an RFC 9457 problem. That
+     * form may depend on the body, so where a request is refused before it has all arrived, this is called
+     * again with the body's start. */
     void (*refuse)(struct Exchange *exchange, HttpStatus status, const char *detail);
+    struct {
+        HttpStatus status;
+        const char *detail;
+    } refusal;             /* the last that exchange_refuse made */
     void *state;           /* the service's own */
     struct Stream *stream; /* see stream.h */
 } Exchange;
@@ -83,11 +90,16 @@ void exchange_add_header(Exchange *exchange, const char *name, const char *value
 /* In place of one that has been added. */
 void exchange_set_header(Exchange *exchange, const char *name, const char *value);
 
+void exchange_remove_header(Exchange *exchange, const char *name);
+
 /* Adds the ETag, and responds with 304 if the client has that version. */
 bool exchange_is_unmodified(Exchange *exchange, const char *tag);
 
 /* Starts the response afresh, but for its headers, and returns its body to be filled. */
 Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type);
+
+/* Of its body or its file, which must have been flushed. */
+int64_t response_size(const Response *response);
 
 /* Appends an RFC 9457 problem. `more` is further members, each after a comma; or NULL. */
 void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more);

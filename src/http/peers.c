@@ -94,11 +94,22 @@ bool peers_are_busy(Peers *peers) {
     return peer != NULL;
 }
 
-/* Whoever keeps up has its deadline moved on, so the nearest is that of the slowest. */
+static bool has_request(const Peer *peer) {
+    return peer->state == PEER_ASKING || peer->state == PEER_READING;
+}
+
+/* One with no request loses nothing. Whoever keeps up has its deadline moved on, so of the others the nearest
+ * is that of the slowest. */
+static bool is_missed_less(const Peer *peer, const Peer *other) {
+    if (has_request(peer) != has_request(other))
+        return !has_request(peer);
+    return peer->deadline <= other->deadline;
+}
+
 static Peer *least_missed(const Peers *peers) {
     Peer *least = NULL;
     for (Peer *peer = peers->all; peer; peer = peer->next)
-        if (!peer->is_cut && peer->state != PEER_SERVED && (!least || peer->deadline <= least->deadline))
+        if (!peer->is_cut && peer->state != PEER_SERVED && (!least || is_missed_less(peer, least)))
             least = peer;
     return least;
 }

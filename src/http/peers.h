@@ -25,8 +25,8 @@ int64_t peers_count(Peers *peers);
 /* Whether any is being served, or is reading. */
 bool peers_are_busy(Peers *peers);
 
-/* If there are too many, the one that we have waited for longest makes room; if we wait for none, the new one
- * is surplus. */
+/* If there are too many, an idle one makes room, or else the one that we have waited for longest. If we wait
+ * for none, the new one is surplus. */
 Peer *peers_add(Peers *peers, int socket, int64_t patience_ms);
 void peer_remove(Peer *peer);
 bool peer_is_surplus(const Peer *peer);

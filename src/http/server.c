@@ -3,7 +3,6 @@
 #include <microhttpd.h>
 #include <netdb.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -17,17 +16,15 @@ enum {
     SPARE_CONNECTIONS = 256,
     CONNECTION_MEMORY = 4 * MOST_HEADER_BYTES,
     STREAM_BLOCK = 32768,
+    BODY_START_BYTES = 65536,
     DRAIN_STEP_MICROS = 20000
 };
-
-#define UPLOAD_ROOM (INT64_C(2) << 30)
 
 struct HttpServer {
     struct MHD_Daemon *daemon;
     ServerSettings settings;
     HttpService service;
     Peers *peers;
-    _Atomic int64_t upload_room;
 };
 
 /* An exchange, and how far it has come. */
@@ -40,6 +37,8 @@ typedef struct {
     bool has_headers;
     int64_t deadline;
     Upload upload;
+    Buffer body_start;     /* kept for the wording of a refusal */
+    bool is_refusal_final; /* then the rest of the body is dropped */
 } Passage;
 
 static void note_connection(void *argument, struct MHD_Connection *connection, void **peer,
@@ -59,7 +58,7 @@ static void *begin(void *argument, const char *target, struct MHD_Connection *co
     passage->peer = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     passage->target = arena_text(&passage->exchange.arena, text_or(target, ""));
     passage->header_bytes = strlen(passage->target);
-    passage->upload.room = &server->upload_room;
+    passage->upload.service = &server->service;
     passage->exchange.path = passage->exchange.method = "";
     peer_enter(passage->peer, PEER_ASKING, clock_millis() + server->settings.patience_ms);
     return passage;
@@ -78,6 +77,7 @@ static void end(void *argument, struct MHD_Connection *connection, void **state,
         service->conclude(service->argument, &passage->exchange);
     peer_enter(passage->peer, PEER_IDLE, clock_millis() + IDLE_SECONDS * INT64_C(1000));
     upload_free(&passage->upload);
+    buffer_free(&passage->body_start);
     exchange_free(&passage->exchange);
     free(passage);
     *state = NULL;
@@ -119,24 +119,25 @@ static ssize_t read_stream(void *argument, uint64_t offset, char *block, size_t 
 }
 
 /* The exchange outlives it. */
-static struct MHD_Response *make_response(Passage *passage, size_t *size) {
+static struct MHD_Response *make_response(Passage *passage, size_t size) {
     const Response *response = &passage->exchange.response;
-    struct stat facts;
     if (passage->exchange.stream)
         return MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK, read_stream, passage, NULL);
     if (!response->file)
-        return MHD_create_response_from_buffer(*size = response->body.length, response->body.data,
-                                               MHD_RESPMEM_PERSISTENT);
-    int copy = fstat(fileno(response->file), &facts) == 0 ? dup(fileno(response->file)) : -1;
-    return copy < 0 ? NULL : MHD_create_response_from_fd(*size = (size_t)facts.st_size, copy);
+        return MHD_create_response_from_buffer(size, response->body.data, MHD_RESPMEM_PERSISTENT);
+    int copy = dup(fileno(response->file));
+    return copy < 0 ? NULL : MHD_create_response_from_fd(size, copy);
 }
 
 static enum MHD_Result send_response(Passage *passage, struct MHD_Connection *connection) {
     const Response *response = &passage->exchange.response;
-    size_t size = 0;
-    struct MHD_Response *made = make_response(passage, &size);
+    size_t size = (size_t)response_size(response);
+    struct MHD_Response *made = make_response(passage, size);
     if (!made)
         return MHD_NO;
+    /* nginx would otherwise hold a stream back until its end. */
+    if (passage->exchange.stream)
+        MHD_add_response_header(made, "X-Accel-Buffering", "no");
     if (response->content_type)
         MHD_add_response_header(made, MHD_HTTP_HEADER_CONTENT_TYPE, response->content_type);
     for (const HttpField *header = response->headers; header; header = header->next)
@@ -167,6 +168,26 @@ static void judge_headers(Passage *passage, int64_t body_size) {
         upload_fits(exchange, body_size);
 }
 
+/* A client that waits to be asked for its login is told at once. So is one whose body is too large, under
+ * TLS, where a later refusal would have to wait for the body's end. */
+static bool refusal_waits_for_body(const Passage *passage) {
+    const Exchange *exchange = &passage->exchange;
+    if (!exchange->refuse)
+        return false;
+    if (exchange->refusal.status == HTTP_UNAUTHORIZED && !http_field(exchange->headers, "Authorization"))
+        return !http_field(exchange->headers, "Expect");
+    return exchange->refusal.status != HTTP_TOO_LARGE || !passage->server->settings.certificate;
+}
+
+static void finish_refusal(Passage *passage) {
+    Exchange *exchange = &passage->exchange;
+    passage->is_refusal_final = true;
+    if (!exchange->refuse || passage->body_start.length == 0)
+        return;
+    exchange->body = buffer_bytes(&passage->body_start);
+    exchange->refuse(exchange, exchange->refusal.status, exchange->refusal.detail);
+}
+
 /* A response that is queued at this point ends the connection, so one to a request with no body waits for the
  * next call. */
 static enum MHD_Result take_headers(Passage *passage, struct MHD_Connection *connection, const char *method) {
@@ -184,8 +205,9 @@ static enum MHD_Result take_headers(Passage *passage, struct MHD_Connection *con
         return MHD_YES;
     passage->deadline = clock_millis() + passage->server->settings.patience_ms;
     peer_enter(passage->peer, PEER_ASKING, passage->deadline);
-    if (!exchange->response.status)
+    if (!exchange->response.status || refusal_waits_for_body(passage))
         return MHD_YES;
+    finish_refusal(passage);
     if (http_field(exchange->headers, "Expect"))
         return send_response(passage, connection);
     bool is_sent = peer_dismiss(passage->peer, &exchange->response);
@@ -193,19 +215,35 @@ static enum MHD_Result take_headers(Passage *passage, struct MHD_Connection *con
                                                                   : send_response(passage, connection);
 }
 
+static void keep_body_start(Passage *passage, Bytes part) {
+    size_t room = BODY_START_BYTES - passage->body_start.length;
+    if (passage->exchange.refuse)
+        buffer_append(&passage->body_start, part.data, part.length < room ? part.length : room);
+}
+
+static void earn_time(Passage *passage, size_t bytes) {
+    int64_t earned = passage->deadline + time_for(bytes);
+    int64_t latest = clock_millis() + passage->server->settings.patience_ms;
+    passage->deadline = earned < latest ? earned : latest;
+    peer_enter(passage->peer, PEER_ASKING, passage->deadline);
+}
+
 /* The body of a request that has been refused is dropped, and earns no time. */
 static void take_body(Passage *passage, Bytes part) {
     Exchange *exchange = &passage->exchange;
-    if (exchange->response.status)
+    if (passage->is_refusal_final)
         return;
-    int64_t earned = passage->deadline + time_for(part.length),
-            latest = clock_millis() + passage->server->settings.patience_ms;
-    passage->deadline = earned < latest ? earned : latest;
-    peer_enter(passage->peer, PEER_ASKING, passage->deadline);
-    if (!upload_add(&passage->upload, exchange, part)) {
+    keep_body_start(passage, part);
+    if (!exchange->response.status) {
+        earn_time(passage, part.length);
+        if (upload_add(&passage->upload, exchange, part))
+            return;
         upload_free(&passage->upload);
-        peer_dismiss(passage->peer, &exchange->response);
     }
+    if (exchange->refuse && passage->body_start.length < BODY_START_BYTES)
+        return;
+    finish_refusal(passage);
+    peer_dismiss(passage->peer, &exchange->response);
 }
 
 static enum MHD_Result proceed(void *argument, struct MHD_Connection *connection, const char *path,
@@ -226,6 +264,8 @@ static enum MHD_Result proceed(void *argument, struct MHD_Connection *connection
         return MHD_NO;
     if (!exchange->response.status && upload_finish(&passage->upload, exchange))
         service->answer(service->argument, exchange);
+    else if (!passage->is_refusal_final)
+        finish_refusal(passage);
     return send_response(passage, connection);
 }
 
@@ -248,9 +288,8 @@ static struct MHD_Daemon *start_daemon(HttpServer *server) {
 
 HttpServer *http_server_start(const ServerSettings *settings, const HttpService *service, Error *error) {
     HttpServer *server = memory_zeroed(sizeof *server);
-    *server =
-        (HttpServer){NULL, *settings, *service,
-                     peers_start(settings->most_connections, settings->certificate != NULL), UPLOAD_ROOM};
+    *server = (HttpServer){NULL, *settings, *service,
+                           peers_start(settings->most_connections, settings->certificate != NULL)};
     if ((server->daemon = start_daemon(server)))
         return server;
     if (settings->certificate)

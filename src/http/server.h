@@ -14,6 +14,9 @@ typedef struct {
     /* At the end of every request, also if it had no response. May be NULL. */
     void (*conclude)(void *argument, Exchange *exchange);
     void *argument;
+    /* Before more of a long body goes into a temporary file. False if it has refused the request. May be
+     * NULL. */
+    bool (*make_room)(void *argument, Exchange *exchange, int64_t bytes);
 } HttpService;
 
 typedef struct {

@@ -1,12 +1,11 @@
 #include "http/upload.h"
 
 #include <inttypes.h>
-#include <stdatomic.h>
 #include <sys/mman.h>
 
 #include "base/file.h"
 
-enum { MOST_IN_MEMORY = 128 << 10 };
+enum { MOST_IN_MEMORY = 128 << 10, RESERVED_AT_ONCE = 256 << 10 };
 
 bool upload_fits(Exchange *exchange, int64_t size) {
     return size <= exchange->body_limit ||
@@ -15,7 +14,19 @@ bool upload_fits(Exchange *exchange, int64_t size) {
 }
 
 static bool refuse_for_room(Exchange *exchange) {
-    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "there is no room for the body just now");
+    Error error;
+    file_temporary_failed(&error);
+    exchange_add_header(exchange, "Retry-After", RETRY_AFTER_SECONDS);
+    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "there is no room for the body: %s", error.message);
+}
+
+static bool reserve_room(Upload *upload, Exchange *exchange) {
+    const HttpService *service = upload->service;
+    if (upload->size <= upload->reserved || !service->make_room)
+        return true;
+    size_t more = upload->size - upload->reserved + RESERVED_AT_ONCE;
+    upload->reserved += more;
+    return service->make_room(service->argument, exchange, (int64_t)more);
 }
 
 bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
@@ -26,9 +37,8 @@ bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
         buffer_append(&upload->start, part.data, part.length);
         return true;
     }
-    upload->reserved += part.length;
-    if (atomic_fetch_sub(upload->room, (int64_t)part.length) < (int64_t)part.length)
-        return refuse_for_room(exchange);
+    if (!reserve_room(upload, exchange))
+        return false;
     if (!upload->file)
         upload->file = file_holding((Bytes){buffer_text(&upload->start), upload->start.length}, &(Error){0});
     return (upload->file && fwrite(part.data, 1, part.length, upload->file) == part.length) ||
@@ -54,6 +64,5 @@ void upload_free(Upload *upload) {
     if (upload->file)
         fclose(upload->file);
     buffer_free(&upload->start);
-    *upload->room += (int64_t)upload->reserved;
-    *upload = (Upload){.room = upload->room};
+    *upload = (Upload){.service = upload->service};
 }

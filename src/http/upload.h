@@ -2,13 +2,11 @@
  * http/. */
 #pragma once
 
-#include <stdatomic.h>
+#include "http/server.h"
 
-#include "http/exchange.h"
-
-/* Zeroed but for `room`, it is empty. */
+/* Zeroed but for `service`, it is empty. */
 typedef struct {
-    _Atomic int64_t *room; /* bytes that all of a server's files may still take */
+    const HttpService *service;
     size_t size, reserved;
     Buffer start;
     FILE *file;

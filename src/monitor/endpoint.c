@@ -58,9 +58,9 @@ static HttpServer *start(const char *address, const HttpService *service, Error 
 }
 
 HttpServer *health_serve(const char *address, Health *health, Error *error) {
-    return start(address, &(HttpService){admit, answer_by_health, NULL, health}, error);
+    return start(address, &(HttpService){admit, answer_by_health, .argument = health}, error);
 }
 
 HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error) {
-    return start(address, &(HttpService){admit, answer_by_metrics, NULL, metrics}, error);
+    return start(address, &(HttpService){admit, answer_by_metrics, .argument = metrics}, error);
 }

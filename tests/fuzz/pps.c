@@ -4,6 +4,7 @@
 #include "fuzz.h"
 #include "gateway/pps/answer.h"
 #include "gateway/pps/conditions.h"
+#include "gateway/xml_start.h"
 
 static void try_document(Arena *arena, const XmlNode *transaction, const XmlNode *node, Buffer *xml) {
     PpsDocument document;
@@ -26,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     XmlTree tree;
     Error error;
     Bytes input = {arena_copy(&arena, data, size), size};
-    pps_read_start(&arena, input);
+    xml_read_start(&arena, input);
     if (pps_read_message(&arena, input, &tree, &error)) {
         pps_open_message(&xml, pps_namespace_of(&tree));
         for (const XmlNode *transaction = tree.root->children; transaction; transaction = transaction->next)

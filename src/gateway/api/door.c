@@ -46,10 +46,11 @@ static void admit(Visit *visit) {
         visit_check_login(visit, &error) || visit_fail(visit, &error) ? find_route(visit) : NULL;
     if (!route)
         return;
+    int64_t longest_json = route->longest_json ? route->longest_json : LONGEST_JSON;
     if (route->body == BODY_FILE)
         exchange->body_limit = visit->gateway->settings.longest_file;
-    else if (exchange->body_limit > LONGEST_JSON)
-        exchange->body_limit = LONGEST_JSON;
+    else if (exchange->body_limit > longest_json)
+        exchange->body_limit = longest_json;
     visit_has_plain_body(visit, route->body == BODY_FILE ? "the file" : "JSON");
 }
 
@@ -61,7 +62,7 @@ static bool check_body(Call *call, Error *error) {
     if (kind == BODY_NONE)
         return fail(error, ERROR_USAGE, "this takes no body; give its parameters in the URL");
     if (exchange_has_type(exchange, JSON_TYPE))
-        return true;
+        return visit_may_read_body(call->visit, error);
     call->failure_status = HTTP_WRONG_MEDIA_TYPE;
     return fail(error, ERROR_USAGE, "the body must be JSON, with the header \"Content-Type: " JSON_TYPE "\"");
 }
@@ -91,7 +92,7 @@ static void run_route(Exchange *exchange) {
     Error error = {0};
     bool is_done = check_body(&call, &error) &&
                    parameters_read(&call, exchange->query, exchange->body, &error) &&
-                   (!call.route->is_job || visit_take_place(visit, &visit->gateway->jobs, &error)) &&
+                   (!call.route->is_job || holdings_take(&visit->holdings, SHARED_JOBS, &error)) &&
                    call.route->run(&call, &error);
     if (!is_done && call.route->is_job && visit->gateway->is_stopping)
         fail(&error, ERROR_UNAVAILABLE, "this gateway is stopping");

@@ -76,4 +76,4 @@ static bool run(Call *call, Error *error) {
                          export->layout == LAYOUT_WIDE ? "cross-reference" : "entries");
 }
 
-const Route export_route = {"GET", "export", parameters, sizeof(Values), BODY_NONE, true, run};
+const Route export_route = {"GET", "export", parameters, sizeof(Values), BODY_NONE, true, .run = run};

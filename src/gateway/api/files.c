@@ -11,6 +11,8 @@ bool upload_as_table(const Call *call, TableSettings *table, Error *error) {
 
 bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *error) {
     Exchange *exchange = call->visit->exchange;
+    if (!holdings_take(&call->visit->holdings, SHARED_DOWNLOADS, error))
+        return false;
     exchange_respond(exchange, HTTP_OK,
                      is_workbook ? "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
                                  : "text/csv; charset=utf-8");

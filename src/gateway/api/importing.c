@@ -131,4 +131,5 @@ static bool run(Call *call, Error *error) {
     return is_done;
 }
 
-const Route import_route = {"POST", "import", parameters, sizeof(ImportSettings), BODY_FILE, true, run};
+const Route import_route = {"POST",    "import", parameters, sizeof(ImportSettings),
+                            BODY_FILE, true,     .run = run};

@@ -74,4 +74,5 @@ static bool run(Call *call, Error *error) {
     return is_done;
 }
 
-const Route inspect_route = {"POST", "inspect", parameters, sizeof(ImportSettings), BODY_FILE, true, run};
+const Route inspect_route = {"POST",    "inspect", parameters, sizeof(ImportSettings),
+                             BODY_FILE, true,      .run = run};

@@ -154,8 +154,8 @@ static bool review(Call *call, Error *error) {
     return is_done;
 }
 
-const Route match_route = {"GET", "match", reading_parameters, sizeof(Values), BODY_NONE, true, match};
-const Route match_and_keep_route = {"POST", "match", keeping_parameters, sizeof(Values), BODY_JSON,
-                                    true,   match};
-const Route review_route = {"POST", "review", review_parameters, sizeof(ReviewValues), BODY_FILE,
-                            true,   review};
+const Route match_route = {"GET", "match", reading_parameters, sizeof(Values), BODY_NONE, true, .run = match};
+const Route match_and_keep_route = {"POST",    "match", keeping_parameters, sizeof(Values),
+                                    BODY_JSON, true,    .run = match};
+const Route review_route = {"POST",    "review", review_parameters, sizeof(ReviewValues),
+                            BODY_FILE, true,     .run = review};

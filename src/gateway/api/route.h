@@ -31,6 +31,7 @@ typedef struct {
     bool is_job; /* it may take long, and may stream: see events.h */
     /* It responds, or fails; then the call may have more for the problem. */
     bool (*run)(Call *call, Error *error);
+    int64_t longest_json; /* of its body, if that is not LONGEST_JSON */
 } Route;
 
 struct Call {

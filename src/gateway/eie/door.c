@@ -3,6 +3,7 @@
 #include "bod/writer.h"
 #include "gateway/doors.h"
 #include "gateway/eie/operation.h"
+#include "gateway/xml_start.h"
 
 static Operation *operation_of(const Visit *visit) {
     return (Operation *)visit->route;
@@ -52,6 +53,8 @@ static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
     Operation *operation = operation_of(exchange->state);
     bool is_result =
         status == HTTP_NOT_IMPLEMENTED || status == HTTP_CONFLICT || status == HTTP_UNPROCESSABLE;
+    if (!operation->request.tree.root)
+        operation->request.tree = xml_read_start(&exchange->arena, exchange->body);
     eie_report(operation, true, (int)status, "%s", detail);
     respond(operation, is_result ? HTTP_OK : status, false);
 }

@@ -68,10 +68,6 @@ typedef struct {
 /* Checks all of a message but what its Documents hold. */
 bool pps_read_message(Arena *arena, Bytes xml, XmlTree *tree, Error *error);
 
-/* The root and the first Transaction, as far as they can be found, of a message that is cut short or damaged.
- */
-XmlTree pps_read_start(Arena *arena, Bytes xml);
-
 /* The namespace of the answer to a message, which may have been read only in part, or not at all. It is NULL
  * for a Message that has none. */
 const char *pps_namespace_of(const XmlTree *tree);

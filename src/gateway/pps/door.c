@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "gateway/doors.h"
 #include "gateway/pps/task.h"
+#include "gateway/xml_start.h"
 #include "http/stream.h"
 
 enum { MOST_SYNCS = 20 };
@@ -15,7 +16,6 @@ typedef struct {
     Mishap
         outage; /* has a status once the broker or the processor has failed, after which nothing is tried */
     Subscription *subscriptions;
-    bool has_subscription_place;
 } PpsMessage;
 
 static PpsMessage *message_of(const Visit *visit) {
@@ -25,7 +25,7 @@ static PpsMessage *message_of(const Visit *visit) {
 static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
     const PpsMessage *message = message_of(exchange->state);
     XmlTree tree =
-        message && message->tree.root ? message->tree : pps_read_start(&exchange->arena, exchange->body);
+        message && message->tree.root ? message->tree : xml_read_start(&exchange->arena, exchange->body);
     Buffer *xml = exchange_respond(exchange, status, PPS_TYPE);
     pps_open_message(xml, pps_namespace_of(&tree));
     pps_open_transaction(xml, xml_child(tree.root, "Transaction"));
@@ -47,10 +47,7 @@ static bool make_room_for_sync(Visit *visit, PpsMessage *message, Error *error) 
     if (++message->syncs > MOST_SYNCS)
         return fail_as(DETAIL_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
                        MOST_SYNCS);
-    message->has_subscription_place =
-        message->has_subscription_place || sem_trywait(&visit->gateway->subscriptions) == 0;
-    return message->has_subscription_place ||
-           fail(error, ERROR_UNAVAILABLE, "this gateway has as many Syncs open as it takes");
+    return holdings_take(&visit->holdings, SHARED_SYNCS, error);
 }
 
 static bool carry_out(PpsTask *task, PpsMessage *message, Error *error) {
@@ -136,14 +133,11 @@ static void answer_message(Exchange *exchange) {
     Buffer *body = exchange_respond(exchange, status, is_silent && !stays_open ? NULL : PPS_TYPE);
     if (!stays_open && !is_silent)
         buffer_append(body, message->xml.data, message->xml.length);
-    exchange_add_header(exchange, "X-Accel-Buffering", stays_open ? "no" : NULL);
     stays_open =
         stays_open && stream_write(exchange, is_silent ? bytes_of("\n") : buffer_bytes(&message->xml));
     buffer_free(&message->xml);
     if (stays_open)
         pps_notify(visit, message->tree.namespace, message->subscriptions);
-    if (message->has_subscription_place)
-        sem_post(&visit->gateway->subscriptions);
 }
 
 static bool has_sync(const XmlNode *root) {

@@ -1,0 +1,131 @@
+#include "gateway/shares.h"
+
+#include "base/file.h"
+#include "base/text.h"
+
+/* No user of the broker has this name. */
+#define NOT_LOGGED_IN ""
+
+enum { JOBS = 4, LARGE_BODIES = 3, DOWNLOADS = 16, SYNCS = 64 };
+enum { JOBS_A_USER = 3, LARGE_BODIES_A_USER = 2, DOWNLOADS_A_USER = 4, SYNCS_A_USER = 48 };
+enum { LEAST_BYTES_A_USER = 256 << 20, SHARES_OF_BYTES = 8 };
+enum { WAIT_MS = 10000 };
+
+static const struct {
+    const char *name; /* as in "too many ..." */
+    int64_t wait_ms;
+} resources[SHARED_COUNT] = {
+    [SHARED_REQUESTS] = {"requests under way", 0},
+    [SHARED_JOBS] = {"imports, exports and matches running", WAIT_MS},
+    [SHARED_LARGE_BODIES] = {"large requests running", WAIT_MS},
+    [SHARED_DOWNLOADS] = {"files that are still being downloaded", WAIT_MS},
+    [SHARED_SYNCS] = {"Syncs open", 0},
+    [SHARED_BYTES] = {"bytes that are still being uploaded or downloaded", 0},
+};
+
+static int64_t larger(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+
+void shares_open(Shares *shares, const GatewaySettings *settings) {
+    int64_t connections = settings->most_connections;
+    int64_t bytes_a_user = larger(LEAST_BYTES_A_USER, larger(settings->longest_file, settings->longest_body));
+    shares->quotas[SHARED_REQUESTS] = quota_new(INT64_MAX, connections - connections / 4);
+    shares->quotas[SHARED_JOBS] = quota_new(JOBS, JOBS_A_USER);
+    shares->quotas[SHARED_LARGE_BODIES] = quota_new(LARGE_BODIES, LARGE_BODIES_A_USER);
+    shares->quotas[SHARED_DOWNLOADS] = quota_new(DOWNLOADS, DOWNLOADS_A_USER);
+    shares->quotas[SHARED_SYNCS] = quota_new(SYNCS, SYNCS_A_USER);
+    shares->quotas[SHARED_BYTES] = quota_new(SHARES_OF_BYTES * bytes_a_user, bytes_a_user);
+    shares->bytes_without_login = settings->longest_body;
+}
+
+void shares_close(Shares *shares) {
+    for (Resource resource = 0; resource < SHARED_COUNT; resource++)
+        quota_free(shares->quotas[resource]);
+}
+
+static const char *user_of(const Holdings *holdings) {
+    return text_or(holdings->user, NOT_LOGGED_IN);
+}
+
+static bool check_claim(ClaimResult result, const char *user, Resource resource, Error *error) {
+    if (result == CLAIM_GRANTED)
+        return true;
+    const char *who = "this user has";
+    if (result == CLAIM_OVER_TOTAL)
+        who = "this gateway has";
+    else if (text_equal(user, NOT_LOGGED_IN))
+        who = "the callers whose login is in the body have";
+    return fail(error, ERROR_UNAVAILABLE, "%s too many %s; try again when some have finished", who,
+                resources[resource].name);
+}
+
+static bool take_one(Holdings *holdings, const char *user, Resource resource, Error *error) {
+    if (holdings_have(holdings, resource))
+        return true;
+    Quota *quota = holdings->shares->quotas[resource];
+    ClaimResult result = claim_add(&holdings->claims[resource], quota, user, 1, resources[resource].wait_ms);
+    return check_claim(result, user, resource, error);
+}
+
+bool holdings_begin_login(Holdings *holdings, const char *user, Error *error) {
+    return take_one(holdings, user, SHARED_REQUESTS, error);
+}
+
+bool holdings_logged_in(Holdings *holdings, const char *user, Error *error) {
+    for (Resource resource = 0; resource < SHARED_COUNT; resource++)
+        if (!check_claim(claim_hand_over(&holdings->claims[resource], user), user, resource, error))
+            return false;
+    holdings->user = user;
+    Quota *bytes = holdings->shares->quotas[SHARED_BYTES];
+    if (quota_held_by(bytes, user) > quota_share(bytes))
+        return check_claim(CLAIM_OVER_SHARE, user, SHARED_BYTES, error);
+    return true;
+}
+
+bool holdings_take(Holdings *holdings, Resource resource, Error *error) {
+    return take_one(holdings, user_of(holdings), resource, error);
+}
+
+bool holdings_have(const Holdings *holdings, Resource resource) {
+    return holdings->claims[resource].amount > 0;
+}
+
+static int64_t cut_to_share(const Holdings *holdings, int64_t bytes) {
+    int64_t left =
+        quota_share(holdings->shares->quotas[SHARED_BYTES]) - holdings->claims[SHARED_BYTES].amount;
+    return bytes < left ? bytes : left;
+}
+
+/* The share is less where TMPDIR is small: one user's files may take no more than they leave free. It is also
+ * less for those who have not logged in. Neither holds for a user's only request. */
+static bool is_over_lesser_share(const Holdings *holdings, int64_t bytes, Storage storage) {
+    int64_t held = quota_held_by(holdings->shares->quotas[SHARED_BYTES], user_of(holdings));
+    if (held == holdings->claims[SHARED_BYTES].amount)
+        return false;
+    if (!holdings->user && held + bytes > holdings->shares->bytes_without_login)
+        return true;
+    return storage == KEPT_ON_DISK && held + bytes > file_temporary_room();
+}
+
+bool holdings_add_bytes(Holdings *holdings, int64_t bytes, Storage storage, Error *error) {
+    ClaimResult result = CLAIM_OVER_SHARE;
+    if (!is_over_lesser_share(holdings, bytes, storage))
+        result = claim_add(&holdings->claims[SHARED_BYTES], holdings->shares->quotas[SHARED_BYTES],
+                           user_of(holdings), cut_to_share(holdings, bytes), resources[SHARED_BYTES].wait_ms);
+    return check_claim(result, user_of(holdings), SHARED_BYTES, error);
+}
+
+void holdings_add_bytes_anyway(Holdings *holdings, int64_t bytes) {
+    claim_add_anyway(&holdings->claims[SHARED_BYTES], holdings->shares->quotas[SHARED_BYTES],
+                     user_of(holdings), cut_to_share(holdings, bytes));
+}
+
+void holdings_release(Holdings *holdings, Resource resource) {
+    claim_release(&holdings->claims[resource]);
+}
+
+void holdings_release_all(Holdings *holdings) {
+    for (Resource resource = 0; resource < SHARED_COUNT; resource++)
+        holdings_release(holdings, resource);
+}

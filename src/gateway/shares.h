@@ -1,0 +1,56 @@
+/* shares.h: what a gateway has only so much of, and each request's part in it. One user can hold only a share
+ * of each, so whatever they do, the others are still served. Requests that have not logged in yet count as
+ * one user's. Whatever is refused here is ERROR_UNAVAILABLE. */
+#pragma once
+
+#include "base/error.h"
+#include "gateway/gateway.h"
+#include "gateway/quota.h"
+
+typedef enum {
+    SHARED_REQUESTS,     /* each holds a connection, from its login to the end of its response */
+    SHARED_JOBS,         /* imports, exports and matches, while they run */
+    SHARED_LARGE_BODIES, /* other requests, while they work on much memory */
+    SHARED_DOWNLOADS,    /* answers that are sent from a temporary file */
+    SHARED_SYNCS,        /* PPS responses that stay open */
+    SHARED_BYTES,        /* of large bodies and answers, for as long as the caller takes over them */
+    SHARED_COUNT,
+} Resource;
+
+typedef struct {
+    Quota *quotas[SHARED_COUNT];
+    int64_t bytes_without_login;
+} Shares;
+
+void shares_open(Shares *shares, const GatewaySettings *settings);
+void shares_close(Shares *shares);
+
+/* What one request holds. Set `shares`, and zero the rest. */
+typedef struct {
+    const Shares *shares;
+    const char *user; /* NULL until it has logged in */
+    Claim claims[SHARED_COUNT];
+} Holdings;
+
+/* Counts the request among those of the user that it claims to be, so that waiting for the broker's word on a
+ * login is bounded too. Call holdings_logged_in if the login holds, and release SHARED_REQUESTS if not. */
+bool holdings_begin_login(Holdings *holdings, const char *user, Error *error);
+
+/* Puts all that it holds down to this user, whose name must outlive it. */
+bool holdings_logged_in(Holdings *holdings, const char *user, Error *error);
+
+/* Takes one, unless it has one. For some resources it waits a little. */
+bool holdings_take(Holdings *holdings, Resource resource, Error *error);
+bool holdings_have(const Holdings *holdings, Resource resource);
+
+typedef enum { KEPT_IN_MEMORY, KEPT_ON_DISK } Storage;
+
+/* Adds to SHARED_BYTES. A user's only request may be larger than the share, and then uses it up. */
+bool holdings_add_bytes(Holdings *holdings, int64_t bytes, Storage storage, Error *error);
+
+/* The same for the answer to a command that has been sent, which must not be lost. While the user is over the
+ * share, their new requests are refused. */
+void holdings_add_bytes_anyway(Holdings *holdings, int64_t bytes);
+
+void holdings_release(Holdings *holdings, Resource resource);
+void holdings_release_all(Holdings *holdings);
