@@ -26,17 +26,21 @@ typedef struct {
     Located **tail;
 } Collection;
 
-static bool collect_entry(void *argument, const Registry *registry, const Category *category,
-                          const Entry *entry) {
-    Collection *collection = argument;
-    Arena *arena = collection->arena;
-    Located *located = *collection->tail = ARENA_NEW(arena, Located);
+Located *located_of(Arena *arena, const Registry *registry, const Category *category, const Entry *entry) {
+    Located *located = ARENA_NEW(arena, Located);
     Identifier key = key_of(registry, category, entry);
     located->key = identifier_copy(arena, &key);
     located->name = arena_text(arena, entry->name.text);
     located->cirid = arena_text(arena, entry->cirid.text);
     located->is_retired = entry_is_retired(entry);
-    collection->tail = &located->next;
+    return located;
+}
+
+static bool collect_entry(void *argument, const Registry *registry, const Category *category,
+                          const Entry *entry) {
+    Collection *collection = argument;
+    *collection->tail = located_of(collection->arena, registry, category, entry);
+    collection->tail = &(*collection->tail)->next;
     return true;
 }
 

@@ -17,6 +17,9 @@ typedef struct Located {
     bool is_retired;
 } Located;
 
+/* A copy, in `arena`. */
+Located *located_of(Arena *arena, const Registry *registry, const Category *category, const Entry *entry);
+
 /* The first entry within the parts of a key that are given, and not in the category of `outside` if that is;
  * or NULL. */
 bool locate_first(Client *client, Arena *arena, const Identifier *within, const Identifier *outside,

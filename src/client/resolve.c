@@ -49,57 +49,102 @@ static bool is_named(const ResolveScope *scope, const Located *entry, const char
     return text_equal(id, entry->key.id.text) && identifier_covers(&scope->within, &entry->key);
 }
 
-static Equivalence **append(Arena *arena, Equivalence **tail, const Located *named, const Located *other) {
-    *tail = ARENA_NEW(arena, Equivalence);
-    **tail = (Equivalence){.named = named, .other = other};
-    return &(*tail)->next;
+static bool is_target(const ResolveScope *scope, const char *source) {
+    return scope->targets.count == 0 || text_listed(scope->targets.items, source);
 }
 
-static Equivalence **add_equivalents(Arena *arena, const TextList *targets, const Located *named,
-                                     const Located *all, Equivalence **start) {
-    Equivalence **tail = start;
-    for (const Located *other = all; other && named->cirid; other = other->next)
-        if (other != named && text_equal(other->cirid, named->cirid) &&
-            (!targets->count || text_listed(targets->items, other->key.source.text)))
-            tail = append(arena, tail, named, other);
-    return tail == start ? append(arena, tail, named, NULL) : tail;
-}
-
-static const Located *namesake_of(const Located *entry, const Equivalence *rows) {
-    for (; rows; rows = rows->next)
-        if (rows->named != entry && text_equal(rows->named->key.source.text, entry->key.source.text) &&
-            (!entry->cirid || !text_equal(rows->named->cirid, entry->cirid)))
-            return rows->named;
+/* Another entry of the same source and identifier, that is not the same thing. */
+static const Located *namesake_of(const ResolveScope *scope, const Located *named, const Located *all) {
+    for (const Located *other = all; other; other = other->next) {
+        if (other == named || !is_named(scope, other, named->key.id.text))
+            continue;
+        bool is_linked = named->cirid && text_equal(other->cirid, named->cirid);
+        if (!is_linked && text_equal(other->key.source.text, named->key.source.text))
+            return other;
+    }
     return NULL;
 }
 
-static Resolution resolution_of(Arena *arena, const ResolveScope *scope, const char *id, const Located *all) {
-    Resolution resolution = {.id = id};
-    Equivalence **tail = &resolution.equivalences;
-    for (const Located *entry = all; entry; entry = entry->next)
-        if (is_named(scope, entry, id))
-            tail = add_equivalents(arena, &scope->targets, entry, all, tail);
-    for (Equivalence *row = resolution.equivalences; row; row = row->next) {
-        row->namesake = namesake_of(row->named, resolution.equivalences);
-        resolution.is_ambiguous |= row->namesake != NULL;
-    }
-    return resolution;
+static Equivalence **append(Arena *arena, Equivalence **tail, Equivalence row) {
+    *tail = ARENA_NEW(arena, Equivalence);
+    **tail = row;
+    return &(*tail)->next;
 }
 
-Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, const TextList *ids,
-                    Error *error) {
-    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+/* `row` has no `other` yet. Returns the new tail. */
+static Equivalence **add_equivalents(Arena *arena, const ResolveScope *scope, Equivalence row,
+                                     const Located *all, Equivalence **start) {
+    Equivalence **tail = start;
+    for (const Located *other = all; other && row.named->cirid; other = other->next) {
+        if (other == row.named || !text_equal(other->cirid, row.named->cirid) ||
+            !is_target(scope, other->key.source.text))
+            continue;
+        row.other = other;
+        tail = append(arena, tail, row);
+    }
+    return tail == start ? append(arena, tail, row) : tail;
+}
+
+/* The entries that are named, and their equivalents in the sources that are asked for. */
+typedef struct {
+    const ResolveScope *scope;
+    const TextList *ids;
+    const ResolutionHandler *handler;
+    Arena arena;
+    Located *all, **tail;
+    Error *error;
+} Candidates;
+
+static bool may_hold(const Candidates *candidates, size_t more_bytes) {
+    const ResolutionHandler *handler = candidates->handler;
+    return !handler->may_hold ||
+           handler->may_hold(handler->argument, candidates->arena.size + more_bytes, candidates->error);
+}
+
+static bool collect(void *argument, const Registry *registry, const Category *category, const Entry *entry) {
+    Candidates *candidates = argument;
+    if (!is_target(candidates->scope, entry->source.text) &&
+        !text_list_holds(candidates->ids, entry->id.text))
+        return true;
+    *candidates->tail = located_of(&candidates->arena, registry, category, entry);
+    candidates->tail = &(*candidates->tail)->next;
+    return may_hold(candidates, 0);
+}
+
+static bool answer(const Candidates *candidates, const char *id) {
+    Arena arena = {0};
+    Resolution resolution = {.id = id};
+    Equivalence **tail = &resolution.equivalences;
+    bool going = true;
+    for (const Located *entry = candidates->all; going && entry; entry = entry->next) {
+        if (!is_named(candidates->scope, entry, id))
+            continue;
+        Equivalence row = {.named = entry,
+                           .namesake = namesake_of(candidates->scope, entry, candidates->all)};
+        resolution.is_ambiguous |= row.namesake != NULL;
+        tail = add_equivalents(&arena, candidates->scope, row, candidates->all, tail);
+        going = may_hold(candidates, arena.size);
+    }
+    going = going && candidates->handler->take(candidates->handler->argument, &resolution, candidates->error);
+    arena_free(&arena);
+    return going;
+}
+
+bool resolve(Client *client, const ResolveScope *scope, const TextList *ids, const ResolutionHandler *handler,
+             Error *error) {
+    Candidates candidates = {.scope = scope, .ids = ids, .handler = handler, .error = error};
+    candidates.tail = &candidates.all;
+    Bod *request = request_new(&candidates.arena, SERVICE_GET_ENTRIES);
     EntryQuery *query = &request->request.entry_query;
     request->request.options.as_of = scope->as_of;
     query->equivalents.text = "true";
-    criteria_add_ids(arena, &query->criteria, &scope->within, ids);
-    Located *all;
-    if (!locate(client, arena, request, &all, error))
-        return NULL;
-    Resolution *resolutions = ARENA_ARRAY(arena, Resolution, ids->count);
-    for (size_t i = 0; i < ids->count; i++)
-        resolutions[i] = resolution_of(arena, scope, ids->items[i], all);
-    return resolutions;
+    query->properties.text = "none";
+    criteria_add_ids(&candidates.arena, &query->criteria, &scope->within, ids);
+    bool going = ask_entries(client, request, collect, &candidates, error);
+    for (size_t i = 0; going && i < ids->count; i++)
+        going = answer(&candidates, ids->items[i]);
+    arena_free(&candidates.arena);
+    return going;
 }
 
 bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id, Located **found,

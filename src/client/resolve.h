@@ -27,9 +27,16 @@ typedef struct {
     bool is_ambiguous;
 } Resolution;
 
-/* One for each of up to MOST_IDS_RESOLVED identifiers; or NULL. */
-Resolution *resolve(Client *client, Arena *arena, const ResolveScope *scope, const TextList *ids,
-                    Error *error);
+/* Either callback returns false, with `error` set, to stop. */
+typedef struct {
+    bool (*take)(void *argument, const Resolution *resolution, Error *error); /* valid until it returns */
+    bool (*may_hold)(void *argument, size_t bytes, Error *error); /* as its memory grows; may be NULL */
+    void *argument;
+} ResolutionHandler;
+
+/* Gives the handler one Resolution for each of up to MOST_IDS_RESOLVED identifiers, in their order. */
+bool resolve(Client *client, const ResolveScope *scope, const TextList *ids, const ResolutionHandler *handler,
+             Error *error);
 
 /* The few entries that a search finds for an identifier that is not registered. */
 bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id, Located **found,

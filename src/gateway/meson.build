@@ -8,6 +8,7 @@ sources += files(
   'api/finding.c',
   'api/importing.c',
   'api/inspecting.c',
+  'api/long_answer.c',
   'api/matching.c',
   'api/openapi.c',
   'api/overviews.c',

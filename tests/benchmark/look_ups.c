@@ -24,9 +24,14 @@ static void require(bool holds, const Error *error) {
     }
 }
 
+static bool is_registered(void *unused, const Resolution *resolution, Error *error) {
+    (void)unused;
+    return resolution->equivalences || fail(error, ERROR_REFUSED, "not registered");
+}
+
 static void *look_up(void *unused) {
     Client client;
-    Error error = {.message = "not registered"};
+    Error error;
     require(client_open(&client, &(BrokerSettings){.urls = url, .heartbeat_ms = 30000}, "benchmark", 60000,
                         &error),
             &error);
@@ -35,8 +40,8 @@ static void *look_up(void *unused) {
         Arena arena = {0};
         TextList wanted = {0};
         text_list_add(&arena, &wanted, ids[answered % id_count]);
-        const Resolution *found = resolve(&client, &arena, &(ResolveScope){0}, &wanted, &error);
-        require(found && found->equivalences, &error);
+        ResolutionHandler handler = {.take = is_registered};
+        require(resolve(&client, &(ResolveScope){0}, &wanted, &handler, &error), &error);
         arena_free(&arena);
     }
     client_close(&client);

@@ -46,10 +46,15 @@ static const char *suggestions_for(Resolver *resolver, const char *id) {
     return text_take(&resolver->arena, &text);
 }
 
-static void print_answer(Resolver *resolver, const Resolution *answer) {
+static bool print_answer(void *argument, const Resolution *answer, Error *error) {
+    (void)error;
+    Resolver *resolver = argument;
     const char *source = resolver->flags->scope.within.source.text;
-    for (const Equivalence *row = answer->equivalences; row; row = row->next)
-        output_row(&resolver->output, equivalence_row(&resolver->arena, resolver->output.format, row));
+    for (const Equivalence *row = answer->equivalences; row; row = row->next) {
+        Arena arena = {0};
+        output_row(&resolver->output, equivalence_row(&arena, resolver->output.format, row));
+        arena_free(&arena);
+    }
     if (!answer->equivalences)
         tell("\"%s\" is not registered%s%s%s", answer->id, source ? " by " : "", text_or(source, ""),
              suggestions_for(resolver, answer->id));
@@ -58,18 +63,18 @@ static void print_answer(Resolver *resolver, const Resolution *answer) {
              "--registry",
              answer->id);
     resolver->all_known &= answer->equivalences != NULL;
+    return true;
 }
 
 static bool resolve_waiting(Resolver *resolver, Error *error) {
     if (resolver->waiting.count == 0)
         return true;
-    const Resolution *answers =
-        resolve(&resolver->client, &resolver->arena, &resolver->flags->scope, &resolver->waiting, error);
-    for (size_t i = 0; answers && i < resolver->waiting.count; i++)
-        print_answer(resolver, &answers[i]);
+    ResolutionHandler handler = {.take = print_answer, .argument = resolver};
+    bool is_answered =
+        resolve(&resolver->client, &resolver->flags->scope, &resolver->waiting, &handler, error);
     resolver->waiting = (TextList){0};
     arena_free(&resolver->arena);
-    return answers != NULL;
+    return is_answered;
 }
 
 static bool resolve_later(Resolver *resolver, Bytes typed, Error *error) {

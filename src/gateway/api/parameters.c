@@ -6,12 +6,11 @@
 #include "base/text.h"
 #include "client/members.h"
 
-enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000 };
+enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000, MOST_JSON_VALUES = 50000 };
 
 typedef struct {
     Call *call;
-    uint64_t given; /* a bit for each row of the table */
-    size_t count;
+    size_t *counts; /* of the values given for each row of the table */
 } Reader;
 
 static char *replaced(Arena *arena, const char *name, char old, char new) {
@@ -57,12 +56,12 @@ static bool set_parameter(Reader *reader, const Option *option, const char *valu
     static const char *const yes[] = {"true", "True", "1", "", NULL}, *const no[] = {"false", "False", "0",
                                                                                      NULL};
     Call *call = reader->call;
-    uint64_t bit = (uint64_t)1 << (option - call->route->parameters);
-    bool is_repeated = reader->given & bit && option->kind != OPTION_LIST,
-         is_flag = option->kind == OPTION_FLAG;
-    reader->given |= bit;
-    if (is_repeated || ++reader->count > MOST_ITEMS)
-        fail(error, ERROR_USAGE, is_repeated ? "it is given twice" : "there are more than 10,000 values");
+    size_t count = ++reader->counts[option - call->route->parameters];
+    bool is_flag = option->kind == OPTION_FLAG;
+    if (count > 1 && option->kind != OPTION_LIST)
+        fail(error, ERROR_USAGE, "it is given twice");
+    else if (count > MOST_ITEMS)
+        fail(error, ERROR_USAGE, "there are more than 10,000 values");
     else if (!text_is_xml(value))
         fail(error, ERROR_USAGE, "it has a control character, and a BOD cannot carry that");
     else if (is_flag && !text_listed(yes, value) && !text_listed(no, value))
@@ -184,7 +183,26 @@ static bool read_object(Reader *reader, json_t *object, Error *error) {
     return !own || read_assignments(call, json_object_get(object, own), error);
 }
 
+/* About as many as there are values. A parsed value can take a hundred times its text, so they are counted
+ * first. */
+static size_t count_separators(Bytes json) {
+    size_t count = 0;
+    bool is_in_string = false;
+    for (size_t i = 0; i < json.length; i++) {
+        char character = json.data[i];
+        if (is_in_string && character == '\\')
+            i++;
+        else if (character == '"')
+            is_in_string = !is_in_string;
+        else if (!is_in_string && (character == ',' || character == '[' || character == '{'))
+            count++;
+    }
+    return count;
+}
+
 static bool read_body(Reader *reader, Bytes body, Error *error) {
+    if (count_separators(body) > MOST_JSON_VALUES)
+        return fail(error, ERROR_USAGE, "the body has too many values; a list may have 10,000");
     json_error_t flaw = {0};
     json_t *object = body.length
                          ? json_loadb(body.data, body.length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &flaw)
@@ -199,13 +217,14 @@ static bool read_body(Reader *reader, Bytes body, Error *error) {
 
 bool parameters_read(Call *call, const HttpField *query, Bytes body, Error *error) {
     const Route *route = call->route;
-    Reader reader = {.call = call};
+    const Option *option = route->parameters;
     call->values = arena_alloc(call->arena, route->size);
-    for (const Option *option = route->parameters; option->name; option++)
+    for (; option->name; option++)
         if (option->fallback && !option_set(call->arena, option, option->fallback, call->values, error))
             return false;
+    Reader reader = {call, ARENA_ARRAY(call->arena, size_t, (size_t)(option - route->parameters))};
     for (; query; query = query->next) {
-        const Option *option = find_parameter(call, query->name, error);
+        option = find_parameter(call, query->name, error);
         if (!option || !set_parameter(&reader, option, query->value, error))
             return false;
     }
