@@ -1,4 +1,5 @@
 """A running gateway. Every JSON response that passes through here is checked against its OpenAPI file."""
+import base64
 import json
 import socket
 
@@ -10,20 +11,21 @@ from .servers import free_port
 
 
 class Gateway:
-    def __init__(self, site, *flags, port=None, amqp_port=None):
+    def __init__(self, site, *flags, port=None, amqp_port=None, **variables):
         self.site, self.port = site, port or free_port()
         self.password = site.servers.state["amqp_password"]
         self.url = f"http://127.0.0.1:{self.port}"
         self.monitor = Monitor(f"127.0.0.1:{self.port}")
         broker = f"amqp://127.0.0.1:{amqp_port or site.servers.amqp_port}/{site.vhost}"
-        self.program = site.start(
-            "gateway", "--http", self.monitor.address, *flags, CIRBUS_AMQP_URL=broker, CIRBUS_DATABASE_URL=""
-        ).await_log("ready: ")
+        variables |= {"CIRBUS_AMQP_URL": broker, "CIRBUS_DATABASE_URL": ""}
+        self.program = site.start("gateway", "--http", self.monitor.address, *flags, **variables).await_log("ready: ")
         self.description = None
+        self.authority = True  # or the file of the certificate that signed an https URL's
 
     def session(self, user="cirbus"):
         session = requests.Session()
         session.trust_env, session.auth = False, (user, self.password) if isinstance(user, str) else user
+        session.verify = self.authority
         return session
 
     def request(self, method, path, user="cirbus", **more):
@@ -79,6 +81,20 @@ class Gateway:
     def connect(self, start=b""):
         connection = socket.create_connection(("127.0.0.1", self.port), timeout=30)
         connection.sendall(start)
+        return connection
+
+    def begin(self, method, path, user=None, body=b"", length=None):
+        """A connection on which this request has been sent, or its start, and that takes in little until it is read."""
+        body = body.encode() if isinstance(body, str) else body
+        lines = [f"{method} {path} HTTP/1.1", "Host: a", f"Content-Length: {length or len(body)}"]
+        if user:
+            login = ":".join((user, self.password) if isinstance(user, str) else user)
+            lines.append(f"Authorization: Basic {base64.b64encode(login.encode()).decode()}")
+        connection = socket.socket()
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+        connection.settimeout(60)
+        connection.connect(("127.0.0.1", self.port))
+        connection.sendall("\r\n".join([*lines, "", ""]).encode() + body)
         return connection
 
 
