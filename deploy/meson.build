@@ -6,7 +6,7 @@ paths = {'bindir': get_option('prefix') / get_option('bindir'), 'confdir': confi
 install_data('cirbus.conf', rename: 'cirbus.conf.sample', install_dir: configuration_directory)
 install_data('completion.bash', rename: 'cirbus', install_dir: get_option('datadir') / 'bash-completion/completions')
 install_data('cirbus.sysusers', rename: 'cirbus.conf', install_dir: 'lib/sysusers.d')
-install_data('alerts.yml', install_dir: get_option('datadir') / 'cirbus')
+install_data('alerts.yml', 'nginx.conf', install_dir: get_option('datadir') / 'cirbus')
 install_data('../README.md', install_dir: documents)
 foreach folder : ['docs', 'examples']
   install_subdir('..' / folder, install_dir: documents)

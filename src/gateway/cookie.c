@@ -6,8 +6,15 @@
 #include "base/file.h"
 #include "base/seal.h"
 #include "base/text.h"
+#include "gateway/origin.h"
 
-#define COOKIE_START "cirbus_login="
+#define COOKIE_NAME "cirbus_login"
+
+/* A browser drops a cookie of over 4 KiB, so a long login is cut into parts: cirbus_login, cirbus_login_2 and
+ * so on. Each but the last ends in this mark, which base64 does not have. */
+#define CONTINUED '.'
+
+enum { LONGEST_PART = 3800, MOST_PARTS = 5 };
 
 /* The text is padded to a multiple of this, so that it does not tell the password's length. */
 enum { SHORTEST_KEY = 32, PADDED_TO = 128 };
@@ -45,40 +52,87 @@ static void open_cookie(Visit *visit, Bytes value) {
     buffer_free(&plain);
 }
 
-void cookie_read(Visit *visit) {
+static const char *name_of_part(Arena *arena, int number) {
+    return number == 1 ? COOKIE_NAME : arena_printf(arena, COOKIE_NAME "_%d", number);
+}
+
+/* The values of the request's cookies of that name. There may be one for each path above the request's. */
+static TextList values_of(const Visit *visit, const char *name) {
+    TextList values = {0};
     char *rest = arena_text(visit->arena, http_field(visit->exchange->headers, "Cookie"));
-    while (rest && !visit->login.user) {
-        const char *cookie = strsep(&rest, "; ");
-        if (text_starts_with(cookie, COOKIE_START))
-            open_cookie(visit, bytes_of(cookie + strlen(COOKIE_START)));
+    while (rest) {
+        char *value = strsep(&rest, "; ");
+        if (text_equal(strsep(&value, "="), name) && value)
+            text_list_add(visit->arena, &values, value);
     }
+    return values;
 }
 
-static void set_cookie(Visit *visit, const char *value, int64_t seconds) {
+static Bytes join_parts(const Visit *visit, const char *first) {
+    Buffer whole = {0};
+    buffer_add(&whole, first);
+    for (int number = 2; number <= MOST_PARTS; number++) {
+        if (whole.length == 0 || whole.data[whole.length - 1] != CONTINUED)
+            break;
+        TextList parts = values_of(visit, name_of_part(visit->arena, number));
+        buffer_truncate(&whole, whole.length - 1);
+        buffer_add(&whole, parts.count > 0 ? parts.items[0] : "");
+    }
+    return bytes_of(text_take(visit->arena, &whole));
+}
+
+void cookie_read(Visit *visit) {
+    enum { MOST_TRIED = 4 };
+    TextList firsts = values_of(visit, COOKIE_NAME);
+    for (size_t i = 0; i < firsts.count && i < MOST_TRIED && !visit->login.user; i++)
+        open_cookie(visit, join_parts(visit, firsts.items[i]));
+}
+
+static void set_cookie(Visit *visit, const char *name, const char *value, const char *prefix,
+                       int64_t seconds) {
     const GatewaySettings *settings = &visit->gateway->settings;
-    Exchange *exchange = visit->exchange;
-    http_field_add(visit->arena, &exchange->response.headers, "Set-Cookie",
+    const char *secure = settings->certificate_file || settings->is_behind_proxy ? "; Secure" : "";
+    http_field_add(visit->arena, &visit->exchange->response.headers, "Set-Cookie",
                    arena_printf(visit->arena,
-                                COOKIE_START "%s; Max-Age=%" PRId64 "; Path=/; HttpOnly; SameSite=Strict%s",
-                                value, seconds,
-                                settings->certificate_file || settings->is_behind_proxy ? "; Secure" : ""));
+                                "%s=%s; Max-Age=%" PRId64 "; Path=%s/; HttpOnly; SameSite=Strict%s", name,
+                                value, seconds, prefix, secure));
 }
 
-void cookie_give(Visit *visit) {
-    int64_t life_ms = visit->gateway->settings.cookie_life_ms;
+static const char *sealed_login(const Visit *visit, Moment end) {
     Buffer plain = {0}, sealed = {0}, value = {0};
-    buffer_printf(&plain, "%" PRId64 ":%s:%s", moment_now() + life_ms * 1000, visit->login.user,
-                  visit->login.password);
+    buffer_printf(&plain, "%" PRId64 ":%s:%s", end, visit->login.user, visit->login.password);
     do
         buffer_add_char(&plain, '\0');
     while (plain.length % PADDED_TO != 0);
     seal(&visit->gateway->cookie_key, buffer_bytes(&plain), &sealed);
     text_add_base64(&value, buffer_bytes(&sealed));
-    set_cookie(visit, text_take(visit->arena, &value), (life_ms + 999) / 1000);
     buffer_free(&plain);
     buffer_free(&sealed);
+    return text_take(visit->arena, &value);
+}
+
+void cookie_give(Visit *visit) {
+    int64_t life_ms = visit->gateway->settings.cookie_life_ms;
+    int64_t seconds = (life_ms + 999) / 1000;
+    const char *prefix = origin_prefix(visit);
+    const char *rest = sealed_login(visit, moment_now() + life_ms * 1000);
+    int number = 1;
+    for (; strlen(rest) > LONGEST_PART; rest += LONGEST_PART, number++) {
+        const char *part = arena_printf(visit->arena, "%.*s%c", LONGEST_PART, rest, CONTINUED);
+        set_cookie(visit, name_of_part(visit->arena, number), part, prefix, seconds);
+    }
+    set_cookie(visit, name_of_part(visit->arena, number), rest, prefix, seconds);
 }
 
 void cookie_take_back(Visit *visit) {
-    set_cookie(visit, "", 0);
+    const char *prefix = origin_prefix(visit);
+    set_cookie(visit, COOKIE_NAME, "", prefix, 0);
+    for (int number = 2; number <= MOST_PARTS; number++) {
+        const char *name = name_of_part(visit->arena, number);
+        if (values_of(visit, name).count > 0)
+            set_cookie(visit, name, "", prefix, 0);
+    }
+    /* One that was given for the whole host would reach this path too. */
+    if (prefix[0])
+        set_cookie(visit, COOKIE_NAME, "", "", 0);
 }

@@ -20,16 +20,18 @@ static const char *host_of(const Visit *visit) {
     return text_or(forwarded, text_or(plain_header(visit, "Host", of_hosts), settings->address));
 }
 
+const char *origin_prefix(const Visit *visit) {
+    const char *given = plain_header(visit, "X-Forwarded-Prefix", LETTERS_AND_DIGITS "-._/");
+    if (!visit->gateway->settings.is_behind_proxy || !given || given[0] != '/')
+        return "";
+    size_t length = strlen(given);
+    return arena_copy(visit->arena, given, given[length - 1] == '/' ? length - 1 : length);
+}
+
 const char *origin_of_gateway(const Visit *visit) {
     const GatewaySettings *settings = &visit->gateway->settings;
-    const char *prefix = settings->is_behind_proxy
-                             ? plain_header(visit, "X-Forwarded-Prefix", LETTERS_AND_DIGITS "-._/")
-                             : NULL;
-    char *url = arena_printf(visit->arena, "%s://%s%s",
-                             settings->is_behind_proxy || settings->certificate_file ? "https" : "http",
-                             host_of(visit), prefix && prefix[0] == '/' ? prefix : "");
-    url[strlen(url) - (url[strlen(url) - 1] == '/')] = '\0';
-    return url;
+    const char *scheme = settings->is_behind_proxy || settings->certificate_file ? "https" : "http";
+    return arena_printf(visit->arena, "%s://%s%s", scheme, host_of(visit), origin_prefix(visit));
 }
 
 /* Browsers send the first only to sites that they trust the transport of, and the second with every write. */

@@ -3,6 +3,9 @@
 
 #include "gateway/visit.h"
 
+/* The path that a proxy puts in front of the gateway's own, with no slash at its end; or "". */
+const char *origin_prefix(const Visit *visit);
+
 /* The gateway's URL as the caller knows it, with no slash at its end. */
 const char *origin_of_gateway(const Visit *visit);
 
