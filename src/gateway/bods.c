@@ -92,4 +92,4 @@ static void answer(Visit *visit) {
     message_free(delivery.reply);
 }
 
-const Door bods_door = {"bods", "/bods", admit, answer};
+const Door bods_door = {"bods", "/bods", admit, answer, NULL};

@@ -28,6 +28,7 @@ static void admit(void *argument, Exchange *exchange) {
                      doors[door_for(exchange->path)],
                      .started_at = clock_micros(),
                      .holdings.shares = &gateway->shares};
+    exchange->refuse = visit->door->refuse;
     exchange->body_limit = gateway->settings.longest_body;
     exchange_add_header(exchange, "Cache-Control", "no-store");
     exchange_add_header(exchange, "X-Content-Type-Options", "nosniff");

@@ -29,6 +29,8 @@ typedef struct {
     const char *path; /* if it ends in a slash, all that start so */
     void (*admit)(Visit *visit);
     void (*answer)(Visit *visit);
+    /* As an Exchange's `refuse`; or NULL. It may be called without `admit` having been. */
+    void (*refuse)(Exchange *exchange, HttpStatus status, const char *detail);
 } Door;
 
 struct Visit {

@@ -5,7 +5,14 @@
 #include "gateway/eie/operation.h"
 #include "gateway/xml_start.h"
 
-static Operation *operation_of(const Visit *visit) {
+/* It is made on first use, since a request can be refused before it reaches this door. */
+static Operation *operation_of(Visit *visit) {
+    if (!visit->route) {
+        Operation *operation = ARENA_NEW(visit->arena, Operation);
+        *operation =
+            (Operation){.visit = visit, .request.operation = EIE_UNKNOWN, .objects.arena = visit->arena};
+        visit->route = operation;
+    }
     return (Operation *)visit->route;
 }
 
@@ -69,11 +76,8 @@ static void read_key_name(Operation *operation) {
 }
 
 static void admit(Visit *visit) {
-    Operation *operation = ARENA_NEW(visit->arena, Operation);
+    Operation *operation = operation_of(visit);
     Identifier *home = &operation->objects.home;
-    *operation = (Operation){.visit = visit, .request.operation = EIE_UNKNOWN, .objects.arena = visit->arena};
-    visit->route = operation;
-    visit->exchange->refuse = refuse;
     visit_admit_post(visit, "the request");
     if (!visit->exchange->response.status &&
         visit_read_path(visit, "/eie/REGISTRY/CATEGORY/SOURCE",
@@ -97,4 +101,4 @@ static void answer(Visit *visit) {
         visit_fail(visit, &error);
 }
 
-const Door eie_door = {"eie", "/eie/", admit, answer};
+const Door eie_door = {"eie", "/eie/", admit, answer, refuse};

@@ -36,7 +36,6 @@ static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
 static void admit(Visit *visit) {
     PpsMessage *message = ARENA_NEW(visit->arena, PpsMessage);
     visit->route = message;
-    visit->exchange->refuse = refuse;
     visit_admit_post(visit, "the Message");
     if (!visit->exchange->response.status)
         visit_read_path(visit, "/pps/REGISTRY/SOURCE",
@@ -160,4 +159,4 @@ static void answer(Visit *visit) {
         answer_message(visit->exchange);
 }
 
-const Door pps_door = {"pps", "/pps/", admit, answer};
+const Door pps_door = {"pps", "/pps/", admit, answer, refuse};

@@ -171,7 +171,6 @@ static void answer(Visit *visit) {
 /* With no Basic login the body may have one, so it has to be read first. */
 static void admit(Visit *visit) {
     Error error;
-    visit->exchange->refuse = refuse;
     if (!visit_allows(visit, "GET, POST") || text_equal(visit->exchange->method, "GET"))
         return;
     if (visit->login.password && !visit_check_login(visit, &error))
@@ -180,4 +179,4 @@ static void admit(Visit *visit) {
         visit_has_plain_body(visit, "the envelope");
 }
 
-const Door soap_door = {"soap", "/soap", admit, answer};
+const Door soap_door = {"soap", "/soap", admit, answer, refuse};
