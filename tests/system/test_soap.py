@@ -1,5 +1,4 @@
 """The gateway's doors for XML: SOAP, and BODs by POST."""
-import datetime
 import uuid
 
 import pytest
@@ -14,11 +13,10 @@ from harness.gateway import Gateway
 from harness.model import Model
 from harness.random_bods import RandomBods
 from harness.replies import Reply, local
+from harness.soap import ENVELOPES, RC4, call, envelope, has_timestamp, noun_of, security
 
-ENVELOPES = {"11": "http://schemas.xmlsoap.org/soap/envelope/", "12": "http://www.w3.org/2003/05/soap-envelope"}
 PUBLISHED = {"rc4": "cir-rc4/3-WSDL", "ws-cir": "ws-cir-1.0/wsdl"}
 HOME = dict(RegistryID="Plant", CategoryID="Equipment", CategorySourceID="Site")
-RC4 = bods.NAMESPACES["rc4"][1]
 
 
 def service_of(gateway, dialect="ws-cir", version="11", wsdl=None, user="cirbus", **more):
@@ -139,22 +137,6 @@ def test_zeep_gets_the_two_faults_of_a_closed_registry(site, whose):
         assert fault_of(create, Registry=registries(category="New"), CreateCIRID=False) == ("CreateCategory",)
 
 
-def envelope(body, version="11", header=""):
-    return f'<e:Envelope xmlns:e="{ENVELOPES[version]}" xmlns:c="{RC4}">{header}<e:Body>{body}</e:Body></e:Envelope>'
-
-
-def call(gateway, text, status=None, **more):
-    response = gateway.request("POST", "/soap", data=text.encode() if isinstance(text, str) else text, **more)
-    assert status in (None, response.status_code), response.text
-    response.envelope = etree.fromstring(response.content)
-    [response.answer] = response.envelope.find("{*}Body")
-    return response
-
-
-def noun_of(bod):
-    return etree.tostring(etree.fromstring(bod).find("{*}DataArea")[1]).decode()
-
-
 def objects_in(answer):
     reply = Reply.__new__(Reply)
     reply.xml = etree.Element("BOD")
@@ -240,32 +222,8 @@ def test_encodings_and_headers_for_others(gateway, plant):
     assert plant.everything().ids == ["Öl latin-1", "Öl utf-16"]
 
 
-WSS = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity"
-WSS_PREFIXES = {"o": f"{WSS}-secext-1.0.xsd", "u": f"{WSS}-utility-1.0.xsd"}
 CREATE = noun_of(bods.create(entry("a")))
 ADDRESSING = '<Action xmlns="http://www.w3.org/2005/08/addressing" e:mustUnderstand="1">urn:a</Action>'
-
-
-def security(password=None, timestamp=True, user="erp", before=""):
-    """A Header as WCF makes it."""
-    parts = ""
-    if timestamp:
-        parts += '<u:Timestamp u:Id="_0"><u:Created>2026-03-14T09:30:00.000Z</u:Created></u:Timestamp>'
-    if password:
-        login = f"<o:Username>{user}</o:Username><o:Password>{password}</o:Password>"
-        parts += f"<o:UsernameToken>{login}</o:UsernameToken>"
-    prefixes = " ".join(f'xmlns:{prefix}="{namespace}"' for prefix, namespace in WSS_PREFIXES.items())
-    return f'<e:Header>{before}<o:Security e:mustUnderstand="1" {prefixes}>{parts}</o:Security></e:Header>'
-
-
-def has_timestamp(response):
-    """And checks that it is valid at this time."""
-    times = response.envelope.xpath("*[1]/o:Security/u:Timestamp/*/text()", namespaces=WSS_PREFIXES)
-    if times:
-        created, expires = map(datetime.datetime.fromisoformat, times)
-        assert created <= datetime.datetime.now(datetime.timezone.utc) < expires
-        assert {len(one) for one in times} == {len("2026-03-14T09:30:00.000Z")}
-    return bool(times)
 
 
 @pytest.mark.parametrize("timestamp", [True, False])
@@ -325,6 +283,15 @@ def test_mtom_is_refused_by_name(gateway, plant, version, media_type):
         assert response.status_code == (500 if timestamp or version == "11" else 400)
         assert (etree.QName(response.answer).namespace, has_timestamp(response)) == (ENVELOPES[version], timestamp)
     assert plant.everything().ids == []
+
+
+def test_a_username_token_s_password_may_be_as_long_as_an_oauth_token(gateway, servers):
+    password = "eyJ" + "a1-_." * 2400
+    servers.stack("ctl", "add_user", "oauth", password)
+    servers.stack("ctl", "set_permissions", "--vhost", gateway.site.vhost, "oauth", ".*", ".*", ".*")
+    call(gateway, envelope(CREATE, header=security(password, user="oauth")), 200, user=None)
+    wrong_at_its_end = security(password + "x", timestamp=False, user="oauth")
+    call(gateway, envelope(CREATE, header=wrong_at_its_end), 401, user=None)
 
 
 def test_a_password_that_is_too_long_is_refused_and_not_cut_short(gateway):
