@@ -7,7 +7,7 @@ from lxml import etree
 
 from harness import bods
 from harness.gateway import Gateway
-from harness.neighbours import PPS_NAMESPACES, document, message, parsed
+from harness.neighbours import EIE, PPS_NAMESPACES, document, message, operations, parsed
 from harness.servers import free_port
 from harness.soap import ENVELOPES, envelope, has_timestamp, security
 from harness.waiting import wait_for
@@ -107,3 +107,15 @@ def test_a_gateway_that_is_stopping_says_so_in_each_protocol(site):
     assert pps_refusal(pps_response, namespace) == (503, "003")
     status, fault = soap_refusal(soap_response, "11")
     assert status == 500 and "this gateway is stopping" in fault
+
+
+def test_eie_is_refused_in_its_namespace(small_gateway, gateway_with_no_broker):
+    path, body = "/eie/Plant/Pump/SCADA", operations("GetObjects").encode()
+    responses = [
+        small_gateway.request("POST", path, ("cirbus", "wrong"), data=body),
+        small_gateway.request("POST", path, data=body + PADDING),
+        small_gateway.request("POST", path, data=body, headers=OTHER_SITE),
+        gateway_with_no_broker.request("POST", path, data=body),
+    ]
+    results = [parsed(response.content, EIE).findall("OperationResults/OperationResult") for response in responses]
+    assert [result.get("code") for [result] in results] == ["401", "413", "403", "503"]
