@@ -30,10 +30,9 @@ libraries = [
   dependency('jansson'),
   dependency('inih'),
   dependency('libmicrohttpd'),
-  dependency('libcurl'),
+  dependency('libcurl', version: '>=7.80'),
   dependency('libzip'),
   # Not by pkg-config, which on Debian 13 puts minizip's zip.h in front of libzip's.
-  compiler.find_library('xlsxwriter', has_headers: 'xlsxwriter.h'),
   dependency('uchardet'),
   dependency('libutf8proc'),
   compiler.find_library('m'),

@@ -70,13 +70,16 @@ static void grant(Claim *claim, Quota *quota, const char *name, int64_t amount) 
     if (amount == 0)
         return;
     QuotaUser **link = find_user(quota, name);
-    if (!*link) {
-        *link = memory_zeroed(sizeof **link + strlen(name) + 1);
-        memcpy((*link)->name, name, strlen(name));
+    QuotaUser *user = *link;
+    if (!user) {
+        user = *link = memory_zeroed(sizeof *user + strlen(name) + 1);
+        memcpy(user->name, name, strlen(name) + 1);
     }
-    *claim = (Claim){quota, *link, claim->amount + amount};
-    claim->user->held += amount;
+    user->held += amount;
     quota->held += amount;
+    claim->quota = quota;
+    claim->user = user;
+    claim->amount += amount;
 }
 
 static void take_back(Claim *claim) {

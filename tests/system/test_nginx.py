@@ -26,10 +26,11 @@ def proxied(plant, shared_proxy):
 
 @pytest.fixture(scope="module")
 def token_user(servers):
-    servers.add_to_broker(vhosts=[], users=["bearer"])
+    servers.add_to_broker(users=["bearer"])
+    everything = '<<".*">>, <<".*">>, <<".*">>'
     servers.evaluate(
         f'rabbit_auth_backend_internal:change_password(<<"bearer">>, <<"{TOKEN}">>, <<"test">>), '
-        'rabbit_auth_backend_internal:set_permissions(<<"bearer">>, <<"shared">>, <<".*">>, <<".*">>, <<".*">>, <<"t">>)'
+        f'rabbit_auth_backend_internal:set_permissions(<<"bearer">>, <<"shared">>, {everything}, <<"test">>)'
     )
     return "bearer"
 
