@@ -1,6 +1,6 @@
 -- What the program sends to the services, and what they pass among themselves. The files of this folder are
 -- installed in the order of their names, replacing those of any other build, so these types come first.
--- src/store/command.c writes the first five in binary: their fields must stay in step with it.
+-- src/store/command/command.c writes the first five in binary: their fields must stay in step with it.
 
 CREATE TYPE submission AS (
     digest    bytea,

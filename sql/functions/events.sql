@@ -1,4 +1,4 @@
--- The changes that the relay publishes. src/store/events.c reads the cursor.
+-- The changes that the relay publishes. src/store/command/events.c reads the cursor.
 
 -- The history row just before a version, if it is of the same entry and ended where that began. Comparing whole
 -- rows leaves the planner only the primary key, read backwards.

@@ -1,4 +1,4 @@
--- How the follower keeps the spans of the index. src/store/index.c writes their segments.
+-- How the follower keeps the spans of the index. src/store/index/index.c writes their segments.
 
 -- Held for a round, so that of several processors one follows at a time.
 CREATE FUNCTION index_lock() RETURNS bigint

@@ -155,7 +155,7 @@ BEGIN
     RETURN ROW(false, r.position, r.at, r.seed, r.rules, r.outcome, r.result, NULL, NULL, stale, false)::receipt;
 END $$;
 
--- The same for the usual command, which src/store/command.c tells apart: it creates one entry. If that is new, in a
+-- The same for the usual command, which src/store/command/command.c tells apart: it creates one entry. If that is new, in a
 -- category that exists, and the message is no duplicate, one statement does all. Setting statements up is most of the
 -- time of so small a command.
 CREATE FUNCTION execute_creation(submission submission, command command, registries incoming_registry[],

@@ -1,4 +1,4 @@
--- What the queries that src/store builds have in common. Their own SQLSTATEs are in src/store/failure.c.
+-- What the queries that src/store builds have in common. Their own SQLSTATEs are in src/store/session/failure.c.
 
 -- The JSON columns of a row as one text, for the program to parse once.
 CREATE FUNCTION details(descriptions jsonb, attributes jsonb, properties jsonb) RETURNS text

@@ -4,7 +4,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "store/journal.h"
+#include "store/admin/journal.h"
 
 /* The records after `previous`, up to and including `last`. */
 void archive_write_header(FILE *file, const ChainLink *previous, int64_t last);

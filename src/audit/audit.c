@@ -4,9 +4,9 @@
 
 #include "audit/replayer.h"
 #include "base/text.h"
-#include "store/comparison.h"
-#include "store/migrate.h"
-#include "store/scratch.h"
+#include "store/admin/comparison.h"
+#include "store/admin/migrate.h"
+#include "store/admin/scratch.h"
 
 typedef struct {
     Audit *audit;

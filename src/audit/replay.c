@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "audit/replayer.h"
-#include "store/migrate.h"
+#include "store/admin/migrate.h"
 
 typedef struct {
     Replay *replay;

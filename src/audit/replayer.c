@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "bod/reader.h"
 #include "bod/retry_key.h"
-#include "store/receipt.h"
+#include "store/command/receipt.h"
 
 enum { BATCH_CALLS = 500, BATCH_BYTES = 1 << 20 };
 

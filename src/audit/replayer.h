@@ -2,7 +2,7 @@
  * One batch runs in the database while the next is read. */
 #pragma once
 
-#include "store/command.h"
+#include "store/command/command.h"
 
 /* Told of each record that has been executed, in order. Returning false stops the replay. */
 typedef bool ReplayHandler(void *argument, const Record *record, const Call *call, Error *error);

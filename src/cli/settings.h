@@ -4,7 +4,7 @@
 
 #include "broker/broker.h"
 #include "client/option.h"
-#include "store/store.h"
+#include "store/session/store.h"
 
 typedef enum {
     FOR_BROKER = 1 << 0,

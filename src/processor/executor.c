@@ -5,9 +5,9 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "broker/names.h"
-#include "store/journal.h"
-#include "store/migrate.h"
-#include "store/unlogged.h"
+#include "store/admin/journal.h"
+#include "store/admin/migrate.h"
+#include "store/admin/unlogged.h"
 
 /* Nothing in a batch is answered before its end, so these bound how long a quick BOD waits for others. */
 enum { BATCH_CALLS = 96, BATCH_BYTES = 256 * 1024 };

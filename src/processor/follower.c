@@ -5,7 +5,7 @@
 #include <poll.h>
 
 #include "base/log.h"
-#include "store/index.h"
+#include "store/index/index.h"
 
 enum {
     GLANCE_MS = 10,

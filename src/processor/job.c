@@ -12,8 +12,8 @@
 #include "broker/names.h"
 #include "processor/redaction.h"
 #include "registry/limits.h"
-#include "store/command.h"
-#include "store/query.h"
+#include "store/command/command.h"
+#include "store/query/query.h"
 
 enum { MAX_FAILURES = 3 };
 

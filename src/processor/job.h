@@ -3,7 +3,7 @@
 
 #include "bod/reply.h"
 #include "processor/processor.h"
-#include "store/batch.h"
+#include "store/session/batch.h"
 
 typedef enum {
     JOB_RECEIVED,

@@ -6,7 +6,7 @@
 #include "broker/broker.h"
 #include "monitor/metrics.h"
 #include "processor/policy.h"
-#include "store/store.h"
+#include "store/session/store.h"
 
 typedef struct {
     BrokerSettings broker;

@@ -11,7 +11,7 @@
 #include "broker/routing.h"
 #include "broker/topology.h"
 #include "processor/refusals.h"
-#include "store/events.h"
+#include "store/command/events.h"
 
 enum {
     LARGEST_OBJECT = 64 * 1024,

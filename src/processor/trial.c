@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "broker/names.h"
-#include "store/attempts.h"
+#include "store/command/attempts.h"
 
 enum { RETURNS_OF_A_SUSPECT = 2, MAX_ATTEMPTS = 4, MAX_ATTEMPTS_WITH_REPLY = MAX_ATTEMPTS + 2 };
 

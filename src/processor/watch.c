@@ -5,7 +5,7 @@
 #include "base/log.h"
 #include "monitor/supervisor.h"
 #include "processor/executor.h"
-#include "store/activity.h"
+#include "store/session/activity.h"
 
 enum { TURN_MS = 500, LOOK_EVERY_MS = 1500 };
 

@@ -2,8 +2,8 @@
 #include "bod/reader.h"
 #include "bod/reply.h"
 #include "fuzz.h"
-#include "store/command.h"
-#include "store/query.h"
+#include "store/command/command.h"
+#include "store/query/query.h"
 
 enum { LIMIT = 1 << 20 };
 

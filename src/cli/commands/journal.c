@@ -1,4 +1,4 @@
-#include "store/journal.h"
+#include "store/admin/journal.h"
 
 #include <inttypes.h>
 
@@ -10,8 +10,8 @@
 #include "bod/reply.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "store/migrate.h"
-#include "store/receipt.h"
+#include "store/admin/migrate.h"
+#include "store/command/receipt.h"
 
 typedef struct {
     JournalFilter filter;

@@ -1,10 +1,10 @@
-#include "store/migrate.h"
+#include "store/admin/migrate.h"
 
 #include <stdio.h>
 
 #include "cli/subcommand.h"
-#include "store/index.h"
-#include "store/unlogged.h"
+#include "store/admin/unlogged.h"
+#include "store/index/index.h"
 
 typedef struct {
     bool reindex;

@@ -3,12 +3,12 @@
 
 #include "base/text.h"
 #include "cli/commands/status_report.h"
-#include "store/census.h"
-#include "store/events.h"
-#include "store/index.h"
-#include "store/journal.h"
-#include "store/migrate.h"
-#include "store/unlogged.h"
+#include "store/admin/census.h"
+#include "store/admin/journal.h"
+#include "store/admin/migrate.h"
+#include "store/admin/unlogged.h"
+#include "store/command/events.h"
+#include "store/index/index.h"
 
 enum { SOURCES_ON_A_SCREEN = 10, LOCK_WAIT_MS = 3000 };
 

@@ -1,0 +1,34 @@
+/* census.h: what a database holds, in figures. All of these block. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/clock.h"
+#include "store/session/store.h"
+
+/* Works on any database, with or without our schema. */
+bool census_has_fsync(Store *store, bool *has_fsync, Error *error);
+
+typedef struct SourceCount {
+    struct SourceCount *next;
+    const char *registry, *source;
+    int64_t entries;
+    int64_t linked; /* those whose CIRID another entry has too */
+} SourceCount;
+
+/* Reads every entry. The largest sources come first. */
+bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Error *error);
+
+/* A sender that repeated commands whose entries had changed since. */
+typedef struct StaleRepeats {
+    struct StaleRepeats *next;
+    const char *user, *sender;
+    int64_t count;
+    int64_t position; /* of the one that it repeated last */
+    Moment latest;
+} StaleRepeats;
+
+/* Those that did so in the last day, the latest first. */
+bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error);
+
+/* From here on, a statement fails if it has to wait this long for a lock. */
+bool census_limit_waits(Store *store, int64_t lock_ms, Error *error);

@@ -1,0 +1,38 @@
+#include "store/admin/scratch.h"
+
+#include "base/ids.h"
+#include "store/admin/migrate.h"
+#include "store/session/session.h"
+
+/* Each audit holds a lock, of this class and on its schema's name, for as long as it lives. */
+#define LOCK_CLASS "x'63697261'::integer"
+
+static const char remove_abandoned[] =
+    "DO $$ DECLARE abandoned text; BEGIN FOR abandoned IN SELECT nspname FROM pg_namespace "
+    "WHERE nspname ~ '^cirbus_audit_[0-9a-f]{8}$' AND pg_has_role(nspowner, 'USAGE') LOOP "
+    "IF pg_try_advisory_xact_lock(" LOCK_CLASS ", hashtext(abandoned)) THEN "
+    "EXECUTE format('DROP SCHEMA IF EXISTS %I CASCADE', abandoned); END IF; END LOOP; END $$";
+
+Store *scratch_open(Arena *arena, StoreSettings settings, Error *error) {
+    Uuid random = id_random();
+    settings.scratch_schema = arena_printf(arena, "cirbus_audit_%.8s", id_format(&random).text);
+    const char *lock = arena_printf(arena, "SELECT pg_advisory_lock(" LOCK_CLASS ", hashtext('%s'))",
+                                    settings.scratch_schema);
+    Store *scratch = store_open(&settings, error);
+    int version;
+    if (scratch && session_do(scratch, remove_abandoned, NULL, error) &&
+        session_do(scratch, lock, NULL, error) && migrate_apply(scratch, &version, error))
+        return scratch;
+    scratch_close(scratch);
+    return NULL;
+}
+
+void scratch_close(Store *scratch) {
+    Error ignored;
+    if (scratch)
+        session_do(scratch,
+                   arena_printf(&scratch->arena, "ROLLBACK; DROP SCHEMA IF EXISTS %s CASCADE",
+                                session_schema(scratch)),
+                   NULL, &ignored);
+    store_close(scratch);
+}

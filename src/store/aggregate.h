@@ -1,6 +1,0 @@
-/* aggregate.h: the call that answers a GetEntries with aggregates. Private to store/. */
-#pragma once
-
-#include "store/batch.h"
-
-Call *aggregate_call(Arena *arena, const Query *query);

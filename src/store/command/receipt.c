@@ -1,0 +1,102 @@
+#include "store/command/receipt.h"
+
+#include "store/session/details.h"
+#include "store/session/rows.h"
+
+static Identifier read_identifier(Arena *arena, const json_t *array, size_t start, size_t length) {
+    Identifier key = {0};
+    Field *parts[] = {&key.registry, &key.category, &key.category_source,
+                      &key.id,       &key.source,   &key.property};
+    for (size_t i = 0; i < length; i++)
+        parts[i]->text = details_text(arena, json_array_get(array, start + i));
+    return key;
+}
+
+static Cause read_cause(Arena *arena, const json_t *fault) {
+    Cause cause = {0};
+    Field *parts[] = {&cause.position, &cause.user, &cause.sender, &cause.bod, &cause.time};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        parts[i]->text = details_text(arena, json_array_get(fault, 7 + i));
+    return cause;
+}
+
+static void read_faults(Arena *arena, const json_t *array, Fault **tail) {
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        const json_t *item = json_array_get(array, i);
+        FaultKind kind;
+        if (!fault_find(json_string_value(json_array_get(item, 0)), &kind))
+            continue;
+        *tail = ARENA_NEW(arena, Fault);
+        **tail = (Fault){.kind = kind,
+                         .subject = read_identifier(arena, item, 1, 6),
+                         .item.text = details_text(arena, json_array_get(item, 7)),
+                         .cause = read_cause(arena, item)};
+        tail = &(*tail)->next;
+    }
+}
+
+static void read_assignments(Arena *arena, const json_t *array, Assignment **tail) {
+    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next) {
+        const json_t *item = json_array_get(array, i);
+        *tail = ARENA_NEW(arena, Assignment);
+        (*tail)->entry = read_identifier(arena, item, 0, 5);
+        (*tail)->cirid.text = details_text(arena, json_array_get(item, 5));
+    }
+}
+
+static void read_changes(Arena *arena, const json_t *array, Change **tail) {
+    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next) {
+        const json_t *item = json_array_get(array, i);
+        *tail = ARENA_NEW(arena, Change);
+        (*tail)->subject = read_identifier(arena, item, 0, 5);
+        change_compare(arena, *tail,
+                       details_read_entry_array(arena, json_array_get(item, 5), &(*tail)->subject),
+                       details_read_entry_array(arena, json_array_get(item, 6), &(*tail)->subject), NULL);
+    }
+}
+
+static int64_t count_of(const json_t *result, const char *name) {
+    return json_integer_value(json_object_get(result, name));
+}
+
+static void receipt_read_result(Arena *arena, Receipt *receipt) {
+    json_t *result = json_loads(receipt->result, 0, NULL);
+    receipt->denial = details_text(arena, json_object_get(result, "denial"));
+    receipt->tally =
+        (Tally){count_of(result, "created"), count_of(result, "updated"), count_of(result, "unchanged"),
+                count_of(result, "deleted"), count_of(result, "refused")};
+    receipt->fault_count = count_of(result, "faultCount");
+    read_faults(arena, json_object_get(result, "faults"), &receipt->faults);
+    read_assignments(arena, json_object_get(result, "cirids"), &receipt->assignments);
+    read_changes(arena, json_object_get(result, "changes"), &receipt->changes);
+    json_decref(result);
+}
+
+bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt) {
+    *receipt = (Receipt){
+        .position = record->position, .time = record->time, .seed = record->seed, .result = record->result};
+    receipt_read_result(arena, receipt);
+    return rules_parse(record->rules, &receipt->rules) && outcome_find(record->outcome, &receipt->outcome) &&
+           receipt->outcome != OUTCOME_FAILED;
+}
+
+void receipt_decode(Call *call, const PGresult *result) {
+    Row row = {result, 0, 0};
+    Receipt *receipt = &call->receipt;
+    *receipt = (Receipt){.duplicate = row_number(&row) != 0};
+    receipt->position = row_number(&row);
+    receipt->time = row_time(&row);
+    receipt->seed = row_uuid(&row);
+    rules_parse(row_text(&row), &receipt->rules);
+    if (!outcome_find(row_text(&row), &receipt->outcome))
+        receipt->outcome = OUTCOME_FAILED;
+
+    receipt->result = row_copy(&row, call->arena);
+    receipt_read_result(call->arena, receipt);
+    receipt->changed_at = row_number(&row);
+    Bytes body = row_bytes(&row);
+    if (body.data)
+        receipt->first_body = (Bytes){arena_copy(call->arena, body.data, body.length), body.length};
+    receipt->stale_cirid = row_copy(&row, call->arena);
+    receipt->is_of_other_user = row_number(&row) != 0;
+}

@@ -1,6 +1,0 @@
-/* counts.h: the call that answers a GetCounts. */
-#pragma once
-
-#include "store/batch.h"
-
-Call *counts_call(Arena *arena, const Query *query);

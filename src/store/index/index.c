@@ -1,0 +1,143 @@
+#include "store/index/index.h"
+
+#include "store/index/segment.h"
+#include "store/session/details.h"
+#include "store/session/session.h"
+
+enum { SEGMENTS_A_POSITION = 65536 };
+
+/* A few megabytes, and some 30 if every entry is as large as one with terms can be. */
+#define FETCH_ENTRIES "FETCH 400 FROM unindexed"
+
+typedef struct {
+    Store *store;
+    int64_t after, up_to;
+    int32_t segment_count, entry_count;
+    Segment segment;
+} Span;
+
+static void add_row(Span *span, Row row) {
+    Arena arena = {0};
+    SegmentKey key = {.category_key = (int32_t)row_number(&row)};
+    key.id = row_text(&row);
+    key.source = row_text(&row);
+    key.since = row_number(&row);
+    IndexedEntry entry = {.source = key.source, .id = row_text(&row)};
+    entry.name = row_text(&row);
+    entry.descriptions = row_text(&row);
+    entry.has_large_properties = row_number(&row) != 0;
+    entry.properties = details_read_properties(&arena, row_text(&row));
+    segment_add(&span->segment, key, &entry);
+    span->entry_count++;
+    arena_free(&arena);
+}
+
+static bool run_freeing(Store *store, const char *sql, Params *params, Error *error) {
+    bool done = session_do(store, sql, params, error);
+    params_free(params);
+    return done;
+}
+
+static bool write_segment(Span *span, Error *error) {
+    if (span->segment.entry_count == 0)
+        return true;
+    Params params = {0};
+    segment_write(&span->segment, span->after * SEGMENTS_A_POSITION + span->segment_count++, &params);
+    return run_freeing(span->store,
+                       "WITH keys AS (INSERT INTO index_key SELECT * FROM unnest($1::index_key[])) "
+                       "INSERT INTO index_term SELECT * FROM unnest($2::index_term[])",
+                       &params, error);
+}
+
+/* The server reads the next rows while these are taken in, so a segment that fills is written between two
+ * fetches. */
+static PGresult *add_and_fetch(Span *span, const PGresult *rows, Error *error) {
+    if (!session_send(span->store, FETCH_ENTRIES, &(Params){0}, error))
+        return NULL;
+    int number = 0;
+    for (; number < PQntuples(rows) && !segment_is_full(&span->segment); number++)
+        add_row(span, (Row){rows, number, 0});
+    PGresult *next = session_result(span->store, error);
+    bool going = next != NULL;
+    for (; going && number < PQntuples(rows); number++) {
+        going = !segment_is_full(&span->segment) || write_segment(span, error);
+        add_row(span, (Row){rows, number, 0});
+    }
+    if (!going)
+        PQclear(next);
+    return going ? next : NULL;
+}
+
+static bool add_entries(Span *span, Error *error) {
+    PGresult *rows = session_run(span->store, FETCH_ENTRIES, &(Params){0}, error);
+    while (PQntuples(rows) > 0) {
+        PGresult *next = add_and_fetch(span, rows, error);
+        PQclear(rows);
+        rows = next;
+    }
+    bool is_whole = rows != NULL;
+    PQclear(rows);
+    return is_whole && write_segment(span, error);
+}
+
+static Params bounds_of(const Span *span) {
+    Params params = {0};
+    params_int64(&params, span->after);
+    params_int64(&params, span->up_to);
+    return params;
+}
+
+static bool build_span(Span *span, Error *error) {
+    Params params = bounds_of(span);
+    if (!run_freeing(span->store,
+                     "DECLARE unindexed NO SCROLL CURSOR FOR SELECT * FROM entries_to_index($1, $2)", &params,
+                     error) ||
+        !add_entries(span, error))
+        return false;
+    params = bounds_of(span);
+    params_int32(&params, span->segment_count);
+    params_int32(&params, span->entry_count);
+    return run_freeing(span->store, "SELECT end_span($1, $2, $3, $4)", &params, error);
+}
+
+static bool advance_terms(Store *store, bool *has_worked, Error *error) {
+    PGresult *chosen = session_run(store, "SELECT * FROM begin_span()", &(Params){0}, error);
+    if (!chosen)
+        return false;
+    *has_worked = !PQgetisnull(chosen, 0, 0);
+    Span span = {store, .after = row_number(&(Row){chosen, 0, 0}), .up_to = row_number(&(Row){chosen, 0, 1})};
+    PQclear(chosen);
+    bool built = !*has_worked || build_span(&span, error);
+    segment_free(&span.segment);
+    return built;
+}
+
+/* The standings wait until the terms are nearly there. */
+static bool advance_either(Store *store, bool *has_worked, Error *error) {
+    int64_t moved = 0;
+    bool advanced =
+        advance_terms(store, has_worked, error) &&
+        session_number(
+            store,
+            "SELECT advance_standings() FROM index_cursor WHERE has_few_changes(terms, journal_head(), 1000)",
+            NULL, &moved, error);
+    *has_worked |= moved != 0;
+    return advanced;
+}
+
+/* A processor that is frozen in the middle of a round is disconnected, so that another can take over. */
+bool index_advance(Store *store, bool *has_worked, Error *error) {
+    int64_t is_ours = 0;
+    *has_worked = false;
+    return session_do(store, "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1min'", NULL, error) &&
+           session_number(store, "SELECT pg_try_advisory_xact_lock(index_lock())", NULL, &is_ours, error) &&
+           (!is_ours || advance_either(store, has_worked, error)) && session_do(store, "COMMIT", NULL, error);
+}
+
+bool index_backlog(Store *store, int64_t *commands, Error *error) {
+    return session_number(store, "SELECT index_backlog()", NULL, commands, error);
+}
+
+bool index_empty(Store *store, Error *error) {
+    return session_do(store, "SET LOCAL synchronous_commit = local; SELECT empty_index()", NULL, error);
+}

@@ -1,0 +1,124 @@
+#include "store/query/hierarchy.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "store/query/sql.h"
+#include "store/session/details.h"
+
+enum { NODE_COST = 200 };
+
+static void add_scope(Sql *sql, const Query *query, const Condition *narrowed, const char *source) {
+    sql_add(sql, "ROW(ARRAY(SELECT c.key FROM category c WHERE ");
+    sql_add_condition(
+        sql, condition_both(sql->arena, condition_both(sql->arena, query->where, query->readable), narrowed),
+        SUBJECT_UNIT);
+    sql_add(sql, " ORDER BY c.path), %s, position)::hierarchy_scope", source);
+}
+
+static void add_walk(Sql *sql, const Query *query, int64_t page_size) {
+    const HierarchyQuery *asked = &query->request->hierarchy;
+    bool of_children = text_equal(asked->find.text, "children");
+    int64_t deepest = text_equal(asked->find.text, "roots") ? 0
+                      : of_children                         ? 1
+                      : asked->depth.text                   ? strtoll(asked->depth.text, NULL, 10)
+                                                            : INT32_MAX;
+    sql_add(sql, "walk_hierarchy(scope, %s, %d, ", sql_text(sql, asked->subject.id.text), of_children);
+    sql_add(sql, "%s, shown, ", sql_number(sql, deepest));
+    sql_add(sql, "nullif(string_to_array(%s, E'\\t'), '{}'), ", sql_text(sql, query->after.path));
+    sql_add(sql, "%s)", sql_number(sql, page_size));
+}
+
+/* A path is short, so a page of it is simply cut from the whole. */
+static void add_nodes(Sql *sql, const Query *query, int64_t page_size) {
+    const HierarchyQuery *asked = &query->request->hierarchy;
+    bool is_path = text_equal(asked->find.text, "path");
+    if (!is_path && !asked->steps) {
+        add_walk(sql, query, page_size);
+        return;
+    }
+    sql_add(sql,
+            "LATERAL (SELECT row_number() OVER () AS n, depth, node, parent, has_children, anomalies, trail "
+            "FROM (SELECT * FROM %s(scope, %s) ",
+            is_path ? "path_of_node" : "nodes_at_path",
+            is_path ? sql_text(sql, asked->subject.id.text) : sql_texts(sql, asked->steps));
+    sql_add(sql, "WHERE node_exists(shown, node) OFFSET %s) p)", sql_number(sql, query->after.ordinal));
+}
+
+static void read_anomalies(Arena *arena, const char *text, Anomaly **tail) {
+    json_t *json = text ? json_loads(text, 0, NULL) : NULL;
+    for (size_t i = 0; i < json_array_size(json); i++, tail = &(*tail)->next) {
+        *tail = ARENA_NEW(arena, Anomaly);
+        (*tail)->kind.text = details_text(arena, json_array_get(json_array_get(json, i), 0));
+        (*tail)->id.text = details_text(arena, json_array_get(json_array_get(json, i), 1));
+    }
+    json_decref(json);
+}
+
+static Node *read_node(Arena *arena, Row *row, const char *source) {
+    Node *node = ARENA_NEW(arena, Node);
+    node->depth.text = text_of_number(arena, row_number(row));
+    node->parent.text = row_copy(row, arena);
+    node->has_children.text = row_number(row) ? "true" : "false";
+    read_anomalies(arena, row_text(row), &node->anomalies);
+    node->category.text = row_copy(row, arena);
+    node->category_source.text = row_copy(row, arena);
+    const char *id = row_copy(row, arena);
+    node->entry = details_read_entry_columns(arena, row, id, source);
+    return node;
+}
+
+static void read_hierarchy(Call *call, const PGresult *result) {
+    const Query *query = call->query;
+    Found *found = &call->found;
+    *found = (Found){.position = row_number(&(Row){result, 0, 0})};
+    Node **tail = &found->nodes;
+    const char *trail = "";
+    for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, 1);
+         number++, tail = &(*tail)->next) {
+        Row row = {result, number, 1};
+        if (row_number(&row) > query->page_size && query->page_size) {
+            found->next_page = page_mark_format(
+                call->arena,
+                &(PageMark){found->position, query->after.ordinal + query->page_size, trail, "", ""});
+            break;
+        }
+        trail = text_or(row_text(&row), "");
+        *tail = read_node(call->arena, &row, query->request->hierarchy.subject.source.text);
+    }
+}
+
+Call *hierarchy_call(Arena *arena, const Query *query, size_t budget) {
+    const Identifier *subject = &query->request->hierarchy.subject;
+    Call *call = ARENA_NEW(arena, Call);
+    *call = (Call){.arena = arena, .decode = read_hierarchy, .query = query, .is_large = true};
+    Sql sql = sql_start(call);
+    const char *source = sql_text(&sql, subject->source.text);
+    sql_add(&sql, "WITH ");
+    sql_add_moment(&sql, query->as_of);
+    sql_add(&sql, " SELECT position, found.* FROM (SELECT position, ");
+    add_scope(&sql, query, NULL, source);
+    sql_add(&sql, " AS scope, ");
+    add_scope(
+        &sql, query,
+        condition_both(
+            arena, condition_pattern(arena, SUBJECT_CATEGORY, subject->category.text, WILDCARDS_NONE),
+            condition_pattern(arena, SUBJECT_CATEGORY_SOURCE, subject->category_source.text, WILDCARDS_NONE)),
+        source);
+    sql_add(&sql, " AS shown FROM moment OFFSET 0) m LEFT JOIN LATERAL (");
+    sql_open_budget(
+        &sql,
+        arena_printf(arena, "%d + octet_length(concat(id, owner, name, details, anomalies))", NODE_COST));
+    sql_add(&sql,
+            "SELECT h.n, h.trail, h.depth, h.parent, h.has_children, h.anomalies::text, c.id AS category, "
+            "c.source AS category_source, "
+            "e.id, e.cirid::text, e.owner, e.name, e.inactive::text, %s AS details FROM ",
+            sql_details(&sql, "e.", true));
+    add_nodes(&sql, query, query->page_size ? query->page_size : (int64_t)(budget / NODE_COST));
+    sql_add(&sql, " h, LATERAL (SELECT * FROM entries_of_node(shown, h.node) OFFSET 0) e, "
+                  "LATERAL (SELECT * FROM category c WHERE c.key = e.category_key OFFSET 0) c");
+    sql_close_budget(&sql, budget);
+    sql_add(&sql, ") found ON true");
+    sql_finish(&sql, call);
+    return call;
+}

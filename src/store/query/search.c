@@ -1,0 +1,48 @@
+#include "store/query/search.h"
+
+#include "store/query/indexed.h"
+
+#define WITH_CATEGORY "LATERAL (SELECT * FROM %s c WHERE c.key = e.category_key OFFSET 0) c WHERE "
+#define ANSWER_COLUMNS CATEGORY_COLUMNS ", " ENTRY_COLUMNS ", e.since, e.category_key"
+
+/* The index gives them in the order of the answer, so it is read only until there are enough. */
+static void add_indexed_answers(Sql *sql, const Condition *condition, const char *limit) {
+    sql_add(sql,
+            "SELECT " ANSWER_COLUMNS
+            " FROM (SELECT search_ranges(way.phrase, rank, way.ranges) OFFSET 0) r (ranges), "
+            "LATERAL (SELECT * FROM indexed_candidates(way.segments, r.ranges) OFFSET 0) k, "
+            "LATERAL (SELECT * FROM entry e WHERE " IS_CANDIDATE
+            " AND k.since <= way.pos OFFSET 0) e, " WITH_CATEGORY,
+            sql_table(sql, "category"));
+    sql_add_condition(sql, condition, SUBJECT_UNIT);
+    sql_add(sql, " AND search_rank(way.typed, way.phrase, e.id, e.name, e.descriptions) = rank LIMIT %s",
+            limit);
+}
+
+static void add_unindexed_answers(Sql *sql, const Condition *condition) {
+    sql_add(sql,
+            "SELECT a.rank, " ANSWER_COLUMNS
+            " FROM way, unindexed_answers(way.typed, way.phrase, way.pos) a, "
+            "LATERAL (SELECT (a.answer).*) e, " WITH_CATEGORY,
+            sql_table(sql, "category"));
+    sql_add_condition(sql, condition, SUBJECT_UNIT);
+}
+
+void sql_add_search(Sql *sql, const Query *query, const char *limit) {
+    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
+    const char *typed = sql_text(sql, query->search);
+    sql_add(sql,
+            "WITH way AS MATERIALIZED (SELECT * FROM (SELECT %s, search_words(search_fold(%s)) OFFSET 0) t "
+            "(typed, phrase), ",
+            typed, typed);
+    sql_add_way(sql, condition, terms_of_condition(sql->arena, condition, false));
+    sql_add(sql, " WHERE phrase <> ' '), unindexed AS MATERIALIZED (");
+    add_unindexed_answers(sql, condition);
+    sql_add(sql, ") SELECT a.* FROM (SELECT way.*, generate_series(1, 7) AS rank FROM way OFFSET 0) way, "
+                 "LATERAL (SELECT * FROM ((SELECT rank, * FROM (");
+    add_indexed_answers(sql, condition, limit);
+    sql_add(sql,
+            ") i) UNION ALL SELECT * FROM unindexed u WHERE u.rank = way.rank) a "
+            "ORDER BY since, category_key, id COLLATE \"C\", source COLLATE \"C\" LIMIT %s) a LIMIT %s",
+            limit, limit);
+}

@@ -1,0 +1,60 @@
+/* sql.h: a query under construction, and conditions as SQL. Private to store/.
+ *
+ * In all that is written here, `e` is an entry and `c` its category. */
+#pragma once
+
+#include "registry/condition.h"
+#include "registry/request.h"
+#include "store/session/batch.h"
+
+typedef struct {
+    Arena *arena;
+    Buffer text;
+    Params *params;
+    const Condition *readable; /* which entries count as linked to others */
+    bool in_past;              /* tables are read as they were at the position in the WITH item `moment` */
+} Sql;
+
+/* Starts the SQL of a query's call; sql_finish hands it over. */
+Sql sql_start(Call *call);
+void sql_finish(Sql *sql, Call *call);
+
+void sql_add(Sql *sql, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Each adds a parameter and returns its placeholder, such as "$3::text". sql_last names the array or other
+ * value that the caller has just added to sql->params. */
+const char *sql_text(Sql *sql, const char *text);
+const char *sql_number(Sql *sql, int64_t number);
+const char *sql_texts(Sql *sql, const FieldList *texts);
+const char *sql_last(Sql *sql, const char *type);
+
+/* The ends of a range that includes `as_of`, and is open there if that is AS_OF_NOW. */
+const char *sql_first_position(Sql *sql, AsOf as_of);
+const char *sql_last_position(Sql *sql, AsOf as_of);
+
+/* Writes the WITH item `moment`, with that position as its one column `position`. */
+void sql_add_moment(Sql *sql, AsOf as_of);
+
+/* An expression for the position that is read. */
+const char *sql_position_read(const Sql *sql);
+
+/* An expression for the registries that meet a condition on their IDs, as an array. */
+void sql_add_registries(Sql *sql, const Condition *condition);
+
+/* What to put after FROM for the rows of "entry", "category" or "registry", now or at the moment. */
+const char *sql_table(Sql *sql, const char *table);
+
+/* [descriptions, attributes, properties] of the row `alias`, as JSON text. */
+const char *sql_details(Sql *sql, const char *alias, bool with_properties);
+
+/* Wraps the query written between these two so that it fails, sending no more, once the running sum of
+ * `size` over its rows passes the budget. */
+void sql_open_budget(Sql *sql, const char *size);
+void sql_close_budget(Sql *sql, size_t budget);
+
+/* A query for an operand's values in the entry `e`, in order and converted, as its one column `v`. */
+const char *sql_operand_values(Sql *sql, const Operand *operand);
+
+/* Writes a boolean expression. Tests on subjects deeper than `deepest` are taken as true, which gives a
+ * weaker condition that a category alone can decide. */
+void sql_add_condition(Sql *sql, const Condition *condition, Subject deepest);
