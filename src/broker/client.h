@@ -3,7 +3,8 @@
 
 #include "broker/broker.h"
 
-/* One piece of work that may take several requests; client/retry.h tells how it is made safe to repeat. */
+/* One piece of work that may take several requests; client/request/retry.h tells how it is made safe to
+ * repeat. */
 typedef struct {
     const char *trace;                   /* a traceparent for its messages, or NULL */
     const char *retry_key, *fingerprint; /* of the work, and of what it asks; or NULL */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/output.h"
-#include "client/change_rows.h"
+#include "client/rows/change_rows.h"
 
 /* In a table, one line for each difference. */
 /* With no cause, the output has only the columns after CAUSE_COLUMNS. */

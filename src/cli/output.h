@@ -4,8 +4,8 @@
 #include <stdio.h>
 
 #include "base/buffer.h"
-#include "client/option.h"
-#include "client/rows.h"
+#include "client/options/option.h"
+#include "client/rows/rows.h"
 
 /* The row for a subcommand's table of flags; `member` is an int. */
 #define FORMAT_FLAG(Struct, member)                                                                          \

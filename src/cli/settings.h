@@ -3,7 +3,7 @@
 #pragma once
 
 #include "broker/broker.h"
-#include "client/option.h"
+#include "client/options/option.h"
 #include "store/session/store.h"
 
 typedef enum {

@@ -3,7 +3,7 @@
 
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 
 /* Follows a line of counts. */
 const char *dry_run_remark(bool is_dry_run);

@@ -3,7 +3,7 @@
 #include "bod/reader.h"
 #include "bod/reply.h"
 #include "broker/names.h"
-#include "client/delivery.h"
+#include "client/request/delivery.h"
 #include "gateway/doors.h"
 
 enum { LONGEST_QUEUE = 255 };

@@ -7,7 +7,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "broker/names.h"
-#include "client/retry.h"
+#include "client/request/retry.h"
 
 /* A password may be an OAuth token. */
 enum { LONGEST_USER = 1000, LONGEST_PASSWORD = 16384, LONGEST_KEY = 255 };

@@ -1,7 +1,7 @@
 /* job.h: one import from its settings to its counts, however it is asked for. */
 #pragma once
 
-#include "client/option.h"
+#include "client/options/option.h"
 #include "import/loader.h"
 
 typedef struct {

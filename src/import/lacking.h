@@ -1,7 +1,7 @@
 /* lacking.h: identifiers that a file gives for a system that is loaded and does not have them. */
 #pragma once
 
-#include "client/lookup.h"
+#include "client/read/lookup.h"
 #include "import/check.h"
 
 enum { MOST_LACKING_LISTED = 15 };

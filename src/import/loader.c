@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "bod/files.h"
 #include "bod/reader.h"
-#include "client/retry.h"
+#include "client/request/retry.h"
 #include "import/kept_rows.h"
 
 enum {

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "client/effect.h"
+#include "client/request/effect.h"
 #include "import/check.h"
 #include "import/line_ranges.h"
 #include "import/sync.h"

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "client/lookup.h"
+#include "client/read/lookup.h"
 
 /* After its key and a line feed, an owner has its identifier, and a child its line and the number of its
  * value. */

@@ -1,7 +1,7 @@
 /* sources.h: whether the systems that a file names are the ones that were meant. */
 #pragma once
 
-#include "client/lookup.h"
+#include "client/read/lookup.h"
 #include "import/check.h"
 
 /* Zero it first. */

@@ -6,7 +6,7 @@
 
 #include "base/file.h"
 #include "bod/reader.h"
-#include "client/retry.h"
+#include "client/request/retry.h"
 #include "import/sources.h"
 
 enum { SMALLEST_GUARDED = 20, GUARDED_SHARE = 5, IN_FLIGHT = 2 };

@@ -3,7 +3,7 @@
  * each is guarded by the position that was read. */
 #pragma once
 
-#include "client/effect.h"
+#include "client/request/effect.h"
 #include "import/check.h"
 #include "import/sync_list.h"
 

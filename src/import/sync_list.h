@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/sorter.h"
-#include "client/rows.h"
+#include "client/rows/rows.h"
 #include "import/mapping.h"
 
 typedef struct {

@@ -6,8 +6,8 @@
 
 #include "base/text.h"
 #include "bod/writer.h"
-#include "client/entry_edit.h"
-#include "client/lookup.h"
+#include "client/edit/entry_edit.h"
+#include "client/read/lookup.h"
 #include "import/row_batch.h"
 #include "import/sync.h"
 

@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "bod/reader.h"
 #include "bod/reply.h"
-#include "client/delivery.h"
+#include "client/request/delivery.h"
 
 enum {
     MOST_REFUSALS = 3,

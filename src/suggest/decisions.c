@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "client/lookup.h"
+#include "client/read/lookup.h"
 #include "suggest/pointers.h"
 
 enum { DECISIONS_A_READING = 400, MOST_TRIES = 4 };

@@ -2,7 +2,7 @@
  * written. */
 #pragma once
 
-#include "client/effect.h"
+#include "client/request/effect.h"
 
 /* A link of two entries that exist, or a patch of one's properties. */
 typedef struct {

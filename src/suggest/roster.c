@@ -1,8 +1,8 @@
 #include "suggest/roster.h"
 
 #include "base/text.h"
-#include "client/counts.h"
-#include "client/lookup.h"
+#include "client/read/counts.h"
+#include "client/read/lookup.h"
 #include "suggest/pointers.h"
 
 enum { LONGEST_DESCRIPTION = 200, PROGRESS_EVERY = 2000 };

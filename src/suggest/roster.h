@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/lexicon.h"
-#include "client/asking.h"
+#include "client/request/asking.h"
 #include "match/match.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* suggestions.h: the links that two systems' lists suggest, as rows; and saving or accepting them. */
 #pragma once
 
-#include "client/rows.h"
+#include "client/rows/rows.h"
 #include "suggest/guarded.h"
 #include "suggest/roster.h"
 

@@ -8,7 +8,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "client/resolve.h"
+#include "client/read/resolve.h"
 
 static const char *url;
 static char **ids;

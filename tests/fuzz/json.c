@@ -2,8 +2,8 @@
  * the rest of the first line is the URL, and the body follows. */
 #include <jansson.h>
 
-#include "client/entry_edit.h"
-#include "client/selection.h"
+#include "client/edit/entry_edit.h"
+#include "client/read/selection.h"
 #include "fuzz.h"
 #include "gateway/api/parameters.h"
 

@@ -1,11 +1,11 @@
-#include "client/counts.h"
+#include "client/read/counts.h"
 
 #include <stdlib.h>
 
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 
 enum { MOST_SOURCES_ACROSS = 8 };
 

@@ -1,7 +1,7 @@
 #include <inttypes.h>
 
 #include "cli/writing.h"
-#include "client/editing.h"
+#include "client/edit/editing.h"
 
 typedef struct {
     EditRequest edit;

@@ -2,7 +2,7 @@
 
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 
 typedef struct {
     Selection selection;

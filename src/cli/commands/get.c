@@ -3,8 +3,8 @@
 
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/entry_rows.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
+#include "client/rows/entry_rows.h"
 
 typedef struct {
     Selection selection;

@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "cli/changes.h"
 #include "cli/subcommand.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 
 typedef struct {
     HistoryScope scope;

@@ -1,5 +1,5 @@
 #include "cli/writing.h"
-#include "client/members.h"
+#include "client/read/members.h"
 #include "suggest/decisions.h"
 
 typedef struct {

@@ -6,7 +6,7 @@
 #include "bod/reader.h"
 #include "broker/names.h"
 #include "cli/writing.h"
-#include "client/delivery.h"
+#include "client/request/delivery.h"
 
 typedef struct {
     const char *queue;

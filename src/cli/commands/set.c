@@ -1,4 +1,4 @@
-#include "client/set.h"
+#include "client/edit/set.h"
 
 #include <inttypes.h>
 

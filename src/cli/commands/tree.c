@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 
 typedef struct {
     HierarchyScope scope;

@@ -1,4 +1,4 @@
-#include "client/undo.h"
+#include "client/edit/undo.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* deciding.c: a person's word that two entries are the same thing, or are not. */
 #include "base/text.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 #include "gateway/api/route.h"
 #include "suggest/decisions.h"
 

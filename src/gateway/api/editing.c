@@ -3,8 +3,8 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "client/change_rows.h"
-#include "client/undo.h"
+#include "client/edit/undo.h"
+#include "client/rows/change_rows.h"
 #include "gateway/api/entry_key.h"
 #include "gateway/api/route.h"
 
@@ -34,8 +34,8 @@ static TextList if_match_items(Call *call) {
     return items;
 }
 
-/* If-Match is unchangedSince. This sets it to the latest tag; client/etags.h tells what a command on several
- * entries makes of them. */
+/* If-Match is unchangedSince. This sets it to the latest tag; client/edit/etags.h tells what a command on
+ * several entries makes of them. */
 static bool read_guard(Call *call, Options *options, ETags *tags, Error *error) {
     TextList items = if_match_items(call);
     if (items.count > 0 && options->unchanged_since.kind != AS_OF_NOW)

@@ -1,7 +1,7 @@
 /* entry_key.h: the routes of one entry, which its parameters name. */
 #pragma once
 
-#include "client/flags.h"
+#include "client/options/flags.h"
 
 // clang-format off
 #define KEY_PARAMETERS(start) \

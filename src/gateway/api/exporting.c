@@ -1,8 +1,8 @@
 /* exporting.c: GET export, as a file or as events. */
 #include <inttypes.h>
 
-#include "client/entry_rows.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
+#include "client/rows/entry_rows.h"
 #include "export/export.h"
 #include "gateway/api/events.h"
 #include "gateway/api/files.h"

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "client/entry_rows.h"
+#include "client/rows/entry_rows.h"
 #include "gateway/api/entry_key.h"
 #include "gateway/api/paging.h"
 

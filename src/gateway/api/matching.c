@@ -1,6 +1,6 @@
 /* matching.c: suggested links, and a reviewer's answers to them. */
 #include "base/text.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 #include "gateway/api/events.h"
 #include "gateway/api/files.h"
 #include "suggest/review_file.h"

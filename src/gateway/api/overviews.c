@@ -1,8 +1,8 @@
 /* overviews.c: the hierarchy, the history and its commands, and the counts. */
 #include "base/text.h"
-#include "client/change_rows.h"
-#include "client/counts.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
+#include "client/read/counts.h"
+#include "client/rows/change_rows.h"
 #include "gateway/api/paging.h"
 
 typedef struct {

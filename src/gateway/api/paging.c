@@ -1,7 +1,7 @@
 #include "gateway/api/paging.h"
 
 #include "base/text.h"
-#include "client/asking.h"
+#include "client/request/asking.h"
 
 int64_t page_size(const PageWanted *page) {
     return page->limit < PAGE_SIZE ? page->limit : PAGE_SIZE;

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "client/members.h"
+#include "client/read/members.h"
 
 enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000, MOST_JSON_VALUES = 50000 };
 

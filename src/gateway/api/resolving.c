@@ -1,6 +1,6 @@
 /* resolving.c: what the other systems call one thing, or many. */
 #include "base/text.h"
-#include "client/flags.h"
+#include "client/options/flags.h"
 #include "gateway/api/long_answer.h"
 
 enum { MOST_SUGGESTED = 20 };

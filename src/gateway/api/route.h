@@ -1,8 +1,8 @@
 /* route.h: what each route of the JSON API declares, and what it is run with. */
 #pragma once
 
-#include "client/option.h"
-#include "client/rows.h"
+#include "client/options/option.h"
+#include "client/rows/rows.h"
 #include "gateway/visit.h"
 #include "registry/outcome.h"
 

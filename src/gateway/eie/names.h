@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bod/tree.h"
-#include "client/aspect.h"
+#include "client/read/aspect.h"
 
 const char *eie_encode(Arena *arena, const char *name);
 const char *eie_decode(Arena *arena, const char *element);

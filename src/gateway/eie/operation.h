@@ -1,7 +1,7 @@
 /* operation.h: carrying out one EIE request. */
 #pragma once
 
-#include "client/objects.h"
+#include "client/edit/objects.h"
 #include "gateway/eie/request.h"
 #include "gateway/visit.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bod/tree.h"
-#include "client/objects.h"
+#include "client/edit/objects.h"
 
 /* The property in which an entry remembers its element, unless that is Resource. */
 #define ELEMENT_PROPERTY "PPSElement"

@@ -7,7 +7,7 @@
 #include "bod/reader.h"
 #include "bod/writer.h"
 #include "broker/names.h"
-#include "client/effect.h"
+#include "client/request/effect.h"
 #include "gateway/doors.h"
 #include "gateway/origin.h"
 #include "gateway/soap/envelope.h"

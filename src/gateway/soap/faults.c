@@ -1,6 +1,6 @@
 #include "gateway/soap/faults.h"
 
-#include "client/subjects.h"
+#include "client/request/subjects.h"
 
 #define ONE(kind) (1U << FAULT_##kind)
 #define NO_CATEGORY (ONE(REGISTRY_NOT_FOUND) | ONE(CATEGORY_NOT_FOUND))

@@ -1,0 +1,22 @@
+/* editing.h: linking, unlinking and deleting the entries that a person names. */
+#pragma once
+
+#include "client/edit/etags.h"
+#include "client/read/members.h"
+#include "client/request/effect.h"
+
+typedef struct {
+    const Identifier *keys; /* at least one, each with as much of its home as is known */
+    Options options;
+    ETags tags; /* if there are any, they decide the options' guard */
+    bool merge;
+} EditRequest;
+
+typedef struct {
+    Effect effect;
+    Touched *touched; /* those that were named, and then the others that a merge joined; none after a fault */
+} EditResult;
+
+typedef bool Editor(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error);
+
+Editor entries_link, entries_unlink, entries_delete;

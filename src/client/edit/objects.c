@@ -1,0 +1,241 @@
+#include "client/edit/objects.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "registry/criteria.h"
+#include "table/heading.h"
+
+/* A page's CIRIDs, and those that a test of another system's names finds, must fit a query's conditions. */
+enum { PAGE_WITH_PARTNERS = 500, MOST_PARTNERS_TESTED = 400 };
+enum { LARGEST_DRAFT = 64 << 20, BYTES_A_TEXT = 50, MOST_KEPT = 512 << 20 };
+
+/* It sorts after every identifier. */
+#define LAST_IDENTIFIER "\xF4\x8F\xBF\xBF\xF4\x8F\xBF\xBF"
+
+static const Bod *ask_at_position(Objects *objects, Arena *arena, Bod *request, Error *error) {
+    request->request.options.as_of = objects->as_of;
+    const Bod *reply = ask_page(objects->client, arena, request, error);
+    if (reply)
+        as_of_parse(reply->header.result.position.text, &objects->as_of);
+    return reply;
+}
+
+static const Category *first_category(const Bod *reply) {
+    return reply->reply.found.registries ? reply->reply.found.registries->categories : NULL;
+}
+
+/* Only GetRegistry shows a category that is empty. A second is looked for past the end of the first. */
+bool objects_find_home(Objects *objects, Error *error) {
+    Arena *arena = objects->arena;
+    Identifier *home = &objects->home;
+    Bod *request = request_new(arena, SERVICE_GET_REGISTRY);
+    request->request.filters = &(Filter){.registry = home->registry, .category = home->category};
+    request->request.options.wildcards = WILDCARDS_NONE;
+    request->request.options.page_size = 1;
+    const Bod *reply = ask_at_position(objects, arena, request, error);
+    const Category *first = reply ? first_category(reply) : NULL;
+    home->category_source.text = first ? first->source.text : NULL;
+    if (!first || !reply->header.result.next_page.text)
+        return reply != NULL;
+    request->request.options.after =
+        page_mark_format(arena, &(PageMark){objects->as_of.value, 1, identifier_path(arena, home),
+                                            LAST_IDENTIFIER, LAST_IDENTIFIER});
+    if (!(reply = ask_at_position(objects, arena, request, error)))
+        return false;
+    return !first_category(reply) ||
+           fail_as(DETAIL_AMBIGUOUS, error, ERROR_REFUSED,
+                   "the registry has several categories named \"%s\", with the sources \"%s\" and \"%s\"",
+                   home->category.text, first->source.text, first_category(reply)->source.text);
+}
+
+static bool locate_at_position(Objects *objects, Arena *arena, Bod *request, Located **found, Error *error) {
+    request->request.options.as_of = objects->as_of;
+    return locate(objects->client, arena, request, found, error);
+}
+
+/* Makes a test of what another system calls an entry into one of the CIRIDs that those names have. */
+static bool restate_system_test(Objects *objects, Criterion *test, Error *error) {
+    Arena *arena = objects->arena;
+    const char *system = operand_system(&test->operand);
+    if (criterion_operator(test) == CONDITION_PRESENT) {
+        *test = (Criterion){.next = test->next, .kind = CRITERION_LINKED, .value.text = system};
+        return true;
+    }
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    EntryQuery *query = &request->request.entry_query;
+    Located *partner;
+    query->count.text = text_of_number(arena, MOST_PARTNERS_TESTED + 1);
+    criteria_add(arena, &query->criteria, *test)->operand =
+        (Operand){.field.text = "IDInSource", .as = test->operand.as};
+    criteria_add_test(arena, &query->criteria, "SourceID", NULL, system);
+    criteria_add(arena, &query->criteria,
+                 (Criterion){.kind = CRITERION_LINKED, .value = objects->home.source});
+    if (!locate_at_position(objects, arena, request, &partner, error))
+        return false;
+    *test = (Criterion){.next = test->next, .kind = CRITERION_OR};
+    for (int count = 0; partner; partner = partner->next) {
+        if (++count > MOST_PARTNERS_TESTED)
+            return fail_as(DETAIL_UNSUPPORTED, error, ERROR_REFUSED,
+                           "a condition on what %s calls an object may fit %d of its names at most", system,
+                           MOST_PARTNERS_TESTED);
+        if (partner->cirid)
+            criteria_add_test(arena, &test->children, "CIRID", NULL, partner->cirid);
+    }
+    if (!test->children)
+        criteria_add_test(arena, &test->children, "IDInSource", NULL, ""); /* which none has */
+    return true;
+}
+
+static bool copy_criteria(Objects *objects, const Criterion *given, Criterion **tail, Error *error) {
+    for (; given; given = given->next, tail = &(*tail)->next) {
+        Criterion *copy = *tail = ARENA_NEW(objects->arena, Criterion);
+        *copy = *given;
+        copy->next = NULL;
+        if (copy->kind != CRITERION_TEST
+                ? !copy_criteria(objects, given->children, &copy->children, error)
+                : operand_system(&copy->operand) && !restate_system_test(objects, copy, error))
+            return false;
+    }
+    return true;
+}
+
+Bod *objects_request(Objects *objects, const Criterion *criteria, Error *error) {
+    Bod *request = request_new(objects->arena, SERVICE_GET_ENTRIES);
+    if (!copy_criteria(objects, criteria, &request->request.entry_query.criteria, error))
+        return NULL;
+    criteria_add_key(objects->arena, &request->request.entry_query.criteria, &objects->home);
+    return request;
+}
+
+const Aggregate *objects_aggregate(Objects *objects, Bod *request, Error *error) {
+    request->request.options.as_of = objects->as_of;
+    const Bod *reply = ask(objects->client, objects->arena, request, error);
+    return reply ? reply->reply.found.aggregates : NULL;
+}
+
+/* The entries of a page's groups, in the order of their CIRIDs. The `next` of each stays within its group. */
+typedef struct {
+    Located **all;
+    size_t count;
+} Groups;
+
+static int compare_members(const void *a, const void *b) {
+    const Located *one = *(Located *const *)a, *other = *(Located *const *)b;
+    int order = strcmp(one->cirid, other->cirid);
+    order = order ? order : strcmp(one->key.source.text, other->key.source.text);
+    return order ? order : strcmp(one->key.id.text, other->key.id.text);
+}
+
+static Groups sort_into_groups(Arena *arena, Located *members) {
+    Groups groups = {0};
+    for (const Located *member = members; member; member = member->next)
+        groups.count++;
+    groups.all = ARENA_ARRAY(arena, Located *, groups.count + 1);
+    for (size_t i = 0; members; members = members->next)
+        groups.all[i++] = members;
+    qsort(groups.all, groups.count, sizeof(Located *), compare_members);
+    for (Located **at = groups.all; *at; at++)
+        at[0]->next = at[1] && text_equal(at[1]->cirid, at[0]->cirid) ? at[1] : NULL;
+    return groups;
+}
+
+static bool read_groups(Objects *objects, Arena *arena, const Entry *entries, Groups *groups, Error *error) {
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    Criterion *any =
+        criteria_add(arena, &request->request.entry_query.criteria, (Criterion){.kind = CRITERION_OR});
+    Located *members = NULL;
+    for (; entries && objects->with_partners; entries = entries->next)
+        if (entries->cirid.text)
+            criteria_add_test(arena, &any->children, "CIRID", NULL, entries->cirid.text);
+    bool was_read = !any->children || locate_at_position(objects, arena, request, &members, error);
+    *groups = sort_into_groups(arena, members);
+    return was_read;
+}
+
+static const Located *group_of(const Groups *groups, const char *cirid) {
+    size_t low = 0;
+    for (size_t high = cirid ? groups->count : 0; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (strcmp(groups->all[middle]->cirid, cirid) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < groups->count && text_equal(groups->all[low]->cirid, cirid) ? groups->all[low] : NULL;
+}
+
+static bool take_page(Objects *objects, Arena *arena, const Bod *page, ObjectHandler *handler, void *argument,
+                      Error *error) {
+    const Entry *entry = first_category(page) ? first_category(page)->entries : NULL;
+    Groups groups;
+    bool going = read_groups(objects, arena, entry, &groups, error);
+    for (; going && entry; entry = entry->next)
+        going = handler(argument, &(Object){entry, group_of(&groups, entry->cirid.text)}, error);
+    return going &&
+           (objects->arena->size <= MOST_KEPT ||
+            fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED, "these are too many objects for one request"));
+}
+
+bool objects_read(Objects *objects, Bod *request, ObjectHandler *handler, void *argument, Error *error) {
+    Options *options = &request->request.options;
+    options->page_size = objects->with_partners ? PAGE_WITH_PARTNERS : PAGE_SIZE;
+    bool going = true;
+    for (bool has_more = objects->home.category_source.text != NULL; going && has_more;) {
+        Arena passing = {0}, *arena = objects->keeps ? objects->arena : &passing;
+        const Bod *page = ask_at_position(objects, arena, request, error);
+        going = page && take_page(objects, arena, page, handler, argument, error);
+        options->after = page ? arena_text(objects->arena, page->header.result.next_page.text) : NULL;
+        has_more = options->after != NULL;
+        arena_free(&passing);
+    }
+    return going;
+}
+
+static void weigh(void *bytes, const Heading *heading, const char *text) {
+    *(size_t *)bytes += BYTES_A_TEXT + strlen(text) + strlen(text_or(heading->property, ""));
+}
+
+bool draft_add(Draft *draft, Entry *entry, Error *error) {
+    *(draft->last ? &draft->last->next : &draft->first) = entry;
+    draft->last = entry;
+    entry_headings(entry, weigh, &draft->bytes);
+    return draft->bytes <= LARGEST_DRAFT || fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED,
+                                                    "this is too much for one transaction; send it in parts");
+}
+
+static bool process(Objects *objects, const Draft *draft, Options options, Effect *effect, Error *error) {
+    const Identifier *home = &objects->home;
+    Bod *request = request_new(objects->arena, SERVICE_CREATE_REGISTRY);
+    Category category = {.id = home->category, .source = home->category_source, .entries = draft->first};
+    request->request.registries = &(Registry){.id = home->registry, .categories = &category};
+    request->request.create_cirid.text = "false";
+    request->request.options = options;
+    return command_run(objects->client, objects->arena, request, effect, error);
+}
+
+bool objects_create(Objects *objects, const Draft *draft, Effect *effect, Error *error) {
+    return process(objects, draft, (Options){.given = true}, effect, error);
+}
+
+bool objects_patch(Objects *objects, const Draft *draft, Effect *effect, Error *error) {
+    Options options = {.given = true, .on_duplicate = ON_DUPLICATE_PATCH, .unchanged_since = objects->as_of};
+    return process(objects, draft, options, effect, error);
+}
+
+bool objects_delete(Objects *objects, const Draft *draft, Effect *effect, Error *error) {
+    Bod *request = request_new(objects->arena, SERVICE_DELETE_ENTRIES);
+    Identifier **tail = &request->request.identifiers;
+    for (const Entry *entry = draft->first; entry; entry = entry->next, tail = &(*tail)->next) {
+        *tail = ARENA_NEW(objects->arena, Identifier);
+        **tail = objects->home;
+        (*tail)->id.text = entry->id.text;
+    }
+    request->header.confirmation_code.text = "Always";
+    request->request.options.unchanged_since = objects->as_of;
+    return command_run(objects->client, objects->arena, request, effect, error);
+}
+
+bool effect_lost_a_race(const Effect *effect) {
+    return effect->faults && effect->faults->kind == FAULT_CHANGED_SINCE;
+}

@@ -1,0 +1,47 @@
+/* objects.h: one source's entries in a category that is known by its name alone, read at one position and
+ * then written under the guard of that position. */
+#pragma once
+
+#include "client/read/aspect.h"
+#include "client/request/effect.h"
+
+/* How often work is begun again that lost a race. */
+enum { MOST_GUARDED_TRIES = 8 };
+
+typedef struct {
+    Client *client;
+    Arena *arena;
+    Identifier home; /* objects_find_home gives it the category's source, if the category exists */
+    AsOf as_of;      /* after the first reply, the position that was read */
+    bool with_partners;
+    bool keeps; /* the objects stay in `arena`, and do not go with their page */
+} Objects;
+
+/* Fails if several categories have the name. */
+bool objects_find_home(Objects *objects, Error *error);
+
+/* A GetEntries for those that meet the criteria, which may test a system's aspect; or NULL. */
+Bod *objects_request(Objects *objects, const Criterion *criteria, Error *error);
+
+/* Asks one that has aggregates, and returns those; or NULL. */
+const Aggregate *objects_aggregate(Objects *objects, Bod *request, Error *error);
+
+/* Returns false to fail. */
+typedef bool ObjectHandler(void *argument, const Object *object, Error *error);
+bool objects_read(Objects *objects, Bod *request, ObjectHandler *handler, void *argument, Error *error);
+
+/* The entries of one command. Zeroed, it is empty. */
+typedef struct {
+    Entry *first, *last;
+    size_t bytes;
+} Draft;
+
+/* Fails once they are more than a BOD can hold. */
+bool draft_add(Draft *draft, Entry *entry, Error *error);
+
+/* Each sends one command. Faults are no failure. All but creating are guarded. */
+bool objects_create(Objects *objects, const Draft *draft, Effect *effect, Error *error);
+bool objects_patch(Objects *objects, const Draft *draft, Effect *effect, Error *error);
+bool objects_delete(Objects *objects, const Draft *draft, Effect *effect, Error *error);
+
+bool effect_lost_a_race(const Effect *effect);

@@ -1,0 +1,37 @@
+#include "client/edit/undo.h"
+
+#include <string.h>
+
+#include "base/text.h"
+
+enum { MOST_PATIENCE = 10000 };
+
+static bool parse_range(Arena *arena, const char *typed, CommandRange *range, int64_t *count, Error *error) {
+    const char *dots = strstr(typed, "..");
+    int64_t from, to;
+    range->from.text = dots ? arena_copy(arena, typed, (size_t)(dots - typed)) : typed;
+    range->to.text = dots ? dots + 2 : typed;
+    if (!text_parse_count(range->from.text, &from) || !text_parse_count(range->to.text, &to) || from < 1 ||
+        to < from)
+        return fail(error, ERROR_USAGE,
+                    "expected a journal position, or a rising range of them as in 12..15, found \"%s\"",
+                    typed);
+    *count += to - from < MOST_PATIENCE ? to - from + 1 : MOST_PATIENCE;
+    return true;
+}
+
+bool commands_undo(Client *client, Arena *arena, const TextList *ranges, const Options *options,
+                   Effect *effect, Error *error) {
+    Bod *request = request_new(arena, SERVICE_UNDO);
+    request->request.options = *options;
+    request->request.options.given = true;
+    CommandRange **tail = &request->request.undone;
+    int64_t count = 0;
+    for (size_t i = 0; i < ranges->count; i++, tail = &(*tail)->next)
+        if (!parse_range(arena, ranges->items[i], *tail = ARENA_NEW(arena, CommandRange), &count, error))
+            return false;
+    client->patience = count - 1;
+    bool answered = command_run(client, arena, request, effect, error);
+    client->patience = 0;
+    return answered;
+}

@@ -1,0 +1,178 @@
+#include "client/read/hierarchy.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "registry/criteria.h"
+
+const Column node_columns[] = {
+    {.name = "registry"},
+    {.name = "source"},
+    {.name = "depth", .is_json = true},
+    {.name = "parent"},
+    {.name = "id"},
+    {.name = "name"},
+    {.name = "category"},
+    {.name = "cirid"},
+    {.name = "has_children", .is_json = true},
+    {.name = "anomalies"},
+    {.name = "inactive", .is_json = true},
+    {0},
+};
+
+const char *anomalies_describe(Arena *arena, const Anomaly *anomalies) {
+    const Anomaly *anomaly = anomalies;
+    Buffer text = {0};
+    for (const char *kind = NULL; anomaly; kind = anomaly->kind.text, anomaly = anomaly->next) {
+        if (text_equal(kind, anomaly->kind.text))
+            buffer_printf(&text, ", %s", anomaly->id.text);
+        else
+            buffer_printf(&text, "%s%s: %s", kind ? "; " : "", anomaly->kind.text, anomaly->id.text);
+    }
+    return text_take(arena, &text);
+}
+
+Cells node_row(Arena *arena, const Identifier *home, const Node *node) {
+    const char *anomalies = node->anomalies ? anomalies_describe(arena, node->anomalies) : NULL;
+    return CELLS(arena, home->registry.text, home->source.text, node->depth.text, node->parent.text,
+                 node->entry->id.text, node->entry->name.text, node->category.text, node->entry->cirid.text,
+                 node->has_children.text, anomalies, boolean_cell(entry_is_retired(node->entry)));
+}
+
+typedef struct {
+    Client *client;
+    Arena *arena;
+    const HierarchyScope *scope;
+    NodeHandler *handler;
+    void *argument;
+    Identifier home;
+
+    bool is_paged;
+    int64_t room;             /* on the page */
+    int64_t homes, skipped;   /* those that have been come to, and those that earlier pages finished */
+    const char *after, *next; /* the mark within the first home; and the next page's */
+} Walk;
+
+static bool take_page(void *argument, const Bod *page, Error *error) {
+    (void)error;
+    Walk *walk = argument;
+    for (const Node *node = page->reply.found.nodes; node; node = node->next, walk->room--)
+        walk->handler(walk->argument, &walk->home, node);
+    return true;
+}
+
+static FieldList *steps_of(Arena *arena, const char *path) {
+    FieldList *steps = NULL, **tail = &steps;
+    for (char *rest = arena_text(arena, path); rest; tail = &(*tail)->next) {
+        *tail = ARENA_NEW(arena, FieldList);
+        (*tail)->field.text = strsep(&rest, "/");
+    }
+    return steps;
+}
+
+static bool fill_page(Walk *walk, Bod *request, Error *error) {
+    int64_t home = walk->homes++;
+    if (home < walk->skipped)
+        return true;
+    const Bod *page = NULL;
+    request->request.options.page_size = walk->room;
+    request->request.options.after = home == walk->skipped ? walk->after : NULL;
+    if (walk->room > 0 && !(page = ask_page(walk->client, walk->arena, request, error)))
+        return false;
+    if (!page || page->header.result.next_page.text)
+        walk->next =
+            arena_printf(walk->arena, "%" PRId64 ".%s", home, page ? page->header.result.next_page.text : "");
+    return !page || take_page(walk, page, error);
+}
+
+static const char *what_to_find(const HierarchyScope *scope) {
+    if (scope->children)
+        return scope->subject.id.text ? "children" : "roots";
+    return scope->path ? "entry" : scope->up ? "path" : "subtree";
+}
+
+static bool walk_home(Walk *walk, Error *error) {
+    const HierarchyScope *scope = walk->scope;
+    Bod *request = request_new(walk->arena, SERVICE_GET_HIERARCHY);
+    request->request.options.as_of = scope->as_of;
+    request->request.hierarchy = (HierarchyQuery){
+        .find.text = what_to_find(scope),
+        .depth.text = scope->depth ? text_of_number(walk->arena, scope->depth) : NULL,
+        .subject = walk->home,
+        .steps = steps_of(walk->arena, scope->path),
+    };
+    bool asked = walk->is_paged ? fill_page(walk, request, error)
+                                : ask_pages(walk->client, request, take_page, walk, error);
+    walk->handler(walk->argument, &walk->home, NULL);
+    return asked;
+}
+
+/* A hierarchy belongs to one registry and source. This finds one, not among those `seen`, that has the ID or,
+ * with none, any link at all. */
+static bool find_hierarchy(const Walk *walk, Criterion *seen, Located **found, Error *error) {
+    Arena *arena = walk->arena;
+    const Identifier *subject = &walk->scope->subject;
+    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+    EntryQuery *query = &request->request.entry_query;
+    request->request.options.as_of = walk->scope->as_of;
+    *query = (EntryQuery){.criteria = seen, .count.text = "1"};
+    criteria_add_key(
+        arena, &query->criteria,
+        &(Identifier){.registry = subject->registry, .source = subject->source, .id = subject->id});
+    if (!subject->id.text) {
+        Criterion *any = criteria_add(arena, &query->criteria, (Criterion){.kind = CRITERION_OR});
+        criteria_add(arena, &any->children,
+                     (Criterion){.operand.property.text = "ParentEntityID", .is.text = "present"});
+        criteria_add(arena, &any->children,
+                     (Criterion){.operand.property.text = "ChildEntityID", .is.text = "present"});
+    }
+    return locate(walk->client, arena, request, found, error);
+}
+
+static bool walk_all(Walk *walk, Error *error) {
+    if (walk->home.registry.text && walk->home.source.text)
+        return walk_home(walk, error);
+    for (Criterion *seen = NULL; !walk->next;) {
+        Located *found;
+        if (!find_hierarchy(walk, seen, &found, error))
+            return false;
+        if (!found)
+            break;
+        walk->home.registry = found->key.registry;
+        walk->home.source = found->key.source;
+        if (!walk_home(walk, error))
+            return false;
+        criteria_add_key(
+            walk->arena, &criteria_add(walk->arena, &seen, (Criterion){.kind = CRITERION_NOT})->children,
+            &(Identifier){.registry = walk->home.registry,
+                          .source = walk->scope->subject.source.text ? (Field){0} : walk->home.source});
+    }
+    return true;
+}
+
+bool hierarchy_check_scope(const HierarchyScope *scope, Error *error) {
+    const char *id = scope->subject.id.text;
+    if ((scope->up && !id) || (scope->path && id) || (scope->depth && (scope->up || scope->path)))
+        return fail(error, ERROR_USAGE, "--up needs an ID, --at takes none, and neither goes with --depth");
+    return !scope->children || !(scope->up || scope->path || scope->depth) ||
+           fail(error, ERROR_USAGE, "--children does not go with --up, --at or --depth");
+}
+
+bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
+                    void *argument, Error *error) {
+    return walk_all(&(Walk){client, arena, scope, handler, argument, .home = scope->subject}, error);
+}
+
+/* A mark is the number of a hierarchy, a dot, and the processor's mark within that. */
+bool hierarchy_page(Client *client, Arena *arena, const HierarchyScope *scope, int64_t size,
+                    const char **mark, NodeHandler *handler, void *argument, Error *error) {
+    Walk walk = {client, arena, scope, handler, argument, scope->subject, .is_paged = true, .room = size};
+    char *after = arena_text(arena, text_or(*mark, "0."));
+    if (!text_parse_count(strsep(&after, "."), &walk.skipped) || !after)
+        return fail(error, ERROR_USAGE, "expected the mark that the page before gave, found \"%s\"", *mark);
+    walk.after = after[0] ? after : NULL;
+    bool walked = walk_all(&walk, error);
+    *mark = walk.next;
+    return walked;
+}

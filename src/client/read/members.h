@@ -1,0 +1,42 @@
+/* members.h: the entries that a person names as SOURCE:ID, in order to change them. */
+#pragma once
+
+#include "base/text_list.h"
+#include "client/read/lookup.h"
+#include "client/rows/rows.h"
+
+typedef struct {
+    Identifier key;     /* if it is not registered, with those of its containers that were given */
+    const Entry *entry; /* NULL if it is not registered */
+    int64_t position;   /* at which it was read */
+} Member;
+
+/* Sets the source and the ID from SOURCE:ID. */
+bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error);
+
+/* A list of keys, each with the containers of `within`; or NULL. */
+Identifier *members_parse(Arena *arena, const Identifier *within, const TextList *names, Error *error);
+
+/* The key has those of the containers that must match. More than one match is a failure. */
+bool member_find(Client *client, Arena *arena, const Identifier *key, Member *member, Error *error);
+
+/* The same for each of a list; or NULL. Their keys are linked into a list. */
+Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_t *count, Error *error);
+
+/* These always fail. */
+bool member_is_missing(const Member *member, Error *error);
+bool member_has_no_home(const Member *member, Error *error);
+
+/* What a command did to one entry. */
+typedef struct Touched {
+    struct Touched *next;
+    Identifier key;
+    const char *cirid, *action;
+} Touched;
+
+/* Returns the new tail. */
+Touched **touched_add(Arena *arena, Touched **tail, const Identifier *key, const char *cirid,
+                      const char *action);
+
+extern const Column touched_columns[];
+Cells touched_row(Arena *arena, const Touched *touched);

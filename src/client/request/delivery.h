@@ -1,0 +1,17 @@
+/* delivery.h: passing on someone else's BOD with its bytes unchanged, whether or not a reply is due. */
+#pragma once
+
+#include "client/request/asking.h"
+
+/* What became of it. With no reply, `silence` says why not. */
+typedef struct {
+    Message *reply; /* the caller frees it */
+    const char *silence;
+    int64_t silent_position; /* at which a command with no reply is known to have changed something, or 0 */
+    bool is_invalid, writes;
+    uint64_t tickets[3];   /* of a marker before it, itself, and a marker behind it; 0 for those not sent */
+    int64_t before, after; /* the positions that the markers saw */
+} Delivery;
+
+/* To the client's queue, which must be set. `bod` is the message as read, and `delivery` starts zeroed. */
+bool deliver(Arena *arena, Client *client, Bytes message, const Bod *bod, Delivery *delivery, Error *error);

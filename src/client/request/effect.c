@@ -1,0 +1,64 @@
+#include "client/request/effect.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/text.h"
+
+static int64_t number_in(Field field) {
+    return strtoll(text_or(field.text, "0"), NULL, 10);
+}
+
+Effect effect_of(const Bod *reply) {
+    const Result *result = &reply->header.result;
+    return (Effect){.position = text_equal(result->dry_run.text, "true") ? 0 : number_in(result->position),
+                    .is_rejected = text_equal(reply->reply.action_code.text, "Rejected"),
+                    .tally = {number_in(result->created), number_in(result->updated),
+                              number_in(result->unchanged), number_in(result->deleted),
+                              number_in(result->refused)},
+                    .fault_count = number_in(result->faults),
+                    .faults = reply->reply.faults,
+                    .assignments = result->assignments,
+                    .changes = reply->reply.found.changes};
+}
+
+bool command_run(Client *client, Arena *arena, Bod *request, Effect *effect, Error *error) {
+    const Bod *reply = ask(client, arena, request, error);
+    *effect = reply ? effect_of(reply) : (Effect){0};
+    return reply != NULL;
+}
+
+bool effect_has_changes(const Effect *effect) {
+    return effect->tally.created + effect->tally.updated + effect->tally.deleted > 0;
+}
+
+static void add_open_range(Buffer *text, const Positions *positions) {
+    buffer_printf(text, "%s%" PRId64, text->length ? " " : "", positions->first);
+    if (positions->last > positions->first)
+        buffer_printf(text, "..%" PRId64, positions->last);
+}
+
+void positions_add(Positions *positions, int64_t position) {
+    if (position <= positions->last)
+        return;
+    if (positions->first && position > positions->last + 1) {
+        add_open_range(&positions->closed, positions);
+        positions->first = 0;
+    }
+    positions->first = positions->first ? positions->first : position;
+    positions->last = position;
+}
+
+const char *positions_format(Arena *arena, const Positions *positions) {
+    if (!positions->first)
+        return NULL;
+    Buffer text = {0};
+    buffer_add(&text, buffer_text(&positions->closed));
+    add_open_range(&text, positions);
+    return text_take(arena, &text);
+}
+
+void positions_free(Positions *positions) {
+    buffer_free(&positions->closed);
+    *positions = (Positions){0};
+}

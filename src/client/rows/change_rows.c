@@ -1,0 +1,75 @@
+#include "client/rows/change_rows.h"
+
+#include "base/text.h"
+
+const Column change_columns[] = {
+    {.name = "position", .is_json = true},
+    {.name = "time"},
+    {.name = "user"},
+    {.name = "sender"},
+    {.name = "bod"},
+    {.name = "bodid", .only_for_programs = true},
+    {.name = "action"},
+    {.name = "registry", .only_for_programs = true},
+    {.name = "category", .only_for_programs = true},
+    {.name = "category_source", .only_for_programs = true},
+    {.name = "source"},
+    {.name = "id"},
+    {.name = "old_cirid", .only_for_programs = true},
+    {.name = "new_cirid", .only_for_programs = true},
+    {.name = "changes", .is_json = true},
+    {0},
+};
+
+static const char *differences_as_json(Arena *arena, const Difference *differences) {
+    Buffer json = {0};
+    buffer_add_char(&json, '[');
+    for (const Difference *difference = differences; difference; difference = difference->next) {
+        buffer_add(&json, difference == differences ? "{" : ",{");
+        text_add_json_member(&json, difference->field.text ? "field" : "property",
+                             text_or(difference->field.text, difference->property.text));
+        text_add_json_member(&json, "old", difference->before.text);
+        text_add_json_member(&json, "new", difference->after.text);
+        buffer_add_char(&json, '}');
+    }
+    buffer_add_char(&json, ']');
+    return text_take(arena, &json);
+}
+
+static const char *describe(Arena *arena, const Change *change, const Difference *difference) {
+    const char *name = text_or(difference->field.text, difference->property.text);
+    if (!text_equal(change->action.text, "updated"))
+        return arena_printf(arena, "%s: %s", name, text_or(difference->after.text, difference->before.text));
+    return arena_printf(arena, "%s: %s -> %s", name, text_or(difference->before.text, "(none)"),
+                        text_or(difference->after.text, "(none)"));
+}
+
+static const char *name_container(Arena *arena, const Identifier *subject) {
+    if (subject->id.text)
+        return NULL;
+    return subject->category.text
+               ? arena_printf(arena, "category %s of %s", subject->category.text, subject->registry.text)
+               : arena_printf(arena, "registry %s", subject->registry.text);
+}
+
+Cells change_row(Arena *arena, Format format, const Cause *cause, const Change *change, TextList *more) {
+    const Identifier *subject = &change->subject;
+    Difference of_cirid = {.field.text = "CIRID", .before = change->old_cirid, .after = change->new_cirid};
+    const Difference *difference = change->differences || (!of_cirid.before.text && !of_cirid.after.text)
+                                       ? change->differences
+                                       : &of_cirid;
+    const char *changes =
+        format == FORMAT_TABLE ? name_container(arena, subject) : differences_as_json(arena, difference);
+    *more = (TextList){0};
+    for (; format == FORMAT_TABLE && difference; difference = difference->next) {
+        if (changes)
+            text_list_add(arena, more, describe(arena, change, difference));
+        else
+            changes = describe(arena, change, difference);
+    }
+    return CELLS(arena, cause->position.text, time_cell(arena, format, cause->time.text), cause->user.text,
+                 cause->sender.text, cause->bod.text, cause->bod_id.text, change->action.text,
+                 subject->registry.text, subject->category.text, subject->category_source.text,
+                 subject->source.text, subject->id.text, change->old_cirid.text, change->new_cirid.text,
+                 changes);
+}
