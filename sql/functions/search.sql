@@ -1,4 +1,4 @@
--- Finding an entry from what a person remembers of it. docs/search.md has the rules.
+-- Finding an entry from what a person remembers of it. docs/engineers/search.md has the rules.
 
 CREATE FUNCTION searched_name(name text) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$

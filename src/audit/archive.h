@@ -1,4 +1,4 @@
-/* archive.h: a range of the journal as one file. docs/journal-format.md describes it. */
+/* archive.h: a range of the journal as one file. docs/auditors/journal-format.md describes it. */
 #pragma once
 
 #include <jansson.h>

@@ -1,5 +1,5 @@
 /* origin.h: where in a row a value comes from: a column, or a template such as {SITE}/{Asset|after:WMT:} that
- * is filled from several. docs/import.md has the rules. */
+ * is filled from several. docs/engineers/import.md has the rules. */
 #pragma once
 
 #include "table/header.h"

@@ -1,4 +1,5 @@
-/* match.h: which entry of one list is the same thing as an entry of another. docs/matching.md has the method.
+/* match.h: which entry of one list is the same thing as an entry of another. docs/engineers/matching.md has
+ * the method.
  *
  * The left list is to be matched, and the right one is the reference. Entries are numbered from 0 as they are
  * added. */

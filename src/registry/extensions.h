@@ -1,5 +1,5 @@
-/* extensions.h: the nouns of our own BODs. docs/extensions.md says what each attribute means; a Field that
- * holds one of a few words holds it as the schema spells it. */
+/* extensions.h: the nouns of our own BODs. docs/integrators/extensions.md says what each attribute means; a
+ * Field that holds one of a few words holds it as the schema spells it. */
 #pragma once
 
 #include "registry/model.h"

@@ -144,7 +144,7 @@ def test_the_views_need_only_select_and_cannot_be_written(journalled):
         ("DCS", "rejected", 0, 1),
         (None, "rejected", 0, 1),
     ]
-    documented = (ROOT / "docs/sql-views.md").read_text()
+    documented = (ROOT / "docs/auditors/sql-views.md").read_text()
     for view in "entries", "properties", "equivalences", "journal":
         with pytest.raises(psycopg2.errors.ObjectNotInPrerequisiteState):
             journalled.sql(f"DELETE FROM cirbus.{view}")

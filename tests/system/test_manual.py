@@ -9,7 +9,7 @@ from harness.gateway import Gateway
 from harness.paths import BUILD, EXAMPLES, ROOT
 from harness.program import environment_with
 
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
+PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
 
 
 def steps_of(page):
@@ -64,4 +64,4 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
             target = page.parent / file if file else page
             assert target.exists() and (not anchor or anchor in anchors_of(target)), (page.name, file, anchor)
     readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in (ROOT / "docs").rglob("*.md") if f"({page.relative_to(ROOT)})" not in readme] == []

@@ -125,7 +125,7 @@ def test_the_alert_rules_and_the_manual_name_the_metrics_that_there_are(site, mo
     families = set(re.findall(r"^# TYPE (\w+)", monitor.get("/metrics")[1], re.MULTILINE))
     alerted = re.findall(r"(cirbus_\w+?)(?:_bucket)?\b", (ROOT / "deploy/alerts.yml").read_text())
     assert alerted and set(alerted) <= families
-    assert set(re.findall(r"`(cirbus_\w+)", (ROOT / "docs/monitoring.md").read_text())) == families
+    assert set(re.findall(r"`(cirbus_\w+)", (ROOT / "docs/operators/monitoring.md").read_text())) == families
 
 
 def test_a_failures_log_line_carries_bodid_and_sender(site):

@@ -1,4 +1,4 @@
-/* request.h: what an EIE request asks for. docs/neighbours.md says what each part means here. */
+/* request.h: what an EIE request asks for. docs/integrators/neighbours.md says what each part means here. */
 #pragma once
 
 #include "gateway/eie/names.h"

@@ -1,4 +1,4 @@
-/* document.h: what a PPS Document asks for. docs/neighbours.md says what each part means here. */
+/* document.h: what a PPS Document asks for. docs/integrators/neighbours.md says what each part means here. */
 #pragma once
 
 #include "bod/tree.h"

@@ -25,7 +25,7 @@ def stand_in(wanted, held, last_is_whole):
 
 
 def rank(text, identifier, fields):
-    """By the table in docs/search.md; None if the entry does not answer."""
+    """By the table in docs/engineers/search.md; None if the entry does not answer."""
     wanted, labels = words(text), [identifier, fields["name"] or ""]
     parts = [re.sub("([a-z])([A-Z])", r"\1 \2", folded(label)) for label in labels]
     anywhere = words(" ".join([*labels, *parts, *fields["descriptions"]]))
