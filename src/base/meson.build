@@ -1,5 +1,6 @@
 sources += files(
   'arena.c',
+  'array.c',
   'buffer.c',
   'clock.c',
   'compress.c',
@@ -9,6 +10,7 @@ sources += files(
   'file.c',
   'ids.c',
   'ini_file.c',
+  'invariant.c',
   'lexicon.c',
   'log.c',
   'memory.c',
