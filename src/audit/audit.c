@@ -86,7 +86,7 @@ static bool check_records(Run *run, Store *live, Error *error) {
         if (!(going = replayer_add(&run->replayer, record, &flaw, error)))
             break;
         if (flaw.kind)
-            report(run->audit, of_record("altered", record->position), "%s", flaw.message);
+            report(run->audit, of_record("altered", record->position), "%s", error_text(&flaw).text);
     }
     going = going && replayer_finish(&run->replayer, error);
     replayer_free(&run->replayer);

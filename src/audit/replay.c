@@ -99,7 +99,7 @@ static bool take_record(Run *run, const Record *record, Error *error) {
     if (record->position > run->held.position && !replayer_add(&run->replayer, record, &flaw, error))
         return false;
     return !flaw.kind || fail(error, ERROR_REFUSED, "the record at position %" PRId64 " is damaged: %s",
-                              record->position, flaw.message);
+                              record->position, error_text(&flaw).text);
 }
 
 static bool take_records(Run *run, Error *error) {

@@ -25,7 +25,7 @@ bool file_read(const char *path, Buffer *content, Error *error) {
 }
 
 bool file_temporary_failed(Error *error) {
-    return fail_as(DETAIL_NO_ROOM, error, ERROR_REFUSED,
+    return fail_as(CODE_NO_ROOM, error, ERROR_REFUSED,
                    "could not use a temporary file in %s: %s; make room there, or set TMPDIR",
                    file_temporary_directory(), strerror(errno));
 }

@@ -71,7 +71,7 @@ bool ini_file_read(const char *path, IniHandler *handler, void *argument, Error 
             valid = fail(error, ERROR_USAGE, "%s:%d: expected \"key = value\", a [section] or a # comment",
                          path, bad_line);
         else if (reading.stopped)
-            valid = fail(error, ERROR_USAGE, "%s:%d: %s", path, reading.line_number, error->message);
+            valid = fail(error, ERROR_USAGE, "%s:%d: %s", path, reading.line_number, error_text(error).text);
         buffer_free(&reading.section);
     }
     buffer_free(&content);

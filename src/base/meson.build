@@ -20,4 +20,5 @@ sources += files(
   'spool.c',
   'text.c',
   'text_list.c',
+  'wording.c',
 )

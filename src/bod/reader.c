@@ -381,10 +381,10 @@ const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {
     Bod *reply = bod_read(arena, message);
     const ErrorMessage *first = reply->reply.errors;
     if (reply->problems)
-        fail_as(DETAIL_INTERNAL, error, ERROR_REFUSED,
+        fail_as(CODE_INTERNAL, error, ERROR_REFUSED,
                 "cannot read the processor's reply; is it a newer version? %s", reply->problems->text);
     else if (!take_errors_as_faults(arena, &reply->reply))
-        fail_as(reason_detail(first->reason_code.text), error, ERROR_REFUSED, "%s: %s",
+        fail_as(reason_error_code(first->reason_code.text), error, ERROR_REFUSED, "%s: %s",
                 first->reason_code.text, first->description.text);
     else
         return reply;

@@ -99,7 +99,7 @@ static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, con
                     (XmlName){NULL, words[2], words[1], words[0], decoded(&arena, words[3], words[4])});
     }
     if (!scanner->handler->start(scanner->handler->argument, &element, scanner->error))
-        stop(scanner, scanner->error->message);
+        stop(scanner, error_text(scanner->error).text);
     arena_free(&arena);
 }
 

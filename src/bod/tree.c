@@ -60,7 +60,7 @@ bool xml_read_tree(Arena *arena, Bytes xml, XmlTree *tree, Error *error) {
     bool was_read = xml_scan(xml, &(XmlHandler){start, end, add_text, &builder}, error);
     buffer_free(&builder.text);
     if (builder.nodes > MOST_NODES)
-        error->detail = DETAIL_TOO_LARGE;
+        error->code = CODE_TOO_LARGE;
     return was_read;
 }
 
@@ -84,13 +84,13 @@ const char *xml_child_text(Arena *arena, const XmlNode *node, const char *name) 
     return child ? arena_copy(arena, text.data, text.length) : NULL;
 }
 
-bool xml_fail(const XmlNode *node, ErrorDetail detail, Error *error, const char *format, ...) {
+bool xml_fail(const XmlNode *node, ErrorCode code, Error *error, const char *format, ...) {
     Buffer why = {0};
     va_list arguments;
     va_start(arguments, format);
     buffer_vprintf(&why, format, arguments);
     va_end(arguments);
-    fail_as(detail, error, ERROR_USAGE, "line %d, %.100s: %s", node->line, node->name, why.data);
+    fail_as(code, error, ERROR_USAGE, "line %d, %.100s: %s", node->line, node->name, why.data);
     buffer_free(&why);
     return false;
 }
@@ -98,7 +98,7 @@ bool xml_fail(const XmlNode *node, ErrorDetail detail, Error *error, const char 
 bool xml_check_children(const XmlNode *node, const char *const *allowed, Error *error) {
     for (const XmlNode *child = node->children; child; child = child->next)
         if (!text_listed(allowed, child->name))
-            return xml_fail(child, DETAIL_INVALID, error, "%.100s has no such element; did you mean %s?",
+            return xml_fail(child, CODE_INVALID, error, "%.100s has no such element; did you mean %s?",
                             node->name, allowed[text_nearest(allowed, child->name)]);
     return true;
 }
@@ -106,8 +106,7 @@ bool xml_check_children(const XmlNode *node, const char *const *allowed, Error *
 bool xml_check_attributes(const XmlNode *node, const char *const *allowed, Error *error) {
     for (const XmlName *attribute = node->attributes; attribute; attribute = attribute->next)
         if (!text_listed(allowed, attribute->name))
-            return xml_fail(node, DETAIL_INVALID, error,
-                            "it has no attribute \"%.100s\"; did you mean \"%s\"?", attribute->name,
-                            allowed[text_nearest(allowed, attribute->name)]);
+            return xml_fail(node, CODE_INVALID, error, "it has no attribute \"%.100s\"; did you mean \"%s\"?",
+                            attribute->name, allowed[text_nearest(allowed, attribute->name)]);
     return true;
 }

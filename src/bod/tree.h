@@ -32,7 +32,7 @@ bool xml_check_children(const XmlNode *node, const char *const *allowed, Error *
 bool xml_check_attributes(const XmlNode *node, const char *const *allowed, Error *error);
 
 /* As fail_as, with the node's line and name in front. */
-bool xml_fail(const XmlNode *node, ErrorDetail detail, Error *error, const char *format, ...)
+bool xml_fail(const XmlNode *node, ErrorCode code, Error *error, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})

@@ -88,7 +88,7 @@ const char *value_read(Arena *arena, const Bod *bod, ValueType type, const char 
                     name, length, MAX_IDENTIFIER_BYTES, traits.is_pattern ? "a pattern" : "an identifier");
     else if (traits.is_pattern &&
              !wildcard_compile(arena, value, bod->request.options.wildcards, &wildcard, &error))
-        problem_add(arena, problem, REASON_INVALID_VALUE, "%s: %s", name, error.message);
+        problem_add(arena, problem, REASON_INVALID_VALUE, "%s: %s", name, error_text(&error).text);
     return value;
 }
 

@@ -109,10 +109,10 @@ bool fail_on_close(Broker *broker, const amqp_method_t *method, const char *doin
     bool is_about_size = memmem(close->reply_text.bytes, close->reply_text.len, too_large, strlen(too_large));
     bool is_denied = close->reply_code == AMQP_ACCESS_REFUSED || close->reply_code == AMQP_NOT_ALLOWED;
     bool is_login = close->reply_code == AMQP_ACCESS_REFUSED && method->id == AMQP_CONNECTION_CLOSE_METHOD;
-    return fail_as(is_login        ? DETAIL_LOGIN
-                   : is_denied     ? DETAIL_DENIED
-                   : is_about_size ? DETAIL_TOO_LARGE
-                                   : DETAIL_NONE,
+    return fail_as(is_login        ? CODE_LOGIN
+                   : is_denied     ? CODE_DENIED
+                   : is_about_size ? CODE_TOO_LARGE
+                                   : CODE_NONE,
                    error, close->reply_code == AMQP_CONNECTION_FORCED ? ERROR_UNAVAILABLE : ERROR_REFUSED,
                    "could not %s: broker %s says: %.*s%s", doing, broker->address, (int)close->reply_text.len,
                    (const char *)close->reply_text.bytes,
@@ -191,7 +191,7 @@ static bool log_in(Broker *broker, const BrokerSettings *settings, const Address
     bool has_hung_up =
         reply.reply_type == AMQP_RESPONSE_LIBRARY_EXCEPTION && reply.library_error != AMQP_STATUS_TIMEOUT;
     if (has_hung_up && strlen(user) + strlen(password) > LOGIN_THAT_ALWAYS_FITS)
-        fail_as(DETAIL_LOGIN, error, error->kind, "%s; " LONG_LOGIN_ADVICE, error->message);
+        fail_as(CODE_LOGIN, error, error->kind, "%s; " LONG_LOGIN_ADVICE, error_text(error).text);
     return false;
 }
 
@@ -228,7 +228,7 @@ Broker *broker_open(const BrokerSettings *settings, const char *purpose, Error *
         error->kind = ERROR_UNAVAILABLE;
         amqp_destroy_connection(broker->connection);
         /* A person's password is tried once. */
-        if (settings->user && error->detail == DETAIL_LOGIN)
+        if (settings->user && error->code == CODE_LOGIN)
             break;
     }
     arena_free(&broker->arena);

@@ -143,7 +143,7 @@ static bool move_letters(Pile *pile, int64_t most_returns, Error *error) {
     if (end == 0)
         return true;
     if (!pile->publisher)
-        return fail(error, pile->caution.kind, "%s", pile->caution.message);
+        return fail(error, pile->caution.kind, "%s", error_text(&pile->caution).text);
     Mover mover = {
         .pile = pile, .sent_before = broker_sequence(pile->publisher), .next_order = first_free_order(pile)};
     bool going = true;
@@ -153,7 +153,8 @@ static bool move_letters(Pile *pile, int64_t most_returns, Error *error) {
             going = move_letter(&mover, letter, error);
     going = going && await_confirms(&mover, 0, error) && put_refused_back(&mover, error);
     buffer_free(&mover.sent);
-    return going && (!mover.refusal.kind || fail(error, mover.refusal.kind, "%s", mover.refusal.message));
+    return going &&
+           (!mover.refusal.kind || fail(error, mover.refusal.kind, "%s", error_text(&mover.refusal).text));
 }
 
 bool letters_settle(Pile *pile, Error *error) {

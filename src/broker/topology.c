@@ -49,10 +49,10 @@ bool topology_declare_requests(Broker *broker, const char *queue, bool ordered, 
     };
     if (declare(broker, queue, (amqp_table_t){(int)COUNT_OF(arguments) - !ordered, arguments}, error))
         return true;
-    if (strstr(error->message, "inequivalent arg"))
+    if (strstr(error_text(error).text, "inequivalent arg"))
         fail(error, error->kind,
              "%s; someone else declared it: let it drain, delete it, and cirbus declares it anew",
-             error->message);
+             error_text(error).text);
     return false;
 }
 

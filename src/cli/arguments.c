@@ -47,7 +47,7 @@ static bool take_flag(Parser *parser, const char *argument, Error *error) {
         parser->settings_given |= (uint64_t)1 << (option - settings_table);
     return option_set(invocation->arena, option, value,
                       option->groups ? &invocation->settings : invocation->flags, error) ||
-           fail(error, ERROR_USAGE, "--%s: %s", option->name, error->message);
+           fail(error, ERROR_USAGE, "--%s: %s", option->name, error_text(error).text);
 }
 
 static bool take_arguments(Parser *parser, Error *error) {
@@ -142,7 +142,7 @@ int cli_main(int count, char **arguments) {
         done = reader_has_left() ||
                fail(&error, ERROR_REFUSED, "could not write the output: %s", strerror(errno));
     if (!done && error.message[0])
-        tell("cirbus: %s", error.message);
+        tell("cirbus: %s", error_text(&error).text);
     arena_free(&arena);
     return done ? 0 : (int)error.kind;
 }

@@ -159,7 +159,7 @@ static bool apply_variable(Layer *layer, const char *assignment, Error *error) {
                     setting_variable(layer->arena, setting->name));
     while (value)
         if (!apply(layer, setting, strsep(&value, setting->kind == OPTION_LIST ? "," : ""), error))
-            return fail(error, ERROR_USAGE, "variable %s: %s", variable, error->message);
+            return fail(error, ERROR_USAGE, "variable %s: %s", variable, error_text(error).text);
     return true;
 }
 
@@ -173,7 +173,8 @@ static bool apply_line(void *argument, const char *section, const char *key, con
                     setting->name);
     if (setting->offset == AT(config))
         return fail(error, ERROR_USAGE, "one configuration file cannot name another");
-    return apply(argument, setting, value, error) || fail(error, ERROR_USAGE, "%s: %s", key, error->message);
+    return apply(argument, setting, value, error) ||
+           fail(error, ERROR_USAGE, "%s: %s", key, error_text(error).text);
 }
 
 bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error) {

@@ -26,15 +26,17 @@ bool answer_no(Error *error) {
 }
 
 void tell(const char *format, ...) {
-    Buffer raw = {0}, line = {0};
+    Buffer raw = {0}, worded = {0}, line = {0};
     va_list arguments;
     va_start(arguments, format);
     buffer_vprintf(&raw, format, arguments);
     va_end(arguments);
-    text_add_printable(&line, buffer_bytes(&raw));
+    wording_add(&worded, &wording_of_flags, buffer_text(&raw));
+    text_add_printable(&line, buffer_bytes(&worded));
     fflush(stdout);
     fprintf(stderr, "%s\n", buffer_text(&line));
     buffer_free(&raw);
+    buffer_free(&worded);
     buffer_free(&line);
 }
 

@@ -27,7 +27,7 @@ bool cookie_make_key(Gateway *gateway, Error *error) {
     gateway->cookie_key = path ? digest_of(secret) : seal_random_key();
     buffer_free(&content);
     if (!was_read)
-        return fail(error, ERROR_USAGE, "http-cookie-key-file: %s", error->message);
+        return fail(error, ERROR_USAGE, "http-cookie-key-file: %s", error_text(error).text);
     return !path || secret.length >= SHORTEST_KEY ||
            fail(error, ERROR_USAGE,
                 "http-cookie-key-file: \"%s\" must hold at least %d random characters, as \"openssl rand "

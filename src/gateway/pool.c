@@ -134,7 +134,7 @@ static Lease *open_lease(Pool *pool, Account *account, const Login *login, Error
         account->refused_at = 0;
         return lease;
     }
-    if (error->detail == DETAIL_LOGIN || error->detail == DETAIL_DENIED) {
+    if (error->code == CODE_LOGIN || error->code == CODE_DENIED) {
         account->accepted_at = 0;
         account->refused_at = clock_millis();
     }
@@ -176,7 +176,7 @@ static bool await_turn(Pool *pool, const Login *login, Error *error) {
     int64_t by_user = by_peer > LONGEST_TURN_WAIT_MS ? 0 : throttle_take_turn(&pool->users, login->user);
     int64_t wait = by_user > by_peer ? by_user : by_peer;
     if (wait > LONGEST_TURN_WAIT_MS)
-        return fail_as(DETAIL_TOO_OFTEN, error, ERROR_UNAVAILABLE,
+        return fail_as(CODE_TOO_OFTEN, error, ERROR_UNAVAILABLE,
                        "too many logins have failed; try again later");
     pause_for(pool, wait);
     return true;
@@ -188,7 +188,7 @@ static Lease *try_new_password(Pool *pool, Account *account, const Login *login,
     if (!await_turn(pool, login, error))
         return NULL;
     Lease *lease = obtain(pool, account, login, error);
-    if (lease || error->detail != DETAIL_LOGIN) {
+    if (lease || error->code != CODE_LOGIN) {
         throttle_forgive(&pool->users, login->user);
         if (login->peer)
             throttle_forgive(&pool->peers, login->peer);

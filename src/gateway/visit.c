@@ -66,33 +66,33 @@ void visit_read_login(Visit *visit) {
 static bool is_worth_trying(const Visit *visit, Error *error) {
     const Login *login = &visit->login;
     if (!login->user || !login->password)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED,
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED,
                        "log in with the name and the password of a user of the broker");
     if (text_equal(login->user, "guest") && !visit->gateway->is_local)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED,
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED,
                        "the user \"guest\" can log in only at a gateway on loopback");
     if (strlen(login->password) > LONGEST_PASSWORD)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the password is over the limit of %d bytes",
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "the password is over the limit of %d bytes",
                        LONGEST_PASSWORD);
     if (!login->user[0] || !login->password[0] || strlen(login->user) > LONGEST_USER ||
         !text_is_xml(login->user))
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
     return true;
 }
 
 /* Whoever has not logged in is not told where the broker is. */
 static bool fail_to_connect(Visit *visit, Error *error) {
     log_event(LOG_WARNING, LOG_FIELDS("user", visit->login.user, "peer", visit->exchange->peer), "%s",
-              error->message);
-    visit->gateway->vitals.failed_logins += error->detail == DETAIL_LOGIN;
+              error_text(error).text);
+    visit->gateway->vitals.failed_logins += error->code == CODE_LOGIN;
     bool is_long = strlen(visit->login.user) + strlen(visit->login.password) > LOGIN_THAT_ALWAYS_FITS;
-    if (error->detail == DETAIL_LOGIN)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong%s",
+    if (error->code == CODE_LOGIN)
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong%s",
                        is_long ? "; or " LONG_LOGIN_ADVICE : "");
-    if (error->detail == DETAIL_DENIED)
-        return fail_as(DETAIL_DENIED, error, ERROR_REFUSED,
+    if (error->code == CODE_DENIED)
+        return fail_as(CODE_DENIED, error, ERROR_REFUSED,
                        "the broker does not let this user use its vhost, or make a queue for replies");
-    return error->detail != DETAIL_TOO_OFTEN &&
+    return error->code != CODE_TOO_OFTEN &&
            fail(error, ERROR_UNAVAILABLE,
                 "the broker is away, or has too many requests waiting; nothing was done");
 }
@@ -226,25 +226,25 @@ void visit_hold_answer(Visit *visit) {
 
 static HttpStatus status_of(const Error *error) {
     static const HttpStatus by_detail[] = {
-        [DETAIL_LOGIN] = HTTP_UNAUTHORIZED,          [DETAIL_DENIED] = HTTP_FORBIDDEN,
-        [DETAIL_NOT_FOUND] = HTTP_NOT_FOUND,         [DETAIL_AMBIGUOUS] = HTTP_CONFLICT,
-        [DETAIL_INVALID] = HTTP_BAD_REQUEST,         [DETAIL_TOO_LARGE] = HTTP_TOO_LARGE,
-        [DETAIL_TOO_SLOW] = HTTP_GATEWAY_TIMEOUT,    [DETAIL_TOO_OFTEN] = HTTP_TOO_MANY_REQUESTS,
-        [DETAIL_INTERNAL] = HTTP_INTERNAL_ERROR,     [DETAIL_EXISTS] = HTTP_CONFLICT,
-        [DETAIL_UNSUPPORTED] = HTTP_NOT_IMPLEMENTED, [DETAIL_NO_ROOM] = HTTP_UNAVAILABLE,
+        [CODE_LOGIN] = HTTP_UNAUTHORIZED,          [CODE_DENIED] = HTTP_FORBIDDEN,
+        [CODE_NOT_FOUND] = HTTP_NOT_FOUND,         [CODE_AMBIGUOUS] = HTTP_CONFLICT,
+        [CODE_INVALID] = HTTP_BAD_REQUEST,         [CODE_TOO_LARGE] = HTTP_TOO_LARGE,
+        [CODE_TOO_SLOW] = HTTP_GATEWAY_TIMEOUT,    [CODE_TOO_OFTEN] = HTTP_TOO_MANY_REQUESTS,
+        [CODE_INTERNAL] = HTTP_INTERNAL_ERROR,     [CODE_EXISTS] = HTTP_CONFLICT,
+        [CODE_UNSUPPORTED] = HTTP_NOT_IMPLEMENTED, [CODE_NO_ROOM] = HTTP_UNAVAILABLE,
     };
-    if (error->detail != DETAIL_NONE)
-        return by_detail[error->detail];
+    if (error->code != CODE_NONE)
+        return by_detail[error->code];
     return error->kind == ERROR_USAGE         ? HTTP_BAD_REQUEST
            : error->kind == ERROR_UNAVAILABLE ? HTTP_UNAVAILABLE
                                               : HTTP_UNPROCESSABLE;
 }
 
 Mishap visit_mishap(Visit *visit, const Error *error) {
-    Mishap mishap = {.status = status_of(error), .detail = arena_text(visit->arena, error->message)};
+    Mishap mishap = {.status = status_of(error), .detail = arena_text(visit->arena, error_text(error).text)};
     const Client *client = visit->client;
     /* A broker that ends a connection for a reason of its own has not said no to the request. */
-    if (client && client->has_failed && error->detail == DETAIL_NONE)
+    if (client && client->has_failed && error->code == CODE_NONE)
         mishap.status = HTTP_UNAVAILABLE;
     if (mishap.status != HTTP_UNAVAILABLE || !client || client->errand.commands == 0)
         return mishap;

@@ -17,7 +17,8 @@ static bool refuse_for_room(Exchange *exchange) {
     Error error;
     file_temporary_failed(&error);
     exchange_add_header(exchange, "Retry-After", RETRY_AFTER_SECONDS);
-    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "there is no room for the body: %s", error.message);
+    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "there is no room for the body: %s",
+                           error_text(&error).text);
 }
 
 static bool reserve_room(Upload *upload, Exchange *exchange) {

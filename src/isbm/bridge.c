@@ -44,7 +44,7 @@ static void explain_unreadiness(void *argument, Buffer *text) {
         pthread_mutex_lock(&worker->lock);
         for (Part part = 0; part < PART_COUNT; part++)
             if (worker->troubles[part].kind != ERROR_NONE)
-                add_line_once(text, worker->troubles[part].message);
+                add_line_once(text, error_text(&worker->troubles[part]).text);
         pthread_mutex_unlock(&worker->lock);
         int64_t began_at = worker->delivery_began_at;
         if (began_at && clock_millis() - began_at > bridge->settings->timeout_ms)

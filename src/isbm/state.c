@@ -85,7 +85,7 @@ static bool write_sessions(const StateFile *file, const Sessions *sessions, Erro
 
 bool state_save(const StateFile *file, const Sessions *sessions, Error *error) {
     if (!write_sessions(file, sessions, error))
-        return fail(error, ERROR_UNAVAILABLE, "isbm-state-directory: %s", error->message);
+        return fail(error, ERROR_UNAVAILABLE, "isbm-state-directory: %s", error_text(error).text);
     int failure = state_sync_directory(file->directory);
     if (failure)
         return fail(error, ERROR_UNAVAILABLE, "isbm-state-directory: could not write \"%s\": %s",

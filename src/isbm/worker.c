@@ -39,10 +39,10 @@ static void note_success(Worker *worker, Part part) {
 /* Logs the first of a run of failures, and delays the next try. Returns false. */
 static bool note_failure(Worker *worker, Part part, const Error *error) {
     if (worker->backoffs[part].failures == 0)
-        log_event(LOG_WARNING, NULL, "%s: %s; trying again", name_of(worker, part), error->message);
+        log_event(LOG_WARNING, NULL, "%s: %s; trying again", name_of(worker, part), error_text(error).text);
     backoff_fail(&worker->backoffs[part]);
     pthread_mutex_lock(&worker->lock);
-    fail(&worker->troubles[part], ERROR_UNAVAILABLE, "%s: %s", name_of(worker, part), error->message);
+    fail(&worker->troubles[part], ERROR_UNAVAILABLE, "%s: %s", name_of(worker, part), error_text(error).text);
     pthread_mutex_unlock(&worker->lock);
     bool is_lasting = worker->backoffs[part].failures >= LASTING_FAILURES;
     if (is_lasting && part == PART_CHANNEL && worker->kind == CHANNEL_PUBLICATIONS)
@@ -106,7 +106,7 @@ static void keep_pending(Worker *worker) {
     Error error;
     if (!write_pending(worker, &error))
         log_event(LOG_ERROR, LOG_FIELDS("message", worker->pending.message.id),
-                  "%s; the message is only in memory until it is finished", error.message);
+                  "%s; the message is only in memory until it is finished", error_text(&error).text);
     worker->finished = (DigestText){""};
     if (worker->kind == CHANNEL_REQUESTS)
         ordering_add_request(worker->ordering);
@@ -189,9 +189,9 @@ static bool pass_on(Worker *worker, Arena *scratch, Error *error) {
     if (is_delivered)
         return true;
     worker->client.has_failed = true;
-    if (error->detail != DETAIL_TOO_LARGE)
+    if (error->code != CODE_TOO_LARGE)
         return false;
-    pending->reply = refuse_for_size(pending, bod, error->message);
+    pending->reply = refuse_for_size(pending, bod, error_text(error).text);
     return true;
 }
 
@@ -210,7 +210,7 @@ static bool respond(Worker *worker, Arena *scratch, Error *error) {
     if (pending->refusals < MOST_REFUSALS)
         return false;
     log_event(LOG_ERROR, LOG_FIELDS("message", pending->message.id), "passed on, but left unanswered: %s",
-              error->message);
+              error_text(error).text);
     worker->unanswered_count++;
     return true;
 }
@@ -225,7 +225,8 @@ static void mark_finished(Worker *worker) {
     };
     Error error;
     if (!message_file_write(&worker->file, &record, &error))
-        log_event(LOG_WARNING, LOG_FIELDS("message", worker->pending.message.id), "%s", error.message);
+        log_event(LOG_WARNING, LOG_FIELDS("message", worker->pending.message.id), "%s",
+                  error_text(&error).text);
     worker->finished_count++;
     drop_pending(worker);
 }

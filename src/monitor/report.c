@@ -17,7 +17,8 @@ static void write_lane(Buffer *json, const char *queue, Pulse *pulse, const char
     text_add_json_member(json, "queue", queue);
     text_add_json_member(json, "ailment", ailment);
     text_add_json_member(json, "trouble",
-                         trouble_at ? text_printable(&arena, bytes_of(trouble.message), SIZE_MAX) : NULL);
+                         trouble_at ? text_printable(&arena, bytes_of(error_text(&trouble).text), SIZE_MAX)
+                                    : NULL);
     buffer_add_char(json, '}');
     arena_free(&arena);
 }

@@ -84,7 +84,7 @@ bool follower_run(Processor *processor, const char *name, Error *error) {
         }
         if (!processor->stopping && backoff.failures > 0)
             log_event(LOG_WARNING, NULL, "the index falls behind, which makes some queries slow: %s",
-                      failure.message);
+                      error_text(&failure).text);
         store_close(follower.store);
         follower.store = NULL;
         backoff_fail(&backoff);

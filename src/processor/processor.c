@@ -41,7 +41,7 @@ bool processor_owns_queue(const Processor *processor, Bytes name) {
 
 void log_retry(const char *queue, Pulse *pulse, const Error *error) {
     pulse_note_trouble(pulse, error);
-    log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error->message);
+    log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error_text(error).text);
 }
 
 /* From any thread. */
@@ -78,7 +78,7 @@ static void reload_policy(Processor *processor) {
     else if (policy_reload(processor->policy, &error))
         log_event(LOG_INFO, NULL, "reloaded the policy");
     else
-        log_event(LOG_ERROR, NULL, "kept the old policy: %s", error.message);
+        log_event(LOG_ERROR, NULL, "kept the old policy: %s", error_text(&error).text);
 }
 
 static void await_stop(Processor *processor, int signals) {

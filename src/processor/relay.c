@@ -62,8 +62,8 @@ static bool renew_lease(void *argument) {
 }
 
 static bool keep_lease(Relay *relay, Error *error) {
-    return renew_lease(relay) ||
-           fail(error, ERROR_UNAVAILABLE, "stopped publishing events: %s", relay->lease_error.message);
+    return renew_lease(relay) || fail(error, ERROR_UNAVAILABLE, "stopped publishing events: %s",
+                                      error_text(&relay->lease_error).text);
 }
 
 static void keep_broker_alive(void *argument) {

@@ -69,7 +69,8 @@ bool responder_run(Processor *processor, const char *queue, Error *error) {
         } else if (is_due) {
             if (failure.kind == ERROR_REFUSED && !has_warned)
                 log_event(LOG_WARNING, LOG_FIELDS("queue", queue),
-                          "\"cirbus status\" will not hear of this processor's errors: %s", failure.message);
+                          "\"cirbus status\" will not hear of this processor's errors: %s",
+                          error_text(&failure).text);
             has_warned |= failure.kind == ERROR_REFUSED;
             broker_close(responder.broker);
             responder.broker = NULL;

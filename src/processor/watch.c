@@ -46,7 +46,7 @@ static void log_stall(QueueMetrics *queue) {
     pulse_last_trouble(&queue->pulse, &trouble);
     if (!queue->pulse.failing)
         log_event(LOG_WARNING, LOG_FIELDS("queue", queue->name), "requests are not being answered: %s",
-                  trouble.message);
+                  error_text(&trouble).text);
 }
 
 bool watch_run(Processor *processor, const char *name, Error *error) {

@@ -67,14 +67,14 @@ const char *reason_name(Reason reason) {
     return reasons[reason];
 }
 
-ErrorDetail reason_detail(const char *name) {
-    static const ErrorDetail details[REASON_COUNT] = {DETAIL_INVALID,  DETAIL_INVALID,   DETAIL_INVALID,
-                                                      DETAIL_INVALID,  DETAIL_TOO_LARGE, DETAIL_DENIED,
-                                                      DETAIL_TOO_SLOW, DETAIL_INTERNAL};
+ErrorCode reason_error_code(const char *name) {
+    static const ErrorCode details[REASON_COUNT] = {CODE_INVALID,  CODE_INVALID,   CODE_INVALID,
+                                                    CODE_INVALID,  CODE_TOO_LARGE, CODE_DENIED,
+                                                    CODE_TOO_SLOW, CODE_INTERNAL};
     for (Reason reason = 0; reason < REASON_COUNT; reason++)
         if (text_equal(name, reasons[reason]))
             return details[reason];
-    return DETAIL_NONE;
+    return CODE_NONE;
 }
 
 Problem *problem_add(Arena *arena, Problem **list, Reason reason, const char *format, ...) {

@@ -56,7 +56,7 @@ typedef enum {
 const char *reason_name(Reason reason);
 
 /* By a reason's name. */
-ErrorDetail reason_detail(const char *name);
+ErrorCode reason_error_code(const char *name);
 
 /* Why a request could not be executed at all. */
 typedef struct Problem {

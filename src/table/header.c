@@ -183,7 +183,7 @@ static bool explain_missing_header(Arena *arena, const TableHeader *found, int64
     dialect.delimiter = (char)(dialect.delimiter ? dialect.delimiter : ',');
     take_sample(arena, found->table, dialect, first_line, sample);
     if (sample->trouble.kind)
-        return fail_as(sample->trouble.detail, error, ERROR_REFUSED, "%s", sample->trouble.message);
+        return fail_as(sample->trouble.code, error, ERROR_REFUSED, "%s", error_text(&sample->trouble).text);
     const char *place =
         table_place(arena, found->table, sample->count ? sample->rows[0].line : first_line, WHOLE_ROW);
     const char *remedy =

@@ -39,8 +39,8 @@ static bool save_workbook(TableWriter *writer, Error *error) {
     if (xlsx_writer_save(writer->workbook, writer->file.stream, error))
         return true;
     if (!writer->is_temporary)
-        return fail_as(error->detail, error, error->kind, "could not write \"%s\": %s", writer->file.path,
-                       error->message);
+        return fail_as(error->code, error, error->kind, "could not write \"%s\": %s", writer->file.path,
+                       error_text(error).text);
     if (ferror(writer->file.stream))
         file_temporary_failed(error);
     return false;

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-static zip_int64_t fail_with(ZipOutput *output, int zip_error, int system_error) {
+static zip_int64_t fail_in_zip(ZipOutput *output, int zip_error, int system_error) {
     output->zip_error = zip_error;
     output->system_error = system_error;
     return -1;
@@ -19,7 +19,7 @@ static zip_int64_t tell_error(const ZipOutput *output, void *data) {
 
 static zip_int64_t seek(ZipOutput *output, const zip_source_args_seek_t *wanted) {
     if (fseeko(output->file, wanted->offset, wanted->whence) != 0)
-        return fail_with(output, ZIP_ER_SEEK, errno);
+        return fail_in_zip(output, ZIP_ER_SEEK, errno);
     return 0;
 }
 
@@ -36,13 +36,13 @@ static zip_int64_t carry_out(void *argument, void *data, zip_uint64_t length, zi
         return tell_error(output, data);
     case ZIP_SOURCE_WRITE:
         if (fwrite(data, 1, length, output->file) != length)
-            return fail_with(output, ZIP_ER_WRITE, errno);
+            return fail_in_zip(output, ZIP_ER_WRITE, errno);
         return (zip_int64_t)length;
     case ZIP_SOURCE_SEEK_WRITE:
         return seek(output, data);
     case ZIP_SOURCE_TELL_WRITE: {
         off_t offset = ftello(output->file);
-        return offset >= 0 ? offset : fail_with(output, ZIP_ER_TELL, errno);
+        return offset >= 0 ? offset : fail_in_zip(output, ZIP_ER_TELL, errno);
     }
     default:
         return 0;

@@ -47,6 +47,6 @@ int main(void) {
             echo_waiting(consumer, publisher, &error) && acknowledge_confirmed(consumer, publisher, &error);
         poll((struct pollfd[]){broker_socket(consumer), broker_socket(publisher)}, 2, 1000);
     }
-    fprintf(stderr, "%s\n", error.message);
+    fprintf(stderr, "%s\n", error_text(&error).text);
     return 1;
 }

@@ -19,7 +19,7 @@ static pthread_barrier_t connected;
 
 static void require(bool holds, const Error *error) {
     if (!holds) {
-        fprintf(stderr, "%s\n", error->message);
+        fprintf(stderr, "%s\n", error_text(error).text);
         exit(1);
     }
 }

@@ -29,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (exchange_read_target(&exchange, arena_copy(call.arena, data + 1, (size_t)(end - data - 1))) &&
         !read_request(&call, &exchange, body, &error)) {
         exchange_refuse(&exchange, HTTP_BAD_REQUEST, "%s",
-                        parameters_reword(call.arena, call.route, error.message));
+                        parameters_reword(call.arena, call.route, error_text(&error).text));
         json_t *problem = json_loads(exchange.response.body.data, 0, NULL);
         REQUIRE(problem, exchange.response.body.data);
         json_decref(problem);

@@ -10,7 +10,7 @@ static void try_document(Arena *arena, const XmlNode *transaction, const XmlNode
     PpsDocument document;
     Error error;
     if (!pps_read_document(arena, transaction, node, &document, &error)) {
-        pps_add_failure(xml, &document, "006", error.message);
+        pps_add_failure(xml, &document, "006", error_text(&error).text);
         return;
     }
     for (Entry *entry = document.objects.first; entry; entry = entry->next) {

@@ -14,7 +14,7 @@ int main(int count, char **arguments) {
     for (size_t i = 0; i < files.gl_pathc; i++) {
         Buffer content = {0};
         Error error;
-        REQUIRE(file_read(files.gl_pathv[i], &content, &error), error.message);
+        REQUIRE(file_read(files.gl_pathv[i], &content, &error), error_text(&error).text);
         LLVMFuzzerTestOneInput((const uint8_t *)content.data, content.length);
         buffer_free(&content);
     }

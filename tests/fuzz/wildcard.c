@@ -15,8 +15,9 @@ static void check_suggestion(Arena *arena, const char *pattern, WildcardSyntax s
     Error error;
     if (wildcard_compile(arena, pattern, syntax, &wildcard, &error) || strstr(pattern, "did you mean"))
         return;
-    const char *start = strstr(error.message, lead);
-    REQUIRE(start, error.message);
+    ErrorText refusal = error_text(&error);
+    const char *start = strstr(refusal.text, lead);
+    REQUIRE(start, error_text(&error).text);
     start += strlen(lead);
     const char *suggestion = arena_copy(arena, start, strlen(start) - strlen("\"?"));
     REQUIRE(wildcard_compile(arena, suggestion, syntax, &wildcard, &error), pattern);
@@ -30,7 +31,8 @@ static void check_escaped(Arena *arena, const char *text, WildcardSyntax syntax)
     }
     Wildcard wildcard;
     Error error;
-    REQUIRE(wildcard_compile(arena, buffer_text(&pattern), syntax, &wildcard, &error), error.message);
+    REQUIRE(wildcard_compile(arena, buffer_text(&pattern), syntax, &wildcard, &error),
+            error_text(&error).text);
     REQUIRE(!wildcard.regex && text_equal(wildcard.prefix, text), text);
     buffer_free(&pattern);
 }

@@ -27,7 +27,7 @@ static void check_rows(const Sheet *sheet) {
         Arena arena = {0};
         TableRow row;
         Error error = {0};
-        REQUIRE(sheet_reader_next(&reader, &arena, &row, &error), error.message);
+        REQUIRE(sheet_reader_next(&reader, &arena, &row, &error), error_text(&error).text);
         for (size_t i = 0; i < row.width; i++)
             require_utf8(row.cells[i]);
         arena_free(&arena);
@@ -48,7 +48,8 @@ static TextList read_sheet(Arena *arena, Bytes content, const char *name) {
         require_utf8(sheet.name);
         check_rows(&sheet);
     } else {
-        REQUIRE(error.kind == ERROR_REFUSED && text_starts_with(error.message, "in.xls: "), error.message);
+        REQUIRE(error.kind == ERROR_REFUSED && text_starts_with(error_text(&error).text, "in.xls: "),
+                error_text(&error).text);
     }
     REQUIRE(sheet.width <= XLS_COLUMNS, "no cell is past the last column");
     REQUIRE(sheet.size <= LARGEST_COPY + MOST_EXPANSION * (int64_t)content.length, "the copy is bounded");

@@ -39,7 +39,7 @@ int main(int count, char **arguments) {
     Error error = {0};
     TableSettings settings = {.path = arguments[1], .sheet = arguments[2]};
     if (!table_open(&table, &settings, &error) || !print_rows(&table, &error))
-        fprintf(stderr, "%s\n", error.message);
+        fprintf(stderr, "%s\n", error_text(&error).text);
     table_close(&table);
     return (int)error.kind;
 }

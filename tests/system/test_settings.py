@@ -10,7 +10,8 @@ SAMPLE = (ROOT / "deploy/cirbus.conf").read_text()
 
 
 def test_the_manual_has_every_setting_with_its_default():
-    rows = re.findall(r"^\| `([a-z-]+)` \| (?:`(\S+)` )?\|", (ROOT / "docs/operators/configuration.md").read_text(), re.MULTILINE)
+    manual = (ROOT / "docs/operators/configuration.md").read_text()
+    rows = re.findall(r"^\| `([a-z-]+)` \| (?:`(\S+)` )?\|", manual, re.MULTILINE)
     assert dict(rows) == defaults_of_settings()
 
 

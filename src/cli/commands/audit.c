@@ -79,7 +79,7 @@ static bool run(Invocation *invocation, Error *error) {
     progress_clear(&screen.progress);
     output_finish(&screen.output);
     if (!carried_out)
-        return fail(error, error->kind, "the audit was not finished: %s", error->message);
+        return fail(error, error->kind, "the audit was not finished: %s", error_text(error).text);
     if (audit.finding_count > 0)
         return fail(error, ERROR_REFUSED, "the audit failed with %" PRId64 " finding(s)",
                     audit.finding_count);

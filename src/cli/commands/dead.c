@@ -88,7 +88,7 @@ static bool visit_letters(Invocation *invocation, Action *mark, Action *print, i
     letters_release(pile);
     if (going && pile->caution.kind && pile->count > 0)
         tell("warning: could not check that no delivery-limit policy lets looking destroy letters: %s",
-             pile->caution.message);
+             error_text(&pile->caution).text);
     going = going && (!print || visit_chosen(&visit, print, error));
     letters_close(pile);
     output_finish(&visit.output);

@@ -32,7 +32,7 @@ static bool check_and_load(ImportReport *report, ImportJob *job, Format format, 
     Error writing;
     if (report->rejects.file.stream && !table_writer_close(&report->rejects, job->has_started, &writing) &&
         job->has_started && (finished || loader->tally.refused))
-        finished = fail(error, writing.kind, "%s", writing.message);
+        finished = fail(error, writing.kind, "%s", error_text(&writing).text);
     return finished && (loader->tally.refused == 0 || answer_no(error));
 }
 

@@ -73,7 +73,7 @@ bool import_advise(Invocation *invocation, const Table *table, const MappingSett
     bool has_guess = guess_flags(arena, table, given, &guess, &(Error){0});
     if (!guess.profile.columns)
         return false;
-    tell("cirbus: %s", error->message);
+    tell("cirbus: %s", error_text(error).text);
     error->message[0] = '\0';
     tell("%s; the first %zu rows have:", header_describe(arena, &guess.profile.header),
          guess.profile.row_count);

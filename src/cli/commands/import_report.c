@@ -101,7 +101,7 @@ static void print_sync_list(SyncList *list, Format format) {
         Buffer json = {0};
         Cells row;
         if (!sync_list_next(list, &arena, &row, &error))
-            tell("cirbus: the list is cut short: %s", error.message);
+            tell("cirbus: the list is cut short: %s", error_text(&error).text);
         if (row && format == FORMAT_JSON) {
             row_add_json(&json, sync_columns, row);
             printf("%s%s", count ? "," : "", text_take(&arena, &json));

@@ -84,7 +84,7 @@ static bool send_file(Sender *sender, const char *path, Error *error) {
     if (sent)
         report(&arena, sender, path, &delivery);
     else if (error->kind != ERROR_USAGE)
-        fail(error, error->kind, "%s: %s", path, error->message);
+        fail(error, error->kind, "%s: %s", path, error_text(error).text);
     message_free(delivery.reply);
     buffer_free(&renamed);
     buffer_free(&content);

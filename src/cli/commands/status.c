@@ -39,7 +39,9 @@ void status_add(StatusReport *report, StatusLine line) {
 }
 
 void status_add_failure(StatusReport *report, const char *part, const Error *failure, const char *advice) {
-    status_add(report, (StatusLine){.part = part, .detail = failure->message, .advice = advice});
+    status_add(report, (StatusLine){.part = part,
+                                    .detail = arena_text(report->arena, error_text(failure).text),
+                                    .advice = advice});
     report->worst = failure->kind > report->worst ? failure->kind : report->worst;
 }
 

@@ -37,7 +37,7 @@ static bool add_missing_queue(StatusReport *report, const QueueFinding *queue) {
             report,
             (StatusLine){.part = "queue",
                          .name = queue->name,
-                         .detail = arena_text(report->arena, queue->failure.message),
+                         .detail = arena_text(report->arena, error_text(&queue->failure).text),
                          .advice = "check that a processor runs with this amqp-url, and your permissions"});
     return queue->failure.kind != ERROR_NONE;
 }

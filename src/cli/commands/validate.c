@@ -52,7 +52,7 @@ static ErrorKind validate_file(Output *output, const char *path) {
             report(&arena, output, path, bod, problem);
         error.kind = bod->problems ? ERROR_REFUSED : ERROR_NONE;
     } else {
-        tell("cirbus: %s", error.message);
+        tell("cirbus: %s", error_text(&error).text);
     }
     buffer_free(&content);
     arena_free(&arena);

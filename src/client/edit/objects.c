@@ -44,7 +44,7 @@ bool objects_find_home(Objects *objects, Error *error) {
     if (!(reply = ask_at_position(objects, arena, request, error)))
         return false;
     return !first_category(reply) ||
-           fail_as(DETAIL_AMBIGUOUS, error, ERROR_REFUSED,
+           fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED,
                    "the registry has several categories named \"%s\", with the sources \"%s\" and \"%s\"",
                    home->category.text, first->source.text, first_category(reply)->source.text);
 }
@@ -76,7 +76,7 @@ static bool restate_system_test(Objects *objects, Criterion *test, Error *error)
     *test = (Criterion){.next = test->next, .kind = CRITERION_OR};
     for (int count = 0; partner; partner = partner->next) {
         if (++count > MOST_PARTNERS_TESTED)
-            return fail_as(DETAIL_UNSUPPORTED, error, ERROR_REFUSED,
+            return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED,
                            "a condition on what %s calls an object may fit %d of its names at most", system,
                            MOST_PARTNERS_TESTED);
         if (partner->cirid)
@@ -174,7 +174,7 @@ static bool take_page(Objects *objects, Arena *arena, const Bod *page, ObjectHan
         going = handler(argument, &(Object){entry, group_of(&groups, entry->cirid.text)}, error);
     return going &&
            (objects->arena->size <= MOST_KEPT ||
-            fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED, "these are too many objects for one request"));
+            fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED, "these are too many objects for one request"));
 }
 
 bool objects_read(Objects *objects, Bod *request, ObjectHandler *handler, void *argument, Error *error) {
@@ -200,7 +200,7 @@ bool draft_add(Draft *draft, Entry *entry, Error *error) {
     *(draft->last ? &draft->last->next : &draft->first) = entry;
     draft->last = entry;
     entry_headings(entry, weigh, &draft->bytes);
-    return draft->bytes <= LARGEST_DRAFT || fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED,
+    return draft->bytes <= LARGEST_DRAFT || fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
                                                     "this is too much for one transaction; send it in parts");
 }
 

@@ -28,7 +28,7 @@ static bool find_target(Client *client, Arena *arena, const SetRequest *set, Mem
         return false;
     if (!member->entry && !set->may_create)
         return member_is_missing(member, error) ||
-               fail_as(error->detail, error, error->kind, "%s; --create makes it", error->message);
+               fail_as(error->code, error, error->kind, "%s; --create makes it", error_text(error).text);
     return key_is_placed(&member->key) || find_home(client, arena, member, error);
 }
 

@@ -7,7 +7,7 @@
 static bool restate_bound(Arena *arena, const char *name, Field *bound, Error *error) {
     AsOf as_of = {0};
     if (bound->text && !option_set(arena, &(Option){.kind = OPTION_MOMENT}, bound->text, &as_of, error))
-        return fail(error, ERROR_USAGE, "--%s: %s", name, error->message);
+        return fail(error, ERROR_USAGE, "--%s: %s", name, error_text(error).text);
     bound->text = as_of_format(arena, as_of);
     return true;
 }

@@ -52,7 +52,7 @@ bool member_find(Client *client, Arena *arena, const Identifier *key, Member *me
     if (!reply)
         return false;
     if (!for_each_entry(reply, take_match, &matches))
-        return fail_as(DETAIL_AMBIGUOUS, error, ERROR_REFUSED,
+        return fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED,
                        "there is both %s and %s; choose with --registry, --category or --category-source",
                        identifier_describe(arena, &matches.keys[0]),
                        identifier_describe(arena, &matches.keys[1]));
@@ -76,7 +76,7 @@ Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_
 }
 
 bool member_is_missing(const Member *member, Error *error) {
-    return fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED, "%s:%s is not registered", member->key.source.text,
+    return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED, "%s:%s is not registered", member->key.source.text,
                    member->key.id.text);
 }
 

@@ -26,7 +26,7 @@ bool errand_recall(Client *client, Arena *arena, Error *error) {
     const Bod *reply = ask(client, arena, probe, error);
     errand->is_repeat = reply && !text_equal(reply->reply.original.bod_id.text, probe->header.bod_id.text);
     errand->read_at = errand->is_repeat ? reply->reply.original.task_id.text : NULL;
-    return reply || error->detail == DETAIL_DENIED;
+    return reply || error->code == CODE_DENIED;
 }
 
 void errand_stamp(Errand *errand, Arena *arena, Bod *request) {

@@ -58,7 +58,8 @@ static bool describe(Call *call, const ImportJob *job, Error *error) {
     add_rows(json, &guess.profile);
     json_add_guess(call, json, &guess.flags);
     json_add_printable(json, "doubt",
-                       has_guess ? NULL : parameters_reword(call->arena, call->route, error->message));
+                       has_guess ? NULL
+                                 : parameters_reword(call->arena, call->route, error_text(error).text));
     buffer_add_char(json, '}');
     return true;
 }

@@ -20,7 +20,7 @@ bool long_answer_fits(const LongAnswer *answer, size_t bytes, Error *error) {
     int64_t limit = answer->call->visit->gateway->settings.longest_body;
     if ((int64_t)bytes <= limit || bytes <= LARGE_BODY)
         return true;
-    return fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED,
+    return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
                    "the answer is over the limit of %" PRId64 " bytes (http-max-body); %s", limit,
                    answer->advice);
 }

@@ -26,6 +26,7 @@ const char *parameter_name(Arena *arena, const char *flag) {
 
 const char *parameters_reword(Arena *arena, const Route *route, const char *text) {
     Buffer reworded = {0};
+    text = wording_apply(arena, &wording_of_flags, text);
     for (const char *flag; (flag = strstr(text, "--"));) {
         size_t length = strspn(flag, "-abcdefghijklmnopqrstuvwxyz");
         const char *name = arena_copy(arena, flag + 2, length - 2);
@@ -47,7 +48,7 @@ static const Option *find_parameter(const Call *call, const char *typed, Error *
         return nearest;
     fail(error, ERROR_USAGE, "there is no parameter \"%.100s\"", typed);
     if (nearest)
-        fail(error, ERROR_USAGE, "%s; did you mean \"%s\"?", error->message,
+        fail(error, ERROR_USAGE, "%s; did you mean \"%s\"?", error_text(error).text,
              parameter_name(call->arena, nearest->name));
     return NULL;
 }
@@ -69,7 +70,8 @@ static bool set_parameter(Reader *reader, const Option *option, const char *valu
     else if ((is_flag && text_listed(no, value)) ||
              option_set(call->arena, option, value, call->values, error))
         return true;
-    return fail(error, ERROR_USAGE, "\"%s\": %s", parameter_name(call->arena, option->name), error->message);
+    return fail(error, ERROR_USAGE, "\"%s\": %s", parameter_name(call->arena, option->name),
+                error_text(error).text);
 }
 
 /* NULL if it is no string, number or boolean. */
@@ -125,7 +127,7 @@ static bool read_keys(Call *call, const json_t *entries, Error *error) {
     for (size_t i = 0; i < call->key_count; i++) {
         call->keys[i].next = i + 1 < call->key_count ? &call->keys[i + 1] : NULL;
         if (!read_key(call->arena, json_array_get(entries, i), &call->keys[i], error))
-            return fail(error, ERROR_USAGE, "\"entries\", item %zu: %s", i + 1, error->message);
+            return fail(error, ERROR_USAGE, "\"entries\", item %zu: %s", i + 1, error_text(error).text);
     }
     return true;
 }
@@ -141,7 +143,7 @@ static bool read_pairs(Call *call, const json_t *pairs, Error *error) {
             return fail(error, ERROR_USAGE, "\"pairs\", item %zu: expected an array of two entries",
                         i / 2 + 1);
         if (!read_key(call->arena, json_array_get(pair, i % 2), &call->keys[i], error))
-            return fail(error, ERROR_USAGE, "\"pairs\", item %zu: %s", i / 2 + 1, error->message);
+            return fail(error, ERROR_USAGE, "\"pairs\", item %zu: %s", i / 2 + 1, error_text(error).text);
     }
     return true;
 }

@@ -16,7 +16,7 @@ static bool show_session(Call *call, Error *error) {
 /* If a cookie could renew itself, it would never end. */
 static bool log_in(Call *call, Error *error) {
     if (call->visit->has_cookie)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "give the name and the password, by HTTP Basic");
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "give the name and the password, by HTTP Basic");
     cookie_give(call->visit);
     return show_session(call, error);
 }

@@ -12,7 +12,7 @@ bool eie_read_time(Arena *arena, const XmlNode *node, const char **time, Error *
     text_collapse(text);
     if (!eie_parse_time(text, moment_now(), &moment))
         return xml_fail(
-            node, DETAIL_INVALID, error,
+            node, CODE_INVALID, error,
             "expected a time such as 2026-03-14T09:30:00Z or \"d-4 H=0 M=0 S=0\", found \"%.100s\"", text);
     *time = arena_text(arena, moment_format(moment).text);
     return true;
@@ -27,13 +27,13 @@ static bool read_comparison(const XmlNode *node, Criterion *test, Error *error) 
     for (size_t i = 0; i < COUNT_OF(comparisons); i++)
         test->is.text = strcasecmp(compare, comparisons[i][0]) == 0 ? comparisons[i][1] : test->is.text;
     if (!test->is.text)
-        return xml_fail(node, DETAIL_UNSUPPORTED, error,
+        return xml_fail(node, CODE_UNSUPPORTED, error,
                         "compare: expected EQ, NE, GT, GE, LT or LE, found \"%.100s\"", compare);
     test->operand.as.text = text_starts_with(qualify, "Numeric") ? "number"
                             : text_equal(qualify, "Timestamp")   ? "time"
                                                                  : NULL;
     return test->operand.as.text || text_listed(NAMES("String", "None"), qualify) ||
-           xml_fail(node, DETAIL_UNSUPPORTED, error,
+           xml_fail(node, CODE_UNSUPPORTED, error,
                     "qualify: expected String, Timestamp, or Numeric with any ending, found \"%.100s\"",
                     qualify);
 }
@@ -42,7 +42,7 @@ static bool read_single(Arena *arena, const char *key, const XmlNode *node, Crit
     const XmlNode *attribute = node->children;
     Aspect aspect;
     if (!attribute || attribute->next)
-        return xml_fail(node, DETAIL_INVALID, error,
+        return xml_fail(node, CODE_INVALID, error,
                         "expected one attribute, with the value to compare it with");
     if (!xml_check_attributes(node, NAMES("compare", "qualify", "inverse"), error) ||
         !eie_aspect(arena, key, attribute, &aspect, error))
@@ -55,8 +55,7 @@ static bool read_single(Arena *arena, const char *key, const XmlNode *node, Crit
     if (text_equal(test->operand.as.text, "time"))
         return eie_read_time(arena, attribute, &test->value.text, error);
     return !test->operand.as.text || value_is_number(test->value.text) ||
-           xml_fail(attribute, DETAIL_INVALID, error, "expected a number, found \"%.100s\"",
-                    test->value.text);
+           xml_fail(attribute, CODE_INVALID, error, "expected a number, found \"%.100s\"", test->value.text);
 }
 
 static bool read_multiple(Arena *arena, const char *key, const XmlNode *node, Criterion *group,
@@ -64,10 +63,10 @@ static bool read_multiple(Arena *arena, const char *key, const XmlNode *node, Cr
     const char *joining = text_or(xml_attribute(node, "operator"), "AND");
     group->kind = strcasecmp(joining, "OR") == 0 ? CRITERION_OR : CRITERION_AND;
     if (group->kind == CRITERION_AND && strcasecmp(joining, "AND") != 0)
-        return xml_fail(node, DETAIL_UNSUPPORTED, error, "operator: expected AND or OR, found \"%.100s\"",
+        return xml_fail(node, CODE_UNSUPPORTED, error, "operator: expected AND or OR, found \"%.100s\"",
                         joining);
     if (!node->children)
-        return xml_fail(node, DETAIL_INVALID, error, "expected an expression in it");
+        return xml_fail(node, CODE_INVALID, error, "expected an expression in it");
     return xml_check_attributes(node, NAMES("operator", "inverse"), error) &&
            eie_read_filter(arena, key, node, &group->children, error);
 }
@@ -82,7 +81,7 @@ bool eie_read_filter(Arena *arena, const char *key, const XmlNode *filter, Crite
         if (text_listed(NAMES("true", "1"), inverse))
             list = &criteria_add(arena, list, (Criterion){.kind = CRITERION_NOT})->children;
         else if (!text_listed(NAMES("false", "0"), inverse))
-            return xml_fail(node, DETAIL_INVALID, error, "inverse: expected true or false");
+            return xml_fail(node, CODE_INVALID, error, "inverse: expected true or false");
         if (!(text_equal(node->name, "MultiExpr") ? read_multiple : read_single)(
                 arena, key, node, criteria_add(arena, list, (Criterion){0}), error))
             return false;

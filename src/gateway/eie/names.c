@@ -70,9 +70,9 @@ bool eie_aspect(Arena *arena, const char *key, const XmlNode *node, Aspect *aspe
     else
         aspect->property = name;
     if (!name[0] || !text_is_xml(name) || node->children)
-        return xml_fail(node, DETAIL_INVALID, error, "expected an attribute's name, with only text in it");
+        return xml_fail(node, CODE_INVALID, error, "expected an attribute's name, with only text in it");
     return !text_equal(dot ? dot + 1 : name, "PointStatus") ||
-           xml_fail(node, DETAIL_UNSUPPORTED, error, NO_MEASUREMENTS ", so it has no point status");
+           xml_fail(node, CODE_UNSUPPORTED, error, NO_MEASUREMENTS ", so it has no point status");
 }
 
 /* One such as d-4 or H=0. */

@@ -36,7 +36,7 @@ void eie_add_values(Buffer *xml, const char *element, const PropertyValue *value
 
 bool eie_check_length(Operation *operation, Error *error) {
     if ((int64_t)operation->body.length > operation->visit->gateway->settings.longest_body)
-        return fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED,
+        return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
                        "the answer is over http-max-body; ask for fewer objects or attributes");
     return visit_may_grow(operation->visit, operation->body.length, error);
 }

@@ -25,7 +25,7 @@ static bool read_values(const Reader *reader, const XmlNode *node, EieValue **ta
         if (text_equal(child->name, "Key"))
             continue;
         if (++count > MOST_VALUES)
-            return xml_fail(node, DETAIL_TOO_LARGE, reader->error, "it may have %d attributes at most",
+            return xml_fail(node, CODE_TOO_LARGE, reader->error, "it may have %d attributes at most",
                             MOST_VALUES);
         Bytes text = text_trim(bytes_of(child->text));
         EieValue *value = *tail = ARENA_NEW(reader->arena, EieValue);
@@ -50,7 +50,7 @@ static bool read_key(const Reader *reader, const XmlNode *holder, EieTarget *tar
             target->id = part->text;
         }
     return target->key ||
-           xml_fail(holder, DETAIL_INVALID, reader->error, "expected a Key with at least one attribute");
+           xml_fail(holder, CODE_INVALID, reader->error, "expected a Key with at least one attribute");
 }
 
 static bool read_targets(const Reader *reader, const XmlNode *list, const char *element) {
@@ -60,7 +60,7 @@ static bool read_targets(const Reader *reader, const XmlNode *list, const char *
     EieTarget *target = request->targets = ARENA_ARRAY(reader->arena, EieTarget, request->target_count + 1);
     for (const XmlNode *node = list->children; node; node = node->next, target++) {
         if (!text_equal(eie_decode(reader->arena, node->name), element))
-            return xml_fail(node, DETAIL_INVALID, reader->error, "expected %s",
+            return xml_fail(node, CODE_INVALID, reader->error, "expected %s",
                             eie_encode(reader->arena, element));
         if (!read_key(reader, node, target) ||
             (request->operation == EIE_UPDATE && !read_values(reader, node, &target->updates)))
@@ -73,7 +73,7 @@ static bool read_flag(const Reader *reader, const XmlNode *node, const char *nam
     const char *text = xml_child_text(reader->arena, node, name),
                *meant = text && text[0] ? boolean_meant_by(text) : "false";
     *flag = text_equal(meant, "true");
-    return meant || xml_fail(xml_child(node, name), DETAIL_INVALID, reader->error, "expected true or false");
+    return meant || xml_fail(xml_child(node, name), CODE_INVALID, reader->error, "expected true or false");
 }
 
 static bool read_time(const Reader *reader, const XmlNode *node, const char *name, const char **time) {
@@ -89,7 +89,7 @@ static bool read_missing(const Reader *reader, const XmlNode *node) {
     bool warns = text_is_loosely(text, "Warning") || text_is_loosely(text, "AsWarning");
     reader->request->missing = warns ? MISSING_IS_WARNING : MISSING_IS_LEFT_OUT;
     return warns || flag || text_is_loosely(text, "None") ||
-           xml_fail(node, DETAIL_UNSUPPORTED, reader->error,
+           xml_fail(node, CODE_UNSUPPORTED, reader->error,
                     "ReportMissingOptionalData: expected Error, Warning or None");
 }
 
@@ -106,7 +106,7 @@ static bool read_get(const Reader *reader, const XmlNode *node) {
          !xml_check_children(parameters, NAMES("PIT", "ReportMissingOptionalData"), reader->error)))
         return false;
     if (!keys == !filter)
-        return xml_fail(node, DETAIL_INVALID, reader->error, "expected either a KeyList or an AttrFilter");
+        return xml_fail(node, CODE_INVALID, reader->error, "expected either a KeyList or an AttrFilter");
     return (keys ? read_targets(reader, keys, "Key")
                  : eie_read_filter(reader->arena, reader->key, filter, &request->filter, reader->error)) &&
            read_values(reader, xml_child(node, "AttrsToExport"), &request->exported) &&
@@ -125,9 +125,9 @@ static bool read_history_parameters(const Reader *reader, const XmlNode *node) {
                             reader->error))
         return false;
     if (rollup ? rollup[0] && !text_is_loosely(rollup, "None") : xml_child(node, "RollupPeriod") != NULL)
-        return xml_fail(node, DETAIL_UNSUPPORTED, reader->error, NO_MEASUREMENTS ", so it has no rollups");
+        return xml_fail(node, CODE_UNSUPPORTED, reader->error, NO_MEASUREMENTS ", so it has no rollups");
     if (most && !text_parse_count(most, &request->most_entries))
-        return xml_fail(node, DETAIL_INVALID, reader->error,
+        return xml_fail(node, CODE_INVALID, reader->error,
                         "MaxEntries: expected a whole number, found \"%.100s\"", most);
     if (request->most_entries == 0 || request->most_entries > MOST_ENTRIES)
         request->most_entries = MOST_ENTRIES;
@@ -146,9 +146,9 @@ static bool read_history(const Reader *reader, const XmlNode *node) {
         !read_values(reader, xml_child(node, "AttrToExport"), &request->exported))
         return false;
     if (!request->exported || request->exported->next)
-        return xml_fail(node, DETAIL_INVALID, reader->error, "expected an AttrToExport with one attribute");
+        return xml_fail(node, CODE_INVALID, reader->error, "expected an AttrToExport with one attribute");
     if (request->exported->aspect.system)
-        return xml_fail(node, DETAIL_UNSUPPORTED, reader->error,
+        return xml_fail(node, CODE_UNSUPPORTED, reader->error,
                         "another system's name has no history here; CIRID has");
     return read_history_parameters(reader, parameters ? parameters : &(XmlNode){.name = "HistoryParameters"});
 }
@@ -158,10 +158,10 @@ static bool read_update(const Reader *reader, const XmlNode *node) {
     if (!xml_check_children(node, NAMES("AllowPartialFailure", "HistoricalMode", "Objects"), reader->error))
         return false;
     if (mode && mode[0] && !text_equal(boolean_meant_by(mode), "false"))
-        return xml_fail(node, DETAIL_UNSUPPORTED, reader->error,
+        return xml_fail(node, CODE_UNSUPPORTED, reader->error,
                         NO_MEASUREMENTS ", so it has no HistoricalMode");
     return xml_child(node, "Objects") ? read_targets(reader, xml_child(node, "Objects"), reader->category)
-                                      : xml_fail(node, DETAIL_INVALID, reader->error, "expected Objects");
+                                      : xml_fail(node, CODE_INVALID, reader->error, "expected Objects");
 }
 
 static EieOperation operation_of(Arena *arena, const XmlNode *root) {
@@ -183,9 +183,9 @@ bool eie_read(Arena *arena, Bytes xml, const char *key, const char *category, Ei
     if (!was_read)
         return false;
     if (!text_equal(root->name, EIE_ROOT) || !root->children || root->children->next)
-        return xml_fail(root, DETAIL_INVALID, error, "expected " EIE_ROOT ", with one request in it");
+        return xml_fail(root, CODE_INVALID, error, "expected " EIE_ROOT ", with one request in it");
     if (request->operation == EIE_UNKNOWN)
-        return xml_fail(root->children, DETAIL_UNSUPPORTED, error,
+        return xml_fail(root->children, CODE_UNSUPPORTED, error,
                         "expected GetObjectsReq, GetObjectAttributeHistoryReq or UpdateObjectsReq");
     return read_flag(&reader, root->children, "AllowPartialFailure", &request->is_partial) &&
            readers[request->operation](&reader, root->children);

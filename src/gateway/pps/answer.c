@@ -42,15 +42,13 @@ void pps_open_document(Buffer *xml, const PpsDocument *answered, const char *act
     buffer_add_char(xml, '>');
 }
 
-const char *pps_code_of(HttpStatus status, ErrorDetail detail) {
+const char *pps_code_of(HttpStatus status, ErrorCode code) {
     static const char *const codes[HTTP_STATUS_COUNT] = {
         [HTTP_BAD_REQUEST] = "006",     [HTTP_UNAUTHORIZED] = "002",     [HTTP_FORBIDDEN] = "008",
         [HTTP_NOT_FOUND] = "006",       [HTTP_WRONG_METHOD] = "006",     [HTTP_CONFLICT] = "006",
         [HTTP_TOO_LARGE] = "004",       [HTTP_WRONG_MEDIA_TYPE] = "006", [HTTP_TOO_MANY_REQUESTS] = "002",
         [HTTP_NOT_IMPLEMENTED] = "007", [HTTP_UNAVAILABLE] = "003"};
-    return detail == DETAIL_NOT_FOUND ? "009"
-           : detail == DETAIL_EXISTS  ? "010"
-                                      : text_or(codes[status], "011");
+    return code == CODE_NOT_FOUND ? "009" : code == CODE_EXISTS ? "010" : text_or(codes[status], "011");
 }
 
 void pps_add_failure(Buffer *xml, const PpsDocument *answered, const char *code, const char *description) {

@@ -14,7 +14,7 @@ void pps_open_document(Buffer *xml, const PpsDocument *answered, const char *act
 
 /* A whole Document that tells of a failure. */
 void pps_add_failure(Buffer *xml, const PpsDocument *answered, const char *code, const char *description);
-const char *pps_code_of(HttpStatus status, ErrorDetail detail);
+const char *pps_code_of(HttpStatus status, ErrorCode code);
 
 /* One of pps_primitives. */
 const char *pps_element_of(const Entry *entry);

@@ -27,7 +27,7 @@ Criterion *pps_test_of(Arena *arena, const PpsProperty *property, Error *error) 
             value == property->values ? test : criteria_add(arena, &test->children, (Criterion){0});
         part->value = value->value;
         if (!(part->is.text = ours[pps_word(theirs, text_or(xml_attribute(node, "condition"), "EQ"))])) {
-            xml_fail(property->node, DETAIL_UNSUPPORTED, error,
+            xml_fail(property->node, CODE_UNSUPPORTED, error,
                      "expected a condition of EQ, NE, GE, LE, GT or LT");
             return NULL;
         }
@@ -83,14 +83,14 @@ static bool read_wildcard(Arena *arena, const XmlNode *node, Criterion **list, E
     const char *name = xml_attribute(node, "wildcard"), *given = xml_attribute(node, "value");
     if (!name || !given)
         return (!name && !given) ||
-               xml_fail(node, DETAIL_INVALID, error, "\"wildcard\" and \"value\" go together");
+               xml_fail(node, CODE_INVALID, error, "\"wildcard\" and \"value\" go together");
     PpsName subject = pps_name(arena, name);
     Criterion *any = criteria_add(arena, list, (Criterion){.kind = CRITERION_OR});
     int count = 0;
     for (const char *rest = given; rest;) {
         const char *pattern = restate_pattern(arena, &rest);
         if (!pattern || ++count > MOST_CRITERIA)
-            return xml_fail(node, DETAIL_UNSUPPORTED, error,
+            return xml_fail(node, CODE_UNSUPPORTED, error,
                             "a pattern may have only . * + ? | ^ $ and escaped punctuation; found \"%.200s\"",
                             given);
         add_test(
@@ -126,7 +126,7 @@ static bool read_condition(Arena *arena, const XmlNode *node, PpsConditions *con
         !xml_check_children(node, NAMES("Property"), error) || !read_wildcard(arena, node, &all, error))
         return false;
     if (!text_is_loosely(text_or(xml_attribute(node, "version"), "Latest"), "Latest"))
-        return xml_fail(node, DETAIL_UNSUPPORTED, error, "only the version Latest can be asked for");
+        return xml_fail(node, CODE_UNSUPPORTED, error, "only the version Latest can be asked for");
     conditions->is_of_several |= id || all || !node->children;
     if (id && text_collapse(id) > 0 && !all && !node->children)
         text_list_add(arena, &conditions->ids, id);
@@ -157,7 +157,7 @@ bool pps_read_conditions(Arena *arena, const XmlNode *node, PpsConditions *condi
         if (!read_condition(arena, child, conditions, error))
             return false;
         if ((count += 1 + count_criteria(conditions->criteria->children->children)) > MOST_CRITERIA)
-            return xml_fail(node, DETAIL_UNSUPPORTED, error, "its conditions come to over %d tests",
+            return xml_fail(node, CODE_UNSUPPORTED, error, "its conditions come to over %d tests",
                             MOST_CRITERIA);
     }
     return true;

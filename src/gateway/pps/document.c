@@ -33,12 +33,12 @@ bool pps_read_message(Arena *arena, Bytes xml, XmlTree *tree, Error *error) {
         return false;
     const XmlNode *root = tree->root;
     if (!is_message(tree))
-        return xml_fail(root, DETAIL_INVALID, error, "expected a Message in the namespace %s, %s or %s",
+        return xml_fail(root, CODE_INVALID, error, "expected a Message in the namespace %s, %s or %s",
                         FINAL_NAMESPACE, DRAFT_NAMESPACE, DRAFT_SCHEMA_NAMESPACE);
     if (xml_child(root, "ImplementProfile"))
-        return xml_fail(root, DETAIL_UNSUPPORTED, error, "there is no implementation profile");
+        return xml_fail(root, CODE_UNSUPPORTED, error, "there is no implementation profile");
     if (!root->children)
-        return xml_fail(root, DETAIL_INVALID, error, "expected a Transaction");
+        return xml_fail(root, CODE_INVALID, error, "expected a Transaction");
     int count = 0;
     for (const XmlNode *transaction = root->children; transaction; transaction = transaction->next) {
         count += !transaction->children;
@@ -50,14 +50,14 @@ bool pps_read_message(Arena *arena, Bytes xml, XmlTree *tree, Error *error) {
     }
     return xml_check_children(root, NAMES("Transaction"), error) &&
            (count <= MOST_DOCUMENTS ||
-            xml_fail(root, DETAIL_TOO_LARGE, error, "it may have %d Documents at most", MOST_DOCUMENTS));
+            xml_fail(root, CODE_TOO_LARGE, error, "it may have %d Documents at most", MOST_DOCUMENTS));
 }
 
 static bool read_number(const XmlNode *node, const char *name, const char **number, Error *error) {
     const char *given = xml_attribute(node, name);
     int64_t value;
     if (given && (!text_parse_count(given, &value) || value > INT32_MAX))
-        return xml_fail(node, DETAIL_INVALID, error, "%s: expected a whole number, found \"%.100s\"", name,
+        return xml_fail(node, CODE_INVALID, error, "%s: expected a whole number, found \"%.100s\"", name,
                         given);
     *number = given && value > 0 ? given : *number;
     return true;
@@ -75,7 +75,7 @@ static bool read_type(const XmlNode *node, bool is_change, PpsSelection *selecti
     bool is_multiple = text_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
     size_t place = type ? pps_word(words, type) : 0;
     selection->type = !is_change ? TAKE_LISTED + place : type || is_multiple ? EDIT_INSERT + place : EDIT_SET;
-    return words[place] || xml_fail(node, DETAIL_INVALID, error, "expected the type %s, %s or %s", words[0],
+    return words[place] || xml_fail(node, CODE_INVALID, error, "expected the type %s, %s or %s", words[0],
                                     words[1], words[2]);
 }
 
@@ -97,7 +97,7 @@ static bool read_instances(Arena *arena, const XmlNode *node, PpsSelection *sele
         is_of_one = text_equal(property->name.written, conditions.first->name.written) && !property->order &&
                     !property->function;
     return (is_of_one && selection->properties && selection->type != EDIT_INSERT) ||
-           xml_fail(node, DETAIL_UNSUPPORTED, error,
+           xml_fail(node, CODE_UNSUPPORTED, error,
                     "its Condition can only choose, by their values, among those of the one property that it "
                     "shows, updates or deletes");
 }
@@ -108,9 +108,9 @@ static bool check_edit(Arena *arena, const XmlNode *node, const PpsSelection *se
             !pps_test_of(arena, property, error))
             return false;
         if (selection->instances && property->values && property->values->next)
-            return xml_fail(property->node, DETAIL_INVALID, error, "with a Condition it takes one value");
+            return xml_fail(property->node, CODE_INVALID, error, "with a Condition it takes one value");
     }
-    return selection->properties || xml_fail(node, DETAIL_INVALID, error, "expected a Property to change");
+    return selection->properties || xml_fail(node, CODE_INVALID, error, "expected a Property to change");
 }
 
 static bool read_selection(Arena *arena, const XmlNode *node, PpsDocument *document, PpsSelection *selection,
@@ -118,7 +118,7 @@ static bool read_selection(Arena *arena, const XmlNode *node, PpsDocument *docum
     bool is_change = document->action == ACTION_CHANGE;
     if ((is_change || selection != document->selections) &&
         (xml_attribute(node, "count") || xml_attribute(node, "offset")))
-        return xml_fail(node, DETAIL_UNSUPPORTED, error,
+        return xml_fail(node, CODE_UNSUPPORTED, error,
                         "only the first Selection of a Get can have a count or an offset");
     return xml_check_attributes(node, NAMES("type", "multiple", "count", "offset"), error) &&
            xml_check_children(node, NAMES("Condition", "Property"), error) &&
@@ -135,14 +135,13 @@ static bool read_selections(Arena *arena, PpsDocument *document, Error *error) {
         if (!text_equal(node->name, "Selection"))
             continue;
         if (++count > MOST_SELECTIONS)
-            return xml_fail(node, DETAIL_UNSUPPORTED, error, "a Document may have %d at most",
-                            MOST_SELECTIONS);
+            return xml_fail(node, CODE_UNSUPPORTED, error, "a Document may have %d at most", MOST_SELECTIONS);
         if (!read_selection(arena, node, document, *tail = ARENA_NEW(arena, PpsSelection), error))
             return false;
         tail = &(*tail)->next;
     }
     return count > 0 || document->action != ACTION_CHANGE ||
-           xml_fail(document->node, DETAIL_INVALID, error, "a Change needs a Selection");
+           xml_fail(document->node, CODE_INVALID, error, "a Change needs a Selection");
 }
 
 static bool read_header(Arena *arena, PpsDocument *document, Error *error) {
@@ -160,7 +159,7 @@ static bool read_targets(Arena *arena, PpsDocument *document, Error *error) {
     document->criteria = conditions.criteria;
     document->ids = conditions.ids;
     return conditions.criteria || document->action >= ACTION_GET ||
-           xml_fail(document->node, DETAIL_INVALID, error,
+           xml_fail(document->node, CODE_INVALID, error,
                     "it needs a Condition; an empty one chooses every object");
 }
 
@@ -171,7 +170,7 @@ static bool check_parts(const PpsDocument *document, Error *error) {
             !(text_equal(part->name, "Selection") && (action == ACTION_CHANGE || action == ACTION_GET)) &&
             !(text_equal(part->name, "Header") && action == ACTION_GET) &&
             !(text_listed(pps_primitives, part->name) && action == ACTION_ADD))
-            return xml_fail(part, DETAIL_INVALID, error, "it has no place in a Document whose action is %s",
+            return xml_fail(part, CODE_INVALID, error, "it has no place in a Document whose action is %s",
                             xml_attribute(document->node, "action"));
     return true;
 }
@@ -182,27 +181,27 @@ static bool read_confirm(PpsDocument *document, Error *error) {
         text_or(xml_attribute(document->node, "confirm"), xml_attribute(document->transaction, "confirm"));
     size_t place = pps_word(words, text_or(given, "Always"));
     document->confirm = words[place] ? (PpsConfirm)place : CONFIRM_ALWAYS;
-    return words[place] || xml_fail(document->transaction, DETAIL_INVALID, error,
-                                    "confirm: expected Never, OnError or Always");
+    return words[place] ||
+           xml_fail(document->transaction, CODE_INVALID, error, "confirm: expected Never, OnError or Always");
 }
 
 static bool check_action(const PpsDocument *document, Error *error) {
     const char *action = xml_attribute(document->node, "action"),
                *type = xml_attribute(document->transaction, "type");
     if (type)
-        return xml_fail(document->transaction, DETAIL_UNSUPPORTED, error, "%s",
+        return xml_fail(document->transaction, CODE_UNSUPPORTED, error, "%s",
                         document->action == ACTION_SYNC && text_is_loosely(type, "Cancel")
                             ? "a Sync is cancelled by closing the response that its Notify messages come on"
                             : "each Document is a transaction of its own, so none can be started, committed "
                               "or cancelled");
     if (NAMES("Notify", "Confirm", "Show")[pps_word(NAMES("Notify", "Confirm", "Show"), action)])
-        return xml_fail(document->node, DETAIL_UNSUPPORTED, error,
+        return xml_fail(document->node, CODE_UNSUPPORTED, error,
                         "a %s is only sent by this server, and is not stored", action);
     if (document->action == ACTION_OTHER)
-        return xml_fail(document->node, DETAIL_INVALID, error,
+        return xml_fail(document->node, CODE_INVALID, error,
                         "expected the action Add, Change, Remove, Get or Sync");
     return (document->name && document->name[0]) ||
-           xml_fail(document->node, DETAIL_INVALID, error, "expected a name, which is the category's");
+           xml_fail(document->node, CODE_INVALID, error, "expected a name, which is the category's");
 }
 
 PpsAction pps_action_of(const XmlNode *document) {

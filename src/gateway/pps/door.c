@@ -29,7 +29,7 @@ static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
     Buffer *xml = exchange_respond(exchange, status, PPS_TYPE);
     pps_open_message(xml, pps_namespace_of(&tree));
     pps_open_transaction(xml, xml_child(tree.root, "Transaction"));
-    pps_add_failure(xml, &(PpsDocument){0}, pps_code_of(status, DETAIL_NONE), detail);
+    pps_add_failure(xml, &(PpsDocument){0}, pps_code_of(status, CODE_NONE), detail);
     buffer_add(xml, "</Transaction></Message>\n");
 }
 
@@ -44,7 +44,7 @@ static void admit(Visit *visit) {
 
 static bool make_room_for_sync(Visit *visit, PpsMessage *message, Error *error) {
     if (++message->syncs > MOST_SYNCS)
-        return fail_as(DETAIL_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
+        return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
                        MOST_SYNCS);
     return holdings_take(&visit->holdings, SHARED_SYNCS, error);
 }
@@ -76,7 +76,7 @@ static void tell_failure(PpsTask *task, PpsMessage *message, const Error *error)
     if (is_outage && !message->outage.status)
         message->outage = mishap;
     if (task->document.confirm != CONFIRM_NEVER)
-        pps_add_failure(task->xml, &task->document, pps_code_of(mishap.status, error->detail), mishap.detail);
+        pps_add_failure(task->xml, &task->document, pps_code_of(mishap.status, error->code), mishap.detail);
 }
 
 static void answer_document(Visit *visit, PpsMessage *message, const XmlNode *transaction,

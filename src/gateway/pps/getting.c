@@ -21,7 +21,7 @@ typedef struct {
 bool pps_check_length(PpsTask *task, size_t length, Error *error) {
     length += task->xml->length;
     if ((int64_t)length > task->visit->gateway->settings.longest_body)
-        return fail_as(DETAIL_TOO_LARGE, error, ERROR_REFUSED,
+        return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
                        "the answer is over http-max-body; ask for less, by count and offset");
     return visit_may_grow(task->visit, length, error);
 }
@@ -57,7 +57,7 @@ static bool find_measure(Showing *showing, const PpsName *name, Measure *measure
         return false;
     bool has_own = !text_equal(own->value.text, "0");
     if (name->alias && has_own && !text_equal(other->value.text, "0"))
-        return fail_as(DETAIL_UNSUPPORTED, error, ERROR_REFUSED,
+        return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED,
                        "some objects have the property \"%s\" and some \"%s\", which cannot be sorted or "
                        "calculated as one",
                        ids[0], ids[1]);
@@ -113,7 +113,7 @@ static bool take_selections(Showing *showing, bool *lists_objects, Error *error)
             Property result = {0};
             *lists_objects |= !asked->function;
             if (asked->order && ++sorted > MOST_SORTED)
-                return xml_fail(asked->node, DETAIL_UNSUPPORTED, error,
+                return xml_fail(asked->node, CODE_UNSUPPORTED, error,
                                 "a Get can sort by %d properties at most", MOST_SORTED);
             if ((asked->order && !add_sort(showing, asked, error)) ||
                 (asked->function && !calculate(showing, asked, &result, error)))
@@ -156,7 +156,7 @@ static bool inquire(Showing *showing, Error *error) {
     if (!request || !objects_read(&objects, request, add_inquired, showing, error))
         return false;
     return showing->has_header_object ||
-           fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED, "there is no object \"%s\" in %s", id,
+           fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED, "there is no object \"%s\" in %s", id,
                    objects.home.category.text);
 }
 

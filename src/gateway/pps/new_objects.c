@@ -13,7 +13,7 @@ static bool add_property(Arena *arena, Entry *entry, const PpsProperty *property
     const Property *earlier = aspect->property ? entry_property(entry, aspect->property) : NULL;
     if (earlier && property->kind &&
         !text_equal(text_or(earlier->data_type.text, property->kind), property->kind))
-        return xml_fail(property->node, DETAIL_UNSUPPORTED, error, "a property cannot mix %s with %s",
+        return xml_fail(property->node, CODE_UNSUPPORTED, error, "a property cannot mix %s with %s",
                         property->kind, earlier->data_type.text);
     PropertyValue *values = earlier ? earlier->values : NULL, **tail = &values;
     while (*tail)
@@ -46,7 +46,7 @@ static bool read_attributes(Arena *arena, const XmlNode *node, Entry *entry, Err
 static bool read_spec(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
     if (!text_equal(node->name, "Spec") || !xml_check_attributes(node, NAMES("type"), error))
         return xml_fail(
-            node, DETAIL_UNSUPPORTED, error,
+            node, CODE_UNSUPPORTED, error,
             "only attributes, Description elements, and Spec elements that have just a type, can be stored");
     PpsProperty property;
     return pps_read_property(arena, node, "type", &property, error) &&
@@ -69,7 +69,7 @@ static bool read_description(Arena *arena, const XmlNode *node, Entry *entry, Er
     const char *value = xml_attribute(node, "value");
     bool has_text = text_trim(bytes_of(node->text)).length > 0;
     if (node->children || (value && has_text) || !xml_check_attributes(node, NAMES("value"), error))
-        return xml_fail(node, DETAIL_UNSUPPORTED, error,
+        return xml_fail(node, CODE_UNSUPPORTED, error,
                         "it can have the attribute \"value\" or a text, and nothing else");
     add_description(arena, entry, has_text ? node->text : text_or(value, ""));
     return true;
@@ -79,7 +79,7 @@ static bool read_children(Arena *arena, const XmlNode *node, Entry *entry, Error
     int count = 0;
     for (const XmlNode *child = node->children; child; child = child->next) {
         if (++count > MOST_SPECS)
-            return xml_fail(node, DETAIL_UNSUPPORTED, error, "it may have %d elements at most", MOST_SPECS);
+            return xml_fail(node, CODE_UNSUPPORTED, error, "it may have %d elements at most", MOST_SPECS);
         bool was_read = text_equal(child->name, "Description") ? read_description(arena, child, entry, error)
                                                                : read_spec(arena, child, entry, error);
         if (!was_read)
@@ -102,7 +102,7 @@ static bool read_common(Arena *arena, const XmlNode *document, PpsProperty **com
     if (!condition)
         return true;
     if (condition->attributes || xml_child(&(XmlNode){.children = condition->next}, "Condition"))
-        return xml_fail(condition, DETAIL_UNSUPPORTED, error,
+        return xml_fail(condition, CODE_UNSUPPORTED, error,
                         "an Add may have one, with only the properties that its objects share");
     bool is_sound = xml_check_children(condition, NAMES("Property"), error) &&
                     pps_read_properties(arena, condition, common, error);
@@ -128,5 +128,5 @@ bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error) {
             return false;
     }
     return document->objects.first ||
-           xml_fail(document->node, DETAIL_INVALID, error, "an Add needs an object, such as an Item");
+           xml_fail(document->node, CODE_INVALID, error, "an Add needs an object, such as an Item");
 }

@@ -54,18 +54,17 @@ Aspect pps_aspect_in(const PpsName *name, const Entry *entry) {
 static bool check_value(const XmlNode *node, const char *kind, Error *error) {
     const char *value = xml_attribute(node, "value");
     if (!text_listed(NAMES("Qty", "Char", "Time"), node->name))
-        return xml_fail(node, DETAIL_UNSUPPORTED, error, "a property can hold only Qty, Char or Time");
+        return xml_fail(node, CODE_UNSUPPORTED, error, "a property can hold only Qty, Char or Time");
     if (!text_equal(kind, node->name))
-        return xml_fail(node, DETAIL_UNSUPPORTED, error, "a property cannot mix %s with %s", node->name,
-                        kind);
+        return xml_fail(node, CODE_UNSUPPORTED, error, "a property cannot mix %s with %s", node->name, kind);
     if (!value)
-        return xml_fail(node, DETAIL_INVALID, error, "expected the attribute \"value\"");
+        return xml_fail(node, CODE_INVALID, error, "expected the attribute \"value\"");
     if (!xml_check_attributes(node, NAMES("value", "unit", "condition"), error) || node->children)
-        return xml_fail(node, DETAIL_UNSUPPORTED, error, "only its value, unit and condition are understood");
+        return xml_fail(node, CODE_UNSUPPORTED, error, "only its value, unit and condition are understood");
     if (text_equal(kind, "Qty") && !value_is_number(value))
-        return xml_fail(node, DETAIL_INVALID, error, "expected a number, found \"%.100s\"", value);
+        return xml_fail(node, CODE_INVALID, error, "expected a number, found \"%.100s\"", value);
     return !text_equal(kind, "Time") || moment_parse(value, &(Moment){0}) ||
-           xml_fail(node, DETAIL_INVALID, error,
+           xml_fail(node, CODE_INVALID, error,
                     "expected a time such as 2026-03-14T09:30:00Z, found \"%.100s\"", value);
 }
 
@@ -76,7 +75,7 @@ bool pps_read_property(Arena *arena, const XmlNode *node, const char *naming, Pp
     if (name && text_trim(bytes_of(name)).length > 0)
         property->name = pps_name(arena, name);
     else if (!text_is_loosely(text_or(xml_attribute(node, "calc"), ""), "Count"))
-        return xml_fail(node, xml_attribute(node, "path") ? DETAIL_UNSUPPORTED : DETAIL_INVALID, error,
+        return xml_fail(node, xml_attribute(node, "path") ? CODE_UNSUPPORTED : CODE_INVALID, error,
                         "expected the attribute \"%s\"", naming);
     PropertyValue **tail = &property->values;
     if (plain)
@@ -99,10 +98,10 @@ static bool read_sort_and_calc(PpsProperty *property, Error *error) {
     property->function = NAMES("sum", "average", "maximum", "minimum",
                                "count")[pps_word(NAMES("Sum", "Ave", "Max", "Min", "Count"), calc)];
     if (!sort != !property->order || !calc != !property->function || (sort && calc))
-        return xml_fail(node, DETAIL_INVALID, error,
+        return xml_fail(node, CODE_INVALID, error,
                         "expected a sort of Asc or Desc, or a calc of Sum, Ave, Max, Min or Count");
     return !property->name.aspect.system || (!sort && !calc) ||
-           xml_fail(node, DETAIL_UNSUPPORTED, error,
+           xml_fail(node, CODE_UNSUPPORTED, error,
                     "another system's names cannot be sorted by or calculated");
 }
 
@@ -112,7 +111,7 @@ bool pps_read_properties(Arena *arena, const XmlNode *node, PpsProperty **proper
         if (!text_equal(child->name, "Property"))
             continue;
         if (++count > MOST_PROPERTIES)
-            return xml_fail(node, DETAIL_UNSUPPORTED, error, "it may have %d properties at most",
+            return xml_fail(node, CODE_UNSUPPORTED, error, "it may have %d properties at most",
                             MOST_PROPERTIES);
         PpsProperty *property = *properties = ARENA_NEW(arena, PpsProperty);
         if (!xml_check_attributes(child, NAMES("type", "name", "path", "value", "sort", "calc", "display"),
@@ -120,7 +119,7 @@ bool pps_read_properties(Arena *arena, const XmlNode *node, PpsProperty **proper
             !pps_read_property(arena, child, "name", property, error) || !read_sort_and_calc(property, error))
             return false;
         if (!property->name.written && !text_equal(node->name, "Selection"))
-            return xml_fail(child, DETAIL_INVALID, error, "expected the attribute \"name\"");
+            return xml_fail(child, CODE_INVALID, error, "expected the attribute \"name\"");
         properties = &property->next;
     }
     return true;
@@ -129,15 +128,15 @@ bool pps_read_properties(Arena *arena, const XmlNode *node, PpsProperty **proper
 bool pps_check_writable(const PpsProperty *property, bool needs_value, Error *error) {
     const PpsName *name = &property->name;
     if (!name->written || (needs_value && !property->values))
-        return xml_fail(property->node, DETAIL_INVALID, error, "expected a name, and a Qty, Char or Time");
+        return xml_fail(property->node, CODE_INVALID, error, "expected a name, and a Qty, Char or Time");
     if (!aspect_is_writable(&name->aspect))
-        return xml_fail(property->node, DETAIL_DENIED, error, "%s is read-only", name->written);
+        return xml_fail(property->node, CODE_DENIED, error, "%s is read-only", name->written);
     for (const XmlNode *value = needs_value ? property->node->children : NULL; property->kind && value;
          value = value->next)
         if (!text_is_loosely(text_or(xml_attribute(value, "condition"), "EQ"), "EQ"))
-            return xml_fail(value, DETAIL_UNSUPPORTED, error, "a value cannot be stored with a condition");
+            return xml_fail(value, CODE_UNSUPPORTED, error, "a value cannot be stored with a condition");
     return !name->aspect.field || !property->values || !property->values->next ||
-           xml_fail(property->node, DETAIL_INVALID, error, "%s takes one value", name->written);
+           xml_fail(property->node, CODE_INVALID, error, "%s takes one value", name->written);
 }
 
 const char *property_mark(const Property *property) {

@@ -155,7 +155,7 @@ static bool catch_up(Catching *catching, Error *error) {
 static void tell_of_end(const Catching *catching, const Mishap *mishap) {
     Buffer xml = {0};
     open_message(&xml, catching->namespace, catching->subscription);
-    pps_add_failure(&xml, &catching->subscription->document, pps_code_of(mishap->status, DETAIL_NONE),
+    pps_add_failure(&xml, &catching->subscription->document, pps_code_of(mishap->status, CODE_NONE),
                     mishap->detail);
     buffer_add(&xml, "</Transaction></Message>\n");
     stream_write(catching->visit->exchange, buffer_bytes(&xml));

@@ -118,10 +118,10 @@ static bool check_found(const PpsDocument *document, TextList *found, Error *err
     text_list_sort(found);
     for (size_t i = 0; i < document->ids.count; i++)
         if (text_list_find(found, document->ids.items[i]) == found->count)
-            return fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED,
+            return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED,
                            "there is no object \"%s\" in %s; nothing was changed", document->ids.items[i],
                            document->name);
-    return found->count > 0 || fail_as(DETAIL_NOT_FOUND, error, ERROR_REFUSED,
+    return found->count > 0 || fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED,
                                        "no object in %s meets the conditions", document->name);
 }
 
@@ -140,11 +140,11 @@ static bool check_effect(const Effect *effect, Error *error) {
     const Fault *fault = effect->faults;
     if (!fault)
         return true;
-    ErrorDetail detail = fault->kind <= FAULT_CREATE_CATEGORY      ? DETAIL_DENIED
-                         : fault->kind <= FAULT_PROPERTY_NOT_FOUND ? DETAIL_NOT_FOUND
-                         : fault->kind <= FAULT_DUPLICATE_PROPERTY ? DETAIL_EXISTS
-                                                                   : DETAIL_NONE;
-    return fail_as(detail, error, ERROR_REFUSED, "%s; nothing was changed, for %" PRId64 " fault(s) in all",
+    ErrorCode code = fault->kind <= FAULT_CREATE_CATEGORY      ? CODE_DENIED
+                     : fault->kind <= FAULT_PROPERTY_NOT_FOUND ? CODE_NOT_FOUND
+                     : fault->kind <= FAULT_DUPLICATE_PROPERTY ? CODE_EXISTS
+                                                               : CODE_NONE;
+    return fail_as(code, error, ERROR_REFUSED, "%s; nothing was changed, for %" PRId64 " fault(s) in all",
                    fault->description.text, effect->fault_count);
 }
 

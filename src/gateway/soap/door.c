@@ -73,7 +73,7 @@ static Bod *request_of(Arena *arena, const SoapCall *call, Error *error) {
     const Bod *read = bod_read(arena, buffer_bytes(&call->bod));
     if (read->problems) {
         const char *reason = reason_name(read->problems->reason);
-        fail_as(reason_detail(reason), error, ERROR_USAGE, "%s: %s", reason,
+        fail_as(reason_error_code(reason), error, ERROR_USAGE, "%s: %s", reason,
                 problem_describe(arena, read->problems));
         return NULL;
     }
@@ -108,13 +108,13 @@ static bool read_call(Visit *visit, SoapCall *call, Error *error) {
     const char *code = call->fault_code;
     call->fault_code = NULL;
     if (!visit->login.password && call->token_flaw)
-        return fail_as(DETAIL_LOGIN, error, ERROR_REFUSED, "%s", call->token_flaw);
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "%s", call->token_flaw);
     if (!visit->login.password)
         visit->login = (Login){call->user, call->password, visit->login.peer};
     if (!visit_check_login(visit, error))
         return false;
     call->fault_code = code;
-    return was_read || fail(error, flaw.kind, "%s", flaw.message);
+    return was_read || fail(error, flaw.kind, "%s", error_text(&flaw).text);
 }
 
 /* A retry's header may differ, by a nonce or a time, so it goes by the noun alone. */

@@ -148,7 +148,7 @@ static bool apply_pending(Upgrade *upgrade, Error *error) {
             arena_printf(&upgrade->arena, "INSERT INTO migration VALUES (%d)", version_of(file));
         if (version_of(file) > upgrade->version &&
             (!run_script(upgrade, file->content, error) || !session_do(store, note, NULL, error)))
-            return fail(error, error->kind, "%s: %s", file->path, error->message);
+            return fail(error, error->kind, "%s: %s", file->path, error_text(error).text);
     }
     const char *note = arena_printf(
         &upgrade->arena, "DELETE FROM installed_functions; INSERT INTO installed_functions VALUES ('%s')",
@@ -173,8 +173,8 @@ static bool upgrade_under_lock(Upgrade *upgrade, Error *error) {
     if (!upgraded)
         session_do(store, "ROLLBACK", NULL, &ignored);
     session_do(store, "SELECT pg_advisory_unlock(x'63697262'::integer, 0)", NULL, &ignored);
-    return upgraded ||
-           fail(error, error->kind, "could not migrate database %s: %s", store->address, error->message);
+    return upgraded || fail(error, error->kind, "could not migrate database %s: %s", store->address,
+                            error_text(error).text);
 }
 
 bool migrate_apply(Store *store, int *version_before, Error *error) {

@@ -144,7 +144,7 @@ static void take_failure(Store *store, Call *call, const PGresult *result) {
     if (!call)
         return;
     call->failure = call->bundled && failure > FAILURE_UNEXPECTED ? FAILURE_SHARED : failure;
-    call->complaint = arena_text(call->arena, store->failure.message);
+    call->complaint = arena_text(call->arena, error_text(&store->failure).text);
     for (; call; call = call->bundled)
         call->may_share = false;
 }

@@ -49,7 +49,7 @@ int64_t store_backend(const Store *store) {
     return store->backend;
 }
 
-static bool fail_with(const PGconn *connection, const char *context, Error *error) {
+static bool fail_with_libpq_message(const PGconn *connection, const char *context, Error *error) {
     char *complaint = memory_require(strdup(PQerrorMessage(connection)));
     text_collapse(complaint);
     fail(error, ERROR_UNAVAILABLE, "%s: %s", context, complaint[0] ? complaint : "the server closed it");
@@ -58,7 +58,7 @@ static bool fail_with(const PGconn *connection, const char *context, Error *erro
 }
 
 bool session_lost(const Store *store, Error *error) {
-    return fail_with(store->connection, "lost the connection to the database", error);
+    return fail_with_libpq_message(store->connection, "lost the connection to the database", error);
 }
 
 /* What comes before "dbname" is a default that the URL can override. */
@@ -250,7 +250,7 @@ Store *store_open(const StoreSettings *settings, Error *error) {
                                   text_or(PQhost(connection), ""), text_or(PQport(connection), ""));
     PQsetNoticeReceiver(connection, note_warning, store);
     bool connected = (PQstatus(connection) == CONNECTION_OK && PQsetnonblocking(connection, true) == 0) ||
-                     fail_with(connection, "could not connect to the database", error);
+                     fail_with_libpq_message(connection, "could not connect to the database", error);
     if (connected && check_server(store, error) && pooler_require_session(store, error) &&
         set_session_up(store, error))
         return store;

@@ -34,7 +34,7 @@ static double rk_number(uint32_t rk) {
     return rk & RK_IS_HUNDREDTHS ? number / 100 : number;
 }
 
-static const char *error_text(uint8_t code) {
+static const char *excel_error_name(uint8_t code) {
     static const char *const texts[UINT8_MAX + 1] = {
         [0x00] = "#NULL!", [0x07] = "#DIV/0!", [0x0F] = "#VALUE!",
         [0x17] = "#REF!",  [0x1D] = "#NAME?",  [0x24] = "#NUM!",
@@ -45,7 +45,7 @@ static const char *error_text(uint8_t code) {
 static void set_boolean_or_error(CellValue *value, uint8_t code, bool is_error) {
     value->is_uncomputed = is_error;
     if (is_error)
-        buffer_add(&value->text, error_text(code));
+        buffer_add(&value->text, excel_error_name(code));
     else
         buffer_add(&value->text, code ? "true" : "false");
 }
