@@ -1,7 +1,11 @@
 cmocka = dependency('cmocka', required: false)
-foreach folder : cmocka.found() ? ['base', 'registry'] : []
-  program = executable('test_' + folder, 'unit/test_@0@.c'.format(folder), dependencies: [internals, cmocka])
-  test(folder, program, suite: 'unit', protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
+unit_areas = ['base', 'registry']
+if import('fs').exists('unit/test_table.c')
+  unit_areas += 'table'
+endif
+foreach area : cmocka.found() ? unit_areas : []
+  program = executable('test_' + area, 'unit/test_@0@.c'.format(area), dependencies: [internals, cmocka])
+  test(area, program, suite: 'unit', protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
 endforeach
 
 mutators = {'xls': 'fuzz/xls_mutator.c'}
