@@ -16,7 +16,7 @@ typedef struct {
     int64_t heartbeat_ms;
 } BrokerSettings;
 
-/* Bytes of name and password together. A longer login is refused as a wrong one, unless the broker takes it.
+/* Bytes of name and password together. If the broker hangs up on a longer login, that is CODE_TOO_LARGE.
  */
 enum { LOGIN_THAT_ALWAYS_FITS = 3500 };
 #define LONG_LOGIN_ADVICE                                                                                    \

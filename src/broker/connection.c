@@ -191,7 +191,7 @@ static bool log_in(Broker *broker, const BrokerSettings *settings, const Address
     bool has_hung_up =
         reply.reply_type == AMQP_RESPONSE_LIBRARY_EXCEPTION && reply.library_error != AMQP_STATUS_TIMEOUT;
     if (has_hung_up && strlen(user) + strlen(password) > LOGIN_THAT_ALWAYS_FITS)
-        fail_as(CODE_LOGIN, error, error->kind, "%s; " LONG_LOGIN_ADVICE, error_text(error).text);
+        fail_as(CODE_TOO_LARGE, error, error->kind, "%s; " LONG_LOGIN_ADVICE, error_text(error).text);
     return false;
 }
 

@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "base/ids.h"
+#include "base/log.h"
 #include "base/memory.h"
 #include "gateway/throttle.h"
 
@@ -134,7 +135,12 @@ static Lease *open_lease(Pool *pool, Account *account, const Login *login, Error
         account->refused_at = 0;
         return lease;
     }
+    /* The broker hung up on a long login. If it has taken this one before, the length is not why. */
+    if (error->code == CODE_TOO_LARGE)
+        error->code = account->accepted_at ? CODE_NONE : CODE_LOGIN;
     if (error->code == CODE_LOGIN || error->code == CODE_DENIED) {
+        log_event(LOG_WARNING, LOG_FIELDS("user", login->user, "peer", login->address), "%s",
+                  error_text(error).text);
         account->accepted_at = 0;
         account->refused_at = clock_millis();
     }
@@ -147,10 +153,9 @@ static Lease *obtain(Pool *pool, Account *account, const Login *login, Error *er
     for (Lease *lease;;) {
         if ((lease = take_idle(pool, account)))
             return lease;
-        bool is_within_share = account->connections < pool->most - pool->most / 4;
-        if (is_within_share && pool->connections < pool->most)
+        if (pool->connections < pool->most)
             return open_lease(pool, account, login, error);
-        if (is_within_share && pool->idle) {
+        if (pool->idle) {
             Lease **oldest = &pool->idle;
             while ((*oldest)->next)
                 oldest = &(*oldest)->next;
@@ -172,7 +177,7 @@ static void pause_for(Pool *pool, int64_t milliseconds) {
 }
 
 static bool await_turn(Pool *pool, const Login *login, Error *error) {
-    int64_t by_peer = login->peer ? throttle_take_turn(&pool->peers, login->peer) : 0;
+    int64_t by_peer = login->is_own_address ? throttle_take_turn(&pool->peers, login->address) : 0;
     int64_t by_user = by_peer > LONGEST_TURN_WAIT_MS ? 0 : throttle_take_turn(&pool->users, login->user);
     int64_t wait = by_user > by_peer ? by_user : by_peer;
     if (wait > LONGEST_TURN_WAIT_MS)
@@ -190,8 +195,8 @@ static Lease *try_new_password(Pool *pool, Account *account, const Login *login,
     Lease *lease = obtain(pool, account, login, error);
     if (lease || error->code != CODE_LOGIN) {
         throttle_forgive(&pool->users, login->user);
-        if (login->peer)
-            throttle_forgive(&pool->peers, login->peer);
+        if (login->is_own_address)
+            throttle_forgive(&pool->peers, login->address);
     }
     return lease;
 }
@@ -252,6 +257,13 @@ void pool_give_back(Pool *pool, Client *client) {
         pthread_cond_broadcast(&pool->changed);
     }
     pthread_mutex_unlock(&pool->lock);
+}
+
+bool pool_has_accepted(Pool *pool, const Login *login) {
+    Account *account = hold_account(pool, login);
+    bool is_accepted = account->accepted_at != 0;
+    let_go(pool, account);
+    return is_accepted;
 }
 
 bool pool_check(Pool *pool, const Login *login, Error *error) {

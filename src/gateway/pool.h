@@ -7,16 +7,22 @@
 
 enum { CONNECTION_LIFE_SECONDS = 45, CONNECTION_IDLE_SECONDS = 20 };
 
+/* A password may be an OAuth token. */
+enum { LONGEST_USER = 1000, LONGEST_PASSWORD = 16384 };
+
 typedef struct {
     const char *user, *password;
-    const char *peer; /* where it comes from; NULL if that is not known */
+    const char *address; /* that it came from, for the log */
+    bool is_own_address; /* and not a proxy's, so that failures can be counted by it */
 } Login;
 
 typedef struct Pool Pool;
 
-/* One user can have three quarters of the `most`. */
 Pool *pool_new(const BrokerSettings *broker, int64_t timeout_ms, int64_t most);
 void pool_free(Pool *pool);
+
+/* Whether the broker took this login when it was last asked, within the hour. It asks nothing. */
+bool pool_has_accepted(Pool *pool, const Login *login);
 
 /* Whether the broker takes this login, or has lately. */
 bool pool_check(Pool *pool, const Login *login, Error *error);

@@ -9,13 +9,15 @@
 enum { JOBS = 4, LARGE_BODIES = 3, DOWNLOADS = 16, SYNCS = 64 };
 enum { JOBS_A_USER = 3, LARGE_BODIES_A_USER = 2, DOWNLOADS_A_USER = 4, SYNCS_A_USER = 48 };
 enum { LEAST_BYTES_A_USER = 256 << 20, SHARES_OF_BYTES = 8 };
-enum { WAIT_MS = 10000 };
+enum { WAIT_MS = 10000, BROKER_WAIT_MS = 3000 };
 
 static const struct {
     const char *name; /* as in "too many ..." */
     int64_t wait_ms;
 } resources[SHARED_COUNT] = {
+    [SHARED_LOGINS] = {"logins waiting for the broker", 0},
     [SHARED_REQUESTS] = {"requests under way", 0},
+    [SHARED_BROKER] = {"requests waiting for their replies (broker-connections)", BROKER_WAIT_MS},
     [SHARED_JOBS] = {"imports, exports and matches running", WAIT_MS},
     [SHARED_LARGE_BODIES] = {"large requests running", WAIT_MS},
     [SHARED_DOWNLOADS] = {"files that are still being downloaded", WAIT_MS},
@@ -27,10 +29,17 @@ static int64_t larger(int64_t a, int64_t b) {
     return a > b ? a : b;
 }
 
+static int64_t three_quarters_of(int64_t total) {
+    return total - total / 4;
+}
+
+/* The HTTP server and the pool keep to their own totals. */
 void shares_open(Shares *shares, const GatewaySettings *settings) {
     int64_t connections = settings->most_connections;
     int64_t bytes_a_user = larger(LEAST_BYTES_A_USER, larger(settings->longest_file, settings->longest_body));
-    shares->quotas[SHARED_REQUESTS] = quota_new(INT64_MAX, connections - connections / 4);
+    shares->quotas[SHARED_LOGINS] = quota_new(three_quarters_of(connections), connections - connections / 2);
+    shares->quotas[SHARED_REQUESTS] = quota_new(INT64_MAX, three_quarters_of(connections));
+    shares->quotas[SHARED_BROKER] = quota_new(INT64_MAX, three_quarters_of(settings->broker_connections));
     shares->quotas[SHARED_JOBS] = quota_new(JOBS, JOBS_A_USER);
     shares->quotas[SHARED_LARGE_BODIES] = quota_new(LARGE_BODIES, LARGE_BODIES_A_USER);
     shares->quotas[SHARED_DOWNLOADS] = quota_new(DOWNLOADS, DOWNLOADS_A_USER);
@@ -68,11 +77,13 @@ static bool take_one(Holdings *holdings, const char *user, Resource resource, Er
     return check_claim(result, user, resource, error);
 }
 
-bool holdings_begin_login(Holdings *holdings, const char *user, Error *error) {
-    return take_one(holdings, user, SHARED_REQUESTS, error);
+bool holdings_begin_login(Holdings *holdings, const char *name, Error *error) {
+    return take_one(holdings, name, SHARED_LOGINS, error);
 }
 
 bool holdings_logged_in(Holdings *holdings, const char *user, Error *error) {
+    if (!take_one(holdings, user, SHARED_REQUESTS, error))
+        return false;
     for (Resource resource = 0; resource < SHARED_COUNT; resource++)
         if (!check_claim(claim_hand_over(&holdings->claims[resource], user), user, resource, error))
             return false;
@@ -119,6 +130,11 @@ bool holdings_add_bytes(Holdings *holdings, int64_t bytes, Storage storage, Erro
 void holdings_add_bytes_anyway(Holdings *holdings, int64_t bytes) {
     claim_add_anyway(&holdings->claims[SHARED_BYTES], holdings->shares->quotas[SHARED_BYTES],
                      user_of(holdings), cut_to_share(holdings, bytes));
+}
+
+void holdings_keep_bytes(Holdings *holdings, int64_t bytes) {
+    holdings_release(holdings, SHARED_BYTES);
+    holdings_add_bytes_anyway(holdings, bytes);
 }
 
 void holdings_release(Holdings *holdings, Resource resource) {

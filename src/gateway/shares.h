@@ -8,7 +8,9 @@
 #include "gateway/quota.h"
 
 typedef enum {
+    SHARED_LOGINS,       /* requests that wait for the broker's word on a password that it has not accepted */
     SHARED_REQUESTS,     /* each holds a connection, from its login to the end of its response */
+    SHARED_BROKER,       /* connections to the broker, while they are lent */
     SHARED_JOBS,         /* imports, exports and matches, while they run */
     SHARED_LARGE_BODIES, /* other requests, while they work on much memory */
     SHARED_DOWNLOADS,    /* answers that are sent from a temporary file */
@@ -32,11 +34,11 @@ typedef struct {
     Claim claims[SHARED_COUNT];
 } Holdings;
 
-/* Counts the request among those of the user that it claims to be, so that waiting for the broker's word on a
- * login is bounded too. Call holdings_logged_in if the login holds, and release SHARED_REQUESTS if not. */
-bool holdings_begin_login(Holdings *holdings, const char *user, Error *error);
+/* Takes one of SHARED_LOGINS under the name that the request claims. It is apart from that user's other
+ * shares, so that wrong passwords cannot use those up. */
+bool holdings_begin_login(Holdings *holdings, const char *name, Error *error);
 
-/* Puts all that it holds down to this user, whose name must outlive it. */
+/* Puts the request, and all that it holds, down to this user, whose name must outlive it. */
 bool holdings_logged_in(Holdings *holdings, const char *user, Error *error);
 
 /* Takes one, unless it has one. For some resources it waits a little. */
@@ -51,6 +53,9 @@ bool holdings_add_bytes(Holdings *holdings, int64_t bytes, Storage storage, Erro
 /* The same for the answer to a command that has been sent, which must not be lost. While the user is over the
  * share, their new requests are refused. */
 void holdings_add_bytes_anyway(Holdings *holdings, int64_t bytes);
+
+/* For a stream, which goes on after it has sent what it held: gives back all but so many bytes. */
+void holdings_keep_bytes(Holdings *holdings, int64_t bytes);
 
 void holdings_release(Holdings *holdings, Resource resource);
 void holdings_release_all(Holdings *holdings);

@@ -9,8 +9,7 @@
 #include "broker/names.h"
 #include "client/request/retry.h"
 
-/* A password may be an OAuth token. */
-enum { LONGEST_USER = 1000, LONGEST_PASSWORD = 16384, LONGEST_KEY = 255 };
+enum { LONGEST_KEY = 255 };
 
 bool visit_allows(Visit *visit, const char *methods) {
     Exchange *exchange = visit->exchange;
@@ -59,7 +58,8 @@ void visit_read_login(Visit *visit) {
         visit->login.password = password;
     }
     buffer_free(&decoded);
-    visit->login.peer = visit->gateway->settings.is_behind_proxy ? NULL : visit->exchange->peer;
+    visit->login.address = visit->exchange->peer;
+    visit->login.is_own_address = !visit->gateway->settings.is_behind_proxy;
 }
 
 /* RabbitMQ lets "guest" in only from its own machine, which a gateway there would seem to be. */
@@ -82,8 +82,10 @@ static bool is_worth_trying(const Visit *visit, Error *error) {
 
 /* Whoever has not logged in is not told where the broker is. */
 static bool fail_to_connect(Visit *visit, Error *error) {
-    log_event(LOG_WARNING, LOG_FIELDS("user", visit->login.user, "peer", visit->exchange->peer), "%s",
-              error_text(error).text);
+    /* The pool logs a refusal, once for all who waited for it. */
+    if (error->code != CODE_LOGIN && error->code != CODE_DENIED)
+        log_event(LOG_WARNING, LOG_FIELDS("user", visit->login.user, "peer", visit->login.address), "%s",
+                  error_text(error).text);
     visit->gateway->vitals.failed_logins += error->code == CODE_LOGIN;
     bool is_long = strlen(visit->login.user) + strlen(visit->login.password) > LOGIN_THAT_ALWAYS_FITS;
     if (error->code == CODE_LOGIN)
@@ -99,12 +101,18 @@ static bool fail_to_connect(Visit *visit, Error *error) {
 
 bool visit_check_login(Visit *visit, Error *error) {
     Holdings *holdings = &visit->holdings;
-    if (!is_worth_trying(visit, error) || !holdings_begin_login(holdings, visit->login.user, error))
+    Pool *pool = visit->gateway->pool;
+    if (!is_worth_trying(visit, error))
         return false;
-    if (!pool_check(visit->gateway->pool, &visit->login, error)) {
-        holdings_release(holdings, SHARED_REQUESTS);
+    bool may_wait = pool_has_accepted(pool, &visit->login)
+                        ? holdings_logged_in(holdings, visit->login.user, error)
+                        : holdings_begin_login(holdings, visit->login.user, error);
+    if (!may_wait)
+        return false;
+    bool is_accepted = pool_check(pool, &visit->login, error);
+    holdings_release(holdings, SHARED_LOGINS);
+    if (!is_accepted)
         return fail_to_connect(visit, error);
-    }
     return holdings_logged_in(holdings, visit->login.user, error);
 }
 
@@ -113,7 +121,7 @@ bool visit_may_read_body(Visit *visit, Error *error) {
 }
 
 bool visit_connect(Visit *visit, Error *error) {
-    if (!is_worth_trying(visit, error))
+    if (!is_worth_trying(visit, error) || !holdings_take(&visit->holdings, SHARED_BROKER, error))
         return false;
     if (!(visit->client = pool_take(visit->gateway->pool, &visit->login, error)))
         return fail_to_connect(visit, error);
@@ -202,6 +210,7 @@ void visit_leave(Visit *visit) {
         pool_give_back(visit->gateway->pool, visit->client);
         visit->client = NULL;
     }
+    holdings_release(&visit->holdings, SHARED_BROKER);
     holdings_release(&visit->holdings, SHARED_JOBS);
     holdings_release(&visit->holdings, SHARED_LARGE_BODIES);
 }

@@ -51,21 +51,20 @@ def has_answer(connection):
 def test_a_program_with_an_old_password_holds_up_nobody(own_gateway):
     gateway = own_gateway()
     with contextlib.ExitStack() as polling:
-        polls = [polling.enter_context(gateway.begin("GET", "/api/v1/counts", ("erp", "old"))) for _ in range(300)]
+        polls = [polling.enter_context(gateway.begin("GET", "/api/v1/counts", ("erp", "old"))) for _ in range(250)]
         assert gateway.request("GET", "/api/v1/counts", "erp").status_code == 200
         wait_for(lambda: all(map(has_answer, polls)), "every refusal")
         assert {status_on(poll) for poll in polls} == {401}
+    assert gateway.program.log.count("ACCESS_REFUSED") < len(polls)
 
 
 def test_logins_that_wait_for_a_silent_broker_leave_connections_for_others(own_gateway, servers, stack):
     gateway = own_gateway("--http-connections", "8")
     gateway.get("counts")
     with servers.frozen("rabbitmq"):
-        for _ in range(6):
-            stack.enter_context(gateway.begin("GET", "/api/v1/counts", "erp"))
-        wait_for(lambda: gateway.monitor.samples()["http_connections"] > 6, "the logins")
-        refusals = [gateway.request("GET", "/api/v1/counts", "erp").json()["detail"] for _ in range(3)]
-        assert any("this user has too many requests" in detail for detail in refusals)
+        logins = [stack.enter_context(gateway.begin("GET", "/api/v1/counts", ("cirbus", "old"))) for _ in range(6)]
+        wait_for(lambda: sum(map(has_answer, logins)) >= 2, "two refusals", 20)
+        assert b"too many logins waiting" in next(filter(has_answer, logins)).recv(4096)
         assert gateway.request("GET", "/api/v1/session").json() == {"user": "cirbus"}
 
 

@@ -109,8 +109,10 @@ static bool read_call(Visit *visit, SoapCall *call, Error *error) {
     call->fault_code = NULL;
     if (!visit->login.password && call->token_flaw)
         return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "%s", call->token_flaw);
-    if (!visit->login.password)
-        visit->login = (Login){call->user, call->password, visit->login.peer};
+    if (!visit->login.password) {
+        visit->login.user = call->user;
+        visit->login.password = call->password;
+    }
     if (!visit_check_login(visit, error))
         return false;
     call->fault_code = code;

@@ -3,11 +3,11 @@
 #include "base/text.h"
 #include "bod/scan.h"
 #include "bod/writer.h"
+#include "gateway/pool.h"
 
 enum { ENVELOPE_DEPTH, PART_DEPTH, BLOCK_DEPTH, TOKEN_DEPTH, LOGIN_DEPTH };
 
-/* A password may be an OAuth token. */
-enum { LONGEST_LOGIN_PART = 128 << 10, START_BYTES = 64 << 10 };
+enum { START_BYTES = 64 << 10 };
 
 typedef struct {
     Arena *arena;
@@ -207,11 +207,11 @@ static void end(void *argument, const XmlElement *element) {
 }
 
 static void add_to_login(Reading *reading, const char *text) {
-    if (reading->text.length + strlen(text) <= LONGEST_LOGIN_PART)
+    if (reading->text.length + strlen(text) <= LONGEST_PASSWORD)
         buffer_add(&reading->text, text);
     else if (!reading->call->token_flaw)
         reading->call->token_flaw = arena_printf(
-            reading->arena, "the name or the password is over the limit of %d bytes", LONGEST_LOGIN_PART);
+            reading->arena, "the name or the password is over the limit of %d bytes", LONGEST_PASSWORD);
 }
 
 static void take_text(void *argument, const char *text) {
