@@ -54,7 +54,7 @@ bool holdings_add_bytes(Holdings *holdings, int64_t bytes, Storage storage, Erro
  * share, their new requests are refused. */
 void holdings_add_bytes_anyway(Holdings *holdings, int64_t bytes);
 
-/* For a stream, which goes on after it has sent what it held: gives back all but so many bytes. */
+/* The same for a stream, whose need falls again: it holds so many bytes in all from now on. */
 void holdings_keep_bytes(Holdings *holdings, int64_t bytes);
 
 void holdings_release(Holdings *holdings, Resource resource);

@@ -130,6 +130,16 @@ def test_syncs_leave_some_for_others(own_gateway, stack):
     assert sync("cirbus") == 200
 
 
+def test_long_answers_of_syncs_that_are_not_read_are_bounded(own_gateway, long_texts, stack):
+    gateway = own_gateway()
+    everything = document("Get", '<Selection type="All"/>', name="Equipment")
+    request = message(*[everything] * 4, document("Sync"))
+    statuses = []
+    while 503 not in statuses and len(statuses) < 12:
+        statuses.append(status_on(stack.enter_context(gateway.begin("POST", "/pps/Plant/ERP", "erp", request))))
+    assert statuses[:4] == [200] * 4 and statuses[-1] == 503
+
+
 @pytest.mark.parametrize("user, path", [("erp", "/bods"), (None, "/soap")])
 def test_unfinished_uploads_leave_room_on_a_small_disk(own_gateway, stack, user, path):
     disk = stack.enter_context(small_disk(16 * MIB))

@@ -112,6 +112,15 @@ static void answer_transaction(Visit *visit, PpsMessage *message, const XmlNode 
         buffer_add(&message->xml, "</Transaction>");
 }
 
+/* The first answer can be long, and waits in memory for as long as the caller takes over it. */
+static bool start_stream(Visit *visit, Bytes answer) {
+    int64_t request_size = (int64_t)(visit->exchange->body.length + visit->exchange->arena.size);
+    holdings_keep_bytes(&visit->holdings, request_size + (int64_t)answer.length);
+    bool is_open = stream_write(visit->exchange, answer);
+    holdings_keep_bytes(&visit->holdings, request_size);
+    return is_open;
+}
+
 static void answer_message(Exchange *exchange) {
     Visit *visit = exchange->state;
     PpsMessage *message = message_of(visit);
@@ -132,8 +141,7 @@ static void answer_message(Exchange *exchange) {
     Buffer *body = exchange_respond(exchange, status, is_silent && !stays_open ? NULL : PPS_TYPE);
     if (!stays_open && !is_silent)
         buffer_append(body, message->xml.data, message->xml.length);
-    stays_open =
-        stays_open && stream_write(exchange, is_silent ? bytes_of("\n") : buffer_bytes(&message->xml));
+    stays_open = stays_open && start_stream(visit, is_silent ? bytes_of("\n") : buffer_bytes(&message->xml));
     buffer_free(&message->xml);
     if (stays_open)
         pps_notify(visit, message->tree.namespace, message->subscriptions);
