@@ -92,4 +92,4 @@ static void answer(Visit *visit) {
     message_free(delivery.reply);
 }
 
-const Door bods_door = {"bods", "/bods", admit, answer, NULL};
+const Door bods_door = {.name = "bods", .path = "/bods", .admit = admit, .answer = answer};

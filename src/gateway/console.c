@@ -68,4 +68,4 @@ static void answer(Visit *visit) {
     }
 }
 
-const Door console_door = {"other", "/", admit, answer, NULL};
+const Door console_door = {.name = "other", .path = "/", .admit = admit, .answer = answer};

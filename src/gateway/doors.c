@@ -42,11 +42,19 @@ static void admit(void *argument, Exchange *exchange) {
         visit->door->admit(visit);
 }
 
+static bool log_in_early(Visit *visit, Error *error) {
+    bool is_first_part = !holdings_have(&visit->holdings, SHARED_BYTES);
+    if (visit->login.password || !visit->door->read_early_login || !is_first_part)
+        return true;
+    visit->door->read_early_login(visit);
+    return !visit->login.password || visit_check_login(visit, error);
+}
+
 static bool make_room(void *gateway, Exchange *exchange, int64_t bytes) {
     (void)gateway;
     Visit *visit = exchange->state;
     Error error;
-    if (holdings_add_bytes(&visit->holdings, bytes, KEPT_ON_DISK, &error))
+    if (log_in_early(visit, &error) && holdings_add_bytes(&visit->holdings, bytes, KEPT_ON_DISK, &error))
         return true;
     holdings_release(&visit->holdings, SHARED_BYTES);
     return visit_fail(visit, &error);

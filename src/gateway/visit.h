@@ -31,6 +31,9 @@ typedef struct {
     void (*answer)(Visit *visit);
     /* As an Exchange's `refuse`; or NULL. It may be called without `admit` having been. */
     void (*refuse)(Exchange *exchange, HttpStatus status, const char *detail);
+    /* For a door whose login may be in the body: takes it from the start of a long one, so that the rest
+     * counts against its user. It needs `refuse`. May be NULL. */
+    void (*read_early_login)(Visit *visit);
 } Door;
 
 struct Visit {

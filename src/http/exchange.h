@@ -57,7 +57,7 @@ typedef struct Exchange {
     TextList steps;     /* of the path, between its slashes; one may hold a slash that came escaped */
     HttpField *query, *headers;
     const char *peer; /* the client's address, without its port */
-    Bytes body;       /* once it has arrived; a NUL follows it */
+    Bytes body; /* a NUL follows it. Until all has arrived: its start if `refuse` is set, or else none */
     int64_t body_limit;
     Response response;
     /* Responds with a refusal in a protocol's own form. If it is NULL, a refusal is an RFC 9457 problem. That

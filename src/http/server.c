@@ -184,7 +184,6 @@ static void finish_refusal(Passage *passage) {
     passage->is_refusal_final = true;
     if (!exchange->refuse || passage->body_start.length == 0)
         return;
-    exchange->body = buffer_bytes(&passage->body_start);
     exchange->refuse(exchange, exchange->refusal.status, exchange->refusal.detail);
 }
 
@@ -216,9 +215,11 @@ static enum MHD_Result take_headers(Passage *passage, struct MHD_Connection *con
 }
 
 static void keep_body_start(Passage *passage, Bytes part) {
+    if (!passage->exchange.refuse)
+        return;
     size_t room = BODY_START_BYTES - passage->body_start.length;
-    if (passage->exchange.refuse)
-        buffer_append(&passage->body_start, part.data, part.length < room ? part.length : room);
+    buffer_append(&passage->body_start, part.data, part.length < room ? part.length : room);
+    passage->exchange.body = buffer_bytes(&passage->body_start);
 }
 
 static void earn_time(Passage *passage, size_t bytes) {

@@ -11,6 +11,7 @@ from harness.bods import entry
 from harness.gateway import Gateway, status_on
 from harness.neighbours import document, message
 from harness.small_disk import small_disk, temporary_files_of
+from harness.soap import envelope, security
 from harness.waiting import wait_for
 
 MIB = 1 << 20
@@ -153,6 +154,16 @@ def test_unfinished_uploads_leave_room_on_a_small_disk(own_gateway, stack, user,
         )
     assert status_on(upload) == 503 and disk.free() >= 7 * MIB
     assert gateway.request("POST", "/bods", data=bods.get_registry() + " " * 5 * MIB).status_code == 200
+
+
+def test_a_soap_upload_counts_against_the_user_of_its_token(own_gateway, stack):
+    gateway = own_gateway("--http-max-body", "4MiB")
+    call = envelope("<c:GetRegistry/>", "11", security(gateway.password)).encode()
+    stack.enter_context(gateway.begin("POST", "/soap", None, b" " * (4 * MIB - 100), 4 * MIB))
+    wait_for(lambda: sum(temporary_files_of(gateway.program)) > 3.9 * MIB, "a stranger's upload")
+    assert gateway.request("POST", "/soap", None, data=call + b" " * 2 * MIB).status_code == 200
+    wrong = envelope("<c:GetRegistry/>", "11", security("wrong")).encode() + b" " * 200_000
+    assert b"password is wrong" in stack.enter_context(gateway.begin("POST", "/soap", None, wrong, MIB)).recv(4096)
 
 
 def test_large_bodies_leave_a_place_for_others(own_gateway, plant):

@@ -113,4 +113,4 @@ static void answer(Visit *visit) {
         run_route(visit->exchange);
 }
 
-const Door api_door = {"api", API_PATH, admit, answer, NULL};
+const Door api_door = {.name = "api", .path = API_PATH, .admit = admit, .answer = answer};

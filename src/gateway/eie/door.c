@@ -101,4 +101,4 @@ static void answer(Visit *visit) {
         visit_fail(visit, &error);
 }
 
-const Door eie_door = {"eie", "/eie/", admit, answer, refuse};
+const Door eie_door = {.name = "eie", .path = "/eie/", .admit = admit, .answer = answer, .refuse = refuse};

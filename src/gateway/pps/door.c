@@ -167,4 +167,4 @@ static void answer(Visit *visit) {
         answer_message(visit->exchange);
 }
 
-const Door pps_door = {"pps", "/pps/", admit, answer, refuse};
+const Door pps_door = {.name = "pps", .path = "/pps/", .admit = admit, .answer = answer, .refuse = refuse};

@@ -170,6 +170,15 @@ static void answer(Visit *visit) {
         exchange_refuse(exchange, HTTP_NOT_FOUND, "the descriptions are at /soap?wsdl and /soap?wsdl=rc4");
 }
 
+static void read_early_login(Visit *visit) {
+    SoapCall call = call_by_headers(visit->exchange);
+    soap_read_start(visit->arena, visit->exchange->body, &call);
+    if (call.user && call.password && !call.token_flaw) {
+        visit->login.user = call.user;
+        visit->login.password = call.password;
+    }
+}
+
 /* With no Basic login the body may have one, so it has to be read first. */
 static void admit(Visit *visit) {
     Error error;
@@ -181,4 +190,9 @@ static void admit(Visit *visit) {
         visit_has_plain_body(visit, "the envelope");
 }
 
-const Door soap_door = {"soap", "/soap", admit, answer, refuse};
+const Door soap_door = {.name = "soap",
+                        .path = "/soap",
+                        .admit = admit,
+                        .answer = answer,
+                        .refuse = refuse,
+                        .read_early_login = read_early_login};
