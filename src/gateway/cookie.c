@@ -136,3 +136,7 @@ void cookie_take_back(Visit *visit) {
     if (prefix[0])
         set_cookie(visit, COOKIE_NAME, "", "", 0);
 }
+
+bool cookie_is_long(const Visit *visit) {
+    return values_of(visit, name_of_part(visit->arena, 2)).count > 0;
+}

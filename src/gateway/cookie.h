@@ -12,3 +12,7 @@ void cookie_read(Visit *visit);
 
 void cookie_give(Visit *visit);
 void cookie_take_back(Visit *visit);
+
+/* Whether the request has one of several parts. Beside a new login's header, that may be over the limit on
+ * headers. */
+bool cookie_is_long(const Visit *visit);

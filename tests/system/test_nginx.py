@@ -84,6 +84,16 @@ def test_the_console_works_under_the_prefix_with_a_password_as_long_as_a_token(p
     assert browser.driver.get_cookies() == []
 
 
+def test_a_long_cookie_that_no_longer_holds_leaves_room_for_the_next_login(proxied, token_user):
+    with proxied.session(None) as session:
+        url = f"{proxied.url}/api/v1/session"
+        session.post(url, auth=(token_user, TOKEN)).raise_for_status()
+        for cookie in session.cookies:
+            cookie.value = "A" * 4 + cookie.value[4:]
+        assert session.get(url).status_code == 401
+        assert session.post(url, auth=(token_user, TOKEN)).status_code == 200
+
+
 def test_a_long_password_works_by_basic_and_a_wrong_one_is_refused(proxied, token_user):
     assert proxied.request("GET", "/api/v1/counts", (token_user, TOKEN)).json()["items"]
     assert proxied.request("GET", "/api/v1/counts", (token_user, TOKEN + "x")).status_code == 401

@@ -42,8 +42,14 @@ static void admit(Visit *visit) {
     cookie_read(visit);
     if (text_equal(exchange->method, "DELETE") && text_equal(exchange->path, API_PATH "session"))
         cookie_take_back(visit);
-    const Route *route = visit->route =
-        visit_check_login(visit, &error) || visit_fail(visit, &error) ? find_route(visit) : NULL;
+    if (!visit_check_login(visit, &error)) {
+        if (error.code == CODE_LOGIN && cookie_is_long(visit) &&
+            !http_field(exchange->headers, "Authorization"))
+            cookie_take_back(visit);
+        visit_fail(visit, &error);
+        return;
+    }
+    const Route *route = visit->route = find_route(visit);
     if (!route)
         return;
     int64_t longest_json = route->longest_json ? route->longest_json : LONGEST_JSON;
