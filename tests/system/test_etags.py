@@ -167,3 +167,13 @@ def test_tags_may_come_on_several_lines(api):
             connection.putheader("If-Match", tag_of(api, id))
         connection.endheaders(body)
         assert connection.getresponse().status == 200
+
+
+def test_a_guard_is_never_passed_over(gateway, plant):
+    plant.bus.accept(bods.create(bods.entry("a"), bods.entry("b", "PI")))
+    head, stale = plant.head(), {"If-Match": '"1"'}
+    home = {"registry": "Plant", "category": "Equipment", "category_source": "Site", "source": "ERP"}
+    assert "cannot be guarded" in gateway.post("accept", 400, stale, pairs=[["PI:b", "ERP:a"]])["detail"]
+    assert "cannot be guarded" in gateway.upload("import", "IDInSource,Name\na,New\n", 400, stale, **home).text
+    gateway.api("PATCH", "entry", 404, {"create": True}, None, {"If-Match": "*"}, source="ERP", id="new")
+    assert plant.head() == head

@@ -135,8 +135,7 @@ bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditR
     if (!run_guarded(client, arena, edit, members, request, &result->effect, error))
         return false;
     Touched **tail = &result->touched;
-    for (const Member *member = members; member && !result->effect.faults;
-         member = member->key.next ? member + 1 : NULL)
+    for (const Member *member = members; member && !result->effect.faults; member = member_next(member))
         tail = touched_add(arena, tail, &member->key, member->entry ? member->entry->cirid.text : NULL,
                            "deleted");
     return true;

@@ -40,10 +40,6 @@ static bool are_all_claimed(const ETags *tags, const bool *is_claimed) {
     return true;
 }
 
-static const Member *next_member(const Member *member) {
-    return member->key.next ? member + 1 : NULL;
-}
-
 static void add_outdated(Arena *arena, Guard *guard, const Identifier *key) {
     Identifier *copy = ARENA_NEW(arena, Identifier);
     *copy = *key;
@@ -57,7 +53,7 @@ bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const M
     int64_t latest = etags_latest(tags);
     *guard = (Guard){.unchanged_since = {AS_OF_POSITION, latest}};
     /* Several tags for one entry are alternatives, as HTTP has them. */
-    if (earliest == latest || !next_member(members))
+    if (earliest == latest || !member_next(members))
         return true;
 
     /* A standby that lags cannot tell what the tags were at the latest one. */
@@ -67,7 +63,7 @@ bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const M
     }
 
     bool *is_claimed = ARENA_ARRAY(arena, bool, tags->count);
-    for (const Member *member = members; member; member = next_member(member)) {
+    for (const Member *member = members; member; member = member_next(member)) {
         const char *cirid = member->entry ? member->entry->cirid.text : NULL;
         int64_t tag;
         if (!history_last_change(client, arena, &member->key, cirid, latest, &tag, error))

@@ -23,6 +23,11 @@ bool member_find(Client *client, Arena *arena, const Identifier *key, Member *me
 /* The same for each of a list; or NULL. Their keys are linked into a list. */
 Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_t *count, Error *error);
 
+/* In such a list; NULL after the last. */
+static inline const Member *member_next(const Member *member) {
+    return member->key.next ? member + 1 : NULL;
+}
+
 /* These always fail. */
 bool member_is_missing(const Member *member, Error *error);
 bool member_has_no_home(const Member *member, Error *error);

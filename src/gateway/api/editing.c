@@ -38,6 +38,7 @@ static TextList if_match_items(Call *call) {
  * several entries makes of them. */
 static bool read_guard(Call *call, Options *options, ETags *tags, Error *error) {
     TextList items = if_match_items(call);
+    call->has_read_guard = true;
     if (items.count > 0 && options->unchanged_since.kind != AS_OF_NOW)
         return fail(error, ERROR_USAGE, "give If-Match or --unchanged-since, not both");
     if (items.count == 0 || (items.count == 1 && text_equal(items.items[0], "*")))
@@ -131,6 +132,9 @@ static bool set_entry(Call *call, Error *error) {
     set->assignments = call->assignments;
     if (set->assignments.count == 0 && !set->may_create)
         return fail(error, ERROR_USAGE, "say what to set, as in {\"set\": {\"Name\": \"Feed pump\"}}");
+    /* "If-Match: *" asks that the entry exist. */
+    if (text_equal(http_field(call->visit->exchange->headers, "If-Match"), "*"))
+        set->may_create = false;
     Client *client =
         key_is_given(&set->key, error) ? connect_guarded(call, &set->options, &(ETags){0}, error) : NULL;
     Buffer *json = client && entry_set(client, call->arena, set, &result, error)

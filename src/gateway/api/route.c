@@ -27,6 +27,11 @@ Client *call_connect(Call *call, Error *error) {
 
 /* A job has many commands, and is safe to run again as it is, so it gets no key that it does not bring. */
 Client *call_connect_to_write(Call *call, const char *queue, Error *error) {
+    const char *guard = http_field(call->visit->exchange->headers, "If-Match");
+    if (guard && !text_equal(guard, "*") && !call->has_read_guard) {
+        fail(error, ERROR_USAGE, "this route cannot be guarded by If-Match; nothing was done");
+        return NULL;
+    }
     Client *client = call_connect(call, error);
     return client && visit_begin_writing(call->visit, queue, !call->route->is_job, error) ? client : NULL;
 }

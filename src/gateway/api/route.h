@@ -43,6 +43,8 @@ struct Call {
     size_t key_count;
     TextList assignments; /* from "set", each NAME=VALUE */
 
+    bool has_read_guard; /* the route has taken If-Match into account */
+
     HttpStatus failure_status; /* if the error alone does not tell */
     Buffer failure_members;    /* each after a comma */
     struct {
