@@ -99,10 +99,18 @@ static int compare_tops(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-bool sheet_finish(Sheet *sheet, Error *error) {
-    write_row(sheet);
+void sheet_sort_merged(Sheet *sheet) {
     if (sheet->merged.length > 0)
         qsort(sheet->merged.data, sheet->merged.length / sizeof(CellRange), sizeof(CellRange), compare_tops);
+}
+
+void sheet_add_caveat(Sheet *sheet, const char *caveat) {
+    sheet->caveat = sheet->caveat ? arena_printf(sheet->arena, "%s; and %s", sheet->caveat, caveat) : caveat;
+}
+
+bool sheet_finish(Sheet *sheet, Error *error) {
+    write_row(sheet);
+    sheet_sort_merged(sheet);
     return file_temporary_flush(sheet->stream, error);
 }
 

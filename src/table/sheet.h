@@ -45,6 +45,13 @@ bool sheet_choose(Sheet *sheet, const SheetSummary *all, size_t count, size_t *c
 /* In the order of the rows. The text is changed in place. */
 bool sheet_add_cell(Sheet *sheet, int64_t line, size_t column, char *text, bool is_uncomputed, Error *error);
 void sheet_add_merged(Sheet *sheet, CellRange range);
+
+/* By their top rows. Finishing does it too. */
+void sheet_sort_merged(Sheet *sheet);
+
+/* A warning about the whole sheet. */
+void sheet_add_caveat(Sheet *sheet, const char *caveat);
+
 bool sheet_finish(Sheet *sheet, Error *error);
 void sheet_free(Sheet *sheet);
 

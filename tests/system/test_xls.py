@@ -292,6 +292,19 @@ def test_a_western_font_does_not_override_the_code_page(tmp_path):
     assert imported(tmp_path, content).values == ["Насос"]
 
 
+def test_a_formula_s_text_is_in_the_script_of_its_font(tmp_path):
+    cyrillic = 204
+    cells = [text_formula(1, "a"), record(biff.STRING, biff.string("Насос".encode("cp1251")))]
+    content = excel_95(1, cells, biff.code_page(1252), biff.biff5_font(cyrillic), biff.style())
+    assert imported(tmp_path, content).values == ["Насос"]
+
+
+def test_formulas_that_are_all_stored_as_empty_are_warned_of(tmp_path):
+    empty = biff.formula(1, 1, (3, 0))
+    assert "all its formulas are stored as empty" in imported(tmp_path, excel_97(1, [empty])).stderr
+    assert "warning" not in imported(tmp_path, excel_97(2, [empty, biff.formula(2, 1, 1.0)])).stderr
+
+
 def test_a_code_page_that_is_assumed_is_warned_of(tmp_path):
     done = imported(tmp_path, excel_95(1, [label(1, 1, b"K\xfchler")]))
     assert done.values == ["Kühler"]

@@ -103,23 +103,24 @@ static bool is_part_of_formula(uint16_t type) {
 }
 
 /* A formula's text is in a STRING record after it. */
-static const char *read_formula_text(XlsBook *book, Record *record, CellValue *value) {
+static const char *read_formula_text(XlsBook *book, Record *record, size_t style, CellValue *value) {
     while (record_next(record) && is_part_of_formula(record->type))
         continue;
     if (record->type == RECORD_STRING)
-        return read_text(book, record, sizeof(uint16_t), NO_STYLE, value);
+        return read_text(book, record, sizeof(uint16_t), style, value);
     value->is_uncomputed = true;
     return NULL;
 }
 
 static const char *read_formula(XlsBook *book, Record *record, size_t style, CellValue *value) {
+    value->is_formula = true;
     if (record->data.length < RESULT_SIZE)
         return CUT_SHORT;
     if (uint16_at(record->data, RESULT_MARK) != NOT_A_NUMBER_MARK)
         return read_number(book, record, style, value);
     uint8_t kind = uint8_at(record->data, RESULT_KIND);
     if (kind == RESULT_IS_STRING)
-        return read_formula_text(book, record, value);
+        return read_formula_text(book, record, style, value);
     if (kind == RESULT_IS_BOOLEAN || kind == RESULT_IS_ERROR)
         set_boolean_or_error(value, uint8_at(record->data, RESULT_CODE), kind == RESULT_IS_ERROR);
     else
@@ -161,6 +162,7 @@ static const char *read_value(XlsBook *book, Record *record, size_t style, CellV
 
 const char *cell_record_value(XlsBook *book, Record record, size_t column, CellValue *value) {
     buffer_truncate(&value->text, 0);
+    value->is_formula = false;
     value->is_uncomputed = false;
     if (record.type <= RECORD_BIFF2_BOOLERR) {
         record.data = bytes_slice(record.data, BIFF2_CELL_VALUE, SIZE_MAX);

@@ -5,6 +5,7 @@
 
 typedef struct {
     Buffer text;
+    bool is_formula;
     bool is_uncomputed; /* an error, or a formula with no stored value */
 } CellValue;
 

@@ -1,7 +1,6 @@
 #include "table/xls/cells.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "table/xls/cell_value.h"
 #include "table/xls/row_index.h"
@@ -30,6 +29,8 @@ typedef struct {
     int64_t text_size;
     int64_t text_limit;
     size_t next_merged;
+    bool has_empty_formula;
+    bool has_filled_formula;
 
     /* The row in hand. */
     int64_t line;
@@ -37,12 +38,6 @@ typedef struct {
     uint32_t record_offsets[XLS_COLUMNS]; /* 0 where it has no cell */
     size_t text_lengths[XLS_COLUMNS];
 } CellReader;
-
-static int compare_tops(const void *a, const void *b) {
-    const CellRange *first = a;
-    const CellRange *second = b;
-    return (first->top > second->top) - (first->top < second->top);
-}
 
 static void add_merged_ranges(Sheet *sheet, Bytes data) {
     for (size_t at = MERGECELLS_RANGES; at + RANGE_SIZE <= data.length; at += RANGE_SIZE) {
@@ -63,8 +58,7 @@ static void read_merged_ranges(const XlsBook *book, size_t offset, Sheet *sheet)
     while (substream_next(&substream))
         if (substream.record.type == RECORD_MERGECELLS)
             add_merged_ranges(sheet, substream.record.data);
-    if (sheet->merged.length > 0)
-        qsort(sheet->merged.data, sheet->merged.length / sizeof(CellRange), sizeof(CellRange), compare_tops);
+    sheet_sort_merged(sheet);
 }
 
 static const char *place_of(const CellReader *reader, size_t column) {
@@ -138,6 +132,10 @@ static bool add_cell(CellReader *reader, size_t column, Error *error) {
     const char *fault = cell_record_value(reader->book, record, column, value);
     if (fault)
         return fail_on_cell(reader, column, fault, error);
+    if (value->is_formula && value->text.length > 0)
+        reader->has_filled_formula = true;
+    else if (value->is_formula && !value->is_uncomputed)
+        reader->has_empty_formula = true;
     reader->text_lengths[column] = value->text.length;
     if (!count_text(reader, column, (int64_t)value->text.length, error))
         return false;
@@ -165,6 +163,10 @@ bool xls_read_cells(XlsBook *book, size_t offset, Sheet *sheet, Error *error) {
     bool was_added = true;
     for (size_t row = 0; was_added && row < reader.index.row_count; row++)
         was_added = add_row(&reader, row, error);
+    /* A program that does not calculate, such as xlwt, stores an empty result for every formula. */
+    if (reader.has_empty_formula && !reader.has_filled_formula)
+        sheet_add_caveat(sheet, "all its formulas are stored as empty; if they should have values, open the "
+                                "workbook and save it again");
     buffer_free(&reader.value.text);
     row_index_free(&reader.index);
     return was_added;

@@ -33,7 +33,7 @@ static bool read_records(Bytes stream, Sheet *sheet, Error *error) {
                     sheet_choose(sheet, book.summaries, book.sheet_count, &chosen, error) &&
                     xls_read_cells(&book, book.sheet_offsets[chosen], sheet, error);
     if (book.has_assumed_code_page)
-        sheet->caveat = "it names no code page, so its text is read as Windows-1252";
+        sheet_add_caveat(sheet, "it names no code page, so its text is read as Windows-1252");
     xls_book_close(&book);
     return was_read;
 }
