@@ -7,6 +7,8 @@ pytest.register_assert_rewrite("harness")
 
 from harness.browser import Browser  # noqa: E402
 from harness.gateway import Gateway  # noqa: E402
+from harness.imports import emit  # noqa: E402, F401
+from harness.policies import guarded, policy  # noqa: E402, F401
 from harness.servers import Servers  # noqa: E402
 from harness.site import Site  # noqa: E402
 

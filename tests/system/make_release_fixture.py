@@ -5,10 +5,10 @@ import subprocess
 
 from harness import bods
 from harness.paths import EXAMPLES, ROOT
+from harness.random_bods import random_commands
 from harness.releases import view_rows
 from harness.servers import Servers
 from harness.site import Site
-from test_replay import random_commands
 
 QUESTIONS = [["history", "10004711"], ["get", "--as-of", "40"], ["resolve", "P-101"]]
 

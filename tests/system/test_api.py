@@ -11,7 +11,7 @@ import pytest
 from harness import bods
 from harness.bods import cirid, entry, prop
 from harness.gateway import Gateway, items_of
-from test_workbooks import book_of, converted, saved
+from harness.workbooks import book_of, converted, saved
 
 INTO = dict(registry="Plant", category="Equipment", category_source="Site", source="CAD")
 

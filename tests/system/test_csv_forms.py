@@ -1,12 +1,7 @@
 """Files as they really come. No server is needed: --emit shows what would be sent."""
-import itertools
-
 import pytest
 
-from harness.program import cirbus
-from harness.replies import Reply
 
-INTO = ["--registry", "Plant", "--category", "Equipment", "--category-source", "Site"]
 ROWS = [
     ["IDInSource", "Name", "Description", "Parts"],
     ["000010004711", "Kühler", 'a, b; c | d\te\n"f"', "x;y;z"],
@@ -23,25 +18,6 @@ def written(rows=ROWS, separator=",", end="\n", pad="", last=""):
         return '"' + text.replace('"', '""').replace("\n", end) + '"' if separator in text or "\n" in text else text
 
     return "".join(separator.join(pad + cell(text) + pad for text in row) + last + end for row in rows)
-
-
-@pytest.fixture
-def emit(tmp_path):
-    numbers = itertools.count()
-
-    def run(content, *flags, status=0, source=("--source", "ERP")):
-        (tmp_path / "in.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        out = tmp_path / f"out{next(numbers)}"
-        done = cirbus("import", "in.csv", *INTO, *source, "--emit", out, *flags, status=status, cwd=tmp_path)
-        done.bods = [Reply(path.read_bytes()) for path in sorted(out.glob("*.xml"))]
-        done.entries = {key: fields for bod in done.bods for key, fields in bod.entries.items()}
-        done.meaning = [
-            (key[3], fields["name"], fields["descriptions"], fields["properties"])
-            for key, fields in done.entries.items()
-        ]
-        return done
-
-    return run
 
 
 FORMS = {

@@ -5,10 +5,8 @@ import pytest
 
 from harness import bods
 from harness.bods import Attributed, category, cirid, create, entry, key, prop, registry, value
-from test_csv_forms import INTO
-from test_import import ERP, load
-from test_policy import guarded, policy  # noqa: F401
-from test_undo import conflicts_of, undo_told_by
+from harness.imports import ERP, INTO, load
+from harness.outcomes import conflicts_of, undo_told_by
 
 
 def fields_of(site, id, source="ERP"):
@@ -188,7 +186,7 @@ def test_what_is_left_to_link(plant, bus, pump):
     assert plant.cirbus("export", "--unlinked", "--source", "PI").stdout.count("\n") == 2
 
 
-def test_a_partner_that_may_not_be_read_does_not_count(guarded):  # noqa: F811
+def test_a_partner_that_may_not_be_read_does_not_count(guarded):
     viewer = {"CIRBUS_AMQP_URL": guarded.servers.amqp_url(guarded.vhost, "viewer")}
     assert [row["id"] for row in guarded.rows("get", "--unlinked", env=viewer)] == ["r"]
     assert {row["registry"] for row in guarded.rows("history", "--since", 1, env=viewer)} == {"Remote"}

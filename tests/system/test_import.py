@@ -7,24 +7,13 @@ import signal
 import pytest
 
 from harness import bods, traps
+from harness.attributes import CODE, SCHEME, TEXT, shape
 from harness.bods import Attributed, category, cirid, create, entry, key, prop, registry, value
+from harness.imports import ERP, INTO, load, sheet
 from harness.model import Model
+from harness.outcomes import groups
 from harness.program import on_terminal
 from harness.random_bods import RandomBods
-from test_csv_forms import INTO
-from test_dialects import CODE, SCHEME, TEXT, shape
-from test_links import groups
-
-ERP = [*INTO, "--source", "ERP"]
-
-
-def load(site, content, *flags, status=0):
-    [counts] = site.rows("import", "-", *flags, stdin=content, status=status)
-    return [counts[name] for name in ("created", "updated", "unchanged", "refused")]
-
-
-def sheet(count, first=0):
-    return "IDInSource,Name,Power\n" + "".join(f"e{n:06},Pump {n},{n % 90}\n" for n in range(first, count))
 
 
 def test_counts_and_loading_again(plant):

@@ -4,11 +4,10 @@ import subprocess
 import pytest
 
 from harness import bods
+from harness.imports import ERP, INTO, load, sheet
+from harness.outcomes import groups
 from harness.paths import CIRBUS
 from harness.program import environment_with
-from test_csv_forms import INTO
-from test_import import ERP, load, sheet
-from test_links import groups
 
 PI = ["--registry", "Plant", "--category", "Tags", "--category-source", "Site", "--source", "PI"]
 WIDE = [*INTO, "--cross-reference"]

@@ -1,19 +1,11 @@
 """ProcessLinks, cirbus link and cirbus unlink."""
-import collections
 import random
 
 import pytest
 
 from harness import bods
 from harness.bods import category, cirid, create, entry, key, process_links, registry
-
-
-def groups(site):
-    """The IDs of each CIRID, and each ID that has none."""
-    found = collections.defaultdict(list)
-    for name, fields in site.everything().entries.items():
-        found[fields["cirid"] or name].append(name[3])
-    return sorted(map(sorted, found.values()))
+from harness.outcomes import groups
 
 
 def link(*names):

@@ -6,21 +6,7 @@ import pytest
 from harness import bods
 from harness.bods import create, entry
 from harness.model import Model
-from harness.random_bods import RandomBods
-
-
-def random_commands(seed, count):
-    model = Model()
-    requests, commands = RandomBods(seed, model), []
-    for _ in range(count):
-        bod, *call = requests.command(options=None)
-        model.run(*call)
-        commands.append(bod)
-        if requests.random.random() < 0.1:
-            commands.append(requests.random.choice(commands))
-        for fields in model.entries().values():
-            fields["cirid"] = None if (fields["cirid"] or "").startswith("new") else fields["cirid"]
-    return commands
+from harness.random_bods import RandomBods, random_commands
 
 
 def test_random_bods_from_two_queues_replay_to_an_identical_registry(site, tmp_path):

@@ -5,10 +5,9 @@ import pytest
 
 from harness import traps
 from harness.bods import cirid, create, entry, key, prop, value
+from harness.imports import ERP, load, sheet
+from harness.outcomes import groups, undo_told_by
 from harness.waiting import wait_for
-from test_import import ERP, load, sheet
-from test_links import groups
-from test_undo import undo_told_by
 
 
 @pytest.fixture

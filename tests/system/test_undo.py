@@ -6,22 +6,12 @@ import pytest
 
 from harness import bods
 from harness.bods import category, cirid, create, entry, key, prop, registry
+from harness.imports import ERP, sheet
 from harness.model import Model
+from harness.outcomes import conflicts_of, undo_told_by
+from harness.policies import as_user
 from harness.random_bods import RandomBods, tree_xml
 from harness.undo_model import UndoModel
-from test_import import ERP, sheet
-from test_policy import as_user, guarded, policy  # noqa: F401
-
-KEY_PARTS = ("registry", "category", "categorySource", "id", "source")
-
-
-def conflicts_of(reply):
-    return {tuple(fault[part] for part in KEY_PARTS if part in fault) for fault in reply.each("ChangedSinceFault")}
-
-
-def undo_told_by(done):
-    """The arguments of the command that a subcommand's last line gives."""
-    return re.fullmatch(r"to take this back: cirbus (undo [\d. ]+)", done.stderr.splitlines()[-1])[1].split()
 
 
 def extension_command(requests):
@@ -167,7 +157,7 @@ def test_send_tells_the_undo_even_of_a_command_that_gets_no_reply(plant, bus, tm
         assert "undo" not in plant.cirbus("send", "-", stdin=idle).stderr
 
 
-def test_an_undo_needs_the_rights_of_the_same_changes(guarded):  # noqa: F811
+def test_an_undo_needs_the_rights_of_the_same_changes(guarded):
     admin, erp = as_user(guarded, "cirbus"), as_user(guarded, "erp")
     merge = as_user(guarded, "engineer")(bods.change_cirid([cirid(1)], cirid(2))).position
     for position, named in [

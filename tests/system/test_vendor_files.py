@@ -3,17 +3,12 @@ import shlex
 
 import pytest
 
+from harness.imports import values_of
 from harness.program import cirbus
-from test_csv_forms import emit  # noqa: F401
-
-
-def values_of(done):
-    """Each entry's properties, with a list of values for each."""
-    return {id: {name: [text for _, text, _ in values] for name, values, _ in held} for id, _, _, held in done.meaning}
 
 
 @pytest.fixture
-def load(emit):  # noqa: F811
+def load(emit):
     return lambda content, key, *flags, **more: emit(content, "--map", f"IDInSource={key}", *flags, **more)
 
 
@@ -101,7 +96,7 @@ def test_text_that_quotes_nothing(load):
     assert list(values_of(load(swallowing, "Tag", "--no-quotes"))) == ["a", "b"]
 
 
-def test_a_tag_beside_a_name_is_a_property(emit):  # noqa: F811
+def test_a_tag_beside_a_name_is_a_property(emit):
     assert emit("IDInSource,Tag,Name\n1,P-1,Pump\n").meaning == [
         ("1", "Pump", [], [("Tag", [(None, "P-1", None)], None)])
     ]
@@ -167,7 +162,7 @@ TEXTS = {
 
 @pytest.mark.parametrize("count", [1, 40])
 @pytest.mark.parametrize("codec, text", [(codec, text) for codec, texts in TEXTS.items() for text in texts])
-def test_no_code_page_loads_garbled(emit, codec, text, count):  # noqa: F811
+def test_no_code_page_loads_garbled(emit, codec, text, count):
     content = ("IDInSource;Name\n" + "".join(f"P{n};{text}\n" for n in range(count))).encode(codec)
     done = emit(content, status=None)
     if done.returncode == 0:
@@ -177,7 +172,7 @@ def test_no_code_page_loads_garbled(emit, codec, text, count):  # noqa: F811
         assert emit(content, "--encoding", codec).meaning[0][1] == text
 
 
-def test_a_short_chinese_file_is_refused_with_its_encoding_first(emit):  # noqa: F811
+def test_a_short_chinese_file_is_refused_with_its_encoding_first(emit):
     assert '--encoding GB18030 reads "阀门"' in emit("IDInSource,Name\n1,阀门\n".encode("gbk"), status=1).stderr
 
 

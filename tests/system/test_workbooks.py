@@ -5,7 +5,6 @@ import io
 import random
 import shlex
 import struct
-import subprocess
 import zipfile
 
 import openpyxl
@@ -14,10 +13,9 @@ import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from harness import bods
+from harness.imports import ERP, load, sheet, values_of
 from harness.program import cirbus
-from test_csv_forms import emit  # noqa: F401
-from test_import import ERP, load, sheet
-from test_vendor_files import values_of
+from harness.workbooks import book_of, converted, saved
 
 CELLS = [
     (4712, "00000000", "00004712"),
@@ -41,29 +39,6 @@ CELLS = [
 ]
 
 
-def converted(directory, content, ending):
-    """By LibreOffice, from .xlsx."""
-    (directory / "given").mkdir(exist_ok=True)
-    (directory / "given/book.xlsx").write_bytes(content)
-    profile = f"-env:UserInstallation=file://{directory.parent}/office"
-    command = ["soffice", profile, "--headless", "--convert-to", ending, "given/book.xlsx"]
-    subprocess.run(command, cwd=directory, check=True, capture_output=True)
-    return (directory / f"book.{ending.split(':')[0]}").read_bytes()
-
-
-def saved(book):
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def book_of(*rows):
-    book = openpyxl.Workbook()
-    book.active.title = "Tags"
-    for row in rows:
-        book.active.append(row)
-    return book
-
-
 def by_openpyxl(from_1904):
     book = book_of(["IDInSource", "Value"], *([f"c{n}", cell[0]] for n, cell in enumerate(CELLS)))
     book.epoch = CALENDAR_MAC_1904 if from_1904 else book.epoch
@@ -84,14 +59,14 @@ def by_xlsxwriter(from_1904, is_inline):
 
 @pytest.mark.parametrize("from_1904", [False, True])
 @pytest.mark.parametrize("writer", ["openpyxl", "shared", "inline", "xlsx", "xls"])
-def test_each_kind_of_cell(emit, tmp_path, writer, from_1904):  # noqa: F811
+def test_each_kind_of_cell(emit, tmp_path, writer, from_1904):
     content = by_xlsxwriter(from_1904, writer == "inline") if writer in ("shared", "inline") else by_openpyxl(from_1904)
     done = emit(converted(tmp_path, content, writer) if writer.startswith("xls") else content)
     assert [found["Value"][0] for found in values_of(done).values()] == [text for _, _, text in CELLS]
 
 
 @pytest.mark.parametrize("ending", [None, "xlsx"])
-def test_random_cells_load_as_openpyxl_reads_them(emit, tmp_path, ending):  # noqa: F811
+def test_random_cells_load_as_openpyxl_reads_them(emit, tmp_path, ending):
     chance = random.Random(1)
     makers = [
         lambda: chance.randrange(-(10**14), 10**14),
@@ -134,7 +109,7 @@ def instrument_index(stored="F101"):
 
 
 @pytest.mark.parametrize("ending", [None, "xls"])
-def test_titles_merged_cells_formulas_and_gaps(emit, tmp_path, ending):  # noqa: F811
+def test_titles_merged_cells_formulas_and_gaps(emit, tmp_path, ending):
     """LibreOffice keeps a formula's text in an .xls only if it has worked it out itself."""
     content = converted(tmp_path, instrument_index(""), ending) if ending else instrument_index()
     done = emit(content, "--map", "IDInSource=Tag")
@@ -147,7 +122,7 @@ def test_titles_merged_cells_formulas_and_gaps(emit, tmp_path, ending):  # noqa:
     assert 'sheet "Index", row 5: warning: 1 row(s), from here, are a title' in done.stderr
 
 
-def test_errors_name_the_sheet_and_the_cell_and_rejects_load_again(emit, tmp_path):  # noqa: F811
+def test_errors_name_the_sheet_and_the_cell_and_rejects_load_again(emit, tmp_path):
     content = saved(book_of(["Inactive", "IDInSource"], ["maybe", "=A1"], ["maybe", "b"], ["no", "c"]))
     done = emit(content, "--partial", "--rejects", "bad.xlsx", status=1)
     assert 'in.csv: sheet "Tags", cell A3: "Inactive" is "maybe"' in done.stderr and list(values_of(done)) == ["c"]
@@ -157,7 +132,7 @@ def test_errors_name_the_sheet_and_the_cell_and_rejects_load_again(emit, tmp_pat
     assert 'cell D2: "IDInSource" is a formula with no stored value' in again.stderr and values_of(again) == {"b": {}}
 
 
-def test_several_sheets_are_listed_with_a_command_for_the_largest(emit, tmp_path):  # noqa: F811
+def test_several_sheets_are_listed_with_a_command_for_the_largest(emit, tmp_path):
     book = book_of(["Revision"], ["B"])
     for row in [["IDInSource"], ["a"], ["b"], ["c"]]:
         (book["Pumps"] if "Pumps" in book else book.create_sheet("Pumps")).append(row)
@@ -168,7 +143,7 @@ def test_several_sheets_are_listed_with_a_command_for_the_largest(emit, tmp_path
     assert 'the sheets are "Tags", "Pumps"' in emit(saved(book), "--sheet", "Fans", status=1).stderr
 
 
-def test_the_guess_for_a_stacked_header_and_columns_with_no_name(emit, tmp_path):  # noqa: F811
+def test_the_guess_for_a_stacked_header_and_columns_with_no_name(emit, tmp_path):
     book = book_of([None, "Area", "Instrument"], [None, None, "Tag", "Text"], [0, "N", "FT-1", "a b", None, "note"])
     book.active.append([1, "N", "FT-2", "a b"])
     book.active.merge_cells("B1:B2")
@@ -193,7 +168,7 @@ def compound_file(name):
     return b"".join(part.ljust(512, b"\xff") for part in (header, table, bytes(128) + entry)) + bytes(4096)
 
 
-def test_cells_with_no_places_prefixes_escapes_and_pronunciations(emit):  # noqa: F811
+def test_cells_with_no_places_prefixes_escapes_and_pronunciations(emit):
     def row(*texts):
         return "<x:row>" + "".join(f'<x:c t="inlineStr"><x:is>{text}</x:is></x:c>' for text in texts) + "</x:row>"
 
@@ -219,7 +194,7 @@ def test_cells_with_no_places_prefixes_escapes_and_pronunciations(emit):  # noqa
         (lambda: saved(book_of()), "no sheet of this workbook has any data"),
     ],
 )
-def test_a_workbook_that_cannot_be_read_says_why(emit, make, told):  # noqa: F811
+def test_a_workbook_that_cannot_be_read_says_why(emit, make, told):
     assert told in emit(make(), status=1).stderr
 
 

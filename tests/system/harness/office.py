@@ -11,11 +11,11 @@ from .program import environment_with
 
 
 def convert(paths, ending, directory):
-    """Returns the paths of the copies, which are in `directory`."""
+    """Returns the paths of the copies, which are in `directory`. A filter's options may follow `ending`."""
     profile = f"-env:UserInstallation=file://{directory.parent}/office"
     command = ["soffice", profile, "--headless", "--convert-to", ending, "--outdir", directory, *paths]
     subprocess.run(command, check=True, capture_output=True)
-    return [directory / f"{path.stem}.{ending}" for path in paths]
+    return [directory / f"{path.stem}.{ending.split(':')[0]}" for path in paths]
 
 
 def our_cells(path, sheet):

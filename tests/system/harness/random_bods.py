@@ -3,6 +3,7 @@ import random
 import re
 
 from . import bods
+from .model import Model
 
 NAMES = ["P&ID <1>", "a|b", "O'x\"{,}", "c\\d", "NULL", "泵1", "P-101", "a.b", "(x)*"]
 CIRIDS = [bods.cirid(number) for number in range(5)]
@@ -186,3 +187,17 @@ class RandomBods:
     def query(self, **more):
         make = self.random.choice([self.get_registry, self.get_registry, self.get_equivalents, self.get_by_cirid])
         return make(dialect=self.random.choice(bods.DIALECTS), **more)
+
+
+def random_commands(seed, count):
+    model = Model()
+    requests, commands = RandomBods(seed, model), []
+    for _ in range(count):
+        bod, *call = requests.command(options=None)
+        model.run(*call)
+        commands.append(bod)
+        if requests.random.random() < 0.1:
+            commands.append(requests.random.choice(commands))
+        for fields in model.entries().values():
+            fields["cirid"] = None if (fields["cirid"] or "").startswith("new") else fields["cirid"]
+    return commands
