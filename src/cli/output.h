@@ -10,7 +10,7 @@
 /* The row for a subcommand's table of flags; `member` is an int. */
 #define FORMAT_FLAG(Struct, member)                                                                          \
     {                                                                                                        \
-        "format", "table|json|csv", OPTION_CHOICE, offsetof(Struct, member),                                 \
+        "format", "table|json|csv", OPTION_MEMBER(OPTION_CHOICE, Struct, member),                            \
             "how results are written; json is one object a line", "table", 0                                 \
     }
 

@@ -14,7 +14,7 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"expect", "POSITION:HASH", OPTION_TEXT, offsetof(Flags, expect),
+    {"expect", "POSITION:HASH", OPTION_MEMBER(OPTION_TEXT, Flags, expect),
      "what \"cirbus journal head\" printed earlier", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},

@@ -13,6 +13,7 @@ typedef struct {
     CountScope scope;
     int format;
 } Flags;
+OPTIONS_START_WITH(CountScope, Flags, scope);
 
 static const Option flags[] = {
     COUNTS_FLAGS,

@@ -18,19 +18,19 @@ typedef struct {
 
 // clang-format off
 #define LETTER_FLAGS \
-    {"bodid", "ID", OPTION_LIST, offsetof(Flags, bod_ids), \
+    {"bodid", "ID", OPTION_MEMBER(OPTION_LIST, Flags, bod_ids), \
      "the letters with this BODID, like an argument; may be repeated", NULL, 0}, \
-    {"reason", "REASON", OPTION_LIST, offsetof(Flags, reasons), \
+    {"reason", "REASON", OPTION_MEMBER(OPTION_LIST, Flags, reasons), \
      "the letters with this reason, such as SchemaViolation; may be repeated", NULL, 0}, \
-    {"all", NULL, OPTION_FLAG, offsetof(Flags, all), "every letter", NULL, 0}, \
-    {"limit", "N", OPTION_COUNT, offsetof(Flags, limit), "only the first N of them", NULL, 0}
+    {"all", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, all), "every letter", NULL, 0}, \
+    {"limit", "N", OPTION_MEMBER(OPTION_COUNT, Flags, limit), "only the first N of them", NULL, 0}
 // clang-format on
 
 static const Option list_flags[] = {LETTER_FLAGS, FORMAT_FLAG(Flags, format), {0}};
 static const Option plain_flags[] = {LETTER_FLAGS, {0}};
 static const Option retry_flags[] = {
     LETTER_FLAGS,
-    {"queue", "NAME", OPTION_TEXT, offsetof(Flags, queue),
+    {"queue", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, queue),
      "publish to this queue, not to the one each came from", NULL, 0},
     {0},
 };

@@ -8,10 +8,11 @@ typedef struct {
     Identifier within;
     int format;
 } Flags;
+OPTIONS_START_WITH(EditRequest, Flags, edit);
 
 #define COMMON_FLAGS                                                                                         \
-    WITHIN_FLAGS(offsetof(Flags, within)), WRITING_FLAGS(offsetof(Flags, edit.options)),                     \
-        FORMAT_FLAG(Flags, format)
+    WITHIN_FLAGS(OPTION_OFFSET(Identifier, Flags, within)),                                                  \
+        WRITING_FLAGS(OPTION_OFFSET(Options, Flags, edit.options)), FORMAT_FLAG(Flags, format)
 
 static const Option link_flags[] = {
     LINK_FLAGS,

@@ -11,11 +11,12 @@ typedef struct {
     bool count;
     int format;
 } Flags;
+OPTIONS_START_WITH(Selection, Flags, selection);
 
 static const Option flags[] = {
     SELECTION_FLAGS,
     LIMIT_FLAG,
-    {"count", NULL, OPTION_FLAG, offsetof(Flags, count), "print only how many there are", NULL, 0},
+    {"count", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, count), "print only how many there are", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},
 };

@@ -8,10 +8,11 @@ typedef struct {
     int64_t limit;
     int format;
 } Flags;
+OPTIONS_START_WITH(HistoryScope, Flags, scope);
 
 static const Option flags[] = {
     HISTORY_FLAGS,
-    {"limit", "N", OPTION_COUNT, offsetof(Flags, limit), "only the first N changes", NULL, 0},
+    {"limit", "N", OPTION_MEMBER(OPTION_COUNT, Flags, limit), "only the first N changes", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},
 };

@@ -21,40 +21,43 @@ typedef struct {
 
 enum { PART_BOTH, PART_REQUEST, PART_REPLY };
 
-#define AT(member) offsetof(Flags, member)
 // clang-format off
 #define RANGE_FLAGS \
-    {"since", "POSITION|TIME", OPTION_MOMENT, AT(filter.since), "from this record or time on", NULL, 0}, \
-    {"until", "POSITION|TIME", OPTION_MOMENT, AT(filter.until), \
+    {"since", "POSITION|TIME", OPTION_MEMBER(OPTION_MOMENT, Flags, filter.since), "from this record or time on", NULL, 0}, \
+    {"until", "POSITION|TIME", OPTION_MEMBER(OPTION_MOMENT, Flags, filter.until), \
      "up to and including this record or time", NULL, 0}
 // clang-format on
 
 static const Option list_flags[] = {
-    {"sender", "LOGICALID", OPTION_TEXT, AT(filter.sender), "only from this sender", NULL, 0},
-    {"user", "NAME", OPTION_TEXT, AT(filter.user), "only from this AMQP user", NULL, 0},
-    {"queue", "NAME", OPTION_TEXT, AT(filter.queue), "only from this queue", NULL, 0},
-    {"bodid", "ID", OPTION_TEXT, AT(filter.bod_id), "only with this BODID", NULL, 0},
-    {"bod", "NAME", OPTION_TEXT, AT(filter.bod), "only this kind of BOD, such as ChangeEntryCIRID", NULL, 0},
-    {"outcome", "any|accepted|partial|rejected|denied", OPTION_CHOICE, AT(outcome), "only with this outcome",
-     "any", 0},
+    {"sender", "LOGICALID", OPTION_MEMBER(OPTION_TEXT, Flags, filter.sender), "only from this sender", NULL,
+     0},
+    {"user", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, filter.user), "only from this AMQP user", NULL, 0},
+    {"queue", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, filter.queue), "only from this queue", NULL, 0},
+    {"bodid", "ID", OPTION_MEMBER(OPTION_TEXT, Flags, filter.bod_id), "only with this BODID", NULL, 0},
+    {"bod", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, filter.bod),
+     "only this kind of BOD, such as ChangeEntryCIRID", NULL, 0},
+    {"outcome", "any|accepted|partial|rejected|denied", OPTION_MEMBER(OPTION_CHOICE, Flags, outcome),
+     "only with this outcome", "any", 0},
     RANGE_FLAGS,
-    {"reverse", NULL, OPTION_FLAG, AT(filter.newest_first), "newest first", NULL, 0},
-    {"limit", "N", OPTION_COUNT, AT(limit), "only the first N", NULL, 0},
+    {"reverse", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, filter.newest_first), "newest first", NULL, 0},
+    {"limit", "N", OPTION_MEMBER(OPTION_COUNT, Flags, limit), "only the first N", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},
 };
 
 static const Option show_flags[] = {
-    {"bodid", "ID", OPTION_TEXT, AT(filter.bod_id), "the last record with this BODID", NULL, 0},
-    {"part", "both|request|reply", OPTION_CHOICE, AT(part), "what to print", "both", 0},
-    {"format", "xml|json", OPTION_CHOICE, AT(format), "the BODs as they are, or in one JSON object", "xml",
+    {"bodid", "ID", OPTION_MEMBER(OPTION_TEXT, Flags, filter.bod_id), "the last record with this BODID", NULL,
      0},
+    {"part", "both|request|reply", OPTION_MEMBER(OPTION_CHOICE, Flags, part), "what to print", "both", 0},
+    {"format", "xml|json", OPTION_MEMBER(OPTION_CHOICE, Flags, format),
+     "the BODs as they are, or in one JSON object", "xml", 0},
     {0},
 };
 
 static const Option export_flags[] = {RANGE_FLAGS, {0}};
-static const Option head_flags[] = {
-    {"format", "text|json", OPTION_CHOICE, AT(format), "POSITION:HASH, or one JSON object", "text", 0}, {0}};
+static const Option head_flags[] = {{"format", "text|json", OPTION_MEMBER(OPTION_CHOICE, Flags, format),
+                                     "POSITION:HASH, or one JSON object", "text", 0},
+                                    {0}};
 
 typedef bool Reading(Invocation *invocation, Store *store, Error *error);
 

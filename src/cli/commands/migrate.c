@@ -11,7 +11,7 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"reindex", NULL, OPTION_FLAG, offsetof(Flags, reindex),
+    {"reindex", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, reindex),
      "empty the search index, so that the processor builds it again", NULL, 0},
     {0},
 };

@@ -11,12 +11,12 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"into", "DATABASE_URL", OPTION_TEXT, offsetof(Flags, into),
+    {"into", "DATABASE_URL", OPTION_MEMBER(OPTION_TEXT, Flags, into),
      "the database to build: an empty one, or one from an earlier replay", NULL, 0},
-    {"from", "FILE", OPTION_TEXT, offsetof(Flags, from),
+    {"from", "FILE", OPTION_MEMBER(OPTION_TEXT, Flags, from),
      "read this export (\"-\" is standard input), not the journal at database-url", NULL, 0},
-    {"until", "POSITION|TIME", OPTION_MOMENT, offsetof(Flags, until), "stop after this record or time", NULL,
-     0},
+    {"until", "POSITION|TIME", OPTION_MEMBER(OPTION_MOMENT, Flags, until), "stop after this record or time",
+     NULL, 0},
     {0},
 };
 

@@ -11,6 +11,7 @@ typedef struct {
     ResolveScope scope;
     int format;
 } Flags;
+OPTIONS_START_WITH(ResolveScope, Flags, scope);
 
 static const Option flags[] = {
     RESOLVE_FLAGS,

@@ -8,10 +8,11 @@ typedef struct {
     Selection selection;
     int format;
 } Flags;
+OPTIONS_START_WITH(Selection, Flags, selection);
 
 static const Option flags[] = {
     SEARCH_FLAGS,
-    {"limit", "N", OPTION_COUNT, offsetof(Selection, limit), "only the best N", "20", 0},
+    {"limit", "N", OPTION_MEMBER(OPTION_COUNT, Selection, limit), "only the best N", "20", 0},
     FORMAT_FLAG(Flags, format),
     {0},
 };

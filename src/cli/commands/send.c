@@ -15,10 +15,10 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"queue", "NAME", OPTION_TEXT, offsetof(Flags, queue), "publish to this queue", QUEUE_REQUESTS, 0},
-    {"fresh", NULL, OPTION_FLAG, offsetof(Flags, fresh),
+    {"queue", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, queue), "publish to this queue", QUEUE_REQUESTS, 0},
+    {"fresh", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, fresh),
      "give each BOD a new BODID, so that it is not taken for a duplicate", NULL, 0},
-    {"format", "xml|json", OPTION_CHOICE, offsetof(Flags, format),
+    {"format", "xml|json", OPTION_MEMBER(OPTION_CHOICE, Flags, format),
      "print each reply as it is, or in one JSON object a line with its headers", "xml", 0},
     {0},
 };

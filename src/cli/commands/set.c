@@ -9,6 +9,7 @@ typedef struct {
     SetRequest set;
     int format;
 } Flags;
+OPTIONS_START_WITH(SetRequest, Flags, set);
 
 static const Option flags[] = {
     SET_FLAGS,

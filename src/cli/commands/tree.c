@@ -10,6 +10,7 @@ typedef struct {
     HierarchyScope scope;
     int format;
 } Flags;
+OPTIONS_START_WITH(HierarchyScope, Flags, scope);
 
 static const Option flags[] = {
     TREE_FLAGS,

@@ -11,6 +11,7 @@ typedef struct {
     Options options;
     int format;
 } Flags;
+OPTIONS_START_WITH(Options, Flags, options);
 
 static const Option flags[] = {
     UNDO_FLAGS,

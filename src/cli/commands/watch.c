@@ -16,12 +16,12 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    {"registry", "ID", OPTION_TEXT, offsetof(Flags, registry), "only in this registry", NULL, 0},
-    {"category", "ID", OPTION_TEXT, offsetof(Flags, category), "only in this category", NULL, 0},
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(Flags, source), "only entries of this source", NULL, 0},
-    {"action", "any|created|updated|deleted", OPTION_CHOICE, offsetof(Flags, action),
+    {"registry", "ID", OPTION_MEMBER(OPTION_TEXT, Flags, registry), "only in this registry", NULL, 0},
+    {"category", "ID", OPTION_MEMBER(OPTION_TEXT, Flags, category), "only in this category", NULL, 0},
+    {"source", "SOURCEID", OPTION_MEMBER(OPTION_TEXT, Flags, source), "only entries of this source", NULL, 0},
+    {"action", "any|created|updated|deleted", OPTION_MEMBER(OPTION_CHOICE, Flags, action),
      "only this kind of change", "any", 0},
-    {"limit", "N", OPTION_COUNT, offsetof(Flags, limit), "stop after N changes", NULL, 0},
+    {"limit", "N", OPTION_MEMBER(OPTION_COUNT, Flags, limit), "stop after N changes", NULL, 0},
     FORMAT_FLAG(Flags, format),
     {0},
 };

@@ -1,5 +1,7 @@
-/* flags.h: the rows that a subcommand's flags and a route's parameters have in common. Those without a
- * `start` are for a struct that starts with the one that they fill. */
+/* flags.h: the rows that a subcommand's flags and a route's parameters have in common.
+ *
+ * A macro that takes `start` is given the OPTION_OFFSET() of what it fills. The others fill the first member
+ * of the table's struct, which OPTIONS_START_WITH() checks. */
 #pragma once
 
 #include "client/edit/editing.h"
@@ -13,26 +15,26 @@
 
 #define PATTERN_FLAG(name, member, what)                                                                     \
     {                                                                                                        \
-        name, "PATTERN", OPTION_TEXT, offsetof(Selection, member), "only entries whose " what " matches",    \
-            NULL, 0                                                                                          \
+        name, "PATTERN", OPTION_MEMBER(OPTION_TEXT, Selection, member),                                      \
+            "only entries whose " what " matches", NULL, 0                                                   \
     }
 
 // clang-format off
 #define CONDITION_FLAGS \
-    {"where", "CONDITION", OPTION_LIST, offsetof(Selection, where), \
+    {"where", "CONDITION", OPTION_MEMBER(OPTION_LIST, Selection, where), \
      "a field or property, then = != < <= > >= or ~ (matches) and a value; or the name alone for \"has\", " \
      "and !NAME for \"lacks\". Write property:NAME for one named like a field. May be repeated", NULL, 0}, \
-    {"unlinked", NULL, OPTION_FLAG, offsetof(Selection, unlinked), \
+    {"unlinked", NULL, OPTION_MEMBER(OPTION_FLAG, Selection, unlinked), \
      "only entries whose CIRID no other entry has", NULL, 0}, \
-    {"lacks", "SOURCEID", OPTION_LIST, offsetof(Selection, lacking), \
+    {"lacks", "SOURCEID", OPTION_MEMBER(OPTION_LIST, Selection, lacking), \
      "only entries of things that this system has no name for. May be repeated", NULL, 0}, \
-    {"linked", NULL, OPTION_FLAG, offsetof(Selection, linked), \
+    {"linked", NULL, OPTION_MEMBER(OPTION_FLAG, Selection, linked), \
      "only entries whose CIRID another entry has", NULL, 0}, \
-    {"linked-to", "SOURCEID", OPTION_LIST, offsetof(Selection, linked_to), \
+    {"linked-to", "SOURCEID", OPTION_MEMBER(OPTION_LIST, Selection, linked_to), \
      "only entries of things that this system has a name for. May be repeated", NULL, 0}
 
 #define MOMENT_FLAG(start) {"as-of", "POSITION|TIME", OPTION_MOMENT, start, "as the registry was then", NULL, 0}
-#define AS_OF_FLAG MOMENT_FLAG(offsetof(Selection, as_of))
+#define AS_OF_FLAG MOMENT_FLAG(OPTION_OFFSET(AsOf, Selection, as_of))
 
 #define SELECTION_FLAGS \
     PATTERN_FLAG("registry", registry, "registry"), \
@@ -43,16 +45,16 @@
     PATTERN_FLAG("name", name, "Name or Tag"), \
     PATTERN_FLAG("cirid", cirid, "CIRID"), \
     CONDITION_FLAGS, \
-    {"regex", NULL, OPTION_FLAG, offsetof(Selection, regex), \
+    {"regex", NULL, OPTION_MEMBER(OPTION_FLAG, Selection, regex), \
      "patterns are CIR's (. * + ?), not globs (* and ?)", NULL, 0}, \
-    {"sort", "NAME", OPTION_LIST, offsetof(Selection, sort), \
+    {"sort", "NAME", OPTION_MEMBER(OPTION_LIST, Selection, sort), \
      "sort by this field or property, numbers first; -NAME is descending. May be repeated", NULL, 0}, \
     AS_OF_FLAG
 
-#define LIMIT_FLAG {"limit", "N", OPTION_COUNT, offsetof(Selection, limit), "only the first N", NULL, 0}
+#define LIMIT_FLAG {"limit", "N", OPTION_MEMBER(OPTION_COUNT, Selection, limit), "only the first N", NULL, 0}
 
 #define SEARCH_PARAMETER \
-    {"q", "TEXT", OPTION_TEXT, offsetof(Selection, search), \
+    {"q", "TEXT", OPTION_MEMBER(OPTION_TEXT, Selection, search), \
      "what you remember of an entry's identifier, name or description", NULL, 0}
 
 #define SEARCH_FLAGS \
@@ -63,32 +65,32 @@
     AS_OF_FLAG
 
 #define RESOLVE_FLAGS \
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(ResolveScope, within.source.text), \
+    {"source", "SOURCEID", OPTION_MEMBER(OPTION_TEXT, ResolveScope, within.source.text), \
      "the system whose identifiers these are", NULL, 0}, \
-    {"to", "SOURCEID", OPTION_LIST, offsetof(ResolveScope, targets), \
+    {"to", "SOURCEID", OPTION_MEMBER(OPTION_LIST, ResolveScope, targets), \
      "only what this system calls them; may be repeated", NULL, 0}, \
-    {"registry", "ID", OPTION_TEXT, offsetof(ResolveScope, within.registry.text), \
+    {"registry", "ID", OPTION_MEMBER(OPTION_TEXT, ResolveScope, within.registry.text), \
      "look for them only in this registry", NULL, 0}, \
-    {"category", "ID", OPTION_TEXT, offsetof(ResolveScope, within.category.text), \
+    {"category", "ID", OPTION_MEMBER(OPTION_TEXT, ResolveScope, within.category.text), \
      "look for them only in this category", NULL, 0}, \
-    MOMENT_FLAG(offsetof(ResolveScope, as_of))
+    MOMENT_FLAG(OPTION_OFFSET(AsOf, ResolveScope, as_of))
 
 #define TREE_FLAGS \
-    {"registry", "ID", OPTION_TEXT, offsetof(HierarchyScope, subject.registry.text), \
+    {"registry", "ID", OPTION_MEMBER(OPTION_TEXT, HierarchyScope, subject.registry.text), \
      "only this registry's hierarchies", NULL, 0}, \
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(HierarchyScope, subject.source.text), \
+    {"source", "SOURCEID", OPTION_MEMBER(OPTION_TEXT, HierarchyScope, subject.source.text), \
      "only this source's hierarchies", NULL, 0}, \
-    {"category", "ID", OPTION_TEXT, offsetof(HierarchyScope, subject.category.text), \
+    {"category", "ID", OPTION_MEMBER(OPTION_TEXT, HierarchyScope, subject.category.text), \
      "show only the entries of this category", NULL, 0}, \
-    {"depth", "N", OPTION_COUNT, offsetof(HierarchyScope, depth), "go only N levels down", NULL, 0}, \
-    {"up", NULL, OPTION_FLAG, offsetof(HierarchyScope, up), \
+    {"depth", "N", OPTION_MEMBER(OPTION_COUNT, HierarchyScope, depth), "go only N levels down", NULL, 0}, \
+    {"up", NULL, OPTION_MEMBER(OPTION_FLAG, HierarchyScope, up), \
      "show the path from the root down to ID, not what is below it", NULL, 0}, \
-    {"at", "A/B/C", OPTION_TEXT, offsetof(HierarchyScope, path), \
+    {"at", "A/B/C", OPTION_MEMBER(OPTION_TEXT, HierarchyScope, path), \
      "show the entry at this path of IDs or names", NULL, 0}, \
-    MOMENT_FLAG(offsetof(HierarchyScope, as_of))
+    MOMENT_FLAG(OPTION_OFFSET(AsOf, HierarchyScope, as_of))
 
 #define HISTORY_FLAG(name, placeholder, member, help) \
-    {name, placeholder, OPTION_TEXT, offsetof(HistoryScope, query.member.text), help, NULL, 0}
+    {name, placeholder, OPTION_MEMBER(OPTION_TEXT, HistoryScope, query.member.text), help, NULL, 0}
 
 #define CAUSE_FLAGS \
     HISTORY_FLAG("source", "SOURCEID", subject.source, "only entries of this source"), \
@@ -104,42 +106,42 @@
     HISTORY_FLAG("cirid", "UUID", cirid, "the entries that ever had this CIRID"), \
     HISTORY_FLAG("property", "ID", subject.property, "only changes of this property"), \
     CAUSE_FLAGS, \
-    {"reverse", NULL, OPTION_FLAG, offsetof(HistoryScope, reverse), "newest first", NULL, 0}
+    {"reverse", NULL, OPTION_MEMBER(OPTION_FLAG, HistoryScope, reverse), "newest first", NULL, 0}
 
 #define COUNTS_FLAGS \
-    {"registry", "ID", OPTION_TEXT, offsetof(CountScope, registry), "count only this registry's entries", NULL, 0}, \
-    MOMENT_FLAG(offsetof(CountScope, as_of))
+    {"registry", "ID", OPTION_MEMBER(OPTION_TEXT, CountScope, registry), "count only this registry's entries", NULL, 0}, \
+    MOMENT_FLAG(OPTION_OFFSET(AsOf, CountScope, as_of))
 
 #define LINK_FLAGS \
-    {"merge", NULL, OPTION_FLAG, offsetof(EditRequest, merge), \
+    {"merge", NULL, OPTION_MEMBER(OPTION_FLAG, EditRequest, merge), \
      "if they have different CIRIDs, join their whole groups under the first one's", NULL, 0}, \
-    {"existing-only", NULL, OPTION_FLAG, offsetof(EditRequest, options.existing_only), \
+    {"existing-only", NULL, OPTION_MEMBER(OPTION_FLAG, EditRequest, options.existing_only), \
      "refuse if one is not registered, and do not create it", NULL, 0}
 
 #define SET_FLAGS \
-    {"create", NULL, OPTION_FLAG, offsetof(SetRequest, may_create), \
+    {"create", NULL, OPTION_MEMBER(OPTION_FLAG, SetRequest, may_create), \
      "make the entry if it is not registered, in the category that holds its source's others", NULL, 0}, \
-    WITHIN_FLAGS(offsetof(SetRequest, key)), \
-    WRITING_FLAGS(offsetof(SetRequest, options))
+    WITHIN_FLAGS(OPTION_OFFSET(Identifier, SetRequest, key)), \
+    WRITING_FLAGS(OPTION_OFFSET(Options, SetRequest, options))
 
 #define UNDO_FLAGS \
-    {"partial", NULL, OPTION_FLAG, offsetof(Options, partial), \
+    {"partial", NULL, OPTION_MEMBER(OPTION_FLAG, Options, partial), \
      "leave what others have changed since, and undo the rest", NULL, 0}, \
     WRITING_FLAGS(0)
 
 /* `start` is the offset of an Identifier, or of the Options, in the struct that the table fills. */
 #define WITHIN_FLAGS(start) \
-    {"registry", "ID", OPTION_TEXT, (start) + offsetof(Identifier, registry.text), \
+    {"registry", "ID", OPTION_MEMBER_AT(OPTION_TEXT, start, Identifier, registry.text), \
      "the entries' registry, if there is a choice", NULL, 0}, \
-    {"category", "ID", OPTION_TEXT, (start) + offsetof(Identifier, category.text), \
+    {"category", "ID", OPTION_MEMBER_AT(OPTION_TEXT, start, Identifier, category.text), \
      "their category, likewise", NULL, 0}, \
-    {"category-source", "ID", OPTION_TEXT, (start) + offsetof(Identifier, category_source.text), \
+    {"category-source", "ID", OPTION_MEMBER_AT(OPTION_TEXT, start, Identifier, category_source.text), \
      "their category's source, likewise", NULL, 0}
 
 #define WRITING_FLAGS(start) \
-    {"unchanged-since", "POSITION", OPTION_MOMENT, (start) + offsetof(Options, unchanged_since), \
+    {"unchanged-since", "POSITION", OPTION_MEMBER_AT(OPTION_MOMENT, start, Options, unchanged_since), \
      "refuse if what this touches was changed after that journal position", NULL, 0}, \
-    DRY_RUN_FLAG((start) + offsetof(Options, dry_run))
+    DRY_RUN_FLAG((start) + OPTION_OFFSET(bool, Options, dry_run))
 
 #define DRY_RUN_FLAG(start) \
     {"dry-run", NULL, OPTION_FLAG, start, "show what would result, and change nothing", NULL, 0}
