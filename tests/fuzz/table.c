@@ -48,7 +48,7 @@ static void read_table(Arena *arena, int file) {
     Error error = {0};
     bool was_read =
         table_open(&table, &(TableSettings){.path = arena_printf(arena, "/proc/self/fd/%d", file)}, &error) &&
-        guess_flags(arena, &table, &(MappingSettings){0}, &guess, &error);
+        import_guess(arena, &table, &(MappingSettings){0}, &guess, &error);
     REQUIRE(was_read || (error.kind && error.message[0]), "a refusal has a reason");
     table_close(&table);
 }

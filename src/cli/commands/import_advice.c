@@ -46,7 +46,7 @@ static bool has_password(const char *argument) {
     return user && strchr(user, '@') && strcspn(user + 3, ":") < strcspn(user + 3, "@");
 }
 
-static const char *whole_command(Arena *arena, char **typed, const Guess *guess) {
+static const char *whole_command(Arena *arena, char **typed, const Guess *guess, bool adds_partial) {
     Buffer command = {0};
     buffer_add(&command, "cirbus import");
     for (; *typed && !text_equal(*typed, "--"); typed++) {
@@ -59,8 +59,13 @@ static const char *whole_command(Arena *arena, char **typed, const Guess *guess)
         else
             add_argument(&command, has_password(*typed) ? "(the same URL)" : *typed);
     }
-    for (size_t i = 0; i < guess->flags.count; i++)
-        add_argument(&command, guess->flags.items[i]);
+    const GuessedParameter *parameters = guess_list_parameters(arena, guess);
+    for (const GuessedParameter *parameter = parameters; parameter; parameter = parameter->next) {
+        add_argument(&command, arena_printf(arena, "--%s", parameter->name));
+        add_argument(&command, parameter->value);
+    }
+    if (adds_partial)
+        add_argument(&command, "--partial");
     for (; *typed; typed++)
         add_argument(&command, *typed);
     return text_take(arena, &command);
@@ -70,7 +75,7 @@ bool import_advise(Invocation *invocation, const Table *table, const MappingSett
                    Error *error) {
     Arena *arena = invocation->arena;
     Guess guess;
-    bool has_guess = guess_flags(arena, table, given, &guess, &(Error){0});
+    bool has_guess = import_guess(arena, table, given, &guess, &(Error){0});
     if (!guess.profile.columns)
         return false;
     tell("cirbus: %s", error_text(error).text);
@@ -80,16 +85,15 @@ bool import_advise(Invocation *invocation, const Table *table, const MappingSett
     print_columns(arena, &guess.profile);
     if (!has_guess)
         return false;
-    if (guess.flawed && !is_partial) {
+    bool adds_partial = guess.refused_rows > 0 && !is_partial;
+    if (adds_partial)
         tell("about %" PRId64
              " row(s) cannot be loaded; with --partial they are named, and the others are loaded",
-             guess.flawed);
-        text_list_add(arena, &guess.flags, "--partial");
-    }
+             guess.refused_rows);
     if (guess.may_be_cross_reference)
         tell("if each column is another system's name for the row's thing, give --cross-reference, with no "
              "--source or --map");
     tell("our best guess; change what is wrong in it, such as the names of the registry and the source:");
-    tell("%s", whole_command(arena, invocation->arguments, &guess));
+    tell("%s", whole_command(arena, invocation->arguments, &guess, adds_partial));
     return false;
 }

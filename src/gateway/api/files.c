@@ -52,12 +52,11 @@ void json_add_cells(Buffer *json, const char *name, const TableRow *row) {
     add_array(json, name, (const char *const *)row->cells, row->width);
 }
 
-void json_add_guess(Call *call, Buffer *json, const TextList *flags) {
+void json_add_guess(Call *call, Buffer *json, const GuessedParameter *parameters) {
     static const Column columns[] = {{.name = "name"}, {.name = "value"}, {0}};
     buffer_add(json, ",\"guess\":[");
-    for (size_t i = 0; i < flags->count; i += 2)
+    for (const GuessedParameter *parameter = parameters; parameter; parameter = parameter->next)
         json_add_row(json, columns,
-                     (const char *[]){parameter_name(call->arena, flags->items[i] + strlen("--")),
-                                      flags->items[i + 1]});
+                     (const char *[]){parameter_name(call->arena, parameter->name), parameter->value});
     buffer_add_char(json, ']');
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gateway/api/route.h"
+#include "import/guess.h"
 #include "table/table.h"
 #include "table/table_writer.h"
 
@@ -19,8 +20,8 @@ bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *err
 /* After that: the name to save it under, less its ending. */
 bool download_name(Call *call, const TableTarget *target, const char *name);
 
-/* Each appends a member to an object that has some. `flags` are those of a Guess. */
+/* Each appends a member to an object that has some. */
 void json_add_printable(Buffer *json, const char *name, const char *text);
 void json_add_texts(Buffer *json, const char *name, const TextList *texts);
 void json_add_cells(Buffer *json, const char *name, const TableRow *row);
-void json_add_guess(Call *call, Buffer *json, const TextList *flags);
+void json_add_guess(Call *call, Buffer *json, const GuessedParameter *parameters);

@@ -64,10 +64,10 @@ static void add_advice(Call *call, const ImportJob *job) {
     Buffer *json = &call->failure_members;
     Guess guess;
     call->failure_status = HTTP_BAD_REQUEST;
-    bool has_guess = guess_flags(call->arena, &job->table, &job->settings->mapping, &guess, &(Error){0});
+    bool has_guess = import_guess(call->arena, &job->table, &job->settings->mapping, &guess, &(Error){0});
     if (guess.profile.columns)
         json_add_cells(json, "columns", &guess.profile.header.row);
-    json_add_guess(call, json, has_guess ? &guess.flags : &(TextList){0});
+    json_add_guess(call, json, has_guess ? guess_list_parameters(call->arena, &guess) : NULL);
 }
 
 static void tell_reading(Call *call, const Mapping *mapping) {

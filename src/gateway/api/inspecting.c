@@ -45,7 +45,7 @@ static void add_rows(Buffer *json, const TableProfile *profile) {
 
 static bool describe(Call *call, const ImportJob *job, Error *error) {
     Guess guess;
-    bool has_guess = guess_flags(call->arena, &job->table, &job->settings->mapping, &guess, error);
+    bool has_guess = import_guess(call->arena, &job->table, &job->settings->mapping, &guess, error);
     if (!guess.profile.columns)
         return false;
     Buffer *json = call_respond(call);
@@ -56,7 +56,7 @@ static bool describe(Call *call, const ImportJob *job, Error *error) {
     json_add_texts(json, "sheets", &job->table.sheet.rivals);
     add_columns(call->arena, json, &guess.profile);
     add_rows(json, &guess.profile);
-    json_add_guess(call, json, &guess.flags);
+    json_add_guess(call, json, guess_list_parameters(call->arena, &guess));
     json_add_printable(json, "doubt",
                        has_guess ? NULL
                                  : parameters_reword(call->arena, call->route, error_text(error).text));
