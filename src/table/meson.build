@@ -1,7 +1,9 @@
 sources += files(
   'cell_format.c',
   'code_page.c',
+  'csv/csv_writer.c',
   'csv_reader.c',
+  'format.c',
   'header.c',
   'heading.c',
   'sections.c',

@@ -1,6 +1,5 @@
 #include "table/xlsx_package.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <zip.h>
 
@@ -155,17 +154,18 @@ static void add_parts(Arena *arena, zip_t *archive, WrittenSheet *sheets) {
     }
 }
 
-bool xlsx_package_write(WrittenSheet *sheets, FILE *file, Error *error) {
+bool xlsx_package_write(WrittenSheet *sheets, FILE *file, WriteFailure *failure) {
     Arena arena = {0};
     ZipOutput output;
     zip_t *archive = zip_output_open(&output, file);
     add_parts(&arena, archive, sheets);
     bool is_written = zip_close(archive) == 0;
     if (!is_written) {
-        fail(error, ERROR_REFUSED, "%s", zip_strerror(archive));
+        fail(&failure->error, ERROR_REFUSED, "%s", zip_strerror(archive));
+        if (ferror(file))
+            failure->system_error = output.system_error;
         zip_discard(archive);
     }
     arena_free(&arena);
-    errno = output.system_error;
     return is_written;
 }

@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "base/error.h"
+#include "table/format_writer.h"
 
 #define SPREADSHEET_NAMESPACE "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 #define PART_DECLARATION "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n"
@@ -20,5 +20,5 @@ typedef struct WrittenSheet {
     FILE *xml; /* a temporary file; NULL once the archive has taken it over */
 } WrittenSheet;
 
-/* As xlsx_writer_save. */
-bool xlsx_package_write(WrittenSheet *sheets, FILE *file, Error *error);
+/* The file must be empty and able to seek. */
+bool xlsx_package_write(WrittenSheet *sheets, FILE *file, WriteFailure *failure);

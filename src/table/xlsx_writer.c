@@ -24,7 +24,8 @@ enum { WIDEST_COLUMN = 60, FILTER_BUTTON_WIDTH = 3, COLUMN_MARGIN = 2 };
  * are left blank for them. */
 enum { ROOM_FOR_START = 1024, ROOM_FOR_COLUMN = 96 };
 
-struct XlsxWriter {
+typedef struct {
+    FILE *file;
     Arena arena;
     const char *name;
     WrittenSheet *sheets, *sheet; /* all, and the one that takes rows */
@@ -33,8 +34,8 @@ struct XlsxWriter {
     size_t column_count;
     size_t *column_widths;
     Buffer row, cell, escaped; /* kept between calls only to spare allocations */
-    Error trouble;
-};
+    Error failure;
+} XlsxWriter;
 
 static size_t utf16_length(const char *text) {
     enum { FIRST_OF_FOUR_BYTES = 0xF0 };
@@ -55,13 +56,16 @@ static bool is_sheet_name(const char *name) {
     return !strpbrk(name, "[]:*?/\\") && name[0] != '\'' && name[length - 1] != '\'';
 }
 
-XlsxWriter *xlsx_writer_new(const char *sheet_name) {
+static void *open_writer(FILE *file, WriteOptions options) {
     XlsxWriter *writer = memory_zeroed(sizeof *writer);
-    writer->name = is_sheet_name(sheet_name) ? arena_text(&writer->arena, sheet_name) : "Rows";
+    writer->file = file;
+    writer->name =
+        is_sheet_name(options.sheet_name) ? arena_text(&writer->arena, options.sheet_name) : "Rows";
     return writer;
 }
 
-void xlsx_writer_free(XlsxWriter *writer) {
+static void close_writer(void *state) {
+    XlsxWriter *writer = state;
     for (const WrittenSheet *sheet = writer->sheets; sheet; sheet = sheet->next)
         if (sheet->xml)
             fclose(sheet->xml);
@@ -123,7 +127,7 @@ static bool add_cell(XlsxWriter *writer, size_t column, const char *text) {
     buffer_truncate(&writer->cell, 0);
     sheet_add_text(&writer->cell, text);
     if (writer->cell.length > LONGEST_CELL && utf16_length(writer->cell.data) > LONGEST_CELL)
-        return fail(&writer->trouble, ERROR_REFUSED,
+        return fail(&writer->failure, ERROR_REFUSED,
                     "row %u has more in \"%s\" than the 32,767 characters that a cell can hold; write CSV "
                     "instead",
                     line, column < writer->column_count ? text_or(writer->header[column], "") : "");
@@ -145,9 +149,9 @@ static bool add_cell(XlsxWriter *writer, size_t column, const char *text) {
     return true;
 }
 
-static bool add_row(XlsxWriter *writer, const char *const *cells, size_t count) {
+static bool write_row(XlsxWriter *writer, const char *const *cells, size_t count) {
     if (count > MOST_SHEET_COLUMNS)
-        return fail(&writer->trouble, ERROR_REFUSED, "a sheet cannot have %zu columns; write CSV instead",
+        return fail(&writer->failure, ERROR_REFUSED, "a sheet cannot have %zu columns; write CSV instead",
                     count);
     Buffer *row = &writer->row;
     buffer_truncate(row, 0);
@@ -157,7 +161,7 @@ static bool add_row(XlsxWriter *writer, const char *const *cells, size_t count) 
             return false;
     buffer_add(row, "</row>");
     return fwrite(row->data, 1, row->length, writer->sheet->xml) == row->length ||
-           file_temporary_failed(&writer->trouble);
+           file_temporary_failed(&writer->failure);
 }
 
 static void write_sheet_start(const XlsxWriter *writer, const char *range) {
@@ -186,11 +190,11 @@ static bool finish_sheet(XlsxWriter *writer) {
         fprintf(sheet->xml, "<autoFilter ref=\"%s\"/>", range);
     }
     fputs("</worksheet>", sheet->xml);
-    if (!file_temporary_flush(sheet->xml, &writer->trouble))
+    if (!file_temporary_flush(sheet->xml, &writer->failure))
         return false;
     rewind(sheet->xml);
     write_sheet_start(writer, range);
-    return file_temporary_flush(sheet->xml, &writer->trouble);
+    return file_temporary_flush(sheet->xml, &writer->failure);
 }
 
 static const char *name_of_next_sheet(XlsxWriter *writer) {
@@ -208,12 +212,12 @@ static bool start_sheet(XlsxWriter *writer) {
     else
         writer->sheets = sheet;
     writer->sheet = sheet;
-    sheet->xml = file_temporary(&writer->trouble);
+    sheet->xml = file_temporary(&writer->failure);
     if (!sheet->xml)
         return false;
     int room = (int)(ROOM_FOR_START + ROOM_FOR_COLUMN * writer->column_count);
     fprintf(sheet->xml, "%*s<sheetData>", room, "");
-    return add_row(writer, writer->header, writer->column_count);
+    return write_row(writer, writer->header, writer->column_count);
 }
 
 static void keep_header(XlsxWriter *writer, const char *const *cells, size_t count) {
@@ -224,8 +228,9 @@ static void keep_header(XlsxWriter *writer, const char *const *cells, size_t cou
         writer->header[i] = arena_text(&writer->arena, cells[i]);
 }
 
-bool xlsx_writer_add(XlsxWriter *writer, const char *const *cells, size_t count) {
-    if (writer->trouble.kind)
+static bool add_row(void *state, const char *const *cells, size_t count) {
+    XlsxWriter *writer = state;
+    if (writer->failure.kind)
         return false;
     if (!writer->sheet) {
         keep_header(writer, cells, count);
@@ -233,16 +238,20 @@ bool xlsx_writer_add(XlsxWriter *writer, const char *const *cells, size_t count)
     }
     if (writer->sheet->row_count == MOST_SHEET_ROWS && !(finish_sheet(writer) && start_sheet(writer)))
         return false;
-    return add_row(writer, cells, count);
+    return write_row(writer, cells, count);
 }
 
-bool xlsx_writer_save(XlsxWriter *writer, FILE *file, Error *error) {
+static bool finish_workbook(void *state, WriteFailure *failure) {
+    XlsxWriter *writer = state;
     /* A workbook must have a sheet, even with no header. */
     if (!writer->sheet)
-        xlsx_writer_add(writer, NULL, 0);
-    if (writer->trouble.kind || !finish_sheet(writer)) {
-        *error = writer->trouble;
+        add_row(writer, NULL, 0);
+    if (writer->failure.kind || !finish_sheet(writer)) {
+        failure->error = writer->failure;
         return false;
     }
-    return xlsx_package_write(writer->sheets, file, error);
+    return xlsx_package_write(writer->sheets, writer->file, failure);
 }
+
+const FormatWriter xlsx_format_writer = {
+    .open = open_writer, .add_row = add_row, .finish = finish_workbook, .close = close_writer};

@@ -5,19 +5,7 @@
  * a word, or keeps its files open. */
 #pragma once
 
-#include <stdio.h>
+#include "table/format_writer.h"
 
-#include "base/error.h"
-
-typedef struct XlsxWriter XlsxWriter;
-
-/* A name that Excel would not take for a sheet is replaced. */
-XlsxWriter *xlsx_writer_new(const char *sheet_name);
-void xlsx_writer_free(XlsxWriter *writer);
-
-/* NULL is a blank cell. False after any failure, which saving then tells. */
-bool xlsx_writer_add(XlsxWriter *writer, const char *const *cells, size_t count);
-
-/* Writes the workbook into an empty file that can seek. If that file is what failed, its error indicator and
- * errno are set. */
-bool xlsx_writer_save(XlsxWriter *writer, FILE *file, Error *error);
+/* Its file must be able to seek. A sheet's name that Excel would not take is replaced. */
+extern const FormatWriter xlsx_format_writer;

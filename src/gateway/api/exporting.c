@@ -68,7 +68,8 @@ static bool run(Call *call, Error *error) {
         return false;
     if (given->format == AS_EVENTS)
         return send_events(call, export->request, given->selection.limit, error);
-    if (!download_open(call, given->format == AS_WORKBOOK, &export->target, error))
+    const TableFormat *format = table_format_named(given->format == AS_WORKBOOK ? "xlsx" : "csv");
+    if (!download_open(call, format, &export->target, error))
         return false;
     export->layout = (Layout)given->layout;
     return export_run(export, error) &&

@@ -9,23 +9,21 @@ bool upload_as_table(const Call *call, TableSettings *table, Error *error) {
            fail(error, ERROR_USAGE, "the body is empty; send the file as the body");
 }
 
-bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *error) {
+bool download_open(Call *call, const TableFormat *format, TableTarget *target, Error *error) {
     Exchange *exchange = call->visit->exchange;
     if (!holdings_take(&call->visit->holdings, SHARED_DOWNLOADS, error))
         return false;
-    exchange_respond(exchange, HTTP_OK,
-                     is_workbook ? "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-                                 : "text/csv; charset=utf-8");
+    exchange_respond(exchange, HTTP_OK, format->media_type);
     if (!(exchange->response.file = file_temporary(error)))
         return false;
-    *target = (TableTarget){.temporary = exchange->response.file, .is_workbook = is_workbook};
+    *target = (TableTarget){.temporary = exchange->response.file, .format = format};
     return true;
 }
 
 bool download_name(Call *call, const TableTarget *target, const char *name) {
-    exchange_add_header(call->visit->exchange, "Content-Disposition",
-                        arena_printf(call->arena, "attachment; filename=\"%s.%s\"", name,
-                                     target->is_workbook ? "xlsx" : "csv"));
+    exchange_add_header(
+        call->visit->exchange, "Content-Disposition",
+        arena_printf(call->arena, "attachment; filename=\"%s.%s\"", name, target->format->ending));
     return true;
 }
 

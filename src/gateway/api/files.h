@@ -15,7 +15,7 @@
 bool upload_as_table(const Call *call, TableSettings *table, Error *error);
 
 /* Responds with a temporary file, for the caller to write. It is sent once it is whole. */
-bool download_open(Call *call, bool is_workbook, TableTarget *target, Error *error);
+bool download_open(Call *call, const TableFormat *format, TableTarget *target, Error *error);
 
 /* After that: the name to save it under, less its ending. */
 bool download_name(Call *call, const TableTarget *target, const char *name);

@@ -90,9 +90,11 @@ static bool keep(Call *call, Suggestions *found, Error *error) {
     return is_done;
 }
 
-static bool send_file(Call *call, const Suggestions *found, bool is_workbook, Error *error) {
+static bool send_file(Call *call, const Suggestions *found, Error *error) {
+    const Values *given = call->values;
+    const TableFormat *format = table_format_named(given->format == AS_WORKBOOK ? "xlsx" : "csv");
     TableTarget target;
-    return download_open(call, is_workbook, &target, error) && review_file_write(target, found, error) &&
+    return download_open(call, format, &target, error) && review_file_write(target, found, error) &&
            download_name(call, &target, "suggestions");
 }
 
@@ -101,13 +103,12 @@ static bool match(Call *call, Error *error) {
     Suggestions found = {0};
     given->suggest.scope.progress = given->format == AS_EVENTS ? event_progress : keep_quiet;
     given->suggest.scope.argument = call;
-    bool is_done =
-        suggest_settings_complete(&given->suggest, error) &&
-        (call->route->body == BODY_NONE ? call_connect(call, error)
-                                        : call_connect_to_write(call, NULL, error)) &&
-        suggestions_find(&found, call->visit->client, &given->suggest, error) &&
-        (given->format == AS_EVENTS ? send_items(call, &found, error) && keep(call, &found, error)
-                                    : send_file(call, &found, given->format == AS_WORKBOOK, error));
+    bool is_done = suggest_settings_complete(&given->suggest, error) &&
+                   (call->route->body == BODY_NONE ? call_connect(call, error)
+                                                   : call_connect_to_write(call, NULL, error)) &&
+                   suggestions_find(&found, call->visit->client, &given->suggest, error) &&
+                   (given->format == AS_EVENTS ? send_items(call, &found, error) && keep(call, &found, error)
+                                               : send_file(call, &found, error));
     suggestions_free(&found);
     return is_done;
 }
