@@ -114,21 +114,26 @@ void import_close(ImportJob *job) {
     table_close(&job->table);
 }
 
-const char *import_counts_as_json(Arena *arena, const Loader *loader) {
-    const Tally *tally = &loader->tally;
-    const Sync *sync = loader->sync;
-    const char *undo = positions_format(arena, &loader->written);
-    Buffer json = {0};
-    buffer_printf(&json,
-                  "\"created\":%" PRId64 ",\"updated\":%" PRId64 ",\"unchanged\":%" PRId64
-                  ",\"refused\":%" PRId64 ",\"linked\":%" PRId64 ",\"bods\":%" PRId64 ",\"dry_run\":%s",
-                  tally->created, tally->updated, tally->unchanged, tally->refused, loader->linked,
-                  loader->batches_sent + (sync ? sync->bods_sent : 0),
-                  boolean_cell(loader->pattern.options.dry_run));
-    if (undo)
-        buffer_printf(&json, ",\"undo\":\"%s\"", undo);
-    if (sync)
-        buffer_printf(&json, ",\"retired\":%" PRId64 ",\"deleted\":%" PRId64,
-                      sync->deletes ? 0 : sync->removed, sync->deletes ? sync->removed : 0);
-    return text_take(arena, &json);
+ImportCounts import_counts(Arena *arena, const ImportJob *job) {
+    const Loader *loader = &job->loader;
+    ImportCounts counts = {
+        .created = loader->tally.created,
+        .updated = loader->tally.updated,
+        .unchanged = loader->tally.unchanged,
+        .refused = loader->tally.refused,
+        .linked = loader->linked,
+        .bods = loader->batches_sent + job->sync.bods_sent,
+        .is_dry_run = job->settings->options.dry_run,
+        .undo = positions_format(arena, &loader->written),
+        .is_sync = job->settings->sync,
+    };
+    if (job->sync.deletes)
+        counts.deleted = job->sync.removed;
+    else
+        counts.retired = job->sync.removed;
+    return counts;
+}
+
+SyncList *import_sync_list(ImportJob *job) {
+    return job->settings->sync ? &job->sync.list : NULL;
 }

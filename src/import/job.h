@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/options/option.h"
+#include "import/counts.h"
 #include "import/loader.h"
 
 typedef struct {
@@ -99,5 +100,8 @@ bool import_open(ImportJob *job, Arena *arena, ImportSettings *settings, Error *
 bool import_run(ImportJob *job, Error *error);
 void import_close(ImportJob *job);
 
-/* The members of a JSON object. */
-const char *import_counts_as_json(Arena *arena, const Loader *loader);
+/* Only once the job has started. */
+ImportCounts import_counts(Arena *arena, const ImportJob *job);
+
+/* After import_run with a sync, the entries that it changed, as rows of sync_columns; otherwise NULL. */
+SyncList *import_sync_list(ImportJob *job);

@@ -1,6 +1,7 @@
 sources += files(
   'check.c',
   'column_profile.c',
+  'counts.c',
   'guess.c',
   'job.c',
   'joins.c',

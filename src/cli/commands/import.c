@@ -28,7 +28,7 @@ static bool check_and_load(ImportReport *report, ImportJob *job, Format format, 
     bool finished = import_run(job, error);
     progress_clear(&report->progress);
     if (job->has_started)
-        import_summarise(report, loader, format, finished);
+        import_summarise(report, job, format, finished);
     Error writing;
     if (report->rejects.file.stream && !table_writer_close(&report->rejects, job->has_started, &writing) &&
         job->has_started && (finished || loader->tally.refused))

@@ -1,6 +1,7 @@
 #include "cli/commands/import_report.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "cli/writing.h"
@@ -115,35 +116,42 @@ static void print_sync_list(SyncList *list, Format format) {
     output_finish(&output);
 }
 
-static void print_json(Arena *arena, Loader *loader) {
-    printf("{%s", import_counts_as_json(arena, loader));
-    if (loader->sync) {
+static void print_json(Arena *arena, ImportJob *job, const ImportCounts *counts) {
+    ImportCountsRow row = import_counts_row(arena, counts);
+    Buffer json = {0};
+    row_add_json(&json, row.columns, row.cells);
+    /* The object stays open, because a sync's changes are too many to hold and are printed one by one. */
+    buffer_truncate(&json, json.length - strlen("}"));
+    fputs(text_take(arena, &json), stdout);
+    if (counts->is_sync) {
         printf(",\"changes\":[");
-        print_sync_list(&loader->sync->list, FORMAT_JSON);
+        print_sync_list(import_sync_list(job), FORMAT_JSON);
         putchar(']');
     }
     puts("}");
 }
 
-static void print_text(const Mapping *mapping, Loader *loader) {
-    const Tally *tally = &loader->tally;
-    if (loader->sync)
-        print_sync_list(&loader->sync->list, FORMAT_TABLE);
-    if (loader->directory)
-        printf("wrote %" PRId64 " BOD(s), refused %" PRId64, loader->batches_sent, tally->refused);
+static void print_text(ImportJob *job, const ImportCounts *counts) {
+    const ImportSettings *settings = job->settings;
+    if (counts->is_sync)
+        print_sync_list(import_sync_list(job), FORMAT_TABLE);
+    if (settings->emit)
+        printf("wrote %" PRId64 " BOD(s), refused %" PRId64, counts->bods, counts->refused);
     else
         printf("created %" PRId64 ", updated %" PRId64 ", unchanged %" PRId64 ", refused %" PRId64,
-               tally->created, tally->updated, tally->unchanged, tally->refused);
-    if (loader->sync)
-        printf(", %s %" PRId64, loader->sync->deletes ? "deleted" : "retired", loader->sync->removed);
-    if ((mapping->settings.link_by || mapping->links) && !loader->directory)
-        printf(", linked %" PRId64, loader->linked);
-    puts(dry_run_remark(loader->pattern.options.dry_run));
+               counts->created, counts->updated, counts->unchanged, counts->refused);
+    if (counts->is_sync && settings->delete_missing)
+        printf(", deleted %" PRId64, counts->deleted);
+    else if (counts->is_sync)
+        printf(", retired %" PRId64, counts->retired);
+    if ((settings->mapping.link_by || job->mapping.links) && !settings->emit)
+        printf(", linked %" PRId64, counts->linked);
+    puts(dry_run_remark(counts->is_dry_run));
 }
 
-void import_summarise(ImportReport *report, Loader *loader, Format format, bool finished) {
+void import_summarise(ImportReport *report, ImportJob *job, Format format, bool finished) {
     Arena *arena = report->invocation->arena;
-    const char *undo = positions_format(arena, &loader->written);
+    ImportCounts counts = import_counts(arena, job);
     if (report->warnings > MOST_TOLD)
         tell("and %" PRId64 " more warnings", report->warnings - MOST_TOLD);
     if (report->refusals > MOST_TOLD)
@@ -151,11 +159,10 @@ void import_summarise(ImportReport *report, Loader *loader, Format format, bool 
              report->rejects.file.stream ? "the file of rejects has them all"
                                          : "--rejects FILE lists them all");
     if (format == FORMAT_JSON)
-        print_json(arena, loader);
+        print_json(arena, job, &counts);
     else
-        print_text(report->mapping, loader);
-    bool has_sent = loader->batches_sent > 0 || (loader->sync && loader->sync->bods_sent > 0);
-    if (!finished && has_sent && loader->client && !loader->pattern.options.dry_run)
-        tell_what_was_applied(arena, loader);
-    tell_undo(undo);
+        print_text(job, &counts);
+    if (!finished && counts.bods > 0 && job->loader.client && !counts.is_dry_run)
+        tell_what_was_applied(arena, &job->loader);
+    tell_undo(counts.undo);
 }

@@ -22,4 +22,4 @@ Reporter import_reporter(ImportReport *report);
 bool import_open_rejects(ImportReport *report, const char *path, Error *error);
 
 /* The list of a sync, the counts, how far it got if it did not finish, and the undo. */
-void import_summarise(ImportReport *report, Loader *loader, Format format, bool finished);
+void import_summarise(ImportReport *report, ImportJob *job, Format format, bool finished);

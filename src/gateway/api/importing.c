@@ -99,19 +99,25 @@ static bool load(Importing *importing, Error *error) {
     bool is_done = import_run(job, error);
     if (!job->has_started)
         return false;
-    const char *counts = import_counts_as_json(call->arena, &job->loader);
-    if (is_done && job->loader.tally.refused && !job->settings->options.partial)
-        is_done = fail(error, ERROR_REFUSED,
-                       "%" PRId64 " row(s) were refused; with --partial the others are loaded",
-                       job->loader.tally.refused);
-    if (is_done && (!job->loader.sync || tell_sync_list(call, &job->sync.list, error))) {
-        buffer_printf(event_begin(call, "done"), ",\"result\":{%s}", counts);
+    ImportCounts counts = import_counts(call->arena, job);
+    ImportCountsRow result = import_counts_row(call->arena, &counts);
+    SyncList *changes = import_sync_list(job);
+    if (is_done && counts.refused && !job->settings->options.partial)
+        is_done =
+            fail(error, ERROR_REFUSED,
+                 "%" PRId64 " row(s) were refused; with --partial the others are loaded", counts.refused);
+    if (is_done && (!changes || tell_sync_list(call, changes, error))) {
+        Buffer *json = event_begin(call, "done");
+        buffer_add(json, ",\"result\":");
+        row_add_json(json, result.columns, result.cells);
         event_end(call);
         events_finish(call);
         return true;
     }
-    buffer_printf(&call->failure_members, ",\"result\":{%s},\"fault_count\":%" PRId64 ",\"faults\":[%s]",
-                  counts, importing->fault_count, buffer_text(&importing->faults));
+    buffer_add(&call->failure_members, ",\"result\":");
+    row_add_json(&call->failure_members, result.columns, result.cells);
+    buffer_printf(&call->failure_members, ",\"fault_count\":%" PRId64 ",\"faults\":[%s]",
+                  importing->fault_count, buffer_text(&importing->faults));
     return false;
 }
 
