@@ -302,7 +302,8 @@ def test_a_formula_s_text_is_in_the_script_of_its_font(tmp_path):
 def test_formulas_that_are_all_stored_as_empty_are_warned_of(tmp_path):
     empty = biff.formula(1, 1, (3, 0))
     assert "all its formulas are stored as empty" in imported(tmp_path, excel_97(1, [empty])).stderr
-    assert "warning" not in imported(tmp_path, excel_97(2, [empty, biff.formula(2, 1, 1.0)])).stderr
+    (tmp_path / "mixed").mkdir()
+    assert "warning" not in imported(tmp_path / "mixed", excel_97(2, [empty, biff.formula(2, 1, 1.0)])).stderr
 
 
 def test_a_code_page_that_is_assumed_is_warned_of(tmp_path):

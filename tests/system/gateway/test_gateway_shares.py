@@ -71,6 +71,7 @@ def test_logins_that_wait_for_a_silent_broker_leave_connections_for_others(own_g
 
 def test_one_user_s_waiting_requests_leave_connections_for_others(own_gateway, plant, stack):
     gateway = own_gateway("--http-connections", "8")
+    gateway.request("GET", "/api/v1/session", "erp").raise_for_status()
     with plant.session() as database:
         database.execute("SET search_path = cirbus; SELECT pg_advisory_lock(journal_lock())")
         writes = []
