@@ -6,13 +6,15 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { END_KEPT = FETCH_CUT_LENGTH / 2 };
+enum { END_KEPT = FETCH_CUT_LENGTH / 2, LOWEST_FINAL_STATUS = 200 };
 
 struct Fetcher {
     CURL *curl;
     FetchSettings settings;
     struct curl_slist *headers;
+    const FetchRequest *request;
     Fetched *fetched;
+    bool has_told_status;
 };
 
 Fetcher *fetcher_new(const FetchSettings *settings) {
@@ -43,6 +45,23 @@ static size_t take_bytes(char *bytes, size_t size, size_t count, void *argument)
         memmove(body->data + kept, body->data + body->length - kept, kept);
         buffer_truncate(body, 2 * kept);
     }
+    return size * count;
+}
+
+static void tell_status(Fetcher *fetcher, long status) {
+    if (fetcher->request->on_status && !fetcher->has_told_status)
+        fetcher->request->on_status(fetcher->request->listener, status);
+    fetcher->has_told_status = true;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the signature is libcurl's
+static size_t take_header(char *line, size_t size, size_t count, void *argument) {
+    (void)line;
+    Fetcher *fetcher = argument;
+    long status = 0;
+    curl_easy_getinfo(fetcher->curl, CURLINFO_RESPONSE_CODE, &status);
+    if (status >= LOWEST_FINAL_STATUS)
+        tell_status(fetcher, status);
     return size * count;
 }
 
@@ -84,6 +103,9 @@ static void prepare(Fetcher *fetcher, const FetchRequest *request) {
     curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, (long)(fetcher->settings.patience_ms + 999) / 1000);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, take_bytes);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, fetcher);
+    curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, take_header);
+    curl_easy_setopt(curl, CURLOPT_HEADERDATA, fetcher);
+    curl_easy_setopt(curl, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
     curl_easy_setopt(curl, CURLOPT_PREREQFUNCTION, count_sending);
     curl_easy_setopt(curl, CURLOPT_PREREQDATA, fetcher);
 }
@@ -91,12 +113,15 @@ static void prepare(Fetcher *fetcher, const FetchRequest *request) {
 bool fetch(Fetcher *fetcher, const FetchRequest *request, Fetched *fetched, Error *error) {
     char why[CURL_ERROR_SIZE] = "";
     *fetched = (Fetched){0};
+    fetcher->request = request;
     fetcher->fetched = fetched;
+    fetcher->has_told_status = false;
     prepare(fetcher, request);
     curl_easy_setopt(fetcher->curl, CURLOPT_ERRORBUFFER, why);
     CURLcode result = curl_easy_perform(fetcher->curl);
     curl_easy_setopt(fetcher->curl, CURLOPT_ERRORBUFFER, NULL);
     curl_easy_getinfo(fetcher->curl, CURLINFO_RESPONSE_CODE, &fetched->status);
+    tell_status(fetcher, fetched->status);
     return result == CURLE_OK || fail(error, ERROR_UNAVAILABLE, "%s %s: %s", request->method, request->url,
                                       why[0] ? why : curl_easy_strerror(result));
 }

@@ -21,6 +21,9 @@ typedef struct {
     const char *method, *url;
     const char *user, *password; /* for HTTP Basic; or NULL */
     const char *json;            /* the body; or NULL */
+    /* Called once, as soon as the answer's status has come, or with 0 if none does; or NULL. */
+    void (*on_status)(void *listener, long status);
+    void *listener;
 } FetchRequest;
 
 typedef struct {

@@ -72,7 +72,7 @@ static void render_metrics(void *argument, Buffer *text) {
     page_add_sample(&page, "kind=\"request\"", finished[CHANNEL_REQUESTS]);
     page_add_sample(&page, "kind=\"publication\"", finished[CHANNEL_PUBLICATIONS]);
     page_add_single(&page, "isbm_unanswered_total", "counter",
-                    "Requests whose response the ISBM server refused.", unanswered);
+                    "Requests whose response the ISBM server would not take.", unanswered);
     page_add_single(&page, "isbm_sessions_opened_total", "counter", "Sessions that were opened.",
                     sessions_opened);
     buffer_free(&why);

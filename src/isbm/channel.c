@@ -44,6 +44,16 @@ static void close_temporary_session(Channel *channel, Arena *arena, const char *
         close_session(channel, arena, id, &ignored);
 }
 
+/* Shows that the server works and the password is right, by a call that can take no message. */
+static bool try_login(Channel *channel, Arena *arena, Error *error) {
+    const char *trial = open_session(channel, arena, error);
+    if (!trial)
+        return false;
+    close_temporary_session(channel, arena, trial);
+    channel->logged_in_at = clock_millis();
+    return true;
+}
+
 /* The current session becomes the former one, of which there must be none. */
 static bool renew_session(Channel *channel, Arena *arena, Error *error) {
     Sessions *sessions = &channel->sessions;
@@ -86,14 +96,8 @@ static ReadOutcome read_session(Channel *channel, Arena *arena, const char *sess
 /* After a read of the former session that brought nothing. That is believed only if the password is known to
  * be right; or else a bridge with a wrong one would give up a session that is full. */
 static ReadOutcome retire_former_session(Channel *channel, Arena *arena, bool is_surely_empty, Error *error) {
-    if (!is_surely_empty) {
-        const char *trial = open_session(channel, arena, error);
-        if (!trial)
-            return READ_FAILED;
-        close_temporary_session(channel, arena, trial);
-        channel->logged_in_at = clock_millis();
-        return READ_AGAIN;
-    }
+    if (!is_surely_empty)
+        return try_login(channel, arena, error) ? READ_AGAIN : READ_FAILED;
     if (!close_session(channel, arena, channel->sessions.former, error))
         return READ_FAILED;
     channel->sessions.former[0] = '\0';
@@ -120,6 +124,8 @@ static ReadOutcome probe_session(Channel *channel, Arena *arena, RawMessage *mes
         return READ_FAILED;
     if (outcome == READ_MESSAGE && isbm_find_message_id(arena, answer.body))
         return READ_MESSAGE;
+    if (outcome == READ_MESSAGE)
+        state_keep_unusable(&channel->file, arena, answer.body);
     if (answer.status != HTTP_UNPROCESSABLE)
         return renew_if_due(channel, arena, RENEW_EVERY_MS, error);
     channel->was_confirmed = true;
@@ -159,42 +165,65 @@ ReadOutcome channel_read(Channel *channel, Arena *arena, RawMessage *message, Er
     return probe_session(channel, arena, message, error);
 }
 
-static bool respond_in(Channel *channel, Arena *arena, const char *session, const IsbmMessage *request,
-                       const char *xml, RestAnswer *answer, Error *error) {
-    return rest_respond(&channel->rest, arena, channel->sessions.has_flat_routes, session, request, xml,
-                        answer, error);
+/* One try at a response. */
+typedef struct {
+    const IsbmMessage *request;
+    const char *xml;
+    ResponseOutcome outcome;
+    bool may_lack_session;
+} ResponseTry;
+
+static void respond_in(Channel *channel, Arena *arena, const char *session, ResponseTry *response,
+                       Error *error) {
+    RestAnswer answer;
+    bool is_answered = rest_respond(&channel->rest, arena, channel->sessions.has_flat_routes, session,
+                                    response->request, response->xml, &answer, error);
+    response->may_lack_session = is_answered && rest_may_lack_session(&answer);
+    if (!is_answered) {
+        response->outcome = answer.has_lost_answer ? RESPONSE_FAILED : RESPONSE_DELAYED;
+        return;
+    }
+    if (rest_is_success(&answer)) {
+        response->outcome = RESPONSE_POSTED;
+        return;
+    }
+    rest_fail(arena, &answer, error);
+    if (rest_is_outage(&answer))
+        response->outcome = RESPONSE_DELAYED;
+    else
+        response->outcome = error->kind == ERROR_REFUSED ? RESPONSE_REFUSED : RESPONSE_FAILED;
 }
 
 /* Only what a session says that has just been opened is surely about the response. */
-static bool respond_in_new_session(Channel *channel, Arena *arena, const IsbmMessage *request,
-                                   const char *xml, RestAnswer *answer, Error *error) {
+static void respond_in_new_session(Channel *channel, Arena *arena, ResponseTry *response, Error *error) {
+    response->outcome = RESPONSE_DELAYED;
     if (!channel->sessions.former[0]) {
-        if (!renew_session(channel, arena, error))
-            return false;
-        return respond_in(channel, arena, channel->sessions.current, request, xml, answer, error);
+        if (renew_session(channel, arena, error))
+            respond_in(channel, arena, channel->sessions.current, response, error);
+        return;
     }
     /* Either of our two sessions may still hold messages, so neither is replaced. */
     const char *temporary = open_session(channel, arena, error);
     if (!temporary)
-        return false;
-    bool is_answered = respond_in(channel, arena, temporary, request, xml, answer, error);
+        return;
+    respond_in(channel, arena, temporary, response, error);
     close_temporary_session(channel, arena, temporary);
-    return is_answered;
 }
 
-bool channel_respond(Channel *channel, Arena *arena, const char *session, const IsbmMessage *request,
-                     const char *xml, Error *error) {
+ResponseOutcome channel_respond(Channel *channel, Arena *arena, const char *session,
+                                const IsbmMessage *request, const char *xml, bool is_last_try, Error *error) {
     const char *current = channel->sessions.current;
-    RestAnswer answer;
-    if (!respond_in(channel, arena, session, request, xml, &answer, error))
-        return false;
-    bool has_other_session = current[0] && !text_equal(session, current);
-    if (rest_may_lack_session(&answer) && has_other_session &&
-        !respond_in(channel, arena, current, request, xml, &answer, error))
-        return false;
-    if (rest_may_lack_session(&answer) &&
-        !respond_in_new_session(channel, arena, request, xml, &answer, error))
-        return false;
+    ResponseTry response = {.request = request, .xml = xml};
+    respond_in(channel, arena, session, &response, error);
+    if (response.may_lack_session && current[0] && !text_equal(session, current))
+        respond_in(channel, arena, current, &response, error);
+
+    Error ignored;
+    bool is_unclear = response.outcome == RESPONSE_FAILED;
+    if (response.may_lack_session || (is_unclear && is_last_try))
+        respond_in_new_session(channel, arena, &response, error);
+    else if (is_unclear && !try_login(channel, arena, &ignored))
+        response.outcome = RESPONSE_DELAYED;
     channel->used_at = clock_millis();
-    return rest_is_success(&answer) || rest_fail(arena, &answer, error);
+    return response.outcome;
 }

@@ -41,7 +41,14 @@ typedef enum {
 /* Reads at most one message. The server may have no copy of it any more, so the caller must keep it. */
 ReadOutcome channel_read(Channel *channel, Arena *arena, RawMessage *message, Error *error);
 
-/* `session` is the one that the request was read in; if that is gone, another is used. A failure is
- * ERROR_REFUSED if the server objects to the response itself. */
-bool channel_respond(Channel *channel, Arena *arena, const char *session, const IsbmMessage *request,
-                     const char *xml, Error *error);
+typedef enum {
+    RESPONSE_POSTED,
+    RESPONSE_REFUSED, /* the server objects to the response itself */
+    RESPONSE_FAILED,  /* for no clear reason, on a server that opens sessions */
+    RESPONSE_DELAYED, /* the server is away, or fails in other calls too */
+} ResponseOutcome;
+
+/* `session` is the one that the request was read in; if that is gone, another is used. On the last try, any
+ * unclear failure is taken to mean that it may be gone. */
+ResponseOutcome channel_respond(Channel *channel, Arena *arena, const char *session,
+                                const IsbmMessage *request, const char *xml, bool is_last_try, Error *error);

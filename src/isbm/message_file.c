@@ -38,6 +38,7 @@ static size_t parse_record(FILE *stream, int64_t file_size, const char *start, A
     const char *checksum = arena_text(arena, json_string_value(json_object_get(header, "sha256")));
     record->kind = kind_named(json_string_value(json_object_get(header, "kind")));
     record->session = arena_text(arena, json_string_value(json_object_get(header, "session")));
+    record->removal_sent_at = json_integer_value(json_object_get(header, "removal_sent_at"));
     json_decref(header);
     if (record->kind == RECORD_NONE || !record->session || length <= 0 || length > file_size)
         return 0;
@@ -162,6 +163,7 @@ bool message_file_reserve(MessageFile *file, Error *error) {
 static void format_record(const MessageRecord *record, Buffer *text) {
     Digest digest = digest_of(record->body);
     buffer_printf(text, "{\"length\":%zu", record->body.length);
+    buffer_printf(text, ",\"removal_sent_at\":%" PRId64, record->removal_sent_at);
     text_add_json_member(text, "kind", kind_names[record->kind]);
     text_add_json_member(text, "session", record->session);
     text_add_json_member(text, "sha256", digest_format(&digest).text);

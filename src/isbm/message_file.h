@@ -4,6 +4,7 @@
  * does no harm. It holds a line of JSON, with a checksum of the body; then the body; then zeros. */
 #pragma once
 
+#include "base/clock.h"
 #include "isbm/state.h"
 
 typedef enum {
@@ -18,6 +19,7 @@ typedef struct {
     RecordKind kind;
     const char *session;
     Bytes body;
+    Moment removal_sent_at; /* for a message that is finished; or 0 */
 } MessageRecord;
 
 typedef struct {

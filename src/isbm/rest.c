@@ -1,10 +1,14 @@
 #include "isbm/rest.h"
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "http/exchange.h"
 #include "isbm/state.h"
 
 enum { LONGEST_QUOTE = 300 };
+
+/* The statuses that the gateway has no name for. */
+enum { STATUS_NO_CONTENT = 204, STATUS_GONE = 410, STATUS_BAD_GATEWAY = 502 };
 
 static const struct {
     const char *sessions;
@@ -14,8 +18,13 @@ static const struct {
     [CHANNEL_PUBLICATIONS] = {"subscription-sessions", "publication"},
 };
 
-static bool call(RestClient *client, Arena *arena, const char *method, const char *path, const char *json,
-                 RestAnswer *answer, Error *error) {
+static void tell_ordering(void *ordering, long status) {
+    ordering_note_answer(ordering, status == HTTP_NOT_FOUND || status == STATUS_NO_CONTENT);
+}
+
+/* `ordering` is told when the call begins and when its answer does; it may be NULL. */
+static bool call_and_tell(RestClient *client, Arena *arena, const char *method, const char *path,
+                          const char *json, Ordering *ordering, RestAnswer *answer, Error *error) {
     const ChannelSettings *channel = &client->settings->channels[client->kind];
     FetchRequest request = {
         .method = method,
@@ -23,7 +32,11 @@ static bool call(RestClient *client, Arena *arena, const char *method, const cha
         .user = channel->user,
         .password = channel->password,
         .json = json,
+        .on_status = ordering ? tell_ordering : NULL,
+        .listener = ordering,
     };
+    if (ordering)
+        ordering_begin_read(ordering);
     Fetched fetched;
     bool is_answered = fetch(client->fetcher, &request, &fetched, error);
     *answer = (RestAnswer){
@@ -36,6 +49,11 @@ static bool call(RestClient *client, Arena *arena, const char *method, const cha
     };
     buffer_free(&fetched.body);
     return is_answered;
+}
+
+static bool call(RestClient *client, Arena *arena, const char *method, const char *path, const char *json,
+                 RestAnswer *answer, Error *error) {
+    return call_and_tell(client, arena, method, path, json, NULL, answer, error);
 }
 
 static const char *path_in_session(Arena *arena, const char *session, const char *rest) {
@@ -54,6 +72,21 @@ static bool may_lack_route(const RestAnswer *answer) {
     return answer->status == HTTP_NOT_FOUND || answer->status == HTTP_WRONG_METHOD;
 }
 
+bool rest_is_outage(const RestAnswer *answer) {
+    return answer->status == STATUS_BAD_GATEWAY || answer->status == HTTP_UNAVAILABLE ||
+           answer->status == HTTP_GATEWAY_TIMEOUT;
+}
+
+static bool is_final(const RestAnswer *answer) {
+    static const long statuses[] = {HTTP_BAD_REQUEST,      HTTP_NOT_FOUND,    HTTP_WRONG_METHOD,
+                                    HTTP_CONFLICT,         STATUS_GONE,       HTTP_TOO_LARGE,
+                                    HTTP_WRONG_MEDIA_TYPE, HTTP_UNPROCESSABLE};
+    for (size_t i = 0; i < COUNT_OF(statuses); i++)
+        if (answer->status == statuses[i])
+            return true;
+    return false;
+}
+
 static bool refuses_login(const RestAnswer *answer) {
     return answer->status == HTTP_UNAUTHORIZED || answer->status == HTTP_FORBIDDEN ||
            strstr(answer->body.data, "SecurityTokenFault");
@@ -69,9 +102,7 @@ bool rest_fail(Arena *arena, const RestAnswer *answer, Error *error) {
     if (refuses_login(answer))
         return fail_with_cause(arena, ERROR_UNAVAILABLE, answer,
                                ", so the channel's user or password is wrong", error);
-    bool is_final = answer->status == HTTP_BAD_REQUEST || answer->status == HTTP_TOO_LARGE ||
-                    answer->status == HTTP_UNPROCESSABLE || may_lack_route(answer);
-    return fail_with_cause(arena, is_final ? ERROR_REFUSED : ERROR_UNAVAILABLE, answer, "", error);
+    return fail_with_cause(arena, is_final(answer) ? ERROR_REFUSED : ERROR_UNAVAILABLE, answer, "", error);
 }
 
 static bool post_opening(RestClient *client, Arena *arena, bool is_flat, RestAnswer *answer, Error *error) {
@@ -131,7 +162,9 @@ bool rest_close_session(RestClient *client, Arena *arena, bool has_flat_routes, 
 bool rest_read(RestClient *client, Arena *arena, const char *session, ChannelKind kind, RestAnswer *answer,
                Error *error) {
     const char *path = path_in_session(arena, session, route_words[kind].message);
-    return call(client, arena, "GET", path, NULL, answer, error);
+    bool is_subscriber = client->kind == CHANNEL_PUBLICATIONS && kind == CHANNEL_PUBLICATIONS;
+    return call_and_tell(client, arena, "GET", path, NULL, is_subscriber ? client->ordering : NULL, answer,
+                         error);
 }
 
 static const char *response_path(Arena *arena, const char *session, const char *request_id, bool is_flat) {
@@ -151,11 +184,10 @@ bool rest_respond(RestClient *client, Arena *arena, bool has_flat_routes, const 
 
     const char *other_path = response_path(arena, session, request->id, !has_flat_routes);
     RestAnswer other;
-    if (!call(client, arena, "POST", other_path, json, &other, error))
-        return false;
+    bool is_answered = call(client, arena, "POST", other_path, json, &other, error);
     if (other.status != HTTP_WRONG_METHOD)
         *answer = other;
-    return true;
+    return is_answered;
 }
 
 bool rest_remove(RestClient *client, Arena *arena, const char *session, Error *error) {

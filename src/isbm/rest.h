@@ -4,12 +4,14 @@
 #include "http/fetch.h"
 #include "isbm/bridge.h"
 #include "isbm/message.h"
+#include "isbm/ordering.h"
 
 /* For one channel, and one thread. */
 typedef struct {
     const BridgeSettings *settings;
     ChannelKind kind;
     Fetcher *fetcher;
+    Ordering *ordering; /* is told of each read of the publications */
 } RestClient;
 
 typedef struct {
@@ -25,6 +27,9 @@ bool rest_is_success(const RestAnswer *answer);
 
 /* 404 or 422. The session may be gone, or the login wrong; after a read, there may just be no message. */
 bool rest_may_lack_session(const RestAnswer *answer);
+
+/* 502, 503 or 504, which say nothing about the request. */
+bool rest_is_outage(const RestAnswer *answer);
 
 /* Words an answer as a failure: ERROR_REFUSED if the same request would get it again. Returns false. */
 bool rest_fail(Arena *arena, const RestAnswer *answer, Error *error);

@@ -9,7 +9,10 @@
 
 #include "base/file.h"
 #include "base/ids.h"
+#include "base/log.h"
 #include "base/text.h"
+
+enum { LONGEST_LOGGED_ANSWER = 4000 };
 
 int state_sync_directory(const char *directory) {
     int descriptor = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -81,6 +84,31 @@ static bool write_sessions(const StateFile *file, const Sessions *sessions, Erro
     json_dumpf(json, whole.stream, 0);
     json_decref(json);
     return whole_file_close(&whole, true, error);
+}
+
+static bool write_answer(const StateFile *file, const char *path, Bytes answer, Error *error) {
+    WholeFile whole;
+    if (!whole_file_open(&whole, path, error))
+        return false;
+    fwrite(answer.data, 1, answer.length, whole.stream);
+    if (!whole_file_close(&whole, true, error))
+        return false;
+    int failure = state_sync_directory(file->directory);
+    return !failure ||
+           fail(error, ERROR_UNAVAILABLE, "could not write \"%s\": %s", file->directory, strerror(failure));
+}
+
+void state_keep_unusable(const StateFile *file, Arena *arena, Bytes answer) {
+    Digest digest = digest_of(answer);
+    const char *path = arena_printf(arena, "%s.%.16s.unusable", file->path, digest_format(&digest).text);
+    Error error;
+    if (write_answer(file, path, answer, &error))
+        log_event(LOG_ERROR, NULL, "the answer to a read has no usable messageId, and is kept in \"%s\"",
+                  path);
+    else
+        log_event(LOG_ERROR, LOG_FIELDS("answer", text_printable(arena, answer, LONGEST_LOGGED_ANSWER)),
+                  "the answer to a read has no usable messageId, and is not kept: %s",
+                  error_text(&error).text);
 }
 
 bool state_save(const StateFile *file, const Sessions *sessions, Error *error) {

@@ -2,6 +2,7 @@
  * one would lose them. */
 #pragma once
 
+#include "base/buffer.h"
 #include "isbm/bridge.h"
 
 enum { LONGEST_SESSION_ID = 500 };
@@ -24,6 +25,10 @@ bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, 
 
 /* Returns when they are on disk. A failure is ERROR_UNAVAILABLE. */
 bool state_save(const StateFile *file, const Sessions *sessions, Error *error);
+
+/* Keeps and logs an answer to a read that has no usable messageId, since it may be a message's only copy. The
+ * file is named by its content, so an answer that is repeated is kept once. */
+void state_keep_unusable(const StateFile *file, Arena *arena, Bytes answer);
 
 /* Puts the names of a directory's files on disk. Returns 0 or an errno. */
 int state_sync_directory(const char *directory);

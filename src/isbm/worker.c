@@ -12,12 +12,24 @@
 
 enum {
     MOST_REFUSALS = 3,
+    MOST_FAILURES = 12, /* of one response; with the pauses between them, about 25 s */
+    REMOVAL_SETTLES_MS = 5000,
+    MICROS_PER_MILLI = 1000,
     LASTING_FAILURES = 3, /* in a row; requests then stop waiting for the publications */
     LONGEST_REFUSAL = 1 << 20,
     LONGEST_QUOTE = 300,
     LONGEST_PAUSE_MS = 100,
     HTTP_PATIENCE_MS = 30000,
 };
+
+/* What came of looking for the next message. */
+typedef enum {
+    FOUND_FAILURE,
+    FOUND_MESSAGE, /* a new one, which is in hand */
+    FOUND_NOTHING,
+    FOUND_REMOVED,   /* the finished one, though its removal has been sent */
+    FOUND_NO_ANSWER, /* it takes another read to tell */
+} Finding;
 
 static const char *uri_of(const Worker *worker) {
     return worker->settings->channels[worker->kind].uri;
@@ -108,51 +120,64 @@ static void keep_pending(Worker *worker) {
         log_event(LOG_ERROR, LOG_FIELDS("message", worker->pending.message.id),
                   "%s; the message is only in memory until it is finished", error_text(&error).text);
     worker->finished = (DigestText){""};
+    worker->next_removal_at = 0;
     if (worker->kind == CHANNEL_REQUESTS)
         ordering_add_request(worker->ordering);
 }
 
-/* A server may show a message for a moment after its removal, and a second removal would then take the next.
- * So that one is sent only after a pause and another read. */
-static bool remove_finished(Worker *worker, bool was_just_removed, Error *error) {
-    PendingMessage *pending = &worker->pending;
-    if (was_just_removed)
-        return fail(error, ERROR_UNAVAILABLE, "the message \"%s\" is still there after its removal",
-                    text_printable(&pending->arena, bytes_of(pending->message.id), LONGEST_QUOTE));
-    worker->was_removed = rest_remove(&worker->channel.rest, &pending->arena, pending->raw.session, error);
-    return worker->was_removed;
+/* If this does not reach the disk, the message is at worst done again, as a duplicate. */
+static void write_finished(Worker *worker, Moment removal_sent_at) {
+    MessageRecord record = {
+        .kind = RECORD_FINISHED,
+        .session = worker->pending.raw.session,
+        .body = bytes_of(worker->finished.text),
+        .removal_sent_at = removal_sent_at,
+    };
+    Error error;
+    if (!message_file_write(&worker->file, &record, &error))
+        log_event(LOG_WARNING, LOG_FIELDS("message", worker->pending.message.id), "%s",
+                  error_text(&error).text);
 }
 
-static ReadOutcome read_channel(Worker *worker, Error *error) {
+/* A server may show a message for a while after its removal, or carry out a removal that seemed to fail. A
+ * second one would then take the next message, so it waits for the first to settle, also after a restart. */
+static Finding remove_finished(Worker *worker, int64_t read_began_at, Error *error) {
     PendingMessage *pending = &worker->pending;
-    bool is_subscriber = worker->kind == CHANNEL_PUBLICATIONS;
-    if (is_subscriber)
-        ordering_begin_read(worker->ordering);
-    ReadOutcome outcome = channel_read(&worker->channel, &pending->arena, &pending->raw, error);
-    if (is_subscriber)
-        ordering_end_read(worker->ordering, outcome);
-    return outcome;
+    if (read_began_at < worker->next_removal_at)
+        return FOUND_REMOVED;
+    bool is_repeated = worker->next_removal_at != 0;
+    write_finished(worker, moment_now());
+    bool is_removed = rest_remove(&worker->channel.rest, &pending->arena, pending->raw.session, error);
+    worker->next_removal_at = clock_millis() + REMOVAL_SETTLES_MS;
+    if (!is_removed)
+        return FOUND_FAILURE;
+    if (!is_repeated)
+        return FOUND_NO_ANSWER;
+    fail(error, ERROR_UNAVAILABLE, "the message \"%s\" was still there after its removal",
+         text_printable(&pending->arena, bytes_of(pending->message.id), LONGEST_QUOTE));
+    return FOUND_FAILURE;
 }
 
-/* With READ_MESSAGE there is a new message in hand. */
-static ReadOutcome fetch_next(Worker *worker, Error *error) {
+static Finding fetch_next(Worker *worker, Error *error) {
     PendingMessage *pending = &worker->pending;
     if (!message_file_reserve(&worker->file, error))
-        return READ_FAILED;
-    bool was_just_removed = worker->was_removed;
-    worker->was_removed = false;
-    ReadOutcome outcome = read_channel(worker, error);
+        return FOUND_FAILURE;
+    int64_t began_at = clock_millis();
+    ReadOutcome outcome = channel_read(&worker->channel, &pending->arena, &pending->raw, error);
+    if (outcome == READ_FAILED)
+        return FOUND_FAILURE;
     if (outcome != READ_MESSAGE)
-        return outcome;
+        return outcome == READ_EMPTY ? FOUND_NOTHING : FOUND_NO_ANSWER;
     if (!parse_pending(pending)) {
+        state_keep_unusable(&worker->channel.file, &pending->arena, pending->raw.json);
         fail(error, ERROR_UNAVAILABLE, "the answer to a read is no message in JSON: %s",
              text_printable(&pending->arena, pending->raw.json, LONGEST_QUOTE));
-        return READ_FAILED;
+        return FOUND_FAILURE;
     }
     if (text_equal(fingerprint_of(pending).text, worker->finished.text))
-        return remove_finished(worker, was_just_removed, error) ? READ_AGAIN : READ_FAILED;
+        return remove_finished(worker, began_at, error);
     keep_pending(worker);
-    return READ_MESSAGE;
+    return FOUND_MESSAGE;
 }
 
 static const char *refuse_for_size(PendingMessage *pending, const Bod *bod, const char *why) {
@@ -195,19 +220,22 @@ static bool pass_on(Worker *worker, Arena *scratch, Error *error) {
     return true;
 }
 
-/* A response that the server keeps refusing, as one that is too large, must not hold up the channel for ever.
- */
+/* A response that the server will not take must not hold up the channel for ever. An outage does not count
+ * against it. */
 static bool respond(Worker *worker, Arena *scratch, Error *error) {
     PendingMessage *pending = &worker->pending;
     if (worker->kind != CHANNEL_REQUESTS || !pending->reply)
         return true;
-    if (channel_respond(&worker->channel, scratch, pending->raw.session, &pending->message, pending->reply,
-                        error))
+    bool is_last_try = pending->failures == MOST_FAILURES - 1;
+    ResponseOutcome outcome = channel_respond(&worker->channel, scratch, pending->raw.session,
+                                              &pending->message, pending->reply, is_last_try, error);
+    if (outcome == RESPONSE_POSTED)
         return true;
-    if (error->kind != ERROR_REFUSED)
-        return false;
-    pending->refusals++;
-    if (pending->refusals < MOST_REFUSALS)
+    if (outcome == RESPONSE_REFUSED)
+        pending->refusals++;
+    if (outcome == RESPONSE_FAILED)
+        pending->failures++;
+    if (pending->refusals < MOST_REFUSALS && pending->failures < MOST_FAILURES)
         return false;
     log_event(LOG_ERROR, LOG_FIELDS("message", pending->message.id), "passed on, but left unanswered: %s",
               error_text(error).text);
@@ -215,18 +243,9 @@ static bool respond(Worker *worker, Arena *scratch, Error *error) {
     return true;
 }
 
-/* If this does not reach the disk, the message is at worst done again, as a duplicate. */
 static void mark_finished(Worker *worker) {
     worker->finished = fingerprint_of(&worker->pending);
-    MessageRecord record = {
-        .kind = RECORD_FINISHED,
-        .session = worker->pending.raw.session,
-        .body = bytes_of(worker->finished.text),
-    };
-    Error error;
-    if (!message_file_write(&worker->file, &record, &error))
-        log_event(LOG_WARNING, LOG_FIELDS("message", worker->pending.message.id), "%s",
-                  error_text(&error).text);
+    write_finished(worker, 0);
     worker->finished_count++;
     drop_pending(worker);
 }
@@ -276,15 +295,24 @@ static void look_for_message(Worker *worker) {
     Error error;
     /* In this order, so that whoever stops the worker either sees the read or prevents it. */
     worker->is_reading = true;
-    ReadOutcome outcome = worker->is_stopping ? READ_AGAIN : fetch_next(worker, &error);
+    if (worker->is_stopping) {
+        worker->is_reading = false;
+        return;
+    }
+    Finding finding = fetch_next(worker, &error);
     worker->is_reading = false;
-    if (outcome != READ_MESSAGE)
+    if (finding != FOUND_MESSAGE)
         drop_pending(worker);
-    if (outcome == READ_FAILED)
+    if (finding == FOUND_FAILURE)
         note_failure(worker, PART_CHANNEL, &error);
-    if (outcome == READ_MESSAGE || outcome == READ_EMPTY)
-        note_success(worker, PART_CHANNEL);
-    if (outcome == READ_EMPTY)
+    if (finding == FOUND_REMOVED)
+        poll(NULL, 0, LONGEST_PAUSE_MS);
+    if (finding != FOUND_MESSAGE && finding != FOUND_NOTHING)
+        return;
+    note_success(worker, PART_CHANNEL);
+    if (worker->kind == CHANNEL_PUBLICATIONS)
+        ordering_note_success(worker->ordering, finding == FOUND_NOTHING);
+    if (finding == FOUND_NOTHING)
         pause_until_next_read(worker, began_at + worker->settings->poll_ms);
 }
 
@@ -309,10 +337,20 @@ void worker_run(Worker *worker) {
     }
 }
 
+/* The calendar's clock may have been set back, so the wait is never longer than a whole one. */
+static void resume_removal(Worker *worker, Moment sent_at) {
+    int64_t elapsed_ms = (moment_now() - sent_at) / MICROS_PER_MILLI;
+    worker->next_removal_at = clock_millis();
+    if (elapsed_ms < REMOVAL_SETTLES_MS)
+        worker->next_removal_at += REMOVAL_SETTLES_MS - (elapsed_ms > 0 ? elapsed_ms : 0);
+}
+
 static bool resume(Worker *worker, const MessageRecord *record, Error *error) {
     PendingMessage *pending = &worker->pending;
     if (record->kind == RECORD_FINISHED)
         snprintf(worker->finished.text, sizeof worker->finished.text, "%s", record->body.data);
+    if (record->removal_sent_at > 0)
+        resume_removal(worker, record->removal_sent_at);
     if (record->kind == RECORD_FINISHED || record->kind == RECORD_NONE)
         return true;
     pending->raw =
@@ -337,7 +375,8 @@ bool worker_open(Worker *worker, Arena *arena, const BridgeSettings *settings, C
     worker->settings = settings;
     worker->kind = kind;
     worker->ordering = ordering;
-    worker->channel.rest = (RestClient){.settings = settings, .kind = kind, .fetcher = fetcher_new(&http)};
+    worker->channel.rest =
+        (RestClient){.settings = settings, .kind = kind, .fetcher = fetcher_new(&http), .ordering = ordering};
     pthread_mutex_init(&worker->lock, NULL);
     fail(&worker->troubles[PART_CHANNEL], ERROR_UNAVAILABLE, "%s has not been read yet", uri_of(worker));
 

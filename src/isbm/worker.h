@@ -4,16 +4,17 @@
  * The same steps serve both, so the bridge need not know which it has:
  *
  *   1. Set aside room on disk, read a message, and write it there.
- *   2. Pass it on, and post the reply. Each is tried until it works; after a crash both are done again, and
- * the BOD is then a duplicate to the processor.
+ *   2. Pass it on, and post the reply. After a crash both are done again, and the BOD is then a
+ *      duplicate to the processor.
  *   3. Replace it on disk by its fingerprint.
  *   4. Read again. A removal takes whatever is first, so one is sent only if this read brings the message
- * that is finished. Any other message starts at step 1. */
+ *      that is finished. Any other message starts at step 1. */
 #pragma once
 
 #include "base/clock.h"
 #include "base/ids.h"
 #include "broker/client.h"
+#include "isbm/channel.h"
 #include "isbm/message_file.h"
 #include "isbm/ordering.h"
 
@@ -29,6 +30,7 @@ typedef struct {
     bool is_passed_on;
     const char *reply; /* NULL if none is due */
     int refusals;      /* of that reply */
+    int failures;      /* of that reply, while the server otherwise worked */
 } PendingMessage;
 
 typedef struct {
@@ -40,8 +42,8 @@ typedef struct {
     Client client;
     Backoff backoffs[PART_COUNT];
     PendingMessage pending;
-    DigestText finished; /* the fingerprint of the last message, which the server may still have; or "" */
-    bool was_removed;    /* the last call to the server removed that one */
+    DigestText finished;     /* the fingerprint of the last message, which the server may still have; or "" */
+    int64_t next_removal_at; /* of that one, by clock_millis; 0 until the first has been sent */
 
     /* Other threads use these. */
     _Atomic bool is_stopping;

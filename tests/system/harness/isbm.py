@@ -83,10 +83,12 @@ class Handler(http.server.BaseHTTPRequestHandler):
         if is_cut:
             self.close_connection = True
             return
+        isbm.before_head(self.command, path, status)
         text = answer if isinstance(answer, bytes) else json.dumps(answer).encode() if answer else b""
         self.send_response(status)
         self.send_header("Content-Length", str(len(text)))
         self.end_headers()
+        isbm.before_body(self.command, path, status)
         self.wfile.write(text)
 
     def has_client_gone(self):
@@ -117,6 +119,7 @@ class Isbm(http.server.ThreadingHTTPServer):
         self.held_reads = collections.Counter()  # by channel, at this moment
         self.in_transit = {}  # by login: the message that was taken, until that client calls again
         self.before = self.after = lambda method, path: None
+        self.before_head = self.before_body = lambda method, path, status: None  # may stall one answer alone
         threading.Thread(target=self.serve_forever, kwargs={"poll_interval": 0.05}, daemon=True).start()
 
     def handle_error(self, *_):
@@ -192,7 +195,7 @@ class Isbm(http.server.ThreadingHTTPServer):
         if not self.behaviour.read_takes:
             return 200, session["waiting"][0]
         message = session["waiting"].pop(0)
-        self.in_transit[LOGINS[session["channel"]]] = message["messageId"]
+        self.in_transit[LOGINS[session["channel"]]] = message.get("messageId")
         return 200, message
 
     def use(self, method, session, rest, body):

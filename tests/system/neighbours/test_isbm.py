@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import random
 import ssl
+import time
 
 import pytest
 
@@ -263,7 +264,7 @@ def test_with_slow_empty_reads_a_backlog_keeps_its_order_and_needs_few_of_them(s
 @against("oiie")
 def test_a_steady_stream_of_publications_does_not_starve_the_requests(site, isbm, tmp_path):
     isbm.slow_down({PUBLICATIONS: 2})
-    isbm.connect(site, tmp_path)
+    bridge = isbm.connect(site, tmp_path)
     numbers = itertools.count()
 
     def publish():
@@ -273,7 +274,37 @@ def test_a_steady_stream_of_publications_does_not_starve_the_requests(site, isbm
     wait_for(site.head, "the first publication")
     publish()
     id = isbm.post(bods.get_registry())
-    wait_for(lambda: publish() or id in isbm.responses, "the response", pause=0.3)
+    wait_for(lambda: publish() or id in isbm.responses, "the response", pause=0.1)
+    assert "requests take turns" in bridge.log
+
+
+@against("standard")
+@pytest.mark.parametrize("stall, empty_read_seconds", [("before_head", 0), ("before_body", 0), ("before_body", 600)])
+def test_a_publication_that_is_slow_to_read_goes_before_a_request(site, isbm, tmp_path, stall, empty_read_seconds):
+    isbm.slow_down({PUBLICATIONS: empty_read_seconds})
+    isbm.connect(site, tmp_path)
+    wait_for(lambda: isbm.reads[PUBLICATIONS] > (0 if empty_read_seconds else 1), "reads of the publications")
+    ids = []
+
+    def ask_meanwhile(method, path, status):
+        if path.endswith("/publication") and status == 200 and not ids:
+            time.sleep(0.2)
+            ids.append(isbm.post(bods.get_registry()))
+            time.sleep(1.5)
+
+    setattr(isbm, stall, ask_meanwhile)
+    isbm.post(create(entry("Published"), code="Never"), PUBLICATIONS)
+    assert "Published" in isbm.await_responses(wait_for(lambda: ids, "the read"))[0]
+
+
+@against("standard")
+def test_a_bad_publication_gets_no_answer_and_holds_nothing_up(site, isbm, tmp_path):
+    bridge = isbm.connect(site, tmp_path, "--isbm-max-size", "64KiB")
+    isbm.post(None, PUBLICATIONS, content={"not": "a BOD"})
+    isbm.post(create(entry("1", name="x" * 70_000)), PUBLICATIONS)
+    bridge.await_log("over isbm-max-size")
+    wait_for(lambda: isbm.is_empty() and len(site.rows("dead", "list")) == 1, "the dead letter")
+    assert not isbm.responses
 
 
 def test_a_request_does_not_wait_for_the_next_poll_of_the_publications(site, isbm, tmp_path):

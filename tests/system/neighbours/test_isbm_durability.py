@@ -11,6 +11,7 @@ import signal
 import subprocess
 import time
 from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 
@@ -209,6 +210,48 @@ def test_a_response_that_even_a_new_session_refuses_is_given_up(site, isbm, tmp_
     assert "Accepted" in isbm.ask(create(entry("2"))) and site.head() == 2
 
 
+@against("standard")
+def test_a_response_with_a_final_status_is_tried_three_times(site, isbm, tmp_path):
+    bridge = isbm.connect(site, tmp_path)
+    for count, status in enumerate([409, 410, 415], 1):
+        tries = answer_responses_with(isbm, status)
+        isbm.post(create(entry(str(status))))
+        bridge.await_log("passed on, but left unanswered", count)
+        assert len(tries) == 3
+
+
+@pytest.mark.parametrize(
+    "isbm, status", [("oiie", 500), pytest.param("standard", 403, marks=pytest.mark.slow)], indirect=["isbm"]
+)
+def test_a_response_that_always_fails_on_a_working_server_is_given_up(site, isbm, tmp_path, status):
+    monitor = Monitor()
+    bridge = isbm.connect(site, tmp_path, "--listen", monitor.address)
+    with isbm.lock:
+        forgotten, next_one = isbm.post(create(entry("1"))), isbm.post(create(entry("2")))
+        isbm.before = lambda method, path: (status, None) if f"/{quote(forgotten)}/" in path else None
+    assert "Accepted" in isbm.await_responses([next_one])[0]
+    assert "left unanswered" in bridge.log and monitor.samples()["isbm_unanswered_total"] == 1
+
+
+@pytest.mark.slow
+@against("standard")
+@pytest.mark.parametrize("status, failing_path", [(503, "/responses"), (500, "/")])
+def test_a_long_outage_does_not_count_against_a_response(site, isbm, tmp_path, status, failing_path):
+    isbm.connect(site, tmp_path)
+    tries = []
+
+    def fail_from_the_response_on(method, path):
+        if path.endswith("/responses"):
+            tries.append(path)
+        return (status, None) if tries and failing_path in path else None
+
+    isbm.before = fail_from_the_response_on
+    id = isbm.post(create(entry("1")))
+    wait_for(lambda: len(tries) > 13, "more tries than a failure gets", 120)
+    behave(isbm)
+    assert "Accepted" in isbm.await_responses([id])[0]
+
+
 @pytest.mark.parametrize("channel", [REQUESTS, PUBLICATIONS])
 def test_a_message_outlasts_an_outage_of_the_broker_and_a_crash_during_it(site, isbm, tmp_path, channel):
     isbm.slow_down({channel: 600})
@@ -259,21 +302,47 @@ def test_a_message_that_comes_in_answer_to_a_probe_is_served(site, isbm, tmp_pat
 
 
 @against("standard")
-def test_a_message_that_lingers_after_its_removal_is_not_removed_twice(site, isbm, tmp_path):
-    isbm.connect(site, tmp_path)
+@pytest.mark.parametrize("status, is_killed", [(204, False), (504, False), (204, True)])
+def test_a_removal_that_takes_effect_late_is_not_sent_twice(site, isbm, tmp_path, status, is_killed):
+    bridge = isbm.connect(site, tmp_path, *SMALL)
     [waiting] = [one["waiting"] for one in isbm.sessions.values() if one["channel"] == REQUESTS]
+    removals, stale_reads = [], []
 
-    def show_the_first_once_more(method, path):
-        if method == "GET" and path.endswith("/request") and first not in waiting:
+    def delay_the_removals(method, path):
+        if not path.endswith("/request") or not waiting:
+            return None
+        if method == "DELETE":
+            removals.append(path)
+            if is_killed and len(removals) == 1:
+                bridge.kill()
+            return status, None
+        if removals:
+            stale_reads.append(path)
+        if len(stale_reads) > 3:
+            del waiting[: len(removals)]
             behave(isbm)
-            return 200, first
 
     with isbm.lock:
         ids = [isbm.post(create(entry(str(n)))) for n in range(3)]
-        first = waiting[0]
-        isbm.before = show_the_first_once_more
-    isbm.await_responses(ids)
-    assert created_ids(site) == ["0", "1", "2"]
+        isbm.before = delay_the_removals
+    if is_killed:
+        bridge.process.wait(60)
+        isbm.bridge(site, tmp_path, *SMALL)
+    wait_for(isbm.is_empty, "the removals")
+    assert created_ids(site) == ["0", "1", "2"] and list(isbm.responses) == ids
+
+
+@against("oiie")
+def test_each_answer_with_no_usable_message_id_is_kept_and_logged(site, isbm, tmp_path):
+    bridge = isbm.connect(site, tmp_path)
+    content = {"messageContent": {"inlineContent": create(entry("1"))}}
+    unusable = [content, {**content, "messageId": 7}, {**content, "messageId": ""}]
+    with isbm.lock:
+        isbm.shared_requests += unusable
+    assert "Accepted" in isbm.ask(create(entry("2")))
+    kept = {file.read_text() for file in (tmp_path / "state").glob("*.unusable")}
+    assert kept == {json.dumps(one) for one in unusable}
+    assert bridge.log.count("has no usable messageId") == len(unusable)
 
 
 def test_nothing_is_read_while_files_cannot_grow(site, isbm, tmp_path):
@@ -326,7 +395,9 @@ def test_a_message_and_its_file_s_name_are_synced_before_it_is_passed_on(site, i
     restart_with(site, isbm, tmp_path, wrapper, *flags, ASAN_OPTIONS="detect_leaks=0")
     isbm.await_responses([id])
     steps = (
+        r"fsync\(\d+<[^>]*\.message>",
         r"fsync\(\d+<[^>]*/state>",
+        r"POST /api/provider-request-sessions ",  # saving the session syncs the directory too, but after this
         r"GET /api/sessions/\S*/request ",
         r"pwrite64\(\d+<[^>]*\.message>[^\n]*ProcessRegistry",
         r"fsync\(\d+<[^>]*\.message>",
