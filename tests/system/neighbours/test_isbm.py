@@ -43,7 +43,7 @@ def test_bods_pass_unchanged_and_a_publication_goes_before_a_later_request(site,
     assert journalled(site) == [first.encode(), cancel.encode()] and "secret" not in bridge.log
 
 
-@against("standard", "flat")
+@against("standard", pytest.param("flat", marks=pytest.mark.slow))
 def test_a_bridge_that_is_killed_anywhere_loses_and_repeats_no_command(site, isbm, tmp_path):
     bridges, chance = [isbm.connect(site, tmp_path)], random.Random(7)
     moments = {(side, method): 0 for side in ("before", "after") for method in ("GET", "POST", "DELETE")}
