@@ -29,14 +29,14 @@ Executor executor_for(Processor *processor, const char *queue) {
     return executor;
 }
 
-static bool is_in_hand(const Executor *executor, const Job *job) {
-    return job->session == executor->session && (job->state == JOB_SENT || job->state == JOB_EXECUTED);
+static bool is_in_hand(const Executor *executor, const Task *task) {
+    return task->session == executor->session && (task->state == TASK_SENT || task->state == TASK_EXECUTED);
 }
 
-bool executor_holds_work(const Executor *executor, const Job *jobs) {
-    while (jobs && !is_in_hand(executor, jobs))
-        jobs = jobs->next;
-    return jobs || executor->is_running;
+bool executor_holds_work(const Executor *executor, const Task *tasks) {
+    while (tasks && !is_in_hand(executor, tasks))
+        tasks = tasks->next;
+    return tasks || executor->is_running;
 }
 
 /* Version 0.1.0's audit could leave tables unlogged, and an upgrade must not then stop for an operator. */
@@ -97,23 +97,23 @@ bool executor_connect(Executor *executor, Error *error) {
     return true;
 }
 
-void executor_disconnect(Executor *executor, Job *jobs) {
+void executor_disconnect(Executor *executor, Task *tasks) {
     store_close(executor->store);
     store_close(executor->primary);
     executor->store = executor->primary = NULL;
     executor->is_running = false;
     executor->away_since = clock_millis();
-    for (Job *job = jobs; job; job = job->next)
-        if (is_in_hand(executor, job))
-            job->state = JOB_READY;
+    for (Task *task = tasks; task; task = task->next)
+        if (is_in_hand(executor, task))
+            task->state = TASK_READY;
 }
 
-void executor_fail(Executor *executor, Job *jobs, const Error *error) {
+void executor_fail(Executor *executor, Task *tasks, const Error *error) {
     log_retry(executor->queue, executor->pulse, error);
     executor->metrics->reconnects[SERVER_DATABASE]++;
     executor->is_proven = false;
     executor->checked_at = 0;
-    executor_disconnect(executor, jobs);
+    executor_disconnect(executor, tasks);
     backoff_fail(&executor->backoff);
 }
 
@@ -125,33 +125,33 @@ Store *executor_writer(Executor *executor, Error *error) {
     return executor->primary;
 }
 
-static void take_durable_batch(Executor *executor, Job *jobs) {
+static void take_durable_batch(Executor *executor, Task *tasks) {
     bool has_command = false;
-    for (Job *job = jobs; job; job = job->next) {
-        if (is_in_hand(executor, job)) {
-            job->state = JOB_DECIDED;
-            has_command |= job->call->is_command;
+    for (Task *task = tasks; task; task = task->next) {
+        if (is_in_hand(executor, task)) {
+            task->state = TASK_DECIDED;
+            has_command |= task->call->is_command;
         }
     }
     if (has_command)
-        eventfd_write(jobs->processor->commit_event, 1);
+        eventfd_write(tasks->processor->commit_event, 1);
     executor->backoff = (Backoff){0};
     executor->is_proven = true;
     executor->pulse->failing = false;
 }
 
-/* A failure that is not the request's own is tried again on a new connection. That has to wait while jobs
+/* A failure that is not the request's own is tried again on a new connection. That has to wait while tasks
  * before it are executed but not durable: the next batch flushes those, and nothing else. */
-static void take_failed_batch(Executor *executor, Job *jobs, const Error *error) {
+static void take_failed_batch(Executor *executor, Task *tasks, const Error *error) {
     bool needs_flush = false, is_requests_own = false;
-    for (Job *job = jobs; job; job = job->next) {
-        if (job->state != JOB_SENT || job->session != executor->session)
+    for (Task *task = tasks; task; task = task->next) {
+        if (task->state != TASK_SENT || task->session != executor->session)
             continue;
-        job->state = job->call->done ? JOB_EXECUTED : JOB_READY;
-        needs_flush |= job->call->done;
-        if (job->call->failure != FAILURE_NONE) {
-            is_requests_own = job->call->failure > FAILURE_UNEXPECTED;
-            job_take_failure(job);
+        task->state = task->call->done ? TASK_EXECUTED : TASK_READY;
+        needs_flush |= task->call->done;
+        if (task->call->failure != FAILURE_NONE) {
+            is_requests_own = task->call->failure > FAILURE_UNEXPECTED;
+            task_take_failure(task);
         }
     }
     if (is_requests_own)
@@ -160,34 +160,34 @@ static void take_failed_batch(Executor *executor, Job *jobs, const Error *error)
     if (needs_flush)
         log_retry(executor->queue, executor->pulse, error);
     else
-        executor_fail(executor, jobs, error);
+        executor_fail(executor, tasks, error);
 }
 
-static bool take_batch(Executor *executor, Job *jobs, BatchState state, const Error *error) {
+static bool take_batch(Executor *executor, Task *tasks, BatchState state, const Error *error) {
     executor->is_running = state == BATCH_RUNNING;
     if (state == BATCH_DURABLE)
-        take_durable_batch(executor, jobs);
+        take_durable_batch(executor, tasks);
     if (state == BATCH_FAILED)
-        take_failed_batch(executor, jobs, error);
+        take_failed_batch(executor, tasks, error);
     if (state != BATCH_LOST)
         return true;
-    for (Job *job = jobs; job; job = job->next)
-        job->interruptions += job->state == JOB_SENT && job->session == executor->session;
-    executor_fail(executor, jobs, error);
+    for (Task *task = tasks; task; task = task->next)
+        task->interruptions += task->state == TASK_SENT && task->session == executor->session;
+    executor_fail(executor, tasks, error);
     return false;
 }
 
-bool executor_collect(Executor *executor, Job *jobs) {
+bool executor_collect(Executor *executor, Task *tasks) {
     Error error;
     if (executor->is_running)
-        return take_batch(executor, jobs, batch_advance(executor->store, &error), &error);
+        return take_batch(executor, tasks, batch_advance(executor->store, &error), &error);
     if (executor->store && !store_is_alive(executor->store, &error))
-        executor_fail(executor, jobs, &error);
+        executor_fail(executor, tasks, &error);
     return true;
 }
 
 /* The one write that a queue of Gets can call for. */
-static void journal_denial(Executor *executor, Job *jobs, Job *denied) {
+static void journal_denial(Executor *executor, Task *tasks, Task *denied) {
     Error error;
     Store *primary = executor_writer(executor, &error);
     if (primary) {
@@ -196,29 +196,29 @@ static void journal_denial(Executor *executor, Job *jobs, Job *denied) {
         batch_send(primary);
     }
     if (primary && batch_finish(primary, &error) == BATCH_DURABLE)
-        denied->state = JOB_DECIDED;
+        denied->state = TASK_DECIDED;
     else
-        executor_fail(executor, jobs, &error);
+        executor_fail(executor, tasks, &error);
 }
 
-static void add_calls(Executor *executor, Job *job) {
+static void add_calls(Executor *executor, Task *task) {
     size_t calls = 0, bytes = 0;
-    for (; job && job->state != JOB_RECEIVED && calls < BATCH_CALLS; job = job->next) {
-        if (job->state != JOB_READY || job->session != executor->session)
+    for (; task && task->state != TASK_RECEIVED && calls < BATCH_CALLS; task = task->next) {
+        if (task->state != TASK_READY || task->session != executor->session)
             continue;
-        bytes += job->call->params.bytes.length;
-        if (calls > 0 && (bytes > BATCH_BYTES || (job->call->is_command && executor->settings.read_only)))
+        bytes += task->call->params.bytes.length;
+        if (calls > 0 && (bytes > BATCH_BYTES || (task->call->is_command && executor->settings.read_only)))
             return;
-        batch_add(executor->store, job->call);
-        job->state = JOB_SENT;
-        job->was_sent = true;
+        batch_add(executor->store, task->call);
+        task->state = TASK_SENT;
+        task->was_sent = true;
         calls++;
-        if (job->call->is_large || executor->session > 0)
+        if (task->call->is_large || executor->session > 0)
             return;
     }
 }
 
-static void run_batch(Executor *executor, Job *first) {
+static void run_batch(Executor *executor, Task *first) {
     batch_begin(executor->store);
     if (clock_millis() - executor->checked_at >= CHECK_BUSY_EVERY_MS) {
         batch_add_check(executor->store);
@@ -229,18 +229,18 @@ static void run_batch(Executor *executor, Job *first) {
     executor->is_running = true;
 }
 
-void executor_start(Executor *executor, Job *jobs) {
-    Job *first = jobs;
-    while (first && (first->state >= JOB_DECIDED || first->session != executor->session))
+void executor_start(Executor *executor, Task *tasks) {
+    Task *first = tasks;
+    while (first && (first->state >= TASK_DECIDED || first->session != executor->session))
         first = first->next;
     if (!executor->store || executor->is_running)
         return;
-    if (!jobs && (!executor->is_proven || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS))
+    if (!tasks && (!executor->is_proven || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS))
         run_batch(executor, NULL);
-    else if (!first || first->state == JOB_RECEIVED)
+    else if (!first || first->state == TASK_RECEIVED)
         return;
     else if (executor->settings.read_only && first->call->is_command)
-        journal_denial(executor, jobs, first);
+        journal_denial(executor, tasks, first);
     else
-        run_batch(executor, first->state == JOB_EXECUTED ? NULL : first);
+        run_batch(executor, first->state == TASK_EXECUTED ? NULL : first);
 }

@@ -1,12 +1,12 @@
-/* executor.h: a lane's database side. It takes jobs from JOB_READY to JOB_DECIDED, in order, a batch at a
+/* executor.h: a lane's database side. It takes tasks from TASK_READY to TASK_DECIDED, in order, a batch at a
  * time, and through any outage. */
 #pragma once
 
-#include "processor/job.h"
+#include "processor/task.h"
 
 typedef struct {
     const char *queue;
-    int session; /* it has the jobs with this number, and passes over the others */
+    int session; /* it has the tasks with this number, and passes over the others */
     Metrics *metrics;
     Pulse *pulse;
     StoreSettings settings, primary_settings;
@@ -25,20 +25,20 @@ Executor executor_for(Processor *processor, const char *queue);
 bool executor_connect(Executor *executor, Error *error);
 
 /* Whether it has begun something that is not durable yet. */
-bool executor_holds_work(const Executor *executor, const Job *jobs);
+bool executor_holds_work(const Executor *executor, const Task *tasks);
 
-/* Jobs that were not durable yet go back to JOB_READY. */
-void executor_disconnect(Executor *executor, Job *jobs);
+/* Tasks that were not durable yet go back to TASK_READY. */
+void executor_disconnect(Executor *executor, Task *tasks);
 
 /* Logs why, disconnects, and waits before connecting again. */
-void executor_fail(Executor *executor, Job *jobs, const Error *error);
+void executor_fail(Executor *executor, Task *tasks, const Error *error);
 
 /* Takes the results that have arrived. Returns false if the connection was lost under the running batch. */
-bool executor_collect(Executor *executor, Job *jobs);
+bool executor_collect(Executor *executor, Task *tasks);
 
-/* Sends the next batch, if none is running and a job is waiting for one. With no jobs, it now and then sends
- * one that only checks that the database could serve some. */
-void executor_start(Executor *executor, Job *jobs);
+/* Sends the next batch, if none is running and a task is waiting for one. With no tasks, it now and then
+ * sends one that only checks that the database could serve some. */
+void executor_start(Executor *executor, Task *tasks);
 
 /* An idle connection that can write, or NULL. */
 Store *executor_writer(Executor *executor, Error *error);

@@ -28,33 +28,33 @@ void helpers_free(Helpers *helpers) {
 }
 
 /* The first is kept, with the plans that it has made. */
-bool helpers_collect(Helpers *helpers, Job *jobs) {
+bool helpers_collect(Helpers *helpers, Task *tasks) {
     bool is_intact = true;
     for (int i = 0; i < helpers->count; i++) {
         Helper *helper = &helpers->all[i];
         Executor *executor = &helper->executor;
         if (executor->is_running) {
-            is_intact &= executor_collect(executor, jobs);
+            is_intact &= executor_collect(executor, tasks);
             helper->used_at = clock_millis();
         } else if (executor->store && (!store_is_alive(executor->store, &(Error){0}) ||
                                        (i > 0 && clock_millis() - helper->used_at > IDLE_MS))) {
-            executor_disconnect(executor, jobs);
+            executor_disconnect(executor, tasks);
         }
     }
     return is_intact;
 }
 
-void helpers_disconnect(Helpers *helpers, Job *jobs) {
+void helpers_disconnect(Helpers *helpers, Task *tasks) {
     for (int i = 0; i < helpers->count; i++)
-        if (!jobs || executor_holds_work(&helpers->all[i].executor, jobs))
-            executor_disconnect(&helpers->all[i].executor, jobs);
+        if (!tasks || executor_holds_work(&helpers->all[i].executor, tasks))
+            executor_disconnect(&helpers->all[i].executor, tasks);
 }
 
 /* A server that has refused one more connection is not asked for another at once. */
-static Helper *free_helper(Helpers *helpers, const Job *jobs) {
+static Helper *free_helper(Helpers *helpers, const Task *tasks) {
     Helper *unconnected = NULL;
     for (Helper *helper = helpers->all; helper < helpers->all + helpers->count; helper++) {
-        if (helper->executor.store && !executor_holds_work(&helper->executor, jobs))
+        if (helper->executor.store && !executor_holds_work(&helper->executor, tasks))
             return helper;
         unconnected = unconnected || helper->executor.store ? unconnected : helper;
     }
@@ -64,10 +64,10 @@ static Helper *free_helper(Helpers *helpers, const Job *jobs) {
     return unconnected && unconnected->executor.store ? unconnected : NULL;
 }
 
-static int count_unhurried(const Job *job) {
+static int count_unhurried(const Task *task) {
     int count = 0;
-    for (; job; job = job->next)
-        count += job->session > 0 && job->state == JOB_SENT && !job->call->is_brief;
+    for (; task; task = task->next)
+        count += task->session > 0 && task->state == TASK_SENT && !task->call->is_brief;
     return count;
 }
 
@@ -79,32 +79,32 @@ static bool has_connection(const Helpers *helpers) {
 }
 
 /* Returns false if no helper is free. If none can be had at all, the lane's own session has to do. */
-static bool hand_over(Helpers *helpers, Job *jobs, Job *job, bool is_brief) {
-    Helper *helper = free_helper(helpers, jobs);
-    job->session = helper ? helper->executor.session : has_connection(helpers) ? NO_SESSION_YET : 0;
-    job->call->is_brief = helper && is_brief;
+static bool hand_over(Helpers *helpers, Task *tasks, Task *task, bool is_brief) {
+    Helper *helper = free_helper(helpers, tasks);
+    task->session = helper ? helper->executor.session : has_connection(helpers) ? NO_SESSION_YET : 0;
+    task->call->is_brief = helper && is_brief;
     if (helper) {
         helper->used_at = clock_millis();
-        executor_start(&helper->executor, job);
+        executor_start(&helper->executor, task);
     }
-    return job->session != NO_SESSION_YET;
+    return task->session != NO_SESSION_YET;
 }
 
-void helpers_start(Helpers *helpers, const Executor *own, Job *jobs) {
+void helpers_start(Helpers *helpers, const Executor *own, Task *tasks) {
     if (helpers->count == 0 || !own->store)
         return;
-    int room = (helpers->count > 1 ? helpers->count - 1 : 1) - count_unhurried(jobs);
+    int room = (helpers->count > 1 ? helpers->count - 1 : 1) - count_unhurried(tasks);
     bool may_be_free = true;
-    for (Job *job = jobs; job; job = job->next) {
-        if (job->state == JOB_EXECUTED && job->session > 0)
-            executor_start(&helpers->all[job->session - 1].executor, job);
-        if (job->state != JOB_READY)
+    for (Task *task = tasks; task; task = task->next) {
+        if (task->state == TASK_EXECUTED && task->session > 0)
+            executor_start(&helpers->all[task->session - 1].executor, task);
+        if (task->state != TASK_READY)
             continue;
-        bool needs_helper = job->call->is_large || job->is_slow;
-        job->session = needs_helper ? NO_SESSION_YET : 0;
-        job->call->is_brief = !needs_helper && !job->call->is_command;
-        if (needs_helper && may_be_free && (room > 0 || !job->is_slow))
-            may_be_free = hand_over(helpers, jobs, job, room-- <= 0);
+        bool needs_helper = task->call->is_large || task->is_slow;
+        task->session = needs_helper ? NO_SESSION_YET : 0;
+        task->call->is_brief = !needs_helper && !task->call->is_command;
+        if (needs_helper && may_be_free && (room > 0 || !task->is_slow))
+            may_be_free = hand_over(helpers, tasks, task, room-- <= 0);
     }
 }
 

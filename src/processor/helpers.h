@@ -19,14 +19,14 @@ typedef struct {
 Helpers helpers_for(Processor *processor, const char *queue);
 void helpers_free(Helpers *helpers);
 
-/* Decides which session has each job that is ready, and starts the helpers' part. */
-void helpers_start(Helpers *helpers, const Executor *own, Job *jobs);
+/* Decides which session has each task that is ready, and starts the helpers' part. */
+void helpers_start(Helpers *helpers, const Executor *own, Task *tasks);
 
 /* As executor_collect. Also lets go of connections that are no longer needed. */
-bool helpers_collect(Helpers *helpers, Job *jobs);
+bool helpers_collect(Helpers *helpers, Task *tasks);
 
-/* Gives up what is running; or with no jobs, closes all. */
-void helpers_disconnect(Helpers *helpers, Job *jobs);
+/* Gives up what is running; or with no tasks, closes all. */
+void helpers_disconnect(Helpers *helpers, Task *tasks);
 
 /* Fills in one for each helper. */
 void helpers_sockets(const Helpers *helpers, struct pollfd *sockets);

@@ -1,15 +1,15 @@
-/* A lane holds a window of jobs in queue order, and each turn of its loop moves them on as far as they can go
- * without waiting: receive, read, execute, flush, publish, confirm, acknowledge.
+/* A lane holds a window of tasks in queue order, and each turn of its loop moves them on as far as they can
+ * go without waiting: receive, read, execute, flush, publish, confirm, acknowledge.
  *
  * That order is the delivery guarantee. A command commits with its journal record, so once the flush has made
  * it durable, a redelivery finds the record and gets the same reply. Only then is the reply published, and
  * only when the broker has confirmed the reply is the request acknowledged. A crash at any step therefore
  * repeats at most a reply, and never an effect.
  *
- * Nothing is ever requeued, which would send it to the back. When the database is away the jobs wait here.
+ * Nothing is ever requeued, which would send it to the back. When the database is away the tasks wait here.
  * When the broker is away they are dropped, since it delivers them again, in order.
  *
- * The queue of queries has no order. Its jobs may go to helpers, and each leaves when it is done.
+ * The queue of queries has no order. Its tasks may go to helpers, and each leaves when it is done.
  *
  * Consuming and publishing have a connection each: under an alarm RabbitMQ stops reading from one that
  * publishes, and acknowledgements, which relieve it, have to get through. */
@@ -53,35 +53,35 @@ typedef struct {
     Backoff backoff;
     Refusals refusals;
     Priorities priorities;
-    Job *jobs, **tail;
-    size_t window_bytes;  /* of `jobs`; only add_job and drop_job change either */
+    Task *tasks, **tail;
+    size_t window_bytes;  /* of `tasks`; only add_task and drop_task change either */
     int64_t had_large_at; /* by clock_millis; 0 once the memory for it has been given back */
     bool is_ready, is_blocked;
     bool may_have_input; /* which the library has read already, so poll cannot see it */
 } Lane;
 
-static void add_job(Lane *lane, Message *message) {
-    *lane->tail = job_new(lane->processor, lane->queue, message);
+static void add_task(Lane *lane, Message *message) {
+    *lane->tail = task_new(lane->processor, lane->queue, message);
     lane->tail = &(*lane->tail)->next;
     lane->window_bytes += message->body.length;
 }
 
-static void drop_job(Lane *lane, Job **link) {
-    Job *job = *link;
-    *link = job->next;
-    if (!job->next)
+static void drop_task(Lane *lane, Task **link) {
+    Task *task = *link;
+    *link = task->next;
+    if (!task->next)
         lane->tail = link;
-    lane->window_bytes -= job->message->body.length;
-    job_free(job);
+    lane->window_bytes -= task->message->body.length;
+    task_free(task);
 }
 
-static void leave_broker(Lane *lane, bool jobs_are_blameless) {
-    helpers_disconnect(&lane->helpers, lane->jobs);
-    if (executor_holds_work(&lane->executor, lane->jobs))
-        executor_disconnect(&lane->executor, lane->jobs);
-    trial_end(&lane->trial, &lane->executor, lane->jobs, jobs_are_blameless);
-    while (lane->jobs)
-        drop_job(lane, &lane->jobs);
+static void leave_broker(Lane *lane, bool tasks_are_blameless) {
+    helpers_disconnect(&lane->helpers, lane->tasks);
+    if (executor_holds_work(&lane->executor, lane->tasks))
+        executor_disconnect(&lane->executor, lane->tasks);
+    trial_end(&lane->trial, &lane->executor, lane->tasks, tasks_are_blameless);
+    while (lane->tasks)
+        drop_task(lane, &lane->tasks);
     broker_close(lane->consumer);
     broker_close(lane->publisher);
     lane->consumer = lane->publisher = NULL;
@@ -123,7 +123,7 @@ static bool receive(Lane *lane, Error *error) {
             lane->may_have_input = false;
             break;
         }
-        add_job(lane, event.message);
+        add_task(lane, event.message);
     }
     return true;
 }
@@ -134,35 +134,36 @@ static bool is_feeding_database(const Lane *lane) {
     return lane->executor.is_running && batch_socket(lane->executor.store).events & POLLOUT;
 }
 
-static void read_jobs(Lane *lane) {
+static void read_tasks(Lane *lane) {
     size_t ready_bytes = 0;
-    for (Job *job = is_feeding_database(lane) ? NULL : lane->jobs; job && !lane->trial.job; job = job->next) {
-        ready_bytes += job->state == JOB_READY ? job->message->size : 0;
-        if (job->state != JOB_RECEIVED)
+    for (Task *task = is_feeding_database(lane) ? NULL : lane->tasks; task && !lane->trial.task;
+         task = task->next) {
+        ready_bytes += task->state == TASK_READY ? task->message->size : 0;
+        if (task->state != TASK_RECEIVED)
             continue;
-        if (!trial_is_due(job)) {
+        if (!trial_is_due(task)) {
             if (ready_bytes >= READ_AHEAD_BYTES)
                 return;
-            job_read(job);
-            ready_bytes += job->state == JOB_READY ? job->message->size : 0;
+            task_read(task);
+            ready_bytes += task->state == TASK_READY ? task->message->size : 0;
             continue;
         }
-        if (job == lane->jobs && !lane->is_blocked && !lane->processor->stopping)
-            trial_begin(&lane->trial, &lane->executor, job);
+        if (task == lane->tasks && !lane->is_blocked && !lane->processor->stopping)
+            trial_begin(&lane->trial, &lane->executor, task);
         return;
     }
 }
 
-/* One of the jobs may be what ended the session, so each is looked at afresh. */
+/* One of the tasks may be what ended the session, so each is looked at afresh. */
 static void collect_results(Lane *lane) {
-    bool is_intact = helpers_collect(&lane->helpers, lane->jobs);
-    if (executor_collect(&lane->executor, lane->jobs) && is_intact)
+    bool is_intact = helpers_collect(&lane->helpers, lane->tasks);
+    if (executor_collect(&lane->executor, lane->tasks) && is_intact)
         return;
-    trial_end(&lane->trial, &lane->executor, lane->jobs, false);
-    for (Job *job = lane->jobs; job; job = job->next) {
-        if (job->state == JOB_READY) {
-            job_clear(job);
-            job->state = JOB_RECEIVED;
+    trial_end(&lane->trial, &lane->executor, lane->tasks, false);
+    for (Task *task = lane->tasks; task; task = task->next) {
+        if (task->state == TASK_READY) {
+            task_clear(task);
+            task->state = TASK_RECEIVED;
         }
     }
 }
@@ -170,50 +171,51 @@ static void collect_results(Lane *lane) {
 static void start_batch(Lane *lane) {
     if (lane->is_blocked)
         return;
-    helpers_start(&lane->helpers, &lane->executor, lane->jobs);
-    executor_start(&lane->executor, lane->jobs);
+    helpers_start(&lane->helpers, &lane->executor, lane->tasks);
+    executor_start(&lane->executor, lane->tasks);
 }
 
-static Job *next_to_publish(const Lane *lane, Job *job) {
-    while (job && job->state != JOB_DECIDED && (job->state == JOB_PUBLISHED || !lane->is_ordered))
-        job = job->next;
-    return job && job->state == JOB_DECIDED ? job : NULL;
+static Task *next_to_publish(const Lane *lane, Task *task) {
+    while (task && task->state != TASK_DECIDED && (task->state == TASK_PUBLISHED || !lane->is_ordered))
+        task = task->next;
+    return task && task->state == TASK_DECIDED ? task : NULL;
 }
 
 static bool publish(Lane *lane, Error *error) {
-    Job *job = next_to_publish(lane, lane->jobs);
-    if (!job || lane->is_blocked)
+    Task *task = next_to_publish(lane, lane->tasks);
+    if (!task || lane->is_blocked)
         return true;
     bool published = true;
     broker_gather(lane->publisher, true);
-    for (; published && job; job = next_to_publish(lane, job->next)) {
-        if (job->message->size + (job->call ? job->call->result_size : 0) > LARGE_BYTES)
+    for (; published && task; task = next_to_publish(lane, task->next)) {
+        if (task->message->size + (task->call ? task->call->result_size : 0) > LARGE_BYTES)
             lane->had_large_at = clock_millis();
-        priorities_note(&lane->priorities, job);
-        published = outbox_publish(lane->publisher, job, lane->trial.silently, error);
-        metrics_time_request(lane->metrics, clock_micros() - job->received_at);
+        priorities_note(&lane->priorities, task);
+        published = outbox_publish(lane->publisher, task, lane->trial.silently, error);
+        metrics_time_request(lane->metrics, clock_micros() - task->received_at);
     }
     broker_gather(lane->publisher, false);
     return published;
 }
 
-/* One acknowledgement covers a run of the oldest. A job that has overtaken another needs its own. */
+/* One acknowledgement covers a run of the oldest. A task that has overtaken another needs its own. */
 static bool acknowledge(Lane *lane, Error *error) {
     uint64_t last = 0;
-    for (Job **link = &lane->jobs, *job; (job = *link) && (!lane->is_ordered || outbox_is_confirmed(job));) {
-        if (!outbox_is_confirmed(job)) {
-            link = &job->next;
+    for (Task **link = &lane->tasks, *task;
+         (task = *link) && (!lane->is_ordered || outbox_is_confirmed(task));) {
+        if (!outbox_is_confirmed(task)) {
+            link = &task->next;
             continue;
         }
-        uint64_t tag = job->message->tag;
-        if (job == lane->jobs && !outbox_lacks_body(job))
+        uint64_t tag = task->message->tag;
+        if (task == lane->tasks && !outbox_lacks_body(task))
             last = tag;
-        else if (!(outbox_lacks_body(job) ? broker_reject(lane->consumer, tag, error)
-                                          : broker_acknowledge(lane->consumer, tag, false, error)))
+        else if (!(outbox_lacks_body(task) ? broker_reject(lane->consumer, tag, error)
+                                           : broker_acknowledge(lane->consumer, tag, false, error)))
             return false;
-        if (job == lane->trial.job)
-            trial_end(&lane->trial, &lane->executor, lane->jobs, true);
-        drop_job(lane, link);
+        if (task == lane->trial.task)
+            trial_end(&lane->trial, &lane->executor, lane->tasks, true);
+        drop_task(lane, link);
         lane->backoff = (Backoff){0};
         lane->pulse->answered_at = clock_millis();
         lane->pulse->waiting_since = 0;
@@ -232,15 +234,16 @@ static void note_alarm(Lane *lane) {
 
 /* The database is given its next batch before the slower work of publishing and reading, and again after. */
 static bool advance(Lane *lane, Error *error) {
-    if (!outbox_take_confirms(lane->publisher, &lane->refusals, &lane->processor->metrics, lane->jobs, error))
+    if (!outbox_take_confirms(lane->publisher, &lane->refusals, &lane->processor->metrics, lane->tasks,
+                              error))
         return false;
     note_alarm(lane);
     start_batch(lane);
     if (!publish(lane, error) || !acknowledge(lane, error) || !receive(lane, error))
         return false;
-    read_jobs(lane);
+    read_tasks(lane);
     start_batch(lane);
-    read_jobs(lane);
+    read_tasks(lane);
     return publish(lane, error) && acknowledge(lane, error);
 }
 
@@ -259,7 +262,7 @@ static void note_pulse(Lane *lane) {
     pulse->blocked = lane->is_blocked;
     pulse->backend =
         lane->executor.is_running ? store_backend(lane->executor.store) : helpers_backend(&lane->helpers);
-    if (!lane->jobs && !lane->executor.is_running)
+    if (!lane->tasks && !lane->executor.is_running)
         pulse->waiting_since = 0;
     else if (!pulse->waiting_since)
         pulse->waiting_since = now;
@@ -267,7 +270,7 @@ static void note_pulse(Lane *lane) {
 
 static void note_state(Lane *lane) {
     note_pulse(lane);
-    lane->metrics->oldest_received_at = lane->jobs ? lane->jobs->received_at : 0;
+    lane->metrics->oldest_received_at = lane->tasks ? lane->tasks->received_at : 0;
     bool is_ready = lane->executor.store && lane->consumer && !lane->pulse->failing;
     if (is_ready == lane->is_ready)
         return;
@@ -282,7 +285,7 @@ static void note_state(Lane *lane) {
 static int wait_ms(const Lane *lane) {
     if (lane->consumer && lane->may_have_input && wants_deliveries(lane))
         return 0;
-    bool awaits_trial = lane->jobs && lane->jobs->state == JOB_RECEIVED;
+    bool awaits_trial = lane->tasks && lane->tasks->state == TASK_RECEIVED;
     int64_t heartbeat = lane->processor->settings.broker.heartbeat_ms;
     if (!lane->is_ready || awaits_trial)
         return WATCHFUL_WAIT_MS;
@@ -325,7 +328,7 @@ static void serve_broker(Lane *lane) {
 
 /* libpq's buffers never shrink, nor does the heap by itself. */
 static void give_memory_back(Lane *lane) {
-    if (lane->jobs || lane->had_large_at == 0 || clock_millis() - lane->had_large_at < IDLE_WAIT_MS)
+    if (lane->tasks || lane->had_large_at == 0 || clock_millis() - lane->had_large_at < IDLE_WAIT_MS)
         return;
     lane->had_large_at = 0;
     helpers_disconnect(&lane->helpers, NULL);
@@ -334,8 +337,8 @@ static void give_memory_back(Lane *lane) {
 }
 
 static bool is_finished(const Lane *lane) {
-    bool can_go_on = lane->is_ready && !lane->is_blocked && !pulse_is_stuck(lane->pulse) && lane->jobs &&
-                     lane->jobs->state != JOB_RECEIVED;
+    bool can_go_on = lane->is_ready && !lane->is_blocked && !pulse_is_stuck(lane->pulse) && lane->tasks &&
+                     lane->tasks->state != TASK_RECEIVED;
     return lane->processor->stopping && !can_go_on;
 }
 
@@ -348,7 +351,7 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
     if (!lane.is_ordered)
         lane.helpers = helpers_for(processor, queue);
     lane.pulse = &lane.metrics->pulse;
-    lane.tail = &lane.jobs;
+    lane.tail = &lane.tasks;
     bool usable = true;
     while (!is_finished(&lane) && (usable = executor_connect(&lane.executor, error))) {
         collect_results(&lane);

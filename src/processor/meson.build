@@ -2,7 +2,6 @@ sources += files(
   'executor.c',
   'follower.c',
   'helpers.c',
-  'job.c',
   'lane.c',
   'outbox.c',
   'policy.c',
@@ -12,6 +11,7 @@ sources += files(
   'refusals.c',
   'relay.c',
   'responder.c',
+  'task.c',
   'trial.c',
   'watch.c',
 )

@@ -19,117 +19,117 @@ static bool is_direct(Bytes reply_to) {
 }
 
 /* RabbitMQ decodes a direct reply-to address, and some that it did not make itself crash the channel. */
-static bool is_usable(const Job *job, Bytes reply_to) {
+static bool is_usable(const Task *task, Bytes reply_to) {
     for (size_t i = 0; reply_to.length > 0 && is_direct(reply_to) && i < reply_to.length; i++)
         if (!isgraph((unsigned char)reply_to.data[i]))
             return false;
-    return reply_to.length > 0 && !processor_owns_queue(job->processor, reply_to);
+    return reply_to.length > 0 && !processor_owns_queue(task->processor, reply_to);
 }
 
-static void address_reply(const Job *job, Outgoing *reply) {
-    Bytes reply_to = job->message->properties.reply_to;
-    bool usable = is_usable(job, reply_to);
+static void address_reply(const Task *task, Outgoing *reply) {
+    Bytes reply_to = task->message->properties.reply_to;
+    bool usable = is_usable(task, reply_to);
     reply->exchange = usable ? NULL : EXCHANGE_REPLIES;
-    reply->routing_key = usable ? reply_to : bytes_of(job->bod->header.logical_id.text);
+    reply->routing_key = usable ? reply_to : bytes_of(task->bod->header.logical_id.text);
     /* Up to RabbitMQ 4.1 a direct reply is returned as unroutable even when it was delivered. */
     reply->mandatory = !usable || !is_direct(reply_to);
 }
 
-static bool publish_reply(Broker *publisher, Job *job, const Verdict *verdict, Error *error) {
-    Bytes correlation = job->message->properties.correlation_id;
+static bool publish_reply(Broker *publisher, Task *task, const Verdict *verdict, Error *error) {
+    Bytes correlation = task->message->properties.correlation_id;
     Outgoing reply = {
         .properties = {.content_type = bytes_of(XML_CONTENT_TYPE),
                        .type = bytes_of(verdict->reply.type),
                        .message_id = bytes_of(verdict->reply.bod_id.text),
                        .correlation_id =
-                           correlation.length ? correlation : bytes_of(job->bod->header.bod_id.text)},
+                           correlation.length ? correlation : bytes_of(task->bod->header.bod_id.text)},
         .body = buffer_bytes(&verdict->reply.xml),
     };
-    address_reply(job, &reply);
+    address_reply(task, &reply);
     Outcome outcome = verdict->outcome == OUTCOME_DENIED ? OUTCOME_FAILED : verdict->outcome;
-    properties_add_text(&job->arena, &reply.properties, HEADER_OUTCOME, bytes_of(outcome_name(outcome)));
+    properties_add_text(&task->arena, &reply.properties, HEADER_OUTCOME, bytes_of(outcome_name(outcome)));
     if (verdict->position)
-        properties_add_number(&job->arena, &reply.properties, HEADER_POSITION, verdict->position);
+        properties_add_number(&task->arena, &reply.properties, HEADER_POSITION, verdict->position);
     if (verdict->duplicate)
-        properties_add_flag(&job->arena, &reply.properties, HEADER_DUPLICATE);
+        properties_add_flag(&task->arena, &reply.properties, HEADER_DUPLICATE);
     if (verdict->dead_for)
-        properties_add_text(&job->arena, &reply.properties, HEADER_LIMIT,
+        properties_add_text(&task->arena, &reply.properties, HEADER_LIMIT,
                             bytes_of(verdict->dead_for->setting));
-    pass_trace_on(&job->arena, job->message, &reply.properties);
-    job->reply_sequence = broker_sequence(publisher) + 1;
+    pass_trace_on(&task->arena, task->message, &reply.properties);
+    task->reply_sequence = broker_sequence(publisher) + 1;
     return broker_publish(publisher, &reply, error);
 }
 
-bool outbox_lacks_body(const Job *job) {
-    return job->message->oversized && !job->message->spool;
+bool outbox_lacks_body(const Task *task) {
+    return task->message->oversized && !task->message->spool;
 }
 
 /* Only harmless properties are copied: an expiration or a CC header would act again, and a user_id that is
  * not ours would close the channel. */
-static bool publish_dead_letter(Broker *publisher, Job *job, const char *reason, const char *detail,
+static bool publish_dead_letter(Broker *publisher, Task *task, const char *reason, const char *detail,
                                 Error *error) {
-    if (job->is_dead || outbox_lacks_body(job))
+    if (task->is_dead || outbox_lacks_body(task))
         return true;
-    Arena *arena = &job->arena;
+    Arena *arena = &task->arena;
     Outgoing letter = {.routing_key = bytes_of(QUEUE_DEAD),
                        .mandatory = true,
-                       .properties = job->message->properties,
-                       .body_of = job->message};
+                       .properties = task->message->properties,
+                       .body_of = task->message};
     letter.properties.user_id = (Bytes){0};
     letter.properties.headers = NULL;
     letter.properties.timestamp = moment_now() / MICROS;
     properties_add_text(arena, &letter.properties, HEADER_REASON, bytes_of(reason));
     properties_add_text(arena, &letter.properties, HEADER_DETAIL, bytes_of(detail));
-    properties_add_text(arena, &letter.properties, HEADER_QUEUE, bytes_of(job->queue));
-    properties_add_text(arena, &letter.properties, HEADER_USER, bytes_of(job->user));
-    properties_add_text(arena, &letter.properties, HEADER_BOD_ID, bytes_of(job->bod_id));
-    properties_add_text(arena, &letter.properties, HEADER_SENDER, bytes_of(job->sender));
-    if (letter_order(&job->message->properties))
+    properties_add_text(arena, &letter.properties, HEADER_QUEUE, bytes_of(task->queue));
+    properties_add_text(arena, &letter.properties, HEADER_USER, bytes_of(task->user));
+    properties_add_text(arena, &letter.properties, HEADER_BOD_ID, bytes_of(task->bod_id));
+    properties_add_text(arena, &letter.properties, HEADER_SENDER, bytes_of(task->sender));
+    if (letter_order(&task->message->properties))
         properties_add_number(arena, &letter.properties, HEADER_ORDER,
-                              letter_order(&job->message->properties));
-    pass_trace_on(arena, job->message, &letter.properties);
-    job->is_dead = true;
-    job->letter_sequence = broker_sequence(publisher) + 1;
+                              letter_order(&task->message->properties));
+    pass_trace_on(arena, task->message, &letter.properties);
+    task->is_dead = true;
+    task->letter_sequence = broker_sequence(publisher) + 1;
     return broker_publish(publisher, &letter, error);
 }
 
-bool outbox_publish(Broker *publisher, Job *job, bool silently, Error *error) {
-    Verdict verdict = job_conclude(job);
+bool outbox_publish(Broker *publisher, Task *task, bool silently, Error *error) {
+    Verdict verdict = task_conclude(task);
     const Problem *problem = verdict.dead_for;
-    bool published = (!problem || publish_dead_letter(publisher, job, reason_name(problem->reason),
-                                                      problem_describe(&job->arena, problem), error)) &&
-                     (!verdict.reply.type || silently || publish_reply(publisher, job, &verdict, error));
+    bool published = (!problem || publish_dead_letter(publisher, task, reason_name(problem->reason),
+                                                      problem_describe(&task->arena, problem), error)) &&
+                     (!verdict.reply.type || silently || publish_reply(publisher, task, &verdict, error));
     buffer_free(&verdict.reply.xml);
-    job_clear(job);
-    job->state = JOB_PUBLISHED;
+    task_clear(task);
+    task->state = TASK_PUBLISHED;
     return published;
 }
 
 /* Waiting for one sender's full queue would stop everyone's. The request is kept instead: sent again, it
  * gets the same reply. */
-static bool take_refused_reply(Broker *publisher, Job *job, Error *error) {
+static bool take_refused_reply(Broker *publisher, Task *task, Error *error) {
     static const char detail[] =
         "the request was processed, but the broker refused its reply; is the reply queue full?";
-    log_event(LOG_WARNING, JOB_FIELDS(job), "%s", detail);
-    job->processor->metrics.refused_replies += !job->is_dead;
-    return publish_dead_letter(publisher, job, REASON_REPLY_REFUSED, detail, error);
+    log_event(LOG_WARNING, TASK_FIELDS(task), "%s", detail);
+    task->processor->metrics.refused_replies += !task->is_dead;
+    return publish_dead_letter(publisher, task, REASON_REPLY_REFUSED, detail, error);
 }
 
 static bool is_among(uint64_t sequence, const BrokerEvent *confirm) {
     return sequence >= confirm->first && sequence <= confirm->last;
 }
 
-static bool take_confirm(Broker *publisher, Job *jobs, const BrokerEvent *confirm, Error *error) {
-    for (Job *job = jobs; job; job = job->next) {
-        if (is_among(job->letter_sequence, confirm)) {
+static bool take_confirm(Broker *publisher, Task *tasks, const BrokerEvent *confirm, Error *error) {
+    for (Task *task = tasks; task; task = task->next) {
+        if (is_among(task->letter_sequence, confirm)) {
             if (confirm->refused)
                 return fail(error, ERROR_UNAVAILABLE,
                             "the broker refused a dead letter; is " QUEUE_DEAD " full?");
-            job->letter_sequence = 0;
+            task->letter_sequence = 0;
         }
-        if (is_among(job->reply_sequence, confirm)) {
-            job->reply_sequence = 0;
-            if (confirm->refused && !take_refused_reply(publisher, job, error))
+        if (is_among(task->reply_sequence, confirm)) {
+            task->reply_sequence = 0;
+            if (confirm->refused && !take_refused_reply(publisher, task, error))
                 return false;
         }
     }
@@ -147,7 +147,8 @@ static bool take_return(const Message *returned, Metrics *metrics, Error *error)
     return true;
 }
 
-bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metrics, Job *jobs, Error *error) {
+bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metrics, Task *tasks,
+                          Error *error) {
     BrokerEvent event;
     while (broker_next(publisher, &event, error)) {
         if (event.kind == BROKER_QUIET)
@@ -155,7 +156,7 @@ bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metric
         if (event.refused && refusal_may_pass(refusals))
             return fail(error, ERROR_UNAVAILABLE, "broker %s refused a reply or a dead letter",
                         broker_address(publisher));
-        bool taken = event.kind == BROKER_CONFIRM ? take_confirm(publisher, jobs, &event, error)
+        bool taken = event.kind == BROKER_CONFIRM ? take_confirm(publisher, tasks, &event, error)
                                                   : take_return(event.message, metrics, error);
         message_free(event.message);
         if (!taken)
@@ -164,6 +165,6 @@ bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metric
     return false;
 }
 
-bool outbox_is_confirmed(const Job *job) {
-    return job->state == JOB_PUBLISHED && job->reply_sequence == 0 && job->letter_sequence == 0;
+bool outbox_is_confirmed(const Task *task) {
+    return task->state == TASK_PUBLISHED && task->reply_sequence == 0 && task->letter_sequence == 0;
 }

@@ -35,28 +35,28 @@ static bool is_news(Priorities *priorities, const char *pair) {
     return true;
 }
 
-static void warn(Priorities *priorities, const Job *job) {
+static void warn(Priorities *priorities, const Task *task) {
     Arena arena = {0};
     const char *pair = arena_printf(&arena, "%s, and then %s",
                                     describe(&arena, priorities->previous_sender, priorities->previous),
-                                    describe(&arena, job->sender, job->message->priority));
-    job->processor->metrics.mixed_priorities++;
+                                    describe(&arena, task->sender, task->message->priority));
+    task->processor->metrics.mixed_priorities++;
     if (is_news(priorities, pair))
-        log_event(LOG_WARNING, JOB_FIELDS(job),
+        log_event(LOG_WARNING, TASK_FIELDS(task),
                   "priorities differ on an ordered queue: %s; from RabbitMQ 4 on the higher overtakes, so "
                   "send none",
                   pair);
     arena_free(&arena);
 }
 
-void priorities_note(Priorities *priorities, const Job *job) {
-    if (text_equal(job->queue, QUEUE_QUERIES) || text_equal(job->sender, SENDER_STATUS))
+void priorities_note(Priorities *priorities, const Task *task) {
+    if (text_equal(task->queue, QUEUE_QUERIES) || text_equal(task->sender, SENDER_STATUS))
         return;
-    if (priorities->has_previous && rank_of(priorities->previous) != rank_of(job->message->priority))
-        warn(priorities, job);
-    Bytes sender = text_cut(bytes_of(job->sender), sizeof priorities->previous_sender - 1);
+    if (priorities->has_previous && rank_of(priorities->previous) != rank_of(task->message->priority))
+        warn(priorities, task);
+    Bytes sender = text_cut(bytes_of(task->sender), sizeof priorities->previous_sender - 1);
     snprintf(priorities->previous_sender, sizeof priorities->previous_sender, "%.*s", (int)sender.length,
              sender.data);
-    priorities->previous = job->message->priority;
+    priorities->previous = task->message->priority;
     priorities->has_previous = true;
 }

@@ -2,7 +2,7 @@
  * the higher overtake, and nothing that we do afterwards can tell what the order was. */
 #pragma once
 
-#include "processor/job.h"
+#include "processor/task.h"
 
 /* A zeroed one has seen no request. */
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
     } warnings[16];
 } Priorities;
 
-/* For each job in turn, once it has been read. Counts a change of priority, and logs each kind once a minute.
+/* For each task in turn, once it has been read. Counts a change of priority, and logs each kind once a
+ * minute.
  */
-void priorities_note(Priorities *priorities, const Job *job);
+void priorities_note(Priorities *priorities, const Task *task);

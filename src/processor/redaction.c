@@ -29,7 +29,7 @@ static void add_known_cirid(Recipient *recipient, Uuid cirid) {
     text_list_add(recipient->arena, &recipient->known_cirids, text);
 }
 
-/* The message is read again, because a job lets go of its noun once the call is made. */
+/* The message is read again, because a task lets go of its noun once the call is made. */
 static void read_command(Recipient *recipient, const Receipt *receipt, Bytes message) {
     const Bod *bod = bod_read_journalled(recipient->arena, message);
     if (bod->problems)

@@ -7,58 +7,58 @@
 
 enum { RETURNS_OF_A_SUSPECT = 2, MAX_ATTEMPTS = 4, MAX_ATTEMPTS_WITH_REPLY = MAX_ATTEMPTS + 2 };
 
-bool trial_is_due(const Job *job) {
-    return job->interruptions >= RETURNS_OF_A_SUSPECT ||
-           properties_number(&job->message->properties, HEADER_RETURNS) >= RETURNS_OF_A_SUSPECT;
+bool trial_is_due(const Task *task) {
+    return task->interruptions >= RETURNS_OF_A_SUSPECT ||
+           properties_number(&task->message->properties, HEADER_RETURNS) >= RETURNS_OF_A_SUSPECT;
 }
 
-static void convict(Job *job, const Attempts *attempts) {
+static void convict(Task *task, const Attempts *attempts) {
     const char *effect = attempts->executed_at
-                             ? arena_printf(&job->arena, "; it was executed, at journal position %" PRId64,
+                             ? arena_printf(&task->arena, "; it was executed, at journal position %" PRId64,
                                             attempts->executed_at)
                              : "";
-    job_give_up(job,
-                arena_printf(&job->arena,
-                             "processing this message was cut short %d times in a row, by a crash of the "
-                             "processor, the database session or the broker channel%s",
-                             MAX_ATTEMPTS, effect));
+    task_give_up(task,
+                 arena_printf(&task->arena,
+                              "processing this message was cut short %d times in a row, by a crash of the "
+                              "processor, the database session or the broker channel%s",
+                              MAX_ATTEMPTS, effect));
 }
 
-void trial_begin(Trial *trial, Executor *executor, Job *job) {
-    if (!executor->store || executor->is_running || atomic_flag_test_and_set(&job->processor->trial))
+void trial_begin(Trial *trial, Executor *executor, Task *task) {
+    if (!executor->store || executor->is_running || atomic_flag_test_and_set(&task->processor->trial))
         return;
     Error error;
     Attempts attempts;
-    *trial = (Trial){.job = job, .digest = digest_of(buffer_bytes(&job->message->body))};
+    *trial = (Trial){.task = task, .digest = digest_of(buffer_bytes(&task->message->body))};
     Store *store = executor_writer(executor, &error);
     if (!store || !attempt_begin(store, &trial->digest, &attempts, &error)) {
-        trial_end(trial, executor, job, false);
-        executor_fail(executor, job, &error);
+        trial_end(trial, executor, task, false);
+        executor_fail(executor, task, &error);
     } else if (attempts.count > MAX_ATTEMPTS) {
         trial->silently = attempts.count > MAX_ATTEMPTS_WITH_REPLY;
-        convict(job, &attempts);
+        convict(task, &attempts);
     } else {
-        job_read(job);
+        task_read(task);
     }
 }
 
 void trial_adjourn(Trial *trial, const Executor *executor) {
     Error ignored;
-    Store *store = trial->job ? store_open(&executor->primary_settings, &ignored) : NULL;
+    Store *store = trial->task ? store_open(&executor->primary_settings, &ignored) : NULL;
     if (store)
         attempt_end(store, &trial->digest, &ignored);
     store_close(store);
 }
 
-void trial_end(Trial *trial, Executor *executor, Job *jobs, bool acquitted) {
-    if (!trial->job)
+void trial_end(Trial *trial, Executor *executor, Task *tasks, bool acquitted) {
+    if (!trial->task)
         return;
     Error error;
     if (acquitted && executor->store && !executor->is_running) {
         Store *store = executor_writer(executor, &error);
         if (!store || !attempt_end(store, &trial->digest, &error))
-            executor_fail(executor, jobs, &error);
+            executor_fail(executor, tasks, &error);
     }
-    atomic_flag_clear(&trial->job->processor->trial);
+    atomic_flag_clear(&trial->task->processor->trial);
     *trial = (Trial){0};
 }

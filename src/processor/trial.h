@@ -9,19 +9,19 @@
 #include "processor/executor.h"
 
 typedef struct {
-    Job *job; /* NULL if none is being tried */
+    Task *task; /* NULL if none is being tried */
     Digest digest;
     bool silently; /* even the refusal has failed, so the message is dead-lettered with no reply */
 } Trial;
 
-bool trial_is_due(const Job *job);
+bool trial_is_due(const Task *task);
 
-/* Begins the trial of the lane's oldest job, and reads or gives up on it; or does nothing, if another lane
+/* Begins the trial of the lane's oldest task, and reads or gives up on it; or does nothing, if another lane
  * has a trial or the database is away. */
-void trial_begin(Trial *trial, Executor *executor, Job *job);
+void trial_begin(Trial *trial, Executor *executor, Task *task);
 
 /* With `acquitted` the attempts are forgotten. */
-void trial_end(Trial *trial, Executor *executor, Job *jobs, bool acquitted);
+void trial_end(Trial *trial, Executor *executor, Task *tasks, bool acquitted);
 
 /* For a processor that is told to stop while the database is stuck. That is no crash, so the attempts are
  * forgotten, on a connection of its own. Otherwise a watchdog's restarts would convict a sound message. */

@@ -1,4 +1,4 @@
-/* job.h: the path of one message, from its bytes to its reply. A job does no I/O: its lane does. */
+/* task.h: the path of one message, from its bytes to its reply. A task does no I/O: its lane does. */
 #pragma once
 
 #include "bod/reply.h"
@@ -6,17 +6,17 @@
 #include "store/session/batch.h"
 
 typedef enum {
-    JOB_RECEIVED,
-    JOB_READY,     /* read, and its call waits for a batch */
-    JOB_SENT,      /* in the running batch */
-    JOB_EXECUTED,  /* but not yet durable */
-    JOB_DECIDED,   /* its reply may leave */
-    JOB_PUBLISHED, /* and is acknowledged once the broker has confirmed that */
-} JobState;
+    TASK_RECEIVED,
+    TASK_READY,     /* read, and its call waits for a batch */
+    TASK_SENT,      /* in the running batch */
+    TASK_EXECUTED,  /* but not yet durable */
+    TASK_DECIDED,   /* its reply may leave */
+    TASK_PUBLISHED, /* and is acknowledged once the broker has confirmed that */
+} TaskState;
 
-typedef struct Job {
-    struct Job *next;
-    JobState state;
+typedef struct Task {
+    struct Task *next;
+    TaskState state;
     Message *message;
     Processor *processor;
     const char *queue;
@@ -38,23 +38,23 @@ typedef struct Job {
     bool was_sent;                            /* to the database, at some time */
     uint64_t reply_sequence, letter_sequence; /* unconfirmed publishes, or 0 */
     bool is_dead;                             /* a dead letter has been published for it */
-} Job;
+} Task;
 
-/* The job takes the message over. */
-Job *job_new(Processor *processor, const char *queue, Message *message);
-void job_free(Job *job);
+/* The task takes the message over. */
+Task *task_new(Processor *processor, const char *queue, Message *message);
+void task_free(Task *task);
 
 /* Frees what was made from the message. It can then be read again. */
-void job_clear(Job *job);
+void task_clear(Task *task);
 
-/* Reads and authorises it, leaving it JOB_READY or, if it cannot be executed, JOB_DECIDED. */
-void job_read(Job *job);
+/* Reads and authorises it, leaving it TASK_READY or, if it cannot be executed, TASK_DECIDED. */
+void task_read(Task *task);
 
 /* Decides it without reading it, since reading it may be what goes wrong. */
-void job_give_up(Job *job, const char *why);
+void task_give_up(Task *task, const char *why);
 
-/* After its call has failed: leaves it JOB_READY for another try, or JOB_DECIDED. */
-void job_take_failure(Job *job);
+/* After its call has failed: leaves it TASK_READY for another try, or TASK_DECIDED. */
+void task_take_failure(Task *task);
 
 typedef struct {
     Outcome outcome;
@@ -64,7 +64,8 @@ typedef struct {
     const Problem *dead_for; /* why it also goes to cir.dead, or NULL */
 } Verdict;
 
-/* For a decided job: renders its reply, and logs and counts how it ended. */
-Verdict job_conclude(Job *job);
+/* For a decided task: renders its reply, and logs and counts how it ended. */
+Verdict task_conclude(Task *task);
 
-#define JOB_FIELDS(job) LOG_FIELDS("queue", (job)->queue, "bodid", (job)->bod_id, "sender", (job)->sender)
+#define TASK_FIELDS(task)                                                                                    \
+    LOG_FIELDS("queue", (task)->queue, "bodid", (task)->bod_id, "sender", (task)->sender)
