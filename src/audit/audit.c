@@ -13,7 +13,7 @@ typedef struct {
     Replayer replayer;
     ChainLink previous;
     Digest recomputed; /* what the previous record's hash should have been */
-} Run;
+} AuditRun;
 
 static void report(Audit *audit, Finding finding, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
@@ -43,7 +43,7 @@ static void report_gap(Audit *audit, int64_t first, int64_t last) {
 }
 
 static bool take_result(void *argument, const Record *record, const Call *call, Error *error) {
-    Audit *audit = ((Run *)argument)->audit;
+    Audit *audit = ((AuditRun *)argument)->audit;
     const Receipt *receipt = &call->receipt;
     if (receipt->duplicate)
         report(audit, of_record("unexpected", record->position),
@@ -58,7 +58,7 @@ static bool take_result(void *argument, const Record *record, const Call *call, 
 }
 
 /* If only the previous record's hash was altered, this one still fits what that hash should be. */
-static void check_chain(Run *run, const Record *record) {
+static void check_chain(AuditRun *run, const Record *record) {
     Audit *audit = run->audit;
     Digest hash = record_hash(&run->previous.hash, record), otherwise = record_hash(&run->recomputed, record);
     bool follows = record->position == run->previous.position + 1;
@@ -74,19 +74,19 @@ static void check_chain(Run *run, const Record *record) {
     run->recomputed = hash;
 }
 
-static bool check_records(Run *run, Store *live, Error *error) {
+static bool check_records(AuditRun *run, Store *live, Error *error) {
     JournalCursor cursor = {
         .store = live,
         .filter = {.since = {AS_OF_POSITION, 1}, .until = {AS_OF_POSITION, run->audit->last.position}}};
     const Record *record;
     bool going;
     while ((going = journal_next(&cursor, &record, error)) && record) {
-        Error flaw;
+        Error damage;
         check_chain(run, record);
-        if (!(going = replayer_add(&run->replayer, record, &flaw, error)))
+        if (!(going = replayer_add(&run->replayer, record, &damage, error)))
             break;
-        if (flaw.kind)
-            report(run->audit, of_record("altered", record->position), "%s", error_text(&flaw).text);
+        if (damage.kind)
+            report(run->audit, of_record("altered", record->position), "%s", error_text(&damage).text);
     }
     going = going && replayer_finish(&run->replayer, error);
     replayer_free(&run->replayer);
@@ -111,7 +111,7 @@ static void take_discrepancy(void *argument, const Discrepancy *row) {
 
 /* An audit that saw some other journal, or only part of this one, has
  * proved nothing. */
-static bool require_whole_run(const Run *run, int64_t head_at_start, Error *error) {
+static bool require_whole_run(const AuditRun *run, int64_t head_at_start, Error *error) {
     int64_t reached = run->previous.position;
     return (reached >= head_at_start && reached == run->audit->last.position) ||
            fail(error, ERROR_REFUSED,
@@ -122,7 +122,7 @@ static bool require_whole_run(const Run *run, int64_t head_at_start, Error *erro
 
 static bool audit_with(Audit *audit, Store *live, Store *scratch, Error *error) {
     int64_t flushed, head;
-    Run run = {.audit = audit};
+    AuditRun run = {.audit = audit};
     run.replayer = (Replayer){.target = scratch, .handler = take_result, .argument = &run};
     if (!journal_live_head(live, &head, error) || !journal_flushed(live, &flushed, error) ||
         !journal_last(live, (AsOf){0}, &audit->last, error) || !check_records(&run, live, error) ||

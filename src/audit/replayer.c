@@ -7,13 +7,13 @@
 
 enum { BATCH_CALLS = 500, BATCH_BYTES = 1 << 20 };
 
-typedef struct Rerun {
-    struct Rerun *next;
+typedef struct ReplayedCall {
+    struct ReplayedCall *next;
     Record record; /* its position, outcome and result */
     Call *call;
-} Rerun;
+} ReplayedCall;
 
-static Call *prepare(Replayer *replayer, const Record *record, Error *flaw) {
+static Call *prepare(Replayer *replayer, const Record *record, Error *damage) {
     Arena reading = {0};
     Buffer message = {0};
     Receipt recorded;
@@ -22,11 +22,11 @@ static Call *prepare(Replayer *replayer, const Record *record, Error *flaw) {
         record_message(record, &message) ? bod_read_journalled(&reading, buffer_bytes(&message)) : NULL;
     buffer_free(&message);
     if (!bod) {
-        fail(flaw, ERROR_REFUSED, "its message is not the one that its digest is of");
+        fail(damage, ERROR_REFUSED, "its message is not the one that its digest is of");
     } else if (!receipt_of_record(&reading, record, &recorded)) {
-        fail(flaw, ERROR_REFUSED, "its rules or its outcome mean nothing");
+        fail(damage, ERROR_REFUSED, "its rules or its outcome mean nothing");
     } else if (!recorded.denial && (bod->problems || !service_is_command(bod->request.service))) {
-        fail(flaw, ERROR_REFUSED, "its message is no valid command: %s",
+        fail(damage, ERROR_REFUSED, "its message is no valid command: %s",
              bod->problems ? bod->problems->text : bod->type->name);
     } else {
         Submission submission = {
@@ -54,11 +54,11 @@ static Call *prepare(Replayer *replayer, const Record *record, Error *flaw) {
     return call;
 }
 
-static void free_batch(RerunBatch *batch) {
-    for (const Rerun *rerun = batch->first; rerun; rerun = rerun->next)
-        call_free(rerun->call);
+static void free_batch(ReplayBatch *batch) {
+    for (const ReplayedCall *replayed = batch->first; replayed; replayed = replayed->next)
+        call_free(replayed->call);
     arena_free(&batch->arena);
-    *batch = (RerunBatch){0};
+    *batch = (ReplayBatch){0};
 }
 
 /* The calls before a failed one have committed, so they are reported, and made durable, all the same. */
@@ -73,10 +73,10 @@ static bool finish_running(Replayer *replayer, Error *error) {
         batch_finish(replayer->target, &ignored);
     }
     bool going = true;
-    for (const Rerun *rerun = replayer->running.first; going && rerun && state != BATCH_LOST;
-         rerun = rerun->next)
-        if (rerun->call->done || rerun->call->failure == FAILURE_BAD_VALUE)
-            going = replayer->handler(replayer->argument, &rerun->record, rerun->call, error);
+    for (const ReplayedCall *replayed = replayer->running.first; going && replayed && state != BATCH_LOST;
+         replayed = replayed->next)
+        if (replayed->call->done || replayed->call->failure == FAILURE_BAD_VALUE)
+            going = replayer->handler(replayer->argument, &replayed->record, replayed->call, error);
     free_batch(&replayer->running);
     if (going && state != BATCH_DURABLE)
         *error = failure;
@@ -90,30 +90,30 @@ static bool send_filled(Replayer *replayer, Error *error) {
     if (!replayer->filling.first)
         return true;
     replayer->running = replayer->filling;
-    replayer->filling = (RerunBatch){0};
+    replayer->filling = (ReplayBatch){0};
     batch_begin(replayer->target);
-    for (const Rerun *rerun = replayer->running.first; rerun; rerun = rerun->next) {
-        rerun->call->arena = &replayer->running.arena;
-        batch_add(replayer->target, rerun->call);
+    for (const ReplayedCall *replayed = replayer->running.first; replayed; replayed = replayed->next) {
+        replayed->call->arena = &replayer->running.arena;
+        batch_add(replayer->target, replayed->call);
     }
     batch_send(replayer->target);
     batch_push(replayer->target);
     return true;
 }
 
-bool replayer_add(Replayer *replayer, const Record *record, Error *flaw, Error *error) {
-    RerunBatch *batch = &replayer->filling;
-    *flaw = (Error){0};
-    Call *call = prepare(replayer, record, flaw);
+bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error *error) {
+    ReplayBatch *batch = &replayer->filling;
+    *damage = (Error){0};
+    Call *call = prepare(replayer, record, damage);
     if (!call)
         return true;
-    Rerun *rerun = ARENA_NEW(&batch->arena, Rerun);
-    rerun->call = call;
-    rerun->record = (Record){.position = record->position,
-                             .outcome = arena_text(&batch->arena, record->outcome),
-                             .result = arena_text(&batch->arena, record->result)};
-    *(batch->first ? batch->tail : &batch->first) = rerun;
-    batch->tail = &rerun->next;
+    ReplayedCall *replayed = ARENA_NEW(&batch->arena, ReplayedCall);
+    replayed->call = call;
+    replayed->record = (Record){.position = record->position,
+                                .outcome = arena_text(&batch->arena, record->outcome),
+                                .result = arena_text(&batch->arena, record->result)};
+    *(batch->first ? batch->tail : &batch->first) = replayed;
+    batch->tail = &replayed->next;
     batch->bytes += call->params.bytes.length;
     return (++batch->count < BATCH_CALLS && batch->bytes < BATCH_BYTES) || send_filled(replayer, error);
 }

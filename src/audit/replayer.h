@@ -9,9 +9,9 @@ typedef bool ReplayHandler(void *argument, const Record *record, const Call *cal
 
 typedef struct {
     Arena arena;
-    struct Rerun *first, **tail;
+    struct ReplayedCall *first, **tail;
     size_t count, bytes;
-} RerunBatch;
+} ReplayBatch;
 
 /* Set the first four members and zero the rest. */
 typedef struct {
@@ -20,13 +20,13 @@ typedef struct {
     ReplayHandler *handler;
     void *argument;
 
-    RerunBatch filling, running;
+    ReplayBatch filling, running;
     bool stopped; /* by a failure, after which nothing more may be executed */
 } Replayer;
 
-/* `*flaw` says why the record cannot be executed, and then it is not. The record need not outlive the call.
+/* `*damage` says why the record cannot be executed, and then it is not. The record need not outlive the call.
  */
-bool replayer_add(Replayer *replayer, const Record *record, Error *flaw, Error *error);
+bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error *error);
 
 /* Waits until all that was added is executed and durable. */
 bool replayer_finish(Replayer *replayer, Error *error);

@@ -61,6 +61,6 @@ HttpServer *health_serve(const char *address, Health *health, Error *error) {
     return start(address, &(HttpService){admit, answer_by_health, .argument = health}, error);
 }
 
-HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error) {
+HttpServer *health_serve_metrics(const char *address, Metrics *metrics, Error *error) {
     return start(address, &(HttpService){admit, answer_by_metrics, .argument = metrics}, error);
 }

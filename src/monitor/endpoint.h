@@ -18,4 +18,4 @@ HttpServer *health_serve(const char *address, Health *health, Error *error);
 
 /* A processor's. It reads only the metrics, which must outlive it, so it answers whatever the servers and the
  * lanes are doing. */
-HttpServer *endpoint_start(const char *address, Metrics *metrics, Error *error);
+HttpServer *health_serve_metrics(const char *address, Metrics *metrics, Error *error);

@@ -18,7 +18,7 @@ typedef struct {
     Broker *broker;
     int64_t processors; /* that read cir.status; -1 if that cannot be known */
     int64_t open_questions, reporters;
-} Asking;
+} ProbeState;
 
 void inquiry_inspect(Inquiry *inquiry, Broker *broker) {
     for (QueueFinding *queue = inquiry->queues; queue < inquiry->queues + inquiry->queue_count; queue++)
@@ -29,34 +29,34 @@ static bool may_be_answered(const QueueFinding *queue) {
     return !queue->failure.kind && (!queue->state.is_known || queue->state.consumers > 0);
 }
 
-static bool has_open_probe(const Asking *asking) {
-    for (size_t i = 0; i < asking->inquiry->queue_count; i++)
-        if (may_be_answered(&asking->inquiry->queues[i]) && !asking->inquiry->queues[i].is_answered)
+static bool has_open_probe(const ProbeState *state) {
+    for (size_t i = 0; i < state->inquiry->queue_count; i++)
+        if (may_be_answered(&state->inquiry->queues[i]) && !state->inquiry->queues[i].is_answered)
             return true;
     return false;
 }
 
-static bool has_open_question(const Asking *asking) {
-    return asking->open_questions > 0 && (asking->processors <= 0 || asking->reporters < asking->processors);
+static bool has_open_question(const ProbeState *state) {
+    return state->open_questions > 0 && (state->processors <= 0 || state->reporters < state->processors);
 }
 
 /* Its answer carries the queue's name. */
-static bool send_to(Asking *asking, const char *queue, Bytes body, Error *error) {
+static bool send_to(ProbeState *state, const char *queue, Bytes body, Error *error) {
     Outgoing message = {.routing_key = bytes_of(queue),
                         .properties = {.reply_to = bytes_of(DIRECT_REPLIES),
                                        .correlation_id = bytes_of(queue),
-                                       .user_id = bytes_of(broker_user(asking->broker))},
+                                       .user_id = bytes_of(broker_user(state->broker))},
                         .body = body};
-    return broker_publish(asking->broker, &message, error);
+    return broker_publish(state->broker, &message, error);
 }
 
-static bool send_probes(Asking *asking, Error *error) {
+static bool send_probes(ProbeState *state, Error *error) {
     Buffer xml = {0};
-    bod_write_marker(asking->arena, SENDER_STATUS, &xml);
+    bod_write_marker(state->arena, SENDER_STATUS, &xml);
     bool sent = true;
-    for (size_t i = 0; sent && i < asking->inquiry->queue_count; i++)
-        if (may_be_answered(&asking->inquiry->queues[i]))
-            sent = send_to(asking, asking->inquiry->queues[i].name, buffer_bytes(&xml), error);
+    for (size_t i = 0; sent && i < state->inquiry->queue_count; i++)
+        if (may_be_answered(&state->inquiry->queues[i]))
+            sent = send_to(state, state->inquiry->queues[i].name, buffer_bytes(&xml), error);
     buffer_free(&xml);
     return sent;
 }
@@ -66,39 +66,40 @@ static void note_answered(Inquiry *inquiry, const char *queue) {
         inquiry->queues[i].is_answered |= text_equal(inquiry->queues[i].name, queue);
 }
 
-static bool listen_while(Asking *asking, bool (*is_open)(const Asking *), int64_t deadline, Error *error) {
-    while (is_open(asking) && clock_millis() < deadline) {
+static bool listen_while(ProbeState *state, bool (*is_open)(const ProbeState *), int64_t deadline,
+                         Error *error) {
+    while (is_open(state) && clock_millis() < deadline) {
         BrokerEvent event;
-        if (!broker_await(asking->broker, deadline, &event, error))
+        if (!broker_await(state->broker, deadline, &event, error))
             return false;
         const char *queue =
             event.kind == BROKER_DELIVERY ? event.message->properties.correlation_id.data : NULL;
         if (text_equal(queue, QUEUE_STATUS)) {
-            asking->open_questions--;
-            asking->reporters +=
-                report_read(asking->arena, buffer_bytes(&event.message->body), &asking->inquiry->lanes);
+            state->open_questions--;
+            state->reporters +=
+                lane_reports_read(state->arena, buffer_bytes(&event.message->body), &state->inquiry->lanes);
         }
-        note_answered(asking->inquiry, queue);
+        note_answered(state->inquiry, queue);
         message_free(event.message);
     }
     return true;
 }
 
 /* The queue deals its messages out in turn, so with two for each processor all get one. */
-static bool ask_processors(Asking *asking, Error *error) {
+static bool ask_processors(ProbeState *state, Error *error) {
     QueueState queue = {0};
-    bool exists = topology_inspect(asking->broker, QUEUE_STATUS, &queue, &(Error){0});
-    asking->processors = !exists ? 0 : queue.is_known ? queue.consumers : -1;
-    asking->open_questions = 2 * (asking->processors < 0 ? PROCESSORS_GUESSED : asking->processors);
-    asking->reporters = 0;
-    asking->inquiry->lanes = NULL;
-    for (int64_t i = 0; i < asking->open_questions; i++)
-        if (!send_to(asking, QUEUE_STATUS, (Bytes){0}, error))
+    bool exists = topology_inspect(state->broker, QUEUE_STATUS, &queue, &(Error){0});
+    state->processors = !exists ? 0 : queue.is_known ? queue.consumers : -1;
+    state->open_questions = 2 * (state->processors < 0 ? PROCESSORS_GUESSED : state->processors);
+    state->reporters = 0;
+    state->inquiry->lanes = NULL;
+    for (int64_t i = 0; i < state->open_questions; i++)
+        if (!send_to(state, QUEUE_STATUS, (Bytes){0}, error))
             return false;
-    if (!listen_while(asking, has_open_question, clock_millis() + REPORT_WAIT_MS, error))
+    if (!listen_while(state, has_open_question, clock_millis() + REPORT_WAIT_MS, error))
         return false;
-    asking->inquiry->silent_processors =
-        asking->processors > asking->reporters ? asking->processors - asking->reporters : 0;
+    state->inquiry->silent_processors =
+        state->processors > state->reporters ? state->processors - state->reporters : 0;
     return true;
 }
 
@@ -110,16 +111,15 @@ static void note_busy_lanes(Inquiry *inquiry, int64_t within_ms) {
 
 /* Progress counts only if it came after our Get was sent. */
 bool inquiry_ask(Inquiry *inquiry, Arena *arena, Broker *broker, Error *error) {
-    Asking asking = {inquiry, arena, broker, 0, 0, 0};
+    ProbeState state = {inquiry, arena, broker, 0, 0, 0};
     int64_t start = clock_millis();
-    if (!broker_consume(broker, DIRECT_REPLIES, 0, SIZE_MAX, error) || !send_probes(&asking, error) ||
-        !listen_while(&asking, has_open_probe, start + FIRST_WAIT_MS, error) ||
-        !ask_processors(&asking, error))
+    if (!broker_consume(broker, DIRECT_REPLIES, 0, SIZE_MAX, error) || !send_probes(&state, error) ||
+        !listen_while(&state, has_open_probe, start + FIRST_WAIT_MS, error) || !ask_processors(&state, error))
         return false;
     note_busy_lanes(inquiry, FIRST_WAIT_MS);
-    if (!has_open_probe(&asking))
+    if (!has_open_probe(&state))
         return true;
-    if (!listen_while(&asking, has_open_probe, start + PATIENCE_MS, error) || !ask_processors(&asking, error))
+    if (!listen_while(&state, has_open_probe, start + PATIENCE_MS, error) || !ask_processors(&state, error))
         return false;
     note_busy_lanes(inquiry, RECENT_MS);
     return true;

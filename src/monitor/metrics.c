@@ -49,7 +49,7 @@ void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_jou
 
 void metrics_explain_unreadiness(const Metrics *metrics, Buffer *text) {
     for (const QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
-        const char *ailment = pulse_ailment(&queue->pulse);
+        const char *ailment = lane_health_problem(&queue->health);
         if (ailment)
             buffer_printf(text, "%s: %s\n", queue->name, ailment);
     }
@@ -119,7 +119,7 @@ static void add_queues(MetricsPage *page, const QueueMetrics *queues) {
             page_add_sample(page,
                             page_label(page, page_label(page, NULL, "queue", queue->name), "server",
                                        server_names[server]),
-                            queue->pulse.connected[server]);
+                            queue->health.connected[server]);
 }
 
 void metrics_render(const Metrics *metrics, Buffer *text) {

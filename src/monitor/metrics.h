@@ -5,30 +5,30 @@
 #include <stdatomic.h>
 
 #include "bod/bod.h"
-#include "monitor/pulse.h"
+#include "monitor/lane_health.h"
 
-typedef _Atomic int64_t Count;
+typedef _Atomic int64_t Counter;
 
 enum { DURATION_BUCKETS = 15 };
 
 typedef struct QueueMetrics {
     struct QueueMetrics *next;
     const char *name;
-    Pulse pulse;
-    Count oldest_received_at;          /* by clock_micros; 0 if no request is in flight */
-    Count durations[DURATION_BUCKETS]; /* not cumulative */
-    Count total_micros;
+    LaneHealth health;
+    Counter oldest_received_at;          /* by clock_micros; 0 if no request is in flight */
+    Counter durations[DURATION_BUCKETS]; /* not cumulative */
+    Counter total_micros;
 } QueueMetrics;
 
 typedef struct {
     QueueMetrics *queues; /* fixed before any thread starts */
-    Count bods[SERVICE_COUNT][OUTCOME_COUNT];
-    Count faults[FAULT_KIND_COUNT];
-    Count dead_letters[REASON_COUNT], refused_replies;
-    Count duplicates, stale_repeats, mixed_priorities, unroutable_replies, unreported_faults;
-    Count reconnects[SERVER_COUNT];
-    Count journal_position, event_lag, events, index_lag;
-    Pulse relay; /* only `failing` and the trouble are kept */
+    Counter bods[SERVICE_COUNT][OUTCOME_COUNT];
+    Counter faults[FAULT_KIND_COUNT];
+    Counter dead_letters[REASON_COUNT], refused_replies;
+    Counter duplicates, stale_repeats, mixed_priorities, unroutable_replies, unreported_faults;
+    Counter reconnects[SERVER_COUNT];
+    Counter journal_position, event_lag, events, index_lag;
+    LaneHealth relay; /* only `failing` and the last error are kept */
 } Metrics;
 
 void metrics_add_queue(Metrics *metrics, Arena *arena, const char *name);

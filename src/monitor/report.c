@@ -6,12 +6,12 @@
 #include "base/text.h"
 #include "broker/names.h"
 
-static void write_lane(Buffer *json, const char *queue, Pulse *pulse, const char *ailment) {
+static void write_lane(Buffer *json, const char *queue, LaneHealth *health, const char *ailment) {
     Arena arena = {0};
     Error trouble;
-    Moment trouble_at = pulse_last_trouble(pulse, &trouble);
-    int64_t answered_at = pulse->answered_at, at_work_at = pulse->at_work_at;
-    int64_t progress_at = answered_at > at_work_at ? answered_at : at_work_at;
+    Moment trouble_at = lane_health_last_error(health, &trouble);
+    int64_t answered_at = health->answered_at, computing_at = health->computing_at;
+    int64_t progress_at = answered_at > computing_at ? answered_at : computing_at;
     buffer_printf(json, "{\"progressMs\":%" PRId64 ",\"troubleAt\":%" PRId64,
                   progress_at ? clock_millis() - progress_at : -1, trouble_at);
     text_add_json_member(json, "queue", queue);
@@ -23,12 +23,12 @@ static void write_lane(Buffer *json, const char *queue, Pulse *pulse, const char
     arena_free(&arena);
 }
 
-void report_write(Metrics *metrics, const char *processor, Buffer *json) {
+void lane_reports_write(Metrics *metrics, const char *processor, Buffer *json) {
     buffer_add_char(json, '{');
     text_add_json_member(json, "processor", processor);
     buffer_add(json, ",\"lanes\":[");
     for (QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
-        write_lane(json, queue->name, &queue->pulse, pulse_ailment(&queue->pulse));
+        write_lane(json, queue->name, &queue->health, lane_health_problem(&queue->health));
         buffer_add_char(json, ',');
     }
     write_lane(json, EXCHANGE_EVENTS, &metrics->relay,
@@ -40,7 +40,7 @@ static const char *text_member(Arena *arena, const json_t *object, const char *n
     return arena_text(arena, json_string_value(json_object_get(object, name)));
 }
 
-bool report_read(Arena *arena, Bytes json, LaneReport **lanes) {
+bool lane_reports_read(Arena *arena, Bytes json, LaneReport **lanes) {
     json_t *report = json_loadb(json.data, json.length, 0, NULL);
     const json_t *items = json_object_get(report, "lanes");
     const char *processor = text_member(arena, report, "processor");

@@ -13,7 +13,7 @@ typedef struct LaneReport {
     Moment trouble_at;
 } LaneReport;
 
-void report_write(Metrics *metrics, const char *processor, Buffer *json);
+void lane_reports_write(Metrics *metrics, const char *processor, Buffer *json);
 
 /* Puts the lanes in front of `*lanes`, unless it has that processor's already. Returns whether it did. */
-bool report_read(Arena *arena, Bytes json, LaneReport **lanes);
+bool lane_reports_read(Arena *arena, Bytes json, LaneReport **lanes);

@@ -14,10 +14,10 @@ enum { BATCH_CALLS = 96, BATCH_BYTES = 256 * 1024 };
 
 enum { CHECK_BUSY_EVERY_MS = 250, CHECK_IDLE_EVERY_MS = 5000 };
 
-Executor executor_for(Processor *processor, const char *queue) {
+Executor executor_new(Processor *processor, const char *queue) {
     Executor executor = {.queue = queue,
                          .metrics = &processor->metrics,
-                         .pulse = &metrics_of_queue(&processor->metrics, queue)->pulse,
+                         .health = &metrics_of_queue(&processor->metrics, queue)->health,
                          .primary_settings = processor->settings.store,
                          .away_since = clock_millis()};
     executor.primary_settings.purpose = queue;
@@ -29,12 +29,12 @@ Executor executor_for(Processor *processor, const char *queue) {
     return executor;
 }
 
-static bool is_in_hand(const Executor *executor, const Task *task) {
+static bool is_in_flight(const Executor *executor, const Task *task) {
     return task->session == executor->session && (task->state == TASK_SENT || task->state == TASK_EXECUTED);
 }
 
 bool executor_holds_work(const Executor *executor, const Task *tasks) {
-    while (tasks && !is_in_hand(executor, tasks))
+    while (tasks && !is_in_flight(executor, tasks))
         tasks = tasks->next;
     return tasks || executor->is_running;
 }
@@ -91,7 +91,7 @@ bool executor_connect(Executor *executor, Error *error) {
         *error = failure;
         return false;
     }
-    executor->pulse->failing = false;
+    executor->health->failing = false;
     executor_fail(executor, NULL, &failure);
     executor->away_since = away_since;
     return true;
@@ -104,20 +104,20 @@ void executor_disconnect(Executor *executor, Task *tasks) {
     executor->is_running = false;
     executor->away_since = clock_millis();
     for (Task *task = tasks; task; task = task->next)
-        if (is_in_hand(executor, task))
+        if (is_in_flight(executor, task))
             task->state = TASK_READY;
 }
 
 void executor_fail(Executor *executor, Task *tasks, const Error *error) {
-    log_retry(executor->queue, executor->pulse, error);
+    processor_log_retry(executor->queue, executor->health, error);
     executor->metrics->reconnects[SERVER_DATABASE]++;
-    executor->is_proven = false;
+    executor->has_succeeded = false;
     executor->checked_at = 0;
     executor_disconnect(executor, tasks);
     backoff_fail(&executor->backoff);
 }
 
-Store *executor_writer(Executor *executor, Error *error) {
+Store *executor_writable_store(Executor *executor, Error *error) {
     if (!executor->settings.read_only)
         return executor->store;
     if (!executor->primary)
@@ -128,7 +128,7 @@ Store *executor_writer(Executor *executor, Error *error) {
 static void take_durable_batch(Executor *executor, Task *tasks) {
     bool has_command = false;
     for (Task *task = tasks; task; task = task->next) {
-        if (is_in_hand(executor, task)) {
+        if (is_in_flight(executor, task)) {
             task->state = TASK_DECIDED;
             has_command |= task->call->is_command;
         }
@@ -136,8 +136,8 @@ static void take_durable_batch(Executor *executor, Task *tasks) {
     if (has_command)
         eventfd_write(tasks->processor->commit_event, 1);
     executor->backoff = (Backoff){0};
-    executor->is_proven = true;
-    executor->pulse->failing = false;
+    executor->has_succeeded = true;
+    executor->health->failing = false;
 }
 
 /* A failure that is not the request's own is tried again on a new connection. That has to wait while tasks
@@ -151,14 +151,14 @@ static void take_failed_batch(Executor *executor, Task *tasks, const Error *erro
         needs_flush |= task->call->done;
         if (task->call->failure != FAILURE_NONE) {
             is_requests_own = task->call->failure > FAILURE_UNEXPECTED;
-            task_take_failure(task);
+            task_handle_failure(task);
         }
     }
     if (is_requests_own)
         return;
-    executor->pulse->failing = true;
+    executor->health->failing = true;
     if (needs_flush)
-        log_retry(executor->queue, executor->pulse, error);
+        processor_log_retry(executor->queue, executor->health, error);
     else
         executor_fail(executor, tasks, error);
 }
@@ -177,7 +177,7 @@ static bool take_batch(Executor *executor, Task *tasks, BatchState state, const 
     return false;
 }
 
-bool executor_collect(Executor *executor, Task *tasks) {
+bool executor_collect_results(Executor *executor, Task *tasks) {
     Error error;
     if (executor->is_running)
         return take_batch(executor, tasks, batch_advance(executor->store, &error), &error);
@@ -189,7 +189,7 @@ bool executor_collect(Executor *executor, Task *tasks) {
 /* The one write that a queue of Gets can call for. */
 static void journal_denial(Executor *executor, Task *tasks, Task *denied) {
     Error error;
-    Store *primary = executor_writer(executor, &error);
+    Store *primary = executor_writable_store(executor, &error);
     if (primary) {
         batch_begin(primary);
         batch_add(primary, denied->call);
@@ -229,13 +229,13 @@ static void run_batch(Executor *executor, Task *first) {
     executor->is_running = true;
 }
 
-void executor_start(Executor *executor, Task *tasks) {
+void executor_start_batch(Executor *executor, Task *tasks) {
     Task *first = tasks;
     while (first && (first->state >= TASK_DECIDED || first->session != executor->session))
         first = first->next;
     if (!executor->store || executor->is_running)
         return;
-    if (!tasks && (!executor->is_proven || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS))
+    if (!tasks && (!executor->has_succeeded || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS))
         run_batch(executor, NULL);
     else if (!first || first->state == TASK_RECEIVED)
         return;

@@ -8,18 +8,18 @@ typedef struct {
     const char *queue;
     int session; /* it has the tasks with this number, and passes over the others */
     Metrics *metrics;
-    Pulse *pulse;
+    LaneHealth *health;
     StoreSettings settings, primary_settings;
     Store *store;       /* NULL while the database is away */
     Store *primary;     /* opened on demand, for the few writes of a lane that reads from a standby */
     bool is_running;    /* a batch */
-    bool is_proven;     /* a batch has been made durable since the last failure */
+    bool has_succeeded; /* a batch has been made durable since the last failure */
     int64_t checked_at; /* by clock_millis */
     Backoff backoff;
     int64_t away_since; /* by clock_millis */
 } Executor;
 
-Executor executor_for(Processor *processor, const char *queue);
+Executor executor_new(Processor *processor, const char *queue);
 
 /* Connects, if it is not connected and has waited long enough. Fails only if the database can never serve. */
 bool executor_connect(Executor *executor, Error *error);
@@ -34,11 +34,11 @@ void executor_disconnect(Executor *executor, Task *tasks);
 void executor_fail(Executor *executor, Task *tasks, const Error *error);
 
 /* Takes the results that have arrived. Returns false if the connection was lost under the running batch. */
-bool executor_collect(Executor *executor, Task *tasks);
+bool executor_collect_results(Executor *executor, Task *tasks);
 
 /* Sends the next batch, if none is running and a task is waiting for one. With no tasks, it now and then
  * sends one that only checks that the database could serve some. */
-void executor_start(Executor *executor, Task *tasks);
+void executor_start_batch(Executor *executor, Task *tasks);
 
 /* An idle connection that can write, or NULL. */
-Store *executor_writer(Executor *executor, Error *error);
+Store *executor_writable_store(Executor *executor, Error *error);

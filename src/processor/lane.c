@@ -22,10 +22,10 @@
 #include "broker/names.h"
 #include "broker/topology.h"
 #include "monitor/supervisor.h"
-#include "processor/helpers.h"
 #include "processor/outbox.h"
+#include "processor/poison.h"
 #include "processor/priorities.h"
-#include "processor/trial.h"
+#include "processor/query_pool.h"
 
 enum {
     PREFETCH = 384,
@@ -44,14 +44,14 @@ typedef struct {
     Processor *processor;
     const char *queue;
     QueueMetrics *metrics;
-    Pulse *pulse;
+    LaneHealth *health;
     bool is_ordered;
     Executor executor;
-    Helpers helpers;
-    Trial trial;
+    QueryPool query_pool;
+    PoisonCheck poison_check;
     Broker *consumer, *publisher; /* both or neither */
     Backoff backoff;
-    Refusals refusals;
+    NackStreak nacks;
     Priorities priorities;
     Task *tasks, **tail;
     size_t window_bytes;  /* of `tasks`; only add_task and drop_task change either */
@@ -75,11 +75,11 @@ static void drop_task(Lane *lane, Task **link) {
     task_free(task);
 }
 
-static void leave_broker(Lane *lane, bool tasks_are_blameless) {
-    helpers_disconnect(&lane->helpers, lane->tasks);
+static void leave_broker(Lane *lane, bool tasks_are_harmless) {
+    query_pool_disconnect(&lane->query_pool, lane->tasks);
     if (executor_holds_work(&lane->executor, lane->tasks))
         executor_disconnect(&lane->executor, lane->tasks);
-    trial_end(&lane->trial, &lane->executor, lane->tasks, tasks_are_blameless);
+    poison_check_end(&lane->poison_check, &lane->executor, lane->tasks, tasks_are_harmless);
     while (lane->tasks)
         drop_task(lane, &lane->tasks);
     broker_close(lane->consumer);
@@ -136,12 +136,12 @@ static bool is_feeding_database(const Lane *lane) {
 
 static void read_tasks(Lane *lane) {
     size_t ready_bytes = 0;
-    for (Task *task = is_feeding_database(lane) ? NULL : lane->tasks; task && !lane->trial.task;
+    for (Task *task = is_feeding_database(lane) ? NULL : lane->tasks; task && !lane->poison_check.task;
          task = task->next) {
         ready_bytes += task->state == TASK_READY ? task->message->size : 0;
         if (task->state != TASK_RECEIVED)
             continue;
-        if (!trial_is_due(task)) {
+        if (!poison_check_is_due(task)) {
             if (ready_bytes >= READ_AHEAD_BYTES)
                 return;
             task_read(task);
@@ -149,17 +149,17 @@ static void read_tasks(Lane *lane) {
             continue;
         }
         if (task == lane->tasks && !lane->is_blocked && !lane->processor->stopping)
-            trial_begin(&lane->trial, &lane->executor, task);
+            poison_check_begin(&lane->poison_check, &lane->executor, task);
         return;
     }
 }
 
 /* One of the tasks may be what ended the session, so each is looked at afresh. */
 static void collect_results(Lane *lane) {
-    bool is_intact = helpers_collect(&lane->helpers, lane->tasks);
-    if (executor_collect(&lane->executor, lane->tasks) && is_intact)
+    bool is_intact = query_pool_collect(&lane->query_pool, lane->tasks);
+    if (executor_collect_results(&lane->executor, lane->tasks) && is_intact)
         return;
-    trial_end(&lane->trial, &lane->executor, lane->tasks, false);
+    poison_check_end(&lane->poison_check, &lane->executor, lane->tasks, false);
     for (Task *task = lane->tasks; task; task = task->next) {
         if (task->state == TASK_READY) {
             task_clear(task);
@@ -171,8 +171,8 @@ static void collect_results(Lane *lane) {
 static void start_batch(Lane *lane) {
     if (lane->is_blocked)
         return;
-    helpers_start(&lane->helpers, &lane->executor, lane->tasks);
-    executor_start(&lane->executor, lane->tasks);
+    query_pool_dispatch(&lane->query_pool, &lane->executor, lane->tasks);
+    executor_start_batch(&lane->executor, lane->tasks);
 }
 
 static Task *next_to_publish(const Lane *lane, Task *task) {
@@ -190,8 +190,8 @@ static bool publish(Lane *lane, Error *error) {
     for (; published && task; task = next_to_publish(lane, task->next)) {
         if (task->message->size + (task->call ? task->call->result_size : 0) > LARGE_BYTES)
             lane->had_large_at = clock_millis();
-        priorities_note(&lane->priorities, task);
-        published = outbox_publish(lane->publisher, task, lane->trial.silently, error);
+        priorities_check_task(&lane->priorities, task);
+        published = outbox_publish(lane->publisher, task, lane->poison_check.omits_reply, error);
         metrics_time_request(lane->metrics, clock_micros() - task->received_at);
     }
     broker_gather(lane->publisher, false);
@@ -213,17 +213,17 @@ static bool acknowledge(Lane *lane, Error *error) {
         else if (!(outbox_lacks_body(task) ? broker_reject(lane->consumer, tag, error)
                                            : broker_acknowledge(lane->consumer, tag, false, error)))
             return false;
-        if (task == lane->trial.task)
-            trial_end(&lane->trial, &lane->executor, lane->tasks, true);
+        if (task == lane->poison_check.task)
+            poison_check_end(&lane->poison_check, &lane->executor, lane->tasks, true);
         drop_task(lane, link);
         lane->backoff = (Backoff){0};
-        lane->pulse->answered_at = clock_millis();
-        lane->pulse->waiting_since = 0;
+        lane->health->answered_at = clock_millis();
+        lane->health->waiting_since = 0;
     }
     return last == 0 || broker_acknowledge(lane->consumer, last, true, error);
 }
 
-static void note_alarm(Lane *lane) {
+static void update_alarm(Lane *lane) {
     if (lane->is_blocked == broker_is_blocked(lane->publisher))
         return;
     lane->is_blocked = !lane->is_blocked;
@@ -234,10 +234,9 @@ static void note_alarm(Lane *lane) {
 
 /* The database is given its next batch before the slower work of publishing and reading, and again after. */
 static bool advance(Lane *lane, Error *error) {
-    if (!outbox_take_confirms(lane->publisher, &lane->refusals, &lane->processor->metrics, lane->tasks,
-                              error))
+    if (!outbox_read_confirms(lane->publisher, &lane->nacks, &lane->processor->metrics, lane->tasks, error))
         return false;
-    note_alarm(lane);
+    update_alarm(lane);
     start_batch(lane);
     if (!publish(lane, error) || !acknowledge(lane, error) || !receive(lane, error))
         return false;
@@ -253,25 +252,25 @@ static void announce_readiness(const Lane *lane) {
     supervisor_notify("READY=1\nSTATUS=serving");
 }
 
-static void note_pulse(Lane *lane) {
-    Pulse *pulse = lane->pulse;
+static void update_health(Lane *lane) {
+    LaneHealth *health = lane->health;
     int64_t now = clock_millis();
-    pulse->turned_at = now;
-    pulse->connected[SERVER_DATABASE] = lane->executor.store != NULL;
-    pulse->connected[SERVER_BROKER] = lane->consumer != NULL;
-    pulse->blocked = lane->is_blocked;
-    pulse->backend =
-        lane->executor.is_running ? store_backend(lane->executor.store) : helpers_backend(&lane->helpers);
+    health->looped_at = now;
+    health->connected[SERVER_DATABASE] = lane->executor.store != NULL;
+    health->connected[SERVER_BROKER] = lane->consumer != NULL;
+    health->blocked = lane->is_blocked;
+    health->backend = lane->executor.is_running ? store_backend(lane->executor.store)
+                                                : query_pool_running_backend(&lane->query_pool);
     if (!lane->tasks && !lane->executor.is_running)
-        pulse->waiting_since = 0;
-    else if (!pulse->waiting_since)
-        pulse->waiting_since = now;
+        health->waiting_since = 0;
+    else if (!health->waiting_since)
+        health->waiting_since = now;
 }
 
-static void note_state(Lane *lane) {
-    note_pulse(lane);
+static void update_readiness(Lane *lane) {
+    update_health(lane);
     lane->metrics->oldest_received_at = lane->tasks ? lane->tasks->received_at : 0;
-    bool is_ready = lane->executor.store && lane->consumer && !lane->pulse->failing;
+    bool is_ready = lane->executor.store && lane->consumer && !lane->health->failing;
     if (is_ready == lane->is_ready)
         return;
     lane->is_ready = is_ready;
@@ -285,9 +284,9 @@ static void note_state(Lane *lane) {
 static int wait_ms(const Lane *lane) {
     if (lane->consumer && lane->may_have_input && wants_deliveries(lane))
         return 0;
-    bool awaits_trial = lane->tasks && lane->tasks->state == TASK_RECEIVED;
+    bool awaits_poison_check = lane->tasks && lane->tasks->state == TASK_RECEIVED;
     int64_t heartbeat = lane->processor->settings.broker.heartbeat_ms;
-    if (!lane->is_ready || awaits_trial)
+    if (!lane->is_ready || awaits_poison_check)
         return WATCHFUL_WAIT_MS;
     return heartbeat / 4 < IDLE_WAIT_MS ? (int)(heartbeat / 4) : IDLE_WAIT_MS;
 }
@@ -296,14 +295,14 @@ static void await_work(Lane *lane) {
     static const struct pollfd nothing = {.fd = -1};
     struct pollfd stop = {.fd = lane->processor->stop_event, .events = POLLIN};
     enum { OWN_SOCKETS = 4 };
-    struct pollfd sockets[OWN_SOCKETS + MOST_HELPERS] = {
+    struct pollfd sockets[OWN_SOCKETS + MAX_POOLED_SESSIONS] = {
         lane->processor->stopping ? nothing : stop,
         lane->executor.store ? batch_socket(lane->executor.store) : nothing,
         lane->publisher ? broker_socket(lane->publisher) : nothing,
         lane->consumer && wants_deliveries(lane) ? broker_socket(lane->consumer) : nothing,
     };
-    helpers_sockets(&lane->helpers, sockets + OWN_SOCKETS);
-    poll(sockets, OWN_SOCKETS + (nfds_t)lane->helpers.count, wait_ms(lane));
+    query_pool_fill_sockets(&lane->query_pool, sockets + OWN_SOCKETS);
+    poll(sockets, OWN_SOCKETS + (nfds_t)lane->query_pool.count, wait_ms(lane));
 }
 
 static void serve_broker(Lane *lane) {
@@ -314,13 +313,13 @@ static void serve_broker(Lane *lane) {
         leave_broker(lane, true);
     }
     if (!lane->consumer)
-        executor_start(&lane->executor, NULL);
+        executor_start_batch(&lane->executor, NULL);
     if (!lane->consumer &&
-        (!lane->executor.store || !lane->executor.is_proven || !backoff_is_over(&lane->backoff)))
+        (!lane->executor.store || !lane->executor.has_succeeded || !backoff_is_over(&lane->backoff)))
         return;
     if ((lane->consumer || join_broker(lane, &error)) && advance(lane, &error))
         return;
-    log_retry(lane->queue, lane->pulse, &error);
+    processor_log_retry(lane->queue, lane->health, &error);
     lane->processor->metrics.reconnects[SERVER_BROKER]++;
     leave_broker(lane, error.kind == ERROR_UNAVAILABLE);
     backoff_fail(&lane->backoff);
@@ -331,14 +330,14 @@ static void give_memory_back(Lane *lane) {
     if (lane->tasks || lane->had_large_at == 0 || clock_millis() - lane->had_large_at < IDLE_WAIT_MS)
         return;
     lane->had_large_at = 0;
-    helpers_disconnect(&lane->helpers, NULL);
+    query_pool_disconnect(&lane->query_pool, NULL);
     executor_disconnect(&lane->executor, NULL);
     malloc_trim(0);
 }
 
 static bool is_finished(const Lane *lane) {
-    bool can_go_on = lane->is_ready && !lane->is_blocked && !pulse_is_stuck(lane->pulse) && lane->tasks &&
-                     lane->tasks->state != TASK_RECEIVED;
+    bool can_go_on = lane->is_ready && !lane->is_blocked && !lane_health_is_stuck(lane->health) &&
+                     lane->tasks && lane->tasks->state != TASK_RECEIVED;
     return lane->processor->stopping && !can_go_on;
 }
 
@@ -347,23 +346,23 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
                  .queue = queue,
                  .metrics = metrics_of_queue(&processor->metrics, queue),
                  .is_ordered = !text_equal(queue, QUEUE_QUERIES),
-                 .executor = executor_for(processor, queue)};
+                 .executor = executor_new(processor, queue)};
     if (!lane.is_ordered)
-        lane.helpers = helpers_for(processor, queue);
-    lane.pulse = &lane.metrics->pulse;
+        lane.query_pool = query_pool_new(processor, queue);
+    lane.health = &lane.metrics->health;
     lane.tail = &lane.tasks;
     bool usable = true;
     while (!is_finished(&lane) && (usable = executor_connect(&lane.executor, error))) {
         collect_results(&lane);
         serve_broker(&lane);
-        note_state(&lane);
+        update_readiness(&lane);
         if (!is_finished(&lane))
             await_work(&lane);
         give_memory_back(&lane);
     }
-    trial_adjourn(&lane.trial, &lane.executor);
+    poison_check_abandon(&lane.poison_check, &lane.executor);
     leave_broker(&lane, true);
-    helpers_free(&lane.helpers);
+    query_pool_free(&lane.query_pool);
     executor_disconnect(&lane.executor, NULL);
     return usable;
 }

@@ -35,26 +35,26 @@ static void address_reply(const Task *task, Outgoing *reply) {
     reply->mandatory = !usable || !is_direct(reply_to);
 }
 
-static bool publish_reply(Broker *publisher, Task *task, const Verdict *verdict, Error *error) {
+static bool publish_reply(Broker *publisher, Task *task, const TaskResult *result, Error *error) {
     Bytes correlation = task->message->properties.correlation_id;
     Outgoing reply = {
         .properties = {.content_type = bytes_of(XML_CONTENT_TYPE),
-                       .type = bytes_of(verdict->reply.type),
-                       .message_id = bytes_of(verdict->reply.bod_id.text),
+                       .type = bytes_of(result->reply.type),
+                       .message_id = bytes_of(result->reply.bod_id.text),
                        .correlation_id =
                            correlation.length ? correlation : bytes_of(task->bod->header.bod_id.text)},
-        .body = buffer_bytes(&verdict->reply.xml),
+        .body = buffer_bytes(&result->reply.xml),
     };
     address_reply(task, &reply);
-    Outcome outcome = verdict->outcome == OUTCOME_DENIED ? OUTCOME_FAILED : verdict->outcome;
+    Outcome outcome = result->outcome == OUTCOME_DENIED ? OUTCOME_FAILED : result->outcome;
     properties_add_text(&task->arena, &reply.properties, HEADER_OUTCOME, bytes_of(outcome_name(outcome)));
-    if (verdict->position)
-        properties_add_number(&task->arena, &reply.properties, HEADER_POSITION, verdict->position);
-    if (verdict->duplicate)
+    if (result->position)
+        properties_add_number(&task->arena, &reply.properties, HEADER_POSITION, result->position);
+    if (result->duplicate)
         properties_add_flag(&task->arena, &reply.properties, HEADER_DUPLICATE);
-    if (verdict->dead_for)
+    if (result->dead_letter_cause)
         properties_add_text(&task->arena, &reply.properties, HEADER_LIMIT,
-                            bytes_of(verdict->dead_for->setting));
+                            bytes_of(result->dead_letter_cause->setting));
     pass_trace_on(&task->arena, task->message, &reply.properties);
     task->reply_sequence = broker_sequence(publisher) + 1;
     return broker_publish(publisher, &reply, error);
@@ -93,13 +93,13 @@ static bool publish_dead_letter(Broker *publisher, Task *task, const char *reaso
     return broker_publish(publisher, &letter, error);
 }
 
-bool outbox_publish(Broker *publisher, Task *task, bool silently, Error *error) {
-    Verdict verdict = task_conclude(task);
-    const Problem *problem = verdict.dead_for;
+bool outbox_publish(Broker *publisher, Task *task, bool omits_reply, Error *error) {
+    TaskResult result = task_finish(task);
+    const Problem *problem = result.dead_letter_cause;
     bool published = (!problem || publish_dead_letter(publisher, task, reason_name(problem->reason),
                                                       problem_describe(&task->arena, problem), error)) &&
-                     (!verdict.reply.type || silently || publish_reply(publisher, task, &verdict, error));
-    buffer_free(&verdict.reply.xml);
+                     (!result.reply.type || omits_reply || publish_reply(publisher, task, &result, error));
+    buffer_free(&result.reply.xml);
     task_clear(task);
     task->state = TASK_PUBLISHED;
     return published;
@@ -147,13 +147,12 @@ static bool take_return(const Message *returned, Metrics *metrics, Error *error)
     return true;
 }
 
-bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metrics, Task *tasks,
-                          Error *error) {
+bool outbox_read_confirms(Broker *publisher, NackStreak *nacks, Metrics *metrics, Task *tasks, Error *error) {
     BrokerEvent event;
     while (broker_next(publisher, &event, error)) {
         if (event.kind == BROKER_QUIET)
             return true;
-        if (event.refused && refusal_may_pass(refusals))
+        if (event.refused && nack_is_worth_retrying(nacks))
             return fail(error, ERROR_UNAVAILABLE, "broker %s refused a reply or a dead letter",
                         broker_address(publisher));
         bool taken = event.kind == BROKER_CONFIRM ? take_confirm(publisher, tasks, &event, error)

@@ -1,14 +1,14 @@
 /* outbox.h: publishes a lane's replies and dead letters, and matches the broker's confirms to their tasks. */
 #pragma once
 
-#include "processor/refusals.h"
+#include "processor/nacks.h"
 #include "processor/task.h"
 
-/* Makes a decided task TASK_PUBLISHED. With `silently`, only its dead letter is sent. */
-bool outbox_publish(Broker *publisher, Task *task, bool silently, Error *error);
+/* Makes a decided task TASK_PUBLISHED. With `omits_reply`, only its dead letter is sent. */
+bool outbox_publish(Broker *publisher, Task *task, bool omits_reply, Error *error);
 
 /* Takes all that the broker has said about what was published for `tasks`. */
-bool outbox_take_confirms(Broker *publisher, Refusals *refusals, Metrics *metrics, Task *tasks, Error *error);
+bool outbox_read_confirms(Broker *publisher, NackStreak *nacks, Metrics *metrics, Task *tasks, Error *error);
 
 /* Whether the task's request may be acknowledged. */
 bool outbox_is_confirmed(const Task *task);

@@ -36,12 +36,12 @@ typedef struct Grant {
 typedef struct {
     Arena arena;
     Grant *grants;
-} Rulebook;
+} GrantList;
 
 struct Policy {
     const char *path;
     pthread_mutex_t lock;
-    Rulebook rules;
+    GrantList rules;
 };
 
 static bool read_name(Grant *grant, char *name, Error *error) {
@@ -58,7 +58,7 @@ static bool read_name(Grant *grant, char *name, Error *error) {
 }
 
 static bool read_grant(void *argument, const char *user, const char *key, const char *value, Error *error) {
-    Rulebook *rules = argument;
+    GrantList *rules = argument;
     Grant grant = {.next = rules->grants, .user = arena_text(&rules->arena, user), .name = ""};
     if (user[0] == '\0')
         return fail(error, ERROR_USAGE, "\"%s\" comes before any [user]", key);
@@ -79,11 +79,11 @@ static bool read_grant(void *argument, const char *user, const char *key, const 
 }
 
 bool policy_reload(Policy *policy, Error *error) {
-    Rulebook rules = {0};
+    GrantList rules = {0};
     bool valid = ini_file_read(policy->path, read_grant, &rules, error);
     if (valid) {
         pthread_mutex_lock(&policy->lock);
-        Rulebook old = policy->rules;
+        GrantList old = policy->rules;
         policy->rules = rules;
         rules = old;
         pthread_mutex_unlock(&policy->lock);
@@ -113,68 +113,67 @@ typedef struct {
     const Grant *grants;
     Bytes user;
     const char *denial; /* the first */
-} Inquiry;
+} AccessCheck;
 
-static bool is_for(const Grant *grant, const Inquiry *inquiry, Right right) {
-    return grant->right == right && strlen(grant->user) == inquiry->user.length &&
-           text_equal(grant->user, inquiry->user.data);
+static bool is_for(const Grant *grant, const AccessCheck *check, Right right) {
+    return grant->right == right && strlen(grant->user) == check->user.length &&
+           text_equal(grant->user, check->user.data);
 }
 
-static bool has_right(const Inquiry *inquiry, Right right, const char *name) {
-    for (const Grant *grant = inquiry->grants; grant; grant = grant->next)
-        if (is_for(grant, inquiry, right) &&
+static bool has_right(const AccessCheck *check, Right right, const char *name) {
+    for (const Grant *grant = check->grants; grant; grant = grant->next)
+        if (is_for(grant, check, right) &&
             (grant->is_prefix ? text_starts_with(name, grant->name) : text_equal(name, grant->name)))
             return true;
     return false;
 }
 
-static void require(Inquiry *inquiry, Right right, const char *name) {
-    static const char *const deeds[RIGHT_COUNT] = {
+static void require(AccessCheck *check, Right right, const char *name) {
+    static const char *const actions[RIGHT_COUNT] = {
         [RIGHT_WRITE] = "write to registry",
         [RIGHT_SOURCE] = "write entries of source",
         [RIGHT_DELETE] = "delete, or delete a category of, registry",
         [RIGHT_MERGE] = "merge CIRIDs",
     };
-    if (inquiry->denial || has_right(inquiry, right, name))
+    if (check->denial || has_right(check, right, name))
         return;
     const char *object =
-        name[0] ? arena_printf(inquiry->arena, " \"%s\"", text_printable(inquiry->arena, bytes_of(name), 200))
+        name[0] ? arena_printf(check->arena, " \"%s\"", text_printable(check->arena, bytes_of(name), 200))
                 : "";
-    inquiry->denial =
-        arena_printf(inquiry->arena, "user \"%s\" may not %s%s: the policy gives no such \"%s\"",
-                     text_printable(inquiry->arena, inquiry->user, LONGEST_USER), deeds[right], object,
-                     right_names[right]);
+    check->denial = arena_printf(check->arena, "user \"%s\" may not %s%s: the policy gives no such \"%s\"",
+                                 text_printable(check->arena, check->user, LONGEST_USER), actions[right],
+                                 object, right_names[right]);
 }
 
-static void check_command(Inquiry *inquiry, const Plan *plan) {
+static void check_command(AccessCheck *check, const Plan *plan) {
     Service service = plan->request->service;
     bool deletes_container = service == SERVICE_DELETE_REGISTRY || service == SERVICE_DELETE_CATEGORY;
     if (service == SERVICE_UPDATE_CIRID || text_equal(plan->request->merge.text, "true"))
-        require(inquiry, RIGHT_MERGE, "");
+        require(check, RIGHT_MERGE, "");
     for (size_t i = 0; i < plan->registry_count; i++)
-        require(inquiry, deletes_container ? RIGHT_DELETE : RIGHT_WRITE, plan->registries[i].id.text);
+        require(check, deletes_container ? RIGHT_DELETE : RIGHT_WRITE, plan->registries[i].id.text);
     for (size_t i = 0; i < plan->entry_count; i++)
         if (!plan->entries[i].only_named)
-            require(inquiry, RIGHT_SOURCE, plan->entries[i].entry->source.text);
+            require(check, RIGHT_SOURCE, plan->entries[i].entry->source.text);
 }
 
 /* Which rights an undo needs only the database can tell, but it needs one of these. */
-static void check_undo(Inquiry *inquiry) {
-    for (const Grant *grant = inquiry->grants; grant; grant = grant->next)
-        if (is_for(grant, inquiry, RIGHT_WRITE) || is_for(grant, inquiry, RIGHT_DELETE) ||
-            is_for(grant, inquiry, RIGHT_MERGE))
+static void check_undo(AccessCheck *check) {
+    for (const Grant *grant = check->grants; grant; grant = grant->next)
+        if (is_for(grant, check, RIGHT_WRITE) || is_for(grant, check, RIGHT_DELETE) ||
+            is_for(grant, check, RIGHT_MERGE))
             return;
-    inquiry->denial = arena_printf(
-        inquiry->arena,
+    check->denial = arena_printf(
+        check->arena,
         "user \"%s\" may not undo commands: the policy gives no \"write\", \"delete\" or \"merge\"",
-        text_printable(inquiry->arena, inquiry->user, LONGEST_USER));
+        text_printable(check->arena, check->user, LONGEST_USER));
 }
 
-static const Condition *readable_registries(const Inquiry *inquiry) {
-    Arena *arena = inquiry->arena;
+static const Condition *readable_registries(const AccessCheck *check) {
+    Arena *arena = check->arena;
     Condition *any = condition_group(arena, CONDITION_ANY);
-    for (const Grant *grant = inquiry->grants; grant; grant = grant->next) {
-        if (!is_for(grant, inquiry, RIGHT_READ))
+    for (const Grant *grant = check->grants; grant; grant = grant->next) {
+        if (!is_for(grant, check, RIGHT_READ))
             continue;
         if (grant->name[0] == '\0')
             return NULL;
@@ -186,15 +185,15 @@ static const Condition *readable_registries(const Inquiry *inquiry) {
     return any;
 }
 
-static const FieldList *rights_as_lines(const Inquiry *inquiry) {
-    FieldList *lines = ARENA_NEW(inquiry->arena, FieldList);
+static const FieldList *rights_as_lines(const AccessCheck *check) {
+    FieldList *lines = ARENA_NEW(check->arena, FieldList);
     lines->field.text = ""; /* so that a user with no rights has a list too */
-    for (const Grant *grant = inquiry->grants; grant; grant = grant->next) {
-        if (!is_for(grant, inquiry, grant->right))
+    for (const Grant *grant = check->grants; grant; grant = grant->next) {
+        if (!is_for(grant, check, grant->right))
             continue;
-        FieldList *line = ARENA_NEW(inquiry->arena, FieldList);
+        FieldList *line = ARENA_NEW(check->arena, FieldList);
         *line = (FieldList){.next = lines,
-                            .field.text = arena_printf(inquiry->arena, "%s=%s%s", right_names[grant->right],
+                            .field.text = arena_printf(check->arena, "%s=%s%s", right_names[grant->right],
                                                        grant->name, grant->is_prefix ? "*" : "")};
         lines = line;
     }
@@ -209,17 +208,17 @@ Permission policy_check(Policy *policy, Arena *arena, Bytes user, const Plan *pl
             .denial = "the message has no user_id; set that AMQP property to the name you log in with"};
     Permission permission = {0};
     pthread_mutex_lock(&policy->lock);
-    Inquiry inquiry = {.arena = arena, .grants = policy->rules.grants, .user = user};
+    AccessCheck check = {.arena = arena, .grants = policy->rules.grants, .user = user};
     if (service_is_query(plan->request->service)) {
-        permission.readable = readable_registries(&inquiry);
+        permission.readable = readable_registries(&check);
     } else if (plan->request->service == SERVICE_UNDO) {
-        check_undo(&inquiry);
-        permission.rights = rights_as_lines(&inquiry);
+        check_undo(&check);
+        permission.rights = rights_as_lines(&check);
     } else {
-        check_command(&inquiry, plan);
+        check_command(&check, plan);
     }
     pthread_mutex_unlock(&policy->lock);
-    permission.denial = inquiry.denial;
+    permission.denial = check.denial;
     return permission;
 }
 
@@ -227,9 +226,9 @@ bool policy_may_read(Policy *policy, Bytes user, const char *registry) {
     if (!policy)
         return true;
     pthread_mutex_lock(&policy->lock);
-    Inquiry inquiry = {.grants = policy->rules.grants, .user = user};
+    AccessCheck check = {.grants = policy->rules.grants, .user = user};
     /* Only "read = *" covers the empty name. */
-    bool may_read = has_right(&inquiry, RIGHT_READ, text_or(registry, ""));
+    bool may_read = has_right(&check, RIGHT_READ, text_or(registry, ""));
     pthread_mutex_unlock(&policy->lock);
     return may_read;
 }
@@ -239,7 +238,7 @@ Duplicates policy_duplicates(Policy *policy, Bytes user, Duplicates otherwise) {
         return otherwise;
     pthread_mutex_lock(&policy->lock);
     const Grant *grant = policy->rules.grants;
-    while (grant && !is_for(grant, &(Inquiry){.user = user}, RIGHT_DUPLICATES))
+    while (grant && !is_for(grant, &(AccessCheck){.user = user}, RIGHT_DUPLICATES))
         grant = grant->next;
     Duplicates rule = !grant                             ? otherwise
                       : text_equal(grant->name, "bodid") ? DUPLICATES_BY_BODID

@@ -19,7 +19,7 @@ static const char *describe(Arena *arena, const char *sender, int priority) {
                         priority == NO_PRIORITY ? "" : text_of_number(arena, priority));
 }
 
-static bool is_news(Priorities *priorities, const char *pair) {
+static bool claim_warning(Priorities *priorities, const char *pair) {
     Digest digest = digest_of(bytes_of(pair));
     size_t free_slot = COUNT_OF(priorities->warnings);
     for (size_t i = 0; i < COUNT_OF(priorities->warnings); i++) {
@@ -41,7 +41,7 @@ static void warn(Priorities *priorities, const Task *task) {
                                     describe(&arena, priorities->previous_sender, priorities->previous),
                                     describe(&arena, task->sender, task->message->priority));
     task->processor->metrics.mixed_priorities++;
-    if (is_news(priorities, pair))
+    if (claim_warning(priorities, pair))
         log_event(LOG_WARNING, TASK_FIELDS(task),
                   "priorities differ on an ordered queue: %s; from RabbitMQ 4 on the higher overtakes, so "
                   "send none",
@@ -49,7 +49,7 @@ static void warn(Priorities *priorities, const Task *task) {
     arena_free(&arena);
 }
 
-void priorities_note(Priorities *priorities, const Task *task) {
+void priorities_check_task(Priorities *priorities, const Task *task) {
     if (text_equal(task->queue, QUEUE_QUERIES) || text_equal(task->sender, SENDER_STATUS))
         return;
     if (priorities->has_previous && rank_of(priorities->previous) != rank_of(task->message->priority))

@@ -18,4 +18,4 @@ typedef struct {
 /* For each task in turn, once it has been read. Counts a change of priority, and logs each kind once a
  * minute.
  */
-void priorities_note(Priorities *priorities, const Task *task);
+void priorities_check_task(Priorities *priorities, const Task *task);

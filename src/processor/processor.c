@@ -14,24 +14,24 @@
 #include "broker/names.h"
 #include "monitor/endpoint.h"
 #include "monitor/supervisor.h"
-#include "processor/follower.h"
+#include "processor/indexer.h"
 #include "processor/lane.h"
 #include "processor/relay.h"
-#include "processor/responder.h"
-#include "processor/watch.h"
+#include "processor/status_responder.h"
+#include "processor/watchdog.h"
 
 enum { STOP_SECONDS = 15 };
 
 static const char *const standard_queues[] = {STANDARD_QUEUES, NULL};
 
-typedef struct Worker {
-    struct Worker *next;
-    pthread_t thread;
+typedef struct ProcessorThread {
+    struct ProcessorThread *next;
+    pthread_t handle;
     Processor *processor;
     const char *queue; /* or what else it serves */
     bool (*run)(Processor *processor, const char *queue, Error *error);
     Error error;
-} Worker;
+} ProcessorThread;
 
 bool processor_owns_queue(const Processor *processor, Bytes name) {
     return strlen(name.data) == name.length &&
@@ -39,8 +39,8 @@ bool processor_owns_queue(const Processor *processor, Bytes name) {
             text_equal(name.data, QUEUE_STATUS) || text_listed(processor->settings.extra_queues, name.data));
 }
 
-void log_retry(const char *queue, Pulse *pulse, const Error *error) {
-    pulse_note_trouble(pulse, error);
+void processor_log_retry(const char *queue, LaneHealth *health, const Error *error) {
+    lane_health_record_error(health, error);
     log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error_text(error).text);
 }
 
@@ -50,22 +50,23 @@ static void processor_stop(Processor *processor) {
     eventfd_write(processor->stop_event, 1);
 }
 
-static void *work(void *argument) {
-    Worker *worker = argument;
-    if (!worker->run(worker->processor, worker->queue, &worker->error))
-        processor_stop(worker->processor);
+static void *run_thread(void *argument) {
+    ProcessorThread *thread = argument;
+    if (!thread->run(thread->processor, thread->queue, &thread->error))
+        processor_stop(thread->processor);
     return NULL;
 }
 
-static void add_workers(Arena *arena, Processor *processor, const char *const *queues, Worker **workers) {
+static void add_lane_threads(Arena *arena, Processor *processor, const char *const *queues,
+                             ProcessorThread **threads) {
     for (; *queues; queues++) {
-        Worker **tail = workers;
+        ProcessorThread **tail = threads;
         while (*tail && !text_equal((*tail)->queue, *queues))
             tail = &(*tail)->next;
         if (*tail)
             continue;
-        *tail = ARENA_NEW(arena, Worker);
-        **tail = (Worker){.processor = processor, .queue = *queues, .run = lane_run};
+        *tail = ARENA_NEW(arena, ProcessorThread);
+        **tail = (ProcessorThread){.processor = processor, .queue = *queues, .run = lane_run};
         processor->unready++;
         metrics_add_queue(&processor->metrics, arena, *queues);
     }
@@ -99,45 +100,48 @@ static void await_stop(Processor *processor, int signals) {
     }
 }
 
-/* A worker that is stuck in a library cannot be interrupted. Leaving it is as safe as a crash: it has
+/* A thread that is stuck in a library cannot be interrupted. Leaving it is as safe as a crash: it has
  * acknowledged nothing that is unfinished. */
-static bool join_workers(const Worker *workers, Error *error) {
+static bool join_threads(const ProcessorThread *threads, Error *error) {
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
     deadline.tv_sec += STOP_SECONDS;
     *error = (Error){0};
-    for (const Worker *worker = workers; worker; worker = worker->next) {
-        if (pthread_timedjoin_np(worker->thread, NULL, &deadline) != 0) {
-            log_event(LOG_WARNING, LOG_FIELDS("queue", worker->queue),
+    for (const ProcessorThread *thread = threads; thread; thread = thread->next) {
+        if (pthread_timedjoin_np(thread->handle, NULL, &deadline) != 0) {
+            log_event(LOG_WARNING, LOG_FIELDS("queue", thread->queue),
                       "stopped without finishing after %d s; the rest will be delivered again", STOP_SECONDS);
             _exit(0);
         }
-        if (worker->error.kind != ERROR_NONE)
-            *error = worker->error;
+        if (thread->error.kind != ERROR_NONE)
+            *error = thread->error;
     }
     return error->kind == ERROR_NONE;
 }
 
-static bool run_workers(Processor *processor, Worker *lanes, int signals, Error *error) {
-    Worker relay = {.next = lanes, .processor = processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
-    Worker watch = {.next = processor->settings.publishes_events ? &relay : lanes,
-                    .processor = processor,
-                    .queue = "watch",
-                    .run = watch_run};
-    Worker responder = {.next = &watch, .processor = processor, .queue = QUEUE_STATUS, .run = responder_run};
-    Worker follower = {.next = &responder, .processor = processor, .queue = "index", .run = follower_run};
-    Worker *workers = &follower;
-    for (Worker *worker = workers; worker; worker = worker->next)
-        memory_require(pthread_create(&worker->thread, NULL, work, worker) == 0 ? worker : NULL);
+static bool run_threads(Processor *processor, ProcessorThread *lanes, int signals, Error *error) {
+    ProcessorThread relay = {
+        .next = lanes, .processor = processor, .queue = EXCHANGE_EVENTS, .run = relay_run};
+    ProcessorThread watch = {.next = processor->settings.publishes_events ? &relay : lanes,
+                             .processor = processor,
+                             .queue = "watch",
+                             .run = watchdog_run};
+    ProcessorThread responder = {
+        .next = &watch, .processor = processor, .queue = QUEUE_STATUS, .run = status_responder_run};
+    ProcessorThread indexer = {
+        .next = &responder, .processor = processor, .queue = "index", .run = indexer_run};
+    ProcessorThread *threads = &indexer;
+    for (ProcessorThread *thread = threads; thread; thread = thread->next)
+        memory_require(pthread_create(&thread->handle, NULL, run_thread, thread) == 0 ? thread : NULL);
     await_stop(processor, signals);
-    bool clean = join_workers(workers, error);
+    bool clean = join_threads(threads, error);
     if (clean)
         log_event(LOG_INFO, NULL, "stopped");
     return clean;
 }
 
 bool processor_run(const ProcessorSettings *settings, Error *error) {
-    Processor processor = {.settings = *settings, .trial = ATOMIC_FLAG_INIT};
+    Processor processor = {.settings = *settings, .poison_check = ATOMIC_FLAG_INIT};
     if (settings->policy_file && !(processor.policy = policy_load(settings->policy_file, error)))
         return false;
     int signals = service_prepare();
@@ -145,12 +149,12 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
     processor.commit_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 
     Arena arena = {0};
-    Worker *lanes = NULL;
-    add_workers(&arena, &processor, standard_queues, &lanes);
-    add_workers(&arena, &processor, settings->extra_queues, &lanes);
+    ProcessorThread *lanes = NULL;
+    add_lane_threads(&arena, &processor, standard_queues, &lanes);
+    add_lane_threads(&arena, &processor, settings->extra_queues, &lanes);
     HttpServer *endpoint =
-        settings->listen ? endpoint_start(settings->listen, &processor.metrics, error) : NULL;
-    bool clean = (endpoint || !settings->listen) && run_workers(&processor, lanes, signals, error);
+        settings->listen ? health_serve_metrics(settings->listen, &processor.metrics, error) : NULL;
+    bool clean = (endpoint || !settings->listen) && run_threads(&processor, lanes, signals, error);
 
     http_server_stop(endpoint);
     arena_free(&arena);

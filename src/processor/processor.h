@@ -26,7 +26,7 @@ typedef struct {
     atomic_bool stopping;
     int stop_event;           /* readable once `stopping` is set */
     int commit_event;         /* readable once a lane has made a command durable */
-    atomic_flag trial;        /* held by the lane that is trying a suspect message */
+    atomic_flag poison_check; /* held by the lane that is trying a suspect message */
     atomic_int unready;       /* lanes that lack a server */
     atomic_int commands_held; /* read, and not yet answered */
     Metrics metrics;
@@ -38,4 +38,4 @@ bool processor_run(const ProcessorSettings *settings, Error *error);
 bool processor_owns_queue(const Processor *processor, Bytes name);
 
 /* Logs a failure that will be waited out, and keeps it for "cirbus status". */
-void log_retry(const char *queue, Pulse *pulse, const Error *error);
+void processor_log_retry(const char *queue, LaneHealth *health, const Error *error);

@@ -10,7 +10,7 @@
 #include "broker/names.h"
 #include "broker/routing.h"
 #include "broker/topology.h"
-#include "processor/refusals.h"
+#include "processor/nacks.h"
 #include "store/command/events.h"
 
 enum {
@@ -30,7 +30,7 @@ typedef struct {
     Store *store;
     Broker *broker; /* only while it holds the lock */
     int64_t renewed_at;
-    Refusals refusals;
+    NackStreak nacks;
     Error lease_error;
 } Relay;
 
@@ -42,7 +42,7 @@ typedef struct {
     Uuid seed;
     size_t bytes, count;
     int64_t part;
-} Draft;
+} EventMessage;
 
 static bool measure_backlog(Relay *relay, int64_t *backlog, Error *error) {
     if (!events_backlog(relay->store, backlog, error))
@@ -81,7 +81,7 @@ static bool await_confirms(Relay *relay, uint64_t most_left, Error *error) {
         if (!keep_lease(relay, error) ||
             !broker_await(relay->broker, must_wait ? clock_millis() + RENEW_EVERY_MS : 0, &event, error))
             return false;
-        if (event.refused && refusal_may_pass(&relay->refusals))
+        if (event.refused && nack_is_worth_retrying(&relay->nacks))
             return fail(error, ERROR_UNAVAILABLE, "a subscriber's queue refused an event");
     } while (broker_sequence(relay->broker) - broker_confirmed(relay->broker) > most_left);
     return true;
@@ -93,7 +93,7 @@ static const char *routing_key_of(Arena *arena, const Change *change) {
                              subject->source.text, false);
 }
 
-static bool publish_draft(Relay *relay, Draft *draft, Error *error) {
+static bool publish_event_message(Relay *relay, EventMessage *draft, Error *error) {
     Notification *notification = &draft->notification;
     int64_t position = 0;
     text_parse_count(notification->cause.position.text, &position);
@@ -118,7 +118,7 @@ static bool publish_draft(Relay *relay, Draft *draft, Error *error) {
     return published;
 }
 
-static bool belongs_in(const Draft *draft, const Event *event) {
+static bool belongs_in(const EventMessage *draft, const Event *event) {
     const Change *first = draft->notification.changes, *change = &event->change;
     return draft->count < MESSAGE_CHANGES && draft->bytes < MESSAGE_BYTES &&
            text_equal(draft->notification.cause.position.text, event->cause.position.text) &&
@@ -131,19 +131,19 @@ static bool belongs_in(const Draft *draft, const Event *event) {
 /* The event that ends one draft starts the next, yet was read into the first one's arena. So an arena is
  * freed only when the draft after its own has gone. */
 static bool publish_changes(Relay *relay, EventRound *round, Error *error) {
-    Draft draft = {0};
+    EventMessage draft = {0};
     Arena previous = {0};
     Event event;
     bool going;
     while ((going = events_next(round, &draft.arena, &event, error))) {
         if (draft.count > 0 && !belongs_in(&draft, &event)) {
-            going = publish_draft(relay, &draft, error);
+            going = publish_event_message(relay, &draft, error);
             int64_t part = text_equal(draft.notification.cause.position.text, event.cause.position.text)
                                ? draft.part
                                : 0;
             arena_free(&previous);
             previous = draft.arena;
-            draft = (Draft){.part = part};
+            draft = (EventMessage){.part = part};
         }
         if (!going || !event.change.action.text)
             break;
@@ -190,7 +190,7 @@ static bool take_over(Relay *relay, Error *error) {
     return topology_declare_shared(relay->broker, error) && broker_confirm_publishing(relay->broker, error);
 }
 
-static bool take_turn(Relay *relay, bool *has_more, Error *error) {
+static bool run_once(Relay *relay, bool *has_more, Error *error) {
     int64_t backlog = 0;
     if (!relay->broker && !take_over(relay, error))
         return false;
@@ -226,11 +226,11 @@ bool relay_run(Processor *processor, const char *exchange, Error *error) {
         /* The lanes migrate the database and report outages, so a relay starts only behind them. */
         bool has_more = !relay.store && processor->unready > 0;
         if (!has_more && backoff_is_over(&backoff)) {
-            if (take_turn(&relay, &has_more, &failure)) {
+            if (run_once(&relay, &has_more, &failure)) {
                 backoff = (Backoff){0};
                 processor->metrics.relay.failing = false;
             } else if (!processor->stopping) {
-                log_retry(exchange, &processor->metrics.relay, &failure);
+                processor_log_retry(exchange, &processor->metrics.relay, &failure);
                 processor->metrics.relay.failing = backoff.failures >= FAILURES_OF_NOTE;
                 give_up(&relay);
                 backoff_fail(&backoff);

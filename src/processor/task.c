@@ -153,7 +153,7 @@ static void refuse_large_reply(Task *task) {
         ->setting = LIMIT_OF_REPLIES;
 }
 
-void task_take_failure(Task *task) {
+void task_handle_failure(Task *task) {
     Call *call = task->call;
     if (call->failure == FAILURE_TOO_LARGE && !call->is_large) {
         call_free(call);
@@ -178,23 +178,24 @@ void task_take_failure(Task *task) {
     task->state = task->problems ? TASK_DECIDED : TASK_READY;
 }
 
-static Verdict conclude_failure(Task *task, Outcome outcome) {
-    Verdict verdict = {.outcome = outcome, .dead_for = outcome == OUTCOME_FAILED ? task->problems : NULL};
+static TaskResult finish_failure(Task *task, Outcome outcome) {
+    TaskResult result = {.outcome = outcome,
+                         .dead_letter_cause = outcome == OUTCOME_FAILED ? task->problems : NULL};
     log_event(LOG_WARNING, TASK_FIELDS(task), "%s: %s", reason_name(task->problems->reason),
               problem_describe(&task->arena, task->problems));
     if (reply_is_due(bod_reply_wish(task->bod), outcome))
-        verdict.reply = reply_to_failure(&task->arena, task->bod, task->problems, reply_limit(task));
-    return verdict;
+        result.reply = reply_to_failure(&task->arena, task->bod, task->problems, reply_limit(task));
+    return result;
 }
 
-static Verdict conclude_query(Task *task) {
-    Verdict verdict = {.outcome = OUTCOME_ACCEPTED};
-    if (!reply_to_query(&task->arena, task->bod, &task->call->found, reply_limit(task), &verdict.reply)) {
+static TaskResult finish_query(Task *task) {
+    TaskResult result = {.outcome = OUTCOME_ACCEPTED};
+    if (!reply_to_query(&task->arena, task->bod, &task->call->found, reply_limit(task), &result.reply)) {
         refuse_large_reply(task);
-        return conclude_failure(task, OUTCOME_FAILED);
+        return finish_failure(task, OUTCOME_FAILED);
     }
     log_event(LOG_DEBUG, TASK_FIELDS(task), "answered %s", task->bod->type->name);
-    return verdict;
+    return result;
 }
 
 static void log_receipt(Task *task, const Receipt *receipt) {
@@ -241,38 +242,38 @@ static ReplyText reply_from_receipt(Task *task, const Receipt *receipt) {
     return reply_to_command(&task->arena, request, &shown);
 }
 
-static Verdict conclude_command(Task *task) {
+static TaskResult finish_command(Task *task) {
     const Receipt *receipt = &task->call->receipt;
-    Verdict verdict = {.outcome = receipt->outcome, .duplicate = receipt->duplicate};
+    TaskResult result = {.outcome = receipt->outcome, .duplicate = receipt->duplicate};
     if (receipt->denial) {
         problem_add(&task->arena, &task->problems, REASON_NOT_AUTHORIZED, "%s", receipt->denial);
-        verdict = conclude_failure(task, OUTCOME_DENIED);
+        result = finish_failure(task, OUTCOME_DENIED);
     } else {
         log_receipt(task, receipt);
         if (reply_is_due(bod_reply_wish(task->bod), receipt->outcome))
-            verdict.reply = reply_from_receipt(task, receipt);
+            result.reply = reply_from_receipt(task, receipt);
     }
-    verdict.position = task->call->rolls_back ? 0 : receipt->position;
-    return verdict;
+    result.position = task->call->rolls_back ? 0 : receipt->position;
+    return result;
 }
 
-static void count_verdict(const Task *task, const Verdict *verdict) {
+static void count_result(const Task *task, const TaskResult *result) {
     Metrics *metrics = &task->processor->metrics;
-    if (verdict->dead_for)
-        metrics->dead_letters[verdict->dead_for->reason]++;
+    if (result->dead_letter_cause)
+        metrics->dead_letters[result->dead_letter_cause->reason]++;
     else if (task->call->is_command)
-        metrics_count_receipt(metrics, &task->call->receipt, verdict->position != 0);
-    if (verdict->duplicate)
+        metrics_count_receipt(metrics, &task->call->receipt, result->position != 0);
+    if (result->duplicate)
         return;
-    metrics->bods[task->bod->type ? task->bod->type->service : SERVICE_NONE][verdict->outcome]++;
-    if (!verdict->reply.type && (verdict->outcome == OUTCOME_PARTIAL || verdict->outcome == OUTCOME_REJECTED))
+    metrics->bods[task->bod->type ? task->bod->type->service : SERVICE_NONE][result->outcome]++;
+    if (!result->reply.type && (result->outcome == OUTCOME_PARTIAL || result->outcome == OUTCOME_REJECTED))
         metrics->unreported_faults++;
 }
 
-Verdict task_conclude(Task *task) {
-    Verdict verdict = task->problems           ? conclude_failure(task, OUTCOME_FAILED)
-                      : task->call->is_command ? conclude_command(task)
-                                               : conclude_query(task);
-    count_verdict(task, &verdict);
-    return verdict;
+TaskResult task_finish(Task *task) {
+    TaskResult result = task->problems           ? finish_failure(task, OUTCOME_FAILED)
+                        : task->call->is_command ? finish_command(task)
+                                                 : finish_query(task);
+    count_result(task, &result);
+    return result;
 }

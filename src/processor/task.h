@@ -54,18 +54,18 @@ void task_read(Task *task);
 void task_give_up(Task *task, const char *why);
 
 /* After its call has failed: leaves it TASK_READY for another try, or TASK_DECIDED. */
-void task_take_failure(Task *task);
+void task_handle_failure(Task *task);
 
 typedef struct {
     Outcome outcome;
     ReplyText reply;  /* `type` is NULL if none is due; the caller frees `xml` */
     int64_t position; /* 0 if it was not journalled */
     bool duplicate;
-    const Problem *dead_for; /* why it also goes to cir.dead, or NULL */
-} Verdict;
+    const Problem *dead_letter_cause; /* why it also goes to cir.dead, or NULL */
+} TaskResult;
 
 /* For a decided task: renders its reply, and logs and counts how it ended. */
-Verdict task_conclude(Task *task);
+TaskResult task_finish(Task *task);
 
 #define TASK_FIELDS(task)                                                                                    \
     LOG_FIELDS("queue", (task)->queue, "bodid", (task)->bod_id, "sender", (task)->sender)

@@ -1,4 +1,4 @@
-/* refusals.h: what to make of RabbitMQ refusing a publish. It gives no reason. A queue that is electing a
+/* nacks.h: what to make of RabbitMQ refusing a publish. It gives no reason. A queue that is electing a
  * leader refuses for a moment, and then on that channel for ever; a full queue refuses for as long as its
  * owner likes. */
 #pragma once
@@ -9,8 +9,8 @@
 /* A zeroed one has seen none. */
 typedef struct {
     int64_t first_at, last_at; /* by clock_millis */
-} Refusals;
+} NackStreak;
 
 /* Notes one. True for the first few seconds of a run of them: reconnect, and publish again. After that a
  * queue is taken to be full, and is not waited for. */
-bool refusal_may_pass(Refusals *refusals);
+bool nack_is_worth_retrying(NackStreak *nacks);

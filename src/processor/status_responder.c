@@ -1,4 +1,4 @@
-#include "processor/responder.h"
+#include "processor/status_responder.h"
 
 #include <unistd.h>
 
@@ -14,21 +14,21 @@ typedef struct {
     Processor *processor;
     const char *queue, *name;
     Broker *broker;
-} Responder;
+} StatusResponder;
 
-static bool join(Responder *responder, Error *error) {
+static bool join(StatusResponder *responder, Error *error) {
     return (responder->broker =
                 broker_open(&responder->processor->settings.broker, responder->queue, error)) &&
            topology_declare_status(responder->broker, error) &&
            broker_consume(responder->broker, responder->queue, 0, LARGEST_QUESTION, error);
 }
 
-static bool answer(Responder *responder, const Message *question, Error *error) {
+static bool answer(StatusResponder *responder, const Message *question, Error *error) {
     const Properties *asked = &question->properties;
     if (!asked->reply_to.data || !text_starts_with(asked->reply_to.data, DIRECT_REPLIES))
         return true;
     Buffer json = {0};
-    report_write(&responder->processor->metrics, responder->name, &json);
+    lane_reports_write(&responder->processor->metrics, responder->name, &json);
     Outgoing report = {.routing_key = asked->reply_to,
                        .properties.correlation_id = asked->correlation_id,
                        .body = buffer_bytes(&json)};
@@ -37,7 +37,7 @@ static bool answer(Responder *responder, const Message *question, Error *error) 
     return sent;
 }
 
-static bool answer_all(Responder *responder, Error *error) {
+static bool answer_all(StatusResponder *responder, Error *error) {
     for (BrokerEvent event; broker_next(responder->broker, &event, error);) {
         if (event.kind == BROKER_QUIET)
             return true;
@@ -56,10 +56,10 @@ static const char *own_name(Arena *arena) {
 }
 
 /* The lanes log a broker's outage, so only a refusal is logged here, and once. */
-bool responder_run(Processor *processor, const char *queue, Error *error) {
+bool status_responder_run(Processor *processor, const char *queue, Error *error) {
     (void)error;
     Arena arena = {0};
-    Responder responder = {processor, queue, own_name(&arena), NULL};
+    StatusResponder responder = {processor, queue, own_name(&arena), NULL};
     Backoff backoff = {0};
     for (bool has_warned = false; !processor->stopping;) {
         Error failure = {0};

@@ -1,4 +1,4 @@
-/* trial.h: telling a message that brings a server down from those that were merely in flight beside it.
+/* poison.h: telling a message that brings a server down from those that were merely in flight beside it.
  *
  * The broker's delivery count rises for all of them alike. So a message that has come back twice is a
  * suspect, and is tried alone: nothing before it is unfinished, nothing behind it is read, and no other lane
@@ -11,18 +11,19 @@
 typedef struct {
     Task *task; /* NULL if none is being tried */
     Digest digest;
-    bool silently; /* even the refusal has failed, so the message is dead-lettered with no reply */
-} Trial;
+    bool omits_reply; /* even the refusal has failed, so the message is dead-lettered with no reply */
+} PoisonCheck;
 
-bool trial_is_due(const Task *task);
+bool poison_check_is_due(const Task *task);
 
 /* Begins the trial of the lane's oldest task, and reads or gives up on it; or does nothing, if another lane
  * has a trial or the database is away. */
-void trial_begin(Trial *trial, Executor *executor, Task *task);
+void poison_check_begin(PoisonCheck *poison_check, Executor *executor, Task *task);
 
-/* With `acquitted` the attempts are forgotten. */
-void trial_end(Trial *trial, Executor *executor, Task *tasks, bool acquitted);
+/* With `is_harmless` the attempts are forgotten. */
+void poison_check_end(PoisonCheck *poison_check, Executor *executor, Task *tasks, bool is_harmless);
 
 /* For a processor that is told to stop while the database is stuck. That is no crash, so the attempts are
- * forgotten, on a connection of its own. Otherwise a watchdog's restarts would convict a sound message. */
-void trial_adjourn(Trial *trial, const Executor *executor);
+ * forgotten, on a connection of its own. Otherwise a watchdog's restarts would give_up_as_poison a sound
+ * message. */
+void poison_check_abandon(PoisonCheck *poison_check, const Executor *executor);

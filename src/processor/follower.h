@@ -1,6 +1,0 @@
-/* follower.h: the thread that keeps the index up with the journal. */
-#pragma once
-
-#include "processor/processor.h"
-
-bool follower_run(Processor *processor, const char *name, Error *error);

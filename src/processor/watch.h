@@ -1,7 +1,0 @@
-/* watch.h: looks into lanes that have gone quiet, and feeds systemd's watchdog while none is stuck. */
-#pragma once
-
-#include "processor/processor.h"
-
-/* Returns, always true, when the processor stops. */
-bool watch_run(Processor *processor, const char *name, Error *error);
