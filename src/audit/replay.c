@@ -20,7 +20,7 @@ static bool take_result(void *argument, const Record *record, const Call *call, 
         return fail(error, ERROR_REFUSED,
                     "position %" PRId64 " comes out differently: it was %s with %.300s, and is now %s",
                     record->position, record->outcome, record->result,
-                    call->done ? "a duplicate" : call->complaint);
+                    call->done ? "a duplicate" : call->failure_text);
     return run->replay->on_progress(run->replay->argument, record->position, run->last) ||
            fail(error, ERROR_REFUSED, "interrupted; run it again to go on");
 }

@@ -97,7 +97,7 @@ static bool send_filled(Replayer *replayer, Error *error) {
         batch_add(replayer->target, replayed->call);
     }
     batch_send(replayer->target);
-    batch_push(replayer->target);
+    batch_await_sent(replayer->target);
     return true;
 }
 

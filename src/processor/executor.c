@@ -221,7 +221,7 @@ static void add_calls(Executor *executor, Task *task) {
 static void run_batch(Executor *executor, Task *first) {
     batch_begin(executor->store);
     if (clock_millis() - executor->checked_at >= CHECK_BUSY_EVERY_MS) {
-        batch_add_check(executor->store);
+        batch_add_durability_check(executor->store);
         executor->checked_at = clock_millis();
     }
     add_calls(executor, first);

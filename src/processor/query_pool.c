@@ -67,7 +67,7 @@ static PooledSession *free_helper(QueryPool *pool, const Task *tasks) {
 static int count_unhurried(const Task *task) {
     int count = 0;
     for (; task; task = task->next)
-        count += task->session > 0 && task->state == TASK_SENT && !task->call->is_brief;
+        count += task->session > 0 && task->state == TASK_SENT && !task->call->has_short_timeout;
     return count;
 }
 
@@ -79,10 +79,10 @@ static bool has_connection(const QueryPool *pool) {
 }
 
 /* Returns false if no helper is free. If none can be had at all, the lane's own session has to do. */
-static bool hand_over(QueryPool *pool, Task *tasks, Task *task, bool is_brief) {
+static bool hand_over(QueryPool *pool, Task *tasks, Task *task, bool has_short_timeout) {
     PooledSession *helper = free_helper(pool, tasks);
     task->session = helper ? helper->executor.session : has_connection(pool) ? NO_SESSION_YET : 0;
-    task->call->is_brief = helper && is_brief;
+    task->call->has_short_timeout = helper && has_short_timeout;
     if (helper) {
         helper->used_at = clock_millis();
         executor_start_batch(&helper->executor, task);
@@ -102,7 +102,7 @@ void query_pool_dispatch(QueryPool *pool, const Executor *own, Task *tasks) {
             continue;
         bool needs_helper = task->call->is_large || task->is_slow;
         task->session = needs_helper ? NO_SESSION_YET : 0;
-        task->call->is_brief = !needs_helper && !task->call->is_command;
+        task->call->has_short_timeout = !needs_helper && !task->call->is_command;
         if (needs_helper && may_be_free && (room > 0 || !task->is_slow))
             may_be_free = hand_over(pool, tasks, task, room-- <= 0);
     }

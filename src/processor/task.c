@@ -160,7 +160,7 @@ void task_handle_failure(Task *task) {
         task->call = query_call(&task->arena, task->query, reply_limit(task), true);
     } else if (call->failure == FAILURE_TOO_LARGE) {
         refuse_large_reply(task);
-    } else if (call->failure == FAILURE_TIMEOUT && call->is_brief) {
+    } else if (call->failure == FAILURE_TIMEOUT && call->has_short_timeout) {
         task->is_slow = true;
     } else if (call->failure == FAILURE_TIMEOUT) {
         problem_add(&task->arena, &task->problems, REASON_TIMEOUT,
@@ -168,12 +168,12 @@ void task_handle_failure(Task *task) {
                     (double)task->processor->settings.store.query_timeout_ms / 1000);
     } else if (call->failure == FAILURE_TOO_COMPLEX) {
         problem_add(&task->arena, &task->problems, REASON_LIMIT_EXCEEDED, "the query is too complex; %s",
-                    call->complaint);
+                    call->failure_text);
     } else if (call->failure == FAILURE_BAD_VALUE) {
-        problem_add(&task->arena, &task->problems, REASON_INVALID_VALUE, "%s", call->complaint);
+        problem_add(&task->arena, &task->problems, REASON_INVALID_VALUE, "%s", call->failure_text);
     } else if (call->failure == FAILURE_UNEXPECTED && ++task->failures == MAX_FAILURES) {
         problem_add(&task->arena, &task->problems, REASON_INTERNAL_ERROR, "failed %d times; %s", MAX_FAILURES,
-                    call->complaint);
+                    call->failure_text);
     }
     task->state = task->problems ? TASK_DECIDED : TASK_READY;
 }

@@ -16,7 +16,7 @@ static void diagnose_lane(Processor *processor, QueueMetrics *queue) {
     int64_t backend = health->backend;
     Error wait = {ERROR_UNAVAILABLE,
                   .message = "the broker has not confirmed the replies, or a server has stopped answering"};
-    if (backend && activity_is_work(&database, backend, &wait))
+    if (backend && activity_is_computing(&database, backend, &wait))
         health->computing_at = clock_millis();
     else if (health->backend == backend && lane_health_stalled_ms(health) > 2 * LOOK_EVERY_MS)
         lane_health_record_error(health, &wait);

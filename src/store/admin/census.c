@@ -7,7 +7,7 @@
 
 bool census_has_fsync(Store *store, bool *has_fsync, Error *error) {
     int64_t is_on = 0;
-    bool read = session_number(store, "SELECT current_setting('fsync')::boolean", NULL, &is_on, error);
+    bool read = session_query_number(store, "SELECT current_setting('fsync')::boolean", NULL, &is_on, error);
     *has_fsync = is_on != 0;
     return read;
 }
@@ -19,31 +19,31 @@ bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Erro
         "LEFT JOIN (SELECT cirid FROM entry GROUP BY 1 HAVING count(*) > 1) shared ON shared.cirid = e.cirid "
         "GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2";
     *counts = NULL;
-    PGresult *result = session_do(store, "BEGIN; " ORDINARY_PLANNING, NULL, error)
-                           ? session_run(store, sql, &(Params){0}, error)
+    PGresult *result = session_execute(store, "BEGIN; " RESTORE_DEFAULT_PLANNER, NULL, error)
+                           ? session_query(store, sql, &(Params){0}, error)
                            : NULL;
     for (int number = 0; number < PQntuples(result); number++, counts = &(*counts)->next) {
         Row row = {result, number, 0};
         *counts = ARENA_NEW(arena, SourceCount);
-        (*counts)->registry = row_copy(&row, arena);
-        (*counts)->source = row_copy(&row, arena);
+        (*counts)->registry = row_copy_text(&row, arena);
+        (*counts)->source = row_copy_text(&row, arena);
         (*counts)->entries = row_number(&row);
         (*counts)->linked = row_number(&row);
     }
     PQclear(result);
-    return result && session_do(store, "COMMIT", NULL, error);
+    return result && session_execute(store, "COMMIT", NULL, error);
 }
 
 bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error) {
     static const char sql[] = "SELECT amqp_user, sender, count, position, latest FROM stale_repeat "
                               "WHERE latest > now() - interval '1 day' ORDER BY latest DESC LIMIT 20";
     *senders = NULL;
-    PGresult *result = session_run(store, sql, &(Params){0}, error);
+    PGresult *result = session_query(store, sql, &(Params){0}, error);
     for (int number = 0; number < PQntuples(result); number++, senders = &(*senders)->next) {
         Row row = {result, number, 0};
         *senders = ARENA_NEW(arena, StaleRepeats);
-        (*senders)->user = row_copy(&row, arena);
-        (*senders)->sender = row_copy(&row, arena);
+        (*senders)->user = row_copy_text(&row, arena);
+        (*senders)->sender = row_copy_text(&row, arena);
         (*senders)->count = row_number(&row);
         (*senders)->position = row_number(&row);
         (*senders)->latest = row_time(&row);
@@ -53,6 +53,6 @@ bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Er
 }
 
 bool census_limit_waits(Store *store, int64_t lock_ms, Error *error) {
-    return session_do(store, arena_printf(&store->arena, "SET lock_timeout = %" PRId64, lock_ms), NULL,
-                      error);
+    return session_execute(store, arena_printf(&store->arena, "SET lock_timeout = %" PRId64, lock_ms), NULL,
+                           error);
 }

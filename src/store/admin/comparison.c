@@ -58,8 +58,8 @@ static bool open_comparison(Store *scratch, size_t level, int64_t position, Erro
     add_versions(&sql, session_schema(scratch), level, position);
     buffer_add(&sql, " due (" SUBJECT_COLUMNS ", since, content) USING (" SUBJECT_COLUMNS ", since) "
                      "WHERE live.content IS DISTINCT FROM due.content ORDER BY " SUBJECT_COLUMNS ", since");
-    bool opened = session_do(scratch, "BEGIN; " ORDINARY_PLANNING, NULL, error) &&
-                  session_do(scratch, sql.data, NULL, error);
+    bool opened = session_execute(scratch, "BEGIN; " RESTORE_DEFAULT_PLANNER, NULL, error) &&
+                  session_execute(scratch, sql.data, NULL, error);
     buffer_free(&sql);
     return opened;
 }
@@ -84,14 +84,14 @@ bool comparison_run(Store *scratch, int64_t position, DiscrepancyHandler *handle
         if (!open_comparison(scratch, level, position, error))
             return false;
         for (int count = 1; count > 0;) {
-            PGresult *rows = session_run(scratch, "FETCH 1000 FROM discrepancies", &(Params){0}, error);
+            PGresult *rows = session_query(scratch, "FETCH 1000 FROM discrepancies", &(Params){0}, error);
             if (!rows)
                 return false;
             report_rows(rows, handler, argument);
             count = PQntuples(rows);
             PQclear(rows);
         }
-        if (!session_do(scratch, "COMMIT", NULL, error))
+        if (!session_execute(scratch, "COMMIT", NULL, error))
             return false;
     }
     return true;

@@ -6,7 +6,7 @@
 
 static void add_equal(Sql *sql, const char *column, const char *value) {
     if (value)
-        sql_add(sql, " AND %s = %s", column, sql_text(sql, value));
+        sql_add(sql, " AND %s = %s", column, sql_bind_text(sql, value));
 }
 
 static PGresult *read_page(Store *store, const JournalFilter *filter, int most, Error *error) {
@@ -34,7 +34,7 @@ static PGresult *read_page(Store *store, const JournalFilter *filter, int most, 
     sql_add(&sql, " ORDER BY position %s LIMIT %d) page) sized WHERE coalesce(before, 0) < 4000000", order,
             most);
     sql_finish(&sql, &call);
-    PGresult *page = session_run(store, call.sql, &call.params, error);
+    PGresult *page = session_query(store, call.sql, &call.params, error);
     call_free(&call);
     arena_free(&arena);
     return page;
@@ -101,22 +101,23 @@ bool journal_last_durable(Store *store, AsOf until, ChainLink *last, Error *erro
 }
 
 bool journal_live_head(Store *store, int64_t *position, Error *error) {
-    return session_number(store, "SELECT max(position) FROM cirbus.journal_record", NULL, position, error);
+    return session_query_number(store, "SELECT max(position) FROM cirbus.journal_record", NULL, position,
+                                error);
 }
 
 bool journal_flushed(Store *store, int64_t *position, Error *error) {
-    return session_number(store, "SELECT max(position) FROM flush_mark", NULL, position, error);
+    return session_query_number(store, "SELECT max(position) FROM flush_mark", NULL, position, error);
 }
 
 bool journal_has_registries(Store *store, bool *has_some, Error *error) {
     int64_t count = 0;
-    bool read = session_number(store, "SELECT count(*) FROM registry", NULL, &count, error);
+    bool read = session_query_number(store, "SELECT count(*) FROM registry", NULL, &count, error);
     *has_some = count > 0;
     return read;
 }
 
 bool journal_skip_events(Store *store, Error *error) {
-    return session_do(
+    return session_execute(
         store,
         "SET LOCAL synchronous_commit = local; UPDATE cirbus.event_cursor SET position = journal_head()",
         NULL, error);

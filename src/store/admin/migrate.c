@@ -43,10 +43,10 @@ static bool has_bookkeeping(Store *store, int64_t *present, Error *error) {
     Params params = {0};
     params_text(&params, session_schema(store));
     bool read =
-        session_number(store,
-                       "SELECT count(*) FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace "
-                       "WHERE n.nspname = $1::text AND c.relname = 'installed_functions'",
-                       &params, present, error);
+        session_query_number(store,
+                             "SELECT count(*) FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace "
+                             "WHERE n.nspname = $1::text AND c.relname = 'installed_functions'",
+                             &params, present, error);
     params_free(&params);
     return read;
 }
@@ -55,7 +55,7 @@ bool migrate_read_version(Store *store, int *version, Error *error) {
     int64_t present = 0, latest = 0;
     bool read =
         has_bookkeeping(store, &present, error) &&
-        (!present || session_number(store, "SELECT max(version) FROM migration", NULL, &latest, error));
+        (!present || session_query_number(store, "SELECT max(version) FROM migration", NULL, &latest, error));
     *version = (int)latest;
     if (read && present && !latest)
         return fail(error, ERROR_REFUSED,
@@ -102,13 +102,14 @@ typedef struct {
     bool is_current;
 } Upgrade;
 
-static bool survey(Upgrade *upgrade, Error *error) {
+static bool read_state(Upgrade *upgrade, Error *error) {
     int64_t same_functions = 0;
     const char *sql =
         arena_printf(&upgrade->arena, "SELECT count(*) FROM installed_functions WHERE digest = '%s'",
                      upgrade->digest.text);
-    bool read = read_usable_version(upgrade->store, &upgrade->version, error) &&
-                (upgrade->version == 0 || session_number(upgrade->store, sql, NULL, &same_functions, error));
+    bool read =
+        read_usable_version(upgrade->store, &upgrade->version, error) &&
+        (upgrade->version == 0 || session_query_number(upgrade->store, sql, NULL, &same_functions, error));
     upgrade->is_current = upgrade->version == migrate_latest_version() && same_functions;
     return read;
 }
@@ -122,7 +123,7 @@ static bool run_script(Upgrade *upgrade, const char *script, Error *error) {
          script = at + strlen(logged))
         buffer_printf(&sql, "%.*sCREATE UNLOGGED TABLE ", (int)(at - script), script);
     buffer_add(&sql, script);
-    return session_do(upgrade->store, text_take(&upgrade->arena, &sql), NULL, error);
+    return session_execute(upgrade->store, text_take(&upgrade->arena, &sql), NULL, error);
 }
 
 /* CREATE SCHEMA IF NOT EXISTS would need the right to create one even where an administrator has. */
@@ -141,19 +142,20 @@ static bool apply_pending(Upgrade *upgrade, Error *error) {
                             ? "SELECT"
                             : arena_printf(&upgrade->arena, "SELECT wait_for_journal(); " DROP_FUNCTIONS,
                                            session_schema(store));
-    if (!create_schema(upgrade, error) || !session_do(store, clear, NULL, error))
+    if (!create_schema(upgrade, error) || !session_execute(store, clear, NULL, error))
         return false;
     for (const EmbeddedFile *file = embedded_files; file->path; file++) {
         const char *note =
             arena_printf(&upgrade->arena, "INSERT INTO migration VALUES (%d)", version_of(file));
         if (version_of(file) > upgrade->version &&
-            (!run_script(upgrade, file->content, error) || !session_do(store, note, NULL, error)))
+            (!run_script(upgrade, file->content, error) || !session_execute(store, note, NULL, error)))
             return fail(error, error->kind, "%s: %s", file->path, error_text(error).text);
     }
     const char *note = arena_printf(
         &upgrade->arena, "DELETE FROM installed_functions; INSERT INTO installed_functions VALUES ('%s')",
         upgrade->digest.text);
-    return session_do(store, upgrade->functions, NULL, error) && session_do(store, note, NULL, error);
+    return session_execute(store, upgrade->functions, NULL, error) &&
+           session_execute(store, note, NULL, error);
 }
 
 /* The lock is the session's, and taken first, so that the transaction starts after any rival's has ended. The
@@ -162,17 +164,17 @@ static bool apply_pending(Upgrade *upgrade, Error *error) {
 static bool upgrade_under_lock(Upgrade *upgrade, Error *error) {
     Store *store = upgrade->store;
     Error ignored;
-    if (!session_do(store, "SELECT pg_advisory_lock(x'63697262'::integer, 0)", NULL, error))
+    if (!session_execute(store, "SELECT pg_advisory_lock(x'63697262'::integer, 0)", NULL, error))
         return false;
     const char *begin = arena_printf(
         &upgrade->arena, "BEGIN; SET LOCAL search_path = %s; SET LOCAL synchronous_commit = local",
         session_schema(store));
-    bool upgraded = session_do(store, begin, NULL, error) && survey(upgrade, error) &&
+    bool upgraded = session_execute(store, begin, NULL, error) && read_state(upgrade, error) &&
                     (upgrade->is_current || apply_pending(upgrade, error)) &&
-                    session_do(store, "COMMIT", NULL, error);
+                    session_execute(store, "COMMIT", NULL, error);
     if (!upgraded)
-        session_do(store, "ROLLBACK", NULL, &ignored);
-    session_do(store, "SELECT pg_advisory_unlock(x'63697262'::integer, 0)", NULL, &ignored);
+        session_execute(store, "ROLLBACK", NULL, &ignored);
+    session_execute(store, "SELECT pg_advisory_unlock(x'63697262'::integer, 0)", NULL, &ignored);
     return upgraded || fail(error, error->kind, "could not migrate database %s: %s", store->address,
                             error_text(error).text);
 }
@@ -182,7 +184,7 @@ bool migrate_apply(Store *store, int *version_before, Error *error) {
     upgrade.functions = functions_script(&upgrade.arena);
     Digest digest = digest_of(bytes_of(upgrade.functions));
     upgrade.digest = digest_format(&digest);
-    bool current = survey(&upgrade, error) && (upgrade.is_current || upgrade_under_lock(&upgrade, error));
+    bool current = read_state(&upgrade, error) && (upgrade.is_current || upgrade_under_lock(&upgrade, error));
     *version_before = upgrade.version;
     arena_free(&upgrade.arena);
     return current;

@@ -20,8 +20,8 @@ Store *scratch_open(Arena *arena, StoreSettings settings, Error *error) {
                                     settings.scratch_schema);
     Store *scratch = store_open(&settings, error);
     int version;
-    if (scratch && session_do(scratch, remove_abandoned, NULL, error) &&
-        session_do(scratch, lock, NULL, error) && migrate_apply(scratch, &version, error))
+    if (scratch && session_execute(scratch, remove_abandoned, NULL, error) &&
+        session_execute(scratch, lock, NULL, error) && migrate_apply(scratch, &version, error))
         return scratch;
     scratch_close(scratch);
     return NULL;
@@ -30,9 +30,9 @@ Store *scratch_open(Arena *arena, StoreSettings settings, Error *error) {
 void scratch_close(Store *scratch) {
     Error ignored;
     if (scratch)
-        session_do(scratch,
-                   arena_printf(&scratch->arena, "ROLLBACK; DROP SCHEMA IF EXISTS %s CASCADE",
-                                session_schema(scratch)),
-                   NULL, &ignored);
+        session_execute(scratch,
+                        arena_printf(&scratch->arena, "ROLLBACK; DROP SCHEMA IF EXISTS %s CASCADE",
+                                     session_schema(scratch)),
+                        NULL, &ignored);
     store_close(scratch);
 }

@@ -8,9 +8,9 @@
     "'u'"
 
 bool unlogged_find(Store *store, Arena *arena, const char **names, Error *error) {
-    PGresult *result = session_run(
+    PGresult *result = session_query(
         store, "SELECT string_agg(relname, ', ' ORDER BY relname) " UNLOGGED_TABLES, &(Params){0}, error);
-    *names = result ? row_copy(&(Row){result, 0, 0}, arena) : NULL;
+    *names = result ? row_copy_text(&(Row){result, 0, 0}, arena) : NULL;
     PQclear(result);
     return result != NULL;
 }
@@ -20,5 +20,6 @@ bool unlogged_repair(Store *store, Arena *arena, const char **names, Error *erro
                                  "PERFORM cirbus.wait_for_journal(); "
                                  "FOR name IN SELECT relname " UNLOGGED_TABLES " LOOP "
                                  "EXECUTE format('ALTER TABLE cirbus.%I SET LOGGED', name); END LOOP; END $$";
-    return unlogged_find(store, arena, names, error) && (!*names || session_do(store, repair, NULL, error));
+    return unlogged_find(store, arena, names, error) &&
+           (!*names || session_execute(store, repair, NULL, error));
 }

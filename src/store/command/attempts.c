@@ -5,11 +5,11 @@
 
 static PGresult *run_on(Store *store, const char *sql, const Digest *message, Error *error) {
     if (PQtransactionStatus(store->connection) == PQTRANS_INERROR &&
-        !session_do(store, "ROLLBACK", NULL, error))
+        !session_execute(store, "ROLLBACK", NULL, error))
         return NULL;
     Params params = {0};
     params_digest(&params, message);
-    PGresult *result = session_run(store, sql, &params, error);
+    PGresult *result = session_query(store, sql, &params, error);
     params_free(&params);
     return result;
 }

@@ -42,7 +42,7 @@ static void add_submission(Arena *arena, Params *params, const Submission *submi
     params_text(params, submission->denial);
     params_bytes(params, submission->body);
     params_digest(params, submission->retry_key);
-    params_flag(params, &submission->is_redelivery);
+    params_bool(params, &submission->is_redelivery);
     params_close(params);
 }
 
@@ -86,23 +86,23 @@ static void add_command(Params *params, const Plan *plan, const Submission *subm
     params_text(params, request->links                         ? "CreateLinks"
                         : service_is_command(request->service) ? service_names[request->service]
                                                                : NULL);
-    params_flag(params, &request->options.partial);
+    params_bool(params, &request->options.partial);
     params_text(params, on_duplicate[request->options.on_duplicate]);
-    params_flag(params, &request->options.return_cirids);
-    params_flag(params, &(bool){text_equal(request->merge.text, "true")});
-    params_flag(params, &rules->new_registries);
-    params_flag(params, &rules->new_categories);
+    params_bool(params, &request->options.return_cirids);
+    params_bool(params, &(bool){text_equal(request->merge.text, "true")});
+    params_bool(params, &rules->new_registries);
+    params_bool(params, &rules->new_categories);
     params_open_array(params, ARRAY_OF_UUID);
     for (const FieldList *old = request->old_cirids; old; old = old->next)
         add_cirid(params, old->field.text);
     params_close(params);
     add_cirid(params, request->cirid.text);
-    params_flag(params, &request->options.existing_only);
-    params_flag(params, &plan->supplies_cirids);
-    params_flag(params, &(bool){may_be_all_new(plan)});
+    params_bool(params, &request->options.existing_only);
+    params_bool(params, &plan->supplies_cirids);
+    params_bool(params, &(bool){may_be_all_new(plan)});
     params_optional_int64(params, guard->kind == AS_OF_POSITION ? &guard->value : NULL);
     add_ranges(params, submission->denial ? NULL : request->undone);
-    params_flag(params, &(bool){request->service == SERVICE_UNDO && request->options.dry_run});
+    params_bool(params, &(bool){request->service == SERVICE_UNDO && request->options.dry_run});
     add_texts(params, submission->rights);
     params_close(params);
 }
@@ -144,7 +144,7 @@ static void add_entry(Params *params, const PlannedEntry *row, size_t number, co
     params_uuid(params, needs_spare ? &spare : NULL);
     params_text(params, entry->owner.text);
     params_text(params, entry->name.text);
-    params_flag(params, entry->inactive.text ? &inactive : NULL);
+    params_bool(params, entry->inactive.text ? &inactive : NULL);
     params_descriptions(params, entry->descriptions);
     params_properties(params, entry->properties);
     params_entry_attributes(params, entry);

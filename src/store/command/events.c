@@ -7,7 +7,7 @@
 #include "store/session/session.h"
 
 static bool run_formatted(Store *store, Buffer *sql, Error *error) {
-    bool done = session_do(store, sql->data, NULL, error);
+    bool done = session_execute(store, sql->data, NULL, error);
     buffer_free(sql);
     return done;
 }
@@ -19,15 +19,15 @@ bool events_claim(Store *store, int64_t lease_ms, bool *claimed, Error *error) {
                   "SET idle_session_timeout = %" PRId64 "; SET idle_in_transaction_session_timeout = %" PRId64
                   "; SET tcp_user_timeout = %" PRId64,
                   lease_ms, lease_ms, lease_ms);
-    bool asked =
-        run_formatted(store, &sql, error) &&
-        session_number(store, "SELECT pg_try_advisory_lock(x'63697262'::integer, 1)", NULL, &got, error);
+    bool asked = run_formatted(store, &sql, error) &&
+                 session_query_number(store, "SELECT pg_try_advisory_lock(x'63697262'::integer, 1)", NULL,
+                                      &got, error);
     *claimed = got != 0;
     return asked;
 }
 
 bool events_backlog(Store *store, int64_t *commands, Error *error) {
-    return session_number(
+    return session_query_number(
         store, "SELECT greatest(least(durable_head(), journal_head()) - position, 0) FROM event_cursor", NULL,
         commands, error);
 }
@@ -36,15 +36,15 @@ bool events_begin(EventRound *round, Store *store, int largest, Error *error) {
     *round = (EventRound){.store = store};
     Params params = {0};
     params_int32(&params, largest);
-    bool begun = session_do(store, "BEGIN", NULL, error) &&
-                 session_number(store, "SELECT open_events($1)", &params, &round->last_position, error);
+    bool begun = session_execute(store, "BEGIN", NULL, error) &&
+                 session_query_number(store, "SELECT open_events($1)", &params, &round->last_position, error);
     params_free(&params);
     return begun;
 }
 
 static void read_object(Row *row, Arena *arena, Change *change) {
     const Identifier *subject = &change->subject;
-    const char *reference_uri = row_copy(row, arena);
+    const char *reference_uri = row_copy_text(row, arena);
     if (subject->id.text) {
         change->entry = details_read_entry_columns(arena, row, subject->id.text, subject->source.text);
         return;
@@ -70,7 +70,7 @@ static void read_event(Row *row, Arena *arena, Event *event) {
         event->size += (size_t)PQgetlength(row->result, row->row, column);
     change->subject = row_subject(row, arena);
     bool existed = row_number(row) != 0;
-    const char *old_cirid = row_copy(row, arena);
+    const char *old_cirid = row_copy_text(row, arena);
     bool exists = row_number(row) != 0, omitted = row_number(row) != 0;
     read_object(row, arena, change);
     change_classify(change, existed, old_cirid, exists, change->entry ? change->entry->cirid.text : NULL);
@@ -88,7 +88,7 @@ bool events_next(EventRound *round, Arena *arena, Event *event, Error *error) {
     if (!round->rows || round->next_row == ROWS_A_FETCH) {
         PQclear(round->rows);
         round->next_row = 0;
-        if (!(round->rows = session_run(round->store, "FETCH 500 FROM events", &(Params){0}, error)))
+        if (!(round->rows = session_query(round->store, "FETCH 500 FROM events", &(Params){0}, error)))
             return false;
     }
     if (round->next_row < PQntuples(round->rows))

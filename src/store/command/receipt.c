@@ -8,7 +8,7 @@ static Identifier read_identifier(Arena *arena, const json_t *array, size_t star
     Field *parts[] = {&key.registry, &key.category, &key.category_source,
                       &key.id,       &key.source,   &key.property};
     for (size_t i = 0; i < length; i++)
-        parts[i]->text = details_text(arena, json_array_get(array, start + i));
+        parts[i]->text = details_copy_string(arena, json_array_get(array, start + i));
     return key;
 }
 
@@ -16,7 +16,7 @@ static Cause read_cause(Arena *arena, const json_t *fault) {
     Cause cause = {0};
     Field *parts[] = {&cause.position, &cause.user, &cause.sender, &cause.bod, &cause.time};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
-        parts[i]->text = details_text(arena, json_array_get(fault, 7 + i));
+        parts[i]->text = details_copy_string(arena, json_array_get(fault, 7 + i));
     return cause;
 }
 
@@ -29,7 +29,7 @@ static void read_faults(Arena *arena, const json_t *array, Fault **tail) {
         *tail = ARENA_NEW(arena, Fault);
         **tail = (Fault){.kind = kind,
                          .subject = read_identifier(arena, item, 1, 6),
-                         .item.text = details_text(arena, json_array_get(item, 7)),
+                         .item.text = details_copy_string(arena, json_array_get(item, 7)),
                          .cause = read_cause(arena, item)};
         tail = &(*tail)->next;
     }
@@ -40,7 +40,7 @@ static void read_assignments(Arena *arena, const json_t *array, Assignment **tai
         const json_t *item = json_array_get(array, i);
         *tail = ARENA_NEW(arena, Assignment);
         (*tail)->entry = read_identifier(arena, item, 0, 5);
-        (*tail)->cirid.text = details_text(arena, json_array_get(item, 5));
+        (*tail)->cirid.text = details_copy_string(arena, json_array_get(item, 5));
     }
 }
 
@@ -61,7 +61,7 @@ static int64_t count_of(const json_t *result, const char *name) {
 
 static void receipt_read_result(Arena *arena, Receipt *receipt) {
     json_t *result = json_loads(receipt->result, 0, NULL);
-    receipt->denial = details_text(arena, json_object_get(result, "denial"));
+    receipt->denial = details_copy_string(arena, json_object_get(result, "denial"));
     receipt->tally =
         (Tally){count_of(result, "created"), count_of(result, "updated"), count_of(result, "unchanged"),
                 count_of(result, "deleted"), count_of(result, "refused")};
@@ -91,12 +91,12 @@ void receipt_decode(Call *call, const PGresult *result) {
     if (!outcome_find(row_text(&row), &receipt->outcome))
         receipt->outcome = OUTCOME_FAILED;
 
-    receipt->result = row_copy(&row, call->arena);
+    receipt->result = row_copy_text(&row, call->arena);
     receipt_read_result(call->arena, receipt);
     receipt->changed_at = row_number(&row);
     Bytes body = row_bytes(&row);
     if (body.data)
         receipt->first_body = (Bytes){arena_copy(call->arena, body.data, body.length), body.length};
-    receipt->stale_cirid = row_copy(&row, call->arena);
+    receipt->stale_cirid = row_copy_text(&row, call->arena);
     receipt->is_of_other_user = row_number(&row) != 0;
 }

@@ -14,9 +14,9 @@ typedef struct {
     int64_t after, up_to;
     int32_t segment_count, entry_count;
     Segment segment;
-} Span;
+} SpanBuilder;
 
-static void add_row(Span *span, Row row) {
+static void add_row(SpanBuilder *span, Row row) {
     Arena arena = {0};
     SegmentKey key = {.category_key = (int32_t)row_number(&row)};
     key.id = row_text(&row);
@@ -33,12 +33,12 @@ static void add_row(Span *span, Row row) {
 }
 
 static bool run_freeing(Store *store, const char *sql, Params *params, Error *error) {
-    bool done = session_do(store, sql, params, error);
+    bool done = session_execute(store, sql, params, error);
     params_free(params);
     return done;
 }
 
-static bool write_segment(Span *span, Error *error) {
+static bool write_segment(SpanBuilder *span, Error *error) {
     if (span->segment.entry_count == 0)
         return true;
     Params params = {0};
@@ -51,13 +51,13 @@ static bool write_segment(Span *span, Error *error) {
 
 /* The server reads the next rows while these are taken in, so a segment that fills is written between two
  * fetches. */
-static PGresult *add_and_fetch(Span *span, const PGresult *rows, Error *error) {
+static PGresult *add_and_fetch(SpanBuilder *span, const PGresult *rows, Error *error) {
     if (!session_send(span->store, FETCH_ENTRIES, &(Params){0}, error))
         return NULL;
     int number = 0;
     for (; number < PQntuples(rows) && !segment_is_full(&span->segment); number++)
         add_row(span, (Row){rows, number, 0});
-    PGresult *next = session_result(span->store, error);
+    PGresult *next = session_await_result(span->store, error);
     bool going = next != NULL;
     for (; going && number < PQntuples(rows); number++) {
         going = !segment_is_full(&span->segment) || write_segment(span, error);
@@ -68,8 +68,8 @@ static PGresult *add_and_fetch(Span *span, const PGresult *rows, Error *error) {
     return going ? next : NULL;
 }
 
-static bool add_entries(Span *span, Error *error) {
-    PGresult *rows = session_run(span->store, FETCH_ENTRIES, &(Params){0}, error);
+static bool add_entries(SpanBuilder *span, Error *error) {
+    PGresult *rows = session_query(span->store, FETCH_ENTRIES, &(Params){0}, error);
     while (PQntuples(rows) > 0) {
         PGresult *next = add_and_fetch(span, rows, error);
         PQclear(rows);
@@ -80,14 +80,14 @@ static bool add_entries(Span *span, Error *error) {
     return is_whole && write_segment(span, error);
 }
 
-static Params bounds_of(const Span *span) {
+static Params bounds_of(const SpanBuilder *span) {
     Params params = {0};
     params_int64(&params, span->after);
     params_int64(&params, span->up_to);
     return params;
 }
 
-static bool build_span(Span *span, Error *error) {
+static bool build_span(SpanBuilder *span, Error *error) {
     Params params = bounds_of(span);
     if (!run_freeing(span->store,
                      "DECLARE unindexed NO SCROLL CURSOR FOR SELECT * FROM entries_to_index($1, $2)", &params,
@@ -101,11 +101,12 @@ static bool build_span(Span *span, Error *error) {
 }
 
 static bool advance_terms(Store *store, bool *has_worked, Error *error) {
-    PGresult *chosen = session_run(store, "SELECT * FROM begin_span()", &(Params){0}, error);
+    PGresult *chosen = session_query(store, "SELECT * FROM begin_span()", &(Params){0}, error);
     if (!chosen)
         return false;
     *has_worked = !PQgetisnull(chosen, 0, 0);
-    Span span = {store, .after = row_number(&(Row){chosen, 0, 0}), .up_to = row_number(&(Row){chosen, 0, 1})};
+    SpanBuilder span = {store, .after = row_number(&(Row){chosen, 0, 0}),
+                        .up_to = row_number(&(Row){chosen, 0, 1})};
     PQclear(chosen);
     bool built = !*has_worked || build_span(&span, error);
     segment_free(&span.segment);
@@ -117,7 +118,7 @@ static bool advance_either(Store *store, bool *has_worked, Error *error) {
     int64_t moved = 0;
     bool advanced =
         advance_terms(store, has_worked, error) &&
-        session_number(
+        session_query_number(
             store,
             "SELECT advance_standings() FROM index_cursor WHERE has_few_changes(terms, journal_head(), 1000)",
             NULL, &moved, error);
@@ -129,15 +130,18 @@ static bool advance_either(Store *store, bool *has_worked, Error *error) {
 bool index_advance(Store *store, bool *has_worked, Error *error) {
     int64_t is_ours = 0;
     *has_worked = false;
-    return session_do(store, "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1min'", NULL, error) &&
-           session_number(store, "SELECT pg_try_advisory_xact_lock(index_lock())", NULL, &is_ours, error) &&
-           (!is_ours || advance_either(store, has_worked, error)) && session_do(store, "COMMIT", NULL, error);
+    return session_execute(store, "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1min'", NULL,
+                           error) &&
+           session_query_number(store, "SELECT pg_try_advisory_xact_lock(index_lock())", NULL, &is_ours,
+                                error) &&
+           (!is_ours || advance_either(store, has_worked, error)) &&
+           session_execute(store, "COMMIT", NULL, error);
 }
 
 bool index_backlog(Store *store, int64_t *commands, Error *error) {
-    return session_number(store, "SELECT index_backlog()", NULL, commands, error);
+    return session_query_number(store, "SELECT index_backlog()", NULL, commands, error);
 }
 
 bool index_empty(Store *store, Error *error) {
-    return session_do(store, "SET LOCAL synchronous_commit = local; SELECT empty_index()", NULL, error);
+    return session_execute(store, "SET LOCAL synchronous_commit = local; SELECT empty_index()", NULL, error);
 }

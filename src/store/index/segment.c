@@ -21,23 +21,23 @@ typedef struct {
 
 typedef struct {
     uint32_t count, latest; /* the last entry that had the term, plus one */
-} Tally;
+} TermCount;
 
 typedef struct {
     uint64_t start; /* the first bytes of the text, which settle most comparisons */
     const char *text;
     uint32_t term, count;
-} Listed;
+} SortedTerm;
 
 static void add_posting(void *argument, Bytes text) {
     Segment *segment = argument;
     Posting posting = {lexicon_add(&segment->terms, text), (uint32_t)segment->entry_count};
-    if (posting.term == segment->tallies.length / sizeof(Tally))
-        buffer_append(&segment->tallies, &(Tally){0}, sizeof(Tally));
-    Tally *tally = (Tally *)(void *)segment->tallies.data + posting.term;
-    if (tally->latest == posting.number + 1)
+    if (posting.term == segment->term_counts.length / sizeof(TermCount))
+        buffer_append(&segment->term_counts, &(TermCount){0}, sizeof(TermCount));
+    TermCount *term_count = (TermCount *)(void *)segment->term_counts.data + posting.term;
+    if (term_count->latest == posting.number + 1)
         return;
-    *tally = (Tally){tally->count + 1, posting.number + 1};
+    *term_count = (TermCount){term_count->count + 1, posting.number + 1};
     buffer_append(&segment->postings, &posting, sizeof posting);
 }
 
@@ -85,32 +85,32 @@ static void write_keys(const Segment *segment, int64_t number, Params *params) {
     params_close(params);
 }
 
-static int compare_listed(const void *a, const void *b) {
-    const Listed *left = a, *right = b;
+static int compare_terms(const void *a, const void *b) {
+    const SortedTerm *left = a, *right = b;
     return left->start != right->start ? (left->start < right->start ? -1 : 1)
                                        : strcmp(left->text, right->text);
 }
 
-static Listed *sorted_terms(const Segment *segment) {
-    const Tally *tallies = (Tally *)(void *)segment->tallies.data;
-    Listed *listed = memory_zeroed(segment->terms.count * sizeof *listed);
+static SortedTerm *sorted_terms(const Segment *segment) {
+    const TermCount *term_counts = (TermCount *)(void *)segment->term_counts.data;
+    SortedTerm *sorted = memory_zeroed(segment->terms.count * sizeof *sorted);
     for (uint32_t term = 0; term < segment->terms.count; term++) {
         const char *text = lexicon_text(&segment->terms, term);
         uint64_t start = 0;
         memcpy(&start, text, strnlen(text, sizeof start));
-        listed[term] = (Listed){be64toh(start), text, term, tallies[term].count};
+        sorted[term] = (SortedTerm){be64toh(start), text, term, term_counts[term].count};
     }
-    qsort(listed, segment->terms.count, sizeof *listed, compare_listed);
-    return listed;
+    qsort(sorted, segment->terms.count, sizeof *sorted, compare_terms);
+    return sorted;
 }
 
 /* The entries' numbers, term after term. */
-static int16_t *sorted_numbers(const Segment *segment, const Listed *listed) {
+static int16_t *sorted_numbers(const Segment *segment, const SortedTerm *sorted) {
     size_t count = segment->postings.length / sizeof(Posting);
     const Posting *postings = (Posting *)(void *)segment->postings.data;
     uint32_t *places = memory_zeroed(segment->terms.count * sizeof *places);
-    for (uint32_t i = 0, place = 0; i < segment->terms.count; place += listed[i++].count)
-        places[listed[i].term] = place;
+    for (uint32_t i = 0, place = 0; i < segment->terms.count; place += sorted[i++].count)
+        places[sorted[i].term] = place;
     int16_t *numbers = memory_zeroed(count * sizeof *numbers);
     for (size_t i = 0; i < count; i++)
         numbers[places[postings[i].term]++] = (int16_t)postings[i].number;
@@ -119,17 +119,18 @@ static int16_t *sorted_numbers(const Segment *segment, const Listed *listed) {
 }
 
 /* Returns how many numbers it took. */
-static uint32_t write_term_row(Params *params, const Listed *listed, size_t count, const int16_t *numbers) {
-    params_text(params, listed[count - 1].text);
+static uint32_t write_term_row(Params *params, const SortedTerm *sorted, size_t count,
+                               const int16_t *numbers) {
+    params_text(params, sorted[count - 1].text);
     params_open_array(params, ARRAY_OF_TEXT);
     for (size_t i = 0; i < count; i++)
-        params_text(params, listed[i].text);
+        params_text(params, sorted[i].text);
     params_close(params);
     uint32_t taken = 0;
     params_open_array(params, ARRAY_OF_INT32);
     params_int32(params, 0);
     for (size_t i = 0; i < count; i++)
-        params_int32(params, (int32_t)(taken += listed[i].count));
+        params_int32(params, (int32_t)(taken += sorted[i].count));
     params_close(params);
     params_open_array(params, ARRAY_OF_INT16);
     for (size_t i = 0; i < taken; i++)
@@ -138,27 +139,27 @@ static uint32_t write_term_row(Params *params, const Listed *listed, size_t coun
     return taken;
 }
 
-static size_t terms_for_a_row(const Listed *listed, size_t left) {
-    size_t count = 1, numbers = listed[0].count;
-    while (count < left && count < TERMS_A_ROW && (numbers += listed[count].count) <= NUMBERS_A_ROW)
+static size_t terms_for_a_row(const SortedTerm *sorted, size_t left) {
+    size_t count = 1, numbers = sorted[0].count;
+    while (count < left && count < TERMS_A_ROW && (numbers += sorted[count].count) <= NUMBERS_A_ROW)
         count++;
     return count;
 }
 
 static void write_terms(const Segment *segment, int64_t number, Params *params) {
-    Listed *listed = sorted_terms(segment);
-    int16_t *numbers = sorted_numbers(segment, listed);
+    SortedTerm *sorted = sorted_terms(segment);
+    int16_t *numbers = sorted_numbers(segment, sorted);
     params_open_array(params, ARRAY_OF_RECORDS);
     for (size_t first = 0, taken = 0, count; first < segment->terms.count; first += count) {
-        count = terms_for_a_row(listed + first, segment->terms.count - first);
+        count = terms_for_a_row(sorted + first, segment->terms.count - first);
         params_open_record(params);
         params_int64(params, number);
-        taken += write_term_row(params, listed + first, count, numbers + taken);
+        taken += write_term_row(params, sorted + first, count, numbers + taken);
         params_close(params);
     }
     params_close(params);
     free(numbers);
-    free(listed);
+    free(sorted);
 }
 
 void segment_write(Segment *segment, int64_t number, Params *params) {
@@ -173,6 +174,6 @@ void segment_free(Segment *segment) {
     arena_free(&segment->arena);
     buffer_free(&segment->keys);
     buffer_free(&segment->postings);
-    buffer_free(&segment->tallies);
+    buffer_free(&segment->term_counts);
     segment->entry_count = 0;
 }

@@ -10,7 +10,7 @@ typedef struct {
     Lexicon terms, sources;
     Arena arena;
     Buffer keys, postings;
-    Buffer tallies; /* by term */
+    Buffer term_counts; /* by term */
     size_t entry_count;
 } Segment;
 

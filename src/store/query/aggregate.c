@@ -37,7 +37,7 @@ static void read_aggregates(Call *call, const PGresult *result) {
         *tail = ARENA_NEW(call->arena, Aggregate);
         **tail = (Aggregate){.function = asked->function,
                              .operand = asked->operand,
-                             .value.text = row_copy(&row, call->arena)};
+                             .value.text = row_copy_text(&row, call->arena)};
     }
 }
 

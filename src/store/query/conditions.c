@@ -37,7 +37,7 @@ const char *sql_operand_values(Sql *sql, const Operand *operand) {
     const char *list = subjects[subject].list;
     const char *property = operand->property.text
                                ? arena_printf(sql->arena, "property_named(e.properties, %s)",
-                                              sql_text(sql, operand->property.text))
+                                              sql_bind_text(sql, operand->property.text))
                                : "coalesce(NULL::jsonb)";
     return arena_printf(sql->arena, "SELECT %s AS v FROM %s property%s%s%s",
                         converted(sql, subjects[subject].expression, operand_comparison(operand)), property,
@@ -49,7 +49,7 @@ static void add_comparison(Sql *sql, const Condition *test, const char *subject)
         [CONDITION_EQUAL] = "=",    [CONDITION_NOT_EQUAL] = "<>", [CONDITION_LESS] = "<",
         [CONDITION_AT_MOST] = "<=", [CONDITION_GREATER] = ">",    [CONDITION_AT_LEAST] = ">=",
     };
-    const char *value = sql_text(sql, test->value);
+    const char *value = sql_bind_text(sql, test->value);
     const char *format = test->comparison == COMPARE_TEXT ? "" : "SELECT "; /* so that it is converted once */
     sql_add(sql, "%s %s (%s%s)", converted(sql, subject, test->comparison), operators[test->kind], format,
             converted(sql, value, test->comparison));
@@ -59,8 +59,8 @@ static void add_value_test(Sql *sql, const Condition *test, const char *subject)
     if (test->kind == CONDITION_PRESENT) {
         sql_add(sql, "%s IS NOT NULL", converted(sql, subject, test->comparison));
     } else if (test->kind == CONDITION_MATCHES) {
-        sql_add(sql, "(starts_with(%s COLLATE \"C\", %s)", subject, sql_text(sql, test->value));
-        sql_add(sql, " AND %s COLLATE \"C\" ~ %s)", subject, sql_text(sql, test->regex));
+        sql_add(sql, "(starts_with(%s COLLATE \"C\", %s)", subject, sql_bind_text(sql, test->value));
+        sql_add(sql, " AND %s COLLATE \"C\" ~ %s)", subject, sql_bind_text(sql, test->regex));
     } else {
         add_comparison(sql, test, subject);
     }
@@ -79,7 +79,7 @@ static void add_test(Sql *sql, const Condition *test) {
 }
 
 static void add_linked(Sql *sql, const char *source) {
-    const char *wanted = source ? sql_text(sql, source) : NULL;
+    const char *wanted = source ? sql_bind_text(sql, source) : NULL;
     if (wanted)
         sql_add(sql, "(e.source = %s OR ", wanted);
     sql_add(sql, "%s(SELECT true FROM (SELECT * FROM %s o WHERE o.cirid = e.cirid OFFSET 0) o",

@@ -11,7 +11,7 @@ static void read_counts(Call *call, const PGresult *result) {
     for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, 1); number++) {
         Row row = {result, number, 1};
         SourceTally *tally = ARENA_NEW(call->arena, SourceTally);
-        const char *source = row_copy(&row, call->arena), *other = row_copy(&row, call->arena);
+        const char *source = row_copy_text(&row, call->arena), *other = row_copy_text(&row, call->arena);
         tally->source.text = text_or(other, source);
         tally->entries.text = text_of_number(call->arena, row_number(&row));
         if (other && partners) {

@@ -23,10 +23,10 @@ static void add_walk(Sql *sql, const Query *query, int64_t page_size) {
                       : of_children                         ? 1
                       : asked->depth.text                   ? strtoll(asked->depth.text, NULL, 10)
                                                             : INT32_MAX;
-    sql_add(sql, "walk_hierarchy(scope, %s, %d, ", sql_text(sql, asked->subject.id.text), of_children);
-    sql_add(sql, "%s, shown, ", sql_number(sql, deepest));
-    sql_add(sql, "nullif(string_to_array(%s, E'\\t'), '{}'), ", sql_text(sql, query->after.path));
-    sql_add(sql, "%s)", sql_number(sql, page_size));
+    sql_add(sql, "walk_hierarchy(scope, %s, %d, ", sql_bind_text(sql, asked->subject.id.text), of_children);
+    sql_add(sql, "%s, shown, ", sql_bind_number(sql, deepest));
+    sql_add(sql, "nullif(string_to_array(%s, E'\\t'), '{}'), ", sql_bind_text(sql, query->after.path));
+    sql_add(sql, "%s)", sql_bind_number(sql, page_size));
 }
 
 /* A path is short, so a page of it is simply cut from the whole. */
@@ -41,16 +41,16 @@ static void add_nodes(Sql *sql, const Query *query, int64_t page_size) {
             "LATERAL (SELECT row_number() OVER () AS n, depth, node, parent, has_children, anomalies, trail "
             "FROM (SELECT * FROM %s(scope, %s) ",
             is_path ? "path_of_node" : "nodes_at_path",
-            is_path ? sql_text(sql, asked->subject.id.text) : sql_texts(sql, asked->steps));
-    sql_add(sql, "WHERE node_exists(shown, node) OFFSET %s) p)", sql_number(sql, query->after.ordinal));
+            is_path ? sql_bind_text(sql, asked->subject.id.text) : sql_bind_texts(sql, asked->steps));
+    sql_add(sql, "WHERE node_exists(shown, node) OFFSET %s) p)", sql_bind_number(sql, query->after.ordinal));
 }
 
 static void read_anomalies(Arena *arena, const char *text, Anomaly **tail) {
     json_t *json = text ? json_loads(text, 0, NULL) : NULL;
     for (size_t i = 0; i < json_array_size(json); i++, tail = &(*tail)->next) {
         *tail = ARENA_NEW(arena, Anomaly);
-        (*tail)->kind.text = details_text(arena, json_array_get(json_array_get(json, i), 0));
-        (*tail)->id.text = details_text(arena, json_array_get(json_array_get(json, i), 1));
+        (*tail)->kind.text = details_copy_string(arena, json_array_get(json_array_get(json, i), 0));
+        (*tail)->id.text = details_copy_string(arena, json_array_get(json_array_get(json, i), 1));
     }
     json_decref(json);
 }
@@ -58,12 +58,12 @@ static void read_anomalies(Arena *arena, const char *text, Anomaly **tail) {
 static Node *read_node(Arena *arena, Row *row, const char *source) {
     Node *node = ARENA_NEW(arena, Node);
     node->depth.text = text_of_number(arena, row_number(row));
-    node->parent.text = row_copy(row, arena);
+    node->parent.text = row_copy_text(row, arena);
     node->has_children.text = row_number(row) ? "true" : "false";
     read_anomalies(arena, row_text(row), &node->anomalies);
-    node->category.text = row_copy(row, arena);
-    node->category_source.text = row_copy(row, arena);
-    const char *id = row_copy(row, arena);
+    node->category.text = row_copy_text(row, arena);
+    node->category_source.text = row_copy_text(row, arena);
+    const char *id = row_copy_text(row, arena);
     node->entry = details_read_entry_columns(arena, row, id, source);
     return node;
 }
@@ -93,7 +93,7 @@ Call *hierarchy_call(Arena *arena, const Query *query, size_t budget) {
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena, .decode = read_hierarchy, .query = query, .is_large = true};
     Sql sql = sql_start(call);
-    const char *source = sql_text(&sql, subject->source.text);
+    const char *source = sql_bind_text(&sql, subject->source.text);
     sql_add(&sql, "WITH ");
     sql_add_moment(&sql, query->as_of);
     sql_add(&sql, " SELECT position, found.* FROM (SELECT position, ");

@@ -15,12 +15,12 @@ static void add_subjects(Sql *sql, const Query *query) {
                 "(SELECT * FROM entry_version e WHERE e.cirid = %s::uuid AND e.since + 0 <= (SELECT position "
                 "FROM moment) OFFSET 0) e, "
                 "LATERAL (SELECT * FROM category c WHERE c.key = e.category_key OFFSET 0) c WHERE ",
-                sql_text(sql, cirid));
+                sql_bind_text(sql, cirid));
     } else {
         sql_add(sql,
                 "category c, LATERAL (SELECT * FROM entry_version e WHERE e.category_key = c.key AND e.id = "
                 "%s OFFSET 0) e WHERE ",
-                sql_text(sql, query->request->history.subject.id.text));
+                sql_bind_text(sql, query->request->history.subject.id.text));
     }
     sql_add_condition(sql, condition, SUBJECT_UNIT);
 }
@@ -51,7 +51,7 @@ static void add_cause_condition(Sql *sql, const Query *query) {
             sql_last_position(sql, resumes && is_newest_first(query) ? mark : bound_of(asked->until)));
     for (size_t i = 0; i < sizeof equal / sizeof *equal; i++)
         if (equal[i][1])
-            sql_add(sql, " AND j.%s = %s", equal[i][0], sql_text(sql, equal[i][1]));
+            sql_add(sql, " AND j.%s = %s", equal[i][0], sql_bind_text(sql, equal[i][1]));
 }
 
 /* On `j`, and on the subject `s`. One command's changes are in key order, whichever way the commands are. */
@@ -59,19 +59,20 @@ static void add_page_condition(Sql *sql, const Query *query) {
     if (!query->after.path)
         return;
     if (is_by_command(query)) {
-        sql_add(sql, " AND j.position <> %s", sql_number(sql, query->after.ordinal));
+        sql_add(sql, " AND j.position <> %s", sql_bind_number(sql, query->after.ordinal));
         return;
     }
     sql_add(sql, " AND (j.position <> %s OR (s.path, s.id, s.source) > (",
-            sql_number(sql, query->after.ordinal));
-    sql_add(sql, "%s COLLATE \"C\", ", sql_text(sql, query->after.path));
-    sql_add(sql, "%s COLLATE \"C\", ", sql_text(sql, query->after.id));
-    sql_add(sql, "%s COLLATE \"C\"))", sql_text(sql, query->after.source));
+            sql_bind_number(sql, query->after.ordinal));
+    sql_add(sql, "%s COLLATE \"C\", ", sql_bind_text(sql, query->after.path));
+    sql_add(sql, "%s COLLATE \"C\", ", sql_bind_text(sql, query->after.id));
+    sql_add(sql, "%s COLLATE \"C\"))", sql_bind_text(sql, query->after.source));
 }
 
 /* On the sides `h`. */
 static void add_property_condition(Sql *sql, const Query *query) {
-    const char *id = query->request->history.subject.property.text, *property = id ? sql_text(sql, id) : NULL;
+    const char *id = query->request->history.subject.property.text,
+               *property = id ? sql_bind_text(sql, id) : NULL;
     if (id)
         sql_add(sql,
                 " AND property_named((h.before).properties, %s) IS DISTINCT FROM "
@@ -113,7 +114,7 @@ static void add_all_changes(Sql *sql, const Query *query) {
 static void add_changes(Sql *sql, const Query *query) {
     const HistoryQuery *asked = &query->request->history;
     (asked->subject.id.text || asked->cirid.text ? add_changes_of_subjects : add_all_changes)(sql, query);
-    sql_add(sql, " LIMIT %s", query->page_size ? sql_number(sql, query->page_size + 1) : "ALL");
+    sql_add(sql, " LIMIT %s", query->page_size ? sql_bind_number(sql, query->page_size + 1) : "ALL");
 }
 
 static void add_side(Sql *sql, const char *side) {
@@ -145,9 +146,9 @@ static void read_successors(Arena *arena, const char *text, Successor **tail) {
     for (size_t i = 0; i < json_array_size(json); i++, tail = &(*tail)->next) {
         const json_t *item = json_array_get(json, i);
         *tail = ARENA_NEW(arena, Successor);
-        (*tail)->cirid.text = details_text(arena, json_array_get(item, 0));
-        (*tail)->successor.text = details_text(arena, json_array_get(item, 1));
-        (*tail)->position.text = details_text(arena, json_array_get(item, 2));
+        (*tail)->cirid.text = details_copy_string(arena, json_array_get(item, 0));
+        (*tail)->successor.text = details_copy_string(arena, json_array_get(item, 1));
+        (*tail)->position.text = details_copy_string(arena, json_array_get(item, 2));
     }
     json_decref(json);
 }
@@ -188,7 +189,7 @@ Call *history_call(Arena *arena, const Query *query, size_t budget) {
     sql_add(&sql,
             " SELECT * FROM (SELECT position, successors(%s::uuid, position, ARRAY(SELECT c.key FROM "
             "category c WHERE ",
-            sql_text(&sql, query->request->history.cirid.text));
+            sql_bind_text(&sql, query->request->history.cirid.text));
     sql_add_condition(&sql, query->readable, SUBJECT_UNIT);
     sql_add(&sql, ")) FROM moment OFFSET 0) m LEFT JOIN (");
     /* Both sides are sent, so this may refuse a reply that would just have fitted. */

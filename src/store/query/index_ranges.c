@@ -24,10 +24,10 @@ static const char *after_prefix(Arena *arena, const char *prefix) {
     return NULL;
 }
 
-static IndexRanges one_range(Arena *arena, Index index, const char *low, bool exact) {
-    Range *range = ARENA_NEW(arena, Range);
+static IndexRanges one_range(Arena *arena, EntryIndex index, const char *low, bool exact) {
+    KeyRange *range = ARENA_NEW(arena, KeyRange);
     *range =
-        (Range){.low = low, .high = exact ? arena_printf(arena, "%s\x01", low) : after_prefix(arena, low)};
+        (KeyRange){.low = low, .high = exact ? arena_printf(arena, "%s\x01", low) : after_prefix(arena, low)};
     IndexRanges chosen = {.breadth = exact ? BREADTH_LOOKUP : BREADTH_PREFIX};
     chosen.ranges[index] = range;
     return range->high ? chosen : scan;
@@ -50,8 +50,8 @@ static IndexRanges for_test(Arena *arena, const Condition *test) {
 
 static void unite(IndexRanges *sum, const IndexRanges *part) {
     sum->breadth = part->breadth > sum->breadth ? part->breadth : sum->breadth;
-    for (Index index = 0; index < INDEX_COUNT; index++) {
-        for (Range *range = part->ranges[index], *next; range; range = next) {
+    for (EntryIndex index = 0; index < INDEX_COUNT; index++) {
+        for (KeyRange *range = part->ranges[index], *next; range; range = next) {
             next = range->next;
             range->next = sum->ranges[index];
             sum->ranges[index] = range;

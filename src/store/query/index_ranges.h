@@ -6,17 +6,17 @@
 
 #include "registry/condition.h"
 
-typedef enum { INDEX_CIRID, INDEX_ID, INDEX_NAME, INDEX_COUNT } Index;
+typedef enum { INDEX_CIRID, INDEX_ID, INDEX_NAME, INDEX_COUNT } EntryIndex;
 
 /* From `low` up to, not including, `high`. For a CIRID, just `low`. */
-typedef struct Range {
-    struct Range *next;
+typedef struct KeyRange {
+    struct KeyRange *next;
     const char *low, *high;
-} Range;
+} KeyRange;
 
 typedef struct {
     enum { BREADTH_LOOKUP, BREADTH_PREFIX, BREADTH_SCAN } breadth; /* a scan has no ranges, and reads all */
-    Range *ranges[INDEX_COUNT];
+    KeyRange *ranges[INDEX_COUNT];
 } IndexRanges;
 
 IndexRanges index_ranges_for(Arena *arena, const Condition *condition);

@@ -4,20 +4,20 @@
 #include "store/query/index_ranges.h"
 #include "store/query/indexed.h"
 
-static const char *add_bounds(Sql *sql, const Range *ranges, bool high) {
+static const char *add_bounds(Sql *sql, const KeyRange *ranges, bool high) {
     params_open_array(sql->params, ARRAY_OF_TEXT);
-    for (const Range *range = ranges; range; range = range->next)
+    for (const KeyRange *range = ranges; range; range = range->next)
         params_text(sql->params, high ? range->high : range->low);
     params_close(sql->params);
-    return sql_last(sql, "text[]");
+    return sql_last_placeholder(sql, "text[]");
 }
 
-static void add_ranges(Sql *sql, const Range *ranges) {
+static void add_ranges(Sql *sql, const KeyRange *ranges) {
     const char *lows = add_bounds(sql, ranges, false);
     sql_add(sql, "unnest(%s, %s) r (low, high), ", lows, add_bounds(sql, ranges, true));
 }
 
-void sql_add_categories(Sql *sql, const Condition *condition, const Window *window) {
+void sql_add_categories(Sql *sql, const Condition *condition, const PageWindow *window) {
     sql_add(sql, "(SELECT * FROM %s c WHERE c.live AND ", sql_table(sql, "category"));
     sql_add_condition(sql, condition, SUBJECT_REFERENCE_URI);
     if (window->path)
@@ -26,7 +26,7 @@ void sql_add_categories(Sql *sql, const Condition *condition, const Window *wind
 }
 
 /* One lower bound only: of two, the index would start from the one, and pass over rows up to the other. */
-void sql_add_past_mark(Sql *sql, const Window *window, const char *lowest) {
+void sql_add_page_start(Sql *sql, const PageWindow *window, const char *lowest) {
     if (window->path)
         sql_add(sql,
                 "e.id >= greatest(%s COLLATE \"C\", CASE WHEN c.path = %s THEN %s END) AND "
@@ -36,7 +36,7 @@ void sql_add_past_mark(Sql *sql, const Window *window, const char *lowest) {
         sql_add(sql, "e.id >= %s AND ", lowest);
 }
 
-void sql_close_window(Sql *sql, const Window *window) {
+void sql_close_window(Sql *sql, const PageWindow *window) {
     sql_add(sql, ") s");
     if (window->path)
         sql_add(sql, " WHERE (path, id, source) > (%s, %s, %s)", window->path, window->id, window->source);
@@ -45,7 +45,8 @@ void sql_close_window(Sql *sql, const Window *window) {
 }
 
 /* Category by category, reading each one's entries in key order and no more than a page of them. */
-static void add_by_category(Sql *sql, const Condition *condition, const Range *ids, const Window *window) {
+static void add_by_category(Sql *sql, const Condition *condition, const KeyRange *ids,
+                            const PageWindow *window) {
     sql_add(sql, SELECT_ROW);
     sql_add_categories(sql, condition, window);
     sql_add(sql, ", LATERAL (SELECT e.* FROM ");
@@ -53,12 +54,12 @@ static void add_by_category(Sql *sql, const Condition *condition, const Range *i
         add_ranges(sql, ids);
     sql_add(sql, "LATERAL (SELECT * FROM %s e WHERE e.category_key = c.key AND %s", sql_table(sql, "entry"),
             ids ? "e.id < r.high AND " : "");
-    sql_add_past_mark(sql, window, ids ? "r.low" : NULL);
+    sql_add_page_start(sql, window, ids ? "r.low" : NULL);
     sql_add_condition(sql, condition, SUBJECT_UNIT);
     sql_add(sql, " ORDER BY e.id, e.source LIMIT %s) e OFFSET 0) e", text_or(window->limit, "ALL"));
 }
 
-void sql_add_scan(Sql *sql, const Condition *condition, const Window *window) {
+void sql_add_scan(Sql *sql, const Condition *condition, const PageWindow *window) {
     add_by_category(sql, condition, NULL, window);
 }
 
@@ -70,18 +71,18 @@ void sql_add_probed(Sql *sql, const char *probe, const Condition *condition) {
     sql_add_condition(sql, condition, SUBJECT_UNIT);
 }
 
-static void add_by_cirid(Sql *sql, const Condition *condition, const Range *cirids) {
+static void add_by_cirid(Sql *sql, const Condition *condition, const KeyRange *cirids) {
     params_open_array(sql->params, ARRAY_OF_UUID);
     Uuid id;
     for (; cirids; cirids = cirids->next)
         if (id_parse(cirids->low, &id))
             params_uuid(sql->params, &id);
     params_close(sql->params);
-    sql_add(sql, SELECT_ROW "unnest(%s) w (cirid), ", sql_last(sql, "uuid[]"));
+    sql_add(sql, SELECT_ROW "unnest(%s) w (cirid), ", sql_last_placeholder(sql, "uuid[]"));
     sql_add_probed(sql, "e.cirid = w.cirid", condition);
 }
 
-static void add_by_name(Sql *sql, const Condition *condition, const Range *names) {
+static void add_by_name(Sql *sql, const Condition *condition, const KeyRange *names) {
     sql_add(sql, SELECT_ROW);
     add_ranges(sql, names);
     sql_add_probed(sql, "e.name IS NOT NULL AND left(e.name, 100) >= r.low AND left(e.name, 100) < r.high",
@@ -95,7 +96,7 @@ static const char *add_key_parts(Sql *sql, const Identifier *keys, int part) {
                                  : part == 1 ? key->id.text
                                              : key->source.text);
     params_close(sql->params);
-    return sql_last(sql, "text[]");
+    return sql_last_placeholder(sql, "text[]");
 }
 
 static void add_by_key(Sql *sql, const Condition *condition, const Identifier *keys) {
@@ -109,7 +110,7 @@ static void add_by_key(Sql *sql, const Condition *condition, const Identifier *k
     sql_add_condition(sql, condition, SUBJECT_UNIT);
 }
 
-void sql_add_matches(Sql *sql, const Query *query, const Window *window) {
+void sql_add_matches(Sql *sql, const Query *query, const PageWindow *window) {
     const Condition *condition = condition_both(sql->arena, query->where, query->readable);
     if (query->named) {
         add_by_key(sql, condition, query->named);
@@ -119,7 +120,7 @@ void sql_add_matches(Sql *sql, const Query *query, const Window *window) {
     if (chosen.breadth == BREADTH_SCAN)
         sql_add_indexed(sql, condition, window);
     const char *separator = "";
-    for (Index index = 0; index < INDEX_COUNT; index++) {
+    for (EntryIndex index = 0; index < INDEX_COUNT; index++) {
         if (!chosen.ranges[index])
             continue;
         sql_add(sql, "%s", separator);

@@ -17,24 +17,24 @@
 typedef struct {
     const char *path, *id, *source;
     const char *limit;
-} Window;
+} PageWindow;
 
 /* Chooses the way. Where the query has no index ranges, each entry comes once. */
-void sql_add_matches(Sql *sql, const Query *query, const Window *window);
+void sql_add_matches(Sql *sql, const Query *query, const PageWindow *window);
 
 /* Reads every entry of the categories that the condition allows. */
-void sql_add_scan(Sql *sql, const Condition *condition, const Window *window);
+void sql_add_scan(Sql *sql, const Condition *condition, const PageWindow *window);
 
 /* Continues a FROM list: the entries that `probe` finds, with their categories, if they meet the condition.
  */
 void sql_add_probed(Sql *sql, const char *probe, const Condition *condition);
 
 /* Continues a FROM list: the categories `c` from the mark on, in order. */
-void sql_add_categories(Sql *sql, const Condition *condition, const Window *window);
+void sql_add_categories(Sql *sql, const Condition *condition, const PageWindow *window);
 
 /* Continues a WHERE clause, and ends in AND: the rows `e` of the category `c` that are past the mark.
  * `lowest` is another bound on their IDs, or NULL. */
-void sql_add_past_mark(Sql *sql, const Window *window, const char *lowest);
+void sql_add_page_start(Sql *sql, const PageWindow *window, const char *lowest);
 
 /* Ends a subquery `s`, and cuts it to the window. */
-void sql_close_window(Sql *sql, const Window *window);
+void sql_close_window(Sql *sql, const PageWindow *window);

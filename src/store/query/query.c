@@ -25,7 +25,7 @@ enum {
 
 static void add_sorted(Sql *sql, const Query *query, const SortKey *keys, int64_t rows) {
     sql_add(sql, "SELECT e.* FROM (");
-    sql_add_sortable(sql, query, rows + query->offset);
+    sql_add_sort_candidates(sql, query, rows + query->offset);
     sql_add(sql, ") e, " CATEGORY_OF_SELECTED " ORDER BY ");
     for (; keys; keys = keys->next)
         sql_add(sql, "(SELECT v FROM (%s) o WHERE v IS NOT NULL LIMIT 1) %s NULLS LAST, ",
@@ -42,22 +42,22 @@ static void add_page(Sql *sql, const Query *query, size_t budget) {
     rows = query->count >= 0 && query->count < rows ? query->count : rows;
     if (keys) {
         add_sorted(sql, query, keys, rows);
-        sql_add(sql, " LIMIT %s", sql_number(sql, rows));
+        sql_add(sql, " LIMIT %s", sql_bind_number(sql, rows));
     } else {
         sql_add(sql, "SELECT * FROM (");
         (query->search ? sql_add_search : sql_add_selection)(sql, query,
-                                                             sql_number(sql, rows + query->offset));
+                                                             sql_bind_number(sql, rows + query->offset));
         sql_add(sql, ") s");
     }
     if (query->offset > 0)
-        sql_add(sql, " OFFSET %s", sql_number(sql, query->offset));
+        sql_add(sql, " OFFSET %s", sql_bind_number(sql, query->offset));
 }
 
 static const char *entry_details(Sql *sql, const EntryQuery *asked) {
     if (!asked->selected && !text_equal(asked->properties.text, "none"))
         return sql_details(sql, "", true);
     return arena_printf(sql->arena, "details(descriptions, attributes, only_properties(properties, %s))",
-                        sql_texts(sql, asked->selected));
+                        sql_bind_texts(sql, asked->selected));
 }
 
 /* A container's columns are NULL in all its rows but the first. */
@@ -88,23 +88,23 @@ typedef struct {
     Registry *registry;
     Category *category;
     Entry *entry;
-} Tree;
+} ResultTree;
 
-static void read_registry(Tree *tree, Row *row) {
-    const char *id = row_copy(row, tree->arena), *details = row_text(row);
+static void read_registry(ResultTree *tree, Row *row) {
+    const char *id = row_copy_text(row, tree->arena), *details = row_text(row);
     if (!id)
         return;
     Registry *registry = ARENA_NEW(tree->arena, Registry);
     registry->id.text = id;
     details_read_registry(tree->arena, details, registry);
     *(tree->registry ? &tree->registry->next : &tree->found->registries) = registry;
-    *tree = (Tree){tree->arena, tree->found, registry, NULL, NULL};
+    *tree = (ResultTree){tree->arena, tree->found, registry, NULL, NULL};
 }
 
-static void read_category(Tree *tree, Row *row, bool in_extension) {
-    Category read = {.id.text = row_copy(row, tree->arena)};
-    read.source.text = row_copy(row, tree->arena);
-    const char *reference_uri = row_copy(row, tree->arena), *details = row_text(row);
+static void read_category(ResultTree *tree, Row *row, bool in_extension) {
+    Category read = {.id.text = row_copy_text(row, tree->arena)};
+    read.source.text = row_copy_text(row, tree->arena);
+    const char *reference_uri = row_copy_text(row, tree->arena), *details = row_text(row);
     read.reference_uri.text = in_extension ? reference_uri : NULL;
     if (!read.id.text || !tree->registry)
         return;
@@ -116,16 +116,16 @@ static void read_category(Tree *tree, Row *row, bool in_extension) {
     tree->entry = NULL;
 }
 
-static void read_entry(Tree *tree, Row *row) {
-    const char *id = row_copy(row, tree->arena);
+static void read_entry(ResultTree *tree, Row *row) {
+    const char *id = row_copy_text(row, tree->arena);
     if (!id || id[0] == '\0' || !tree->category)
         return;
-    Entry *entry = details_read_entry_columns(tree->arena, row, id, row_copy(row, tree->arena));
+    Entry *entry = details_read_entry_columns(tree->arena, row, id, row_copy_text(row, tree->arena));
     *(tree->entry ? &tree->entry->next : &tree->category->entries) = entry;
     tree->entry = entry;
 }
 
-static const char *mark_after(const Tree *tree, int64_t rows_so_far) {
+static const char *mark_after(const ResultTree *tree, int64_t rows_so_far) {
     PageMark mark = {tree->found->position, rows_so_far, tree->registry->id.text, "", ""};
     if (tree->category)
         mark.path = arena_printf(tree->arena, "%s\t%s\t%s", mark.path, tree->category->id.text,
@@ -140,7 +140,7 @@ static const char *mark_after(const Tree *tree, int64_t rows_so_far) {
 static void read_found(Call *call, const PGresult *result) {
     const Query *query = call->query;
     call->found = (Found){0};
-    Tree tree = {.arena = call->arena, .found = &call->found};
+    ResultTree tree = {.arena = call->arena, .found = &call->found};
     for (int number = 0; number < PQntuples(result); number++) {
         if (tree.registry && number == query->page_size) {
             call->found.next_page = mark_after(&tree, query->after.ordinal + number);
@@ -167,7 +167,7 @@ Call *query_call(Arena *arena, const Query *query, size_t reply_limit, bool expe
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena, .decode = read_found, .query = query};
     call->is_large = expect_large || !selection_is_lookup(arena, query);
-    call->may_share = !call->is_large;
+    call->may_bundle = !call->is_large;
     size_t budget = call->is_large || 2 * reply_limit < LOOKUP_BUDGET ? 2 * reply_limit : LOOKUP_BUDGET;
 
     Sql sql = sql_start(call);

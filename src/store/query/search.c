@@ -30,12 +30,12 @@ static void add_unindexed_answers(Sql *sql, const Condition *condition) {
 
 void sql_add_search(Sql *sql, const Query *query, const char *limit) {
     const Condition *condition = condition_both(sql->arena, query->where, query->readable);
-    const char *typed = sql_text(sql, query->search);
+    const char *typed = sql_bind_text(sql, query->search);
     sql_add(sql,
             "WITH way AS MATERIALIZED (SELECT * FROM (SELECT %s, search_words(search_fold(%s)) OFFSET 0) t "
             "(typed, phrase), ",
             typed, typed);
-    sql_add_way(sql, condition, terms_of_condition(sql->arena, condition, false));
+    sql_add_access_path(sql, condition, terms_of_condition(sql->arena, condition, false));
     sql_add(sql, " WHERE phrase <> ' '), unindexed AS MATERIALIZED (");
     add_unindexed_answers(sql, condition);
     sql_add(sql, ") SELECT a.* FROM (SELECT way.*, generate_series(1, 7) AS rank FROM way OFFSET 0) way, "

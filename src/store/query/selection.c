@@ -7,7 +7,7 @@
 
 static void add_matches_and_equivalents(Sql *sql, const Query *query) {
     sql_add(sql, "WITH seed AS MATERIALIZED (");
-    sql_add_matches(sql, query, &(Window){0});
+    sql_add_matches(sql, query, &(PageWindow){0});
     sql_add(sql, ") SELECT * FROM seed UNION ALL " SELECT_ROW "(SELECT DISTINCT cirid FROM seed) w, ");
     sql_add_probed(sql, "e.cirid = w.cirid", condition_both(sql->arena, query->targets, query->readable));
 }
@@ -34,11 +34,11 @@ static void add_empty_containers(Sql *sql, const Query *query) {
 }
 
 void sql_add_selection(Sql *sql, const Query *query, const char *limit) {
-    Window window = {.limit = limit};
+    PageWindow window = {.limit = limit};
     if (query->after.path) {
-        window.path = sql_text(sql, query->after.path);
-        window.id = sql_text(sql, query->after.id);
-        window.source = sql_text(sql, query->after.source);
+        window.path = sql_bind_text(sql, query->after.path);
+        window.id = sql_bind_text(sql, query->after.id);
+        window.source = sql_bind_text(sql, query->after.source);
     }
     /* The entries are cut to a page first, which lets their scan stop early. */
     bool with_containers = query->empty_categories || query->empty_registries;
@@ -60,7 +60,7 @@ void sql_add_unordered_selection(Sql *sql, const Query *query) {
     if (query->with_equivalents || index_ranges_for(sql->arena, query->where).breadth != BREADTH_SCAN)
         sql_add_selection(sql, query, NULL);
     else
-        sql_add_matches(sql, query, &(Window){0});
+        sql_add_matches(sql, query, &(PageWindow){0});
 }
 
 bool selection_is_lookup(Arena *arena, const Query *query) {

@@ -19,26 +19,26 @@ void sql_add(Sql *sql, const char *format, ...) {
     va_end(arguments);
 }
 
-const char *sql_last(Sql *sql, const char *type) {
+const char *sql_last_placeholder(Sql *sql, const char *type) {
     return arena_printf(sql->arena, "$%d::%s", sql->params->count, type);
 }
 
-const char *sql_text(Sql *sql, const char *text) {
+const char *sql_bind_text(Sql *sql, const char *text) {
     params_text(sql->params, text);
-    return sql_last(sql, "text");
+    return sql_last_placeholder(sql, "text");
 }
 
-const char *sql_texts(Sql *sql, const FieldList *texts) {
+const char *sql_bind_texts(Sql *sql, const FieldList *texts) {
     params_open_array(sql->params, ARRAY_OF_TEXT);
     for (; texts; texts = texts->next)
         params_text(sql->params, texts->field.text);
     params_close(sql->params);
-    return sql_last(sql, "text[]");
+    return sql_last_placeholder(sql, "text[]");
 }
 
-const char *sql_number(Sql *sql, int64_t number) {
+const char *sql_bind_number(Sql *sql, int64_t number) {
     params_int64(sql->params, number);
-    return sql_last(sql, "bigint");
+    return sql_last_placeholder(sql, "bigint");
 }
 
 /* An expression for the journal position that `as_of` means. */
@@ -46,14 +46,14 @@ static const char *sql_position(Sql *sql, AsOf as_of) {
     if (as_of.kind == AS_OF_NOW)
         return "journal_head()";
     if (as_of.kind == AS_OF_POSITION)
-        return arena_printf(sql->arena, "reached_position(%s)", sql_number(sql, as_of.value));
+        return arena_printf(sql->arena, "reached_position(%s)", sql_bind_number(sql, as_of.value));
     params_time(sql->params, &as_of.value);
-    return arena_printf(sql->arena, "position_at(%s)", sql_last(sql, "timestamptz"));
+    return arena_printf(sql->arena, "position_at(%s)", sql_last_placeholder(sql, "timestamptz"));
 }
 
 const char *sql_first_position(Sql *sql, AsOf as_of) {
     if (as_of.kind != AS_OF_TIME)
-        return sql_number(sql, as_of.value);
+        return sql_bind_number(sql, as_of.value);
     return arena_printf(sql->arena, "(SELECT %s + 1)",
                         sql_position(sql, (AsOf){AS_OF_TIME, as_of.value - 1}));
 }
@@ -61,7 +61,7 @@ const char *sql_first_position(Sql *sql, AsOf as_of) {
 const char *sql_last_position(Sql *sql, AsOf as_of) {
     if (as_of.kind == AS_OF_TIME)
         return arena_printf(sql->arena, "(SELECT %s)", sql_position(sql, as_of));
-    return sql_number(sql, as_of.kind == AS_OF_NOW ? INT64_MAX : as_of.value);
+    return sql_bind_number(sql, as_of.kind == AS_OF_NOW ? INT64_MAX : as_of.value);
 }
 
 void sql_add_moment(Sql *sql, AsOf as_of) {
@@ -100,5 +100,5 @@ void sql_open_budget(Sql *sql, const char *size) {
 
 void sql_close_budget(Sql *sql, size_t budget) {
     sql_add(sql, " OFFSET 0) sized) summed WHERE spent <= %s OR refuse_oversized_result()",
-            sql_number(sql, (int64_t)budget));
+            sql_bind_number(sql, (int64_t)budget));
 }

@@ -21,12 +21,12 @@ void sql_finish(Sql *sql, Call *call);
 
 void sql_add(Sql *sql, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Each adds a parameter and returns its placeholder, such as "$3::text". sql_last names the array or other
- * value that the caller has just added to sql->params. */
-const char *sql_text(Sql *sql, const char *text);
-const char *sql_number(Sql *sql, int64_t number);
-const char *sql_texts(Sql *sql, const FieldList *texts);
-const char *sql_last(Sql *sql, const char *type);
+/* Each adds a parameter and returns its placeholder, such as "$3::text". sql_last_placeholder names the array
+ * or other value that the caller has just added to sql->params. */
+const char *sql_bind_text(Sql *sql, const char *text);
+const char *sql_bind_number(Sql *sql, int64_t number);
+const char *sql_bind_texts(Sql *sql, const FieldList *texts);
+const char *sql_last_placeholder(Sql *sql, const char *type);
 
 /* The ends of a range that includes `as_of`, and is open there if that is AS_OF_NOW. */
 const char *sql_first_position(Sql *sql, AsOf as_of);

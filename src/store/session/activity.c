@@ -6,7 +6,7 @@
 
 #define IS_AT_WORK "state = 'active' AND coalesce(wait_event_type, 'IO') IN ('IO', 'LWLock')"
 
-bool activity_is_work(const StoreSettings *settings, int64_t backend, Error *wait) {
+bool activity_is_computing(const StoreSettings *settings, int64_t backend, Error *wait) {
     Buffer sql = {0};
     buffer_printf(
         &sql,
@@ -16,7 +16,7 @@ bool activity_is_work(const StoreSettings *settings, int64_t backend, Error *wai
         "string_agg(format('%%s (%%s)', pid, application_name), ' and ') AS names "
         "FROM pg_stat_activity WHERE pid = ANY (pg_blocking_pids(ours.pid))) others WHERE pid = %" PRId64,
         backend);
-    PGresult *result = session_look(settings, sql.data);
+    PGresult *result = connection_query_once(settings, sql.data);
     bool is_seen = PQntuples(result) > 0, is_work = is_seen && PQgetvalue(result, 0, 0)[0] == 't';
     if (!is_seen)
         fail(wait, ERROR_UNAVAILABLE, "the database does not answer");

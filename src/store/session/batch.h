@@ -17,17 +17,17 @@ typedef struct Call {
     const char *sql;
     Params params;
     bool is_command;
-    bool rolls_back;      /* a dry run */
-    bool is_large;        /* its result may be as large as a reply can be, so it ends its batch */
-    bool is_brief;        /* a query that gets only a moment, and then fails with FAILURE_TIMEOUT */
-    bool may_share;       /* a statement with the calls beside it, if theirs is the same */
-    struct Call *bundled; /* the next that does */
+    bool rolls_back;             /* a dry run */
+    bool is_large;               /* its result may be as large as a reply can be, so it ends its batch */
+    bool has_short_timeout;      /* a query that gets only a moment, and then fails with FAILURE_TIMEOUT */
+    bool may_bundle;             /* a statement with the calls beside it, if theirs is the same */
+    struct Call *next_in_bundle; /* the next that does */
     void (*decode)(struct Call *call, const struct pg_result *result);
     const Query *query;
 
     bool done; /* and committed; but not durable until its batch, or a later one, ends as BATCH_DURABLE */
-    Failure failure;
-    const char *complaint;
+    CallFailure failure;
+    const char *failure_text;
     size_t result_size;
     Receipt receipt;
     Found found;
@@ -49,10 +49,10 @@ void batch_add(Store *store, Call *call);
 void batch_send(Store *store);
 
 /* Makes the batch fail here, as in an outage, if the database could not keep what it is given. */
-void batch_add_check(Store *store);
+void batch_add_durability_check(Store *store);
 
 /* Waits until the server has been handed the whole batch, so that it works while the caller does. */
-void batch_push(Store *store);
+void batch_await_sent(Store *store);
 
 /* Never waits. `error` is set for the last two states. */
 BatchState batch_advance(Store *store, Error *error);

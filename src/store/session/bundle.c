@@ -44,7 +44,7 @@ void bundle_write_sql(const Call *call, Buffer *sql) {
 
 void bundle_write_params(const Call *first, Params *params) {
     int64_t count = 0, places = BUNDLE_SIZE * first->params.count;
-    for (const Call *call = first; call; call = call->bundled, count++)
+    for (const Call *call = first; call; call = call->next_in_bundle, count++)
         params_add_all(params, &call->params);
     while (params->count < places)
         params_text(params, NULL);
@@ -53,7 +53,7 @@ void bundle_write_params(const Call *first, Params *params) {
 
 void bundle_decode(Call *first, const PGresult *result) {
     int last_column = PQnfields(result) - 1, row = 0;
-    for (int64_t place = 0; first; first = first->bundled, place++) {
+    for (int64_t place = 0; first; first = first->next_in_bundle, place++) {
         PGresult *own = memory_require(PQcopyResult(result, PG_COPYRES_ATTRS));
         for (int own_row = 0;
              row < PQntuples(result) && row_number(&(Row){result, row, last_column}) == place;

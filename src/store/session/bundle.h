@@ -12,7 +12,7 @@ enum { BUNDLE_SIZE = 16 };
 /* The statement for any bundle of calls like this one. */
 void bundle_write_sql(const Call *call, Buffer *sql);
 
-/* The calls are linked through `bundled`. */
+/* The calls are linked through `next_in_bundle`. */
 void bundle_write_params(const Call *first, Params *params);
 
 /* Gives each call its own rows. */

@@ -9,25 +9,25 @@
 typedef struct {
     const char *name;
     size_t offset;
-} Member;
+} JsonField;
 
-static const Member description_members[] = {{"text", offsetof(FieldList, field)}, {0}};
-static const Member property_members[] = {
+static const JsonField description_members[] = {{"text", offsetof(FieldList, field)}, {0}};
+static const JsonField property_members[] = {
     {"id", offsetof(Property, id)}, {"dataType", offsetof(Property, data_type)}, {0}};
-static const Member value_members[] = {{"key", offsetof(PropertyValue, key)},
-                                       {"value", offsetof(PropertyValue, value)},
-                                       {"unit", offsetof(PropertyValue, unit)},
-                                       {0}};
-static const Member registry_members[] = {{"id", offsetof(Registry, id)}, {0}};
-static const Member category_members[] = {
+static const JsonField value_members[] = {{"key", offsetof(PropertyValue, key)},
+                                          {"value", offsetof(PropertyValue, value)},
+                                          {"unit", offsetof(PropertyValue, unit)},
+                                          {0}};
+static const JsonField registry_members[] = {{"id", offsetof(Registry, id)}, {0}};
+static const JsonField category_members[] = {
     {"id", offsetof(Category, id)}, {"source", offsetof(Category, source)}, {0}};
-static const Member entry_members[] = {{"id", offsetof(Entry, id)},
-                                       {"source", offsetof(Entry, source)},
-                                       {"owner", offsetof(Entry, owner)},
-                                       {"name", offsetof(Entry, name)},
-                                       {0}};
+static const JsonField entry_members[] = {{"id", offsetof(Entry, id)},
+                                          {"source", offsetof(Entry, source)},
+                                          {"owner", offsetof(Entry, owner)},
+                                          {"name", offsetof(Entry, name)},
+                                          {0}};
 
-static const Field *field_of(const void *object, const Member *member) {
+static const Field *field_of(const void *object, const JsonField *member) {
     return (const Field *)((const char *)object + member->offset);
 }
 
@@ -38,13 +38,13 @@ static void write_key(Buffer *json, const char *name) {
     buffer_add_char(json, ':');
 }
 
-static bool has_attributes(const void *object, const Member *members) {
+static bool has_attributes(const void *object, const JsonField *members) {
     while (members->name && !field_of(object, members)->attributes)
         members++;
     return members->name != NULL;
 }
 
-static void write_attributes(Buffer *json, const void *object, const Member *members) {
+static void write_attributes(Buffer *json, const void *object, const JsonField *members) {
     buffer_add_char(json, '{');
     for (; members->name; members++) {
         const Attribute *attribute = field_of(object, members)->attributes;
@@ -60,9 +60,9 @@ static void write_attributes(Buffer *json, const void *object, const Member *mem
 }
 
 /* Starts an item of an array, and leaves its object open. */
-static void open_item(Buffer *json, bool is_first, const void *object, const Member *members) {
+static void open_item(Buffer *json, bool is_first, const void *object, const JsonField *members) {
     buffer_add(json, is_first ? "[{" : ",{");
-    for (const Member *member = members; member->name; member++) {
+    for (const JsonField *member = members; member->name; member++) {
         if (field_of(object, member)->text)
             text_add_json_member(json, member->name, field_of(object, member)->text);
     }
@@ -100,7 +100,7 @@ void params_properties(Params *params, const Property *properties) {
     params_close_json(params);
 }
 
-static void params_attributes(Params *params, const void *object, const Member *members) {
+static void params_attributes(Params *params, const void *object, const JsonField *members) {
     Buffer *json = params_open_json(params);
     if (has_attributes(object, members))
         write_attributes(json, object, members);
@@ -119,11 +119,11 @@ void params_entry_attributes(Params *params, const Entry *entry) {
     params_attributes(params, entry, entry_members);
 }
 
-const char *details_text(Arena *arena, const json_t *string) {
+const char *details_copy_string(Arena *arena, const json_t *string) {
     return arena_text(arena, json_string_value(string));
 }
 
-static Field *field_named(void *object, const Member *members, Bytes name) {
+static Field *field_named(void *object, const JsonField *members, Bytes name) {
     for (; members->name; members++)
         if (strncmp(members->name, name.data, name.length) == 0 && members->name[name.length] == '\0')
             return (Field *)field_of(object, members);
@@ -131,53 +131,53 @@ static Field *field_named(void *object, const Member *members, Bytes name) {
 }
 
 static void read_field_attributes(Arena *arena, const char **at, Field *field) {
-    if (!cursor_enter(at, '{'))
+    if (!json_cursor_enter(at, '{'))
         return;
-    while (cursor_next(at)) {
-        const char *name = text_or(cursor_text(at, arena), "");
-        field_add_attribute(arena, field, name, text_or(cursor_text(at, arena), ""));
+    while (json_cursor_next(at)) {
+        const char *name = text_or(json_cursor_text(at, arena), "");
+        field_add_attribute(arena, field, name, text_or(json_cursor_text(at, arena), ""));
     }
 }
 
-static void read_attributes(Arena *arena, const char **at, void *object, const Member *members) {
-    if (!cursor_enter(at, '{'))
+static void read_attributes(Arena *arena, const char **at, void *object, const JsonField *members) {
+    if (!json_cursor_enter(at, '{'))
         return;
-    for (Bytes name; (name = cursor_name(at)).data;) {
+    for (Bytes name; (name = json_cursor_name(at)).data;) {
         Field *field = field_named(object, members, name);
         read_field_attributes(arena, at, field ? field : &(Field){0});
     }
 }
 
-static void *read_list(Arena *arena, const char **at, size_t size, const Member *members);
+static void *read_list(Arena *arena, const char **at, size_t size, const JsonField *members);
 
-static void read_item(Arena *arena, const char **at, void *object, const Member *members) {
-    for (Bytes name; (name = cursor_name(at)).data;) {
+static void read_item(Arena *arena, const char **at, void *object, const JsonField *members) {
+    for (Bytes name; (name = json_cursor_name(at)).data;) {
         Field *field = field_named(object, members, name);
         if (field)
-            field->text = cursor_text(at, arena);
+            field->text = json_cursor_text(at, arena);
         else if (text_starts_with(name.data, "attributes\""))
             read_attributes(arena, at, object, members);
         else if (members == property_members && text_starts_with(name.data, "values\""))
             ((Property *)object)->values = read_list(arena, at, sizeof(PropertyValue), value_members);
         else
-            cursor_skip(at);
+            json_cursor_skip(at);
     }
 }
 
 /* The items are linked through their first member. */
-static void *read_list(Arena *arena, const char **at, size_t size, const Member *members) {
+static void *read_list(Arena *arena, const char **at, size_t size, const JsonField *members) {
     void *first = NULL, **tail = &first;
-    for (bool is_list = cursor_enter(at, '['); is_list && cursor_next(at); tail = *tail) {
+    for (bool is_list = json_cursor_enter(at, '['); is_list && json_cursor_next(at); tail = *tail) {
         *tail = arena_alloc(arena, size);
-        if (cursor_enter(at, '{'))
+        if (json_cursor_enter(at, '{'))
             read_item(arena, at, *tail, members);
     }
     return first;
 }
 
-static void read_details(Arena *arena, const char *at, void *object, const Member *members,
+static void read_details(Arena *arena, const char *at, void *object, const JsonField *members,
                          FieldList **descriptions, Property **properties) {
-    if (!at || !cursor_enter(&at, '['))
+    if (!at || !json_cursor_enter(&at, '['))
         return;
     *descriptions = read_list(arena, &at, sizeof(FieldList), description_members);
     read_attributes(arena, &at, object, members);
@@ -201,10 +201,10 @@ Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const 
     Entry *entry = ARENA_NEW(arena, Entry);
     entry->id.text = id;
     entry->source.text = source;
-    entry->cirid.text = row_copy(row, arena);
-    entry->owner.text = row_copy(row, arena);
-    entry->name.text = row_copy(row, arena);
-    entry->inactive.text = row_copy(row, arena);
+    entry->cirid.text = row_copy_text(row, arena);
+    entry->owner.text = row_copy_text(row, arena);
+    entry->name.text = row_copy_text(row, arena);
+    entry->inactive.text = row_copy_text(row, arena);
     read_details(arena, row_text(row), entry, entry_members, &entry->descriptions, &entry->properties);
     return entry;
 }
@@ -217,7 +217,7 @@ Entry *details_read_entry_array(Arena *arena, const json_t *array, const Identif
     Field *fields[] = {&entry->cirid, &entry->owner, &entry->name, &entry->inactive};
     size_t count = sizeof fields / sizeof *fields;
     for (size_t i = 0; i < count; i++)
-        fields[i]->text = details_text(arena, json_array_get(array, i));
+        fields[i]->text = details_copy_string(arena, json_array_get(array, i));
     read_details(arena, json_string_value(json_array_get(array, count)), entry, entry_members,
                  &entry->descriptions, &entry->properties);
     return entry;

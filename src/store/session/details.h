@@ -27,4 +27,4 @@ Entry *details_read_entry_columns(Arena *arena, Row *row, const char *id, const 
 Entry *details_read_entry_array(Arena *arena, const json_t *array, const Identifier *key);
 
 /* A copy of a JSON string; NULL for anything else. */
-const char *details_text(Arena *arena, const json_t *string);
+const char *details_copy_string(Arena *arena, const json_t *string);

@@ -8,7 +8,7 @@
 /* By SQLSTATE or its class; the first row that fits decides. */
 static const struct {
     const char *state;
-    Failure in_query, otherwise;
+    CallFailure in_query, otherwise;
 } meanings[] = {
     {"CB001", FAILURE_TOO_LARGE, FAILURE_UNEXPECTED},
     {"CB002", FAILURE_BAD_VALUE, FAILURE_UNEXPECTED},
@@ -31,19 +31,19 @@ static const struct {
     {"42883", FAILURE_OUTAGE, FAILURE_OUTAGE},
 };
 
-static Failure meaning_of(const char *state, bool in_query) {
+static CallFailure meaning_of(const char *state, bool in_query) {
     for (size_t i = 0; i < COUNT_OF(meanings); i++)
         if (text_starts_with(state, meanings[i].state))
             return in_query ? meanings[i].in_query : meanings[i].otherwise;
     return FAILURE_UNEXPECTED;
 }
 
-Failure failure_of(const PGresult *result, bool in_query, Error *error) {
+CallFailure failure_classify(const PGresult *result, bool in_query, Error *error) {
     /* An error with no SQLSTATE is libpq's own, about the connection. */
     const char *state = text_or(PQresultErrorField(result, PG_DIAG_SQLSTATE), "08006");
     const char *message =
         text_or(PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY), "the connection was lost");
-    Failure failure = meaning_of(state, in_query);
+    CallFailure failure = meaning_of(state, in_query);
     bool may_pass = failure == FAILURE_OUTAGE && !text_starts_with(state, "42");
     if (failure == FAILURE_BAD_VALUE)
         fail(error, ERROR_REFUSED, "%s", message);

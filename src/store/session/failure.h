@@ -11,9 +11,9 @@ typedef enum {
     FAILURE_TOO_LARGE,
     FAILURE_TOO_COMPLEX,
     FAILURE_BAD_VALUE,
-    FAILURE_SHARED, /* one of those, for some call of a bundle: try it alone */
-} Failure;
+    FAILURE_IN_BUNDLE, /* one of those, for some call of a bundle: try it alone */
+} CallFailure;
 
 struct pg_result;
 
-Failure failure_of(const struct pg_result *result, bool in_query, Error *error);
+CallFailure failure_classify(const struct pg_result *result, bool in_query, Error *error);

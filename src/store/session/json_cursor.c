@@ -17,7 +17,7 @@ static Bytes take_string(const char **at) {
     return (Bytes){start, (size_t)(end - start)};
 }
 
-void cursor_skip(const char **at) {
+void json_cursor_skip(const char **at) {
     int depth = 0;
     do {
         char first = peek(at);
@@ -29,24 +29,24 @@ void cursor_skip(const char **at) {
     } while (depth > 0 && **at);
 }
 
-bool cursor_enter(const char **at, char bracket) {
+bool json_cursor_enter(const char **at, char bracket) {
     bool is_there = peek(at) == bracket;
     if (is_there)
         ++*at;
     else
-        cursor_skip(at);
+        json_cursor_skip(at);
     return is_there;
 }
 
-bool cursor_next(const char **at) {
+bool json_cursor_next(const char **at) {
     char first = peek(at);
     bool is_end = first == ']' || first == '}';
     *at += is_end;
     return first && !is_end;
 }
 
-Bytes cursor_name(const char **at) {
-    return cursor_next(at) ? take_string(at) : (Bytes){0};
+Bytes json_cursor_name(const char **at) {
+    return json_cursor_next(at) ? take_string(at) : (Bytes){0};
 }
 
 /* PostgreSQL writes \u only for control characters. */
@@ -67,9 +67,9 @@ static void unescape(char *text) {
     *to = '\0';
 }
 
-char *cursor_text(const char **at, Arena *arena) {
+char *json_cursor_text(const char **at, Arena *arena) {
     if (peek(at) != '"') {
-        cursor_skip(at);
+        json_cursor_skip(at);
         return NULL;
     }
     Bytes raw = take_string(at);

@@ -11,15 +11,15 @@
 #include "base/buffer.h"
 
 /* Enters an array or an object, by its bracket; or passes over any other value, and returns false. */
-bool cursor_enter(const char **at, char bracket);
+bool json_cursor_enter(const char **at, char bracket);
 
 /* Whether another item follows. If not, it leaves the array or object. */
-bool cursor_next(const char **at);
+bool json_cursor_next(const char **at);
 
 /* An object's next name, with any escapes as they are; absent at its end, which it leaves. */
-Bytes cursor_name(const char **at);
+Bytes json_cursor_name(const char **at);
 
 /* A copy of a string; NULL for any other value. */
-char *cursor_text(const char **at, Arena *arena);
+char *json_cursor_text(const char **at, Arena *arena);
 
-void cursor_skip(const char **at);
+void json_cursor_skip(const char **at);

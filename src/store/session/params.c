@@ -78,7 +78,7 @@ void params_time(Params *params, const Moment *moment) {
     add_value(params, OID_TIMESTAMPTZ, moment ? &wire : NULL, sizeof wire);
 }
 
-void params_flag(Params *params, const bool *flag) {
+void params_bool(Params *params, const bool *flag) {
     add_value(params, OID_BOOL, !flag ? NULL : *flag ? "\1" : "\0", 1);
 }
 

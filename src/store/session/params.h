@@ -27,7 +27,7 @@ void params_uuid(Params *params, const Uuid *id);
 void params_digest(Params *params, const Digest *digest);
 void params_optional_int64(Params *params, const int64_t *number);
 void params_time(Params *params, const Moment *moment);
-void params_flag(Params *params, const bool *flag);
+void params_bool(Params *params, const bool *flag);
 void params_int16(Params *params, int16_t number);
 void params_int32(Params *params, int32_t number);
 void params_int64(Params *params, int64_t number);

@@ -10,20 +10,20 @@ enum { ROUNDS = 4, PATIENCE_MS = 1000 };
 #define WHICH_BACKEND "SELECT pg_backend_pid()"
 
 /* The server's process that ran the last statement of `sql`, or 0 if no answer came in time. */
-static int64_t backend_of_rival(PGconn *rival, const char *sql) {
+static int64_t query_backend(PGconn *second, const char *sql) {
     int64_t backend = 0, deadline = clock_millis() + PATIENCE_MS;
     PGresult *result;
-    for (bool sent = PQsendQuery(rival, sql);
-         sent && session_await_answer(rival, deadline) && (result = PQgetResult(rival)); PQclear(result))
+    for (bool sent = PQsendQuery(second, sql);
+         sent && connection_await_answer(second, deadline) && (result = PQgetResult(second)); PQclear(result))
         backend = PQntuples(result) == 1 ? strtoll(PQgetvalue(result, 0, 0), NULL, 10) : 0;
     return backend;
 }
 
-static bool require_backend(Store *store, int64_t rivals, Error *error) {
+static bool require_backend(Store *store, int64_t second_backend, Error *error) {
     int64_t ours = store->backend;
-    if (rivals != ours && !session_number(store, WHICH_BACKEND, NULL, &ours, error))
+    if (second_backend != ours && !session_query_number(store, WHICH_BACKEND, NULL, &ours, error))
         return false;
-    return (ours == store->backend && rivals != ours) ||
+    return (ours == store->backend && second_backend != ours) ||
            fail(error, ERROR_REFUSED,
                 "cannot use database %s: it is behind a connection pooler in transaction or statement mode, "
                 "which keeps no session; connect to PostgreSQL directly, or in session mode (PgBouncer: "
@@ -31,29 +31,29 @@ static bool require_backend(Store *store, int64_t rivals, Error *error) {
                 store->address);
 }
 
-/* An idle pool may hand one client the same session each time, so a rival competes for it: first between our
- * statements, and then holding on to what it got. A rival that gets no session at all is no evidence, since a
- * full pool in session mode keeps it waiting too. */
-static bool compete_for_session(Store *store, PGconn *rival, Error *error) {
+/* An idle pool may hand one client the same session each time, so a second client competes for it: first
+ * between our statements, and then holding on to what it got. A second client that gets no session at all is
+ * no evidence, since a full pool in session mode keeps it waiting too. */
+static bool compete_for_session(Store *store, PGconn *second, Error *error) {
     static const char *const moves[] = {WHICH_BACKEND, "BEGIN; " WHICH_BACKEND, "COMMIT; " WHICH_BACKEND};
-    int64_t rivals = -1;
+    int64_t second_backend = -1;
     for (int move = 0; move < 3 * ROUNDS; move++) {
-        rivals = rivals ? backend_of_rival(rival, moves[move % 3]) : 0;
-        if (!require_backend(store, rivals, error))
+        second_backend = second_backend ? query_backend(second, moves[move % 3]) : 0;
+        if (!require_backend(store, second_backend, error))
             return false;
     }
     return true;
 }
 
 bool pooler_require_session(Store *store, Error *error) {
-    if (!session_number(store, WHICH_BACKEND, NULL, &store->backend, error))
+    if (!session_query_number(store, WHICH_BACKEND, NULL, &store->backend, error))
         return false;
     if (store->backend == PQbackendPID(store->connection)) /* which a pooler makes up */
         return true;
     if (!require_backend(store, 0, error))
         return false;
-    PGconn *rival = session_connect(&store->settings);
-    bool is_ours = compete_for_session(store, rival, error);
-    PQfinish(rival);
+    PGconn *second = connection_open(&store->settings);
+    bool is_ours = compete_for_session(store, second, error);
+    PQfinish(second);
     return is_ours;
 }

@@ -16,7 +16,7 @@ const char *row_text(Row *row) {
     return row_bytes(row).data;
 }
 
-const char *row_copy(Row *row, Arena *arena) {
+const char *row_copy_text(Row *row, Arena *arena) {
     Bytes text = row_bytes(row);
     return text.data ? arena_copy(arena, text.data, text.length) : NULL;
 }
@@ -52,7 +52,7 @@ Digest row_digest(Row *row) {
 }
 
 static Field field_unless_empty(Row *row, Arena *arena) {
-    const char *text = row_copy(row, arena);
+    const char *text = row_copy_text(row, arena);
     return (Field){.text = text && text[0] ? text : NULL};
 }
 

@@ -21,7 +21,7 @@ typedef struct {
 Bytes row_bytes(Row *row);
 const char *row_text(Row *row);
 
-const char *row_copy(Row *row, Arena *arena);
+const char *row_copy_text(Row *row, Arena *arena);
 
 /* Any integer, or a boolean; NULL is 0. */
 int64_t row_number(Row *row);

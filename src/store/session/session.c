@@ -57,12 +57,12 @@ static bool fail_with_libpq_message(const PGconn *connection, const char *contex
     return false;
 }
 
-bool session_lost(const Store *store, Error *error) {
+bool session_fail_as_lost(const Store *store, Error *error) {
     return fail_with_libpq_message(store->connection, "lost the connection to the database", error);
 }
 
 /* What comes before "dbname" is a default that the URL can override. */
-PGconn *session_connect(const StoreSettings *settings) {
+PGconn *connection_open(const StoreSettings *settings) {
     Buffer name = {0};
     buffer_printf(&name, "cirbus %s", text_or(settings->purpose, ""));
     const char *const keys[] = {"connect_timeout",
@@ -85,15 +85,15 @@ PGconn *session_connect(const StoreSettings *settings) {
     return connection;
 }
 
-bool session_await_answer(PGconn *connection, int64_t deadline) {
+bool connection_await_answer(PGconn *connection, int64_t deadline) {
     while (PQconsumeInput(connection) && PQisBusy(connection) && clock_millis() < deadline)
         poll(&(struct pollfd){.fd = PQsocket(connection), .events = POLLIN}, 1, 100);
     return PQstatus(connection) == CONNECTION_OK && !PQisBusy(connection);
 }
 
-PGresult *session_look(const StoreSettings *settings, const char *sql) {
-    PGconn *second = session_connect(settings);
-    bool answered = PQsendQuery(second, sql) && session_await_answer(second, clock_millis() + 5000);
+PGresult *connection_query_once(const StoreSettings *settings, const char *sql) {
+    PGconn *second = connection_open(settings);
+    bool answered = PQsendQuery(second, sql) && connection_await_answer(second, clock_millis() + 5000);
     PGresult *result = answered ? PQgetResult(second) : NULL;
     PQfinish(second);
     return result;
@@ -106,22 +106,22 @@ static bool server_is_working(const Store *store) {
                   "SELECT FROM pg_stat_activity WHERE pid = %" PRId64 " AND state = 'active' "
                   "AND wait_event_type IS DISTINCT FROM 'Client'",
                   store->backend);
-    PGresult *result = session_look(&store->settings, sql.data);
+    PGresult *result = connection_query_once(&store->settings, sql.data);
     bool working = PQntuples(result) > 0;
     PQclear(result);
     buffer_free(&sql);
     return working;
 }
 
-bool session_exchange(Store *store, Error *error) {
+bool session_poll(Store *store, Error *error) {
     struct pollfd socket = {.fd = PQsocket(store->connection), .events = POLLIN};
     int unsent = PQflush(store->connection);
     socket.events |= unsent > 0 ? POLLOUT : 0;
     if (unsent < 0 || socket.fd < 0)
-        return session_lost(store, error);
+        return session_fail_as_lost(store, error);
     if (poll(&socket, 1, 0) > 0) {
         store->heard_at = clock_millis();
-        return PQconsumeInput(store->connection) || session_lost(store, error);
+        return PQconsumeInput(store->connection) || session_fail_as_lost(store, error);
     }
     if (store->settings.silence_ms == 0 || clock_millis() - store->heard_at < store->settings.silence_ms)
         return true;
@@ -150,23 +150,23 @@ bool session_send(Store *store, const char *sql, const Params *params, Error *er
     store->heard_at = clock_millis();
     bool sent =
         params ? params_send(params, store->connection, NULL, sql) : PQsendQuery(store->connection, sql);
-    return sent || session_lost(store, error);
+    return sent || session_fail_as_lost(store, error);
 }
 
 static bool await_result(Store *store, Error *error) {
     while (PQisBusy(store->connection)) {
         session_wait(store);
-        if (!session_exchange(store, error))
+        if (!session_poll(store, error))
             return false;
     }
     return true;
 }
 
-PGresult *session_run(Store *store, const char *sql, const Params *params, Error *error) {
-    return session_send(store, sql, params, error) ? session_result(store, error) : NULL;
+PGresult *session_query(Store *store, const char *sql, const Params *params, Error *error) {
+    return session_send(store, sql, params, error) ? session_await_result(store, error) : NULL;
 }
 
-PGresult *session_result(Store *store, Error *error) {
+PGresult *session_await_result(Store *store, Error *error) {
     PGresult *last = NULL, *next;
     bool connected;
     while ((connected = await_result(store, error)) && (next = PQgetResult(store->connection))) {
@@ -176,19 +176,20 @@ PGresult *session_result(Store *store, Error *error) {
     if (connected && PQresultStatus(last) != PGRES_FATAL_ERROR)
         return last;
     if (connected)
-        failure_of(last, false, error);
+        failure_classify(last, false, error);
     PQclear(last);
     return NULL;
 }
 
-bool session_do(Store *store, const char *sql, const Params *params, Error *error) {
-    PGresult *result = session_run(store, sql, params, error);
+bool session_execute(Store *store, const char *sql, const Params *params, Error *error) {
+    PGresult *result = session_query(store, sql, params, error);
     PQclear(result);
     return result != NULL;
 }
 
-bool session_number(Store *store, const char *sql, const Params *params, int64_t *number, Error *error) {
-    PGresult *result = session_run(store, sql, params ? params : &(Params){0}, error);
+bool session_query_number(Store *store, const char *sql, const Params *params, int64_t *number,
+                          Error *error) {
+    PGresult *result = session_query(store, sql, params ? params : &(Params){0}, error);
     *number = PQntuples(result) > 0 ? row_number(&(Row){result, 0, 0}) : 0;
     PQclear(result);
     return result != NULL;
@@ -218,7 +219,7 @@ static bool set_session_up(Store *store, Error *error) {
                                    "SELECT current_setting('synchronous_commit'), "
                                    "set_config('synchronous_commit', 'off', false)",
                                    no_time_limits, planning, language, keepalives, session_schema(store));
-    PGresult *result = session_run(store, sql, NULL, error);
+    PGresult *result = session_query(store, sql, NULL, error);
     if (!result)
         return false;
     const char *level = PQgetvalue(result, 0, 0);
@@ -245,7 +246,7 @@ Store *store_open(const StoreSettings *settings, Error *error) {
     /* What an earlier session left unconfirmed may look durable, so the first flush takes nothing on trust.
      */
     store->must_flush = !settings->read_only;
-    PGconn *connection = store->connection = session_connect(settings);
+    PGconn *connection = store->connection = connection_open(settings);
     store->address = arena_printf(&store->arena, "\"%s\" at %s:%s", text_or(PQdb(connection), ""),
                                   text_or(PQhost(connection), ""), text_or(PQport(connection), ""));
     PQsetNoticeReceiver(connection, note_warning, store);
@@ -279,5 +280,5 @@ void store_cancel(Store *store) {
 
 bool store_is_alive(Store *store, Error *error) {
     store->heard_at = clock_millis();
-    return session_exchange(store, error);
+    return session_poll(store, error);
 }

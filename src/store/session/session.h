@@ -9,7 +9,7 @@
 enum { MAX_PREPARED = 64 };
 
 /* Undoes, for one transaction, the planner settings that suit only our prepared statements. */
-#define ORDINARY_PLANNING                                                                                    \
+#define RESTORE_DEFAULT_PLANNER                                                                              \
     "SET LOCAL enable_seqscan = on; SET LOCAL enable_sort = on; SET LOCAL enable_hashjoin = on; SET LOCAL "  \
     "enable_mergejoin = on"
 
@@ -17,7 +17,7 @@ typedef struct {
     char *sql;
     bool is_bundle; /* of calls with that SQL */
     bool confirmed; /* a prepare that was skipped after an error never happened */
-} Prepared;
+} PreparedStatement;
 
 struct Store {
     StoreSettings settings;
@@ -32,7 +32,7 @@ struct Store {
     bool warned; /* that a wait was cancelled */
 
     /* batch.c's */
-    Prepared prepared[MAX_PREPARED];
+    PreparedStatement prepared[MAX_PREPARED];
     size_t prepared_count;
     Call *waiting, *last_waiting; /* for more to share their statement */
     int waiting_count;
@@ -46,29 +46,29 @@ struct Store {
 const char *session_schema(const Store *store);
 
 /* A bare connection, which may have failed, and waiting on one until a deadline by clock_millis. */
-PGconn *session_connect(const StoreSettings *settings);
-bool session_await_answer(PGconn *connection, int64_t deadline);
+PGconn *connection_open(const StoreSettings *settings);
+bool connection_await_answer(PGconn *connection, int64_t deadline);
 
 /* Runs a query on a connection of its own, for a few seconds at most. The result is text, or NULL. */
-PGresult *session_look(const StoreSettings *settings, const char *sql);
+PGresult *connection_query_once(const StoreSettings *settings, const char *sql);
 
 /* Fills `error` from the connection's last complaint, and returns false. */
-bool session_lost(const Store *store, Error *error);
+bool session_fail_as_lost(const Store *store, Error *error);
 
 /* Sends and reads what the socket allows without blocking. False if the connection is lost, or has been
  * silent for too long while the server is not working for it. */
-bool session_exchange(Store *store, Error *error);
+bool session_poll(Store *store, Error *error);
 
 /* Waits a moment for the socket. */
 void session_wait(Store *store);
 
 /* Runs a statement, or with no `params` several, to the end. The caller clears the last one's result. */
-PGresult *session_run(Store *store, const char *sql, const Params *params, Error *error);
-bool session_do(Store *store, const char *sql, const Params *params, Error *error);
+PGresult *session_query(Store *store, const char *sql, const Params *params, Error *error);
+bool session_execute(Store *store, const char *sql, const Params *params, Error *error);
 
-/* The two halves of session_run, so that the caller can work while the server does. */
+/* The two halves of session_query, so that the caller can work while the server does. */
 bool session_send(Store *store, const char *sql, const Params *params, Error *error);
-PGresult *session_result(Store *store, Error *error);
+PGresult *session_await_result(Store *store, Error *error);
 
 /* Runs a statement that returns one number. NULL counts as 0. */
-bool session_number(Store *store, const char *sql, const Params *params, int64_t *number, Error *error);
+bool session_query_number(Store *store, const char *sql, const Params *params, int64_t *number, Error *error);
