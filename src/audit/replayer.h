@@ -3,6 +3,7 @@
 #pragma once
 
 #include "store/command/command.h"
+#include "store/session/batch.h"
 
 /* Told of each record that has been executed, in order. Returning false stops the replay. */
 typedef bool ReplayHandler(void *argument, const Record *record, const Call *call, Error *error);

@@ -26,6 +26,8 @@ sources += files(
   'session/activity.c',
   'session/batch.c',
   'session/bundle.c',
+  'session/call.c',
+  'session/connection.c',
   'session/details.c',
   'session/failure.c',
   'session/json_cursor.c',
@@ -33,4 +35,5 @@ sources += files(
   'session/pooler.c',
   'session/rows.c',
   'session/session.c',
+  'session/store.c',
 )

@@ -26,7 +26,7 @@ INSERT INTO journal_record VALUES (:n, now(), gen_random_uuid(), 'cir.requests',
 
 def session_options():
     """The settings of the processor's own sessions, read from where they are written."""
-    source = (ROOT / "src/store/session/session.c").read_text()
+    source = (ROOT / "src/store/session/store.c").read_text()
     settings = re.findall(r"SET (enable_\w+|plan_cache_mode|jit) = (\w+)", source)
     return " ".join(
         f"-c {name}={value}" for name, value in [*settings, ("search_path", "cirbus"), ("synchronous_commit", "off")]

@@ -1,6 +1,7 @@
 #include "store/admin/journal.h"
 
 #include "store/query/sql.h"
+#include "store/session/batch.h"
 #include "store/session/rows.h"
 #include "store/session/session.h"
 

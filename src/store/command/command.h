@@ -3,7 +3,7 @@
 
 #include "registry/plan.h"
 #include "registry/record.h"
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 /* What the journal records of a message, besides how it ended. Texts are one line each, "" if absent. */
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "registry/record.h"
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 /* What the command got when it was executed. False if the record's rules or outcome mean nothing. */
 bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt);

@@ -1,6 +1,6 @@
 /* aggregate.h: the call that answers a GetEntries with aggregates. Private to store/. */
 #pragma once
 
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 Call *aggregate_call(Arena *arena, const Query *query);

@@ -1,6 +1,6 @@
 /* hierarchy.h: the call that answers GetHierarchy, with sql/functions/hierarchy.sql. Private to store/. */
 #pragma once
 
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 Call *hierarchy_call(Arena *arena, const Query *query, size_t budget);

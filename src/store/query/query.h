@@ -1,7 +1,7 @@
 /* query.h: the call that answers a Get. */
 #pragma once
 
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 /* The result is Call.found. One that could not make a reply of `reply_limit` bytes fails with
  * FAILURE_TOO_LARGE, before much more than that has been sent. So does one of a mere look-up that is not

@@ -5,7 +5,7 @@
 
 #include "registry/condition.h"
 #include "registry/request.h"
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 typedef struct {
     Arena *arena;

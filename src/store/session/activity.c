@@ -2,7 +2,8 @@
 
 #include <inttypes.h>
 
-#include "store/session/session.h"
+#include "base/buffer.h"
+#include "store/session/connection.h"
 
 #define IS_AT_WORK "state = 'active' AND coalesce(wait_event_type, 'IO') IN ('IO', 'LWLock')"
 
@@ -17,7 +18,8 @@ bool activity_is_computing(const StoreSettings *settings, int64_t backend, Error
         "FROM pg_stat_activity WHERE pid = ANY (pg_blocking_pids(ours.pid))) others WHERE pid = %" PRId64,
         backend);
     PGresult *result = connection_query_once(settings, sql.data);
-    bool is_seen = PQntuples(result) > 0, is_work = is_seen && PQgetvalue(result, 0, 0)[0] == 't';
+    bool is_seen = PQntuples(result) > 0;
+    bool is_work = is_seen && PQgetvalue(result, 0, 0)[0] == 't';
     if (!is_seen)
         fail(wait, ERROR_UNAVAILABLE, "the database does not answer");
     else if (!is_work)

@@ -10,23 +10,18 @@
 #include "store/session/bundle.h"
 #include "store/session/session.h"
 
-enum { LONGEST_PREPARED_SQL = 16384, SHORT_TIMEOUT_MS = 250, MOST_PARAMS_BUNDLED = 32 };
-
-/* What the server's next result answers. */
-typedef struct {
-    enum { STEP_PLAIN, STEP_PREPARE, STEP_CALL, STEP_BUNDLE, STEP_COMMIT } kind;
-    Call *call;
-    size_t prepared;
-} PendingResult;
-
-void call_free(Call *call) {
-    if (call)
-        params_free(&call->params);
-}
+enum {
+    LONGEST_PREPARED_SQL = 16384,
+    SHORT_TIMEOUT_MS = 250,
+    MOST_PARAMS_BUNDLED = 32,
+    SEND_WAIT_MS = 250,
+    TIMEOUT_UNKNOWN = -1,
+};
 
 static void expect(Store *store, bool sent, PendingResult step) {
-    store->send_failed |= !sent;
-    buffer_append(&store->steps, &step, sizeof step);
+    if (!sent)
+        store->send_failed = true;
+    ARRAY_ADD(&store->pending, step);
 }
 
 static size_t slot_of(const Store *store, const char *sql, bool is_bundle) {
@@ -53,8 +48,8 @@ static void add_statement(Store *store, const char *sql, const Params *params, P
         expect(store, PQsendPrepare(store->connection, name, sent, 0, NULL),
                (PendingResult){STEP_PREPARE, step.call, slot});
     }
-    expect(store, params_send(params, store->connection, slot < store->prepared_count ? name : NULL, sent),
-           step);
+    bool is_prepared = slot < store->prepared_count;
+    expect(store, params_send(params, store->connection, is_prepared ? name : NULL, sent), step);
     buffer_free(&bundle);
 }
 
@@ -65,7 +60,8 @@ static void add_plain(Store *store, const char *sql) {
 /* Only queries have a time limit. The change is committed, so that no later rollback can undo it. */
 static void set_timeout(Store *store, const Call *call) {
     int64_t timeout_ms = call->is_command ? 0 : store->settings.query_timeout_ms;
-    timeout_ms = call->has_short_timeout && timeout_ms > SHORT_TIMEOUT_MS ? SHORT_TIMEOUT_MS : timeout_ms;
+    if (call->has_short_timeout && timeout_ms > SHORT_TIMEOUT_MS)
+        timeout_ms = SHORT_TIMEOUT_MS;
     if (store->timeout_ms == timeout_ms)
         return;
     char sql[64];
@@ -78,9 +74,10 @@ static void set_timeout(Store *store, const Call *call) {
 
 void batch_begin(Store *store) {
     bool aborted = PQtransactionStatus(store->connection) == PQTRANS_INERROR;
-    buffer_truncate(&store->steps, 0);
-    store->steps_done = 0;
-    store->failed = store->warned = false;
+    store->pending.count = 0;
+    store->results_read = 0;
+    store->failed = false;
+    store->warned = false;
     store->send_failed = !PQenterPipelineMode(store->connection);
     if (aborted)
         expect(store, params_send(&(Params){0}, store->connection, NULL, "ROLLBACK"),
@@ -89,16 +86,39 @@ void batch_begin(Store *store) {
 
 static void add_waiting(Store *store) {
     Call *first = store->waiting;
-    Params params = {0};
-    if (store->waiting_count > 1)
+    if (store->waiting_count > 1) {
+        Params params = {0};
         bundle_write_params(first, &params);
-    if (first)
-        add_statement(
-            store, first->sql, first->next_in_bundle ? &params : &first->params,
-            (PendingResult){.kind = first->next_in_bundle ? STEP_BUNDLE : STEP_CALL, .call = first});
-    params_free(&params);
+        add_statement(store, first->sql, &params, (PendingResult){.kind = STEP_BUNDLE, .call = first});
+        params_free(&params);
+    } else if (first) {
+        add_statement(store, first->sql, &first->params, (PendingResult){.kind = STEP_CALL, .call = first});
+    }
     store->waiting = NULL;
     store->waiting_count = 0;
+}
+
+static bool fits_waiting_bundle(const Store *store, const Call *call) {
+    const Call *first = store->waiting;
+    return store->waiting_count < BUNDLE_SIZE && first->has_short_timeout == call->has_short_timeout &&
+           strcmp(first->sql, call->sql) == 0;
+}
+
+static void join_waiting_bundle(Store *store, Call *call) {
+    if (store->waiting)
+        store->last_waiting->next_in_bundle = call;
+    else
+        store->waiting = call;
+    store->last_waiting = call;
+    store->waiting_count++;
+}
+
+static void add_command(Store *store, Call *call) {
+    add_plain(store, "BEGIN");
+    add_statement(store, call->sql, &call->params, (PendingResult){.kind = STEP_CALL, .call = call});
+    add_statement(store, call->rolls_back ? "ROLLBACK" : "COMMIT", &(Params){0},
+                  (PendingResult){.kind = STEP_COMMIT, .call = call});
+    store->must_flush = true;
 }
 
 void batch_add(Store *store, Call *call) {
@@ -106,23 +126,15 @@ void batch_add(Store *store, Call *call) {
     call->failure = FAILURE_NONE;
     call->next_in_bundle = NULL;
     bool may_bundle = call->may_bundle && call->params.count <= MOST_PARAMS_BUNDLED;
-    const Call *first = store->waiting;
-    if (first && (!may_bundle || store->waiting_count == BUNDLE_SIZE ||
-                  first->has_short_timeout != call->has_short_timeout || strcmp(first->sql, call->sql) != 0))
+    if (store->waiting && !(may_bundle && fits_waiting_bundle(store, call)))
         add_waiting(store);
     set_timeout(store, call);
-    if (may_bundle) {
-        *(store->waiting_count++ ? &store->last_waiting->next_in_bundle : &store->waiting) = call;
-        store->last_waiting = call;
-        return;
-    }
-    if (call->is_command)
-        add_plain(store, "BEGIN");
-    add_statement(store, call->sql, &call->params, (PendingResult){.kind = STEP_CALL, .call = call});
-    if (call->is_command)
-        add_statement(store, call->rolls_back ? "ROLLBACK" : "COMMIT", &(Params){0},
-                      (PendingResult){.kind = STEP_COMMIT, .call = call});
-    store->must_flush |= call->is_command;
+    if (may_bundle)
+        join_waiting_bundle(store, call);
+    else if (call->is_command)
+        add_command(store, call);
+    else
+        add_statement(store, call->sql, &call->params, (PendingResult){.kind = STEP_CALL, .call = call});
 }
 
 void batch_add_durability_check(Store *store) {
@@ -136,7 +148,8 @@ void batch_send(Store *store) {
     params_bool(&params, &store->must_flush);
     add_statement(store, "SELECT make_durable($1, $2)", &params, (PendingResult){.kind = STEP_PLAIN});
     params_free(&params);
-    store->send_failed |= !PQpipelineSync(store->connection);
+    if (!PQpipelineSync(store->connection))
+        store->send_failed = true;
     store->heard_at = clock_millis();
 }
 
@@ -145,7 +158,9 @@ static void take_failure(Store *store, Call *call, const PGresult *result) {
     store->failed = true;
     if (!call)
         return;
-    call->failure = call->next_in_bundle && failure > FAILURE_UNEXPECTED ? FAILURE_IN_BUNDLE : failure;
+    call->failure = failure;
+    if (call->next_in_bundle && failure_is_requests_own(failure))
+        call->failure = FAILURE_IN_BUNDLE;
     call->failure_text = arena_text(call->arena, error_text(&store->failure).text);
     for (; call; call = call->next_in_bundle)
         call->may_bundle = false;
@@ -153,9 +168,9 @@ static void take_failure(Store *store, Call *call, const PGresult *result) {
 
 static void take_result(Store *store, const PGresult *result) {
     static const PendingResult at_sync = {.kind = STEP_PLAIN}; /* the commit that a Sync makes can fail too */
-    bool expected = store->steps_done < store->steps.length / sizeof(PendingResult);
-    const PendingResult *step =
-        expected ? (PendingResult *)store->steps.data + store->steps_done++ : &at_sync;
+    const PendingResult *step = &at_sync;
+    if (store->results_read < store->pending.count)
+        step = &store->pending.items[store->results_read++];
     if (store->failed)
         return;
     if (PQresultStatus(result) == PGRES_FATAL_ERROR) {
@@ -179,21 +194,30 @@ static BatchState end_batch(Store *store, Error *error) {
         free(store->prepared[--store->prepared_count].sql);
     /* A commit whose wait for the standby was cancelled succeeds, with a warning. */
     if (!store->failed && store->warned) {
-        store->failed = store->must_flush = true;
+        store->failed = true;
+        store->must_flush = true;
         fail(&store->failure, ERROR_UNAVAILABLE, "a commit was not confirmed by the standby");
     }
     if (!store->failed) {
         store->must_flush = false;
         return BATCH_DURABLE;
     }
-    store->timeout_ms = -1;
+    store->timeout_ms = TIMEOUT_UNKNOWN;
     *error = store->failure;
     return BATCH_FAILED;
 }
 
+static BatchState lose_batch(const Store *store, Error *error) {
+    session_fail_as_lost(store, error);
+    return BATCH_LOST;
+}
+
 BatchState batch_advance(Store *store, Error *error) {
-    bool connected = store->send_failed ? session_fail_as_lost(store, error) : session_poll(store, error);
-    while (connected && !PQisBusy(store->connection)) {
+    if (store->send_failed)
+        return lose_batch(store, error);
+    if (!session_poll(store, error))
+        return BATCH_LOST;
+    while (!PQisBusy(store->connection)) {
         PGresult *result = PQgetResult(store->connection); /* NULL between statements */
         bool at_end = result && PQresultStatus(result) == PGRES_PIPELINE_SYNC;
         if (result && !at_end)
@@ -201,24 +225,31 @@ BatchState batch_advance(Store *store, Error *error) {
         PQclear(result);
         if (at_end)
             return end_batch(store, error);
-        connected = PQstatus(store->connection) == CONNECTION_OK || session_fail_as_lost(store, error);
+        if (PQstatus(store->connection) != CONNECTION_OK)
+            return lose_batch(store, error);
     }
-    return connected ? BATCH_RUNNING : BATCH_LOST;
+    return BATCH_RUNNING;
 }
 
 void batch_await_sent(Store *store) {
     Error ignored; /* batch_advance meets it again */
-    struct pollfd socket;
-    while ((socket = batch_socket(store)).events & POLLOUT && session_poll(store, &ignored) &&
-           PQflush(store->connection) > 0)
-        poll(&socket, 1, 250);
+    for (;;) {
+        struct pollfd socket = batch_socket(store);
+        if (!(socket.events & POLLOUT) || !session_poll(store, &ignored))
+            return;
+        if (PQflush(store->connection) <= 0)
+            return;
+        poll(&socket, 1, SEND_WAIT_MS);
+    }
 }
 
 BatchState batch_finish(Store *store, Error *error) {
-    BatchState state;
-    while ((state = batch_advance(store, error)) == BATCH_RUNNING)
+    for (;;) {
+        BatchState state = batch_advance(store, error);
+        if (state != BATCH_RUNNING)
+            return state;
         session_wait(store);
-    return state;
+    }
 }
 
 struct pollfd batch_socket(Store *store) {

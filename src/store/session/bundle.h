@@ -5,7 +5,7 @@
 
 #include <libpq-fe.h>
 
-#include "store/session/batch.h"
+#include "store/session/call.h"
 
 enum { BUNDLE_SIZE = 16 };
 

@@ -52,3 +52,7 @@ CallFailure failure_classify(const PGresult *result, bool in_query, Error *error
              message, state);
     return failure;
 }
+
+bool failure_is_requests_own(CallFailure failure) {
+    return failure > FAILURE_UNEXPECTED;
+}

@@ -14,6 +14,10 @@ typedef enum {
     FAILURE_IN_BUNDLE, /* one of those, for some call of a bundle: try it alone */
 } CallFailure;
 
+/* Whether the request itself caused it, so that a new connection would not help. */
+bool failure_is_requests_own(CallFailure failure);
+
 struct pg_result;
 
+/* Also describes the failed result in `error`. */
 CallFailure failure_classify(const struct pg_result *result, bool in_query, Error *error);

@@ -4,7 +4,9 @@
 #include <libpq-fe.h>
 
 #include "base/arena.h"
-#include "store/session/batch.h"
+#include "base/array.h"
+#include "store/session/call.h"
+#include "store/session/settings.h"
 
 enum { MAX_PREPARED = 64 };
 
@@ -19,7 +21,14 @@ typedef struct {
     bool confirmed; /* a prepare that was skipped after an error never happened */
 } PreparedStatement;
 
-struct Store {
+/* A statement of the running batch, whose result has still to be read. */
+typedef struct {
+    enum { STEP_PLAIN, STEP_PREPARE, STEP_CALL, STEP_BUNDLE, STEP_COMMIT } kind;
+    Call *call;
+    size_t prepared; /* the slot, for STEP_PREPARE */
+} PendingResult;
+
+typedef struct Store {
     StoreSettings settings;
     PGconn *connection;
     Arena arena;
@@ -29,28 +38,21 @@ struct Store {
     int64_t heard_at;
     void (*on_wait)(void *);
     void *wait_argument;
-    bool warned; /* that a wait was cancelled */
+    bool warned; /* the server warned that a wait for the standby was cancelled */
 
     /* batch.c's */
     PreparedStatement prepared[MAX_PREPARED];
     size_t prepared_count;
-    Call *waiting, *last_waiting; /* for more to share their statement */
+    Call *waiting, *last_waiting; /* the bundle that is being filled */
     int waiting_count;
-    Buffer steps;
-    size_t steps_done;
+    ARRAY_OF(PendingResult) pending;
+    size_t results_read;
     int64_t timeout_ms; /* of its statements; 0 for none, and -1 if that is not known */
     bool must_flush, failed, send_failed;
     Error failure;
-};
+} Store;
 
 const char *session_schema(const Store *store);
-
-/* A bare connection, which may have failed, and waiting on one until a deadline by clock_millis. */
-PGconn *connection_open(const StoreSettings *settings);
-bool connection_await_answer(PGconn *connection, int64_t deadline);
-
-/* Runs a query on a connection of its own, for a few seconds at most. The result is text, or NULL. */
-PGresult *connection_query_once(const StoreSettings *settings, const char *sql);
 
 /* Fills `error` from the connection's last complaint, and returns false. */
 bool session_fail_as_lost(const Store *store, Error *error);
