@@ -5,11 +5,6 @@
 #include "store/session/rows.h"
 #include "store/session/session.h"
 
-static void add_equal(Sql *sql, const char *column, const char *value) {
-    if (value)
-        sql_add(sql, " AND %s = %s", column, sql_bind_text(sql, value));
-}
-
 static PGresult *read_page(Store *store, const JournalFilter *filter, int most, Error *error) {
     Arena arena = {0};
     Call call = {.arena = &arena};
@@ -26,12 +21,12 @@ static PGresult *read_page(Store *store, const JournalFilter *filter, int most, 
             "FROM journal_record WHERE position >= %s",
             body, sql_first_position(&sql, filter->since));
     sql_add(&sql, " AND position <= %s", sql_last_position(&sql, filter->until));
-    add_equal(&sql, "sender", filter->sender);
-    add_equal(&sql, "amqp_user", filter->user);
-    add_equal(&sql, "bod_id", filter->bod_id);
-    add_equal(&sql, "bod", filter->bod);
-    add_equal(&sql, "outcome", filter->outcome);
-    add_equal(&sql, "queue", filter->queue);
+    sql_add_equal_if_given(&sql, "sender", filter->sender);
+    sql_add_equal_if_given(&sql, "amqp_user", filter->user);
+    sql_add_equal_if_given(&sql, "bod_id", filter->bod_id);
+    sql_add_equal_if_given(&sql, "bod", filter->bod);
+    sql_add_equal_if_given(&sql, "outcome", filter->outcome);
+    sql_add_equal_if_given(&sql, "queue", filter->queue);
     sql_add(&sql, " ORDER BY position %s LIMIT %d) page) sized WHERE coalesce(before, 0) < 4000000", order,
             most);
     sql_finish(&sql, &call);

@@ -5,16 +5,25 @@
 #include "store/query/selection.h"
 #include "store/session/rows.h"
 
+static const char *aggregate_of_values(const char *function) {
+    if (text_equal(function, "sum"))
+        return "coalesce(sum(v), 0)";
+    if (text_equal(function, "average"))
+        return "round(avg(v), 15)";
+    if (text_equal(function, "minimum"))
+        return "min(v)";
+    return "max(v)";
+}
+
 static const char *expression_of(Arena *arena, const char *function, Comparison comparison) {
     if (text_equal(function, "count"))
         return "count(v)";
-    const char *call = text_equal(function, "sum")       ? "coalesce(sum(v), 0)"
-                       : text_equal(function, "average") ? "round(avg(v), 15)"
-                       : text_equal(function, "minimum") ? "min(v)"
-                                                         : "max(v)";
+    const char *call = aggregate_of_values(function);
     if (comparison == COMPARE_TIME)
         return arena_printf(arena, "to_char(%s, 'YYYY-MM-DD\"T\"HH24:MI:SS.US\"Z\"')", call);
-    return comparison == COMPARE_NUMBER ? arena_printf(arena, "trim_scale(%s)", call) : call;
+    if (comparison == COMPARE_NUMBER)
+        return arena_printf(arena, "trim_scale(%s)", call);
+    return call;
 }
 
 static void add_aggregate(Sql *sql, const Aggregate *aggregate) {
@@ -32,12 +41,12 @@ static void read_aggregates(Call *call, const PGresult *result) {
     Row row = {result, 0, 0};
     call->found = (Found){.position = row_number(&row)};
     Aggregate **tail = &call->found.aggregates;
-    for (const Aggregate *asked = call->query->request->entry_query.aggregates; asked;
-         asked = asked->next, tail = &(*tail)->next) {
+    for (const Aggregate *asked = call->query->request->entry_query.aggregates; asked; asked = asked->next) {
         *tail = ARENA_NEW(call->arena, Aggregate);
         **tail = (Aggregate){.function = asked->function,
                              .operand = asked->operand,
                              .value.text = row_copy_text(&row, call->arena)};
+        tail = &(*tail)->next;
     }
 }
 

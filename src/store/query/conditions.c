@@ -1,9 +1,9 @@
-/* conditions.c: conditions and operands as SQL. */
+#include "store/query/conditions.h"
+
 #include "base/text.h"
 #include "registry/criteria.h"
-#include "store/query/sql.h"
 
-/* The CIRID and the name are compared in a form that their indexes do not serve: selection.c chooses the
+/* The CIRID and the name are compared in a form that their indexes do not serve: matches.c chooses the
  * index, and the planner is not to. `list` is given where the subject is any one of several. */
 static const struct {
     const char *expression, *list;
@@ -34,14 +34,15 @@ static const char *converted(Sql *sql, const char *text, Comparison comparison) 
 
 const char *sql_operand_values(Sql *sql, const Operand *operand) {
     Subject subject = operand_subject(operand);
-    const char *list = subjects[subject].list;
-    const char *property = operand->property.text
-                               ? arena_printf(sql->arena, "property_named(e.properties, %s)",
-                                              sql_bind_text(sql, operand->property.text))
-                               : "coalesce(NULL::jsonb)";
-    return arena_printf(sql->arena, "SELECT %s AS v FROM %s property%s%s%s",
-                        converted(sql, subjects[subject].expression, operand_comparison(operand)), property,
-                        list ? ", jsonb_array_elements(" : "", text_or(list, ""), list ? ") item" : "");
+    const char *property = "coalesce(NULL::jsonb)";
+    if (operand->property.text)
+        property = arena_printf(sql->arena, "property_named(e.properties, %s)",
+                                sql_bind_text(sql, operand->property.text));
+    const char *items = "";
+    if (subjects[subject].list)
+        items = arena_printf(sql->arena, ", jsonb_array_elements(%s) item", subjects[subject].list);
+    const char *value = converted(sql, subjects[subject].expression, operand_comparison(operand));
+    return arena_printf(sql->arena, "SELECT %s AS v FROM %s property%s", value, property, items);
 }
 
 static void add_comparison(Sql *sql, const Condition *test, const char *subject) {
@@ -67,30 +68,35 @@ static void add_value_test(Sql *sql, const Condition *test, const char *subject)
 }
 
 static void add_test(Sql *sql, const Condition *test) {
-    const char *subject = subjects[test->subject].expression, *list = subjects[test->subject].list;
+    const char *subject = subjects[test->subject].expression;
+    const char *list = subjects[test->subject].list;
     if (list)
         sql_add(sql, "EXISTS (SELECT FROM jsonb_array_elements(%s) item WHERE ", list);
-    for (sql_add(sql, "("); test; test = test->also) {
+    sql_add(sql, "(");
+    for (; test; test = test->also) {
         add_value_test(sql, test, subject);
-        sql_add(sql, "%s", test->also ? " AND " : ")");
+        if (test->also)
+            sql_add(sql, " AND ");
     }
+    sql_add(sql, ")");
     if (list)
         sql_add(sql, " OFFSET 0)");
 }
 
+/* That the entry's group has an entry of this source; or, with no source, any other entry. */
 static void add_linked(Sql *sql, const char *source) {
     const char *wanted = source ? sql_bind_text(sql, source) : NULL;
+    sql_add(sql, "(");
     if (wanted)
-        sql_add(sql, "(e.source = %s OR ", wanted);
-    sql_add(sql, "%s(SELECT true FROM (SELECT * FROM %s o WHERE o.cirid = e.cirid OFFSET 0) o",
-            wanted ? "" : "(", sql_table(sql, "entry"));
-    sql_add(sql, "%s WHERE ",
-            sql->readable ? ", LATERAL (SELECT * FROM category c WHERE c.key = o.category_key OFFSET 0) c"
-                          : "");
+        sql_add(sql, "e.source = %s OR ", wanted);
+    sql_add(sql, "(SELECT true FROM (SELECT * FROM %s o WHERE o.cirid = e.cirid OFFSET 0) o",
+            sql_table(sql, "entry"));
+    if (sql->readable)
+        sql_add(sql, ", LATERAL (SELECT * FROM category c WHERE c.key = o.category_key OFFSET 0) c");
     if (wanted)
-        sql_add(sql, "o.source = %s AND ", wanted);
+        sql_add(sql, " WHERE o.source = %s AND ", wanted);
     else
-        sql_add(sql, "(o.category_key, o.id, o.source) <> (e.category_key, e.id, e.source) AND ");
+        sql_add(sql, " WHERE (o.category_key, o.id, o.source) <> (e.category_key, e.id, e.source) AND ");
     sql_add_condition(sql, sql->readable, SUBJECT_UNIT);
     sql_add(sql, " LIMIT 1) IS NOT NULL)");
 }
@@ -134,4 +140,10 @@ void sql_add_condition(Sql *sql, const Condition *condition, Subject deepest) {
         add_children(sql, condition, deepest);
         sql_add(sql, " OFFSET 0)");
     }
+}
+
+void sql_add_registries(Sql *sql, const Condition *condition) {
+    sql_add(sql, "ARRAY(SELECT DISTINCT c.registry FROM category c WHERE ");
+    sql_add_condition(sql, condition, SUBJECT_REGISTRY);
+    sql_add(sql, ")");
 }

@@ -1,17 +1,19 @@
 #include "store/query/counts.h"
 
 #include "base/text.h"
-#include "store/query/sql.h"
+#include "store/query/conditions.h"
 #include "store/session/rows.h"
 
 /* A source's own row comes before those of its partners. */
 static void read_counts(Call *call, const PGresult *result) {
     call->found = (Found){.position = row_number(&(Row){result, 0, 0})};
-    SourceTally **sources = &call->found.sources, **partners = NULL;
+    SourceTally **sources = &call->found.sources;
+    SourceTally **partners = NULL;
     for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, 1); number++) {
         Row row = {result, number, 1};
         SourceTally *tally = ARENA_NEW(call->arena, SourceTally);
-        const char *source = row_copy_text(&row, call->arena), *other = row_copy_text(&row, call->arena);
+        const char *source = row_copy_text(&row, call->arena);
+        const char *other = row_copy_text(&row, call->arena);
         tally->source.text = text_or(other, source);
         tally->entries.text = text_of_number(call->arena, row_number(&row));
         if (other && partners) {

@@ -3,9 +3,10 @@
 #include <stdlib.h>
 
 #include "base/text.h"
-#include "store/query/sql.h"
+#include "store/query/conditions.h"
 #include "store/session/details.h"
 
+/* What a node counts against the budget, besides its texts. */
 enum { NODE_COST = 200 };
 
 static void add_scope(Sql *sql, const Query *query, const Condition *narrowed, const char *source) {
@@ -16,15 +17,21 @@ static void add_scope(Sql *sql, const Query *query, const Condition *narrowed, c
     sql_add(sql, " ORDER BY c.path), %s, position)::hierarchy_scope", source);
 }
 
+static int64_t deepest_level(const HierarchyQuery *asked) {
+    if (text_equal(asked->find.text, "roots"))
+        return 0;
+    if (text_equal(asked->find.text, "children"))
+        return 1;
+    if (asked->depth.text)
+        return strtoll(asked->depth.text, NULL, 10);
+    return INT32_MAX;
+}
+
 static void add_walk(Sql *sql, const Query *query, int64_t page_size) {
     const HierarchyQuery *asked = &query->request->hierarchy;
-    bool of_children = text_equal(asked->find.text, "children");
-    int64_t deepest = text_equal(asked->find.text, "roots") ? 0
-                      : of_children                         ? 1
-                      : asked->depth.text                   ? strtoll(asked->depth.text, NULL, 10)
-                                                            : INT32_MAX;
-    sql_add(sql, "walk_hierarchy(scope, %s, %d, ", sql_bind_text(sql, asked->subject.id.text), of_children);
-    sql_add(sql, "%s, shown, ", sql_bind_number(sql, deepest));
+    int shallowest = text_equal(asked->find.text, "children") ? 1 : 0;
+    sql_add(sql, "walk_hierarchy(scope, %s, %d, ", sql_bind_text(sql, asked->subject.id.text), shallowest);
+    sql_add(sql, "%s, shown, ", sql_bind_number(sql, deepest_level(asked)));
     sql_add(sql, "nullif(string_to_array(%s, E'\\t'), '{}'), ", sql_bind_text(sql, query->after.path));
     sql_add(sql, "%s)", sql_bind_number(sql, page_size));
 }
@@ -47,10 +54,11 @@ static void add_nodes(Sql *sql, const Query *query, int64_t page_size) {
 
 static void read_anomalies(Arena *arena, const char *text, Anomaly **tail) {
     json_t *json = text ? json_loads(text, 0, NULL) : NULL;
-    for (size_t i = 0; i < json_array_size(json); i++, tail = &(*tail)->next) {
+    for (size_t i = 0; i < json_array_size(json); i++) {
         *tail = ARENA_NEW(arena, Anomaly);
         (*tail)->kind.text = details_copy_string(arena, json_array_get(json_array_get(json, i), 0));
         (*tail)->id.text = details_copy_string(arena, json_array_get(json_array_get(json, i), 1));
+        tail = &(*tail)->next;
     }
     json_decref(json);
 }
@@ -74,10 +82,10 @@ static void read_hierarchy(Call *call, const PGresult *result) {
     *found = (Found){.position = row_number(&(Row){result, 0, 0})};
     Node **tail = &found->nodes;
     const char *trail = "";
-    for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, 1);
-         number++, tail = &(*tail)->next) {
+    for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, 1); number++) {
         Row row = {result, number, 1};
-        if (row_number(&row) > query->page_size && query->page_size) {
+        int64_t node_number = row_number(&row);
+        if (query->page_size && node_number > query->page_size) {
             found->next_page = page_mark_format(
                 call->arena,
                 &(PageMark){found->position, query->after.ordinal + query->page_size, trail, "", ""});
@@ -85,11 +93,28 @@ static void read_hierarchy(Call *call, const PGresult *result) {
         }
         trail = text_or(row_text(&row), "");
         *tail = read_node(call->arena, &row, query->request->hierarchy.subject.source.text);
+        tail = &(*tail)->next;
     }
+}
+
+static void add_node_rows(Sql *sql, const Query *query, size_t budget) {
+    sql_add(sql,
+            "SELECT h.n, h.trail, h.depth, h.parent, h.has_children, h.anomalies::text, c.id AS category, "
+            "c.source AS category_source, "
+            "e.id, e.cirid::text, e.owner, e.name, e.inactive::text, %s AS details FROM ",
+            sql_details(sql, "e.", true));
+    add_nodes(sql, query, query->page_size ? query->page_size : (int64_t)(budget / NODE_COST));
+    sql_add(sql, " h, LATERAL (SELECT * FROM entries_of_node(shown, h.node) OFFSET 0) e, "
+                 "LATERAL (SELECT * FROM category c WHERE c.key = e.category_key OFFSET 0) c");
 }
 
 Call *hierarchy_call(Arena *arena, const Query *query, size_t budget) {
     const Identifier *subject = &query->request->hierarchy.subject;
+    const Condition *shown_categories = condition_both(
+        arena, condition_pattern(arena, SUBJECT_CATEGORY, subject->category.text, WILDCARDS_NONE),
+        condition_pattern(arena, SUBJECT_CATEGORY_SOURCE, subject->category_source.text, WILDCARDS_NONE));
+    const char *row_size =
+        arena_printf(arena, "%d + octet_length(concat(id, owner, name, details, anomalies))", NODE_COST);
     Call *call = ARENA_NEW(arena, Call);
     *call = (Call){.arena = arena, .decode = read_hierarchy, .query = query, .is_large = true};
     Sql sql = sql_start(call);
@@ -99,25 +124,9 @@ Call *hierarchy_call(Arena *arena, const Query *query, size_t budget) {
     sql_add(&sql, " SELECT position, found.* FROM (SELECT position, ");
     add_scope(&sql, query, NULL, source);
     sql_add(&sql, " AS scope, ");
-    add_scope(
-        &sql, query,
-        condition_both(
-            arena, condition_pattern(arena, SUBJECT_CATEGORY, subject->category.text, WILDCARDS_NONE),
-            condition_pattern(arena, SUBJECT_CATEGORY_SOURCE, subject->category_source.text, WILDCARDS_NONE)),
-        source);
+    add_scope(&sql, query, shown_categories, source);
     sql_add(&sql, " AS shown FROM moment OFFSET 0) m LEFT JOIN LATERAL (");
-    sql_open_budget(
-        &sql,
-        arena_printf(arena, "%d + octet_length(concat(id, owner, name, details, anomalies))", NODE_COST));
-    sql_add(&sql,
-            "SELECT h.n, h.trail, h.depth, h.parent, h.has_children, h.anomalies::text, c.id AS category, "
-            "c.source AS category_source, "
-            "e.id, e.cirid::text, e.owner, e.name, e.inactive::text, %s AS details FROM ",
-            sql_details(&sql, "e.", true));
-    add_nodes(&sql, query, query->page_size ? query->page_size : (int64_t)(budget / NODE_COST));
-    sql_add(&sql, " h, LATERAL (SELECT * FROM entries_of_node(shown, h.node) OFFSET 0) e, "
-                  "LATERAL (SELECT * FROM category c WHERE c.key = e.category_key OFFSET 0) c");
-    sql_close_budget(&sql, budget);
+    sql_add_within_budget(&sql, add_node_rows, query, row_size, budget);
     sql_add(&sql, ") found ON true");
     sql_finish(&sql, call);
     return call;

@@ -1,7 +1,7 @@
 #include "store/query/history.h"
 
 #include "base/text.h"
-#include "store/query/sql.h"
+#include "store/query/conditions.h"
 #include "store/session/details.h"
 
 /* A category's names never change and its row never goes, so the present one serves for all of its past. */
@@ -27,7 +27,9 @@ static void add_subjects(Sql *sql, const Query *query) {
 
 static AsOf bound_of(Field text) {
     AsOf bound = {0};
-    return text.text && as_of_parse(text.text, &bound) ? bound : (AsOf){0};
+    if (!text.text || !as_of_parse(text.text, &bound))
+        return (AsOf){0};
+    return bound;
 }
 
 static bool is_newest_first(const Query *query) {
@@ -41,17 +43,19 @@ static bool is_by_command(const Query *query) {
 /* On the journal record `j`. */
 static void add_cause_condition(Sql *sql, const Query *query) {
     const HistoryQuery *asked = &query->request->history;
-    const char *const equal[][2] = {
-        {"amqp_user", asked->user.text}, {"sender", asked->sender.text}, {"bod_id", asked->bod_id.text}};
-    bool resumes = query->after.path != NULL;
+    AsOf since = bound_of(asked->since);
+    AsOf until = bound_of(asked->until);
     AsOf mark = {AS_OF_POSITION, query->after.ordinal};
-    sql_add(sql, "j.position >= %s",
-            sql_first_position(sql, resumes && !is_newest_first(query) ? mark : bound_of(asked->since)));
+    if (query->after.path && is_newest_first(query))
+        until = mark;
+    else if (query->after.path)
+        since = mark;
+    sql_add(sql, "j.position >= %s", sql_first_position(sql, since));
     sql_add(sql, " AND j.position <= least((SELECT position FROM moment), %s)",
-            sql_last_position(sql, resumes && is_newest_first(query) ? mark : bound_of(asked->until)));
-    for (size_t i = 0; i < sizeof equal / sizeof *equal; i++)
-        if (equal[i][1])
-            sql_add(sql, " AND j.%s = %s", equal[i][0], sql_bind_text(sql, equal[i][1]));
+            sql_last_position(sql, until));
+    sql_add_equal_if_given(sql, "j.amqp_user", asked->user.text);
+    sql_add_equal_if_given(sql, "j.sender", asked->sender.text);
+    sql_add_equal_if_given(sql, "j.bod_id", asked->bod_id.text);
 }
 
 /* On `j`, and on the subject `s`. One command's changes are in key order, whichever way the commands are. */
@@ -71,13 +75,14 @@ static void add_page_condition(Sql *sql, const Query *query) {
 
 /* On the sides `h`. */
 static void add_property_condition(Sql *sql, const Query *query) {
-    const char *id = query->request->history.subject.property.text,
-               *property = id ? sql_bind_text(sql, id) : NULL;
-    if (id)
-        sql_add(sql,
-                " AND property_named((h.before).properties, %s) IS DISTINCT FROM "
-                "property_named((h.after).properties, %s)",
-                property, property);
+    const char *id = query->request->history.subject.property.text;
+    if (!id)
+        return;
+    const char *property = sql_bind_text(sql, id);
+    sql_add(sql,
+            " AND property_named((h.before).properties, %s) IS DISTINCT FROM "
+            "property_named((h.after).properties, %s)",
+            property, property);
 }
 
 #define KEY_ORDER "s.path COLLATE \"C\", s.id COLLATE \"C\", s.source COLLATE \"C\""
@@ -113,7 +118,10 @@ static void add_all_changes(Sql *sql, const Query *query) {
 
 static void add_changes(Sql *sql, const Query *query) {
     const HistoryQuery *asked = &query->request->history;
-    (asked->subject.id.text || asked->cirid.text ? add_changes_of_subjects : add_all_changes)(sql, query);
+    if (asked->subject.id.text || asked->cirid.text)
+        add_changes_of_subjects(sql, query);
+    else
+        add_all_changes(sql, query);
     sql_add(sql, " LIMIT %s", query->page_size ? sql_bind_number(sql, query->page_size + 1) : "ALL");
 }
 
@@ -137,18 +145,20 @@ static Change *read_change(Row *row, Arena *arena, const char *only_property) {
     change->subject = row_subject(row, arena);
     change->entries.text = arena_text(arena, row_text(row));
     const Entry *before = read_side(row, arena, &change->subject);
-    change_compare(arena, change, before, read_side(row, arena, &change->subject), only_property);
+    Entry *after = read_side(row, arena, &change->subject);
+    change_compare(arena, change, before, after, only_property);
     return change;
 }
 
 static void read_successors(Arena *arena, const char *text, Successor **tail) {
     json_t *json = json_loads(text_or(text, "[]"), 0, NULL);
-    for (size_t i = 0; i < json_array_size(json); i++, tail = &(*tail)->next) {
+    for (size_t i = 0; i < json_array_size(json); i++) {
         const json_t *item = json_array_get(json, i);
         *tail = ARENA_NEW(arena, Successor);
         (*tail)->cirid.text = details_copy_string(arena, json_array_get(item, 0));
         (*tail)->successor.text = details_copy_string(arena, json_array_get(item, 1));
         (*tail)->position.text = details_copy_string(arena, json_array_get(item, 2));
+        tail = &(*tail)->next;
     }
     json_decref(json);
 }
@@ -176,8 +186,25 @@ static void read_history(Call *call, const PGresult *result) {
         }
         Change *change = read_change(&(Row){result, number, FIRST_CHANGE_COLUMN}, call->arena,
                                      call->query->request->history.subject.property.text);
-        last = *(last ? &last->next : &found->changes) = change;
+        if (last)
+            last->next = change;
+        else
+            found->changes = change;
+        last = change;
     }
+}
+
+/* Both versions are sent, so the budget may refuse a reply that would just have fitted. */
+#define CHANGE_SIZE "200 + octet_length(concat(before_name, before_details, after_name, after_details))"
+
+static void add_change_rows(Sql *sql, const Query *query, size_t budget) {
+    (void)budget;
+    sql_add(sql, "SELECT " CAUSE_COLUMNS ", " SUBJECT_COLUMNS ", h.entries::text");
+    add_side(sql, "before");
+    add_side(sql, "after");
+    sql_add(sql, " FROM (");
+    add_changes(sql, query);
+    sql_add(sql, ") h, record_at(h.pos) j");
 }
 
 Call *history_call(Arena *arena, const Query *query, size_t budget) {
@@ -192,16 +219,7 @@ Call *history_call(Arena *arena, const Query *query, size_t budget) {
             sql_bind_text(&sql, query->request->history.cirid.text));
     sql_add_condition(&sql, query->readable, SUBJECT_UNIT);
     sql_add(&sql, ")) FROM moment OFFSET 0) m LEFT JOIN (");
-    /* Both sides are sent, so this may refuse a reply that would just have fitted. */
-    sql_open_budget(&sql,
-                    "200 + octet_length(concat(before_name, before_details, after_name, after_details))");
-    sql_add(&sql, "SELECT " CAUSE_COLUMNS ", " SUBJECT_COLUMNS ", h.entries::text");
-    add_side(&sql, "before");
-    add_side(&sql, "after");
-    sql_add(&sql, " FROM (");
-    add_changes(&sql, query);
-    sql_add(&sql, ") h, record_at(h.pos) j");
-    sql_close_budget(&sql, budget);
+    sql_add_within_budget(&sql, add_change_rows, query, CHANGE_SIZE, budget);
     sql_add(&sql, ") found ON true");
     sql_finish(&sql, call);
     return call;

@@ -7,6 +7,9 @@
 /* The name index holds the first 100 characters, so at least this many bytes. */
 enum { INDEXED_NAME_BYTES = 100 };
 
+/* In UTF-8, the byte after either of these is of another kind. */
+enum { LAST_ASCII_BYTE = 0x7F, LAST_CONTINUATION_BYTE = 0xBF };
+
 static const IndexRanges scan = {.breadth = BREADTH_SCAN};
 
 /* Valid UTF-8 that sorts after everything that starts with `prefix`, or NULL if there is none to be had by
@@ -16,7 +19,7 @@ static const char *after_prefix(Arena *arena, const char *prefix) {
     for (size_t length = strlen(high); length > 0; length = text_cut(bytes_of(high), length - 1).length) {
         high[length] = '\0';
         unsigned char last = (unsigned char)high[length - 1];
-        if (last != 0x7F && last != 0xBF) {
+        if (last != LAST_ASCII_BYTE && last != LAST_CONTINUATION_BYTE) {
             high[length - 1] = (char)(last + 1);
             return high;
         }
@@ -49,12 +52,15 @@ static IndexRanges for_test(Arena *arena, const Condition *test) {
 }
 
 static void unite(IndexRanges *sum, const IndexRanges *part) {
-    sum->breadth = part->breadth > sum->breadth ? part->breadth : sum->breadth;
+    if (part->breadth > sum->breadth)
+        sum->breadth = part->breadth;
     for (EntryIndex index = 0; index < INDEX_COUNT; index++) {
-        for (KeyRange *range = part->ranges[index], *next; range; range = next) {
-            next = range->next;
+        KeyRange *range = part->ranges[index];
+        while (range) {
+            KeyRange *next = range->next;
             range->next = sum->ranges[index];
             sum->ranges[index] = range;
+            range = next;
         }
     }
 }

@@ -2,12 +2,10 @@
 
 #include "base/text.h"
 #include "registry/criteria.h"
-#include "store/query/index_ranges.h"
-#include "store/query/selection.h"
 
 enum {
-    MOST_AFFECTED = 30000, /* changes that the standings may lag by, and still be used */
-    MOST_ROWS_SORTED = 30000,
+    MOST_AFFECTED = 30000, /* changes that the source sets may lag by, and still be used */
+    SOURCE_TERM = 's',     /* the first letter of a term for an entry's source */
 };
 
 static const char *add_range_texts(Sql *sql, const TermRange *ranges, bool last) {
@@ -28,7 +26,7 @@ void sql_add_access_path(Sql *sql, const Condition *condition, const TermRange *
     sql_add(sql, "%s) AS ranges, index_segments(ARRAY(SELECT c.key FROM ",
             add_range_texts(sql, ranges, true));
     sql_add_categories(sql, condition, &(PageWindow){0});
-    sql_add(sql, "), pos) AS segments FROM (SELECT %s OFFSET 0) read (pos) OFFSET 0) way",
+    sql_add(sql, "), pos) AS segments FROM (SELECT %s OFFSET 0) read (pos) OFFSET 0) access_path",
             sql_position_read(sql));
 }
 
@@ -36,8 +34,9 @@ void sql_add_access_path(Sql *sql, const Condition *condition, const TermRange *
 static void add_candidates(Sql *sql, const char *candidates, const Condition *condition,
                            const PageWindow *window) {
     sql_add(sql,
-            "(" SELECT_ROW "(SELECT k.* FROM way, LATERAL %s k, LATERAL (SELECT c.path FROM category c "
-            "WHERE c.key = k.category_key OFFSET 0) c WHERE way.uses_index",
+            "(" SELECT_ROW
+            "(SELECT k.* FROM access_path, LATERAL %s k, LATERAL (SELECT c.path FROM category c "
+            "WHERE c.key = k.category_key OFFSET 0) c WHERE access_path.uses_index",
             candidates);
     if (window->path)
         sql_add(sql, " AND (c.path, k.id, k.source) > (%s, %s, %s)", window->path, window->id,
@@ -47,13 +46,16 @@ static void add_candidates(Sql *sql, const char *candidates, const Condition *co
     sql_add(sql, " LIMIT %s)", text_or(window->limit, "ALL"));
 }
 
-static void open_other_way(Sql *sql) {
-    sql_add(sql, " UNION ALL SELECT * FROM (SELECT * FROM (");
-}
+typedef void AccessPathWriter(Sql *sql, const Condition *condition, const PageWindow *window);
 
-static void close_other_way(Sql *sql, const PageWindow *window) {
-    sql_close_window(sql, window);
-    sql_add(sql, " OFFSET 0) other WHERE NOT (SELECT uses_index FROM way))");
+/* Adds to a UNION ALL the rows of a path that runs only if the index is not used. */
+static void add_fallback(Sql *sql, AccessPathWriter *add_path, const Condition *condition,
+                         const PageWindow *window) {
+    sql_add(sql, " UNION ALL SELECT * FROM (SELECT * FROM (");
+    add_path(sql, condition, window);
+    sql_add(sql, ") s");
+    sql_add_window_clauses(sql, window);
+    sql_add(sql, " OFFSET 0) other WHERE NOT (SELECT uses_index FROM access_path)");
 }
 
 /* What a condition demands that an entry's group has, or that it lacks. */
@@ -62,31 +64,39 @@ typedef struct {
     bool of_any; /* another entry, whatever its source */
 } Partners;
 
+/* Which source sets a condition allows. sql/functions/index/source_sets.sql says what those are. */
 typedef struct {
-    Partners had, lacked;
+    Partners required, excluded;
     const char *own_source;
-} Standing;
+} SourceSetFilter;
 
-static void demand(Arena *arena, const Condition *linked, Partners *partners) {
+static void add_partner(Arena *arena, const Condition *linked, Partners *partners) {
+    if (!linked->value) {
+        partners->of_any = true;
+        return;
+    }
     FieldList *source = ARENA_NEW(arena, FieldList);
     *source = (FieldList){partners->sources, {.text = linked->value}};
-    partners->sources = linked->value ? source : partners->sources;
-    partners->of_any |= !linked->value;
+    partners->sources = source;
 }
 
-static void find_standing(Arena *arena, const Condition *condition, Standing *standing) {
+static bool has_partners(const Partners *partners) {
+    return partners->sources || partners->of_any;
+}
+
+static void collect_source_set_filter(Arena *arena, const Condition *condition, SourceSetFilter *filter) {
     const Condition *child = condition->children;
     if (condition->kind == CONDITION_ALL) {
         for (; child; child = child->next)
-            find_standing(arena, child, standing);
+            collect_source_set_filter(arena, child, filter);
     } else if (condition->kind == CONDITION_EQUAL && condition->subject == SUBJECT_SOURCE &&
                condition->comparison == COMPARE_TEXT) {
-        standing->own_source = condition->value;
+        filter->own_source = condition->value;
     } else if (condition->kind == CONDITION_LINKED) {
-        demand(arena, condition, &standing->had);
+        add_partner(arena, condition, &filter->required);
     } else if (condition->kind == CONDITION_NOT_ALL && child && !child->next &&
                child->kind == CONDITION_LINKED) {
-        demand(arena, child, &standing->lacked);
+        add_partner(arena, child, &filter->excluded);
     }
 }
 
@@ -94,13 +104,13 @@ static void add_partners(Sql *sql, const Partners *partners) {
     sql_add(sql, "%s, %s, ", sql_bind_texts(sql, partners->sources), partners->of_any ? "true" : "false");
 }
 
-static void add_members(Sql *sql, const Standing *standing, const Condition *condition,
+static void add_members(Sql *sql, const SourceSetFilter *filter, const Condition *condition,
                         const PageWindow *window) {
     sql_add(sql, "WITH fitting AS MATERIALIZED (SELECT s.key FROM (SELECT ");
     sql_add_registries(sql, sql->readable);
-    sql_add(sql, " OFFSET 0) r (readable), standings_fitting(%s, ", sql_bind_text(sql, standing->own_source));
-    add_partners(sql, &standing->had);
-    add_partners(sql, &standing->lacked);
+    sql_add(sql, " OFFSET 0) r (readable), standings_fitting(%s, ", sql_bind_text(sql, filter->own_source));
+    add_partners(sql, &filter->required);
+    add_partners(sql, &filter->excluded);
     sql_add(sql, "r.readable) s (key)) " SELECT_ROW);
     sql_add_categories(sql, condition, window);
     sql_add(sql,
@@ -114,37 +124,37 @@ static void add_members(Sql *sql, const Standing *standing, const Condition *con
         "WHERE (k.category_key, k.id, k.source) NOT IN (SELECT category_key, id, source FROM affected) AND ",
         sql_table(sql, "entry"));
     sql_add_condition(sql, condition, SUBJECT_UNIT);
-    sql_add(sql, " LIMIT %s) e WHERE (SELECT uses_index FROM way) AND EXISTS (SELECT FROM fitting)",
+    sql_add(sql, " LIMIT %s) e WHERE (SELECT uses_index FROM access_path) AND EXISTS (SELECT FROM fitting)",
             text_or(window->limit, "ALL"));
 }
 
-static void add_by_standing(Sql *sql, const Condition *condition, const PageWindow *window) {
-    Standing standing = {0};
-    find_standing(sql->arena, condition, &standing);
-    if (!standing.had.sources && !standing.had.of_any && !standing.lacked.sources &&
-        !standing.lacked.of_any) {
+static void add_by_source_set(Sql *sql, const Condition *condition, const PageWindow *window) {
+    SourceSetFilter filter = {0};
+    collect_source_set_filter(sql->arena, condition, &filter);
+    if (!has_partners(&filter.required) && !has_partners(&filter.excluded)) {
         sql_add_scan(sql, condition, window);
         return;
     }
     sql_add(sql,
-            "(WITH way AS MATERIALIZED (SELECT *, has_few_changes(pos, standings, %d) AS uses_index "
+            "(WITH access_path AS MATERIALIZED (SELECT *, has_few_changes(pos, standings, %d) AS uses_index "
             "FROM (SELECT %s AS pos, standings FROM index_cursor OFFSET 0) read), "
-            "affected AS MATERIALIZED (SELECT a.* FROM way, LATERAL (SELECT * FROM affected_entries(way.pos, "
-            "way.standings) OFFSET 0) a WHERE way.uses_index) ",
+            "affected AS MATERIALIZED (SELECT a.* FROM access_path, LATERAL (SELECT * FROM "
+            "affected_entries(access_path.pos, "
+            "access_path.standings) OFFSET 0) a WHERE access_path.uses_index) ",
             MOST_AFFECTED, sql_position_read(sql));
     add_candidates(sql, "(SELECT * FROM affected)", condition, window);
     sql_add(sql, " UNION ALL (SELECT * FROM (");
-    add_members(sql, &standing, condition, window);
-    sql_close_window(sql, window);
+    add_members(sql, &filter, condition, window);
+    sql_add(sql, ") s");
+    sql_add_window_clauses(sql, window);
     sql_add(sql, ")");
-    open_other_way(sql);
-    sql_add_scan(sql, condition, window);
-    close_other_way(sql, window);
+    add_fallback(sql, sql_add_scan, condition, window);
+    sql_add(sql, ")");
 }
 
 /* A scan tells sources apart without reading the entries, so they alone are no reason to use the index. */
 static bool is_about_properties(const TermRange *ranges) {
-    while (ranges && ranges->first[0] == 's')
+    while (ranges && ranges->first[0] == SOURCE_TERM)
         ranges = ranges->next;
     return ranges != NULL;
 }
@@ -154,57 +164,20 @@ void sql_add_indexed(Sql *sql, const Condition *condition, const PageWindow *win
     if (!condition) {
         sql_add_scan(sql, condition, window);
     } else if (!is_about_properties(ranges)) {
-        add_by_standing(sql, condition, window);
+        add_by_source_set(sql, condition, window);
     } else {
-        sql_add(sql,
-                "(WITH way AS MATERIALIZED (SELECT *, has_few_candidates(segments, ranges, pos, %s) AS "
-                "uses_index FROM ",
-                text_or(window->limit, "NULL"));
+        sql_add(
+            sql,
+            "(WITH access_path AS MATERIALIZED (SELECT *, has_few_candidates(segments, ranges, pos, %s) AS "
+            "uses_index FROM ",
+            text_or(window->limit, "NULL"));
         sql_add_access_path(sql, condition, ranges);
         sql_add(sql, ") ");
-        add_candidates(sql, "(SELECT * FROM candidates(way.segments, way.ranges, way.pos) OFFSET 0)",
-                       condition, window);
-        open_other_way(sql);
-        add_by_standing(sql, condition, window);
-        close_other_way(sql, window);
+        add_candidates(
+            sql,
+            "(SELECT * FROM candidates(access_path.segments, access_path.ranges, access_path.pos) OFFSET 0)",
+            condition, window);
+        add_fallback(sql, add_by_source_set, condition, window);
+        sql_add(sql, ")");
     }
-}
-
-static const char *terms_of_order(Arena *arena, const Query *query, int64_t rows) {
-    const Operand *operand = &query->request->entry_query.sort_keys->operand;
-    bool is_of_use = operand_subject(operand) == SUBJECT_VALUE &&
-                     operand_comparison(operand) == COMPARE_NUMBER && rows <= MOST_ROWS_SORTED &&
-                     !query->with_equivalents &&
-                     index_ranges_for(arena, query->where).breadth == BREADTH_SCAN;
-    return is_of_use ? terms_of_first_numbers(arena, operand->property.text) : NULL;
-}
-
-/* The index gives all the entries whose number is beyond some bound. If enough of those meet the condition,
- * no other indexed entry can be among the first. */
-void sql_add_sort_candidates(Sql *sql, const Query *query, int64_t rows) {
-    const char *prefix = terms_of_order(sql->arena, query, rows);
-    if (!prefix) {
-        sql_add_unordered_selection(sql, query);
-        return;
-    }
-    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
-    const char *wanted = sql_bind_number(sql, rows);
-    sql_add(sql,
-            "WITH way AS MATERIALIZED (SELECT pos, segments, extreme_terms(segments, %s, %s, 4 * %s + 300) "
-            "AS ranges FROM ",
-            sql_bind_text(sql, prefix),
-            text_equal(query->request->entry_query.sort_keys->order.text, "descending") ? "true" : "false",
-            wanted);
-    sql_add_access_path(sql, condition, NULL);
-    sql_add(sql, "), top AS MATERIALIZED (SELECT " CATEGORY_COLUMNS ", " ENTRY_COLUMNS ", k.is_indexed FROM "
-                 "(SELECT * FROM way WHERE has_few_candidates(segments, ranges, pos, NULL) OFFSET 0) way, "
-                 "LATERAL (SELECT * FROM candidates(way.segments, way.ranges, way.pos) OFFSET 0) k, ");
-    sql_add_probed(sql, IS_CANDIDATE, condition);
-    sql_add(
-        sql,
-        "), enough AS MATERIALIZED (SELECT count(*) >= %s AS found FROM top WHERE is_indexed) "
-        "SELECT * FROM top WHERE (SELECT found FROM enough) UNION ALL SELECT *, false FROM (SELECT * FROM (",
-        wanted);
-    sql_add_unordered_selection(sql, query);
-    sql_add(sql, ") s OFFSET 0) s WHERE NOT (SELECT found FROM enough)");
 }

@@ -1,40 +1,8 @@
-/* matches.h: the ways to the entries that meet a condition. Private to store/.
- *
- * Each writes a query with the columns of SELECT_ROW, which may give an entry more than once. */
+/* matches.h: choosing the access path to the entries that meet a query's condition. Private to store/. */
 #pragma once
 
-#include "store/query/sql.h"
+#include "store/query/scan.h"
 
-#define CATEGORY_COLUMNS                                                                                     \
-    "c.path, c.registry, c.id AS category, c.source AS category_source, c.reference_uri, "                   \
-    "c.descriptions AS category_descriptions, c.attributes AS category_attributes"
-#define ENTRY_COLUMNS                                                                                        \
-    "e.id, e.source, e.cirid, e.owner, e.name, e.inactive, e.descriptions, e.attributes, e.properties"
-#define SELECT_ROW "SELECT " CATEGORY_COLUMNS ", " ENTRY_COLUMNS " FROM "
-
-/* The placeholders of a page mark, and of the most rows that are wanted, which is NULL for all. A way may
- * leave out what is outside the window. */
-typedef struct {
-    const char *path, *id, *source;
-    const char *limit;
-} PageWindow;
-
-/* Chooses the way. Where the query has no index ranges, each entry comes once. */
-void sql_add_matches(Sql *sql, const Query *query, const PageWindow *window);
-
-/* Reads every entry of the categories that the condition allows. */
-void sql_add_scan(Sql *sql, const Condition *condition, const PageWindow *window);
-
-/* Continues a FROM list: the entries that `probe` finds, with their categories, if they meet the condition.
+/* Writes a query with the columns of SELECT_ROW. Where the query has no index ranges, each entry comes once.
  */
-void sql_add_probed(Sql *sql, const char *probe, const Condition *condition);
-
-/* Continues a FROM list: the categories `c` from the mark on, in order. */
-void sql_add_categories(Sql *sql, const Condition *condition, const PageWindow *window);
-
-/* Continues a WHERE clause, and ends in AND: the rows `e` of the category `c` that are past the mark.
- * `lowest` is another bound on their IDs, or NULL. */
-void sql_add_page_start(Sql *sql, const PageWindow *window, const char *lowest);
-
-/* Ends a subquery `s`, and cuts it to the window. */
-void sql_close_window(Sql *sql, const PageWindow *window);
+void sql_add_matches(Sql *sql, const Query *query, const PageWindow *window);

@@ -9,20 +9,22 @@
 static void add_indexed_answers(Sql *sql, const Condition *condition, const char *limit) {
     sql_add(sql,
             "SELECT " ANSWER_COLUMNS
-            " FROM (SELECT search_ranges(way.phrase, rank, way.ranges) OFFSET 0) r (ranges), "
-            "LATERAL (SELECT * FROM indexed_candidates(way.segments, r.ranges) OFFSET 0) k, "
+            " FROM (SELECT search_ranges(access_path.phrase, rank, access_path.ranges) OFFSET 0) r (ranges), "
+            "LATERAL (SELECT * FROM indexed_candidates(access_path.segments, r.ranges) OFFSET 0) k, "
             "LATERAL (SELECT * FROM entry e WHERE " IS_CANDIDATE
-            " AND k.since <= way.pos OFFSET 0) e, " WITH_CATEGORY,
+            " AND k.since <= access_path.pos OFFSET 0) e, " WITH_CATEGORY,
             sql_table(sql, "category"));
     sql_add_condition(sql, condition, SUBJECT_UNIT);
-    sql_add(sql, " AND search_rank(way.typed, way.phrase, e.id, e.name, e.descriptions) = rank LIMIT %s",
+    sql_add(sql,
+            " AND search_rank(access_path.typed, access_path.phrase, e.id, e.name, e.descriptions) = rank "
+            "LIMIT %s",
             limit);
 }
 
 static void add_unindexed_answers(Sql *sql, const Condition *condition) {
     sql_add(sql,
             "SELECT a.rank, " ANSWER_COLUMNS
-            " FROM way, unindexed_answers(way.typed, way.phrase, way.pos) a, "
+            " FROM access_path, unindexed_answers(access_path.typed, access_path.phrase, access_path.pos) a, "
             "LATERAL (SELECT (a.answer).*) e, " WITH_CATEGORY,
             sql_table(sql, "category"));
     sql_add_condition(sql, condition, SUBJECT_UNIT);
@@ -32,17 +34,19 @@ void sql_add_search(Sql *sql, const Query *query, const char *limit) {
     const Condition *condition = condition_both(sql->arena, query->where, query->readable);
     const char *typed = sql_bind_text(sql, query->search);
     sql_add(sql,
-            "WITH way AS MATERIALIZED (SELECT * FROM (SELECT %s, search_words(search_fold(%s)) OFFSET 0) t "
+            "WITH access_path AS MATERIALIZED (SELECT * FROM (SELECT %s, search_words(search_fold(%s)) "
+            "OFFSET 0) t "
             "(typed, phrase), ",
             typed, typed);
     sql_add_access_path(sql, condition, terms_of_condition(sql->arena, condition, false));
     sql_add(sql, " WHERE phrase <> ' '), unindexed AS MATERIALIZED (");
     add_unindexed_answers(sql, condition);
-    sql_add(sql, ") SELECT a.* FROM (SELECT way.*, generate_series(1, 7) AS rank FROM way OFFSET 0) way, "
+    sql_add(sql, ") SELECT a.* FROM (SELECT access_path.*, generate_series(1, 7) AS rank FROM access_path "
+                 "OFFSET 0) access_path, "
                  "LATERAL (SELECT * FROM ((SELECT rank, * FROM (");
     add_indexed_answers(sql, condition, limit);
     sql_add(sql,
-            ") i) UNION ALL SELECT * FROM unindexed u WHERE u.rank = way.rank) a "
+            ") i) UNION ALL SELECT * FROM unindexed u WHERE u.rank = access_path.rank) a "
             "ORDER BY since, category_key, id COLLATE \"C\", source COLLATE \"C\" LIMIT %s) a LIMIT %s",
             limit, limit);
 }

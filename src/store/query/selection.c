@@ -33,6 +33,16 @@ static void add_empty_containers(Sql *sql, const Query *query) {
     }
 }
 
+static void add_distinct_entries(Sql *sql, const Query *query, const PageWindow *window) {
+    sql_add(sql, "SELECT DISTINCT ON (path, id, source) * FROM (");
+    if (query->with_equivalents)
+        add_matches_and_equivalents(sql, query);
+    else
+        sql_add_matches(sql, query, window);
+    sql_add(sql, ") s");
+    sql_add_window_clauses(sql, window);
+}
+
 void sql_add_selection(Sql *sql, const Query *query, const char *limit) {
     PageWindow window = {.limit = limit};
     if (query->after.path) {
@@ -40,20 +50,17 @@ void sql_add_selection(Sql *sql, const Query *query, const char *limit) {
         window.id = sql_bind_text(sql, query->after.id);
         window.source = sql_bind_text(sql, query->after.source);
     }
-    /* The entries are cut to a page first, which lets their scan stop early. */
-    bool with_containers = query->empty_categories || query->empty_registries;
-    sql_add(sql, "%sSELECT DISTINCT ON (path, id, source) * FROM (",
-            with_containers ? "SELECT * FROM ((" : "");
-    if (query->with_equivalents)
-        add_matches_and_equivalents(sql, query);
-    else
-        sql_add_matches(sql, query, &window);
-    sql_close_window(sql, &window);
-    if (with_containers) {
-        sql_add(sql, ")");
-        add_empty_containers(sql, query);
-        sql_close_window(sql, &window);
+    if (!query->empty_categories && !query->empty_registries) {
+        add_distinct_entries(sql, query, &window);
+        return;
     }
+    /* The entries are cut to a page first, which lets their scan stop early. */
+    sql_add(sql, "SELECT * FROM ((");
+    add_distinct_entries(sql, query, &window);
+    sql_add(sql, ")");
+    add_empty_containers(sql, query);
+    sql_add(sql, ") s");
+    sql_add_window_clauses(sql, &window);
 }
 
 void sql_add_unordered_selection(Sql *sql, const Query *query) {

@@ -1,7 +1,7 @@
 /* selection.h: the SQL that finds a Query's entries. Private to store/. */
 #pragma once
 
-#include "store/query/sql.h"
+#include "store/query/conditions.h"
 
 /* Writes a query for the distinct rows past the page mark, in key order, at most `limit` of them (a
  * placeholder, or NULL for all in no order). Its columns: path, registry, category, category_source,

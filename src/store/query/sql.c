@@ -73,12 +73,6 @@ const char *sql_position_read(const Sql *sql) {
     return sql->in_past ? "(SELECT position FROM moment)" : "journal_head()";
 }
 
-void sql_add_registries(Sql *sql, const Condition *condition) {
-    sql_add(sql, "ARRAY(SELECT DISTINCT c.registry FROM category c WHERE ");
-    sql_add_condition(sql, condition, SUBJECT_REGISTRY);
-    sql_add(sql, ")");
-}
-
 /* The "+ 0" keeps the planner off the indexes on positions. */
 const char *sql_table(Sql *sql, const char *table) {
     if (!sql->in_past)
@@ -94,11 +88,16 @@ const char *sql_details(Sql *sql, const char *alias, bool with_properties) {
     return arena_printf(sql->arena, "details(%sdescriptions, %sattributes, %s)", alias, alias, properties);
 }
 
-void sql_open_budget(Sql *sql, const char *size) {
-    sql_add(sql, "SELECT * FROM (SELECT *, sum(%s) OVER (ROWS UNBOUNDED PRECEDING) AS spent FROM (", size);
-}
-
-void sql_close_budget(Sql *sql, size_t budget) {
+void sql_add_within_budget(Sql *sql, SqlRowsWriter *add_rows, const Query *query, const char *row_size,
+                           size_t budget) {
+    sql_add(sql, "SELECT * FROM (SELECT *, sum(%s) OVER (ROWS UNBOUNDED PRECEDING) AS spent FROM (",
+            row_size);
+    add_rows(sql, query, budget);
     sql_add(sql, " OFFSET 0) sized) summed WHERE spent <= %s OR refuse_oversized_result()",
             sql_bind_number(sql, (int64_t)budget));
+}
+
+void sql_add_equal_if_given(Sql *sql, const char *column, const char *value) {
+    if (value)
+        sql_add(sql, " AND %s = %s", column, sql_bind_text(sql, value));
 }

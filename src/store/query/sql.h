@@ -1,6 +1,7 @@
-/* sql.h: a query under construction, and conditions as SQL. Private to store/.
+/* sql.h: a query under construction. Private to store/.
  *
- * In all that is written here, `e` is an entry and `c` its category. */
+ * In all that is written here, `e` is an entry and `c` its category. A function closes every parenthesis
+ * that it opens. OFFSET 0 keeps the planner from merging a subquery into the query around it. */
 #pragma once
 
 #include "registry/condition.h"
@@ -38,23 +39,18 @@ void sql_add_moment(Sql *sql, AsOf as_of);
 /* An expression for the position that is read. */
 const char *sql_position_read(const Sql *sql);
 
-/* An expression for the registries that meet a condition on their IDs, as an array. */
-void sql_add_registries(Sql *sql, const Condition *condition);
-
 /* What to put after FROM for the rows of "entry", "category" or "registry", now or at the moment. */
 const char *sql_table(Sql *sql, const char *table);
 
 /* [descriptions, attributes, properties] of the row `alias`, as JSON text. */
 const char *sql_details(Sql *sql, const char *alias, bool with_properties);
 
-/* Wraps the query written between these two so that it fails, sending no more, once the running sum of
- * `size` over its rows passes the budget. */
-void sql_open_budget(Sql *sql, const char *size);
-void sql_close_budget(Sql *sql, size_t budget);
+/* Continues a WHERE clause with AND, unless `value` is NULL. */
+void sql_add_equal_if_given(Sql *sql, const char *column, const char *value);
 
-/* A query for an operand's values in the entry `e`, in order and converted, as its one column `v`. */
-const char *sql_operand_values(Sql *sql, const Operand *operand);
+typedef void SqlRowsWriter(Sql *sql, const Query *query, size_t budget);
 
-/* Writes a boolean expression. Tests on subjects deeper than `deepest` are taken as true, which gives a
- * weaker condition that a category alone can decide. */
-void sql_add_condition(Sql *sql, const Condition *condition, Subject deepest);
+/* Wraps the query that `add_rows` writes so that it fails, sending no more, once the running sum of the
+ * expression `row_size` passes the budget. */
+void sql_add_within_budget(Sql *sql, SqlRowsWriter *add_rows, const Query *query, const char *row_size,
+                           size_t budget);
