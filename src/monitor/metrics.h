@@ -7,7 +7,7 @@
 #include "bod/bod.h"
 #include "monitor/lane_health.h"
 
-typedef _Atomic int64_t Counter;
+typedef _Atomic int64_t Count;
 
 enum { DURATION_BUCKETS = 15 };
 
@@ -15,19 +15,19 @@ typedef struct QueueMetrics {
     struct QueueMetrics *next;
     const char *name;
     LaneHealth health;
-    Counter oldest_received_at;          /* by clock_micros; 0 if no request is in flight */
-    Counter durations[DURATION_BUCKETS]; /* not cumulative */
-    Counter total_micros;
+    Count oldest_received_at;          /* by clock_micros; 0 if no request is in flight */
+    Count durations[DURATION_BUCKETS]; /* not cumulative */
+    Count total_micros;
 } QueueMetrics;
 
 typedef struct {
     QueueMetrics *queues; /* fixed before any thread starts */
-    Counter bods[SERVICE_COUNT][OUTCOME_COUNT];
-    Counter faults[FAULT_KIND_COUNT];
-    Counter dead_letters[REASON_COUNT], refused_replies;
-    Counter duplicates, stale_repeats, mixed_priorities, unroutable_replies, unreported_faults;
-    Counter reconnects[SERVER_COUNT];
-    Counter journal_position, event_lag, events, index_lag;
+    Count bods[SERVICE_COUNT][OUTCOME_COUNT];
+    Count faults[FAULT_KIND_COUNT];
+    Count dead_letters[REASON_COUNT], refused_replies;
+    Count duplicates, stale_repeats, mixed_priorities, unroutable_replies, unreported_faults;
+    Count reconnects[SERVER_COUNT];
+    Count journal_position, event_lag, events, index_lag;
     LaneHealth relay; /* only `failing` and the last error are kept */
 } Metrics;
 

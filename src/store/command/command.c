@@ -1,4 +1,4 @@
-/* The records written here are declared in sql/functions/_types.sql. */
+/* The records written here are declared in sql/functions/command/types.sql. */
 #include "store/command/command.h"
 
 #include <inttypes.h>
@@ -58,23 +58,41 @@ static void add_texts(Params *params, const FieldList *texts) {
     params_close(params);
 }
 
+/* As the text of an int8multirange, or NULL if there are none. */
 static void add_ranges(Params *params, const CommandRange *ranges) {
     Buffer text = {0};
-    for (const CommandRange *range = ranges; range; range = range->next)
-        buffer_printf(&text, "%c[%" PRId64 ",%" PRId64 "]%s", range == ranges ? '{' : ',',
-                      position_of(range->from), position_of(range->to.text ? range->to : range->from),
-                      range->next ? "" : "}");
+    for (const CommandRange *range = ranges; range; range = range->next) {
+        Field last = range->to.text ? range->to : range->from;
+        buffer_add_char(&text, range == ranges ? '{' : ',');
+        buffer_printf(&text, "[%" PRId64 ",%" PRId64 "]", position_of(range->from), position_of(last));
+    }
+    if (ranges)
+        buffer_add_char(&text, '}');
     params_text(params, text.data);
     buffer_free(&text);
 }
 
 static bool may_be_all_new(const Plan *plan) {
     const Options *options = &plan->request->options;
-    bool may = plan->request->service == SERVICE_CREATE_REGISTRY &&
-               options->on_duplicate <= ON_DUPLICATE_SKIP && !options->existing_only && plan->entry_count > 0;
-    for (size_t i = 0; may && i < plan->entry_count; i++)
-        may = plan->entries[i].first == i + 1 && !plan->entries[i].repeated_properties;
-    return may;
+    if (plan->request->service != SERVICE_CREATE_REGISTRY || plan->entry_count == 0)
+        return false;
+    if (options->on_duplicate > ON_DUPLICATE_SKIP || options->existing_only)
+        return false;
+    for (size_t i = 0; i < plan->entry_count; i++) {
+        bool repeats_a_key = plan->entries[i].first != i + 1;
+        if (repeats_a_key || plan->entries[i].repeated_properties)
+            return false;
+    }
+    return true;
+}
+
+/* As run_service knows it. NULL for a query, which is journalled only when it is denied. */
+static const char *service_name(const Request *request) {
+    if (request->links)
+        return "CreateLinks";
+    if (service_is_command(request->service))
+        return service_names[request->service];
+    return NULL;
 }
 
 static void add_command(Params *params, const Plan *plan, const Submission *submission) {
@@ -83,9 +101,7 @@ static void add_command(Params *params, const Plan *plan, const Submission *subm
     const AsOf *guard = &request->options.unchanged_since;
     static const char *const on_duplicate[] = {"fault", "skip", "update", "patch"};
     params_open_record(params);
-    params_text(params, request->links                         ? "CreateLinks"
-                        : service_is_command(request->service) ? service_names[request->service]
-                                                               : NULL);
+    params_text(params, service_name(request));
     params_bool(params, &request->options.partial);
     params_text(params, on_duplicate[request->options.on_duplicate]);
     params_bool(params, &request->options.return_cirids);

@@ -3,10 +3,12 @@
 #include <inttypes.h>
 
 #include "store/session/details.h"
-
 #include "store/session/session.h"
 
-static bool run_formatted(Store *store, Buffer *sql, Error *error) {
+/* The advisory lock of the one session that publishes: "cirb", and 1. */
+#define RELAY_LOCK "x'63697262'::integer, 1"
+
+static bool execute_and_free(Store *store, Buffer *sql, Error *error) {
     bool done = session_execute(store, sql->data, NULL, error);
     buffer_free(sql);
     return done;
@@ -19,9 +21,11 @@ bool events_claim(Store *store, int64_t lease_ms, bool *claimed, Error *error) {
                   "SET idle_session_timeout = %" PRId64 "; SET idle_in_transaction_session_timeout = %" PRId64
                   "; SET tcp_user_timeout = %" PRId64,
                   lease_ms, lease_ms, lease_ms);
-    bool asked = run_formatted(store, &sql, error) &&
-                 session_query_number(store, "SELECT pg_try_advisory_lock(x'63697262'::integer, 1)", NULL,
-                                      &got, error);
+    *claimed = false;
+    if (!execute_and_free(store, &sql, error))
+        return false;
+    bool asked =
+        session_query_number(store, "SELECT pg_try_advisory_lock(" RELAY_LOCK ")", NULL, &got, error);
     *claimed = got != 0;
     return asked;
 }
@@ -34,10 +38,11 @@ bool events_backlog(Store *store, int64_t *commands, Error *error) {
 
 bool events_begin(EventRound *round, Store *store, int largest, Error *error) {
     *round = (EventRound){.store = store};
+    if (!session_execute(store, "BEGIN", NULL, error))
+        return false;
     Params params = {0};
     params_int32(&params, largest);
-    bool begun = session_execute(store, "BEGIN", NULL, error) &&
-                 session_query_number(store, "SELECT open_events($1)", &params, &round->last_position, error);
+    bool begun = session_query_number(store, "SELECT open_events($1)", &params, &round->last_position, error);
     params_free(&params);
     return begun;
 }
@@ -71,7 +76,8 @@ static void read_event(Row *row, Arena *arena, Event *event) {
     change->subject = row_subject(row, arena);
     bool existed = row_number(row) != 0;
     const char *old_cirid = row_copy_text(row, arena);
-    bool exists = row_number(row) != 0, omitted = row_number(row) != 0;
+    bool exists = row_number(row) != 0;
+    bool omitted = row_number(row) != 0;
     read_object(row, arena, change);
     change_classify(change, existed, old_cirid, exists, change->entry ? change->entry->cirid.text : NULL);
     change->omitted.text = omitted ? "true" : NULL;
@@ -88,7 +94,9 @@ bool events_next(EventRound *round, Arena *arena, Event *event, Error *error) {
     if (!round->rows || round->next_row == ROWS_A_FETCH) {
         PQclear(round->rows);
         round->next_row = 0;
-        if (!(round->rows = session_query(round->store, "FETCH 500 FROM events", &(Params){0}, error)))
+        const char *fetch = arena_printf(arena, "FETCH %d FROM events", ROWS_A_FETCH);
+        round->rows = session_query(round->store, fetch, &(Params){0}, error);
+        if (!round->rows)
             return false;
     }
     if (round->next_row < PQntuples(round->rows))
@@ -102,5 +110,5 @@ bool events_end(EventRound *round, bool published, Error *error) {
         return false;
     Buffer sql = {0};
     buffer_printf(&sql, "UPDATE event_cursor SET position = %" PRId64 "; COMMIT", round->last_position);
-    return run_formatted(round->store, &sql, error);
+    return execute_and_free(round->store, &sql, error);
 }

@@ -1,7 +1,19 @@
 #include "store/command/receipt.h"
 
+#include "base/memory.h"
 #include "store/session/details.h"
 #include "store/session/rows.h"
+
+/* The result's arrays start with the key of an entry, or in a fault with a name and the key of a property. */
+enum {
+    ENTRY_KEY_PARTS = 5,
+    PROPERTY_KEY_PARTS = 6,
+    FAULT_SUBJECT_AT = 1,
+    FAULT_DETAIL_AT = FAULT_SUBJECT_AT + PROPERTY_KEY_PARTS, /* an item, or the first part of a cause */
+    ASSIGNED_CIRID_AT = ENTRY_KEY_PARTS,
+    CHANGE_BEFORE_AT = ENTRY_KEY_PARTS,
+    CHANGE_AFTER_AT = ENTRY_KEY_PARTS + 1,
+};
 
 static Identifier read_identifier(Arena *arena, const json_t *array, size_t start, size_t length) {
     Identifier key = {0};
@@ -15,8 +27,8 @@ static Identifier read_identifier(Arena *arena, const json_t *array, size_t star
 static Cause read_cause(Arena *arena, const json_t *fault) {
     Cause cause = {0};
     Field *parts[] = {&cause.position, &cause.user, &cause.sender, &cause.bod, &cause.time};
-    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
-        parts[i]->text = details_copy_string(arena, json_array_get(fault, 7 + i));
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        parts[i]->text = details_copy_string(arena, json_array_get(fault, FAULT_DETAIL_AT + i));
     return cause;
 }
 
@@ -28,30 +40,34 @@ static void read_faults(Arena *arena, const json_t *array, Fault **tail) {
             continue;
         *tail = ARENA_NEW(arena, Fault);
         **tail = (Fault){.kind = kind,
-                         .subject = read_identifier(arena, item, 1, 6),
-                         .item.text = details_copy_string(arena, json_array_get(item, 7)),
+                         .subject = read_identifier(arena, item, FAULT_SUBJECT_AT, PROPERTY_KEY_PARTS),
+                         .item.text = details_copy_string(arena, json_array_get(item, FAULT_DETAIL_AT)),
                          .cause = read_cause(arena, item)};
         tail = &(*tail)->next;
     }
 }
 
 static void read_assignments(Arena *arena, const json_t *array, Assignment **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next) {
+    for (size_t i = 0; i < json_array_size(array); i++) {
         const json_t *item = json_array_get(array, i);
         *tail = ARENA_NEW(arena, Assignment);
-        (*tail)->entry = read_identifier(arena, item, 0, 5);
-        (*tail)->cirid.text = details_copy_string(arena, json_array_get(item, 5));
+        (*tail)->entry = read_identifier(arena, item, 0, ENTRY_KEY_PARTS);
+        (*tail)->cirid.text = details_copy_string(arena, json_array_get(item, ASSIGNED_CIRID_AT));
+        tail = &(*tail)->next;
     }
 }
 
 static void read_changes(Arena *arena, const json_t *array, Change **tail) {
-    for (size_t i = 0; i < json_array_size(array); i++, tail = &(*tail)->next) {
+    for (size_t i = 0; i < json_array_size(array); i++) {
         const json_t *item = json_array_get(array, i);
         *tail = ARENA_NEW(arena, Change);
-        (*tail)->subject = read_identifier(arena, item, 0, 5);
-        change_compare(arena, *tail,
-                       details_read_entry_array(arena, json_array_get(item, 5), &(*tail)->subject),
-                       details_read_entry_array(arena, json_array_get(item, 6), &(*tail)->subject), NULL);
+        (*tail)->subject = read_identifier(arena, item, 0, ENTRY_KEY_PARTS);
+        const Entry *before =
+            details_read_entry_array(arena, json_array_get(item, CHANGE_BEFORE_AT), &(*tail)->subject);
+        Entry *after =
+            details_read_entry_array(arena, json_array_get(item, CHANGE_AFTER_AT), &(*tail)->subject);
+        change_compare(arena, *tail, before, after, NULL);
+        tail = &(*tail)->next;
     }
 }
 
@@ -76,8 +92,9 @@ bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt) {
     *receipt = (Receipt){
         .position = record->position, .time = record->time, .seed = record->seed, .result = record->result};
     receipt_read_result(arena, receipt);
-    return rules_parse(record->rules, &receipt->rules) && outcome_find(record->outcome, &receipt->outcome) &&
-           receipt->outcome != OUTCOME_FAILED;
+    if (!rules_parse(record->rules, &receipt->rules) || !outcome_find(record->outcome, &receipt->outcome))
+        return false;
+    return receipt->outcome != OUTCOME_FAILED;
 }
 
 void receipt_decode(Call *call, const PGresult *result) {

@@ -2,15 +2,18 @@
 
 #include <stdlib.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "store/session/rows.h"
 
-/* Every placeholder is followed by its type, and nothing else in a query has a dollar sign. */
-static Bytes type_of(const char *sql, int number) {
+/* Gives a placeholder's cast, such as "::text". Every placeholder is followed by its type, and nothing else
+ * in a query has a dollar sign. */
+static Bytes cast_of(const char *sql, int number) {
     char *end = NULL;
     while (strtol(strchr(sql, '$') + 1, &end, 10) != number)
         sql = end;
-    return (Bytes){end, 2 + strspn(end + 2, "abcdefghijklmnopqrstuvwxyz[]")};
+    size_t colons = strlen("::");
+    return (Bytes){end, colons + strspn(end + colons, "abcdefghijklmnopqrstuvwxyz[]")};
 }
 
 static void add_values(Buffer *sql, const Call *call) {
@@ -18,7 +21,7 @@ static void add_values(Buffer *sql, const Call *call) {
     for (int row = 0; row < BUNDLE_SIZE; row++) {
         buffer_printf(sql, "%s(%d", row ? ", " : "", row);
         for (int column = 1; column <= count; column++) {
-            Bytes type = type_of(call->sql, column);
+            Bytes type = cast_of(call->sql, column);
             buffer_printf(sql, ", $%d%.*s", row * count + column, (int)type.length, type.data);
         }
         buffer_add_char(sql, ')');
@@ -43,31 +46,40 @@ void bundle_write_sql(const Call *call, Buffer *sql) {
 }
 
 void bundle_write_params(const Call *first, Params *params) {
-    int64_t count = 0, places = BUNDLE_SIZE * first->params.count;
-    for (const Call *call = first; call; call = call->next_in_bundle, count++)
+    int64_t count = 0;
+    for (const Call *call = first; call; call = call->next_in_bundle) {
         params_add_all(params, &call->params);
-    while (params->count < places)
+        count++;
+    }
+    while (params->count < BUNDLE_SIZE * first->params.count)
         params_text(params, NULL);
     params_int64(params, count);
 }
 
+/* Copies all but the last column, which says whose row it is. */
+static void append_row(PGresult *to, const PGresult *from, int row) {
+    enum { NULL_LENGTH = -1 };
+    int new_row = PQntuples(to);
+    for (int column = 0; column < PQnfields(from) - 1; column++) {
+        Bytes value = row_bytes(&(Row){from, row, column});
+        INVARIANT(PQsetvalue(to, new_row, column, (char *)value.data,
+                             value.data ? (int)value.length : NULL_LENGTH));
+    }
+}
+
 void bundle_decode(Call *first, const PGresult *result) {
-    int last_column = PQnfields(result) - 1, row = 0;
-    for (int64_t place = 0; first; first = first->next_in_bundle, place++) {
+    int place_column = PQnfields(result) - 1;
+    int row = 0;
+    int64_t place = 0;
+    for (Call *call = first; call; call = call->next_in_bundle) {
         PGresult *own = memory_require(PQcopyResult(result, PG_COPYRES_ATTRS));
-        for (int own_row = 0;
-             row < PQntuples(result) && row_number(&(Row){result, row, last_column}) == place;
-             row++, own_row++) {
-            for (int column = 0; column < last_column; column++) {
-                Bytes value = row_bytes(&(Row){result, row, column});
-                memory_require(
-                    PQsetvalue(own, own_row, column, (char *)value.data, value.data ? (int)value.length : -1)
-                        ? own
-                        : NULL);
-            }
+        while (row < PQntuples(result) && row_number(&(Row){result, row, place_column}) == place) {
+            append_row(own, result, row);
+            row++;
         }
-        first->decode(first, own);
-        first->done = true;
+        call->decode(call, own);
+        call->done = true;
         PQclear(own);
+        place++;
     }
 }

@@ -2,6 +2,7 @@
 
 #include <stddef.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "store/session/json_cursor.h"
 
@@ -142,7 +143,7 @@ static void read_field_attributes(Arena *arena, const char **at, Field *field) {
 static void read_attributes(Arena *arena, const char **at, void *object, const JsonField *members) {
     if (!json_cursor_enter(at, '{'))
         return;
-    for (Bytes name; (name = json_cursor_name(at)).data;) {
+    for (Bytes name = json_cursor_name(at); name.data; name = json_cursor_name(at)) {
         Field *field = field_named(object, members, name);
         read_field_attributes(arena, at, field ? field : &(Field){0});
     }
@@ -151,7 +152,7 @@ static void read_attributes(Arena *arena, const char **at, void *object, const J
 static void *read_list(Arena *arena, const char **at, size_t size, const JsonField *members);
 
 static void read_item(Arena *arena, const char **at, void *object, const JsonField *members) {
-    for (Bytes name; (name = json_cursor_name(at)).data;) {
+    for (Bytes name = json_cursor_name(at); name.data; name = json_cursor_name(at)) {
         Field *field = field_named(object, members, name);
         if (field)
             field->text = json_cursor_text(at, arena);
@@ -166,11 +167,15 @@ static void read_item(Arena *arena, const char **at, void *object, const JsonFie
 
 /* The items are linked through their first member. */
 static void *read_list(Arena *arena, const char **at, size_t size, const JsonField *members) {
-    void *first = NULL, **tail = &first;
-    for (bool is_list = json_cursor_enter(at, '['); is_list && json_cursor_next(at); tail = *tail) {
+    if (!json_cursor_enter(at, '['))
+        return NULL;
+    void *first = NULL;
+    void **tail = &first;
+    while (json_cursor_next(at)) {
         *tail = arena_alloc(arena, size);
         if (json_cursor_enter(at, '{'))
             read_item(arena, at, *tail, members);
+        tail = *tail;
     }
     return first;
 }
@@ -215,7 +220,7 @@ Entry *details_read_entry_array(Arena *arena, const json_t *array, const Identif
     Entry *entry = ARENA_NEW(arena, Entry);
     *entry = (Entry){.id = key->id, .source = key->source};
     Field *fields[] = {&entry->cirid, &entry->owner, &entry->name, &entry->inactive};
-    size_t count = sizeof fields / sizeof *fields;
+    size_t count = COUNT_OF(fields);
     for (size_t i = 0; i < count; i++)
         fields[i]->text = details_copy_string(arena, json_array_get(array, i));
     read_details(arena, json_string_value(json_array_get(array, count)), entry, entry_members,

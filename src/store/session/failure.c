@@ -10,10 +10,10 @@ static const struct {
     const char *state;
     CallFailure in_query, otherwise;
 } meanings[] = {
-    {"CB001", FAILURE_TOO_LARGE, FAILURE_UNEXPECTED},
-    {"CB002", FAILURE_BAD_VALUE, FAILURE_UNEXPECTED},
-    {"CB003", FAILURE_UNEXPECTED, FAILURE_BAD_VALUE},
-    {"57014", FAILURE_TIMEOUT, FAILURE_OUTAGE},
+    {"CB001", FAILURE_TOO_LARGE, FAILURE_UNEXPECTED},   /* ours: a result is over its budget */
+    {"CB002", FAILURE_BAD_VALUE, FAILURE_UNEXPECTED},   /* ours: a position past the journal's end */
+    {"CB003", FAILURE_UNEXPECTED, FAILURE_BAD_VALUE},   /* ours: a replayed record has another hash */
+    {"57014", FAILURE_TIMEOUT, FAILURE_OUTAGE},         /* cancelled */
     {"2201B", FAILURE_TOO_COMPLEX, FAILURE_UNEXPECTED}, /* a pattern is more than the regex engine takes */
     {"54", FAILURE_TOO_COMPLEX, FAILURE_UNEXPECTED},
     {"53200", FAILURE_UNEXPECTED, FAILURE_UNEXPECTED}, /* out of memory */

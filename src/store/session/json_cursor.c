@@ -10,10 +10,13 @@ static char peek(const char **at) {
 
 /* The cursor is at the opening quote. */
 static Bytes take_string(const char **at) {
-    const char *start = *at + 1, *end = start;
-    while (*(end += strcspn(end, "\"\\")) == '\\')
+    const char *start = *at + 1;
+    const char *end = start + strcspn(start, "\"\\");
+    while (*end == '\\') {
         end += end[1] ? 2 : 1;
-    *at = end + (*end != '\0');
+        end += strcspn(end, "\"\\");
+    }
+    *at = *end ? end + 1 : end;
     return (Bytes){start, (size_t)(end - start)};
 }
 
@@ -21,11 +24,17 @@ void json_cursor_skip(const char **at) {
     int depth = 0;
     do {
         char first = peek(at);
-        depth += (first == '[' || first == '{') - (first == ']' || first == '}');
-        if (first == '"')
+        if (first == '"') {
             take_string(at);
-        else if (first)
-            *at += strchr("[]{}", first) ? 1 : strcspn(*at, ",]}");
+        } else if (first == '[' || first == '{') {
+            depth++;
+            ++*at;
+        } else if (first == ']' || first == '}') {
+            depth--;
+            ++*at;
+        } else {
+            *at += strcspn(*at, ",]}");
+        }
     } while (depth > 0 && **at);
 }
 
@@ -41,7 +50,8 @@ bool json_cursor_enter(const char **at, char bracket) {
 bool json_cursor_next(const char **at) {
     char first = peek(at);
     bool is_end = first == ']' || first == '}';
-    *at += is_end;
+    if (is_end)
+        ++*at;
     return first && !is_end;
 }
 
@@ -51,17 +61,24 @@ Bytes json_cursor_name(const char **at) {
 
 /* PostgreSQL writes \u only for control characters. */
 static void unescape(char *text) {
-    static const char letters[] = "bfnrt", meanings[] = "\b\f\n\r\t";
+    enum { UNICODE_DIGITS = 4, HEXADECIMAL = 16 };
+    static const char letters[] = "bfnrt";
+    static const char meanings[] = "\b\f\n\r\t";
     char *to = text;
     for (const char *from = text; *from; from++, to++) {
         *to = *from;
         if (*from != '\\' || !from[1])
             continue;
-        const char *letter = strchr(letters, *++from);
-        *to = *(letter ? &meanings[letter - letters] : from);
-        if (*from == 'u' && strnlen(from, 5) == 5) {
-            *to = (char)strtol((char[]){from[3], from[4], '\0'}, NULL, 16);
-            from += 4;
+        from++;
+        const char *letter = strchr(letters, *from);
+        if (letter) {
+            *to = meanings[letter - letters];
+        } else if (*from == 'u' && strnlen(from + 1, UNICODE_DIGITS) == UNICODE_DIGITS) {
+            char low_digits[] = {from[3], from[4], '\0'};
+            *to = (char)strtol(low_digits, NULL, HEXADECIMAL);
+            from += UNICODE_DIGITS;
+        } else {
+            *to = *from;
         }
     }
     *to = '\0';

@@ -26,6 +26,7 @@ enum {
      * built-in one to mean the type it expects. */
     OID_OURS = 16384,
     NULL_LENGTH = -1,
+    BINARY_FORMAT = 1,
 };
 
 static const struct {
@@ -79,7 +80,8 @@ void params_time(Params *params, const Moment *moment) {
 }
 
 void params_bool(Params *params, const bool *flag) {
-    add_value(params, OID_BOOL, !flag ? NULL : *flag ? "\1" : "\0", 1);
+    uint8_t wire = flag && *flag;
+    add_value(params, OID_BOOL, flag ? &wire : NULL, sizeof wire);
 }
 
 void params_int16(Params *params, int16_t number) {
@@ -159,7 +161,8 @@ void params_add_all(Params *params, const Params *others) {
 bool params_send(const Params *params, PGconn *connection, const char *name, const char *sql) {
     size_t count = (size_t)params->count;
     const char **values = memory_zeroed(count * sizeof *values);
-    int *lengths = memory_zeroed(2 * count * sizeof *lengths), *formats = lengths + count;
+    int *lengths = memory_zeroed(2 * count * sizeof *lengths);
+    int *formats = lengths + count;
     const char *at = params->bytes.data;
     for (size_t i = 0; i < count; i++) {
         uint32_t wire;
@@ -168,11 +171,13 @@ bool params_send(const Params *params, PGconn *connection, const char *name, con
         bool is_null = (int32_t)be32toh(wire) == NULL_LENGTH;
         values[i] = is_null ? NULL : at;
         lengths[i] = is_null ? 0 : (int)be32toh(wire);
-        formats[i] = 1;
+        formats[i] = BINARY_FORMAT;
         at += lengths[i];
     }
-    bool sent = name ? PQsendQueryPrepared(connection, name, params->count, values, lengths, formats, 1)
-                     : PQsendQueryParams(connection, sql, params->count, NULL, values, lengths, formats, 1);
+    bool sent =
+        name ? PQsendQueryPrepared(connection, name, params->count, values, lengths, formats, BINARY_FORMAT)
+             : PQsendQueryParams(connection, sql, params->count, NULL, values, lengths, formats,
+                                 BINARY_FORMAT);
     free(values);
     free(lengths);
     return sent;

@@ -23,7 +23,8 @@ const char *row_copy_text(Row *row, Arena *arena) {
 
 int64_t row_number(Row *row) {
     Bytes bytes = row_bytes(row);
-    uint64_t number = bytes.length > 0 && (signed char)bytes.data[0] < 0 ? UINT64_MAX : 0;
+    bool is_negative = bytes.length > 0 && (signed char)bytes.data[0] < 0;
+    uint64_t number = is_negative ? UINT64_MAX : 0;
     for (size_t i = 0; i < bytes.length; i++)
         number = number << 8 | (unsigned char)bytes.data[i];
     return (int64_t)number;
