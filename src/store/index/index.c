@@ -4,7 +4,7 @@
 #include "store/session/details.h"
 #include "store/session/session.h"
 
-enum { SEGMENTS_A_POSITION = 65536 };
+enum { SEGMENTS_A_POSITION = 65536 }; /* as segments_per_position() in SQL */
 
 /* A few megabytes, and some 30 if every entry is as large as one with terms can be. */
 #define FETCH_ENTRIES "FETCH 400 FROM unindexed"
@@ -32,7 +32,7 @@ static void add_row(SpanBuilder *span, Row row) {
     arena_free(&arena);
 }
 
-static bool run_freeing(Store *store, const char *sql, Params *params, Error *error) {
+static bool execute_and_free(Store *store, const char *sql, Params *params, Error *error) {
     bool done = session_execute(store, sql, params, error);
     params_free(params);
     return done;
@@ -42,11 +42,12 @@ static bool write_segment(SpanBuilder *span, Error *error) {
     if (span->segment.entry_count == 0)
         return true;
     Params params = {0};
-    segment_write(&span->segment, span->after * SEGMENTS_A_POSITION + span->segment_count++, &params);
-    return run_freeing(span->store,
-                       "WITH keys AS (INSERT INTO index_key SELECT * FROM unnest($1::index_key[])) "
-                       "INSERT INTO index_term SELECT * FROM unnest($2::index_term[])",
-                       &params, error);
+    segment_write(&span->segment, span->after * SEGMENTS_A_POSITION + span->segment_count, &params);
+    span->segment_count++;
+    return execute_and_free(span->store,
+                            "WITH keys AS (INSERT INTO index_key SELECT * FROM unnest($1::index_key[])) "
+                            "INSERT INTO index_term SELECT * FROM unnest($2::index_term[])",
+                            &params, error);
 }
 
 /* The server reads the next rows while these are taken in, so a segment that fills is written between two
@@ -58,14 +59,16 @@ static PGresult *add_and_fetch(SpanBuilder *span, const PGresult *rows, Error *e
     for (; number < PQntuples(rows) && !segment_is_full(&span->segment); number++)
         add_row(span, (Row){rows, number, 0});
     PGresult *next = session_await_result(span->store, error);
-    bool going = next != NULL;
-    for (; going && number < PQntuples(rows); number++) {
-        going = !segment_is_full(&span->segment) || write_segment(span, error);
+    if (!next)
+        return NULL;
+    for (; number < PQntuples(rows); number++) {
+        if (segment_is_full(&span->segment) && !write_segment(span, error)) {
+            PQclear(next);
+            return NULL;
+        }
         add_row(span, (Row){rows, number, 0});
     }
-    if (!going)
-        PQclear(next);
-    return going ? next : NULL;
+    return next;
 }
 
 static bool add_entries(SpanBuilder *span, Error *error) {
@@ -75,9 +78,10 @@ static bool add_entries(SpanBuilder *span, Error *error) {
         PQclear(rows);
         rows = next;
     }
-    bool is_whole = rows != NULL;
+    if (!rows)
+        return false;
     PQclear(rows);
-    return is_whole && write_segment(span, error);
+    return write_segment(span, error);
 }
 
 static Params bounds_of(const SpanBuilder *span) {
@@ -89,15 +93,16 @@ static Params bounds_of(const SpanBuilder *span) {
 
 static bool build_span(SpanBuilder *span, Error *error) {
     Params params = bounds_of(span);
-    if (!run_freeing(span->store,
-                     "DECLARE unindexed NO SCROLL CURSOR FOR SELECT * FROM entries_to_index($1, $2)", &params,
-                     error) ||
-        !add_entries(span, error))
+    if (!execute_and_free(span->store,
+                          "DECLARE unindexed NO SCROLL CURSOR FOR SELECT * FROM entries_to_index($1, $2)",
+                          &params, error))
+        return false;
+    if (!add_entries(span, error))
         return false;
     params = bounds_of(span);
     params_int32(&params, span->segment_count);
     params_int32(&params, span->entry_count);
-    return run_freeing(span->store, "SELECT end_span($1, $2, $3, $4)", &params, error);
+    return execute_and_free(span->store, "SELECT end_span($1, $2, $3, $4)", &params, error);
 }
 
 static bool advance_terms(Store *store, bool *has_worked, Error *error) {
@@ -108,34 +113,39 @@ static bool advance_terms(Store *store, bool *has_worked, Error *error) {
     SpanBuilder span = {store, .after = row_number(&(Row){chosen, 0, 0}),
                         .up_to = row_number(&(Row){chosen, 0, 1})};
     PQclear(chosen);
-    bool built = !*has_worked || build_span(&span, error);
+    if (!*has_worked)
+        return true;
+    bool built = build_span(&span, error);
     segment_free(&span.segment);
     return built;
 }
 
-/* The standings wait until the terms are nearly there. */
-static bool advance_either(Store *store, bool *has_worked, Error *error) {
+/* The source sets wait until the terms lag by no more than 1,000 changes. */
+static bool advance_terms_and_source_sets(Store *store, bool *has_worked, Error *error) {
+    static const char sql[] =
+        "SELECT advance_standings() FROM index_cursor WHERE has_few_changes(terms, journal_head(), 1000)";
+    if (!advance_terms(store, has_worked, error))
+        return false;
     int64_t moved = 0;
-    bool advanced =
-        advance_terms(store, has_worked, error) &&
-        session_query_number(
-            store,
-            "SELECT advance_standings() FROM index_cursor WHERE has_few_changes(terms, journal_head(), 1000)",
-            NULL, &moved, error);
-    *has_worked |= moved != 0;
-    return advanced;
+    if (!session_query_number(store, sql, NULL, &moved, error))
+        return false;
+    if (moved)
+        *has_worked = true;
+    return true;
 }
 
 /* A processor that is frozen in the middle of a round is disconnected, so that another can take over. */
 bool index_advance(Store *store, bool *has_worked, Error *error) {
-    int64_t is_ours = 0;
+    int64_t has_lock = 0;
     *has_worked = false;
-    return session_execute(store, "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1min'", NULL,
-                           error) &&
-           session_query_number(store, "SELECT pg_try_advisory_xact_lock(index_lock())", NULL, &is_ours,
-                                error) &&
-           (!is_ours || advance_either(store, has_worked, error)) &&
-           session_execute(store, "COMMIT", NULL, error);
+    if (!session_execute(store, "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1min'", NULL, error))
+        return false;
+    if (!session_query_number(store, "SELECT pg_try_advisory_xact_lock(index_lock())", NULL, &has_lock,
+                              error))
+        return false;
+    if (has_lock && !advance_terms_and_source_sets(store, has_worked, error))
+        return false;
+    return session_execute(store, "COMMIT", NULL, error);
 }
 
 bool index_backlog(Store *store, int64_t *commands, Error *error) {
