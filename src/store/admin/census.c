@@ -19,19 +19,22 @@ bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Erro
         "LEFT JOIN (SELECT cirid FROM entry GROUP BY 1 HAVING count(*) > 1) shared ON shared.cirid = e.cirid "
         "GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2";
     *counts = NULL;
-    PGresult *result = session_execute(store, "BEGIN; " RESTORE_DEFAULT_PLANNER, NULL, error)
-                           ? session_query(store, sql, &(Params){0}, error)
-                           : NULL;
-    for (int number = 0; number < PQntuples(result); number++, counts = &(*counts)->next) {
+    if (!session_execute(store, "BEGIN; " RESTORE_DEFAULT_PLANNER, NULL, error))
+        return false;
+    PGresult *result = session_query(store, sql, &(Params){0}, error);
+    if (!result)
+        return false;
+    for (int number = 0; number < PQntuples(result); number++) {
         Row row = {result, number, 0};
         *counts = ARENA_NEW(arena, SourceCount);
         (*counts)->registry = row_copy_text(&row, arena);
         (*counts)->source = row_copy_text(&row, arena);
         (*counts)->entries = row_number(&row);
         (*counts)->linked = row_number(&row);
+        counts = &(*counts)->next;
     }
     PQclear(result);
-    return result && session_execute(store, "COMMIT", NULL, error);
+    return session_execute(store, "COMMIT", NULL, error);
 }
 
 bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error) {
@@ -39,7 +42,7 @@ bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Er
                               "WHERE latest > now() - interval '1 day' ORDER BY latest DESC LIMIT 20";
     *senders = NULL;
     PGresult *result = session_query(store, sql, &(Params){0}, error);
-    for (int number = 0; number < PQntuples(result); number++, senders = &(*senders)->next) {
+    for (int number = 0; number < PQntuples(result); number++) {
         Row row = {result, number, 0};
         *senders = ARENA_NEW(arena, StaleRepeats);
         (*senders)->user = row_copy_text(&row, arena);
@@ -47,6 +50,7 @@ bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Er
         (*senders)->count = row_number(&row);
         (*senders)->position = row_number(&row);
         (*senders)->latest = row_time(&row);
+        senders = &(*senders)->next;
     }
     PQclear(result);
     return result != NULL;

@@ -45,21 +45,23 @@ static void add_versions(Buffer *sql, const char *schema, size_t level, int64_t 
 }
 
 static bool open_comparison(Store *scratch, size_t level, int64_t position, Error *error) {
+    if (!session_execute(scratch, "BEGIN; " RESTORE_DEFAULT_PLANNER, NULL, error))
+        return false;
     Buffer sql = {0};
     buffer_add(&sql, "DECLARE discrepancies NO SCROLL CURSOR FOR SELECT "
                      "CASE WHEN live.content IS NULL THEN 'missing' "
-                     "WHEN due.content IS NULL THEN 'unexpected' ELSE 'altered' END, ");
-    buffer_add(&sql, SUBJECT_COLUMNS ", since, coalesce(due.content, live.content) ? 'until', ");
+                     "WHEN replayed.content IS NULL THEN 'unexpected' ELSE 'altered' END, ");
+    buffer_add(&sql, SUBJECT_COLUMNS ", since, coalesce(replayed.content, live.content) ? 'until', ");
     buffer_add(&sql, "(SELECT string_agg(name, ', ' ORDER BY name) "
-                     "FROM jsonb_object_keys(live.content || due.content) name "
-                     "WHERE live.content -> name IS DISTINCT FROM due.content -> name) FROM ");
+                     "FROM jsonb_object_keys(live.content || replayed.content) name "
+                     "WHERE live.content -> name IS DISTINCT FROM replayed.content -> name) FROM ");
     add_versions(&sql, "cirbus", level, position);
     buffer_add(&sql, " live (" SUBJECT_COLUMNS ", since, content) FULL JOIN ");
     add_versions(&sql, session_schema(scratch), level, position);
-    buffer_add(&sql, " due (" SUBJECT_COLUMNS ", since, content) USING (" SUBJECT_COLUMNS ", since) "
-                     "WHERE live.content IS DISTINCT FROM due.content ORDER BY " SUBJECT_COLUMNS ", since");
-    bool opened = session_execute(scratch, "BEGIN; " RESTORE_DEFAULT_PLANNER, NULL, error) &&
-                  session_execute(scratch, sql.data, NULL, error);
+    buffer_add(&sql,
+               " replayed (" SUBJECT_COLUMNS ", since, content) USING (" SUBJECT_COLUMNS ", since) "
+               "WHERE live.content IS DISTINCT FROM replayed.content ORDER BY " SUBJECT_COLUMNS ", since");
+    bool opened = session_execute(scratch, sql.data, NULL, error);
     buffer_free(&sql);
     return opened;
 }
@@ -78,19 +80,26 @@ static void report_rows(const PGresult *rows, DiscrepancyHandler *handler, void 
     }
 }
 
+static bool fetch_and_report(Store *scratch, DiscrepancyHandler *handler, void *argument, Error *error) {
+    for (;;) {
+        PGresult *rows = session_query(scratch, "FETCH 1000 FROM discrepancies", &(Params){0}, error);
+        if (!rows)
+            return false;
+        report_rows(rows, handler, argument);
+        bool is_end = PQntuples(rows) == 0;
+        PQclear(rows);
+        if (is_end)
+            return true;
+    }
+}
+
 bool comparison_run(Store *scratch, int64_t position, DiscrepancyHandler *handler, void *argument,
                     Error *error) {
     for (size_t level = 0; level < COUNT_OF(levels); level++) {
         if (!open_comparison(scratch, level, position, error))
             return false;
-        for (int count = 1; count > 0;) {
-            PGresult *rows = session_query(scratch, "FETCH 1000 FROM discrepancies", &(Params){0}, error);
-            if (!rows)
-                return false;
-            report_rows(rows, handler, argument);
-            count = PQntuples(rows);
-            PQclear(rows);
-        }
+        if (!fetch_and_report(scratch, handler, argument, error))
+            return false;
         if (!session_execute(scratch, "COMMIT", NULL, error))
             return false;
     }

@@ -5,12 +5,15 @@
 #include "store/session/rows.h"
 #include "store/session/session.h"
 
+/* A page ends at whichever of these comes first. */
+enum { RECORDS_A_PAGE = 1000, BYTES_A_PAGE = 4000000 };
+
 static PGresult *read_page(Store *store, const JournalFilter *filter, int most, Error *error) {
     Arena arena = {0};
     Call call = {.arena = &arena};
     Sql sql = sql_start(&call);
-    const char *order = filter->newest_first ? "DESC" : "ASC",
-               *body = filter->without_bodies ? "''::bytea" : "body";
+    const char *order = filter->newest_first ? "DESC" : "ASC";
+    const char *body = filter->without_bodies ? "''::bytea" : "body";
     sql_add(&sql,
             "SELECT position, at, queue, amqp_user, sender, bod_id, bod, digest, seed, rules, outcome, "
             "result, hash, body FROM ("
@@ -27,8 +30,8 @@ static PGresult *read_page(Store *store, const JournalFilter *filter, int most, 
     sql_add_equal_if_given(&sql, "bod", filter->bod);
     sql_add_equal_if_given(&sql, "outcome", filter->outcome);
     sql_add_equal_if_given(&sql, "queue", filter->queue);
-    sql_add(&sql, " ORDER BY position %s LIMIT %d) page) sized WHERE coalesce(before, 0) < 4000000", order,
-            most);
+    sql_add(&sql, " ORDER BY position %s LIMIT %d) page) sized WHERE coalesce(before, 0) < %d", order, most,
+            BYTES_A_PAGE);
     sql_finish(&sql, &call);
     PGresult *page = session_query(store, call.sql, &call.params, error);
     call_free(&call);
@@ -55,7 +58,6 @@ static Record read_record(Row *row) {
 }
 
 bool journal_next(JournalCursor *cursor, const Record **record, Error *error) {
-    enum { RECORDS_A_PAGE = 1000 };
     *record = NULL;
     if (cursor->next_row == PQntuples(cursor->page)) {
         if (cursor->next_row > 0 && cursor->filter.newest_first)
@@ -63,7 +65,8 @@ bool journal_next(JournalCursor *cursor, const Record **record, Error *error) {
         else if (cursor->next_row > 0)
             cursor->filter.since = (AsOf){AS_OF_POSITION, cursor->record.position + 1};
         journal_close(cursor);
-        if (!(cursor->page = read_page(cursor->store, &cursor->filter, RECORDS_A_PAGE, error)))
+        cursor->page = read_page(cursor->store, &cursor->filter, RECORDS_A_PAGE, error);
+        if (!cursor->page)
             return false;
     }
     if (cursor->next_row < PQntuples(cursor->page)) {

@@ -10,11 +10,15 @@
 #define MIGRATIONS "sql/migrations/"
 #define FUNCTIONS "sql/functions/"
 
+/* The advisory lock of the one session that migrates: "cirb", and 0. */
+#define MIGRATION_LOCK "x'63697262'::integer, 0"
+
 static const char bookkeeping[] = "CREATE TABLE IF NOT EXISTS migration (version integer PRIMARY KEY, "
                                   "applied timestamptz NOT NULL DEFAULT now());"
                                   "CREATE TABLE IF NOT EXISTS installed_functions (digest text NOT NULL)";
 
-/* Those that an index or a view depends on came from a migration, and stay. */
+/* Drops the functions and types of any build, whatever their names, by asking the catalog. Those that an
+ * index or a view depends on came from a migration, and stay. */
 #define DROP_FUNCTIONS                                                                                       \
     "DO $$ DECLARE ours regnamespace := '%s'; statement text; BEGIN FOR statement IN "                       \
     "SELECT format('DROP FUNCTION %%s.%%I(%%s)', ours, p.proname, "                                          \
@@ -25,15 +29,18 @@ static const char bookkeeping[] = "CREATE TABLE IF NOT EXISTS migration (version
     "WHERE c.relnamespace = ours AND c.relkind = 'c' "                                                       \
     "LOOP EXECUTE statement; END LOOP; END $$"
 
+/* 0 for a file that is no migration. */
 static int version_of(const EmbeddedFile *file) {
-    return text_starts_with(file->path, MIGRATIONS) ? (int)strtol(file->path + strlen(MIGRATIONS), NULL, 10)
-                                                    : 0;
+    if (!text_starts_with(file->path, MIGRATIONS))
+        return 0;
+    return (int)strtol(file->path + strlen(MIGRATIONS), NULL, 10);
 }
 
 int migrate_latest_version(void) {
     int latest = 0;
     for (const EmbeddedFile *file = embedded_files; file->path; file++)
-        latest = version_of(file) > latest ? version_of(file) : latest;
+        if (version_of(file) > latest)
+            latest = version_of(file);
     return latest;
 }
 
@@ -52,35 +59,45 @@ static bool has_bookkeeping(Store *store, int64_t *present, Error *error) {
 }
 
 bool migrate_read_version(Store *store, int *version, Error *error) {
-    int64_t present = 0, latest = 0;
-    bool read =
-        has_bookkeeping(store, &present, error) &&
-        (!present || session_query_number(store, "SELECT max(version) FROM migration", NULL, &latest, error));
+    int64_t present = 0;
+    int64_t latest = 0;
+    *version = 0;
+    if (!has_bookkeeping(store, &present, error))
+        return false;
+    if (!present)
+        return true;
+    if (!session_query_number(store, "SELECT max(version) FROM migration", NULL, &latest, error))
+        return false;
     *version = (int)latest;
-    if (read && present && !latest)
-        return fail(error, ERROR_REFUSED,
-                    "cannot use database %s: its tables have been emptied, as a crash does to unlogged ones; "
-                    "restore a backup, or replay a journal export into a new database",
-                    store->address);
-    return read;
+    if (latest == 0)
+        return fail_with(
+            error,
+            (ErrorParts){ERROR_REFUSED,
+                         .hint = "restore a backup, or replay a journal export into a new database"},
+            "cannot use database %s: its tables have been emptied, as a crash does to unlogged ones",
+            store->address);
+    return true;
 }
 
 static bool read_usable_version(Store *store, int *version, Error *error) {
-    return migrate_read_version(store, version, error) &&
-           (*version <= migrate_latest_version() || fail(error, ERROR_REFUSED,
-                                                         "cannot use database %s: its schema version %d is "
-                                                         "newer than this program's, %d; upgrade cirbus",
-                                                         store->address, *version, migrate_latest_version()));
+    if (!migrate_read_version(store, version, error))
+        return false;
+    if (*version > migrate_latest_version())
+        return fail_with(error, (ErrorParts){ERROR_REFUSED, .hint = "upgrade cirbus"},
+                         "cannot use database %s: its schema version %d is newer than this program's, %d",
+                         store->address, *version, migrate_latest_version());
+    return true;
 }
 
 bool migrate_require_current(Store *store, Error *error) {
     int version;
     if (!read_usable_version(store, &version, error))
         return false;
-    return version == migrate_latest_version() ||
-           fail(error, ERROR_REFUSED,
-                "database %s has schema version %d and this program needs %d; run \"cirbus migrate\"",
-                store->address, version, migrate_latest_version());
+    if (version != migrate_latest_version())
+        return fail_with(error, (ErrorParts){ERROR_REFUSED, .hint = "run \"cirbus migrate\""},
+                         "database %s has schema version %d and this program needs %d", store->address,
+                         version, migrate_latest_version());
+    return true;
 }
 
 /* Bodies are not checked as they are created, so the files may refer to each other in any order. */
@@ -102,16 +119,21 @@ typedef struct {
     bool is_current;
 } Upgrade;
 
+/* Fills in `version` and `is_current`. */
 static bool read_state(Upgrade *upgrade, Error *error) {
+    upgrade->is_current = false;
+    if (!read_usable_version(upgrade->store, &upgrade->version, error))
+        return false;
+    if (upgrade->version == 0)
+        return true;
     int64_t same_functions = 0;
     const char *sql =
         arena_printf(&upgrade->arena, "SELECT count(*) FROM installed_functions WHERE digest = '%s'",
                      upgrade->digest.text);
-    bool read =
-        read_usable_version(upgrade->store, &upgrade->version, error) &&
-        (upgrade->version == 0 || session_query_number(upgrade->store, sql, NULL, &same_functions, error));
+    if (!session_query_number(upgrade->store, sql, NULL, &same_functions, error))
+        return false;
     upgrade->is_current = upgrade->version == migrate_latest_version() && same_functions;
-    return read;
+    return true;
 }
 
 /* A scratch schema's tables are unlogged from their first row, so that an audit sends nothing to the WAL, the
@@ -119,9 +141,12 @@ static bool read_state(Upgrade *upgrade, Error *error) {
 static bool run_script(Upgrade *upgrade, const char *script, Error *error) {
     static const char logged[] = "CREATE TABLE ";
     Buffer sql = {0};
-    for (const char *at; upgrade->store->settings.scratch_schema && (at = strstr(script, logged));
-         script = at + strlen(logged))
-        buffer_printf(&sql, "%.*sCREATE UNLOGGED TABLE ", (int)(at - script), script);
+    const char *table = upgrade->store->settings.scratch_schema ? strstr(script, logged) : NULL;
+    while (table) {
+        buffer_printf(&sql, "%.*sCREATE UNLOGGED TABLE ", (int)(table - script), script);
+        script = table + strlen(logged);
+        table = strstr(script, logged);
+    }
     buffer_add(&sql, script);
     return session_execute(upgrade->store, text_take(&upgrade->arena, &sql), NULL, error);
 }
@@ -136,47 +161,71 @@ static bool create_schema(Upgrade *upgrade, Error *error) {
     return run_script(upgrade, sql, error);
 }
 
-static bool apply_pending(Upgrade *upgrade, Error *error) {
-    Store *store = upgrade->store;
-    const char *clear = upgrade->version == 0
-                            ? "SELECT"
-                            : arena_printf(&upgrade->arena, "SELECT wait_for_journal(); " DROP_FUNCTIONS,
-                                           session_schema(store));
-    if (!create_schema(upgrade, error) || !session_execute(store, clear, NULL, error))
+/* wait_for_journal is the old build's, so that name can never change. */
+static bool drop_old_functions(Upgrade *upgrade, Error *error) {
+    if (upgrade->version == 0)
+        return true;
+    const char *sql = arena_printf(&upgrade->arena, "SELECT wait_for_journal(); " DROP_FUNCTIONS,
+                                   session_schema(upgrade->store));
+    return session_execute(upgrade->store, sql, NULL, error);
+}
+
+static bool apply_migration(Upgrade *upgrade, const EmbeddedFile *file, Error *error) {
+    if (!run_script(upgrade, file->content, error))
         return false;
-    for (const EmbeddedFile *file = embedded_files; file->path; file++) {
-        const char *note =
-            arena_printf(&upgrade->arena, "INSERT INTO migration VALUES (%d)", version_of(file));
-        if (version_of(file) > upgrade->version &&
-            (!run_script(upgrade, file->content, error) || !session_execute(store, note, NULL, error)))
-            return fail(error, error->kind, "%s: %s", file->path, error_text(error).text);
-    }
+    const char *note = arena_printf(&upgrade->arena, "INSERT INTO migration VALUES (%d)", version_of(file));
+    return session_execute(upgrade->store, note, NULL, error);
+}
+
+static bool install_functions(Upgrade *upgrade, Error *error) {
+    if (!session_execute(upgrade->store, upgrade->functions, NULL, error))
+        return false;
     const char *note = arena_printf(
         &upgrade->arena, "DELETE FROM installed_functions; INSERT INTO installed_functions VALUES ('%s')",
         upgrade->digest.text);
-    return session_execute(store, upgrade->functions, NULL, error) &&
-           session_execute(store, note, NULL, error);
+    return session_execute(upgrade->store, note, NULL, error);
 }
 
-/* The lock is the session's, and taken first, so that the transaction starts after any rival's has ended. The
- * files name no schema, so the transaction itself says which: what they alter must not hang on the session's
- * state. */
-static bool upgrade_under_lock(Upgrade *upgrade, Error *error) {
-    Store *store = upgrade->store;
-    Error ignored;
-    if (!session_execute(store, "SELECT pg_advisory_lock(x'63697262'::integer, 0)", NULL, error))
+static bool apply_pending(Upgrade *upgrade, Error *error) {
+    if (!create_schema(upgrade, error))
         return false;
+    if (!drop_old_functions(upgrade, error))
+        return false;
+    for (const EmbeddedFile *file = embedded_files; file->path; file++)
+        if (version_of(file) > upgrade->version && !apply_migration(upgrade, file, error))
+            return error_add_context(error, "%s", file->path);
+    return install_functions(upgrade, error);
+}
+
+/* The files name no schema, so the transaction itself says which: what they alter must not hang on the
+ * session's state. */
+static bool upgrade_in_transaction(Upgrade *upgrade, Error *error) {
+    Store *store = upgrade->store;
     const char *begin = arena_printf(
         &upgrade->arena, "BEGIN; SET LOCAL search_path = %s; SET LOCAL synchronous_commit = local",
         session_schema(store));
-    bool upgraded = session_execute(store, begin, NULL, error) && read_state(upgrade, error) &&
-                    (upgrade->is_current || apply_pending(upgrade, error)) &&
-                    session_execute(store, "COMMIT", NULL, error);
-    if (!upgraded)
+    if (!session_execute(store, begin, NULL, error))
+        return false;
+    if (!read_state(upgrade, error))
+        return false;
+    if (!upgrade->is_current && !apply_pending(upgrade, error))
+        return false;
+    return session_execute(store, "COMMIT", NULL, error);
+}
+
+/* The lock is the session's, and taken first, so that the transaction starts after any rival's has ended. */
+static bool upgrade_under_lock(Upgrade *upgrade, Error *error) {
+    Store *store = upgrade->store;
+    Error ignored;
+    if (!session_execute(store, "SELECT pg_advisory_lock(" MIGRATION_LOCK ")", NULL, error))
+        return false;
+    bool upgraded = upgrade_in_transaction(upgrade, error);
+    if (!upgraded) {
         session_execute(store, "ROLLBACK", NULL, &ignored);
-    session_execute(store, "SELECT pg_advisory_unlock(x'63697262'::integer, 0)", NULL, &ignored);
-    return upgraded || fail(error, error->kind, "could not migrate database %s: %s", store->address,
-                            error_text(error).text);
+        error_add_context(error, "could not migrate database %s", store->address);
+    }
+    session_execute(store, "SELECT pg_advisory_unlock(" MIGRATION_LOCK ")", NULL, &ignored);
+    return upgraded;
 }
 
 bool migrate_apply(Store *store, int *version_before, Error *error) {
@@ -184,7 +233,9 @@ bool migrate_apply(Store *store, int *version_before, Error *error) {
     upgrade.functions = functions_script(&upgrade.arena);
     Digest digest = digest_of(bytes_of(upgrade.functions));
     upgrade.digest = digest_format(&digest);
-    bool current = read_state(&upgrade, error) && (upgrade.is_current || upgrade_under_lock(&upgrade, error));
+    bool current = read_state(&upgrade, error);
+    if (current && !upgrade.is_current)
+        current = upgrade_under_lock(&upgrade, error);
     *version_before = upgrade.version;
     arena_free(&upgrade.arena);
     return current;

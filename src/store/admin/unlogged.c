@@ -20,6 +20,9 @@ bool unlogged_repair(Store *store, Arena *arena, const char **names, Error *erro
                                  "PERFORM cirbus.wait_for_journal(); "
                                  "FOR name IN SELECT relname " UNLOGGED_TABLES " LOOP "
                                  "EXECUTE format('ALTER TABLE cirbus.%I SET LOGGED', name); END LOOP; END $$";
-    return unlogged_find(store, arena, names, error) &&
-           (!*names || session_execute(store, repair, NULL, error));
+    if (!unlogged_find(store, arena, names, error))
+        return false;
+    if (!*names)
+        return true;
+    return session_execute(store, repair, NULL, error);
 }
