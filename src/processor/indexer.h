@@ -1,6 +1,6 @@
 /* indexer.h: the thread that keeps the index up with the journal. */
 #pragma once
 
-#include "processor/processor.h"
+#include "processor/state.h"
 
 bool indexer_run(Processor *processor, const char *name, Error *error);

@@ -11,6 +11,7 @@ sources += files(
   'query_pool.c',
   'redaction.c',
   'relay.c',
+  'state.c',
   'status_responder.c',
   'task.c',
   'watchdog.c',

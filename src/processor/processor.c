@@ -33,17 +33,6 @@ typedef struct ProcessorThread {
     Error error;
 } ProcessorThread;
 
-bool processor_owns_queue(const Processor *processor, Bytes name) {
-    return strlen(name.data) == name.length &&
-           (text_listed(standard_queues, name.data) || text_equal(name.data, QUEUE_DEAD) ||
-            text_equal(name.data, QUEUE_STATUS) || text_listed(processor->settings.extra_queues, name.data));
-}
-
-void processor_log_retry(const char *queue, LaneHealth *health, const Error *error) {
-    lane_health_record_error(health, error);
-    log_event(LOG_WARNING, LOG_FIELDS("queue", queue), "%s; will try again", error_text(error).text);
-}
-
 /* From any thread. */
 static void processor_stop(Processor *processor) {
     processor->stopping = true;

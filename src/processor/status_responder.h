@@ -2,7 +2,7 @@
  * that it can tell of lanes that are stuck, and no lane depends on it. */
 #pragma once
 
-#include "processor/processor.h"
+#include "processor/state.h"
 
 /* Returns, always true, when the processor stops. */
 bool status_responder_run(Processor *processor, const char *queue, Error *error);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bod/reply.h"
-#include "processor/processor.h"
+#include "processor/state.h"
 #include "store/session/batch.h"
 
 typedef enum {

@@ -1,7 +1,7 @@
 /* watchdog.h: looks into lanes that have gone quiet, and feeds systemd's watchdog while none is stuck. */
 #pragma once
 
-#include "processor/processor.h"
+#include "processor/state.h"
 
 /* Returns, always true, when the processor stops. */
 bool watchdog_run(Processor *processor, const char *name, Error *error);
