@@ -34,9 +34,10 @@ static bool is_in_flight(const Executor *executor, const Task *task) {
 }
 
 bool executor_holds_work(const Executor *executor, const Task *tasks) {
-    while (tasks && !is_in_flight(executor, tasks))
-        tasks = tasks->next;
-    return tasks || executor->is_running;
+    for (const Task *task = tasks; task; task = task->next)
+        if (is_in_flight(executor, task))
+            return true;
+    return executor->is_running;
 }
 
 /* Version 0.1.0's audit could leave tables unlogged, and an upgrade must not then stop for an operator. */
@@ -100,7 +101,8 @@ bool executor_connect(Executor *executor, Error *error) {
 void executor_disconnect(Executor *executor, Task *tasks) {
     store_close(executor->store);
     store_close(executor->primary);
-    executor->store = executor->primary = NULL;
+    executor->store = NULL;
+    executor->primary = NULL;
     executor->is_running = false;
     executor->away_since = clock_millis();
     for (Task *task = tasks; task; task = task->next)
@@ -143,14 +145,15 @@ static void take_durable_batch(Executor *executor, Task *tasks) {
 /* A failure that is not the request's own is tried again on a new connection. That has to wait while tasks
  * before it are executed but not durable: the next batch flushes those, and nothing else. */
 static void take_failed_batch(Executor *executor, Task *tasks, const Error *error) {
-    bool needs_flush = false, is_requests_own = false;
+    bool needs_flush = false;
+    bool is_requests_own = false;
     for (Task *task = tasks; task; task = task->next) {
         if (task->state != TASK_SENT || task->session != executor->session)
             continue;
         task->state = task->call->done ? TASK_EXECUTED : TASK_READY;
         needs_flush |= task->call->done;
         if (task->call->failure != FAILURE_NONE) {
-            is_requests_own = task->call->failure > FAILURE_UNEXPECTED;
+            is_requests_own = failure_is_requests_own(task->call->failure);
             task_handle_failure(task);
         }
     }
@@ -172,7 +175,8 @@ static bool take_batch(Executor *executor, Task *tasks, BatchState state, const 
     if (state != BATCH_LOST)
         return true;
     for (Task *task = tasks; task; task = task->next)
-        task->interruptions += task->state == TASK_SENT && task->session == executor->session;
+        if (task->state == TASK_SENT && task->session == executor->session)
+            task->interruptions++;
     executor_fail(executor, tasks, error);
     return false;
 }
@@ -190,19 +194,22 @@ bool executor_collect_results(Executor *executor, Task *tasks) {
 static void journal_denial(Executor *executor, Task *tasks, Task *denied) {
     Error error;
     Store *primary = executor_writable_store(executor, &error);
-    if (primary) {
-        batch_begin(primary);
-        batch_add(primary, denied->call);
-        batch_send(primary);
+    if (!primary) {
+        executor_fail(executor, tasks, &error);
+        return;
     }
-    if (primary && batch_finish(primary, &error) == BATCH_DURABLE)
+    batch_begin(primary);
+    batch_add(primary, denied->call);
+    batch_send(primary);
+    if (batch_finish(primary, &error) == BATCH_DURABLE)
         denied->state = TASK_DECIDED;
     else
         executor_fail(executor, tasks, &error);
 }
 
 static void add_calls(Executor *executor, Task *task) {
-    size_t calls = 0, bytes = 0;
+    size_t calls = 0;
+    size_t bytes = 0;
     for (; task && task->state != TASK_RECEIVED && calls < BATCH_CALLS; task = task->next) {
         if (task->state != TASK_READY || task->session != executor->session)
             continue;
@@ -213,7 +220,7 @@ static void add_calls(Executor *executor, Task *task) {
         task->state = TASK_SENT;
         task->was_sent = true;
         calls++;
-        if (task->call->is_large || executor->session > 0)
+        if (task->call->is_large || executor->session > OWN_SESSION)
             return;
     }
 }
@@ -229,18 +236,28 @@ static void run_batch(Executor *executor, Task *first) {
     executor->is_running = true;
 }
 
+static Task *first_undecided(const Executor *executor, Task *tasks) {
+    for (Task *task = tasks; task; task = task->next)
+        if (task->state < TASK_DECIDED && task->session == executor->session)
+            return task;
+    return NULL;
+}
+
 void executor_start_batch(Executor *executor, Task *tasks) {
-    Task *first = tasks;
-    while (first && (first->state >= TASK_DECIDED || first->session != executor->session))
-        first = first->next;
     if (!executor->store || executor->is_running)
         return;
-    if (!tasks && (!executor->has_succeeded || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS))
-        run_batch(executor, NULL);
-    else if (!first || first->state == TASK_RECEIVED)
+    if (!tasks) {
+        if (!executor->has_succeeded || clock_millis() - executor->checked_at >= CHECK_IDLE_EVERY_MS)
+            run_batch(executor, NULL);
         return;
-    else if (executor->settings.read_only && first->call->is_command)
+    }
+    Task *first = first_undecided(executor, tasks);
+    if (!first || first->state == TASK_RECEIVED)
+        return;
+    if (executor->settings.read_only && first->call->is_command)
         journal_denial(executor, tasks, first);
+    else if (first->state == TASK_EXECUTED)
+        run_batch(executor, NULL); /* it needs only a flush */
     else
-        run_batch(executor, first->state == TASK_EXECUTED ? NULL : first);
+        run_batch(executor, first);
 }

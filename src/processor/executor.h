@@ -3,6 +3,7 @@
 #pragma once
 
 #include "processor/task.h"
+#include "store/session/batch.h"
 
 typedef struct {
     const char *queue;

@@ -9,7 +9,7 @@
  * Nothing is ever requeued, which would send it to the back. When the database is away the tasks wait here.
  * When the broker is away they are dropped, since it delivers them again, in order.
  *
- * The queue of queries has no order. Its tasks may go to helpers, and each leaves when it is done.
+ * The queue of queries has no order. Its tasks may go to the query pool, and each leaves when it is done.
  *
  * Consuming and publishing have a connection each: under an alarm RabbitMQ stops reading from one that
  * publishes, and acknowledgements, which relieve it, have to get through. */
@@ -31,13 +31,15 @@ enum {
     PREFETCH = 384,
     BULK_PREFETCH = 8, /* RabbitMQ holds what it has sent in memory */
     WINDOW_BYTES = 8 << 20,
+    BYTES_PER_TURN = WINDOW_BYTES / 8,
     READ_AHEAD_BYTES = 1 << 20, /* enough for the next batch */
     LARGE_BYTES = 1 << 20,
     RECEIVED_PER_TURN = 32,
     /* After this long without the database the queue is left to a processor that may have better luck. */
     HOLD_MS = 120000,
     IDLE_WAIT_MS = 1000,
-    WATCHFUL_WAIT_MS = 50,
+    SHORT_WAIT_MS = 50,
+    WAKES_PER_HEARTBEAT = 4,
 };
 
 typedef struct {
@@ -84,7 +86,8 @@ static void leave_broker(Lane *lane, bool tasks_are_harmless) {
         drop_task(lane, &lane->tasks);
     broker_close(lane->consumer);
     broker_close(lane->publisher);
-    lane->consumer = lane->publisher = NULL;
+    lane->consumer = NULL;
+    lane->publisher = NULL;
 }
 
 static bool keep_consumer_alive(void *argument) {
@@ -95,15 +98,21 @@ static bool keep_consumer_alive(void *argument) {
 
 static bool join_broker(Lane *lane, Error *error) {
     const ProcessorSettings *settings = &lane->processor->settings;
-    int prefetch = text_equal(lane->queue, QUEUE_BULK) ? BULK_PREFETCH : PREFETCH;
-    if (!(lane->publisher = broker_open(&settings->broker, "replies", error)) ||
-        !(lane->consumer = broker_open(&settings->broker, lane->queue, error)))
+    lane->publisher = broker_open(&settings->broker, "replies", error);
+    if (!lane->publisher)
+        return false;
+    lane->consumer = broker_open(&settings->broker, lane->queue, error);
+    if (!lane->consumer)
         return false;
     broker_on_stall(lane->publisher, keep_consumer_alive, lane);
-    return topology_declare_shared(lane->publisher, error) &&
-           broker_confirm_publishing(lane->publisher, error) &&
-           topology_declare_requests(lane->publisher, lane->queue, lane->is_ordered, error) &&
-           broker_consume(lane->consumer, lane->queue, prefetch, (size_t)settings->max_request_size, error);
+    if (!topology_declare_shared(lane->publisher, error))
+        return false;
+    if (!broker_confirm_publishing(lane->publisher, error))
+        return false;
+    if (!topology_declare_requests(lane->publisher, lane->queue, lane->is_ordered, error))
+        return false;
+    int prefetch = text_equal(lane->queue, QUEUE_BULK) ? BULK_PREFETCH : PREFETCH;
+    return broker_consume(lane->consumer, lane->queue, prefetch, (size_t)settings->max_request_size, error);
 }
 
 static bool wants_deliveries(const Lane *lane) {
@@ -114,7 +123,7 @@ static bool receive(Lane *lane, Error *error) {
     lane->may_have_input = true;
     if (!wants_deliveries(lane))
         return broker_keep_alive(lane->consumer, error);
-    size_t enough_bytes = lane->window_bytes + WINDOW_BYTES / 8;
+    size_t enough_bytes = lane->window_bytes + BYTES_PER_TURN;
     for (int count = 0; count < RECEIVED_PER_TURN && lane->window_bytes < enough_bytes; count++) {
         BrokerEvent event;
         if (!broker_next(lane->consumer, &event, error))
@@ -135,29 +144,30 @@ static bool is_feeding_database(const Lane *lane) {
 }
 
 static void read_tasks(Lane *lane) {
+    if (is_feeding_database(lane) || lane->poison_check.task)
+        return;
     size_t ready_bytes = 0;
-    for (Task *task = is_feeding_database(lane) ? NULL : lane->tasks; task && !lane->poison_check.task;
-         task = task->next) {
-        ready_bytes += task->state == TASK_READY ? task->message->size : 0;
-        if (task->state != TASK_RECEIVED)
-            continue;
-        if (!poison_check_is_due(task)) {
+    for (Task *task = lane->tasks; task; task = task->next) {
+        if (task->state == TASK_RECEIVED) {
+            if (poison_check_is_due(task)) {
+                if (task == lane->tasks && !lane->is_blocked && !lane->processor->stopping)
+                    poison_check_begin(&lane->poison_check, &lane->executor, task);
+                return;
+            }
             if (ready_bytes >= READ_AHEAD_BYTES)
                 return;
             task_read(task);
-            ready_bytes += task->state == TASK_READY ? task->message->size : 0;
-            continue;
         }
-        if (task == lane->tasks && !lane->is_blocked && !lane->processor->stopping)
-            poison_check_begin(&lane->poison_check, &lane->executor, task);
-        return;
+        if (task->state == TASK_READY)
+            ready_bytes += task->message->size;
     }
 }
 
 /* One of the tasks may be what ended the session, so each is looked at afresh. */
 static void collect_results(Lane *lane) {
-    bool is_intact = query_pool_collect(&lane->query_pool, lane->tasks);
-    if (executor_collect_results(&lane->executor, lane->tasks) && is_intact)
+    bool pool_is_intact = query_pool_collect(&lane->query_pool, lane->tasks);
+    bool own_is_intact = executor_collect_results(&lane->executor, lane->tasks);
+    if (pool_is_intact && own_is_intact)
         return;
     poison_check_end(&lane->poison_check, &lane->executor, lane->tasks, false);
     for (Task *task = lane->tasks; task; task = task->next) {
@@ -175,10 +185,15 @@ static void start_batch(Lane *lane) {
     executor_start_batch(&lane->executor, lane->tasks);
 }
 
-static Task *next_to_publish(const Lane *lane, Task *task) {
-    while (task && task->state != TASK_DECIDED && (task->state == TASK_PUBLISHED || !lane->is_ordered))
-        task = task->next;
-    return task && task->state == TASK_DECIDED ? task : NULL;
+/* On an ordered queue no reply overtakes that of an earlier task. */
+static Task *next_to_publish(const Lane *lane, Task *from) {
+    for (Task *task = from; task; task = task->next) {
+        if (task->state == TASK_DECIDED)
+            return task;
+        if (lane->is_ordered && task->state != TASK_PUBLISHED)
+            return NULL;
+    }
+    return NULL;
 }
 
 static bool publish(Lane *lane, Error *error) {
@@ -198,20 +213,27 @@ static bool publish(Lane *lane, Error *error) {
     return published;
 }
 
+static bool settle_alone(Lane *lane, const Task *task, Error *error) {
+    if (outbox_lacks_body(task))
+        return broker_reject(lane->consumer, task->message->tag, error);
+    return broker_acknowledge(lane->consumer, task->message->tag, false, error);
+}
+
 /* One acknowledgement covers a run of the oldest. A task that has overtaken another needs its own. */
 static bool acknowledge(Lane *lane, Error *error) {
-    uint64_t last = 0;
-    for (Task **link = &lane->tasks, *task;
-         (task = *link) && (!lane->is_ordered || outbox_is_confirmed(task));) {
+    uint64_t last_of_run = 0;
+    Task **link = &lane->tasks;
+    while (*link) {
+        Task *task = *link;
         if (!outbox_is_confirmed(task)) {
+            if (lane->is_ordered)
+                break;
             link = &task->next;
             continue;
         }
-        uint64_t tag = task->message->tag;
         if (task == lane->tasks && !outbox_lacks_body(task))
-            last = tag;
-        else if (!(outbox_lacks_body(task) ? broker_reject(lane->consumer, tag, error)
-                                           : broker_acknowledge(lane->consumer, tag, false, error)))
+            last_of_run = task->message->tag;
+        else if (!settle_alone(lane, task, error))
             return false;
         if (task == lane->poison_check.task)
             poison_check_end(&lane->poison_check, &lane->executor, lane->tasks, true);
@@ -220,7 +242,9 @@ static bool acknowledge(Lane *lane, Error *error) {
         lane->health->answered_at = clock_millis();
         lane->health->waiting_since = 0;
     }
-    return last == 0 || broker_acknowledge(lane->consumer, last, true, error);
+    if (last_of_run == 0)
+        return true;
+    return broker_acknowledge(lane->consumer, last_of_run, true, error);
 }
 
 static void update_alarm(Lane *lane) {
@@ -232,18 +256,26 @@ static void update_alarm(Lane *lane) {
                                : "the broker takes messages again");
 }
 
+static bool publish_and_acknowledge(Lane *lane, Error *error) {
+    if (!publish(lane, error))
+        return false;
+    return acknowledge(lane, error);
+}
+
 /* The database is given its next batch before the slower work of publishing and reading, and again after. */
 static bool advance(Lane *lane, Error *error) {
     if (!outbox_read_confirms(lane->publisher, &lane->nacks, &lane->processor->metrics, lane->tasks, error))
         return false;
     update_alarm(lane);
     start_batch(lane);
-    if (!publish(lane, error) || !acknowledge(lane, error) || !receive(lane, error))
+    if (!publish_and_acknowledge(lane, error))
+        return false;
+    if (!receive(lane, error))
         return false;
     read_tasks(lane);
     start_batch(lane);
     read_tasks(lane);
-    return publish(lane, error) && acknowledge(lane, error);
+    return publish_and_acknowledge(lane, error);
 }
 
 static void announce_readiness(const Lane *lane) {
@@ -274,10 +306,15 @@ static void update_readiness(Lane *lane) {
     if (is_ready == lane->is_ready)
         return;
     lane->is_ready = is_ready;
-    if (!is_ready && lane->processor->unready++ == 0)
-        supervisor_notify("STATUS=waiting for a server; the log says which");
-    else if (is_ready && --lane->processor->unready == 0)
-        announce_readiness(lane);
+    if (is_ready) {
+        int still_unready = --lane->processor->unready;
+        if (still_unready == 0)
+            announce_readiness(lane);
+    } else {
+        int already_unready = lane->processor->unready++;
+        if (already_unready == 0)
+            supervisor_notify("STATUS=waiting for a server; the log says which");
+    }
 }
 
 /* Waits that no socket will end are cut into short ones. */
@@ -285,10 +322,10 @@ static int wait_ms(const Lane *lane) {
     if (lane->consumer && lane->may_have_input && wants_deliveries(lane))
         return 0;
     bool awaits_poison_check = lane->tasks && lane->tasks->state == TASK_RECEIVED;
-    int64_t heartbeat = lane->processor->settings.broker.heartbeat_ms;
+    int64_t wake_ms = lane->processor->settings.broker.heartbeat_ms / WAKES_PER_HEARTBEAT;
     if (!lane->is_ready || awaits_poison_check)
-        return WATCHFUL_WAIT_MS;
-    return heartbeat / 4 < IDLE_WAIT_MS ? (int)(heartbeat / 4) : IDLE_WAIT_MS;
+        return SHORT_WAIT_MS;
+    return wake_ms < IDLE_WAIT_MS ? (int)wake_ms : IDLE_WAIT_MS;
 }
 
 static void await_work(Lane *lane) {
@@ -305,6 +342,13 @@ static void await_work(Lane *lane) {
     poll(sockets, OWN_SOCKETS + (nfds_t)lane->query_pool.count, wait_ms(lane));
 }
 
+static void handle_broker_failure(Lane *lane, const Error *error) {
+    processor_log_retry(lane->queue, lane->health, error);
+    lane->processor->metrics.reconnects[SERVER_BROKER]++;
+    leave_broker(lane, error->kind == ERROR_UNAVAILABLE);
+    backoff_fail(&lane->backoff);
+}
+
 static void serve_broker(Lane *lane) {
     Error error;
     if (!lane->executor.store && lane->consumer && clock_millis() - lane->executor.away_since > HOLD_MS) {
@@ -312,17 +356,18 @@ static void serve_broker(Lane *lane) {
                   "leaving the queue until the database is back");
         leave_broker(lane, true);
     }
-    if (!lane->consumer)
+    if (!lane->consumer) {
+        /* A lane takes requests only once its database has shown that it can serve them. */
         executor_start_batch(&lane->executor, NULL);
-    if (!lane->consumer &&
-        (!lane->executor.store || !lane->executor.has_succeeded || !backoff_is_over(&lane->backoff)))
-        return;
-    if ((lane->consumer || join_broker(lane, &error)) && advance(lane, &error))
-        return;
-    processor_log_retry(lane->queue, lane->health, &error);
-    lane->processor->metrics.reconnects[SERVER_BROKER]++;
-    leave_broker(lane, error.kind == ERROR_UNAVAILABLE);
-    backoff_fail(&lane->backoff);
+        if (!lane->executor.store || !lane->executor.has_succeeded || !backoff_is_over(&lane->backoff))
+            return;
+        if (!join_broker(lane, &error)) {
+            handle_broker_failure(lane, &error);
+            return;
+        }
+    }
+    if (!advance(lane, &error))
+        handle_broker_failure(lane, &error);
 }
 
 /* libpq's buffers never shrink, nor does the heap by itself. */
@@ -352,7 +397,10 @@ bool lane_run(Processor *processor, const char *queue, Error *error) {
     lane.health = &lane.metrics->health;
     lane.tail = &lane.tasks;
     bool usable = true;
-    while (!is_finished(&lane) && (usable = executor_connect(&lane.executor, error))) {
+    while (!is_finished(&lane)) {
+        usable = executor_connect(&lane.executor, error);
+        if (!usable)
+            break;
         collect_results(&lane);
         serve_broker(&lane);
         update_readiness(&lane);

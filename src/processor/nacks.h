@@ -1,6 +1,6 @@
-/* nacks.h: what to make of RabbitMQ refusing a publish. It gives no reason. A queue that is electing a
- * leader refuses for a moment, and then on that channel for ever; a full queue refuses for as long as its
- * owner likes. */
+/* nacks.h: what to make of RabbitMQ refusing a publish with basic.nack. It gives no reason. A queue that is
+ * electing a leader refuses for a moment, and then on that channel for ever; a full queue refuses for as long
+ * as its owner likes. */
 #pragma once
 
 #include <stdbool.h>

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "broker/names.h"
 
-enum { LONGEST_TRACE = 255, MICROS = 1000000 };
+enum { LONGEST_TRACE = 255, MICROS_PER_SECOND = 1000000 };
 
 static void pass_trace_on(Arena *arena, const Message *request, Properties *to) {
     Bytes trace = properties_text(&request->properties, HEADER_TRACE);
@@ -20,10 +20,14 @@ static bool is_direct(Bytes reply_to) {
 
 /* RabbitMQ decodes a direct reply-to address, and some that it did not make itself crash the channel. */
 static bool is_usable(const Task *task, Bytes reply_to) {
-    for (size_t i = 0; reply_to.length > 0 && is_direct(reply_to) && i < reply_to.length; i++)
-        if (!isgraph((unsigned char)reply_to.data[i]))
-            return false;
-    return reply_to.length > 0 && !processor_owns_queue(task->processor, reply_to);
+    if (reply_to.length == 0)
+        return false;
+    if (is_direct(reply_to)) {
+        for (size_t i = 0; i < reply_to.length; i++)
+            if (!isgraph((unsigned char)reply_to.data[i]))
+                return false;
+    }
+    return !processor_owns_queue(task->processor, reply_to);
 }
 
 static void address_reply(const Task *task, Outgoing *reply) {
@@ -77,7 +81,7 @@ static bool publish_dead_letter(Broker *publisher, Task *task, const char *reaso
                        .body_of = task->message};
     letter.properties.user_id = (Bytes){0};
     letter.properties.headers = NULL;
-    letter.properties.timestamp = moment_now() / MICROS;
+    letter.properties.timestamp = moment_now() / MICROS_PER_SECOND;
     properties_add_text(arena, &letter.properties, HEADER_REASON, bytes_of(reason));
     properties_add_text(arena, &letter.properties, HEADER_DETAIL, bytes_of(detail));
     properties_add_text(arena, &letter.properties, HEADER_QUEUE, bytes_of(task->queue));
@@ -96,9 +100,12 @@ static bool publish_dead_letter(Broker *publisher, Task *task, const char *reaso
 bool outbox_publish(Broker *publisher, Task *task, bool omits_reply, Error *error) {
     TaskResult result = task_finish(task);
     const Problem *problem = result.dead_letter_cause;
-    bool published = (!problem || publish_dead_letter(publisher, task, reason_name(problem->reason),
-                                                      problem_describe(&task->arena, problem), error)) &&
-                     (!result.reply.type || omits_reply || publish_reply(publisher, task, &result, error));
+    bool published = true;
+    if (problem)
+        published = publish_dead_letter(publisher, task, reason_name(problem->reason),
+                                        problem_describe(&task->arena, problem), error);
+    if (published && result.reply.type && !omits_reply)
+        published = publish_reply(publisher, task, &result, error);
     buffer_free(&result.reply.xml);
     task_clear(task);
     task->state = TASK_PUBLISHED;
@@ -111,7 +118,8 @@ static bool take_refused_reply(Broker *publisher, Task *task, Error *error) {
     static const char detail[] =
         "the request was processed, but the broker refused its reply; is the reply queue full?";
     log_event(LOG_WARNING, TASK_FIELDS(task), "%s", detail);
-    task->processor->metrics.refused_replies += !task->is_dead;
+    if (!task->is_dead)
+        task->processor->metrics.refused_replies++;
     return publish_dead_letter(publisher, task, REASON_REPLY_REFUSED, detail, error);
 }
 
@@ -123,8 +131,8 @@ static bool take_confirm(Broker *publisher, Task *tasks, const BrokerEvent *conf
     for (Task *task = tasks; task; task = task->next) {
         if (is_among(task->letter_sequence, confirm)) {
             if (confirm->refused)
-                return fail(error, ERROR_UNAVAILABLE,
-                            "the broker refused a dead letter; is " QUEUE_DEAD " full?");
+                return fail_with(error, (ErrorParts){ERROR_UNAVAILABLE, .hint = "is " QUEUE_DEAD " full?"},
+                                 "the broker refused a dead letter");
             task->letter_sequence = 0;
         }
         if (is_among(task->reply_sequence, confirm)) {

@@ -8,7 +8,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { LONGEST_USER = 255 };
+/* As a denial quotes them. */
+enum { LONGEST_USER = 255, LONGEST_NAME = 200 };
 
 /* The last is no right, but the setting of that name for one user. */
 typedef enum {
@@ -48,11 +49,10 @@ static bool read_name(Grant *grant, char *name, Error *error) {
     size_t length = text_collapse(name);
     const char *star = strchr(name, '*');
     if (length == 0 || (star && star != name + length - 1))
-        return fail(error, ERROR_USAGE,
-                    "%s: expected a name, or the start of one followed by *, found \"%s\"",
-                    right_names[grant->right], name);
+        return fail_with(error, (ErrorParts){ERROR_USAGE, .subject = right_names[grant->right]},
+                         "expected a name, or the start of one followed by *, found \"%s\"", name);
     grant->is_prefix = star != NULL;
-    name[length - grant->is_prefix] = '\0';
+    name[grant->is_prefix ? length - 1 : length] = '\0';
     grant->name = name;
     return true;
 }
@@ -63,14 +63,18 @@ static bool read_grant(void *argument, const char *user, const char *key, const 
     if (user[0] == '\0')
         return fail(error, ERROR_USAGE, "\"%s\" comes before any [user]", key);
     grant.right = (Right)text_nearest(right_names, key);
-    if (!text_equal(key, right_names[grant.right]))
-        return fail(error, ERROR_USAGE, "there is no right \"%s\"; did you mean \"%s\"?", key,
-                    right_names[grant.right]);
+    if (!text_equal(key, right_names[grant.right])) {
+        fail(error, ERROR_USAGE, "there is no right \"%s\"", key);
+        return error_add_hint(error, "did you mean \"%s\"?", right_names[grant.right]);
+    }
+    if (grant.right == RIGHT_MERGE && text_equal(value, "no"))
+        return true;
     if (grant.right == RIGHT_MERGE && !text_equal(value, "yes"))
-        return text_equal(value, "no") ||
-               fail(error, ERROR_USAGE, "merge: expected yes or no, found \"%s\"", value);
+        return fail_with(error, (ErrorParts){ERROR_USAGE, .subject = "merge"},
+                         "expected yes or no, found \"%s\"", value);
     if (grant.right == RIGHT_DUPLICATES && !text_equal(value, "bytes") && !text_equal(value, "bodid"))
-        return fail(error, ERROR_USAGE, "duplicates: expected bytes or bodid, found \"%s\"", value);
+        return fail_with(error, (ErrorParts){ERROR_USAGE, .subject = "duplicates"},
+                         "expected bytes or bodid, found \"%s\"", value);
     if (grant.right != RIGHT_MERGE && !read_name(&grant, arena_text(&rules->arena, value), error))
         return false;
     rules->grants = ARENA_NEW(&rules->arena, Grant);
@@ -115,20 +119,20 @@ typedef struct {
     const char *denial; /* the first */
 } AccessCheck;
 
-static bool is_for(const Grant *grant, const AccessCheck *check, Right right) {
+static bool grant_applies(const Grant *grant, const AccessCheck *check, Right right) {
     return grant->right == right && strlen(grant->user) == check->user.length &&
            text_equal(grant->user, check->user.data);
 }
 
 static bool has_right(const AccessCheck *check, Right right, const char *name) {
     for (const Grant *grant = check->grants; grant; grant = grant->next)
-        if (is_for(grant, check, right) &&
+        if (grant_applies(grant, check, right) &&
             (grant->is_prefix ? text_starts_with(name, grant->name) : text_equal(name, grant->name)))
             return true;
     return false;
 }
 
-static void require(AccessCheck *check, Right right, const char *name) {
+static void require_right(AccessCheck *check, Right right, const char *name) {
     static const char *const actions[RIGHT_COUNT] = {
         [RIGHT_WRITE] = "write to registry",
         [RIGHT_SOURCE] = "write entries of source",
@@ -137,9 +141,9 @@ static void require(AccessCheck *check, Right right, const char *name) {
     };
     if (check->denial || has_right(check, right, name))
         return;
-    const char *object =
-        name[0] ? arena_printf(check->arena, " \"%s\"", text_printable(check->arena, bytes_of(name), 200))
-                : "";
+    const char *object = name[0] ? arena_printf(check->arena, " \"%s\"",
+                                                text_printable(check->arena, bytes_of(name), LONGEST_NAME))
+                                 : "";
     check->denial = arena_printf(check->arena, "user \"%s\" may not %s%s: the policy gives no such \"%s\"",
                                  text_printable(check->arena, check->user, LONGEST_USER), actions[right],
                                  object, right_names[right]);
@@ -149,19 +153,19 @@ static void check_command(AccessCheck *check, const Plan *plan) {
     Service service = plan->request->service;
     bool deletes_container = service == SERVICE_DELETE_REGISTRY || service == SERVICE_DELETE_CATEGORY;
     if (service == SERVICE_UPDATE_CIRID || text_equal(plan->request->merge.text, "true"))
-        require(check, RIGHT_MERGE, "");
+        require_right(check, RIGHT_MERGE, "");
     for (size_t i = 0; i < plan->registry_count; i++)
-        require(check, deletes_container ? RIGHT_DELETE : RIGHT_WRITE, plan->registries[i].id.text);
+        require_right(check, deletes_container ? RIGHT_DELETE : RIGHT_WRITE, plan->registries[i].id.text);
     for (size_t i = 0; i < plan->entry_count; i++)
         if (!plan->entries[i].only_named)
-            require(check, RIGHT_SOURCE, plan->entries[i].entry->source.text);
+            require_right(check, RIGHT_SOURCE, plan->entries[i].entry->source.text);
 }
 
 /* Which rights an undo needs only the database can tell, but it needs one of these. */
 static void check_undo(AccessCheck *check) {
     for (const Grant *grant = check->grants; grant; grant = grant->next)
-        if (is_for(grant, check, RIGHT_WRITE) || is_for(grant, check, RIGHT_DELETE) ||
-            is_for(grant, check, RIGHT_MERGE))
+        if (grant_applies(grant, check, RIGHT_WRITE) || grant_applies(grant, check, RIGHT_DELETE) ||
+            grant_applies(grant, check, RIGHT_MERGE))
             return;
     check->denial = arena_printf(
         check->arena,
@@ -173,7 +177,7 @@ static const Condition *readable_registries(const AccessCheck *check) {
     Arena *arena = check->arena;
     Condition *any = condition_group(arena, CONDITION_ANY);
     for (const Grant *grant = check->grants; grant; grant = grant->next) {
-        if (!is_for(grant, check, RIGHT_READ))
+        if (!grant_applies(grant, check, RIGHT_READ))
             continue;
         if (grant->name[0] == '\0')
             return NULL;
@@ -189,7 +193,7 @@ static const FieldList *rights_as_lines(const AccessCheck *check) {
     FieldList *lines = ARENA_NEW(check->arena, FieldList);
     lines->field.text = ""; /* so that a user with no rights has a list too */
     for (const Grant *grant = check->grants; grant; grant = grant->next) {
-        if (!is_for(grant, check, grant->right))
+        if (!grant_applies(grant, check, grant->right))
             continue;
         FieldList *line = ARENA_NEW(check->arena, FieldList);
         *line = (FieldList){.next = lines,
@@ -238,11 +242,11 @@ Duplicates policy_duplicates(Policy *policy, Bytes user, Duplicates otherwise) {
         return otherwise;
     pthread_mutex_lock(&policy->lock);
     const Grant *grant = policy->rules.grants;
-    while (grant && !is_for(grant, &(AccessCheck){.user = user}, RIGHT_DUPLICATES))
+    while (grant && !grant_applies(grant, &(AccessCheck){.user = user}, RIGHT_DUPLICATES))
         grant = grant->next;
-    Duplicates rule = !grant                             ? otherwise
-                      : text_equal(grant->name, "bodid") ? DUPLICATES_BY_BODID
-                                                         : DUPLICATES_BY_BYTES;
+    Duplicates rule = otherwise;
+    if (grant)
+        rule = text_equal(grant->name, "bodid") ? DUPLICATES_BY_BODID : DUPLICATES_BY_BYTES;
     pthread_mutex_unlock(&policy->lock);
     return rule;
 }

@@ -14,11 +14,12 @@ static int rank_of(int priority) {
 }
 
 static const char *describe(Arena *arena, const char *sender, int priority) {
-    return arena_printf(arena, "sender \"%s\" with %s%s", sender,
-                        priority == NO_PRIORITY ? "no priority" : "priority ",
-                        priority == NO_PRIORITY ? "" : text_of_number(arena, priority));
+    if (priority == NO_PRIORITY)
+        return arena_printf(arena, "sender \"%s\" with no priority", sender);
+    return arena_printf(arena, "sender \"%s\" with priority %d", sender, priority);
 }
 
+/* False if this pair was warned of in the last minute, or too many others were. */
 static bool claim_warning(Priorities *priorities, const char *pair) {
     Digest digest = digest_of(bytes_of(pair));
     size_t free_slot = COUNT_OF(priorities->warnings);

@@ -8,6 +8,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "base/invariant.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
@@ -121,7 +122,7 @@ static bool run_threads(Processor *processor, ProcessorThread *lanes, int signal
         .next = &responder, .processor = processor, .queue = "index", .run = indexer_run};
     ProcessorThread *threads = &indexer;
     for (ProcessorThread *thread = threads; thread; thread = thread->next)
-        memory_require(pthread_create(&thread->handle, NULL, run_thread, thread) == 0 ? thread : NULL);
+        INVARIANT(pthread_create(&thread->handle, NULL, run_thread, thread) == 0);
     await_stop(processor, signals);
     bool clean = join_threads(threads, error);
     if (clean)
@@ -131,8 +132,11 @@ static bool run_threads(Processor *processor, ProcessorThread *lanes, int signal
 
 bool processor_run(const ProcessorSettings *settings, Error *error) {
     Processor processor = {.settings = *settings, .poison_check = ATOMIC_FLAG_INIT};
-    if (settings->policy_file && !(processor.policy = policy_load(settings->policy_file, error)))
-        return false;
+    if (settings->policy_file) {
+        processor.policy = policy_load(settings->policy_file, error);
+        if (!processor.policy)
+            return false;
+    }
     int signals = service_prepare();
     processor.stop_event = eventfd(0, EFD_CLOEXEC);
     processor.commit_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
@@ -141,9 +145,12 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
     ProcessorThread *lanes = NULL;
     add_lane_threads(&arena, &processor, standard_queues, &lanes);
     add_lane_threads(&arena, &processor, settings->extra_queues, &lanes);
-    HttpServer *endpoint =
-        settings->listen ? health_serve_metrics(settings->listen, &processor.metrics, error) : NULL;
-    bool clean = (endpoint || !settings->listen) && run_threads(&processor, lanes, signals, error);
+    HttpServer *endpoint = NULL;
+    if (settings->listen)
+        endpoint = health_serve_metrics(settings->listen, &processor.metrics, error);
+    bool clean = false;
+    if (endpoint || !settings->listen)
+        clean = run_threads(&processor, lanes, signals, error);
 
     http_server_stop(endpoint);
     arena_free(&arena);

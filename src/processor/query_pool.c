@@ -27,17 +27,23 @@ void query_pool_free(QueryPool *pool) {
     free(pool->all);
 }
 
-/* The first is kept, with the plans that it has made. */
+static bool has_idled_too_long(const QueryPool *pool, const PooledSession *pooled) {
+    bool is_first = pooled == pool->all; /* which is kept, with the plans that it has made */
+    return !is_first && clock_millis() - pooled->used_at > IDLE_MS;
+}
+
+// CUT
 bool query_pool_collect(QueryPool *pool, Task *tasks) {
     bool is_intact = true;
     for (int i = 0; i < pool->count; i++) {
-        PooledSession *helper = &pool->all[i];
-        Executor *executor = &helper->executor;
+        PooledSession *pooled = &pool->all[i];
+        Executor *executor = &pooled->executor;
         if (executor->is_running) {
-            is_intact &= executor_collect_results(executor, tasks);
-            helper->used_at = clock_millis();
-        } else if (executor->store && (!store_is_alive(executor->store, &(Error){0}) ||
-                                       (i > 0 && clock_millis() - helper->used_at > IDLE_MS))) {
+            if (!executor_collect_results(executor, tasks))
+                is_intact = false;
+            pooled->used_at = clock_millis();
+        } else if (executor->store &&
+                   (!store_is_alive(executor->store, &(Error){0}) || has_idled_too_long(pool, pooled))) {
             executor_disconnect(executor, tasks);
         }
     }
@@ -51,60 +57,73 @@ void query_pool_disconnect(QueryPool *pool, Task *tasks) {
 }
 
 /* A server that has refused one more connection is not asked for another at once. */
-static PooledSession *free_helper(QueryPool *pool, const Task *tasks) {
+static PooledSession *find_free_session(QueryPool *pool, const Task *tasks) {
     PooledSession *unconnected = NULL;
-    for (PooledSession *helper = pool->all; helper < pool->all + pool->count; helper++) {
-        if (helper->executor.store && !executor_holds_work(&helper->executor, tasks))
-            return helper;
-        unconnected = unconnected || helper->executor.store ? unconnected : helper;
+    for (int i = 0; i < pool->count; i++) {
+        PooledSession *pooled = &pool->all[i];
+        if (pooled->executor.store && !executor_holds_work(&pooled->executor, tasks))
+            return pooled;
+        if (!pooled->executor.store && !unconnected)
+            unconnected = pooled;
     }
+    if (!unconnected)
+        return NULL;
     Error error;
-    if (unconnected && !executor_connect(&unconnected->executor, &error))
+    if (!executor_connect(&unconnected->executor, &error))
         executor_fail(&unconnected->executor, NULL, &error);
-    return unconnected && unconnected->executor.store ? unconnected : NULL;
+    return unconnected->executor.store ? unconnected : NULL;
 }
 
-static int count_unhurried(const Task *task) {
+/* Those that run in the pool with the full timeout. */
+static int count_long_queries(const Task *tasks) {
     int count = 0;
-    for (; task; task = task->next)
-        count += task->session > 0 && task->state == TASK_SENT && !task->call->has_short_timeout;
+    for (const Task *task = tasks; task; task = task->next)
+        if (task->session > OWN_SESSION && task->state == TASK_SENT && !task->call->has_short_timeout)
+            count++;
     return count;
 }
 
 static bool has_connection(const QueryPool *pool) {
-    int i = 0;
-    while (i < pool->count && !pool->all[i].executor.store)
-        i++;
-    return i < pool->count;
+    for (int i = 0; i < pool->count; i++)
+        if (pool->all[i].executor.store)
+            return true;
+    return false;
 }
 
-/* Returns false if no helper is free. If none can be had at all, the lane's own session has to do. */
-static bool hand_over(QueryPool *pool, Task *tasks, Task *task, bool has_short_timeout) {
-    PooledSession *helper = free_helper(pool, tasks);
-    task->session = helper ? helper->executor.session : has_connection(pool) ? NO_SESSION_YET : 0;
-    task->call->has_short_timeout = helper && has_short_timeout;
-    if (helper) {
-        helper->used_at = clock_millis();
-        executor_start_batch(&helper->executor, task);
+/* Returns false if all pooled sessions are busy. If none can be had at all, the lane's own has to do. */
+static bool assign_session(QueryPool *pool, Task *tasks, Task *task, bool has_short_timeout) {
+    PooledSession *pooled = find_free_session(pool, tasks);
+    if (!pooled) {
+        bool must_wait = has_connection(pool);
+        task->session = must_wait ? NO_SESSION_YET : OWN_SESSION;
+        task->call->has_short_timeout = false;
+        return !must_wait;
     }
-    return task->session != NO_SESSION_YET;
+    task->session = pooled->executor.session;
+    task->call->has_short_timeout = has_short_timeout;
+    pooled->used_at = clock_millis();
+    executor_start_batch(&pooled->executor, task);
+    return true;
 }
 
 void query_pool_dispatch(QueryPool *pool, const Executor *own, Task *tasks) {
     if (pool->count == 0 || !own->store)
         return;
-    int room = (pool->count > 1 ? pool->count - 1 : 1) - count_unhurried(tasks);
+    int most_long_queries = pool->count > 1 ? pool->count - 1 : 1;
+    int room = most_long_queries - count_long_queries(tasks);
     bool may_be_free = true;
     for (Task *task = tasks; task; task = task->next) {
-        if (task->state == TASK_EXECUTED && task->session > 0)
+        if (task->state == TASK_EXECUTED && task->session > OWN_SESSION)
             executor_start_batch(&pool->all[task->session - 1].executor, task);
         if (task->state != TASK_READY)
             continue;
-        bool needs_helper = task->call->is_large || task->is_slow;
-        task->session = needs_helper ? NO_SESSION_YET : 0;
-        task->call->has_short_timeout = !needs_helper && !task->call->is_command;
-        if (needs_helper && may_be_free && (room > 0 || !task->is_slow))
-            may_be_free = hand_over(pool, tasks, task, room-- <= 0);
+        bool needs_pool = task->call->is_large || task->is_slow;
+        task->session = needs_pool ? NO_SESSION_YET : OWN_SESSION;
+        task->call->has_short_timeout = !needs_pool && !task->call->is_command;
+        if (needs_pool && may_be_free && (room > 0 || !task->is_slow)) {
+            may_be_free = assign_session(pool, tasks, task, room <= 0);
+            room--;
+        }
     }
 }
 

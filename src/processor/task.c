@@ -30,7 +30,8 @@ Task *task_new(Processor *processor, const char *queue, Message *message) {
 }
 
 void task_clear(Task *task) {
-    task->processor->commands_held -= task->call && task->call->is_command;
+    if (task->call && task->call->is_command)
+        task->processor->commands_held--;
     call_free(task->call);
     arena_free(&task->arena);
     arena_free(&task->noun_arena);
@@ -38,7 +39,7 @@ void task_clear(Task *task) {
     task->query = NULL;
     task->call = NULL;
     task->problems = NULL;
-    task->session = 0;
+    task->session = OWN_SESSION;
 }
 
 void task_free(Task *task) {
@@ -103,7 +104,8 @@ static Call *prepare_call(Task *task) {
     Plan plan = is_query ? (Plan){.request = request} : plan_command(&task->noun_arena, request);
     Permission permission =
         policy_check(task->processor->policy, &task->arena, task->message->properties.user_id, &plan);
-    if (!permission.denial && reply_size_of_cirids(&plan) > reply_limit(task) * 3 / 4) {
+    size_t room_for_cirids = reply_limit(task) * 3 / 4; /* the rest of the reply needs some too */
+    if (!permission.denial && reply_size_of_cirids(&plan) > room_for_cirids) {
         problem_add(&task->arena, &task->problems, REASON_LIMIT_EXCEEDED,
                     "returnCIRIDs: listing so many could take the reply over the limit of %zu bytes "
                     "(max-reply-size); split the request",
@@ -145,16 +147,18 @@ void task_give_up(Task *task, const char *why) {
 }
 
 static void refuse_large_reply(Task *task) {
-    problem_add(
+    Problem *problem = problem_add(
         &task->arena, &task->problems, REASON_LIMIT_EXCEEDED,
         "the reply would be over the limit of %zu bytes (max-reply-size); narrow the query, or read it in "
         "pages with the option pageSize",
-        reply_limit(task))
-        ->setting = LIMIT_OF_REPLIES;
+        reply_limit(task));
+    problem->setting = LIMIT_OF_REPLIES;
 }
 
 void task_handle_failure(Task *task) {
     Call *call = task->call;
+    if (call->failure == FAILURE_UNEXPECTED)
+        task->failures++;
     if (call->failure == FAILURE_TOO_LARGE && !call->is_large) {
         call_free(call);
         task->call = query_call(&task->arena, task->query, reply_limit(task), true);
@@ -171,7 +175,7 @@ void task_handle_failure(Task *task) {
                     call->failure_text);
     } else if (call->failure == FAILURE_BAD_VALUE) {
         problem_add(&task->arena, &task->problems, REASON_INVALID_VALUE, "%s", call->failure_text);
-    } else if (call->failure == FAILURE_UNEXPECTED && ++task->failures == MAX_FAILURES) {
+    } else if (call->failure == FAILURE_UNEXPECTED && task->failures == MAX_FAILURES) {
         problem_add(&task->arena, &task->problems, REASON_INTERNAL_ERROR, "failed %d times; %s", MAX_FAILURES,
                     call->failure_text);
     }
@@ -199,7 +203,8 @@ static TaskResult finish_query(Task *task) {
 }
 
 static void log_receipt(Task *task, const Receipt *receipt) {
-    const char *name = task->bod->type->name, *outcome = outcome_name(receipt->outcome);
+    const char *name = task->bod->type->name;
+    const char *outcome = outcome_name(receipt->outcome);
     if (receipt->stale_cirid && receipt->outcome != OUTCOME_REJECTED && !task->call->rolls_back)
         log_event(LOG_WARNING, TASK_FIELDS(task),
                   "sender \"%s\" supplied a stale CIRID: its %s gave %s; if that is a mistake, \"cirbus undo "
@@ -265,15 +270,20 @@ static void count_result(const Task *task, const TaskResult *result) {
         metrics_count_receipt(metrics, &task->call->receipt, result->position != 0);
     if (result->duplicate)
         return;
-    metrics->bods[task->bod->type ? task->bod->type->service : SERVICE_NONE][result->outcome]++;
+    Service service = task->bod->type ? task->bod->type->service : SERVICE_NONE;
+    metrics->bods[service][result->outcome]++;
     if (!result->reply.type && (result->outcome == OUTCOME_PARTIAL || result->outcome == OUTCOME_REJECTED))
         metrics->unreported_faults++;
 }
 
 TaskResult task_finish(Task *task) {
-    TaskResult result = task->problems           ? finish_failure(task, OUTCOME_FAILED)
-                        : task->call->is_command ? finish_command(task)
-                                                 : finish_query(task);
+    TaskResult result;
+    if (task->problems)
+        result = finish_failure(task, OUTCOME_FAILED);
+    else if (task->call->is_command)
+        result = finish_command(task);
+    else
+        result = finish_query(task);
     count_result(task, &result);
     return result;
 }

@@ -3,7 +3,10 @@
 
 #include "bod/reply.h"
 #include "processor/state.h"
-#include "store/session/batch.h"
+#include "store/session/call.h"
+
+/* The session of a lane's own executor. Those of its query pool count from 1. */
+enum { OWN_SESSION = 0 };
 
 typedef enum {
     TASK_RECEIVED,
@@ -29,8 +32,8 @@ typedef struct Task {
     Call *call;
     Problem *problems;
 
-    int session;  /* which of its lane's has its call: see helpers.h */
-    bool is_slow; /* it did not finish in the moment that it was given */
+    int session;  /* which of its lane's database sessions has its call: see query_pool.h */
+    bool is_slow; /* it ran into the short timeout */
 
     const char *bod_id, *sender, *user;       /* printable, "" if absent; in the message's arena */
     int failures;                             /* of its call, that the database did not explain */
