@@ -32,7 +32,6 @@ static bool has_idled_too_long(const QueryPool *pool, const PooledSession *poole
     return !is_first && clock_millis() - pooled->used_at > IDLE_MS;
 }
 
-// CUT
 bool query_pool_collect(QueryPool *pool, Task *tasks) {
     bool is_intact = true;
     for (int i = 0; i < pool->count; i++) {

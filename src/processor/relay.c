@@ -5,6 +5,7 @@
 
 #include <sys/eventfd.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "bod/reply.h"
 #include "broker/names.h"
@@ -58,12 +59,21 @@ static bool renew_lease(void *argument) {
     if (clock_millis() - relay->renewed_at < RENEW_EVERY_MS)
         return true;
     relay->renewed_at = clock_millis();
-    return !relay->processor->stopping && measure_backlog(relay, &backlog, &relay->lease_error);
+    if (relay->processor->stopping)
+        return false;
+    return measure_backlog(relay, &backlog, &relay->lease_error);
 }
 
 static bool keep_lease(Relay *relay, Error *error) {
-    return renew_lease(relay) || fail(error, ERROR_UNAVAILABLE, "stopped publishing events: %s",
-                                      error_text(&relay->lease_error).text);
+    if (renew_lease(relay))
+        return true;
+    *error = relay->lease_error;
+    error->kind = ERROR_UNAVAILABLE;
+    return error_add_context(error, "stopped publishing events");
+}
+
+static uint64_t count_unconfirmed(const Relay *relay) {
+    return broker_sequence(relay->broker) - broker_confirmed(relay->broker);
 }
 
 static void keep_broker_alive(void *argument) {
@@ -75,16 +85,23 @@ static void keep_broker_alive(void *argument) {
 
 /* A subscriber whose queue is full has chosen to miss events, and the others do not wait for it. */
 static bool await_confirms(Relay *relay, uint64_t most_left, Error *error) {
-    BrokerEvent event;
     do {
-        bool must_wait = broker_sequence(relay->broker) - broker_confirmed(relay->broker) > most_left;
-        if (!keep_lease(relay, error) ||
-            !broker_await(relay->broker, must_wait ? clock_millis() + RENEW_EVERY_MS : 0, &event, error))
+        bool must_wait = count_unconfirmed(relay) > most_left;
+        if (!keep_lease(relay, error))
+            return false;
+        BrokerEvent event;
+        if (!broker_await(relay->broker, must_wait ? clock_millis() + RENEW_EVERY_MS : 0, &event, error))
             return false;
         if (event.refused && nack_is_worth_retrying(&relay->nacks))
             return fail(error, ERROR_UNAVAILABLE, "a subscriber's queue refused an event");
-    } while (broker_sequence(relay->broker) - broker_confirmed(relay->broker) > most_left);
+    } while (count_unconfirmed(relay) > most_left);
     return true;
+}
+
+static bool await_room(Relay *relay, Error *error) {
+    if (count_unconfirmed(relay) < MOST_UNCONFIRMED)
+        return keep_lease(relay, error);
+    return await_confirms(relay, MOST_UNCONFIRMED / 2, error);
 }
 
 static const char *routing_key_of(Arena *arena, const Change *change) {
@@ -109,17 +126,18 @@ static bool publish_event_message(Relay *relay, EventMessage *draft, Error *erro
         .body = buffer_bytes(&text.xml),
     };
     properties_add_number(&draft->arena, &event.properties, HEADER_POSITION, position);
-    bool has_room = broker_sequence(relay->broker) - broker_confirmed(relay->broker) < MOST_UNCONFIRMED;
-    bool published =
-        (has_room ? keep_lease(relay, error) : await_confirms(relay, MOST_UNCONFIRMED / 2, error)) &&
-        broker_publish(relay->broker, &event, error);
-    relay->processor->metrics.events += published;
+    bool published = await_room(relay, error);
+    if (published)
+        published = broker_publish(relay->broker, &event, error);
+    if (published)
+        relay->processor->metrics.events++;
     buffer_free(&text.xml);
     return published;
 }
 
 static bool belongs_in(const EventMessage *draft, const Event *event) {
-    const Change *first = draft->notification.changes, *change = &event->change;
+    const Change *first = draft->notification.changes;
+    const Change *change = &event->change;
     return draft->count < MESSAGE_CHANGES && draft->bytes < MESSAGE_BYTES &&
            text_equal(draft->notification.cause.position.text, event->cause.position.text) &&
            text_equal(first->action.text, change->action.text) &&
@@ -128,93 +146,118 @@ static bool belongs_in(const EventMessage *draft, const Event *event) {
            text_equal(first->subject.source.text, change->subject.source.text);
 }
 
+static void add_event(EventMessage *draft, const Event *event) {
+    if (draft->count == 0) {
+        draft->notification.cause = event->cause;
+        draft->seed = event->seed;
+        draft->tail = &draft->notification.changes;
+        draft->part++;
+    }
+    *draft->tail = ARENA_NEW(&draft->arena, Change);
+    **draft->tail = event->change;
+    draft->tail = &(*draft->tail)->next;
+    draft->bytes += event->size;
+    draft->count++;
+}
+
 /* The event that ends one draft starts the next, yet was read into the first one's arena. So an arena is
  * freed only when the draft after its own has gone. */
+static void start_next_draft(EventMessage *draft, Arena *previous, const Event *first) {
+    bool is_same_command = text_equal(draft->notification.cause.position.text, first->cause.position.text);
+    int64_t parts_so_far = is_same_command ? draft->part : 0;
+    arena_free(previous);
+    *previous = draft->arena;
+    *draft = (EventMessage){.part = parts_so_far};
+}
+
 static bool publish_changes(Relay *relay, EventRound *round, Error *error) {
     EventMessage draft = {0};
     Arena previous = {0};
+    bool is_complete = false;
     Event event;
-    bool going;
-    while ((going = events_next(round, &draft.arena, &event, error))) {
+    while (!is_complete && events_next(round, &draft.arena, &event, error)) {
         if (draft.count > 0 && !belongs_in(&draft, &event)) {
-            going = publish_event_message(relay, &draft, error);
-            int64_t part = text_equal(draft.notification.cause.position.text, event.cause.position.text)
-                               ? draft.part
-                               : 0;
-            arena_free(&previous);
-            previous = draft.arena;
-            draft = (EventMessage){.part = part};
+            if (!publish_event_message(relay, &draft, error))
+                break;
+            start_next_draft(&draft, &previous, &event);
         }
-        if (!going || !event.change.action.text)
-            break;
-        if (draft.count++ == 0) {
-            draft.notification.cause = event.cause;
-            draft.seed = event.seed;
-            draft.tail = &draft.notification.changes;
-            draft.part++;
-        }
-        *draft.tail = ARENA_NEW(&draft.arena, Change);
-        **draft.tail = event.change;
-        draft.tail = &(*draft.tail)->next;
-        draft.bytes += event.size;
+        if (event.change.action.text)
+            add_event(&draft, &event);
+        else
+            is_complete = true;
     }
     arena_free(&previous);
     arena_free(&draft.arena);
-    return going;
+    return is_complete;
 }
 
 static bool publish_round(Relay *relay, Error *error) {
     EventRound round;
     bool published = events_begin(&round, relay->store, LARGEST_OBJECT, error);
     broker_gather(relay->broker, true);
-    published = published && publish_changes(relay, &round, error);
+    if (published)
+        published = publish_changes(relay, &round, error);
     broker_gather(relay->broker, false);
-    return events_end(&round, published && await_confirms(relay, 0, error), error);
+    if (published)
+        published = await_confirms(relay, 0, error);
+    return events_end(&round, published, error);
 }
 
-static bool take_over(Relay *relay, Error *error) {
+static bool try_to_take_lease(Relay *relay, Error *error) {
     const ProcessorSettings *settings = &relay->processor->settings;
     StoreSettings database = settings->store;
     database.purpose = relay->exchange;
-    bool claimed;
-    if (!relay->store && !(relay->store = store_open(&database, error)))
+    if (!relay->store)
+        relay->store = store_open(&database, error);
+    if (!relay->store)
         return false;
     store_on_wait(relay->store, keep_broker_alive, relay);
-    if (!events_claim(relay->store, 2 * settings->broker.heartbeat_ms + 2 * LOOK_EVERY_MS, &claimed, error))
+    int64_t lease_ms = 2 * settings->broker.heartbeat_ms + 2 * LOOK_EVERY_MS;
+    bool claimed;
+    if (!events_claim(relay->store, lease_ms, &claimed, error))
         return false;
     if (!claimed)
         return true;
-    if (!(relay->broker = broker_open(&settings->broker, relay->exchange, error)))
+    relay->broker = broker_open(&settings->broker, relay->exchange, error);
+    if (!relay->broker)
         return false;
     broker_on_stall(relay->broker, renew_lease, relay);
-    return topology_declare_shared(relay->broker, error) && broker_confirm_publishing(relay->broker, error);
+    if (!topology_declare_shared(relay->broker, error))
+        return false;
+    return broker_confirm_publishing(relay->broker, error);
 }
 
 static bool run_once(Relay *relay, bool *has_more, Error *error) {
     int64_t backlog = 0;
-    if (!relay->broker && !take_over(relay, error))
+    if (!relay->broker && !try_to_take_lease(relay, error))
         return false;
-    if ((relay->broker && !await_confirms(relay, 0, error)) || !measure_backlog(relay, &backlog, error))
+    if (relay->broker && !await_confirms(relay, 0, error))
+        return false;
+    if (!measure_backlog(relay, &backlog, error))
         return false;
     *has_more = relay->broker && backlog > 0;
-    return !*has_more || publish_round(relay, error);
+    if (!*has_more)
+        return true;
+    return publish_round(relay, error);
 }
 
-static void give_up(Relay *relay) {
+static void disconnect(Relay *relay) {
     store_close(relay->store);
     broker_close(relay->broker);
     relay->store = NULL;
     relay->broker = NULL;
 }
 
-static void rest(Relay *relay, bool has_more) {
-    struct pollfd sources[] = {{.fd = relay->processor->stop_event, .events = POLLIN},
-                               {.fd = relay->processor->commit_event, .events = POLLIN}};
-    eventfd_t ignored;
-    poll(sources, 1, GATHER_MS);
+/* A commit cuts the wait short only for the relay that holds the lease. */
+static void await_commits(Relay *relay, bool has_more) {
+    Processor *processor = relay->processor;
+    struct pollfd sources[] = {{.fd = processor->stop_event, .events = POLLIN},
+                               {.fd = relay->broker ? processor->commit_event : -1, .events = POLLIN}};
+    processor_sleep(processor, GATHER_MS);
     if (!has_more)
-        poll(sources, relay->broker ? 2 : 1, LOOK_EVERY_MS - GATHER_MS);
-    eventfd_read(relay->processor->commit_event, &ignored);
+        poll(sources, COUNT_OF(sources), LOOK_EVERY_MS - GATHER_MS);
+    eventfd_t ignored;
+    eventfd_read(processor->commit_event, &ignored);
 }
 
 bool relay_run(Processor *processor, const char *exchange, Error *error) {
@@ -232,12 +275,12 @@ bool relay_run(Processor *processor, const char *exchange, Error *error) {
             } else if (!processor->stopping) {
                 processor_log_retry(exchange, &processor->metrics.relay, &failure);
                 processor->metrics.relay.failing = backoff.failures >= FAILURES_OF_NOTE;
-                give_up(&relay);
+                disconnect(&relay);
                 backoff_fail(&backoff);
             }
         }
-        rest(&relay, has_more);
+        await_commits(&relay, has_more);
     }
-    give_up(&relay);
+    disconnect(&relay);
     return true;
 }

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
 #include "broker/topology.h"
@@ -14,13 +15,17 @@ typedef struct {
     Processor *processor;
     const char *queue, *name;
     Broker *broker;
+    Backoff backoff;
+    bool has_warned;
 } StatusResponder;
 
-static bool join(StatusResponder *responder, Error *error) {
-    return (responder->broker =
-                broker_open(&responder->processor->settings.broker, responder->queue, error)) &&
-           topology_declare_status(responder->broker, error) &&
-           broker_consume(responder->broker, responder->queue, 0, LARGEST_QUESTION, error);
+static bool join_broker(StatusResponder *responder, Error *error) {
+    responder->broker = broker_open(&responder->processor->settings.broker, responder->queue, error);
+    if (!responder->broker)
+        return false;
+    if (!topology_declare_status(responder->broker, error))
+        return false;
+    return broker_consume(responder->broker, responder->queue, 0, LARGEST_QUESTION, error);
 }
 
 static bool answer(StatusResponder *responder, const Message *question, Error *error) {
@@ -38,15 +43,21 @@ static bool answer(StatusResponder *responder, const Message *question, Error *e
 }
 
 static bool answer_all(StatusResponder *responder, Error *error) {
-    for (BrokerEvent event; broker_next(responder->broker, &event, error);) {
+    if (!responder->broker && !join_broker(responder, error))
+        return false;
+    for (;;) {
+        BrokerEvent event;
+        if (!broker_next(responder->broker, &event, error))
+            return false;
         if (event.kind == BROKER_QUIET)
             return true;
-        bool answered = !event.message || answer(responder, event.message, error);
+        if (!event.message)
+            continue;
+        bool answered = answer(responder, event.message, error);
         message_free(event.message);
         if (!answered)
-            break;
+            return false;
     }
-    return false;
 }
 
 static const char *own_name(Arena *arena) {
@@ -56,30 +67,34 @@ static const char *own_name(Arena *arena) {
 }
 
 /* The lanes log a broker's outage, so only a refusal is logged here, and once. */
+static void answer_or_back_off(StatusResponder *responder) {
+    Error failure = {0};
+    if (answer_all(responder, &failure)) {
+        responder->backoff = (Backoff){0};
+        return;
+    }
+    if (failure.kind == ERROR_REFUSED && !responder->has_warned) {
+        log_event(LOG_WARNING, LOG_FIELDS("queue", responder->queue),
+                  "\"cirbus status\" will not hear of this processor's errors: %s",
+                  error_text(&failure).text);
+        responder->has_warned = true;
+    }
+    broker_close(responder->broker);
+    responder->broker = NULL;
+    backoff_fail(&responder->backoff);
+}
+
 bool status_responder_run(Processor *processor, const char *queue, Error *error) {
     (void)error;
     Arena arena = {0};
-    StatusResponder responder = {processor, queue, own_name(&arena), NULL};
-    Backoff backoff = {0};
-    for (bool has_warned = false; !processor->stopping;) {
-        Error failure = {0};
-        bool is_due = responder.broker || backoff_is_over(&backoff);
-        if (is_due && (responder.broker || join(&responder, &failure)) && answer_all(&responder, &failure)) {
-            backoff = (Backoff){0};
-        } else if (is_due) {
-            if (failure.kind == ERROR_REFUSED && !has_warned)
-                log_event(LOG_WARNING, LOG_FIELDS("queue", queue),
-                          "\"cirbus status\" will not hear of this processor's errors: %s",
-                          error_text(&failure).text);
-            has_warned |= failure.kind == ERROR_REFUSED;
-            broker_close(responder.broker);
-            responder.broker = NULL;
-            backoff_fail(&backoff);
-        }
+    StatusResponder responder = {.processor = processor, .queue = queue, .name = own_name(&arena)};
+    while (!processor->stopping) {
+        if (responder.broker || backoff_is_over(&responder.backoff))
+            answer_or_back_off(&responder);
         struct pollfd sources[] = {{.fd = processor->stop_event, .events = POLLIN},
                                    responder.broker ? broker_socket(responder.broker)
                                                     : (struct pollfd){.fd = -1}};
-        poll(sources, 2, IDLE_MS);
+        poll(sources, COUNT_OF(sources), IDLE_MS);
     }
     broker_close(responder.broker);
     arena_free(&arena);

@@ -7,7 +7,7 @@
 #include "processor/executor.h"
 #include "store/session/activity.h"
 
-enum { TURN_MS = 500, LOOK_EVERY_MS = 1500 };
+enum { TURN_MS = 500, LOOK_EVERY_MS = 1500, NOTIFICATIONS_PER_TIMEOUT = 4 };
 
 static void diagnose_lane(Processor *processor, QueueMetrics *queue) {
     LaneHealth *health = &queue->health;
@@ -50,10 +50,15 @@ static void log_stall(QueueMetrics *queue) {
 }
 
 bool watchdog_run(Processor *processor, const char *name, Error *error) {
-    (void)name, (void)error;
-    int64_t watchdog_ms = supervisor_watchdog_ms(), looked_at = 0;
-    int turn_ms = watchdog_ms > 0 && watchdog_ms < 4 * TURN_MS ? (int)watchdog_ms / 4 + 1 : TURN_MS;
-    for (const QueueMetrics *was_stuck = NULL; !processor->stopping;) {
+    (void)name;
+    (void)error;
+    int64_t watchdog_ms = supervisor_watchdog_ms();
+    int turn_ms = TURN_MS;
+    if (watchdog_ms > 0 && watchdog_ms < NOTIFICATIONS_PER_TIMEOUT * TURN_MS)
+        turn_ms = (int)watchdog_ms / NOTIFICATIONS_PER_TIMEOUT + 1;
+    int64_t looked_at = 0;
+    const QueueMetrics *was_stuck = NULL;
+    while (!processor->stopping) {
         if (clock_millis() - looked_at >= LOOK_EVERY_MS) {
             looked_at = clock_millis();
             diagnose_quiet_lanes(processor);
@@ -64,7 +69,7 @@ bool watchdog_run(Processor *processor, const char *name, Error *error) {
         was_stuck = stuck;
         if (watchdog_ms > 0 && !stuck)
             supervisor_notify("WATCHDOG=1");
-        poll(&(struct pollfd){.fd = processor->stop_event, .events = POLLIN}, 1, turn_ms);
+        processor_sleep(processor, turn_ms);
     }
     return true;
 }
