@@ -7,6 +7,7 @@
 #include "base/text.h"
 
 #define FORMAT_NAME "cirbus-journal"
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 enum { FORMAT_VERSION = 1 };
 
@@ -39,6 +40,14 @@ void archive_write_record(FILE *file, const Record *record) {
     buffer_free(&line);
 }
 
+static bool fail_at_line(const Archive *archive, Error *error, const char *problem, const char *detail) {
+    Arena arena = {0};
+    const char *place = arena_printf(&arena, "%s:%" PRId64, archive->path, archive->line_number);
+    fail_with(error, (ErrorParts){ERROR_REFUSED, .subject = place}, "%s: %s", problem, detail);
+    arena_free(&arena);
+    return false;
+}
+
 /* Leaves `json` NULL at the end of the file. */
 static bool read_line(Archive *archive, Error *error) {
     json_decref(archive->json);
@@ -48,19 +57,35 @@ static bool read_line(Archive *archive, Error *error) {
         length = getline(&archive->line, &archive->capacity, archive->file);
         archive->line_number++;
     } while (length > 0 && text_trim((Bytes){archive->line, (size_t)length}).length == 0);
+    if (length < 0 && ferror(archive->file))
+        return fail(error, ERROR_USAGE, "cannot read \"%s\": %s", archive->path, strerror(errno));
     if (length < 0)
-        return !ferror(archive->file) ||
-               fail(error, ERROR_USAGE, "cannot read \"%s\": %s", archive->path, strerror(errno));
+        return true;
     json_error_t complaint;
-    size_t mark = text_starts_with(archive->line, "\xEF\xBB\xBF") ? 3 : 0;
+    size_t mark = text_starts_with(archive->line, BYTE_ORDER_MARK) ? strlen(BYTE_ORDER_MARK) : 0;
     archive->json = json_loadb(archive->line + mark, (size_t)length - mark, 0, &complaint);
-    return archive->json ||
-           fail(error, ERROR_REFUSED, "%s:%" PRId64 ": not a line of a cirbus journal export: %s",
-                archive->path, archive->line_number, complaint.text);
+    if (!archive->json)
+        return fail_at_line(archive, error, "not a line of a cirbus journal export", complaint.text);
+    return true;
 }
 
 static bool parse_digest(const char *hex, Digest *digest) {
     return text_parse_hex(hex, digest->bytes, sizeof digest->bytes);
+}
+
+static bool unpack_range(Archive *archive) {
+    const char *previous = NULL;
+    json_int_t first = 0;
+    json_int_t last = 0;
+    if (json_unpack(archive->json, "{s:I, s:I, s:s}", "first", &first, "last", &last, "previous",
+                    &previous) != 0)
+        return false;
+    if (first < 1 || !parse_digest(previous, &archive->previous.hash))
+        return false;
+    archive->previous.position = first - 1;
+    archive->record.position = first - 1;
+    archive->last = last;
+    return true;
 }
 
 bool archive_open(Archive *archive, const char *path, Error *error) {
@@ -69,20 +94,15 @@ bool archive_open(Archive *archive, const char *path, Error *error) {
         return fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
     if (!read_line(archive, error))
         return false;
-    const char *format = NULL, *previous = NULL;
-    json_int_t version = 0, first = 0, last = 0;
+    const char *format = NULL;
+    json_int_t version = 0;
     json_unpack(archive->json, "{s:s, s:I}", "format", &format, "version", &version);
     if (text_equal(format, FORMAT_NAME) && version > FORMAT_VERSION)
-        return fail(error, ERROR_REFUSED,
-                    "%s has format version %lld, newer than this program's, %d; upgrade cirbus", path,
-                    version, FORMAT_VERSION);
-    if (!text_equal(format, FORMAT_NAME) ||
-        json_unpack(archive->json, "{s:I, s:I, s:s}", "first", &first, "last", &last, "previous",
-                    &previous) != 0 ||
-        first < 1 || !parse_digest(previous, &archive->previous.hash))
+        return fail_with(error, (ErrorParts){ERROR_REFUSED, .hint = "upgrade cirbus"},
+                         "%s has format version %lld, newer than this program's, %d", path, version,
+                         FORMAT_VERSION);
+    if (!text_equal(format, FORMAT_NAME) || !unpack_range(archive))
         return fail(error, ERROR_REFUSED, "%s:1: not the header of a cirbus journal export", path);
-    archive->record.position = archive->previous.position = first - 1;
-    archive->last = last;
     return true;
 }
 
@@ -98,34 +118,34 @@ static bool unpack_record(Archive *archive, Error *error) {
     Record *record = &archive->record;
     const char *time, *digest, *seed, *hash, *body;
     json_int_t position;
-    json_error_t complaint = {.text = "a time, digest, seed, hash or body is malformed"};
-    json_error_t unpacking;
+    json_error_t complaint;
     buffer_truncate(&archive->body, 0);
-    if (json_unpack_ex(archive->json, &unpacking, 0,
+    if (json_unpack_ex(archive->json, &complaint, 0,
                        "{s:I, s:s, s:s, s:s, s:s, s:s, s:s, s:s, s:s, s:s, s:s, s:s, s:s, s:s}", "position",
                        &position, "time", &time, "queue", &record->queue, "user", &record->user, "sender",
                        &record->sender, "bodid", &record->bod_id, "bod", &record->bod, "digest", &digest,
                        "seed", &seed, "rules", &record->rules, "outcome", &record->outcome, "result",
-                       &record->result, "hash", &hash, "body", &body) != 0) {
-        complaint = unpacking;
-    } else if (moment_parse(time, &record->time) && parse_digest(digest, &record->digest) &&
-               id_parse(seed, &record->seed) && parse_digest(hash, &record->hash) &&
-               text_parse_base64(bytes_of(body), &archive->body)) {
-        record->position = position;
-        record->body = buffer_bytes(&archive->body);
-        return true;
-    }
-    return fail(error, ERROR_REFUSED, "%s:%" PRId64 ": a damaged record: %s", archive->path,
-                archive->line_number, complaint.text);
+                       &record->result, "hash", &hash, "body", &body) != 0)
+        return fail_at_line(archive, error, "a damaged record", complaint.text);
+    bool is_well_formed = moment_parse(time, &record->time) && parse_digest(digest, &record->digest) &&
+                          id_parse(seed, &record->seed) && parse_digest(hash, &record->hash) &&
+                          text_parse_base64(bytes_of(body), &archive->body);
+    if (!is_well_formed)
+        return fail_at_line(archive, error, "a damaged record",
+                            "a time, digest, seed, hash or body is malformed");
+    record->position = position;
+    record->body = buffer_bytes(&archive->body);
+    return true;
 }
 
 bool archive_next(Archive *archive, const Record **record, Error *error) {
     *record = NULL;
     if (!read_line(archive, error))
         return false;
+    if (!archive->json && archive->record.position >= archive->last)
+        return true;
     if (!archive->json)
-        return archive->record.position >= archive->last ||
-               fail(error, ERROR_REFUSED,
+        return fail(error, ERROR_REFUSED,
                     "%s is cut short: it ends at position %" PRId64 ", and its header promises %" PRId64,
                     archive->path, archive->record.position, archive->last);
     *record = &archive->record;

@@ -5,6 +5,8 @@
 #include "audit/replayer.h"
 #include "store/admin/migrate.h"
 
+static const ErrorParts needs_empty_target = {ERROR_REFUSED, .hint = "replay into an empty database"};
+
 typedef struct {
     Replay *replay;
     Replayer replayer;
@@ -21,47 +23,54 @@ static bool take_result(void *argument, const Record *record, const Call *call, 
                     "position %" PRId64 " comes out differently: it was %s with %.300s, and is now %s",
                     record->position, record->outcome, record->result,
                     call->done ? "a duplicate" : call->failure_text);
-    return run->replay->on_progress(run->replay->argument, record->position, run->last) ||
-           fail(error, ERROR_REFUSED, "interrupted; run it again to go on");
+    if (!run->replay->on_progress(run->replay->argument, record->position, run->last))
+        return fail_with(error, (ErrorParts){ERROR_REFUSED, .hint = "run it again to go on"}, "interrupted");
+    return true;
 }
 
 static bool refuse_other_history(const ReplayRun *run, int64_t position, Error *error) {
-    return fail(error, ERROR_REFUSED,
-                "database %s has a different history: its record at position %" PRId64
-                " is not the journal's; replay into an empty database",
-                store_address(run->replay->target), position);
+    return fail_with(error, needs_empty_target,
+                     "database %s has a different history: its record at position %" PRId64
+                     " is not the journal's",
+                     store_address(run->replay->target), position);
 }
 
 static bool check_target(ReplayRun *run, Error *error) {
     Store *target = run->replay->target;
-    int version;
+    int version_before;
+    if (!migrate_apply(target, &version_before, error))
+        return false;
+    if (!journal_last(target, (AsOf){0}, &run->target_head, error))
+        return false;
     bool has_registries;
-    if (!migrate_apply(target, &version, error) ||
-        !journal_last(target, (AsOf){0}, &run->target_head, error) ||
-        !journal_has_registries(target, &has_registries, error))
+    if (!journal_has_registries(target, &has_registries, error))
         return false;
     run->replay->started_at = run->target_head.position;
-    return run->target_head.position > 0 || !has_registries ||
-           fail(error, ERROR_REFUSED,
-                "database %s has registries but no journal; replay into an empty database",
-                store_address(target));
+    if (run->target_head.position <= 0 && has_registries)
+        return fail_with(error, needs_empty_target, "database %s has registries but no journal",
+                         store_address(target));
+    return true;
 }
 
-/* A database can start right where the target ends. A file is read from its start. */
-static bool open_source(ReplayRun *run, Error *error) {
-    Replay *replay = run->replay;
-    if (replay->archive) {
-        run->source_head = replay->archive->previous;
-        run->last = replay->until.kind == AS_OF_POSITION ? replay->until.value : replay->archive->last;
-        return run->source_head.position <= run->target_head.position ||
-               fail(error, ERROR_REFUSED,
-                    "%s starts at position %" PRId64 ", and the target ends at %" PRId64
-                    "; replay the export before it first",
-                    replay->archive->path, run->source_head.position + 1, run->target_head.position);
-    }
+/* A file is read from its start. */
+static bool open_archive(ReplayRun *run, Error *error) {
+    const Replay *replay = run->replay;
+    run->source_head = replay->archive->previous;
+    run->last = replay->until.kind == AS_OF_POSITION ? replay->until.value : replay->archive->last;
+    if (run->source_head.position > run->target_head.position)
+        return fail_with(error, (ErrorParts){ERROR_REFUSED, .hint = "replay the export before it first"},
+                         "%s starts at position %" PRId64 ", and the target ends at %" PRId64,
+                         replay->archive->path, run->source_head.position + 1, run->target_head.position);
+    return true;
+}
+
+/* A database can start right where the target ends. */
+static bool open_journal(ReplayRun *run, Error *error) {
+    const Replay *replay = run->replay;
+    if (!migrate_require_current(replay->journal, error))
+        return false;
     ChainLink last;
-    if (!migrate_require_current(replay->journal, error) ||
-        !journal_last_durable(replay->journal, replay->until, &last, error))
+    if (!journal_last_durable(replay->journal, replay->until, &last, error))
         return false;
     run->last = last.position;
     AsOf start = {AS_OF_POSITION,
@@ -74,13 +83,19 @@ static bool open_source(ReplayRun *run, Error *error) {
     return true;
 }
 
+static bool is_past(const Record *record, AsOf until) {
+    if (until.kind == AS_OF_TIME)
+        return record->time > until.value;
+    return until.kind == AS_OF_POSITION && record->position > until.value;
+}
+
 static bool next_record(ReplayRun *run, const Record **record, Error *error) {
     const Replay *replay = run->replay;
-    if (!(replay->archive ? archive_next(replay->archive, record, error)
-                          : journal_next(&run->cursor, record, error)))
+    bool was_read = replay->archive ? archive_next(replay->archive, record, error)
+                                    : journal_next(&run->cursor, record, error);
+    if (!was_read)
         return false;
-    if (*record && replay->until.kind != AS_OF_NOW &&
-        (replay->until.kind == AS_OF_TIME ? (*record)->time : (*record)->position) > replay->until.value)
+    if (*record && is_past(*record, replay->until))
         *record = NULL;
     return true;
 }
@@ -100,8 +115,10 @@ static bool take_record(ReplayRun *run, const Record *record, Error *error) {
     Error damage = {0};
     if (record->position > run->target_head.position && !replayer_add(&run->replayer, record, &damage, error))
         return false;
-    return !damage.kind || fail(error, ERROR_REFUSED, "the record at position %" PRId64 " is damaged: %s",
-                                record->position, error_text(&damage).text);
+    if (!damage.kind)
+        return true;
+    *error = damage;
+    return error_add_context(error, "the record at position %" PRId64 " is damaged", record->position);
 }
 
 static bool take_records(ReplayRun *run, Error *error) {
@@ -130,14 +147,23 @@ static bool check_end(ReplayRun *run, Error *error) {
         if (!digest_equal(&same_place.hash, &run->source_head.hash))
             return refuse_other_history(run, run->source_head.position, error);
         if (replay->until.kind != AS_OF_NOW || !replay->archive)
-            return fail(error, ERROR_REFUSED,
-                        "database %s is at position %" PRId64 " already, past %" PRId64
-                        "; replay into an empty database",
-                        store_address(replay->target), run->target_head.position, run->source_head.position);
+            return fail_with(
+                error, needs_empty_target, "database %s is at position %" PRId64 " already, past %" PRId64,
+                store_address(replay->target), run->target_head.position, run->source_head.position);
     }
-    return replay->until.kind != AS_OF_POSITION || run->source_head.position == replay->until.value ||
-           fail(error, ERROR_REFUSED, "the journal ends at position %" PRId64 ", before %" PRId64,
+    if (replay->until.kind != AS_OF_POSITION || run->source_head.position == replay->until.value)
+        return true;
+    return fail(error, ERROR_REFUSED, "the journal ends at position %" PRId64 ", before %" PRId64,
                 run->source_head.position, replay->until.value);
+}
+
+/* Notes how far the target has come, and keeps what was replayed from being published as events again. */
+static bool record_progress(Replay *replay, Error *error) {
+    if (!journal_last(replay->target, (AsOf){0}, &replay->reached, error))
+        return false;
+    if (replay->reached.position == replay->started_at)
+        return true;
+    return journal_skip_events(replay->target, error);
 }
 
 bool replay_run(Replay *replay, Error *error) {
@@ -146,15 +172,20 @@ bool replay_run(Replay *replay, Error *error) {
         (Replayer){.target = replay->target, .exact = true, .handler = take_result, .argument = &run};
     if (!check_target(&run, error))
         return false;
-    bool whole = open_source(&run, error) && take_records(&run, error);
+    bool succeeded = replay->archive ? open_archive(&run, error) : open_journal(&run, error);
+    if (succeeded)
+        succeeded = take_records(&run, error);
     /* What was read before a damaged record is still executed; if that fails, it is the first thing wrong. */
-    bool executed = run.replayer.stopped || replayer_finish(&run.replayer, error);
+    if (!run.replayer.stopped && !replayer_finish(&run.replayer, error))
+        succeeded = false;
     replayer_free(&run.replayer);
     journal_close(&run.cursor);
-    Error ignored;
-    bool noted =
-        journal_last(replay->target, (AsOf){0}, &replay->reached, whole && executed ? error : &ignored) &&
-        (replay->reached.position == replay->started_at ||
-         journal_skip_events(replay->target, whole && executed ? error : &ignored));
-    return whole && executed && noted && check_end(&run, error);
+    if (!succeeded) {
+        Error ignored;
+        record_progress(replay, &ignored);
+        return false;
+    }
+    if (!record_progress(replay, error))
+        return false;
+    return check_end(&run, error);
 }

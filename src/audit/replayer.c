@@ -13,7 +13,7 @@ typedef struct ReplayedCall {
     Call *call;
 } ReplayedCall;
 
-static Call *prepare(Replayer *replayer, const Record *record, Error *damage) {
+static Call *call_of_record(Replayer *replayer, const Record *record, Error *damage) {
     Arena reading = {0};
     Buffer message = {0};
     Receipt recorded;
@@ -61,6 +61,16 @@ static void free_batch(ReplayBatch *batch) {
     *batch = (ReplayBatch){0};
 }
 
+static bool report_results(Replayer *replayer, Error *error) {
+    for (const ReplayedCall *replayed = replayer->running.first; replayed; replayed = replayed->next) {
+        const Call *call = replayed->call;
+        bool has_result = call->done || call->failure == FAILURE_BAD_VALUE;
+        if (has_result && !replayer->handler(replayer->argument, &replayed->record, call, error))
+            return false;
+    }
+    return true;
+}
+
 /* The calls before a failed one have committed, so they are reported, and made durable, all the same. */
 static bool finish_running(Replayer *replayer, Error *error) {
     if (!replayer->running.first)
@@ -73,10 +83,8 @@ static bool finish_running(Replayer *replayer, Error *error) {
         batch_finish(replayer->target, &ignored);
     }
     bool going = true;
-    for (const ReplayedCall *replayed = replayer->running.first; going && replayed && state != BATCH_LOST;
-         replayed = replayed->next)
-        if (replayed->call->done || replayed->call->failure == FAILURE_BAD_VALUE)
-            going = replayer->handler(replayer->argument, &replayed->record, replayed->call, error);
+    if (state != BATCH_LOST)
+        going = report_results(replayer, error);
     free_batch(&replayer->running);
     if (going && state != BATCH_DURABLE)
         *error = failure;
@@ -104,7 +112,7 @@ static bool send_filled(Replayer *replayer, Error *error) {
 bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error *error) {
     ReplayBatch *batch = &replayer->filling;
     *damage = (Error){0};
-    Call *call = prepare(replayer, record, damage);
+    Call *call = call_of_record(replayer, record, damage);
     if (!call)
         return true;
     ReplayedCall *replayed = ARENA_NEW(&batch->arena, ReplayedCall);
@@ -112,14 +120,22 @@ bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error
     replayed->record = (Record){.position = record->position,
                                 .outcome = arena_text(&batch->arena, record->outcome),
                                 .result = arena_text(&batch->arena, record->result)};
-    *(batch->first ? batch->tail : &batch->first) = replayed;
+    if (batch->first)
+        *batch->tail = replayed;
+    else
+        batch->first = replayed;
     batch->tail = &replayed->next;
     batch->bytes += call->params.bytes.length;
-    return (++batch->count < BATCH_CALLS && batch->bytes < BATCH_BYTES) || send_filled(replayer, error);
+    batch->count++;
+    if (batch->count < BATCH_CALLS && batch->bytes < BATCH_BYTES)
+        return true;
+    return send_filled(replayer, error);
 }
 
 bool replayer_finish(Replayer *replayer, Error *error) {
-    return send_filled(replayer, error) && finish_running(replayer, error);
+    if (!send_filled(replayer, error))
+        return false;
+    return finish_running(replayer, error);
 }
 
 void replayer_free(Replayer *replayer) {
