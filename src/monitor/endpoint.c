@@ -21,7 +21,8 @@ void health_answer(const Health *health, Exchange *exchange) {
     } else if (text_equal(exchange->path, "/readyz")) {
         health->explain_unreadiness(health->subject, body);
         response->status = body->length ? HTTP_UNAVAILABLE : HTTP_OK;
-        buffer_add(body, body->length ? "" : "ready\n");
+        if (body->length == 0)
+            buffer_add(body, "ready\n");
     } else if (text_equal(exchange->path, "/healthz")) {
         buffer_add(body, "alive\n");
     } else {
@@ -54,7 +55,9 @@ static void answer_by_metrics(void *metrics, Exchange *exchange) {
 static HttpServer *start(const char *address, const HttpService *service, Error *error) {
     ServerSettings settings = {listener_open("listen", address, error), .most_connections = MOST_CONNECTIONS,
                                .patience_ms = PATIENCE_MS};
-    return settings.listener < 0 ? NULL : http_server_start(&settings, service, error);
+    if (settings.listener < 0)
+        return NULL;
+    return http_server_start(&settings, service, error);
 }
 
 HttpServer *health_serve(const char *address, Health *health, Error *error) {

@@ -9,14 +9,16 @@ enum {
     PATIENCE_MS = 5000,
     REPORT_WAIT_MS = 2500,
     RECENT_MS = 3000,
-    PROCESSORS_GUESSED = 4
+    PROCESSORS_GUESSED = 4,
+    QUESTIONS_PER_PROCESSOR = 2,
+    UNKNOWN_COUNT = -1,
 };
 
 typedef struct {
     Inquiry *inquiry;
     Arena *arena;
     Broker *broker;
-    int64_t processors; /* that read cir.status; -1 if that cannot be known */
+    int64_t processors; /* that read cir.status; or UNKNOWN_COUNT */
     int64_t open_questions, reporters;
 } ProbeState;
 
@@ -63,7 +65,8 @@ static bool send_probes(ProbeState *state, Error *error) {
 
 static void note_answered(Inquiry *inquiry, const char *queue) {
     for (size_t i = 0; i < inquiry->queue_count; i++)
-        inquiry->queues[i].is_answered |= text_equal(inquiry->queues[i].name, queue);
+        if (text_equal(inquiry->queues[i].name, queue))
+            inquiry->queues[i].is_answered = true;
 }
 
 static bool listen_while(ProbeState *state, bool (*is_open)(const ProbeState *), int64_t deadline,
@@ -76,8 +79,8 @@ static bool listen_while(ProbeState *state, bool (*is_open)(const ProbeState *),
             event.kind == BROKER_DELIVERY ? event.message->properties.correlation_id.data : NULL;
         if (text_equal(queue, QUEUE_STATUS)) {
             state->open_questions--;
-            state->reporters +=
-                lane_reports_read(state->arena, buffer_bytes(&event.message->body), &state->inquiry->lanes);
+            if (lane_reports_read(state->arena, buffer_bytes(&event.message->body), &state->inquiry->lanes))
+                state->reporters++;
         }
         note_answered(state->inquiry, queue);
         message_free(event.message);
@@ -85,12 +88,21 @@ static bool listen_while(ProbeState *state, bool (*is_open)(const ProbeState *),
     return true;
 }
 
+static int64_t count_processors(Broker *broker) {
+    QueueState queue = {0};
+    Error ignored = {0};
+    if (!topology_inspect(broker, QUEUE_STATUS, &queue, &ignored))
+        return 0;
+    if (!queue.is_known)
+        return UNKNOWN_COUNT;
+    return queue.consumers;
+}
+
 /* The queue deals its messages out in turn, so with two for each processor all get one. */
 static bool ask_processors(ProbeState *state, Error *error) {
-    QueueState queue = {0};
-    bool exists = topology_inspect(state->broker, QUEUE_STATUS, &queue, &(Error){0});
-    state->processors = !exists ? 0 : queue.is_known ? queue.consumers : -1;
-    state->open_questions = 2 * (state->processors < 0 ? PROCESSORS_GUESSED : state->processors);
+    state->processors = count_processors(state->broker);
+    int64_t expected = state->processors < 0 ? PROCESSORS_GUESSED : state->processors;
+    state->open_questions = QUESTIONS_PER_PROCESSOR * expected;
     state->reporters = 0;
     state->inquiry->lanes = NULL;
     for (int64_t i = 0; i < state->open_questions; i++)
@@ -111,15 +123,22 @@ static void note_busy_lanes(Inquiry *inquiry, int64_t within_ms) {
 
 /* Progress counts only if it came after our Get was sent. */
 bool inquiry_ask(Inquiry *inquiry, Arena *arena, Broker *broker, Error *error) {
-    ProbeState state = {inquiry, arena, broker, 0, 0, 0};
+    ProbeState state = {.inquiry = inquiry, .arena = arena, .broker = broker};
     int64_t start = clock_millis();
-    if (!broker_consume(broker, DIRECT_REPLIES, 0, SIZE_MAX, error) || !send_probes(&state, error) ||
-        !listen_while(&state, has_open_probe, start + FIRST_WAIT_MS, error) || !ask_processors(&state, error))
+    if (!broker_consume(broker, DIRECT_REPLIES, 0, SIZE_MAX, error))
+        return false;
+    if (!send_probes(&state, error))
+        return false;
+    if (!listen_while(&state, has_open_probe, start + FIRST_WAIT_MS, error))
+        return false;
+    if (!ask_processors(&state, error))
         return false;
     note_busy_lanes(inquiry, FIRST_WAIT_MS);
     if (!has_open_probe(&state))
         return true;
-    if (!listen_while(&state, has_open_probe, start + PATIENCE_MS, error) || !ask_processors(&state, error))
+    if (!listen_while(&state, has_open_probe, start + PATIENCE_MS, error))
+        return false;
+    if (!ask_processors(&state, error))
         return false;
     note_busy_lanes(inquiry, RECENT_MS);
     return true;

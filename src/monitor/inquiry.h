@@ -19,6 +19,8 @@ typedef struct {
     int64_t silent_processors; /* that read cir.status, and did not answer */
 } Inquiry;
 
-/* The second publishes, and waits for a few seconds at most. */
+/* Fills in each queue's `state` or `failure`. It publishes nothing. */
 void inquiry_inspect(Inquiry *inquiry, Broker *broker);
+
+/* Sends the Gets and asks the processors. It waits for a few seconds at most. */
 bool inquiry_ask(Inquiry *inquiry, Arena *arena, Broker *broker, Error *error);

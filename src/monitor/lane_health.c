@@ -6,8 +6,11 @@ enum {
 };
 
 int64_t lane_health_stalled_ms(const LaneHealth *health) {
-    int64_t since = health->waiting_since, computing_at = health->computing_at;
-    return since ? clock_millis() - (computing_at > since ? computing_at : since) : 0;
+    int64_t waiting_since = health->waiting_since;
+    int64_t computing_at = health->computing_at;
+    if (!waiting_since)
+        return 0;
+    return clock_millis() - (computing_at > waiting_since ? computing_at : waiting_since);
 }
 
 static bool hangs(const LaneHealth *health) {

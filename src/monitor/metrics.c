@@ -8,6 +8,8 @@
 
 static const char *const server_names[] = {[SERVER_BROKER] = "broker", [SERVER_DATABASE] = "database"};
 
+enum { MICROS_PER_SECOND = 1000000 };
+
 /* The last bucket has no bound. */
 static const double bucket_seconds[DURATION_BUCKETS - 1] = {0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1,
                                                             0.25,  0.5,    1,     2.5,  5,     10,   30};
@@ -29,22 +31,32 @@ QueueMetrics *metrics_of_queue(const Metrics *metrics, const char *name) {
 
 void metrics_time_request(QueueMetrics *queue, int64_t micros) {
     int bucket = 0;
-    while (bucket < DURATION_BUCKETS - 1 && (double)micros / 1e6 > bucket_seconds[bucket])
+    while (bucket < DURATION_BUCKETS - 1 && (double)micros / MICROS_PER_SECOND > bucket_seconds[bucket])
         bucket++;
     queue->durations[bucket]++;
     queue->total_micros += micros;
 }
 
-void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_journalled) {
-    if (receipt->duplicate)
-        metrics->duplicates++;
-    metrics->stale_repeats += receipt->changed_at != 0;
-    for (const Fault *fault = receipt->duplicate ? NULL : receipt->faults; fault; fault = fault->next)
-        metrics->faults[fault->kind]++;
+/* Several lanes may do this at once. A failed exchange reads the position again. */
+static void raise_journal_position(Metrics *metrics, int64_t position) {
     int64_t known = metrics->journal_position;
-    while (is_journalled && known < receipt->position &&
-           !atomic_compare_exchange_weak(&metrics->journal_position, &known, receipt->position))
-        continue;
+    while (known < position) {
+        if (atomic_compare_exchange_weak(&metrics->journal_position, &known, position))
+            return;
+    }
+}
+
+void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_journalled) {
+    if (receipt->duplicate) {
+        metrics->duplicates++;
+    } else {
+        for (const Fault *fault = receipt->faults; fault; fault = fault->next)
+            metrics->faults[fault->kind]++;
+    }
+    if (receipt->changed_at != 0)
+        metrics->stale_repeats++;
+    if (is_journalled)
+        raise_journal_position(metrics, receipt->position);
 }
 
 void metrics_explain_unreadiness(const Metrics *metrics, Buffer *text) {
@@ -98,7 +110,7 @@ static void add_histogram(MetricsPage *page, const QueueMetrics *queue) {
                       page_label(page, labels, "le", bound), count);
     }
     buffer_printf(page->text, "cirbus_%s_sum{%s} %.6f\ncirbus_%s_count{%s} %" PRId64 "\n", page->name, labels,
-                  (double)queue->total_micros / 1e6, page->name, labels, count);
+                  (double)queue->total_micros / MICROS_PER_SECOND, page->name, labels, count);
 }
 
 static void add_queues(MetricsPage *page, const QueueMetrics *queues) {
@@ -111,7 +123,7 @@ static void add_queues(MetricsPage *page, const QueueMetrics *queues) {
     for (const QueueMetrics *queue = queues; queue; queue = queue->next) {
         int64_t received_at = queue->oldest_received_at;
         page_add_sample(page, page_label(page, NULL, "queue", queue->name),
-                        received_at ? (clock_micros() - received_at) / 1000000 : 0);
+                        received_at ? (clock_micros() - received_at) / MICROS_PER_SECOND : 0);
     }
     page_begin_family(page, "connected", "gauge", "Whether a queue's lane is connected to a server.");
     for (const QueueMetrics *queue = queues; queue; queue = queue->next)

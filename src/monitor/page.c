@@ -12,14 +12,18 @@ void page_begin_family(MetricsPage *page, const char *name, const char *type, co
 /* JSON escapes a printable text just as Prometheus does. */
 const char *page_label(MetricsPage *page, const char *before, const char *name, const char *value) {
     Buffer labels = {0};
-    buffer_printf(&labels, "%s%s%s=", text_or(before, ""), before ? "," : "", name);
+    if (before)
+        buffer_printf(&labels, "%s,", before);
+    buffer_printf(&labels, "%s=", name);
     text_add_json(&labels, value);
     return text_take(&page->arena, &labels);
 }
 
 void page_add_sample(MetricsPage *page, const char *labels, int64_t value) {
-    buffer_printf(page->text, "cirbus_%s%s%s%s %" PRId64 "\n", page->name, labels ? "{" : "",
-                  text_or(labels, ""), labels ? "}" : "", value);
+    buffer_printf(page->text, "cirbus_%s", page->name);
+    if (labels)
+        buffer_printf(page->text, "{%s}", labels);
+    buffer_printf(page->text, " %" PRId64 "\n", value);
 }
 
 void page_add_single(MetricsPage *page, const char *name, const char *type, const char *help, int64_t value) {

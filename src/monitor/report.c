@@ -10,7 +10,8 @@ static void write_lane(Buffer *json, const char *queue, LaneHealth *health, cons
     Arena arena = {0};
     Error trouble;
     Moment trouble_at = lane_health_last_error(health, &trouble);
-    int64_t answered_at = health->answered_at, computing_at = health->computing_at;
+    int64_t answered_at = health->answered_at;
+    int64_t computing_at = health->computing_at;
     int64_t progress_at = answered_at > computing_at ? answered_at : computing_at;
     buffer_printf(json, "{\"progressMs\":%" PRId64 ",\"troubleAt\":%" PRId64,
                   progress_at ? clock_millis() - progress_at : -1, trouble_at);
@@ -40,23 +41,32 @@ static const char *text_member(Arena *arena, const json_t *object, const char *n
     return arena_text(arena, json_string_value(json_object_get(object, name)));
 }
 
+static bool has_processor(const LaneReport *lanes, const char *processor) {
+    for (const LaneReport *lane = lanes; lane; lane = lane->next)
+        if (text_equal(lane->processor, processor))
+            return true;
+    return false;
+}
+
+static LaneReport *read_lane(Arena *arena, const json_t *item, const char *processor) {
+    LaneReport *lane = ARENA_NEW(arena, LaneReport);
+    *lane = (LaneReport){.processor = processor,
+                         .queue = text_or(text_member(arena, item, "queue"), ""),
+                         .ailment = text_member(arena, item, "ailment"),
+                         .progress_ms = json_integer_value(json_object_get(item, "progressMs")),
+                         .trouble = text_member(arena, item, "trouble"),
+                         .trouble_at = json_integer_value(json_object_get(item, "troubleAt"))};
+    return lane;
+}
+
 bool lane_reports_read(Arena *arena, Bytes json, LaneReport **lanes) {
     json_t *report = json_loadb(json.data, json.length, 0, NULL);
     const json_t *items = json_object_get(report, "lanes");
     const char *processor = text_member(arena, report, "processor");
-    bool is_new = processor != NULL;
-    for (const LaneReport *known = *lanes; known; known = known->next)
-        is_new &= !text_equal(known->processor, processor);
-    for (size_t i = json_array_size(items); is_new && i-- > 0;) {
-        const json_t *item = json_array_get(items, i);
-        LaneReport *lane = ARENA_NEW(arena, LaneReport);
-        *lane = (LaneReport){*lanes,
-                             processor,
-                             text_or(text_member(arena, item, "queue"), ""),
-                             text_member(arena, item, "ailment"),
-                             json_integer_value(json_object_get(item, "progressMs")),
-                             text_member(arena, item, "trouble"),
-                             json_integer_value(json_object_get(item, "troubleAt"))};
+    bool is_new = processor && !has_processor(*lanes, processor);
+    for (size_t left = is_new ? json_array_size(items) : 0; left > 0; left--) {
+        LaneReport *lane = read_lane(arena, json_array_get(items, left - 1), processor);
+        lane->next = *lanes;
         *lanes = lane;
     }
     json_decref(report);

@@ -3,6 +3,7 @@
 
 #include "monitor/metrics.h"
 
+/* `ailment` and `trouble` are named as in the JSON, which other releases read. */
 typedef struct LaneReport {
     struct LaneReport *next;
     const char *processor; /* its host and process */

@@ -12,11 +12,17 @@
 
 #include "base/text.h"
 
+enum { MICROS_PER_MILLI = 1000, MMAP_THRESHOLD_BYTES = 1 << 20, TRIM_THRESHOLD_BYTES = 2 << 20 };
+
 int64_t supervisor_watchdog_ms(void) {
     const char *watched = getenv("WATCHDOG_PID");
-    int64_t micros, process;
-    bool is_for_us = !watched || (text_parse_count(watched, &process) && process == getpid());
-    return is_for_us && text_parse_count(text_or(getenv("WATCHDOG_USEC"), ""), &micros) ? micros / 1000 : 0;
+    int64_t process;
+    if (watched && (!text_parse_count(watched, &process) || process != getpid()))
+        return 0;
+    int64_t micros;
+    if (!text_parse_count(text_or(getenv("WATCHDOG_USEC"), ""), &micros))
+        return 0;
+    return micros / MICROS_PER_MILLI;
 }
 
 void supervisor_notify(const char *state) {
@@ -48,8 +54,8 @@ static int catch_signals(void) {
 
 /* Left to itself, glibc raises these after a large BOD, and each thread then keeps up to 64 MiB for good. */
 static void limit_spare_heap(void) {
-    mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    mallopt(M_TRIM_THRESHOLD, 2 << 20);
+    mallopt(M_MMAP_THRESHOLD, MMAP_THRESHOLD_BYTES);
+    mallopt(M_TRIM_THRESHOLD, TRIM_THRESHOLD_BYTES);
 }
 
 int service_prepare(void) {
