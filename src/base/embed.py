@@ -33,7 +33,9 @@ def main(source: Path, output: Path, depfile: Path, schemas: Path, *bundles: Pat
     files |= {f"console/{path.name}": path.read_bytes() for path in (*page, *bundles)}
     files |= {str(path.relative_to(schemas)): path.read_bytes() for path in schemas.rglob("*.xsd")}
     output.write_text(c_source(files), encoding="utf-8")
-    inputs = sorted({*own, *page, *(path.parent for path in own)})
+    # A folder changes when a file or another folder is added to it.
+    folders = {path.parent for path in own} | {source / "sql/functions"}
+    inputs = sorted({*own, *page, *folders})
     depfile.write_text(f"{depfile_word(output)}: {' '.join(map(depfile_word, inputs))}\n", encoding="utf-8")
 
 

@@ -101,12 +101,23 @@ bool migrate_require_current(Store *store, Error *error) {
 }
 
 /* Bodies are not checked as they are created, so the files may refer to each other in any order. */
+static void append_function_files(Buffer *script, bool of_types) {
+    for (const EmbeddedFile *file = embedded_files; file->path; file++) {
+        if (!text_starts_with(file->path, FUNCTIONS))
+            continue;
+        bool has_types = text_equal(strrchr(file->path, '/'), "/types.sql");
+        if (has_types == of_types)
+            buffer_append(script, file->content, file->length);
+    }
+}
+
+/* Signatures are checked as functions are created, so the types come first. Bodies are not, so the functions
+ * may refer to each other in any order. */
 static const char *functions_script(Arena *arena) {
     Buffer script = {0};
     buffer_add(&script, "SET LOCAL check_function_bodies = off;\n");
-    for (const EmbeddedFile *file = embedded_files; file->path; file++)
-        if (text_starts_with(file->path, FUNCTIONS))
-            buffer_append(&script, file->content, file->length);
+    append_function_files(&script, true);
+    append_function_files(&script, false);
     return text_take(arena, &script);
 }
 

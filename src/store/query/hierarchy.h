@@ -1,4 +1,5 @@
-/* hierarchy.h: the call that answers GetHierarchy, with sql/functions/hierarchy.sql. Private to store/. */
+/* hierarchy.h: the call that answers GetHierarchy, with sql/functions/query/hierarchy.sql. Private to store/.
+ */
 #pragma once
 
 #include "store/session/call.h"

@@ -1,5 +1,5 @@
--- What the program sends to the services, and what they pass among themselves. The files of this folder are
--- installed in the order of their names, replacing those of any other build, so these types come first.
+-- What the program sends to the services, and what they pass among themselves. Every file named types.sql is
+-- installed before any function. The rest may refer to each other in any order.
 -- src/store/command/command.c writes the first five in binary: their fields must stay in step with it.
 
 CREATE TYPE submission AS (
@@ -103,4 +103,23 @@ CREATE TYPE receipt AS (
     body      bytea,   -- of a duplicate whose bytes differ: the first one's, which the reply is made from
     stale_cirid text,  -- for the log: what it did with a CIRID that is out of date
     is_of_other_user boolean -- of a duplicate: another user sent it first
+);
+
+-- One version of something that an Undo may put back. `content` is only compared.
+CREATE TYPE undo_version AS (
+    since   bigint,
+    until   bigint,
+    content text
+);
+
+-- What the steps have done so far. `denial` says which right is lacking.
+CREATE TYPE undo_progress AS (
+    faults    jsonb[],
+    refused   bigint,
+    created   bigint,
+    updated   bigint,
+    unchanged bigint,
+    deleted   bigint,
+    has_acted boolean,
+    denial    text
 );

@@ -2,22 +2,6 @@
 -- source, in whichever category. Senders can declare anything, so the graph may have cycles, nodes with several
 -- parents, and links to nodes that do not exist.
 
-CREATE TYPE hierarchy_scope AS (
-    keys   integer[], -- of the registry's categories
-    source text COLLATE "C",
-    pos    bigint
-);
-
-CREATE TYPE hierarchy_row AS (
-    n            bigint, -- counts the nodes of this page
-    depth        integer,
-    node         text COLLATE "C",
-    parent       text COLLATE "C",
-    has_children boolean,
-    anomalies    jsonb,  -- [[kind, other node]]
-    trail        text    -- on a page's last node: the way down to it, joined by tabs
-);
-
 CREATE FUNCTION entries_of_node(scope hierarchy_scope, node text) RETURNS SETOF entry_version
 LANGUAGE sql STABLE AS $$
     SELECT v.* FROM unnest(scope.keys) k, LATERAL (
