@@ -10,7 +10,7 @@ BEGIN
 END $$;
 
 -- Like category_keys, but a deleted category has its key too.
-CREATE FUNCTION lasting_category_keys(categories incoming_category[]) RETURNS integer[]
+CREATE FUNCTION category_keys_with_deleted(categories incoming_category[]) RETURNS integer[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(SELECT coalesce((SELECT c.key FROM category c WHERE c.path = category_path(i.registry, i.id, i.source)), 0)
@@ -36,11 +36,11 @@ $$;
 
 -- The changes to the entries that a command names: by their keys, by their CIRID, by the container that it deletes, or
 -- by the commands that it undoes.
-CREATE FUNCTION changes_to_named(after bigint, command command, registries incoming_registry[],
+CREATE FUNCTION changes_to_targets(after bigint, command command, registries incoming_registry[],
                                  categories incoming_category[], entries incoming_entry[])
 RETURNS TABLE (category_key integer, id text, source text, pos bigint) LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    keys integer[] := lasting_category_keys(categories);
+    keys integer[] := category_keys_with_deleted(categories);
 BEGIN
     IF command.service = 'DeleteRegistry' THEN
         keys := ARRAY(SELECT c.key FROM category c WHERE c.registry = (registries[1]).id);

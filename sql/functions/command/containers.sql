@@ -8,7 +8,7 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT registry || E'\t' || id || E'\t' || source
 $$;
 
-CREATE FUNCTION fault(name text, category incoming_category, VARIADIC below text[] DEFAULT '{}') RETURNS jsonb
+CREATE FUNCTION make_fault(name text, category incoming_category, VARIADIC below text[] DEFAULT '{}') RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT to_jsonb(ARRAY[name, category.registry, category.id, category.source] || below)
 $$;
@@ -18,11 +18,11 @@ LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := '{}';
     i incoming_category;
-    held integer;
+    stored integer;
 BEGIN
     FOREACH i IN ARRAY categories LOOP
-        SELECT c.key INTO held FROM category c WHERE c.path = category_path(i.registry, i.id, i.source) AND c.live;
-        keys[i.n] := coalesce(held, 0);
+        SELECT c.key INTO stored FROM category c WHERE c.path = category_path(i.registry, i.id, i.source) AND c.live;
+        keys[i.n] := coalesce(stored, 0);
     END LOOP;
     RETURN keys;
 END $$;
@@ -47,12 +47,12 @@ BEGIN
     END IF;
     RETURN ARRAY(SELECT jsonb_build_array('RegistryNotFoundFault', i.id)
                  FROM unnest(registries) i WHERE NOT registry_exists(i.id))
-        || ARRAY(SELECT fault('CategoryNotFoundFault', i)
+        || ARRAY(SELECT make_fault('CategoryNotFoundFault', i)
                  FROM unnest(categories) i WHERE keys[i.n] = 0 AND registry_exists(i.registry));
 END $$;
 
 -- Applies the settings new-registries and new-categories.
-CREATE FUNCTION forbid_containers(command command, registries incoming_registry[], categories incoming_category[],
+CREATE FUNCTION check_container_creation(command command, registries incoming_registry[], categories incoming_category[],
                                   INOUT keys integer[], OUT faults jsonb[])
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -66,7 +66,7 @@ BEGIN
             keys[i.n] := -1;
         ELSIF NOT command.new_categories THEN
             keys[i.n] := -1;
-            faults := array_append(faults, fault('CreateCategoryFault', i));
+            faults := array_append(faults, make_fault('CreateCategoryFault', i));
         END IF;
     END LOOP;
 END $$;
@@ -93,70 +93,70 @@ BEGIN
     END LOOP;
 END $$;
 
--- With `keeps_rest`, what is not supplied is kept; without, it is cleared.
-CREATE FUNCTION revised_descriptions(held jsonb, supplied jsonb, keeps_rest boolean) RETURNS jsonb
+-- With `keeps_omitted`, what is not supplied is kept; without, it is cleared.
+CREATE FUNCTION revised_descriptions(stored jsonb, supplied jsonb, keeps_omitted boolean) RETURNS jsonb
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN keeps_rest THEN coalesce(supplied, held) ELSE supplied END
+    SELECT CASE WHEN keeps_omitted THEN coalesce(supplied, stored) ELSE supplied END
 $$;
 
-CREATE FUNCTION revised_attributes(held jsonb, supplied jsonb, keeps_rest boolean) RETURNS jsonb
+CREATE FUNCTION revised_attributes(stored jsonb, supplied jsonb, keeps_omitted boolean) RETURNS jsonb
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN keeps_rest THEN coalesce(held || supplied, supplied, held) ELSE supplied END
+    SELECT CASE WHEN keeps_omitted THEN coalesce(stored || supplied, supplied, stored) ELSE supplied END
 $$;
 
-CREATE FUNCTION revise_registry(pos bigint, supplied incoming_registry, keeps_rest boolean) RETURNS void
+CREATE FUNCTION revise_registry(pos bigint, supplied incoming_registry, keeps_omitted boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    held registry := (SELECT r FROM registry r WHERE r.id = supplied.id);
-    revised registry := held;
+    stored registry := (SELECT r FROM registry r WHERE r.id = supplied.id);
+    revised registry := stored;
 BEGIN
-    revised.descriptions := revised_descriptions(held.descriptions, supplied.descriptions::jsonb, keeps_rest);
-    revised.attributes := revised_attributes(held.attributes, supplied.attributes::jsonb, keeps_rest);
-    IF held.id IS NOT NULL AND revised IS DISTINCT FROM held THEN
-        INSERT INTO registry_history SELECT held.*, pos;
+    revised.descriptions := revised_descriptions(stored.descriptions, supplied.descriptions::jsonb, keeps_omitted);
+    revised.attributes := revised_attributes(stored.attributes, supplied.attributes::jsonb, keeps_omitted);
+    IF stored.id IS NOT NULL AND revised IS DISTINCT FROM stored THEN
+        INSERT INTO registry_history SELECT stored.*, pos;
         UPDATE registry r SET descriptions = revised.descriptions, attributes = revised.attributes, since = pos
-        WHERE r.id = held.id;
+        WHERE r.id = stored.id;
     END IF;
 END $$;
 
 -- The reference URI is kept even by a snapshot: a standard client never sees it, so cannot repeat it.
-CREATE FUNCTION revise_category(pos bigint, category_key integer, supplied incoming_category, keeps_rest boolean)
+CREATE FUNCTION revise_category(pos bigint, category_key integer, supplied incoming_category, keeps_omitted boolean)
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    held category := (SELECT c FROM category c WHERE c.key = category_key);
-    revised category := held;
+    stored category := (SELECT c FROM category c WHERE c.key = category_key);
+    revised category := stored;
 BEGIN
-    revised.reference_uri := nullif(coalesce(supplied.reference_uri, held.reference_uri), '');
-    revised.descriptions := revised_descriptions(held.descriptions, supplied.descriptions::jsonb, keeps_rest);
-    revised.attributes := revised_attributes(held.attributes, supplied.attributes::jsonb, keeps_rest);
-    IF held.key IS NOT NULL AND revised IS DISTINCT FROM held THEN
-        INSERT INTO category_history SELECT held.*, pos;
+    revised.reference_uri := nullif(coalesce(supplied.reference_uri, stored.reference_uri), '');
+    revised.descriptions := revised_descriptions(stored.descriptions, supplied.descriptions::jsonb, keeps_omitted);
+    revised.attributes := revised_attributes(stored.attributes, supplied.attributes::jsonb, keeps_omitted);
+    IF stored.key IS NOT NULL AND revised IS DISTINCT FROM stored THEN
+        INSERT INTO category_history SELECT stored.*, pos;
         UPDATE category c SET reference_uri = revised.reference_uri, descriptions = revised.descriptions,
                               attributes = revised.attributes, since = pos
-        WHERE c.key = held.key;
+        WHERE c.key = stored.key;
     END IF;
 END $$;
 
 -- Passes over those that do not exist.
 CREATE FUNCTION revise_containers(pos bigint, registries incoming_registry[], categories incoming_category[],
-                                  keys integer[], keeps_rest boolean) RETURNS void
+                                  keys integer[], keeps_omitted boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM revise_registry(pos, i, keeps_rest) FROM unnest(registries) i;
-    PERFORM revise_category(pos, keys[i.n], i, keeps_rest) FROM unnest(categories) i;
+    PERFORM revise_registry(pos, i, keeps_omitted) FROM unnest(registries) i;
+    PERFORM revise_category(pos, keys[i.n], i, keeps_omitted) FROM unnest(categories) i;
 END $$;
 
 -- Returns how many entries went with it.
-CREATE FUNCTION remove_category(pos bigint, doomed integer) RETURNS bigint
+CREATE FUNCTION remove_category(pos bigint, removed_key integer) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
     removed bigint;
 BEGIN
-    INSERT INTO category_history SELECT c.*, pos FROM category c WHERE c.key = doomed;
+    INSERT INTO category_history SELECT c.*, pos FROM category c WHERE c.key = removed_key;
     UPDATE category c SET live = false, reference_uri = NULL, descriptions = NULL, attributes = NULL, since = pos
-    WHERE c.key = doomed;
+    WHERE c.key = removed_key;
 
-    WITH gone AS (DELETE FROM entry e WHERE e.category_key = doomed RETURNING e.*)
+    WITH gone AS (DELETE FROM entry e WHERE e.category_key = removed_key RETURNING e.*)
     INSERT INTO entry_history SELECT gone.*, pos, true FROM gone;
     GET DIAGNOSTICS removed = ROW_COUNT;
     RETURN removed;

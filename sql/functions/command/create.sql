@@ -5,10 +5,10 @@ CREATE FUNCTION duplicate_faults(command command, categories incoming_category[]
 LANGUAGE plpgsql AS $$
 DECLARE
     faults jsonb[] := '{}';
-    clash record;
+    refused_row record;
     property text;
 BEGIN
-    FOR clash IN
+    FOR refused_row IN
         SELECT i.category, i.id, i.source,
                command.on_duplicate = 'fault' AND (e.id IS NOT NULL OR i.first <> i.n) AS is_duplicate,
                CASE WHEN command.on_duplicate = 'fault' THEN shared_properties(e.properties, i.properties::jsonb)
@@ -16,12 +16,12 @@ BEGIN
         FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true
         WHERE refused[i.n] AND keys[i.category] >= 0
     LOOP
-        IF clash.is_duplicate THEN
-            faults := array_append(faults, fault('DuplicateEntryFault', categories[clash.category], clash.id, clash.source));
+        IF refused_row.is_duplicate THEN
+            faults := array_append(faults, make_fault('DuplicateEntryFault', categories[refused_row.category], refused_row.id, refused_row.source));
         END IF;
-        FOREACH property IN ARRAY clash.properties LOOP
-            faults := array_append(faults, fault('DuplicatePropertyFault', categories[clash.category], clash.id,
-                                                 clash.source, property));
+        FOREACH property IN ARRAY refused_row.properties LOOP
+            faults := array_append(faults, make_fault('DuplicatePropertyFault', categories[refused_row.category], refused_row.id,
+                                                 refused_row.source, property));
         END LOOP;
     END LOOP;
     RETURN faults;
@@ -31,12 +31,12 @@ END $$;
 CREATE FUNCTION absent_entry_faults(categories incoming_category[], keys integer[], entries incoming_entry[]) RETURNS jsonb[]
 LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN ARRAY(SELECT fault('EntryNotFoundFault', categories[i.category], i.id, i.source)
+    RETURN ARRAY(SELECT make_fault('EntryNotFoundFault', categories[i.category], i.id, i.source)
                  FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true WHERE e.id IS NULL);
 END $$;
 
 -- Any request: it may have faults, need new containers, or skip or update entries that exist.
-CREATE FUNCTION judge_and_create(pos bigint, command command, registries incoming_registry[],
+CREATE FUNCTION check_and_create(pos bigint, command command, registries incoming_registry[],
                                  categories incoming_category[], keys integer[], entries incoming_entry[])
 RETURNS effect LANGUAGE plpgsql AS $$
 DECLARE
@@ -44,20 +44,20 @@ DECLARE
     faults jsonb[] := '{}';
     is_refused boolean[];
     is_new boolean[];
-    is_held boolean[];
+    is_stored boolean[];
     refused bigint;
     created bigint;
     updated bigint := 0;
 BEGIN
     IF needs_containers THEN
-        SELECT * INTO keys, faults FROM forbid_containers(command, registries, categories, keys);
+        SELECT * INTO keys, faults FROM check_container_creation(command, registries, categories, keys);
     END IF;
-    SELECT array_agg(s.bad), array_agg(NOT s.bad AND NOT s.taken), array_agg(NOT s.bad AND s.taken),
-           count(*) FILTER (WHERE s.bad)
-    INTO is_refused, is_new, is_held, refused
-    FROM (SELECT i.first <> i.n OR e.id IS NOT NULL AS taken,
+    SELECT array_agg(s.is_bad), array_agg(NOT s.is_bad AND NOT s.is_taken), array_agg(NOT s.is_bad AND s.is_taken),
+           count(*) FILTER (WHERE s.is_bad)
+    INTO is_refused, is_new, is_stored, refused
+    FROM (SELECT i.first <> i.n OR e.id IS NOT NULL AS is_taken,
                  keys[i.category] < 0 OR i.repeated_properties IS NOT NULL OR command.existing_only AND e.id IS NULL
-                     OR command.on_duplicate = 'fault' AND (i.first <> i.n OR e.id IS NOT NULL) AS bad
+                     OR command.on_duplicate = 'fault' AND (i.first <> i.n OR e.id IS NOT NULL) AS is_bad
           FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true) s;
     IF refused > 0 THEN
         faults := faults || duplicate_faults(command, categories, keys, entries, is_refused);
@@ -66,18 +66,18 @@ BEGIN
         faults := faults || absent_entry_faults(categories, keys, entries);
     END IF;
     IF is_rejected(command, faults, refused, cardinality(entries)) THEN
-        RETURN rejection(faults, refused);
+        RETURN rejected_effect(faults, refused);
     END IF;
 
     IF command.on_duplicate IN ('update', 'patch') THEN
         PERFORM revise_containers(pos, registries, categories, keys, true);
-        updated := revise_entries(pos, keys, entries, is_held, true, command.on_duplicate = 'update');
+        updated := revise_entries(pos, keys, entries, is_stored, true, command.on_duplicate = 'update');
     END IF;
     IF needs_containers THEN
         keys := create_containers(pos, command, registries, categories, keys);
     END IF;
     created := insert_entries(pos, keys, entries, is_new, NULL);
-    RETURN applied(faults, refused, created, updated, cardinality(entries) - refused - created - updated);
+    RETURN applied_effect(faults, refused, created, updated, cardinality(entries) - refused - created - updated);
 END $$;
 
 -- The usual request has only new entries, for categories that exist. So it is tried as that, and the primary key says
@@ -90,12 +90,12 @@ DECLARE
 BEGIN
     IF command.may_be_all_new AND all_containers_found(registries, keys) THEN
         BEGIN
-            RETURN applied(created => insert_entries(pos, keys, entries, NULL, NULL));
+            RETURN applied_effect(created => insert_entries(pos, keys, entries, NULL, NULL));
         EXCEPTION WHEN unique_violation THEN
             NULL;
         END;
     END IF;
-    RETURN judge_and_create(pos, command, registries, categories, keys, entries);
+    RETURN check_and_create(pos, command, registries, categories, keys, entries);
 END $$;
 
 -- Items take effect in order, and one may lean on another. So they are played through in memory, on the
@@ -137,25 +137,25 @@ BEGIN
         refused := refused + 1;
         CONTINUE WHEN keys[supplied.category] = 0;
         IF NOT present[existing.first] THEN
-            faults := array_append(faults, fault('EntryNotFoundFault', categories[existing.category], existing.id, existing.source));
+            faults := array_append(faults, make_fault('EntryNotFoundFault', categories[existing.category], existing.id, existing.source));
         END IF;
         IF present[supplied.first] THEN
-            faults := array_append(faults, fault('DuplicateEntryFault', categories[supplied.category], supplied.id, supplied.source));
+            faults := array_append(faults, make_fault('DuplicateEntryFault', categories[supplied.category], supplied.id, supplied.source));
         END IF;
         FOREACH property IN ARRAY coalesce(supplied.repeated_properties, '{}') LOOP
-            faults := array_append(faults, fault('DuplicatePropertyFault', categories[supplied.category], supplied.id,
+            faults := array_append(faults, make_fault('DuplicatePropertyFault', categories[supplied.category], supplied.id,
                                                  supplied.source, property));
         END LOOP;
     END LOOP;
     IF is_rejected(command, faults, refused, cardinality(entries) / 2) THEN
-        RETURN rejection(faults, refused);
+        RETURN rejected_effect(faults, refused);
     END IF;
 
     IF true = ANY (gains_cirid) THEN
         updated := replace_entries(pos, ARRAY(
-            SELECT with_cirid(e, cirids[i.n])
+            SELECT entry_with_cirid(e, cirids[i.n])
             FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE gains_cirid[i.n]));
     END IF;
     created := insert_entries(pos, keys, entries, is_new, cirids);
-    RETURN applied(faults, refused, created, updated);
+    RETURN applied_effect(faults, refused, created, updated);
 END $$;

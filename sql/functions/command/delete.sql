@@ -3,18 +3,18 @@
 CREATE FUNCTION delete_registry(pos bigint, registries incoming_registry[]) RETURNS effect
 LANGUAGE plpgsql AS $$
 DECLARE
-    doomed text := (registries[1]).id;
+    registry_id text := (registries[1]).id;
     faults jsonb[] := missing_containers(registries, '{}', '{}');
     deleted bigint;
 BEGIN
     IF cardinality(faults) > 0 THEN
-        RETURN rejection(faults, 0);
+        RETURN rejected_effect(faults, 0);
     END IF;
     SELECT coalesce(sum(remove_category(pos, c.key)), 0) INTO deleted
-    FROM category c WHERE c.registry = doomed AND c.live;
-    WITH gone AS (DELETE FROM registry r WHERE r.id = doomed RETURNING r.*)
+    FROM category c WHERE c.registry = registry_id AND c.live;
+    WITH gone AS (DELETE FROM registry r WHERE r.id = registry_id RETURNING r.*)
     INSERT INTO registry_history SELECT gone.*, pos FROM gone;
-    RETURN applied(deleted => deleted);
+    RETURN applied_effect(deleted => deleted);
 END $$;
 
 CREATE FUNCTION delete_category(pos bigint, registries incoming_registry[], categories incoming_category[])
@@ -24,9 +24,9 @@ DECLARE
     faults jsonb[] := missing_containers(registries, categories, keys);
 BEGIN
     IF cardinality(faults) > 0 THEN
-        RETURN rejection(faults, 0);
+        RETURN rejected_effect(faults, 0);
     END IF;
-    RETURN applied(deleted => remove_category(pos, keys[1]));
+    RETURN applied_effect(deleted => remove_category(pos, keys[1]));
 END $$;
 
 CREATE FUNCTION delete_entries(pos bigint, command command, registries incoming_registry[],
@@ -34,15 +34,15 @@ CREATE FUNCTION delete_entries(pos bigint, command command, registries incoming_
 LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
-    missing record := find_missing(registries, categories, keys, entries);
-    doomed tid[];
+    missing record := find_missing_objects(registries, categories, keys, entries);
+    row_ids tid[];
 BEGIN
     IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
-        RETURN rejection(missing.faults, missing.refused);
+        RETURN rejected_effect(missing.faults, missing.refused);
     END IF;
-    doomed := ARRAY(SELECT p.place FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source) p);
-    PERFORM retire_entries(pos, doomed, true);
-    RETURN applied(missing.faults, missing.refused, deleted => cardinality(entries) - missing.refused);
+    row_ids := ARRAY(SELECT p.row_id FROM unnest(entries) i, entry_with_row_id(keys[i.category], i.id, i.source) p);
+    PERFORM move_entries_to_history(pos, row_ids, true);
+    RETURN applied_effect(missing.faults, missing.refused, deleted => cardinality(entries) - missing.refused);
 END $$;
 
 CREATE FUNCTION delete_properties(pos bigint, command command, registries incoming_registry[],
@@ -50,16 +50,16 @@ CREATE FUNCTION delete_properties(pos bigint, command command, registries incomi
 LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
-    missing record := find_missing(registries, categories, keys, entries);
-    sound boolean[] := missing.sound;
+    missing record := find_missing_objects(registries, categories, keys, entries);
+    is_valid boolean[] := missing.is_valid;
     updated bigint;
 BEGIN
     IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
-        RETURN rejection(missing.faults, missing.refused);
+        RETURN rejected_effect(missing.faults, missing.refused);
     END IF;
     updated := replace_entries(pos, ARRAY(
         SELECT ROW(pos, e.category_key, e.cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
                    without_properties(e.properties, i.properties::jsonb), e.attributes)::entry
-        FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE sound[i.n]));
-    RETURN applied(missing.faults, missing.refused, updated => updated);
+        FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE is_valid[i.n]));
+    RETURN applied_effect(missing.faults, missing.refused, updated => updated);
 END $$;

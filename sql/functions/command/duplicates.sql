@@ -6,7 +6,7 @@ CREATE FUNCTION note_stale_repeat(pos bigint, submission submission, command com
                                   categories incoming_category[], entries incoming_entry[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    changed_at bigint := (SELECT max(c.pos) FROM changes_to_named(pos, command, registries, categories, entries) c);
+    changed_at bigint := (SELECT max(c.pos) FROM changes_to_targets(pos, command, registries, categories, entries) c);
 BEGIN
     IF changed_at IS NOT NULL THEN
         DELETE FROM stale_repeat s WHERE s.latest < now() - interval '1 day';

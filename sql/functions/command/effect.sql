@@ -7,12 +7,12 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT cardinality(faults) > 0 AND (NOT command.partial OR refused >= entry_count)
 $$;
 
-CREATE FUNCTION rejection(faults jsonb[], refused bigint) RETURNS effect
+CREATE FUNCTION rejected_effect(faults jsonb[], refused bigint) RETURNS effect
 LANGUAGE sql IMMUTABLE AS $$
     SELECT ROW('rejected', faults, 0, 0, 0, 0, refused)::effect
 $$;
 
-CREATE FUNCTION applied(faults jsonb[] DEFAULT '{}', refused bigint DEFAULT 0, created bigint DEFAULT 0,
+CREATE FUNCTION applied_effect(faults jsonb[] DEFAULT '{}', refused bigint DEFAULT 0, created bigint DEFAULT 0,
                         updated bigint DEFAULT 0, unchanged bigint DEFAULT 0, deleted bigint DEFAULT 0)
 RETURNS effect LANGUAGE sql IMMUTABLE AS $$
     SELECT ROW(CASE WHEN cardinality(faults) = 0 THEN 'accepted' ELSE 'partial' END, faults, created, updated,

@@ -14,7 +14,7 @@ LANGUAGE sql STABLE AS $$
     SELECT * FROM entry e WHERE e.cirid = shared OFFSET 0
 $$;
 
-CREATE FUNCTION with_cirid(e entry, new_cirid uuid) RETURNS entry
+CREATE FUNCTION entry_with_cirid(e entry, new_cirid uuid) RETURNS entry
 LANGUAGE sql IMMUTABLE AS $$
     SELECT ROW(e.since, e.category_key, new_cirid, e.inactive, e.id, e.source, e.owner, e.name, e.descriptions,
                e.properties, e.attributes)::entry
@@ -37,12 +37,12 @@ BEGIN
 END $$;
 
 -- Moves the rows at these places to the history, and returns how many there were.
-CREATE FUNCTION retire_entries(pos bigint, places tid[], are_deleted boolean) RETURNS bigint
+CREATE FUNCTION move_entries_to_history(pos bigint, row_ids tid[], are_deleted boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
     retired bigint;
 BEGIN
-    WITH gone AS (DELETE FROM entry e WHERE e.ctid = ANY (places) RETURNING e.*)
+    WITH gone AS (DELETE FROM entry e WHERE e.ctid = ANY (row_ids) RETURNING e.*)
     INSERT INTO entry_history SELECT gone.*, pos, are_deleted FROM gone;
     GET DIAGNOSTICS retired = ROW_COUNT;
     RETURN retired;
@@ -50,10 +50,10 @@ END $$;
 
 -- Puts each version in the stead of the row at its place, and returns how many there were. Deleting and inserting
 -- writes as much as an UPDATE would, and needs no join.
-CREATE FUNCTION supersede_entries(pos bigint, places tid[], versions entry[]) RETURNS bigint
+CREATE FUNCTION supersede_entries(pos bigint, row_ids tid[], versions entry[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    superseded bigint := retire_entries(pos, places, false);
+    superseded bigint := move_entries_to_history(pos, row_ids, false);
 BEGIN
     INSERT INTO entry
     SELECT pos, v.category_key, v.cirid, v.inactive, v.id, v.source, v.owner, v.name, v.descriptions, v.properties,
@@ -68,8 +68,8 @@ LANGUAGE sql IMMUTABLE AS $$
            (b.cirid, b.inactive, b.owner, b.name, b.descriptions, b.properties, b.attributes)
 $$;
 
-CREATE FUNCTION placed_entry_at(in_category integer, with_id text, with_source text)
-RETURNS TABLE (place tid, held entry) LANGUAGE sql STABLE AS $$
+CREATE FUNCTION entry_with_row_id(in_category integer, with_id text, with_source text)
+RETURNS TABLE (row_id tid, stored entry) LANGUAGE sql STABLE AS $$
     SELECT e.ctid, e FROM entry e
     WHERE e.category_key = in_category AND e.id = with_id AND e.source = with_source OFFSET 0
 $$;
@@ -79,9 +79,9 @@ $$;
 CREATE FUNCTION replace_entries(pos bigint, versions entry[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN (SELECT supersede_entries(pos, array_agg(p.place), array_agg(v))
-            FROM unnest(versions) v, placed_entry_at(v.category_key, v.id, v.source) p
-            WHERE entries_differ(p.held, v));
+    RETURN (SELECT supersede_entries(pos, array_agg(p.row_id), array_agg(v))
+            FROM unnest(versions) v, entry_with_row_id(v.category_key, v.id, v.source) p
+            WHERE entries_differ(p.stored, v));
 END $$;
 
 -- Takes out what a patch clears.
@@ -96,57 +96,57 @@ BEGIN
     RETURN e;
 END $$;
 
--- The same for the rows that `wanted` marks, each a snapshot or, with `keeps_rest`, an overlay. That can reach into a
+-- The same for the rows that `wanted` marks, each a snapshot or, with `keeps_omitted`, an overlay. That can reach into a
 -- property or replace it whole. An omitted CIRID is always kept.
 CREATE FUNCTION revise_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
-                               keeps_rest boolean, merges_properties boolean) RETURNS bigint
+                               keeps_omitted boolean, merges_properties boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN (SELECT supersede_entries(pos, array_agg(r.place), array_agg(r.revised)) FROM (
-      SELECT place, held, CASE WHEN cleared_fields IS NULL AND cleared_properties IS NULL THEN revised
+    RETURN (SELECT supersede_entries(pos, array_agg(r.row_id), array_agg(r.revised)) FROM (
+      SELECT row_id, stored, CASE WHEN cleared_fields IS NULL AND cleared_properties IS NULL THEN revised
                                ELSE cleared_entry(revised, cleared_fields, cleared_properties::jsonb) END AS revised FROM (
-        SELECT place, held, i.cleared_fields, i.cleared_properties,
-               ROW(pos, (held).category_key, coalesce(i.cirid, (held).cirid, i.spare_cirid),
-                   CASE WHEN keeps_rest THEN coalesce(i.inactive, (held).inactive) ELSE i.inactive END,
+        SELECT row_id, stored, i.cleared_fields, i.cleared_properties,
+               ROW(pos, (stored).category_key, coalesce(i.cirid, (stored).cirid, i.spare_cirid),
+                   CASE WHEN keeps_omitted THEN coalesce(i.inactive, (stored).inactive) ELSE i.inactive END,
                    i.id, i.source,
-                   CASE WHEN keeps_rest THEN coalesce(i.owner, (held).owner) ELSE i.owner END,
-                   CASE WHEN keeps_rest THEN coalesce(i.name, (held).name) ELSE i.name END,
-                   revised_descriptions((held).descriptions, parsed.descriptions, keeps_rest),
-                   revised_properties((held).properties, parsed.properties, merges_properties),
-                   revised_attributes((held).attributes, parsed.attributes, keeps_rest))::entry AS revised
-        FROM unnest(entries) i, placed_entry_at(keys[i.category], i.id, i.source),
+                   CASE WHEN keeps_omitted THEN coalesce(i.owner, (stored).owner) ELSE i.owner END,
+                   CASE WHEN keeps_omitted THEN coalesce(i.name, (stored).name) ELSE i.name END,
+                   revised_descriptions((stored).descriptions, parsed.descriptions, keeps_omitted),
+                   revised_properties((stored).properties, parsed.properties, merges_properties),
+                   revised_attributes((stored).attributes, parsed.attributes, keeps_omitted))::entry AS revised
+        FROM unnest(entries) i, entry_with_row_id(keys[i.category], i.id, i.source),
              LATERAL (SELECT i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb OFFSET 0) parsed
         WHERE wanted[i.n] OFFSET 0) overlaid OFFSET 0) r
-        WHERE entries_differ(r.held, r.revised));
+        WHERE entries_differ(r.stored, r.revised));
 END $$;
 
 -- The faults of a request whose every object has to exist, and for each row whether it is free of them.
-CREATE FUNCTION find_missing(registries incoming_registry[], categories incoming_category[], keys integer[],
-                             entries incoming_entry[], OUT faults jsonb[], OUT sound boolean[], OUT refused bigint)
+CREATE FUNCTION find_missing_objects(registries incoming_registry[], categories incoming_category[], keys integer[],
+                             entries incoming_entry[], OUT faults jsonb[], OUT is_valid boolean[], OUT refused bigint)
 LANGUAGE plpgsql AS $$
 DECLARE
-    miss record;
+    missing_row record;
     property text;
 BEGIN
     faults := missing_containers(registries, categories, keys);
-    sound := array_fill(true, ARRAY[cardinality(entries)]);
+    is_valid := array_fill(true, ARRAY[cardinality(entries)]);
     refused := 0;
-    FOR miss IN
+    FOR missing_row IN
         SELECT i.n, i.category, i.id, i.source, e.id IS NOT NULL AS present, absent.properties
         FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true,
              LATERAL (SELECT CASE WHEN e.id IS NOT NULL THEN absent_properties(e.properties, named.properties) END
                       FROM (SELECT i.properties::jsonb OFFSET 0) named OFFSET 0) absent (properties)
         WHERE e.id IS NULL OR absent.properties <> '{}'
     LOOP
-        sound[miss.n] := false;
+        is_valid[missing_row.n] := false;
         refused := refused + 1;
-        IF miss.present THEN
-            FOREACH property IN ARRAY miss.properties LOOP
-                faults := array_append(faults, fault('PropertyNotFoundFault', categories[miss.category], miss.id,
-                                                     miss.source, property));
+        IF missing_row.present THEN
+            FOREACH property IN ARRAY missing_row.properties LOOP
+                faults := array_append(faults, make_fault('PropertyNotFoundFault', categories[missing_row.category], missing_row.id,
+                                                     missing_row.source, property));
             END LOOP;
-        ELSIF keys[miss.category] > 0 THEN
-            faults := array_append(faults, fault('EntryNotFoundFault', categories[miss.category], miss.id, miss.source));
+        ELSIF keys[missing_row.category] > 0 THEN
+            faults := array_append(faults, make_fault('EntryNotFoundFault', categories[missing_row.category], missing_row.id, missing_row.source));
         END IF;
     END LOOP;
 END $$;

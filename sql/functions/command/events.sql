@@ -19,7 +19,7 @@ RETURNS TABLE (pos bigint, stage integer, registry text, category text, category
 LANGUAGE sql STABLE AS $$
     SELECT v.since, CASE WHEN h.id IS NULL THEN 3 ELSE 4 END, c.registry, c.id, c.source, v.id, v.source,
            h.id IS NOT NULL, h.cirid, NULL, v.cirid, v.owner, v.name, v.inactive,
-           details(v.descriptions, v.attributes, v.properties)
+           details_json(v.descriptions, v.attributes, v.properties)
     FROM (SELECT * FROM entry_version v WHERE v.since > after AND v.since <= up_to OFFSET 0) v
     LEFT JOIN replaced_entry(v.category_key, v.id, v.source, v.since) h ON true,
     LATERAL (SELECT * FROM category c WHERE c.key = v.category_key OFFSET 0) c
@@ -30,7 +30,7 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
     SELECT v.since, 2, v.registry, v.id, v.source, '', '',
            (SELECT true FROM category_history h WHERE h.key = v.key AND h.until + 0 = v.since) IS NOT NULL,
-           NULL, v.reference_uri, NULL, NULL, NULL, NULL, details(v.descriptions, v.attributes, NULL)
+           NULL, v.reference_uri, NULL, NULL, NULL, NULL, details_json(v.descriptions, v.attributes, NULL)
     FROM category_version v WHERE v.since > after AND v.since <= up_to AND v.live
     UNION ALL
     SELECT h.until, 6, h.registry, h.id, h.source, '', '', true, NULL, NULL, NULL, NULL, NULL, NULL, NULL
@@ -39,7 +39,7 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
     SELECT v.since, 1, v.id, '', '', '', '',
            (SELECT true FROM registry_history h WHERE h.id = v.id AND h.until + 0 = v.since) IS NOT NULL,
-           NULL, NULL, NULL, NULL, NULL, NULL, details(v.descriptions, v.attributes, NULL)
+           NULL, NULL, NULL, NULL, NULL, NULL, details_json(v.descriptions, v.attributes, NULL)
     FROM registry_version v WHERE v.since > after AND v.since <= up_to
     UNION ALL
     SELECT h.until, 7, h.id, '', '', '', '', true, NULL, NULL, NULL, NULL, NULL, NULL, NULL

@@ -50,7 +50,7 @@ BEGIN
                     THEN changed_fault(late.pos, c.registry, c.id, c.source, late.id, late.source)
                     ELSE changed_fault(late.pos, NULL::text) END
         FROM (SELECT category_key, id COLLATE "C", source COLLATE "C", max(changes.pos) AS pos FROM (
-                  SELECT * FROM changes_to_named(after, command, registries, categories, entries)
+                  SELECT * FROM changes_to_targets(after, command, registries, categories, entries)
                   UNION ALL
                   SELECT * FROM changes_in_groups(after, cirids_to_join(command, categories, entries))) changes
               GROUP BY 1, 2, 3 ORDER BY 1, 2, 3 LIMIT 10000) late,

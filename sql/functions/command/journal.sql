@@ -10,14 +10,14 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- Each fault once, in the order found; a record keeps the first 10,000 and the count.
-CREATE FUNCTION faults_as_members(faults jsonb[]) RETURNS text
+CREATE FUNCTION faults_json_members(faults jsonb[]) RETURNS text
 LANGUAGE plpgsql AS $$
 BEGIN
     faults := ARRAY(SELECT f.fault FROM unnest(faults) WITH ORDINALITY f (fault, n) GROUP BY 1 ORDER BY min(f.n));
     RETURN format(',"faultCount":%s,"faults":%s', cardinality(faults), to_jsonb(faults[1:10000]));
 END $$;
 
-CREATE FUNCTION cirids_as_member(categories incoming_category[], entries incoming_entry[]) RETURNS text
+CREATE FUNCTION cirids_json_member(categories incoming_category[], entries incoming_entry[]) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
@@ -28,14 +28,14 @@ BEGIN
         FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e WHERE i.first = i.n))::text;
 END $$;
 
-CREATE FUNCTION side_as_json(v entry_version) RETURNS jsonb
+CREATE FUNCTION version_as_json(v entry_version) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN v.id IS NOT NULL THEN jsonb_build_array(v.cirid, v.owner, v.name, v.inactive::text,
-                                                             details(v.descriptions, v.attributes, v.properties)) END
+                                                             details_json(v.descriptions, v.attributes, v.properties)) END
 $$;
 
 -- For a dry run, and so in no record: the first of the changes that the user may read.
-CREATE FUNCTION changes_as_member(pos bigint, rights text[]) RETURNS text
+CREATE FUNCTION changes_json_member(pos bigint, rights text[]) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
     readable text[] := ARRAY(SELECT DISTINCT r.id FROM registry_version r WHERE has_right(rights, 'read', r.id));
@@ -43,10 +43,10 @@ BEGIN
     RETURN ',"changes":' || to_jsonb(ARRAY(
         SELECT change FROM (SELECT change, sum(length(change::text)) OVER (ROWS UNBOUNDED PRECEDING) AS size FROM (
             SELECT jsonb_build_array(o.registry, nullif(o.category, ''), nullif(o.category_source, ''), nullif(o.id, ''),
-                                     nullif(o.source, ''), side_as_json(s.before), side_as_json(s.after)) AS change
+                                     nullif(o.source, ''), version_as_json(s.before), version_as_json(s.after)) AS change
             FROM (SELECT * FROM objects_changed_at(pos) o WHERE o.registry = ANY (readable)
                   ORDER BY o.path COLLATE "C", o.id COLLATE "C", o.source COLLATE "C" LIMIT 10000) o,
-                 sides_of_change(pos, o.key, o.registry, o.id, o.source) s OFFSET 0) listed) sized
+                 versions_around_change(pos, o.key, o.registry, o.id, o.source) s OFFSET 0) listed) sized
         WHERE size < 8000000))::text;
 END $$;
 
@@ -59,10 +59,10 @@ DECLARE
     effect effect;
 BEGIN
     IF command.unchanged_since IS NOT NULL THEN
-        effect := rejection(guard_faults(pos, command, registries, categories, entries), 0);
+        effect := rejected_effect(guard_faults(pos, command, registries, categories, entries), 0);
     END IF;
     IF effect.faults <> '{}' AND command.service = 'Undo' THEN
-        effect := denial_or(effect, undo_denial(pos, command));
+        effect := effect_unless_denied(effect, undo_denial(pos, command));
     END IF;
     -- Not one CASE expression, all of whose branches would be set up anew in each transaction.
     CASE (CASE WHEN effect.faults <> '{}' THEN 'none' ELSE command.service END)
@@ -87,13 +87,13 @@ BEGIN
     result := format('{"created":%s,"updated":%s,"unchanged":%s,"deleted":%s,"refused":%s',
                      effect.created, effect.updated, effect.unchanged, effect.deleted, effect.refused);
     IF outcome <> 'accepted' THEN
-        result := result || faults_as_members(effect.faults);
+        result := result || faults_json_members(effect.faults);
     END IF;
     IF command.return_cirids AND outcome <> 'rejected' THEN
-        result := result || cirids_as_member(categories, entries);
+        result := result || cirids_json_member(categories, entries);
     END IF;
     IF command.lists_changes AND outcome <> 'rejected' THEN
-        result := result || changes_as_member(pos, command.rights);
+        result := result || changes_json_member(pos, command.rights);
     END IF;
     result := result || '}';
 END $$;
@@ -162,7 +162,7 @@ CREATE FUNCTION execute_creation(submission submission, command command, registr
                                  categories incoming_category[], entries incoming_entry[]) RETURNS receipt
 LANGUAGE plpgsql AS $$
 DECLARE
-    home incoming_category := categories[1];
+    category_row incoming_category := categories[1];
     i incoming_entry := entries[1];
     created_one CONSTANT json := '{"created":1,"updated":0,"unchanged":0,"deleted":0,"refused":0}';
     receipt receipt;
@@ -179,7 +179,7 @@ BEGIN
             INSERT INTO entry
             SELECT head.position, c.key, coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner,
                    i.name, i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
-            FROM head, category c WHERE c.path = category_path(home.registry, home.id, home.source) AND c.live
+            FROM head, category c WHERE c.path = category_path(category_row.registry, category_row.id, category_row.source) AND c.live
              AND NOT EXISTS (SELECT FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied')
             ON CONFLICT DO NOTHING RETURNING true)
         INSERT INTO journal_record AS r

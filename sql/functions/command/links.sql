@@ -2,7 +2,7 @@
 
 CREATE FUNCTION link_conflict(category incoming_category, member incoming_entry) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT fault('LinkConflictFault', category, member.id, member.source, NULL, member.item::text)
+    SELECT make_fault('LinkConflictFault', category, member.id, member.source, NULL, member.item::text)
 $$;
 
 -- Plays the Links through in memory, as a union-find. A group is known by the number of a row: the first that has
@@ -11,7 +11,7 @@ $$;
 --
 -- Returns for each key that a sound Link names whether it does, and the CIRID it ends with; and for each group that
 -- was merged away its CIRID and the one it ends with.
-CREATE FUNCTION play_links(command command, categories incoming_category[], keys integer[], entries incoming_entry[],
+CREATE FUNCTION resolve_links(command command, categories incoming_category[], keys integer[], entries incoming_entry[],
                            present boolean[], groups integer[], group_cirids uuid[], OUT faults jsonb[], OUT refused bigint,
                            OUT named boolean[], OUT cirids uuid[], OUT merged uuid[], OUT merged_into uuid[])
 LANGUAGE plpgsql AS $$
@@ -21,7 +21,7 @@ DECLARE
     n integer;
     found_group integer;
     target integer;
-    is_sound boolean;
+    is_valid boolean;
 BEGIN
     faults := '{}';
     refused := 0;
@@ -32,9 +32,9 @@ BEGIN
                 FROM unnest(entries) i GROUP BY i.item ORDER BY i.item
     LOOP
         target := NULL;
-        is_sound := link.is_allowed;
-        FOR place IN 1 .. cardinality(link.members) LOOP
-            n := link.members[place];
+        is_valid := link.is_allowed;
+        FOR member_number IN 1 .. cardinality(link.members) LOOP
+            n := link.members[member_number];
             found_group := groups[n];
             WHILE leaders[found_group] <> found_group LOOP
                 leaders[found_group] := leaders[leaders[found_group]];
@@ -43,11 +43,11 @@ BEGIN
             groups[n] := found_group;
             target := coalesce(target, found_group);
             IF found_group <> target AND NOT command.merges THEN
-                is_sound := false;
-                faults := array_append(faults, link_conflict(categories[(entries[n]).category], entries[link.start + place - 1]));
+                is_valid := false;
+                faults := array_append(faults, link_conflict(categories[(entries[n]).category], entries[link.start + member_number - 1]));
             END IF;
         END LOOP;
-        IF NOT is_sound THEN
+        IF NOT is_valid THEN
             refused := refused + 1;
             CONTINUE;
         END IF;
@@ -87,9 +87,9 @@ DECLARE
     keys integer[] := category_keys(categories);
     faults jsonb[];
     present boolean[];
-    held uuid[];
+    stored uuid[];
     groups integer[];
-    played record;
+    resolved record;
     named boolean[];
     cirids uuid[];
     created bigint;
@@ -98,33 +98,33 @@ BEGIN
     IF command.existing_only THEN
         faults := absent_entry_faults(categories, keys, entries);
     ELSE
-        SELECT * INTO keys, faults FROM forbid_containers(command, registries, categories, keys);
+        SELECT * INTO keys, faults FROM check_container_creation(command, registries, categories, keys);
     END IF;
     SELECT array_agg(s.is_present ORDER BY s.n), array_agg(s.cirid ORDER BY s.n), array_agg(s.first_of_cirid ORDER BY s.n)
-    INTO present, held, groups
+    INTO present, stored, groups
     FROM (SELECT i.n, e.id IS NOT NULL AS is_present, e.cirid,
                  CASE WHEN e.cirid IS NOT NULL THEN min(i.n) OVER (PARTITION BY e.cirid) END AS first_of_cirid
           FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true) s;
-    played := play_links(command, categories, keys, entries, present, groups, held);
-    faults := faults || played.faults;
-    IF is_rejected(command, faults, played.refused, (entries[cardinality(entries)]).item) THEN
-        RETURN rejection(faults, played.refused);
+    resolved := resolve_links(command, categories, keys, entries, present, groups, stored);
+    faults := faults || resolved.faults;
+    IF is_rejected(command, faults, resolved.refused, (entries[cardinality(entries)]).item) THEN
+        RETURN rejected_effect(faults, resolved.refused);
     END IF;
 
-    named := played.named;
-    cirids := played.cirids;
+    named := resolved.named;
+    cirids := resolved.cirids;
     updated := replace_entries(pos, ARRAY(
-        SELECT with_cirid(e, m.successor) FROM unnest(played.merged, played.merged_into) m (cirid, successor), entries_of_cirid(m.cirid) e
+        SELECT entry_with_cirid(e, m.successor) FROM unnest(resolved.merged, resolved.merged_into) m (cirid, successor), entries_of_cirid(m.cirid) e
         UNION ALL
-        SELECT with_cirid(e, cirids[i.n]) FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e
-        WHERE named[i.n] AND present[i.n] AND held[i.n] IS NULL));
+        SELECT entry_with_cirid(e, cirids[i.n]) FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e
+        WHERE named[i.n] AND present[i.n] AND stored[i.n] IS NULL));
     IF NOT command.existing_only THEN
         keys := create_containers(pos, command, registries, categories, keys);
     END IF;
-    created := insert_entries(pos, keys, entries, ARRAY(SELECT a AND NOT b FROM unnest(named, present) flags (a, b)), cirids);
-    RETURN applied(faults, played.refused, created, updated,
-                   (SELECT count(*) FROM unnest(named, present, held, cirids) r (a, b, before, after)
-                    WHERE a AND b AND before IS NOT DISTINCT FROM after));
+    created := insert_entries(pos, keys, entries, ARRAY(SELECT is_named AND NOT was_present FROM unnest(named, present) flags (is_named, was_present)), cirids);
+    RETURN applied_effect(faults, resolved.refused, created, updated,
+                   (SELECT count(*) FROM unnest(named, present, stored, cirids) r (is_named, was_present, before, after)
+                    WHERE is_named AND was_present AND before IS NOT DISTINCT FROM after));
 END $$;
 
 CREATE FUNCTION delete_links(pos bigint, command command, registries incoming_registry[],
@@ -132,14 +132,14 @@ CREATE FUNCTION delete_links(pos bigint, command command, registries incoming_re
 LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
-    missing record := find_missing(registries, categories, keys, entries);
+    missing record := find_missing_objects(registries, categories, keys, entries);
     updated bigint;
 BEGIN
     IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
-        RETURN rejection(missing.faults, missing.refused);
+        RETURN rejected_effect(missing.faults, missing.refused);
     END IF;
     updated := replace_entries(pos, ARRAY(
-        SELECT with_cirid(e, NULL) FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e));
-    RETURN applied(missing.faults, missing.refused, updated => updated,
+        SELECT entry_with_cirid(e, NULL) FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e));
+    RETURN applied_effect(missing.faults, missing.refused, updated => updated,
                    unchanged => cardinality(entries) - missing.refused - updated);
 END $$;

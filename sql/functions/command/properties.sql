@@ -7,54 +7,54 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- The properties of both arrays by ID, in the order of their first appearance.
-CREATE FUNCTION paired_properties(held jsonb, named jsonb)
-RETURNS TABLE (place bigint, id text, held_property jsonb, named_property jsonb)
+CREATE FUNCTION paired_properties(stored jsonb, named jsonb)
+RETURNS TABLE (place bigint, id text, stored_property jsonb, named_property jsonb)
 LANGUAGE sql IMMUTABLE AS $$
     SELECT min(p.n), p.property ->> 'id' COLLATE "C",
-           (array_agg(p.property) FILTER (WHERE p.n <= coalesce(jsonb_array_length(held), 0)))[1],
-           (array_agg(p.property) FILTER (WHERE p.n > coalesce(jsonb_array_length(held), 0)))[1]
-    FROM jsonb_array_elements(coalesce(held, '[]') || named) WITH ORDINALITY p (property, n)
+           (array_agg(p.property) FILTER (WHERE p.n <= coalesce(jsonb_array_length(stored), 0)))[1],
+           (array_agg(p.property) FILTER (WHERE p.n > coalesce(jsonb_array_length(stored), 0)))[1]
+    FROM jsonb_array_elements(coalesce(stored, '[]') || named) WITH ORDINALITY p (property, n)
     GROUP BY 2
 $$;
 
-CREATE FUNCTION named_property_ids(held jsonb, named jsonb, if_held boolean) RETURNS text[]
+CREATE FUNCTION named_property_ids(stored jsonb, named jsonb, if_stored boolean) RETURNS text[]
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    RETURN ARRAY(SELECT p.id FROM paired_properties(held, named) p
-                 WHERE p.named_property IS NOT NULL AND (p.held_property IS NOT NULL) = if_held ORDER BY p.place);
+    RETURN ARRAY(SELECT p.id FROM paired_properties(stored, named) p
+                 WHERE p.named_property IS NOT NULL AND (p.stored_property IS NOT NULL) = if_stored ORDER BY p.place);
 END $$;
 
-CREATE FUNCTION absent_properties(held jsonb, named jsonb) RETURNS text[]
+CREATE FUNCTION absent_properties(stored jsonb, named jsonb) RETURNS text[]
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN named IS NULL OR property_ids(held) = property_ids(named) THEN '{}'
-                ELSE named_property_ids(held, named, false) END
+    SELECT CASE WHEN named IS NULL OR property_ids(stored) = property_ids(named) THEN '{}'
+                ELSE named_property_ids(stored, named, false) END
 $$;
 
-CREATE FUNCTION shared_properties(held jsonb, named jsonb) RETURNS text[]
+CREATE FUNCTION shared_properties(stored jsonb, named jsonb) RETURNS text[]
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN held IS NULL OR named IS NULL THEN '{}' ELSE named_property_ids(held, named, true) END
+    SELECT CASE WHEN stored IS NULL OR named IS NULL THEN '{}' ELSE named_property_ids(stored, named, true) END
 $$;
 
-CREATE FUNCTION merge_properties(held jsonb, named jsonb, keeps_rest boolean) RETURNS jsonb
+CREATE FUNCTION merge_properties(stored jsonb, named jsonb, keeps_omitted boolean) RETURNS jsonb
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    RETURN (SELECT jsonb_agg(coalesce(CASE WHEN keeps_rest THEN p.held_property || p.named_property END,
-                                      p.named_property, p.held_property) ORDER BY p.place)
-            FROM paired_properties(held, named) p);
+    RETURN (SELECT jsonb_agg(coalesce(CASE WHEN keeps_omitted THEN p.stored_property || p.named_property END,
+                                      p.named_property, p.stored_property) ORDER BY p.place)
+            FROM paired_properties(stored, named) p);
 END $$;
 
 -- Properties that are not named stay, and all keep their places.
-CREATE FUNCTION revised_properties(held jsonb, named jsonb, keeps_rest boolean) RETURNS jsonb
+CREATE FUNCTION revised_properties(stored jsonb, named jsonb, keeps_omitted boolean) RETURNS jsonb
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN named IS NULL THEN held
-                WHEN held IS NULL OR held = named THEN named
-                WHEN NOT keeps_rest AND property_ids(held) = property_ids(named) THEN named
-                ELSE merge_properties(held, named, keeps_rest) END
+    SELECT CASE WHEN named IS NULL THEN stored
+                WHEN stored IS NULL OR stored = named THEN named
+                WHEN NOT keeps_omitted AND property_ids(stored) = property_ids(named) THEN named
+                ELSE merge_properties(stored, named, keeps_omitted) END
 $$;
 
-CREATE FUNCTION without_properties(held jsonb, named jsonb) RETURNS jsonb
+CREATE FUNCTION without_properties(stored jsonb, named jsonb) RETURNS jsonb
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    RETURN (SELECT jsonb_agg(p.held_property ORDER BY p.place)
-            FROM paired_properties(held, named) p WHERE p.named_property IS NULL);
+    RETURN (SELECT jsonb_agg(p.stored_property ORDER BY p.place)
+            FROM paired_properties(stored, named) p WHERE p.named_property IS NULL);
 END $$;

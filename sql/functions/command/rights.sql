@@ -8,7 +8,7 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- NULL if the right is there. Nothing of a registry that the user may not read is named.
-CREATE FUNCTION lacking_right(rights text[], kind text, name text, registry text) RETURNS text
+CREATE FUNCTION missing_right(rights text[], kind text, name text, registry text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     IF has_right(rights, kind, name) THEN

@@ -3,12 +3,12 @@
 
 -- The last of another command's changes that stands in the way, from `first` on; or NULL. Changes that an Undo has taken
 -- back to the letter do not, so that commands can be undone one after another, backwards.
-CREATE FUNCTION standing_change(undone int8multirange, first bigint, versions undo_version[]) RETURNS bigint
+CREATE FUNCTION conflicting_change(undone int8multirange, first bigint, versions undo_version[]) RETURNS bigint
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     change record;
     left_by_undone text;
-    standing bigint;
+    conflict_at bigint;
 BEGIN
     FOR change IN
         SELECT c.pos, max(c.content) AS content
@@ -16,18 +16,18 @@ BEGIN
         WHERE c.pos >= first AND c.pos < 9223372036854775807 GROUP BY 1 ORDER BY 1
     LOOP
         IF change.pos <@ undone THEN
-            EXIT WHEN standing IS NOT NULL;
+            EXIT WHEN conflict_at IS NOT NULL;
             left_by_undone := change.content;
         ELSIF change.content IS NOT DISTINCT FROM left_by_undone AND (SELECT j.bod FROM record_at(change.pos) j) = 'ProcessUndo' THEN
-            standing := NULL;
+            conflict_at := NULL;
         ELSE
-            standing := change.pos;
+            conflict_at := change.pos;
         END IF;
     END LOOP;
-    RETURN standing;
+    RETURN conflict_at;
 END $$;
 
-CREATE FUNCTION with_conflict(progress undo_progress, pos bigint, VARIADIC subject text[]) RETURNS undo_progress
+CREATE FUNCTION progress_with_conflict(progress undo_progress, pos bigint, VARIADIC subject text[]) RETURNS undo_progress
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     progress.faults := progress.faults || changed_fault(pos, VARIADIC subject);
@@ -35,7 +35,7 @@ BEGIN
 END $$;
 
 -- Rights come before every other fault.
-CREATE FUNCTION denial_or(otherwise effect, denial text) RETURNS effect
+CREATE FUNCTION effect_unless_denied(otherwise effect, denial text) RETURNS effect
 LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN denial IS NULL THEN otherwise ELSE ROW('denied', ARRAY[to_jsonb(denial)], 0, 0, 0, 0, 0)::effect END
 $$;
@@ -44,9 +44,9 @@ CREATE FUNCTION undo_result(command command, progress undo_progress) RETURNS eff
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     IF progress.denial IS NOT NULL OR cardinality(progress.faults) > 0 AND NOT (command.partial AND progress.has_acted) THEN
-        RETURN denial_or(rejection(progress.faults, progress.refused), progress.denial);
+        RETURN effect_unless_denied(rejected_effect(progress.faults, progress.refused), progress.denial);
     END IF;
-    RETURN applied(progress.faults, progress.refused, progress.created, progress.updated, progress.unchanged, progress.deleted);
+    RETURN applied_effect(progress.faults, progress.refused, progress.created, progress.updated, progress.unchanged, progress.deleted);
 END $$;
 
 -- Containers come back before what they hold, and go after it. A refusal can be found at any step, so the caller must be
@@ -89,7 +89,7 @@ DECLARE
     effect effect;
 BEGIN
     IF upper(undone) > pos THEN
-        RETURN denial_or(rejection(ARRAY[position_fault(upper(undone) - 1)], 0), undo_denial(pos, command));
+        RETURN effect_unless_denied(rejected_effect(ARRAY[position_fault(upper(undone) - 1)], 0), undo_denial(pos, command));
     END IF;
     BEGIN
         effect := undo_result(command, run_undo_steps(pos, command, undone));

@@ -5,15 +5,15 @@ CREATE FUNCTION update_registry(pos bigint, command command, registries incoming
 LANGUAGE plpgsql AS $$
 DECLARE
     keys integer[] := category_keys(categories);
-    missing record := find_missing(registries, categories, keys, entries);
+    missing record := find_missing_objects(registries, categories, keys, entries);
     updated bigint;
 BEGIN
     IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
-        RETURN rejection(missing.faults, missing.refused);
+        RETURN rejected_effect(missing.faults, missing.refused);
     END IF;
     PERFORM revise_containers(pos, registries, categories, keys, false);
-    updated := revise_entries(pos, keys, entries, missing.sound, false, false);
-    RETURN applied(missing.faults, missing.refused, updated => updated,
+    updated := revise_entries(pos, keys, entries, missing.is_valid, false, false);
+    RETURN applied_effect(missing.faults, missing.refused, updated => updated,
                    unchanged => cardinality(entries) - missing.refused - updated);
 END $$;
 
@@ -21,8 +21,8 @@ CREATE FUNCTION update_cirid(pos bigint, command command) RETURNS effect
 LANGUAGE plpgsql AS $$
 DECLARE
     updated bigint := replace_entries(pos, ARRAY(
-        SELECT with_cirid(e, command.new_cirid)
+        SELECT entry_with_cirid(e, command.new_cirid)
         FROM (SELECT DISTINCT unnest(command.old_cirids)) named (cirid), entries_of_cirid(named.cirid) e));
 BEGIN
-    RETURN applied(updated => updated);
+    RETURN applied_effect(updated => updated);
 END $$;

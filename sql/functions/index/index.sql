@@ -5,21 +5,21 @@
 -- and at any position `pos`.
 
 -- A term has at most 60 characters and then U+0001, so none equals a bound.
-CREATE FUNCTION terms_between(need integer, first_prefix text, last_prefix text) RETURNS term_range
+CREATE FUNCTION terms_between(clause integer, first_prefix text, last_prefix text) RETURNS term_range
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT ROW(need, left(first_prefix, 60), rpad(left(last_prefix, 60), 62, chr(1114111)))::term_range
+    SELECT ROW(clause, left(first_prefix, 60), rpad(left(last_prefix, 60), 62, chr(1114111)))::term_range
 $$;
 
-CREATE FUNCTION terms_starting(need integer, prefix text) RETURNS term_range
+CREATE FUNCTION terms_starting(clause integer, prefix text) RETURNS term_range
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT terms_between(need, prefix, prefix)
+    SELECT terms_between(clause, prefix, prefix)
 $$;
 
-CREATE FUNCTION term_ranges(needs integer[], first_prefixes text[], last_prefixes text[]) RETURNS term_range[]
+CREATE FUNCTION term_ranges(clauses integer[], first_prefixes text[], last_prefixes text[]) RETURNS term_range[]
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    RETURN ARRAY(SELECT terms_between(r.need, r.first, r.last)
-                 FROM unnest(needs, first_prefixes, last_prefixes) r (need, first, last));
+    RETURN ARRAY(SELECT terms_between(r.clause, r.first, r.last)
+                 FROM unnest(clauses, first_prefixes, last_prefixes) r (clause, first, last));
 END $$;
 
 CREATE FUNCTION segments_of(span index_span) RETURNS SETOF bigint
@@ -46,41 +46,41 @@ LANGUAGE sql STABLE AS $$
                                    ORDER BY u.last_term LIMIT 1), high)
 $$;
 
--- Those of the segments that have a term for every need. It costs one probe to pass over most.
-CREATE FUNCTION segments_meeting(segments bigint[], ranges term_range[]) RETURNS SETOF bigint
+-- Those of the segments that have a term for every clause. It costs one probe to pass over most.
+CREATE FUNCTION matching_segments(segments bigint[], ranges term_range[]) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT s FROM unnest(segments) s WHERE NOT EXISTS (
-        SELECT FROM generate_series(1, (SELECT max(r.need) FROM unnest(ranges) r)) wanted WHERE NOT EXISTS (
-            SELECT FROM unnest(ranges) r WHERE r.need = wanted AND (
+        SELECT FROM generate_series(1, (SELECT max(r.clause) FROM unnest(ranges) r)) wanted WHERE NOT EXISTS (
+            SELECT FROM unnest(ranges) r WHERE r.clause = wanted AND (
                 SELECT t.terms[width_bucket(r.low, t.terms) + 1] < r.high FROM index_term t
                 WHERE t.segment = s AND t.last_term > r.low ORDER BY t.last_term LIMIT 1) OFFSET 0) OFFSET 0)
 $$;
 
-CREATE FUNCTION sizes_of_needs(in_segment bigint, ranges term_range[]) RETURNS TABLE (need integer, size bigint)
+CREATE FUNCTION clause_sizes(in_segment bigint, ranges term_range[]) RETURNS TABLE (clause integer, size bigint)
 LANGUAGE sql STABLE AS $$
-    SELECT r.need, sum((SELECT coalesce(sum(b.last - b.first + 1), 0) FROM term_blocks(in_segment, r.low, r.high) b))::bigint
+    SELECT r.clause, sum((SELECT coalesce(sum(b.last - b.first + 1), 0) FROM term_blocks(in_segment, r.low, r.high) b))::bigint
     FROM unnest(ranges) r GROUP BY 1
 $$;
 
-CREATE FUNCTION numbers_of_need(in_segment bigint, ranges term_range[], wanted integer) RETURNS SETOF smallint
+CREATE FUNCTION postings_of_clause(in_segment bigint, ranges term_range[], wanted integer) RETURNS SETOF smallint
 LANGUAGE sql STABLE AS $$
     SELECT unnest(b.numbers[b.first:b.last])
-    FROM unnest(ranges) r, LATERAL (SELECT * FROM term_blocks(in_segment, r.low, r.high) OFFSET 0) b WHERE r.need = wanted
+    FROM unnest(ranges) r, LATERAL (SELECT * FROM term_blocks(in_segment, r.low, r.high) OFFSET 0) b WHERE r.clause = wanted
 $$;
 
--- In order. A need that very many meet is left to the test of the few that meet the others.
-CREATE FUNCTION numbers_meeting(in_segment bigint, ranges term_range[]) RETURNS smallint[]
+-- In order. A clause that very many meet is left to the test of the few that meet the others.
+CREATE FUNCTION matching_postings(in_segment bigint, ranges term_range[]) RETURNS smallint[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     numbers smallint[];
     next record;
 BEGIN
-    FOR next IN SELECT * FROM sizes_of_needs(in_segment, ranges) n ORDER BY n.size LOOP
+    FOR next IN SELECT * FROM clause_sizes(in_segment, ranges) n ORDER BY n.size LOOP
         EXIT WHEN next.size > 100 * cardinality(numbers);
         IF numbers IS NULL THEN
-            numbers := ARRAY(SELECT n FROM numbers_of_need(in_segment, ranges, next.need) n ORDER BY 1);
+            numbers := ARRAY(SELECT n FROM postings_of_clause(in_segment, ranges, next.clause) n ORDER BY 1);
         ELSE
-            numbers := ARRAY(SELECT * FROM numbers_of_need(in_segment, ranges, next.need) INTERSECT SELECT unnest(numbers)
+            numbers := ARRAY(SELECT * FROM postings_of_clause(in_segment, ranges, next.clause) INTERSECT SELECT unnest(numbers)
                              ORDER BY 1);
         END IF;
     END LOOP;
@@ -90,8 +90,8 @@ END $$;
 -- Oldest first, and read only as far as they are asked for.
 CREATE FUNCTION indexed_candidates(segments bigint[], ranges term_range[]) RETURNS SETOF candidate
 LANGUAGE sql STABLE AS $$
-    SELECT k.* FROM (SELECT * FROM segments_meeting(segments, ranges) OFFSET 0) s (segment),
-    LATERAL (SELECT numbers_meeting(s.segment, ranges) OFFSET 0) found (numbers),
+    SELECT k.* FROM (SELECT * FROM matching_segments(segments, ranges) OFFSET 0) s (segment),
+    LATERAL (SELECT matching_postings(s.segment, ranges) OFFSET 0) found (numbers),
     LATERAL (SELECT generate_subscripts(found.numbers, 1) OFFSET 0) place (i),
     LATERAL (SELECT found.numbers[place.i] WHERE found.numbers[place.i] IS DISTINCT FROM found.numbers[place.i - 1]
              OFFSET 0) one (n),
@@ -110,7 +110,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- Each once: what the index has for the ranges, what it may lack, and the entries whose properties have no terms.
-CREATE FUNCTION candidates(segments bigint[], ranges term_range[], pos bigint)
+CREATE FUNCTION all_candidates(segments bigint[], ranges term_range[], pos bigint)
 RETURNS TABLE (category_key integer, id text, source text, since bigint, is_indexed boolean)
 LANGUAGE sql STABLE AS $$
     SELECT k.category_key, k.id, k.source, k.since, bool_or(k.is_indexed) FROM (
@@ -126,20 +126,20 @@ CREATE FUNCTION has_few_candidates(segments bigint[], ranges term_range[], pos b
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     total float := (SELECT coalesce(sum(s.entries), 0) FROM index_span s WHERE s.after * 65536 = ANY (has_few_candidates.segments));
-    most bigint := 100 + least(total / 4, sqrt(total * page_size));
+    budget bigint := 100 + least(total / 4, sqrt(total * page_size));
     segment bigint;
 BEGIN
-    most := most - (SELECT count(*) FROM (SELECT FROM unindexed_entries(pos) LIMIT most + 1) u);
-    FOR segment IN SELECT * FROM segments_meeting(segments, ranges) LOOP
-        EXIT WHEN most < 0;
-        most := most - (SELECT min(n.size) FROM sizes_of_needs(segment, ranges) n);
+    budget := budget - (SELECT count(*) FROM (SELECT FROM unindexed_entries(pos) LIMIT budget + 1) u);
+    FOR segment IN SELECT * FROM matching_segments(segments, ranges) LOOP
+        EXIT WHEN budget < 0;
+        budget := budget - (SELECT min(n.size) FROM clause_sizes(segment, ranges) n);
     END LOOP;
-    RETURN most >= 0;
+    RETURN budget >= 0;
 END $$;
 
 -- Narrows the terms that start with `prefix` to the highest or the lowest, so that `wanted` entries have them if so many
 -- have any.
-CREATE FUNCTION extreme_terms(segments bigint[], prefix text, highest boolean, wanted bigint) RETURNS term_range[]
+CREATE FUNCTION top_value_ranges(segments bigint[], prefix text, highest boolean, wanted bigint) RETURNS term_range[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     whole term_range := terms_starting(1, prefix);

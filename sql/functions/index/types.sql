@@ -1,9 +1,9 @@
 -- What the functions that read the index pass among themselves.
 
--- The terms from `low` up to `high`. An entry meets an array of these if, for each `need`, it has a term in one of that
+-- The terms from `low` up to `high`. An entry meets an array of these if, for each `clause`, it has a term in one of that
 -- need's ranges. Needs are numbered from 1.
 CREATE TYPE term_range AS (
-    need integer,
+    clause integer,
     low  text COLLATE "C",
     high text COLLATE "C"
 );

@@ -27,17 +27,17 @@ LANGUAGE sql STABLE AS $$
      WHERE has_other_links(v.properties) AND hierarchy_links(v.properties) COLLATE "C" @> ARRAY[kind || node] OFFSET 0)
 $$;
 
--- A link counts whichever end declares it. `own` is 'P' for parents and 'C' for children.
-CREATE FUNCTION linked_nodes(scope hierarchy_scope, node text, own text, OUT present text[], OUT missing text[])
+-- A link counts whichever end declares it. `direction` is 'P' for parents and 'C' for children.
+CREATE FUNCTION linked_nodes(scope hierarchy_scope, node text, direction text, OUT present text[], OUT missing text[])
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     SELECT coalesce(array_agg(l.id) FILTER (WHERE l.known), '{}'), coalesce(array_agg(l.id) FILTER (WHERE NOT l.known), '{}')
     INTO present, missing
     FROM (SELECT substr(link, 2) COLLATE "C" AS id, node_exists(scope, substr(link, 2)) AS known
-          FROM entries_of_node(scope, node) e, unnest(hierarchy_links(e.properties)) link WHERE left(link, 1) = own
+          FROM entries_of_node(scope, node) e, unnest(hierarchy_links(e.properties)) link WHERE left(link, 1) = direction
           UNION
           SELECT v.id, true
-          FROM versions_naming(node, translate(own, 'PC', 'CP')) v
+          FROM versions_naming(node, translate(direction, 'PC', 'CP')) v
           WHERE v.category_key = ANY (scope.keys) AND v.source = scope.source
             AND v.since <= scope.pos AND v.until > scope.pos
           ORDER BY 1) l;
@@ -108,42 +108,42 @@ BEGIN
     END IF;
 END $$;
 
--- What a depth-first walk still has to visit once it has come down `trail`: last to be visited first, and ending
+-- What a depth-first walk still has to visit once it has come down `walk_path`: last to be visited first, and ending
 -- in the trail's own last node.
-CREATE FUNCTION resumed_stack(scope hierarchy_scope, trail text[], OUT nodes text[], OUT depths integer[])
+CREATE FUNCTION resumed_stack(scope hierarchy_scope, walk_path text[], OUT nodes text[], OUT depths integer[])
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    SELECT coalesce(array_agg(child ORDER BY depth, child COLLATE "C" DESC), '{}') || trail[cardinality(trail)],
-           coalesce(array_agg(depth ORDER BY depth), '{}') || (cardinality(trail) - 1)
+    SELECT coalesce(array_agg(child ORDER BY depth, child COLLATE "C" DESC), '{}') || walk_path[cardinality(walk_path)],
+           coalesce(array_agg(depth ORDER BY depth), '{}') || (cardinality(walk_path) - 1)
     INTO nodes, depths
-    FROM generate_series(1, cardinality(trail) - 1) depth, unnest(children_of(scope, trail[depth])) child
-    WHERE child COLLATE "C" > trail[depth + 1];
+    FROM generate_series(1, cardinality(walk_path) - 1) depth, unnest(children_of(scope, walk_path[depth])) child
+    WHERE child COLLATE "C" > walk_path[depth + 1];
 END $$;
 
 -- Depth first from `top`, or from each root, giving the nodes from depth `least` to `most` that have an entry in
 -- `shown`. A node is listed under each of its parents, and its own children only under the main one.
 CREATE FUNCTION walk_hierarchy(scope hierarchy_scope, top text, least_depth integer, most_depth bigint,
-                               shown hierarchy_scope, trail text[], page_size bigint) RETURNS SETOF hierarchy_row
+                               shown hierarchy_scope, walk_path text[], page_size bigint) RETURNS SETOF hierarchy_row
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     nodes text[] := CASE WHEN node_exists(scope, top) THEN ARRAY[top] ELSE '{}' END;
     depths integer[] := '{0}';
     height integer;
-    sifted_up_to text := coalesce(trail[1], '');
-    sifted_at_once integer := 100;
-    was_given boolean := trail IS NOT NULL;
+    scanned_up_to text := coalesce(walk_path[1], '');
+    scan_size integer := 100;
+    is_resumed_node boolean := walk_path IS NOT NULL;
     pending text[] := '{}';
     closes_cycle boolean;
     seen record;
     r hierarchy_row := ROW(0, 0, NULL, NULL, NULL, NULL, NULL);
 BEGIN
-    IF was_given THEN
-        SELECT * INTO nodes, depths FROM resumed_stack(scope, trail);
+    IF is_resumed_node THEN
+        SELECT * INTO nodes, depths FROM resumed_stack(scope, walk_path);
     END IF;
     height := cardinality(nodes);
     WHILE r.n <= page_size LOOP
         IF height = 0 AND pending = '{}' AND top IS NULL THEN
-            SELECT * INTO sifted_up_to, sifted_at_once, pending FROM next_roots(scope, sifted_up_to, sifted_at_once);
+            SELECT * INTO scanned_up_to, scan_size, pending FROM next_roots(scope, scanned_up_to, scan_size);
             r.depth := -1;
         END IF;
         FOR i IN REVERSE cardinality(pending) .. 1 LOOP
@@ -156,26 +156,26 @@ BEGIN
         r.node := nodes[height];
         r.depth := depths[height];
         height := height - 1;
-        trail[r.depth + 1] := r.node;
-        r.parent := trail[r.depth];
-        closes_cycle := r.node = ANY (trail[1:r.depth]);
+        walk_path[r.depth + 1] := r.node;
+        r.parent := walk_path[r.depth];
+        closes_cycle := r.node = ANY (walk_path[1:r.depth]);
         seen := inspect_node(scope, r.node,
                              closes_cycle OR top IS NULL AND r.depth = 0 AND parents_of(scope, r.node) <> '{}');
-        IF NOT was_given AND r.depth >= least_depth AND (shown.keys = scope.keys OR node_exists(shown, r.node)) THEN
+        IF NOT is_resumed_node AND r.depth >= least_depth AND (shown.keys = scope.keys OR node_exists(shown, r.node)) THEN
             r.n := r.n + 1;
             r.has_children := seen.children <> '{}';
             r.anomalies := seen.anomalies;
-            r.trail := CASE WHEN r.n = page_size THEN array_to_string(trail[1:r.depth + 1], E'\t') END;
+            r.walk_path := CASE WHEN r.n = page_size THEN array_to_string(walk_path[1:r.depth + 1], E'\t') END;
             RETURN NEXT r;
         END IF;
-        was_given := false;
+        is_resumed_node := false;
         pending := CASE WHEN r.depth < most_depth AND NOT closes_cycle
                              AND (r.depth = 0 OR r.parent = main_parent(scope, seen.parents, top))
                         THEN seen.children ELSE '{}' END;
     END LOOP;
 END $$;
 
-CREATE FUNCTION listed_node(scope hierarchy_scope, n bigint, depth bigint, node text, parent text)
+CREATE FUNCTION hierarchy_row_of(scope hierarchy_scope, n bigint, depth bigint, node text, parent text)
 RETURNS hierarchy_row LANGUAGE sql STABLE AS $$
     SELECT n, depth::integer, node, parent, seen.children <> '{}', seen.anomalies, ''
     FROM inspect_node(scope, node, depth = 0 AND parents_of(scope, node) <> '{}') seen
@@ -192,7 +192,7 @@ BEGIN
         EXIT WHEN is_root(scope, node);
         node := main_parent(scope, parents_of(scope, node), NULL);
     END LOOP;
-    RETURN QUERY SELECT l.* FROM unnest(path) WITH ORDINALITY p (id, n), listed_node(scope, p.n, p.n - 1, p.id, path[p.n - 1]) l;
+    RETURN QUERY SELECT l.* FROM unnest(path) WITH ORDINALITY p (id, n), hierarchy_row_of(scope, p.n, p.n - 1, p.id, path[p.n - 1]) l;
 END $$;
 
 -- The nodes reached by taking, from the roots down, those whose IDInSource or Name is each step in turn.
@@ -215,5 +215,5 @@ BEGIN
             WHERE steps[depth] IN (e.id, e.name) GROUP BY 1 ORDER BY 1) f;
     END LOOP;
     RETURN QUERY SELECT l.* FROM unnest(nodes) WITH ORDINALITY f (id, n),
-                                 listed_node(scope, f.n, cardinality(steps) - 1, f.id, parents[f.n]) l;
+                                 hierarchy_row_of(scope, f.n, cardinality(steps) - 1, f.id, parents[f.n]) l;
 END $$;

@@ -18,7 +18,7 @@ BEGIN
 END $$;
 
 -- One of a node's parents, if it has any. The usual case takes one probe.
-CREATE FUNCTION some_parent(scope hierarchy_scope, node text, declared text) RETURNS TABLE (parent text, properties jsonb)
+CREATE FUNCTION any_parent(scope hierarchy_scope, node text, declared text) RETURNS TABLE (parent text, properties jsonb)
 LANGUAGE sql STABLE AS $$
     SELECT e.id, e.properties FROM entries_of_node(scope, declared) e
     UNION ALL SELECT e.id, e.properties FROM unnest(parents_of(scope, node)) other, entries_of_node(scope, other) e
@@ -26,7 +26,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- The nodes from which these links lead up to one whose parent is NULL.
-CREATE FUNCTION grounded_nodes(nodes text[], parents text[]) RETURNS text[]
+CREATE FUNCTION nodes_reaching_root(nodes text[], parents text[]) RETURNS text[]
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     children jsonb := (SELECT jsonb_object_agg(parent, family) FROM (
@@ -40,7 +40,7 @@ END $$;
 
 -- Of the `count` nodes after an ID: the last, and those that may be roots. A node is none if a parent comes before it,
 -- or if some way up from it ends in a node with no parent. The ways share most of their steps, and each is taken once.
-CREATE FUNCTION sift_nodes(scope hierarchy_scope, after text, count integer, OUT last text, OUT suspects text[])
+CREATE FUNCTION find_root_candidates(scope hierarchy_scope, after text, count integer, OUT last text, OUT candidates text[])
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     WITH RECURSIVE next AS MATERIALIZED (
@@ -57,15 +57,15 @@ BEGIN
         SELECT p.id, p.declared FROM parents p WHERE NOT p.comes_first
         UNION
         SELECT p.parent COLLATE "C", declared_parent(p.properties) COLLATE "C"
-        FROM above a, some_parent(scope, a.node, a.declared) p WHERE (a.declared IN (SELECT id FROM parents WHERE NOT comes_first)) IS NOT TRUE),
+        FROM above a, any_parent(scope, a.node, a.declared) p WHERE (a.declared IN (SELECT id FROM parents WHERE NOT comes_first)) IS NOT TRUE),
     links AS (
         SELECT a.node, CASE WHEN a.declared IN (SELECT node FROM above) THEN a.declared
-                            ELSE (SELECT p.parent FROM some_parent(scope, a.node, a.declared) p) END AS parent FROM above a),
-    clearing (node) AS (
+                            ELSE (SELECT p.parent FROM any_parent(scope, a.node, a.declared) p) END AS parent FROM above a),
+    non_root_parents (node) AS (
         SELECT p.id FROM parents p WHERE p.comes_first
-        UNION ALL SELECT unnest(grounded_nodes(array_agg(l.node), array_agg(l.parent))) FROM links l)
-    SELECT max(n.id), array_agg(DISTINCT n.id) FILTER (WHERE (n.declared IN (SELECT node FROM clearing)) IS NOT TRUE)
-    INTO last, suspects FROM next n;
+        UNION ALL SELECT unnest(nodes_reaching_root(array_agg(l.node), array_agg(l.parent))) FROM links l)
+    SELECT max(n.id), array_agg(DISTINCT n.id) FILTER (WHERE (n.declared IN (SELECT node FROM non_root_parents)) IS NOT TRUE)
+    INTO last, candidates FROM next n;
 END $$;
 
 -- The next few roots; none only at the end. `after` and `count` are for the next call: where roots are rare, it sifts
@@ -73,13 +73,13 @@ END $$;
 CREATE FUNCTION next_roots(scope hierarchy_scope, INOUT after text, INOUT count integer, OUT roots text[])
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    sifted record;
+    scanned record;
 BEGIN
     roots := '{}';
     WHILE roots = '{}' AND after IS NOT NULL LOOP
-        sifted := sift_nodes(scope, after, count);
-        roots := ARRAY(SELECT node FROM unnest(sifted.suspects) node WHERE is_root(scope, node) LIMIT 100);
-        after := CASE WHEN cardinality(roots) = 100 THEN roots[100] ELSE sifted.last END;
+        scanned := find_root_candidates(scope, after, count);
+        roots := ARRAY(SELECT node FROM unnest(scanned.candidates) node WHERE is_root(scope, node) LIMIT 100);
+        after := CASE WHEN cardinality(roots) = 100 THEN roots[100] ELSE scanned.last END;
         count := CASE WHEN cardinality(roots) = 100 THEN greatest(count / 8, 100) ELSE least(count * 8, 400000) END;
     END LOOP;
 END $$;

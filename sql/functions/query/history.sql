@@ -44,7 +44,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- One of those before and after. A container is given as an entry that has only descriptions.
-CREATE FUNCTION sides_of_change(pos bigint, in_category integer, in_registry text, with_id text, with_source text,
+CREATE FUNCTION versions_around_change(pos bigint, in_category integer, in_registry text, with_id text, with_source text,
                                 OUT before entry_version, OUT after entry_version)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -99,7 +99,7 @@ $$;
 
 -- And so on from there, as a JSON array of [CIRID, successor, position]. Only entries of the `visible` categories lead the
 -- way.
-CREATE FUNCTION successors(start uuid, up_to bigint, visible integer[]) RETURNS text
+CREATE FUNCTION cirid_successors(start uuid, up_to bigint, visible integer[]) RETURNS text
 LANGUAGE sql STABLE STRICT AS $$
     WITH RECURSIVE step (cirid, successor, pos) AS (
         SELECT NULL::uuid, start, 0::bigint

@@ -1,7 +1,7 @@
 -- What the queries that src/store builds have in common. Their own SQLSTATEs are in src/store/session/failure.c.
 
 -- The JSON columns of a row as one text, for the program to parse once.
-CREATE FUNCTION details(descriptions jsonb, attributes jsonb, properties jsonb) RETURNS text
+CREATE FUNCTION details_json(descriptions jsonb, attributes jsonb, properties jsonb) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT '[' || coalesce(descriptions::text, '0') || ',' || coalesce(attributes::text, '0') || ','
                || coalesce(properties::text, '0') || ']'
@@ -63,7 +63,7 @@ BEGIN
     END;
 END $$;
 
-CREATE FUNCTION only_properties(properties jsonb, ids text[]) RETURNS jsonb
+CREATE FUNCTION select_properties(properties jsonb, ids text[]) RETURNS jsonb
 LANGUAGE plpgsql IMMUTABLE STRICT AS $$
 BEGIN
     RETURN (SELECT jsonb_agg(p) FROM jsonb_array_elements(properties) p WHERE p ->> 'id' = ANY (ids));

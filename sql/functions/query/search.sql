@@ -87,39 +87,39 @@ LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     words text[] := string_to_array(btrim(phrase), ' ');
     last integer := cardinality(words);
-    taken integer := coalesce((others[cardinality(others)]).need, 0);
+    clauses_so_far integer := coalesce((others[cardinality(others)]).clause, 0);
     ending text := CASE WHEN rank IN (5, 7) THEN '' ELSE ' ' END;
     ranges term_range[] := others;
 BEGIN
     IF rank <= 3 THEN
-        ranges := ranges || terms_starting(taken + 1, 'i' || array_to_string(words, '') || ' ');
+        ranges := ranges || terms_starting(clauses_so_far + 1, 'i' || array_to_string(words, '') || ' ');
         RETURN CASE WHEN rank < 3 THEN ranges
-                    ELSE ranges || terms_starting(taken + 1, 'l' || array_to_string(words, '') || ' ') END;
+                    ELSE ranges || terms_starting(clauses_so_far + 1, 'l' || array_to_string(words, '') || ' ') END;
     END IF;
     FOR i IN 1 .. CASE WHEN rank <= 5 THEN greatest(last - 1, 1) ELSE last END LOOP
         IF rank <= 5 THEN
-            ranges := ranges || terms_starting(taken + i, 'n' || array_to_string(words[i:i + 1], ' ')
+            ranges := ranges || terms_starting(clauses_so_far + i, 'n' || array_to_string(words[i:i + 1], ' ')
                                                               || CASE WHEN i + 1 < last THEN ' ' ELSE ending END);
         ELSE
-            ranges := ranges || terms_starting(taken + i, 'n' || words[i] || ending)
-                             || terms_starting(taken + i, 'd' || words[i] || ending);
+            ranges := ranges || terms_starting(clauses_so_far + i, 'n' || words[i] || ending)
+                             || terms_starting(clauses_so_far + i, 'd' || words[i] || ending);
         END IF;
     END LOOP;
     RETURN ranges;
 END $$;
 
 -- The unindexed entries that answer. Most of those that do not are seen to lack the longest word.
-CREATE FUNCTION unindexed_answers(typed text, phrase text, pos bigint) RETURNS TABLE (rank integer, answer entry)
+CREATE FUNCTION unindexed_matches(typed text, phrase text, pos bigint) RETURNS TABLE (rank integer, matched entry)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     longest text := (SELECT w FROM unnest(string_to_array(phrase, ' ')) w ORDER BY length(w) DESC LIMIT 1);
-    spread text := regexp_replace(longest, '', '%', 'g');
+    subsequence_pattern text := regexp_replace(longest, '', '%', 'g');
 BEGIN
     RETURN QUERY SELECT * FROM (
         SELECT search_rank(typed, phrase, e.id, e.name, e.descriptions) AS rank, e
         FROM unindexed_entries(pos) e,
              LATERAL (SELECT lower(concat(e.id, ' ', e.name, ' ', e.descriptions) COLLATE "C") OFFSET 0) t (plain)
         WHERE octet_length(plain) <> length(plain) OR strpos(plain, longest) > 0
-           OR lower(e.id) LIKE spread OR lower(searched_name(e.name)) LIKE spread OFFSET 0) ranked
+           OR lower(e.id) LIKE subsequence_pattern OR lower(searched_name(e.name)) LIKE subsequence_pattern OFFSET 0) ranked
     WHERE ranked.rank IS NOT NULL;
 END $$;

@@ -123,7 +123,7 @@ static bool advance_terms(Store *store, bool *has_worked, Error *error) {
 /* The source sets wait until the terms lag by no more than 1,000 changes. */
 static bool advance_terms_and_source_sets(Store *store, bool *has_worked, Error *error) {
     static const char sql[] =
-        "SELECT advance_standings() FROM index_cursor WHERE has_few_changes(terms, journal_head(), 1000)";
+        "SELECT advance_source_sets() FROM index_cursor WHERE has_few_changes(terms, journal_head(), 1000)";
     if (!advance_terms(store, has_worked, error))
         return false;
     int64_t moved = 0;

@@ -44,11 +44,12 @@ static void add_nodes(Sql *sql, const Query *query, int64_t page_size) {
         add_walk(sql, query, page_size);
         return;
     }
-    sql_add(sql,
-            "LATERAL (SELECT row_number() OVER () AS n, depth, node, parent, has_children, anomalies, trail "
-            "FROM (SELECT * FROM %s(scope, %s) ",
-            is_path ? "path_of_node" : "nodes_at_path",
-            is_path ? sql_bind_text(sql, asked->subject.id.text) : sql_bind_texts(sql, asked->steps));
+    sql_add(
+        sql,
+        "LATERAL (SELECT row_number() OVER () AS n, depth, node, parent, has_children, anomalies, walk_path "
+        "FROM (SELECT * FROM %s(scope, %s) ",
+        is_path ? "path_of_node" : "nodes_at_path",
+        is_path ? sql_bind_text(sql, asked->subject.id.text) : sql_bind_texts(sql, asked->steps));
     sql_add(sql, "WHERE node_exists(shown, node) OFFSET %s) p)", sql_bind_number(sql, query->after.ordinal));
 }
 
@@ -81,28 +82,29 @@ static void read_hierarchy(Call *call, const PGresult *result) {
     Found *found = &call->found;
     *found = (Found){.position = row_number(&(Row){result, 0, 0})};
     Node **tail = &found->nodes;
-    const char *trail = "";
+    const char *walk_path = "";
     for (int number = 0; number < PQntuples(result) && !PQgetisnull(result, number, 1); number++) {
         Row row = {result, number, 1};
         int64_t node_number = row_number(&row);
         if (query->page_size && node_number > query->page_size) {
             found->next_page = page_mark_format(
                 call->arena,
-                &(PageMark){found->position, query->after.ordinal + query->page_size, trail, "", ""});
+                &(PageMark){found->position, query->after.ordinal + query->page_size, walk_path, "", ""});
             break;
         }
-        trail = text_or(row_text(&row), "");
+        walk_path = text_or(row_text(&row), "");
         *tail = read_node(call->arena, &row, query->request->hierarchy.subject.source.text);
         tail = &(*tail)->next;
     }
 }
 
 static void add_node_rows(Sql *sql, const Query *query, size_t budget) {
-    sql_add(sql,
-            "SELECT h.n, h.trail, h.depth, h.parent, h.has_children, h.anomalies::text, c.id AS category, "
-            "c.source AS category_source, "
-            "e.id, e.cirid::text, e.owner, e.name, e.inactive::text, %s AS details FROM ",
-            sql_details(sql, "e.", true));
+    sql_add(
+        sql,
+        "SELECT h.n, h.walk_path, h.depth, h.parent, h.has_children, h.anomalies::text, c.id AS category, "
+        "c.source AS category_source, "
+        "e.id, e.cirid::text, e.owner, e.name, e.inactive::text, %s AS details FROM ",
+        sql_details(sql, "e.", true));
     add_nodes(sql, query, query->page_size ? query->page_size : (int64_t)(budget / NODE_COST));
     sql_add(sql, " h, LATERAL (SELECT * FROM entries_of_node(shown, h.node) OFFSET 0) e, "
                  "LATERAL (SELECT * FROM category c WHERE c.key = e.category_key OFFSET 0) c");

@@ -112,7 +112,7 @@ static void add_all_changes(Sql *sql, const Query *query) {
     add_page_condition(sql, query);
     sql_add(sql, " ORDER BY %s",
             is_by_command(query) ? "s.id = '', " KEY_ORDER " LIMIT 1" : KEY_ORDER " OFFSET 0");
-    sql_add(sql, ") s, sides_of_change(j.position, s.key, s.registry, s.id, s.source) h WHERE true");
+    sql_add(sql, ") s, versions_around_change(j.position, s.key, s.registry, s.id, s.source) h WHERE true");
     add_property_condition(sql, query);
 }
 
@@ -214,7 +214,7 @@ Call *history_call(Arena *arena, const Query *query, size_t budget) {
     sql_add(&sql, "WITH ");
     sql_add_moment(&sql, query->as_of);
     sql_add(&sql,
-            " SELECT * FROM (SELECT position, successors(%s::uuid, position, ARRAY(SELECT c.key FROM "
+            " SELECT * FROM (SELECT position, cirid_successors(%s::uuid, position, ARRAY(SELECT c.key FROM "
             "category c WHERE ",
             sql_bind_text(&sql, query->request->history.cirid.text));
     sql_add_condition(&sql, query->readable, SUBJECT_UNIT);

@@ -108,7 +108,8 @@ static void add_members(Sql *sql, const SourceSetFilter *filter, const Condition
                         const PageWindow *window) {
     sql_add(sql, "WITH fitting AS MATERIALIZED (SELECT s.key FROM (SELECT ");
     sql_add_registries(sql, sql->readable);
-    sql_add(sql, " OFFSET 0) r (readable), standings_fitting(%s, ", sql_bind_text(sql, filter->own_source));
+    sql_add(sql, " OFFSET 0) r (readable), matching_source_sets(%s, ",
+            sql_bind_text(sql, filter->own_source));
     add_partners(sql, &filter->required);
     add_partners(sql, &filter->excluded);
     sql_add(sql, "r.readable) s (key)) " SELECT_ROW);
@@ -173,10 +174,10 @@ void sql_add_indexed(Sql *sql, const Condition *condition, const PageWindow *win
             text_or(window->limit, "NULL"));
         sql_add_access_path(sql, condition, ranges);
         sql_add(sql, ") ");
-        add_candidates(
-            sql,
-            "(SELECT * FROM candidates(access_path.segments, access_path.ranges, access_path.pos) OFFSET 0)",
-            condition, window);
+        add_candidates(sql,
+                       "(SELECT * FROM all_candidates(access_path.segments, access_path.ranges, "
+                       "access_path.pos) OFFSET 0)",
+                       condition, window);
         add_fallback(sql, add_by_source_set, condition, window);
         sql_add(sql, ")");
     }

@@ -49,7 +49,8 @@ static void add_page(Sql *sql, const Query *query, size_t budget) {
 static const char *entry_details(Sql *sql, const EntryQuery *asked) {
     if (!asked->selected && !text_equal(asked->properties.text, "none"))
         return sql_details(sql, "", true);
-    return arena_printf(sql->arena, "details(descriptions, attributes, only_properties(properties, %s))",
+    return arena_printf(sql->arena,
+                        "details_json(descriptions, attributes, select_properties(properties, %s))",
                         sql_bind_texts(sql, asked->selected));
 }
 

@@ -24,7 +24,7 @@ static void add_indexed_answers(Sql *sql, const Condition *condition, const char
 static void add_unindexed_answers(Sql *sql, const Condition *condition) {
     sql_add(sql,
             "SELECT a.rank, " ANSWER_COLUMNS
-            " FROM access_path, unindexed_answers(access_path.typed, access_path.phrase, access_path.pos) a, "
+            " FROM access_path, unindexed_matches(access_path.typed, access_path.phrase, access_path.pos) a, "
             "LATERAL (SELECT (a.answer).*) e, " WITH_CATEGORY,
             sql_table(sql, "category"));
     sql_add_condition(sql, condition, SUBJECT_UNIT);

@@ -35,17 +35,18 @@ static void add_sort_candidates(Sql *sql, const Query *query, int64_t rows) {
     const Condition *condition = condition_both(sql->arena, query->where, query->readable);
     const char *wanted = sql_bind_number(sql, rows);
     bool is_descending = text_equal(query->request->entry_query.sort_keys->order.text, "descending");
-    sql_add(sql,
-            "WITH access_path AS MATERIALIZED (SELECT pos, segments, extreme_terms(segments, %s, %s, %d * %s "
-            "+ %d) "
-            "AS ranges FROM ",
-            sql_bind_text(sql, prefix), is_descending ? "true" : "false", CANDIDATES_PER_ROW, wanted,
-            SPARE_CANDIDATES);
+    sql_add(
+        sql,
+        "WITH access_path AS MATERIALIZED (SELECT pos, segments, top_value_ranges(segments, %s, %s, %d * %s "
+        "+ %d) "
+        "AS ranges FROM ",
+        sql_bind_text(sql, prefix), is_descending ? "true" : "false", CANDIDATES_PER_ROW, wanted,
+        SPARE_CANDIDATES);
     sql_add_access_path(sql, condition, NULL);
     sql_add(sql, "), top AS MATERIALIZED (SELECT " CATEGORY_COLUMNS ", " ENTRY_COLUMNS ", k.is_indexed FROM "
                  "(SELECT * FROM access_path WHERE has_few_candidates(segments, ranges, pos, NULL) OFFSET 0) "
                  "access_path, "
-                 "LATERAL (SELECT * FROM candidates(access_path.segments, access_path.ranges, "
+                 "LATERAL (SELECT * FROM all_candidates(access_path.segments, access_path.ranges, "
                  "access_path.pos) OFFSET 0) k, ");
     sql_add_probed(sql, IS_CANDIDATE, condition);
     sql_add(

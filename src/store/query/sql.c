@@ -85,7 +85,8 @@ const char *sql_table(Sql *sql, const char *table) {
 
 const char *sql_details(Sql *sql, const char *alias, bool with_properties) {
     const char *properties = with_properties ? arena_printf(sql->arena, "%sproperties", alias) : "NULL";
-    return arena_printf(sql->arena, "details(%sdescriptions, %sattributes, %s)", alias, alias, properties);
+    return arena_printf(sql->arena, "details_json(%sdescriptions, %sattributes, %s)", alias, alias,
+                        properties);
 }
 
 void sql_add_within_budget(Sql *sql, SqlRowsWriter *add_rows, const Query *query, const char *row_size,
