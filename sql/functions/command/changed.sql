@@ -13,7 +13,8 @@ END $$;
 CREATE FUNCTION category_keys_with_deleted(categories incoming_category[]) RETURNS integer[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN ARRAY(SELECT coalesce((SELECT c.key FROM category c WHERE c.path = category_path(i.registry, i.id, i.source)), 0)
+    RETURN ARRAY(SELECT coalesce((SELECT c.key FROM category c WHERE c.path = category_path(i.registry, i.id, i.source)),
+                                 missing_category_key())
                  FROM unnest(categories) i);
 END $$;
 
@@ -28,10 +29,10 @@ $$;
 -- Likewise for the entries that have or had these CIRIDs.
 CREATE FUNCTION changes_in_groups(after bigint, cirids uuid[])
 RETURNS TABLE (category_key integer, id text, source text, pos bigint) LANGUAGE sql STABLE AS $$
-    SELECT v.category_key, v.id, v.source, CASE WHEN v.until < 9223372036854775807 THEN v.until ELSE v.since END
+    SELECT v.category_key, v.id, v.source, CASE WHEN v.until < open_ended() THEN v.until ELSE v.since END
     FROM (SELECT DISTINCT unnest(cirids)) named (cirid),
          LATERAL (SELECT * FROM entry_version v WHERE v.cirid = named.cirid OFFSET 0) v
-    WHERE v.since > after OR v.until > after AND v.until < 9223372036854775807
+    WHERE v.since > after OR v.until > after AND v.until < open_ended()
 $$;
 
 -- The changes to the entries that a command names: by their keys, by their CIRID, by the container that it deletes, or

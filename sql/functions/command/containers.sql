@@ -1,7 +1,15 @@
 -- Finding, creating, describing and deleting registries and categories.
 --
--- `keys` has one element for each incoming category: its key, 0 if it does not exist, or -1 if it does not
--- and may not be created. `pos` is the journal position of the command.
+-- `keys` has one element for each incoming category: its key, or one of the two below.
+-- `pos` is the journal position of the command.
+
+CREATE FUNCTION missing_category_key() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 0 $$;
+
+-- Of one that does not exist, and may not be created.
+CREATE FUNCTION forbidden_category_key() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT -1 $$;
+
+CREATE FUNCTION category_is_found(key integer) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$ SELECT key > 0 $$;
+CREATE FUNCTION category_is_forbidden(key integer) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$ SELECT key < 0 $$;
 
 CREATE FUNCTION category_path(registry text, id text, source text) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$
@@ -22,7 +30,7 @@ DECLARE
 BEGIN
     FOREACH i IN ARRAY categories LOOP
         SELECT c.key INTO stored FROM category c WHERE c.path = category_path(i.registry, i.id, i.source) AND c.live;
-        keys[i.n] := coalesce(stored, 0);
+        keys[i.n] := coalesce(stored, missing_category_key());
     END LOOP;
     RETURN keys;
 END $$;
@@ -36,7 +44,7 @@ END $$;
 -- True if the categories that were found vouch for every registry, which is the usual case.
 CREATE FUNCTION all_containers_found(registries incoming_registry[], keys integer[]) RETURNS boolean
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT cardinality(registries) = 1 AND cardinality(keys) > 0 AND 0 <> ALL (keys)
+    SELECT cardinality(registries) = 1 AND cardinality(keys) > 0 AND missing_category_key() <> ALL (keys)
 $$;
 
 CREATE FUNCTION missing_containers(registries incoming_registry[], categories incoming_category[], keys integer[])
@@ -48,7 +56,7 @@ BEGIN
     RETURN ARRAY(SELECT jsonb_build_array('RegistryNotFoundFault', i.id)
                  FROM unnest(registries) i WHERE NOT registry_exists(i.id))
         || ARRAY(SELECT make_fault('CategoryNotFoundFault', i)
-                 FROM unnest(categories) i WHERE keys[i.n] = 0 AND registry_exists(i.registry));
+                 FROM unnest(categories) i WHERE keys[i.n] = missing_category_key() AND registry_exists(i.registry));
 END $$;
 
 -- Applies the settings new-registries and new-categories.
@@ -61,11 +69,11 @@ BEGIN
     faults := ARRAY(SELECT jsonb_build_array('CreateRegistryFault', r.id)
                     FROM unnest(registries) r WHERE NOT command.new_registries AND NOT registry_exists(r.id));
     FOREACH i IN ARRAY categories LOOP
-        CONTINUE WHEN keys[i.n] > 0;
+        CONTINUE WHEN category_is_found(keys[i.n]);
         IF NOT command.new_registries AND NOT registry_exists(i.registry) THEN
-            keys[i.n] := -1;
+            keys[i.n] := forbidden_category_key();
         ELSIF NOT command.new_categories THEN
-            keys[i.n] := -1;
+            keys[i.n] := forbidden_category_key();
             faults := array_append(faults, make_fault('CreateCategoryFault', i));
         END IF;
     END LOOP;
@@ -82,7 +90,7 @@ BEGIN
     WHERE command.new_registries ON CONFLICT DO NOTHING;
 
     FOREACH i IN ARRAY categories LOOP
-        CONTINUE WHEN keys[i.n] <> 0;
+        CONTINUE WHEN keys[i.n] <> missing_category_key();
         DELETE FROM category c WHERE c.path = category_path(i.registry, i.id, i.source) RETURNING c.key INTO new_key;
         -- Not from a sequence, which a rolled back transaction would advance and a replay would not.
         new_key := coalesce(new_key, (SELECT max(c.key) + 1 FROM category c), 1);

@@ -14,14 +14,15 @@ BEGIN
                CASE WHEN command.on_duplicate = 'fault' THEN shared_properties(e.properties, i.properties::jsonb)
                     ELSE '{}' END || i.repeated_properties AS properties
         FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true
-        WHERE refused[i.n] AND keys[i.category] >= 0
+        WHERE refused[i.n] AND NOT category_is_forbidden(keys[i.category])
     LOOP
         IF refused_row.is_duplicate THEN
-            faults := array_append(faults, make_fault('DuplicateEntryFault', categories[refused_row.category], refused_row.id, refused_row.source));
+            faults := array_append(faults, make_fault('DuplicateEntryFault', categories[refused_row.category],
+                                                      refused_row.id, refused_row.source));
         END IF;
         FOREACH property IN ARRAY refused_row.properties LOOP
-            faults := array_append(faults, make_fault('DuplicatePropertyFault', categories[refused_row.category], refused_row.id,
-                                                 refused_row.source, property));
+            faults := array_append(faults, make_fault('DuplicatePropertyFault', categories[refused_row.category],
+                                                      refused_row.id, refused_row.source, property));
         END LOOP;
     END LOOP;
     RETURN faults;
@@ -56,8 +57,10 @@ BEGIN
            count(*) FILTER (WHERE s.is_bad)
     INTO is_refused, is_new, is_stored, refused
     FROM (SELECT i.first <> i.n OR e.id IS NOT NULL AS is_taken,
-                 keys[i.category] < 0 OR i.repeated_properties IS NOT NULL OR command.existing_only AND e.id IS NULL
-                     OR command.on_duplicate = 'fault' AND (i.first <> i.n OR e.id IS NOT NULL) AS is_bad
+                 category_is_forbidden(keys[i.category])
+                     OR i.repeated_properties IS NOT NULL
+                     OR (command.existing_only AND e.id IS NULL)
+                     OR (command.on_duplicate = 'fault' AND (i.first <> i.n OR e.id IS NOT NULL)) AS is_bad
           FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true) s;
     IF refused > 0 THEN
         faults := faults || duplicate_faults(command, categories, keys, entries, is_refused);
@@ -70,8 +73,9 @@ BEGIN
     END IF;
 
     IF command.on_duplicate IN ('update', 'patch') THEN
-        PERFORM revise_containers(pos, registries, categories, keys, true);
-        updated := revise_entries(pos, keys, entries, is_stored, true, command.on_duplicate = 'update');
+        PERFORM revise_containers(pos, registries, categories, keys, keeps_omitted => true);
+        updated := revise_entries(pos, keys, entries, is_stored, keeps_omitted => true,
+                                  merges_properties => command.on_duplicate = 'update');
     END IF;
     IF needs_containers THEN
         keys := create_containers(pos, command, registries, categories, keys);
@@ -120,6 +124,7 @@ BEGIN
     SELECT array_agg(e.id IS NOT NULL), array_agg(e.cirid) INTO present, cirids
     FROM unnest(entries) i LEFT JOIN entry_at(keys[i.category], i.id, i.source) e ON true;
 
+    -- Each item is two rows: the existing entry, and then the supplied one.
     FOR n IN 2 .. cardinality(entries) BY 2 LOOP
         existing := entries[n - 1];
         supplied := entries[n];
@@ -135,16 +140,18 @@ BEGIN
         END IF;
 
         refused := refused + 1;
-        CONTINUE WHEN keys[supplied.category] = 0;
+        CONTINUE WHEN keys[supplied.category] = missing_category_key();
         IF NOT present[existing.first] THEN
-            faults := array_append(faults, make_fault('EntryNotFoundFault', categories[existing.category], existing.id, existing.source));
+            faults := array_append(faults, make_fault('EntryNotFoundFault', categories[existing.category],
+                                                      existing.id, existing.source));
         END IF;
         IF present[supplied.first] THEN
-            faults := array_append(faults, make_fault('DuplicateEntryFault', categories[supplied.category], supplied.id, supplied.source));
+            faults := array_append(faults, make_fault('DuplicateEntryFault', categories[supplied.category],
+                                                      supplied.id, supplied.source));
         END IF;
         FOREACH property IN ARRAY coalesce(supplied.repeated_properties, '{}') LOOP
             faults := array_append(faults, make_fault('DuplicatePropertyFault', categories[supplied.category], supplied.id,
-                                                 supplied.source, property));
+                                                      supplied.source, property));
         END LOOP;
     END LOOP;
     IF is_rejected(command, faults, refused, cardinality(entries) / 2) THEN

@@ -41,7 +41,7 @@ BEGIN
         RETURN rejected_effect(missing.faults, missing.refused);
     END IF;
     row_ids := ARRAY(SELECT p.row_id FROM unnest(entries) i, entry_with_row_id(keys[i.category], i.id, i.source) p);
-    PERFORM move_entries_to_history(pos, row_ids, true);
+    PERFORM move_entries_to_history(pos, row_ids, are_deleted => true);
     RETURN applied_effect(missing.faults, missing.refused, deleted => cardinality(entries) - missing.refused);
 END $$;
 

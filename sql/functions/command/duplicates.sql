@@ -1,5 +1,8 @@
 -- Commands that have been executed before.
 
+-- A user and a sender are the key of stale_repeat, so both are cut to a length that an index takes.
+CREATE FUNCTION repeat_key_length() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 255 $$;
+
 -- A sender that repeats a command whose entries have changed since probably means it anew, and is not obeyed. Notes
 -- that, and returns the position of the last such change; or NULL if there is none.
 CREATE FUNCTION note_stale_repeat(pos bigint, submission submission, command command, registries incoming_registry[],
@@ -10,7 +13,8 @@ DECLARE
 BEGIN
     IF changed_at IS NOT NULL THEN
         DELETE FROM stale_repeat s WHERE s.latest < now() - interval '1 day';
-        INSERT INTO stale_repeat AS s VALUES (left(submission.amqp_user, 255), left(submission.sender, 255), 1, now(), pos)
+        INSERT INTO stale_repeat AS s
+        VALUES (left(submission.amqp_user, repeat_key_length()), left(submission.sender, repeat_key_length()), 1, now(), pos)
         ON CONFLICT (amqp_user, sender) DO UPDATE SET count = s.count + 1, latest = now(), position = pos;
     END IF;
     RETURN changed_at;

@@ -1,6 +1,9 @@
 -- How a service says what it did. An SQL function is inlined only if it selects one value, such as a ROW; any
 -- other is parsed and planned again in every transaction.
 
+-- How many faults a journal record lists. A record's hash depends on it.
+CREATE FUNCTION max_listed_faults() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 10000 $$;
+
 -- Whether the faults stop the whole command. With the option `partial` they do only if no entry is left.
 CREATE FUNCTION is_rejected(command command, faults jsonb[], refused bigint, entry_count bigint) RETURNS boolean
 LANGUAGE sql IMMUTABLE AS $$

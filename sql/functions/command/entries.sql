@@ -36,7 +36,7 @@ BEGIN
     RETURN inserted;
 END $$;
 
--- Moves the rows at these places to the history, and returns how many there were.
+-- Moves the rows with these ctids to the history, and returns how many there were.
 CREATE FUNCTION move_entries_to_history(pos bigint, row_ids tid[], are_deleted boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -48,12 +48,12 @@ BEGIN
     RETURN retired;
 END $$;
 
--- Puts each version in the stead of the row at its place, and returns how many there were. Deleting and inserting
+-- Puts each version in place of the row with that ctid, and returns how many there were. Deleting and inserting
 -- writes as much as an UPDATE would, and needs no join.
 CREATE FUNCTION supersede_entries(pos bigint, row_ids tid[], versions entry[]) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    superseded bigint := move_entries_to_history(pos, row_ids, false);
+    superseded bigint := move_entries_to_history(pos, row_ids, are_deleted => false);
 BEGIN
     INSERT INTO entry
     SELECT pos, v.category_key, v.cirid, v.inactive, v.id, v.source, v.owner, v.name, v.descriptions, v.properties,
@@ -88,16 +88,24 @@ END $$;
 CREATE FUNCTION cleared_entry(e entry, fields text[], properties jsonb) RETURNS entry
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    e.owner := CASE WHEN 'owner' = ANY (fields) THEN NULL ELSE e.owner END;
-    e.name := CASE WHEN 'name' = ANY (fields) THEN NULL ELSE e.name END;
-    e.descriptions := CASE WHEN 'descriptions' = ANY (fields) THEN NULL ELSE e.descriptions END;
+    IF 'owner' = ANY (fields) THEN
+        e.owner := NULL;
+    END IF;
+    IF 'name' = ANY (fields) THEN
+        e.name := NULL;
+    END IF;
+    IF 'descriptions' = ANY (fields) THEN
+        e.descriptions := NULL;
+    END IF;
     e.attributes := nullif(e.attributes - coalesce(fields, '{}'), '{}');
-    e.properties := CASE WHEN properties IS NULL THEN e.properties ELSE without_properties(e.properties, properties) END;
+    IF properties IS NOT NULL THEN
+        e.properties := without_properties(e.properties, properties);
+    END IF;
     RETURN e;
 END $$;
 
--- The same for the rows that `wanted` marks, each a snapshot or, with `keeps_omitted`, an overlay. That can reach into a
--- property or replace it whole. An omitted CIRID is always kept.
+-- Like replace_entries, for the rows that `wanted` marks. A field that a row omits is cleared, unless `keeps_omitted`.
+-- A property is replaced whole, unless `merges_properties`. An omitted CIRID is always kept.
 CREATE FUNCTION revise_entries(pos bigint, keys integer[], entries incoming_entry[], wanted boolean[],
                                keeps_omitted boolean, merges_properties boolean) RETURNS bigint
 LANGUAGE plpgsql AS $$
@@ -142,11 +150,12 @@ BEGIN
         refused := refused + 1;
         IF missing_row.present THEN
             FOREACH property IN ARRAY missing_row.properties LOOP
-                faults := array_append(faults, make_fault('PropertyNotFoundFault', categories[missing_row.category], missing_row.id,
-                                                     missing_row.source, property));
+                faults := array_append(faults, make_fault('PropertyNotFoundFault', categories[missing_row.category],
+                                                          missing_row.id, missing_row.source, property));
             END LOOP;
-        ELSIF keys[missing_row.category] > 0 THEN
-            faults := array_append(faults, make_fault('EntryNotFoundFault', categories[missing_row.category], missing_row.id, missing_row.source));
+        ELSIF category_is_found(keys[missing_row.category]) THEN
+            faults := array_append(faults, make_fault('EntryNotFoundFault', categories[missing_row.category],
+                                                      missing_row.id, missing_row.source));
         END IF;
     END LOOP;
 END $$;

@@ -53,7 +53,7 @@ BEGIN
                   SELECT * FROM changes_to_targets(after, command, registries, categories, entries)
                   UNION ALL
                   SELECT * FROM changes_in_groups(after, cirids_to_join(command, categories, entries))) changes
-              GROUP BY 1, 2, 3 ORDER BY 1, 2, 3 LIMIT 10000) late,
+              GROUP BY 1, 2, 3 ORDER BY 1, 2, 3 LIMIT max_listed_faults()) late,
              LATERAL (SELECT * FROM category c WHERE c.key = late.category_key OFFSET 0) c);
 END $$;
 

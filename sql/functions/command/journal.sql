@@ -9,12 +9,12 @@ LANGUAGE sql STABLE AS $$
                                        r.seed, r.rules, r.outcome, r.result), 'UTF8'))
 $$;
 
--- Each fault once, in the order found; a record keeps the first 10,000 and the count.
+-- Each fault once, in the order found; a record keeps the first of them and the count.
 CREATE FUNCTION faults_json_members(faults jsonb[]) RETURNS text
 LANGUAGE plpgsql AS $$
 BEGIN
     faults := ARRAY(SELECT f.fault FROM unnest(faults) WITH ORDINALITY f (fault, n) GROUP BY 1 ORDER BY min(f.n));
-    RETURN format(',"faultCount":%s,"faults":%s', cardinality(faults), to_jsonb(faults[1:10000]));
+    RETURN format(',"faultCount":%s,"faults":%s', cardinality(faults), to_jsonb(faults[1:max_listed_faults()]));
 END $$;
 
 CREATE FUNCTION cirids_json_member(categories incoming_category[], entries incoming_entry[]) RETURNS text
@@ -34,6 +34,9 @@ LANGUAGE sql STABLE AS $$
                                                              details_json(v.descriptions, v.attributes, v.properties)) END
 $$;
 
+CREATE FUNCTION max_listed_changes() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 10000 $$;
+CREATE FUNCTION max_listed_changes_length() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 8000000 $$;
+
 -- For a dry run, and so in no record: the first of the changes that the user may read.
 CREATE FUNCTION changes_json_member(pos bigint, rights text[]) RETURNS text
 LANGUAGE plpgsql AS $$
@@ -45,9 +48,9 @@ BEGIN
             SELECT jsonb_build_array(o.registry, nullif(o.category, ''), nullif(o.category_source, ''), nullif(o.id, ''),
                                      nullif(o.source, ''), version_as_json(s.before), version_as_json(s.after)) AS change
             FROM (SELECT * FROM objects_changed_at(pos) o WHERE o.registry = ANY (readable)
-                  ORDER BY o.path COLLATE "C", o.id COLLATE "C", o.source COLLATE "C" LIMIT 10000) o,
+                  ORDER BY o.path COLLATE "C", o.id COLLATE "C", o.source COLLATE "C" LIMIT max_listed_changes()) o,
                  versions_around_change(pos, o.key, o.registry, o.id, o.source) s OFFSET 0) listed) sized
-        WHERE size < 8000000))::text;
+        WHERE size < max_listed_changes_length()))::text;
 END $$;
 
 -- If the outcome is denied, the result says what the user may not do.
@@ -61,24 +64,26 @@ BEGIN
     IF command.unchanged_since IS NOT NULL THEN
         effect := rejected_effect(guard_faults(pos, command, registries, categories, entries), 0);
     END IF;
-    IF effect.faults <> '{}' AND command.service = 'Undo' THEN
-        effect := effect_unless_denied(effect, undo_denial(pos, command));
+    IF effect.faults <> '{}' THEN
+        IF command.service = 'Undo' THEN
+            effect := effect_unless_denied(effect, undo_denial(pos, command));
+        END IF;
+    ELSE
+        -- Not one CASE expression, all of whose branches would be set up anew in each transaction.
+        CASE command.service
+            WHEN 'CreateRegistry' THEN effect := create_registry(pos, command, registries, categories, entries);
+            WHEN 'CreateEquivalentEntries' THEN effect := create_equivalents(pos, command, registries, categories, entries);
+            WHEN 'UpdateRegistry' THEN effect := update_registry(pos, command, registries, categories, entries);
+            WHEN 'UpdateEntryCIRID' THEN effect := update_cirid(pos, command);
+            WHEN 'DeleteRegistry' THEN effect := delete_registry(pos, registries);
+            WHEN 'DeleteCategory' THEN effect := delete_category(pos, registries, categories);
+            WHEN 'DeleteEntries' THEN effect := delete_entries(pos, command, registries, categories, entries);
+            WHEN 'DeleteProperties' THEN effect := delete_properties(pos, command, registries, categories, entries);
+            WHEN 'CreateLinks' THEN effect := create_links(pos, command, registries, categories, entries);
+            WHEN 'DeleteLinks' THEN effect := delete_links(pos, command, registries, categories, entries);
+            WHEN 'Undo' THEN effect := undo_commands(pos, command);
+        END CASE;
     END IF;
-    -- Not one CASE expression, all of whose branches would be set up anew in each transaction.
-    CASE (CASE WHEN effect.faults <> '{}' THEN 'none' ELSE command.service END)
-        WHEN 'CreateRegistry' THEN effect := create_registry(pos, command, registries, categories, entries);
-        WHEN 'CreateEquivalentEntries' THEN effect := create_equivalents(pos, command, registries, categories, entries);
-        WHEN 'UpdateRegistry' THEN effect := update_registry(pos, command, registries, categories, entries);
-        WHEN 'UpdateEntryCIRID' THEN effect := update_cirid(pos, command);
-        WHEN 'DeleteRegistry' THEN effect := delete_registry(pos, registries);
-        WHEN 'DeleteCategory' THEN effect := delete_category(pos, registries, categories);
-        WHEN 'DeleteEntries' THEN effect := delete_entries(pos, command, registries, categories, entries);
-        WHEN 'DeleteProperties' THEN effect := delete_properties(pos, command, registries, categories, entries);
-        WHEN 'CreateLinks' THEN effect := create_links(pos, command, registries, categories, entries);
-        WHEN 'DeleteLinks' THEN effect := delete_links(pos, command, registries, categories, entries);
-        WHEN 'Undo' THEN effect := undo_commands(pos, command);
-        WHEN 'none' THEN NULL;
-    END CASE;
     outcome := effect.outcome;
     IF outcome = 'denied' THEN
         result := effect.faults[1] #>> '{}';
@@ -97,6 +102,11 @@ BEGIN
     END IF;
     result := result || '}';
 END $$;
+
+CREATE FUNCTION hash_before_first_record() RETURNS bytea LANGUAGE sql IMMUTABLE AS $$ SELECT decode(repeat('00', 32), 'hex') $$;
+
+-- How much of its result is shown when a replayed command comes to another hash.
+CREATE FUNCTION quoted_result_length() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 300 $$;
 
 CREATE FUNCTION execute_command(submission submission, command command, registries incoming_registry[],
                                 categories incoming_category[], entries incoming_entry[]) RETURNS receipt
@@ -146,9 +156,9 @@ BEGIN
     IF submission.denial IS NOT NULL THEN
         r.result := format('{"denial":%s}', to_json(submission.denial))::json;
     END IF;
-    r.hash := record_hash(coalesce(head.hash, decode(repeat('00', 32), 'hex')), r);
+    r.hash := record_hash(coalesce(head.hash, hash_before_first_record()), r);
     IF r.hash <> submission.hash THEN
-        RAISE '% with %', r.outcome, left(r.result::text, 300) USING ERRCODE = 'CB003';
+        RAISE '% with %', r.outcome, left(r.result::text, quoted_result_length()) USING ERRCODE = 'CB003';
     END IF;
     r.body := submission.body;
     INSERT INTO journal_record VALUES (r.*);
@@ -179,7 +189,8 @@ BEGIN
             INSERT INTO entry
             SELECT head.position, c.key, coalesce(i.cirid, i.spare_cirid), i.inactive, i.id, i.source, i.owner,
                    i.name, i.descriptions::jsonb, i.properties::jsonb, i.attributes::jsonb
-            FROM head, category c WHERE c.path = category_path(category_row.registry, category_row.id, category_row.source) AND c.live
+            FROM head, category c
+            WHERE c.path = category_path(category_row.registry, category_row.id, category_row.source) AND c.live
              AND NOT EXISTS (SELECT FROM journal_record j WHERE j.digest = submission.digest AND j.outcome <> 'denied')
             ON CONFLICT DO NOTHING RETURNING true)
         INSERT INTO journal_record AS r

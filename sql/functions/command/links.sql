@@ -5,11 +5,11 @@ LANGUAGE sql STABLE AS $$
     SELECT make_fault('LinkConflictFault', category, member.id, member.source, NULL, member.item::text)
 $$;
 
--- Plays the Links through in memory, as a union-find. A group is known by the number of a row: the first that has
+-- Works the Links out in memory, as a union-find. A group is known by the number of a row: the first that has
 -- its CIRID, or the first of the Link that founds it. `groups` gives each key's group, by the key's first row, and
 -- `leaders` says which group another was merged into.
 --
--- Returns for each key that a sound Link names whether it does, and the CIRID it ends with; and for each group that
+-- Returns for each key that a valid Link names whether it does, and the CIRID it ends with; and for each group that
 -- was merged away its CIRID and the one it ends with.
 CREATE FUNCTION resolve_links(command command, categories incoming_category[], keys integer[], entries incoming_entry[],
                            present boolean[], groups integer[], group_cirids uuid[], OUT faults jsonb[], OUT refused bigint,
@@ -27,7 +27,8 @@ BEGIN
     refused := 0;
     named := array_fill(false, ARRAY[cardinality(entries)]);
     FOR link IN SELECT min(i.n) AS start, array_agg(i.first ORDER BY i.n) AS members,
-                       min(keys[i.category]) >= 0 AND (bool_and(present[i.n]) OR NOT command.existing_only) AS is_allowed,
+                       NOT category_is_forbidden(min(keys[i.category]))
+                           AND (bool_and(present[i.n]) OR NOT command.existing_only) AS is_allowed,
                        min(i.first) < max(i.first) AS has_several
                 FROM unnest(entries) i GROUP BY i.item ORDER BY i.item
     LOOP
@@ -44,7 +45,8 @@ BEGIN
             target := coalesce(target, found_group);
             IF found_group <> target AND NOT command.merges THEN
                 is_valid := false;
-                faults := array_append(faults, link_conflict(categories[(entries[n]).category], entries[link.start + member_number - 1]));
+                faults := array_append(faults, link_conflict(categories[(entries[n]).category],
+                                                             entries[link.start + member_number - 1]));
             END IF;
         END LOOP;
         IF NOT is_valid THEN
@@ -114,14 +116,17 @@ BEGIN
     named := resolved.named;
     cirids := resolved.cirids;
     updated := replace_entries(pos, ARRAY(
-        SELECT entry_with_cirid(e, m.successor) FROM unnest(resolved.merged, resolved.merged_into) m (cirid, successor), entries_of_cirid(m.cirid) e
+        SELECT entry_with_cirid(e, m.successor)
+        FROM unnest(resolved.merged, resolved.merged_into) m (cirid, successor), entries_of_cirid(m.cirid) e
         UNION ALL
         SELECT entry_with_cirid(e, cirids[i.n]) FROM unnest(entries) i, entry_at(keys[i.category], i.id, i.source) e
         WHERE named[i.n] AND present[i.n] AND stored[i.n] IS NULL));
     IF NOT command.existing_only THEN
         keys := create_containers(pos, command, registries, categories, keys);
     END IF;
-    created := insert_entries(pos, keys, entries, ARRAY(SELECT is_named AND NOT was_present FROM unnest(named, present) flags (is_named, was_present)), cirids);
+    created := insert_entries(pos, keys, entries,
+                              ARRAY(SELECT is_named AND NOT was_present FROM unnest(named, present) flags (is_named, was_present)),
+                              cirids);
     RETURN applied_effect(faults, resolved.refused, created, updated,
                    (SELECT count(*) FROM unnest(named, present, stored, cirids) r (is_named, was_present, before, after)
                     WHERE is_named AND was_present AND before IS NOT DISTINCT FROM after));

@@ -13,7 +13,7 @@ BEGIN
     FOR change IN
         SELECT c.pos, max(c.content) AS content
         FROM unnest(versions) v, LATERAL (VALUES (v.since, v.content), (v.until, NULL)) c (pos, content)
-        WHERE c.pos >= first AND c.pos < 9223372036854775807 GROUP BY 1 ORDER BY 1
+        WHERE c.pos >= first AND c.pos < open_ended() GROUP BY 1 ORDER BY 1
     LOOP
         IF change.pos <@ undone THEN
             EXIT WHEN conflict_at IS NOT NULL;
@@ -43,14 +43,15 @@ $$;
 CREATE FUNCTION undo_result(command command, progress undo_progress) RETURNS effect
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    IF progress.denial IS NOT NULL OR cardinality(progress.faults) > 0 AND NOT (command.partial AND progress.has_acted) THEN
+    IF progress.denial IS NOT NULL OR (cardinality(progress.faults) > 0 AND NOT (command.partial AND progress.has_acted)) THEN
         RETURN effect_unless_denied(rejected_effect(progress.faults, progress.refused), progress.denial);
     END IF;
-    RETURN applied_effect(progress.faults, progress.refused, progress.created, progress.updated, progress.unchanged, progress.deleted);
+    RETURN applied_effect(progress.faults, progress.refused, progress.created,
+                          progress.updated, progress.unchanged, progress.deleted);
 END $$;
 
 -- Containers come back before what they hold, and go after it. A refusal can be found at any step, so the caller must be
--- able to roll all of them back.
+-- able to roll all of them back. It does that by raising, and catching, the SQLSTATE CB004.
 CREATE FUNCTION run_undo_steps(pos bigint, command command, undone int8multirange) RETURNS undo_progress
 LANGUAGE plpgsql AS $$
 DECLARE

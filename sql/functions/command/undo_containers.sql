@@ -5,8 +5,9 @@
 CREATE FUNCTION registries_changed_in(undone int8multirange)
 RETURNS TABLE (id text, before registry_history, conflict bigint) LANGUAGE sql STABLE AS $$
     SELECT r.id, (SELECT h FROM registry_history h WHERE h.id = r.id AND h.until + 0 = r.first),
-           conflicting_change(undone, r.first, ARRAY(SELECT (v.since, v.until, (v.descriptions, v.attributes)::text)::undo_version
-                                                  FROM registry_version v WHERE v.id = r.id))
+           conflicting_change(undone, r.first,
+                              ARRAY(SELECT (v.since, v.until, (v.descriptions, v.attributes)::text)::undo_version
+                                    FROM registry_version v WHERE v.id = r.id))
     FROM (SELECT v.id, min(p) AS first FROM registry_version v, unnest(ARRAY[v.since, v.until]) p
           WHERE p <@ undone GROUP BY 1) r ORDER BY 1
 $$;
@@ -33,7 +34,7 @@ BEGIN
             progress := progress_with_conflict(progress, r.conflict, r.id);
             CONTINUE;
         END IF;
-        PERFORM revise_registry(pos, ROW(r.id, r.descriptions::text, r.attributes::text), false);
+        PERFORM revise_registry(pos, ROW(r.id, r.descriptions::text, r.attributes::text), keeps_omitted => false);
         INSERT INTO registry VALUES (r.id, r.descriptions, r.attributes, pos) ON CONFLICT DO NOTHING;
         progress.has_acted := true;
     END LOOP;
@@ -51,10 +52,11 @@ BEGIN
         IF c.conflict IS NOT NULL THEN
             progress := progress_with_conflict(progress, c.conflict, c.registry, c.id, c.source);
         ELSIF NOT registry_exists(c.registry) THEN
-            progress := progress_with_conflict(progress, (SELECT max(h.until) FROM registry_history h WHERE h.id = c.registry), c.registry);
+            progress := progress_with_conflict(progress, (SELECT max(h.until) FROM registry_history h WHERE h.id = c.registry),
+                                               c.registry);
         ELSIF c.is_live THEN
             PERFORM revise_category(pos, c.key, ROW(0, c.registry, c.id, c.source, coalesce(c.reference_uri, ''),
-                                                    c.descriptions::text, c.attributes::text), false);
+                                                    c.descriptions::text, c.attributes::text), keeps_omitted => false);
             progress.has_acted := true;
         ELSE
             UPDATE category k SET live = true, reference_uri = c.reference_uri, descriptions = c.descriptions,

@@ -28,13 +28,15 @@ CREATE FUNCTION undo_steps(undone int8multirange)
 RETURNS TABLE (category_key integer, id text, source text, row_id tid, past_row_id tid, action text, conflict bigint)
 LANGUAGE sql STABLE AS $$
     SELECT u.category_key, u.id, u.source, p.row_id, past.row_id,
-           CASE WHEN p.row_id IS NULL THEN CASE WHEN past.row_id IS NULL THEN 'none' ELSE 'create' END
+           CASE WHEN p.row_id IS NULL AND past.row_id IS NULL THEN 'none'
+                WHEN p.row_id IS NULL THEN 'create'
                 WHEN past.row_id IS NULL THEN 'delete'
                 ELSE (SELECT CASE WHEN ((p.stored).inactive, (p.stored).owner, (p.stored).name, (p.stored).descriptions,
                                         (p.stored).properties, (p.stored).attributes) IS DISTINCT FROM
                                        (h.inactive, h.owner, h.name, h.descriptions, h.properties, h.attributes) THEN 'update'
                                   WHEN (p.stored).cirid IS NOT DISTINCT FROM h.cirid THEN 'none'
-                                  WHEN (p.stored).cirid <> h.cirid THEN 'regroup' ELSE 'update' END
+                                  WHEN (p.stored).cirid <> h.cirid THEN 'regroup'
+                                  ELSE 'update' END
                       FROM entry_history h WHERE h.ctid = past.row_id) END,
            CASE WHEN NOT (p.stored).since <@ undone OR past.has_others
                 THEN conflicting_change_of_entry(undone, u.first, u.category_key, u.id, u.source) END
@@ -53,8 +55,9 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     own_category category := (SELECT c FROM category c WHERE c.key = in_category);
 BEGIN
-    IF action = 'regroup' AND has_right(rights, 'merge', '')
-       OR action = 'delete' AND own_category.since <@ undone AND has_right(rights, 'delete', own_category.registry) THEN
+    IF action = 'regroup' AND has_right(rights, 'merge', '') THEN
+        RETURN NULL;
+    ELSIF action = 'delete' AND own_category.since <@ undone AND has_right(rights, 'delete', own_category.registry) THEN
         RETURN NULL;
     END IF;
     RETURN coalesce(missing_right(rights, 'write', own_category.registry, own_category.registry),
@@ -88,7 +91,8 @@ BEGIN
         SELECT s.* FROM step s WHERE s.conflict IS NULL AND s.action <> 'none'
            AND (SELECT may_go_on AND v.denial IS NULL AND (command.partial OR v.refused = 0) FROM totals v)
     ), gone AS (
-        DELETE FROM entry e USING (SELECT t.row_id, t.action FROM taken t WHERE t.row_id IS NOT NULL ORDER BY t.row_id OFFSET 0) t
+        DELETE FROM entry e
+        USING (SELECT t.row_id, t.action FROM taken t WHERE t.row_id IS NOT NULL ORDER BY t.row_id OFFSET 0) t
         WHERE e.ctid = t.row_id RETURNING e.*, pos, t.action = 'delete'
     ), retired AS (
         INSERT INTO entry_history SELECT * FROM gone RETURNING true
@@ -102,7 +106,8 @@ BEGIN
     )
     SELECT v.*, ARRAY(SELECT changed_entry_fault(s.conflict, s.category_key, s.id, s.source)
                       FROM (SELECT * FROM step s WHERE s.conflict IS NOT NULL AND v.refused > 0
-                            ORDER BY s.category_key, s.id COLLATE "C", s.source COLLATE "C" LIMIT 10000) s) AS faults
+                            ORDER BY s.category_key, s.id COLLATE "C", s.source COLLATE "C"
+                            LIMIT max_listed_faults()) s) AS faults
     INTO done FROM totals v;
 
     progress := ROW(progress.faults || done.faults, done.refused, done.created, done.updated, done.unchanged, done.deleted,

@@ -11,8 +11,8 @@ BEGIN
     IF is_rejected(command, missing.faults, missing.refused, cardinality(entries)) THEN
         RETURN rejected_effect(missing.faults, missing.refused);
     END IF;
-    PERFORM revise_containers(pos, registries, categories, keys, false);
-    updated := revise_entries(pos, keys, entries, missing.is_valid, false, false);
+    PERFORM revise_containers(pos, registries, categories, keys, keeps_omitted => false);
+    updated := revise_entries(pos, keys, entries, missing.is_valid, keeps_omitted => false, merges_properties => false);
     RETURN applied_effect(missing.faults, missing.refused, updated => updated,
                    unchanged => cardinality(entries) - missing.refused - updated);
 END $$;

@@ -4,10 +4,14 @@
 -- and from the versions that are not such, and tests each against the registry. It is exact however far the index lags,
 -- and at any position `pos`.
 
--- A term has at most 60 characters and then U+0001, so none equals a bound.
+-- U+10FFFF, which sorts after every other.
+CREATE FUNCTION last_character() RETURNS text LANGUAGE sql IMMUTABLE AS $$ SELECT chr(1114111) $$;
+
+-- A term ends in U+0001, and the upper bound is longer than any term, so none equals a bound.
 CREATE FUNCTION terms_between(clause integer, first_prefix text, last_prefix text) RETURNS term_range
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT ROW(clause, left(first_prefix, 60), rpad(left(last_prefix, 60), 62, chr(1114111)))::term_range
+    SELECT ROW(clause, left(first_prefix, max_term_length()),
+               rpad(left(last_prefix, max_term_length()), max_term_length() + 2, last_character()))::term_range
 $$;
 
 CREATE FUNCTION terms_starting(clause integer, prefix text) RETURNS term_range
@@ -24,7 +28,7 @@ END $$;
 
 CREATE FUNCTION segments_of(span index_span) RETURNS SETOF bigint
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT generate_series(span.after * 65536, span.after * 65536 + span.segments - 1)
+    SELECT generate_series(first_segment(span.after), first_segment(span.after) + span.segments - 1)
 $$;
 
 -- Oldest first: those that may have an entry of these categories at the position.
@@ -68,15 +72,17 @@ LANGUAGE sql STABLE AS $$
     FROM unnest(ranges) r, LATERAL (SELECT * FROM term_blocks(in_segment, r.low, r.high) OFFSET 0) b WHERE r.clause = wanted
 $$;
 
--- In order. A clause that very many meet is left to the test of the few that meet the others.
+-- The numbers of a segment's entries that meet the clauses, in order.
+-- A clause that very many meet is left to the test of the few that meet the others.
 CREATE FUNCTION matching_postings(in_segment bigint, ranges term_range[]) RETURNS smallint[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     numbers smallint[];
+    common_factor CONSTANT integer := 100;
     next record;
 BEGIN
     FOR next IN SELECT * FROM clause_sizes(in_segment, ranges) n ORDER BY n.size LOOP
-        EXIT WHEN next.size > 100 * cardinality(numbers);
+        EXIT WHEN next.size > common_factor * cardinality(numbers);
         IF numbers IS NULL THEN
             numbers := ARRAY(SELECT n FROM postings_of_clause(in_segment, ranges, next.clause) n ORDER BY 1);
         ELSE
@@ -95,8 +101,8 @@ LANGUAGE sql STABLE AS $$
     LATERAL (SELECT generate_subscripts(found.numbers, 1) OFFSET 0) place (i),
     LATERAL (SELECT found.numbers[place.i] WHERE found.numbers[place.i] IS DISTINCT FROM found.numbers[place.i - 1]
              OFFSET 0) one (n),
-    LATERAL (SELECT k.category_keys[n % 64 + 1], k.ids[n % 64 + 1], k.sources[n % 64 + 1], k.sinces[n % 64 + 1]
-             FROM index_key k WHERE k.segment = s.segment AND k.block = n / 64 OFFSET 0) k
+    LATERAL (SELECT k.category_keys[key_slot(n)], k.ids[key_slot(n)], k.sources[key_slot(n)], k.sinces[key_slot(n)]
+             FROM index_key k WHERE k.segment = s.segment AND k.block = n / keys_per_row() OFFSET 0) k
 $$;
 
 -- What stood at the position, and may be missing from the index.
@@ -125,8 +131,11 @@ $$;
 CREATE FUNCTION has_few_candidates(segments bigint[], ranges term_range[], pos bigint, page_size bigint) RETURNS boolean
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    total float := (SELECT coalesce(sum(s.entries), 0) FROM index_span s WHERE s.after * 65536 = ANY (has_few_candidates.segments));
-    budget bigint := 100 + least(total / 4, sqrt(total * page_size));
+    always_few CONSTANT integer := 100;
+    largest_share CONSTANT float := 0.25;
+    total float := (SELECT coalesce(sum(s.entries), 0) FROM index_span s
+                    WHERE first_segment(s.after) = ANY (has_few_candidates.segments));
+    budget bigint := always_few + least(total * largest_share, sqrt(total * page_size));
     segment bigint;
 BEGIN
     budget := budget - (SELECT count(*) FROM (SELECT FROM unindexed_entries(pos) LIMIT budget + 1) u);
@@ -136,6 +145,12 @@ BEGIN
     END LOOP;
     RETURN budget >= 0;
 END $$;
+
+-- How many rows of index_term to read for so many entries. The rows at both ends of a range may be only partly in it.
+CREATE FUNCTION term_rows_holding(entries bigint) RETURNS bigint
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT entries / terms_per_row() + 2
+$$;
 
 -- Narrows the terms that start with `prefix` to the highest or the lowest, so that `wanted` entries have them if so many
 -- have any.
@@ -149,12 +164,18 @@ BEGIN
         SELECT term, sum(b.starts[i + 1] - b.starts[i])
                      OVER (ORDER BY CASE WHEN highest THEN term END DESC, term ROWS UNBOUNDED PRECEDING) AS reached
         FROM unnest(segments) s, LATERAL (
-            (SELECT * FROM term_blocks(s, whole.low, whole.high) WHERE highest ORDER BY last_term DESC LIMIT wanted / 64 + 2)
+            (SELECT * FROM term_blocks(s, whole.low, whole.high) WHERE highest ORDER BY last_term DESC
+             LIMIT term_rows_holding(wanted))
             UNION ALL
-            (SELECT * FROM term_blocks(s, whole.low, whole.high) WHERE NOT highest ORDER BY last_term LIMIT wanted / 64 + 2)) b,
+            (SELECT * FROM term_blocks(s, whole.low, whole.high) WHERE NOT highest ORDER BY last_term
+             LIMIT term_rows_holding(wanted))) b,
             unnest(b.terms) WITH ORDINALITY t (term, i)
         WHERE term > whole.low AND term < whole.high) running
     WHERE reached >= wanted ORDER BY reached LIMIT 1;
-    RETURN ARRAY[CASE WHEN bound IS NULL THEN whole WHEN highest THEN terms_between(1, bound, prefix)
-                      ELSE terms_between(1, prefix, bound) END];
+    IF bound IS NULL THEN
+        RETURN ARRAY[whole];
+    ELSIF highest THEN
+        RETURN ARRAY[terms_between(1, bound, prefix)];
+    END IF;
+    RETURN ARRAY[terms_between(1, prefix, bound)];
 END $$;

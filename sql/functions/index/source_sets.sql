@@ -1,11 +1,26 @@
 -- Which systems have a name for the same thing as an entry.
 --
--- A home is a registry and a source, joined by a tab. An entry's standing is its own home, and then the homes of all the
--- entries with its CIRID, itself among them: one a line, in order, and none more than twice.
+-- An origin is a registry and a source, joined by a tab. An entry's source set is a text: its own origin, and then the
+-- origins of all the entries with its CIRID, itself among them. They come one a line, in order, and none more than twice.
+--
+-- The migrations call a source set a "standing", so these names are fixed: the table index_standing and its column
+-- `standing`, index_member.standing_key, and index_cursor.standings. The rows here have a column `standing` to match.
 
-CREATE FUNCTION source_set_key(standing text) RETURNS bigint
+-- Up to so many changes, correcting the index's counts is quicker than counting afresh.
+CREATE FUNCTION max_corrected_changes() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 100000 $$;
+
+-- About how many changed entries one call of advance_source_sets follows.
+CREATE FUNCTION source_set_step() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 20000 $$;
+
+CREATE FUNCTION origin_registry(origin text) RETURNS text LANGUAGE sql IMMUTABLE AS $$ SELECT split_part(origin, E'\t', 1) $$;
+CREATE FUNCTION origin_source(origin text) RETURNS text LANGUAGE sql IMMUTABLE AS $$ SELECT split_part(origin, E'\t', 2) $$;
+CREATE FUNCTION own_origin(source_set text) RETURNS text
+LANGUAGE sql IMMUTABLE AS $$ SELECT split_part(source_set, E'\n', 1) $$;
+
+-- The first 64 bits of its SHA-256.
+CREATE FUNCTION source_set_key(source_set text) RETURNS bigint
 LANGUAGE sql STABLE AS $$
-    SELECT ('x' || left(encode(sha256(convert_to(standing, 'UTF8')), 'hex'), 16))::bit(64)::bigint
+    SELECT ('x' || left(encode(sha256(convert_to(source_set, 'UTF8')), 'hex'), 16))::bit(64)::bigint
 $$;
 
 -- The versions that the commands between two positions, in either order, began or ended. Some come twice.
@@ -21,7 +36,7 @@ BEGIN
     RETURN NOT EXISTS (SELECT FROM versions_between(one, other) OFFSET most);
 END $$;
 
--- The entries at `pos` whose standing may differ at `other`; if that is NULL, all.
+-- The entries at `pos` whose source set may differ at `other`; if that is NULL, all.
 CREATE FUNCTION affected_entries(pos bigint, other bigint)
 RETURNS TABLE (category_key integer, id text, source text, since bigint, cirid uuid)
 LANGUAGE sql STABLE AS $$
@@ -35,6 +50,7 @@ LANGUAGE sql STABLE AS $$
     WHERE v.since + 0 <= pos AND v.until + 0 > pos
 $$;
 
+-- The source sets of the affected entries. An origin is listed unless the row two before has the same.
 CREATE FUNCTION source_sets(pos bigint, other bigint)
 RETURNS TABLE (category_key integer, id text, source text, standing text)
 LANGUAGE sql STABLE AS $$
@@ -47,13 +63,13 @@ LANGUAGE sql STABLE AS $$
                 FROM affected_entries(pos, other) e OFFSET 0) with_origin) listed
 $$;
 
--- How many entries have each standing: the index's counts, corrected for what has changed, unless that is much.
+-- How many entries have each source set: the index's counts, corrected for what has changed, unless that is much.
 CREATE FUNCTION source_set_counts(pos bigint) RETURNS TABLE (standing text, entries numeric)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     followed bigint := (SELECT standings FROM index_cursor);
 BEGIN
-    IF NOT has_few_changes(followed, pos, 100000) THEN
+    IF NOT has_few_changes(followed, pos, max_corrected_changes()) THEN
         RETURN QUERY SELECT s.standing, count(*)::numeric FROM source_sets(pos, NULL) s GROUP BY 1;
         RETURN;
     END IF;
@@ -64,12 +80,12 @@ BEGIN
     GROUP BY 1 HAVING sum(s.entries) > 0;
 END $$;
 
--- The sources in a standing's group, as often as it lists them, but for those in registries that may not be read.
-CREATE FUNCTION readable_sources(standing text, readable text[]) RETURNS text[]
+-- The sources in a source set's group, as often as it lists them, but for those in registries that may not be read.
+CREATE FUNCTION readable_sources(source_set text, readable text[]) RETURNS text[]
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    RETURN ARRAY(SELECT split_part(origin, E'\t', 2) FROM unnest((string_to_array(standing, E'\n'))[2:]) origin
-                 WHERE split_part(origin, E'\t', 1) = ANY (readable));
+    RETURN ARRAY(SELECT origin_source(origin) FROM unnest((string_to_array(source_set, E'\n'))[2:]) origin
+                 WHERE origin_registry(origin) = ANY (readable));
 END $$;
 
 -- Each source's entries in the `counted` registries, how many of them are linked, and to which other sources.
@@ -78,22 +94,22 @@ RETURNS TABLE (source text, other_source text, entries bigint, linked bigint)
 LANGUAGE sql STABLE AS $$
     SELECT s.source COLLATE "C", other COLLATE "C", sum(s.entries)::bigint,
            coalesce(sum(s.entries) FILTER (WHERE cardinality(s.sources) > 1), 0)::bigint
-    FROM (SELECT split_part(split_part(standing, E'\n', 1), E'\t', 2) AS source, entries,
+    FROM (SELECT origin_source(own_origin(standing)) AS source, entries,
                  readable_sources(standing, readable) AS sources
-          FROM source_set_counts(pos) WHERE split_part(standing, E'\t', 1) = ANY (counted) OFFSET 0) s,
+          FROM source_set_counts(pos) WHERE origin_registry(standing) = ANY (counted) OFFSET 0) s,
          LATERAL (SELECT DISTINCT nullif(other, s.source) FROM unnest(s.sources) other) o (other)
     GROUP BY 1, 2 ORDER BY 1, 2 NULLS FIRST
 $$;
 
--- The standings, of one source if it is given, that have all the sources in `required` and none in `excluded_sources`; with `linked`
--- another entry, and with `alone` none.
+-- The keys of the source sets that have all the `required` sources and none of the `excluded_sources`. With `linked`
+-- the group must have another entry, and with `alone` it must not. `own_source` may be NULL, for any.
 CREATE FUNCTION matching_source_sets(own_source text, required text[], linked boolean, excluded_sources text[], alone boolean,
                                   readable text[]) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT s.key FROM index_standing s, readable_sources(s.standing, readable) sources
     WHERE sources @> required AND (NOT linked OR cardinality(sources) > 1)
       AND NOT sources && excluded_sources AND (NOT alone OR cardinality(sources) < 2)
-      AND (own_source IS NULL OR own_source = split_part(split_part(s.standing, E'\n', 1), E'\t', 2))
+      AND (own_source IS NULL OR own_source = origin_source(own_origin(s.standing)))
 $$;
 
 CREATE FUNCTION remove_source_sets(pos bigint, other bigint) RETURNS void
@@ -121,20 +137,22 @@ BEGIN
     FROM fresh f ORDER BY f.category_key, f.id COLLATE "C", f.source COLLATE "C";
 END $$;
 
--- Brings the standings nearer to the journal's head, and returns false if they were there. Once a fifth of the entries
+-- Brings the source sets nearer to the journal's head, and returns false if they were there. Once a fifth of the entries
 -- have changed, starting afresh is less work than following.
 CREATE FUNCTION advance_source_sets() RETURNS boolean
 LANGUAGE plpgsql AS $$
 DECLARE
     followed bigint := (SELECT standings FROM index_cursor);
     up_to bigint := journal_head();
+    rebuild_divisor CONSTANT integer := 5;
 BEGIN
     IF followed >= up_to THEN
         RETURN false;
     END IF;
-    IF has_few_changes(followed, up_to, (SELECT coalesce(sum(s.entries), 0)::bigint / 5 FROM index_standing s)) THEN
+    IF has_few_changes(followed, up_to,
+                       (SELECT coalesce(sum(s.entries), 0)::bigint FROM index_standing s) / rebuild_divisor) THEN
         up_to := coalesce((SELECT e.since FROM entry e WHERE e.since > followed AND e.since <= up_to
-                           ORDER BY e.since OFFSET 20000 LIMIT 1), up_to);
+                           ORDER BY e.since OFFSET source_set_step() LIMIT 1), up_to);
         PERFORM remove_source_sets(followed, up_to);
         PERFORM add_source_sets(up_to, followed);
         DELETE FROM index_standing s WHERE s.entries = 0;

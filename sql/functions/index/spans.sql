@@ -1,4 +1,4 @@
--- How the follower keeps the spans of the index. src/store/index/index.c writes their segments.
+-- How the indexer keeps the spans of the index. src/store/index/index.c writes their segments.
 
 -- Held for a round, so that of several processors one follows at a time.
 CREATE FUNCTION index_lock() RETURNS bigint
@@ -27,10 +27,12 @@ END $$;
 CREATE FUNCTION remove_span(span index_span) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM index_key k WHERE k.segment BETWEEN span.after * 65536 AND span.after * 65536 + 65535;
-    DELETE FROM index_term t WHERE t.segment BETWEEN span.after * 65536 AND span.after * 65536 + 65535;
+    DELETE FROM index_key k WHERE k.segment BETWEEN first_segment(span.after) AND last_possible_segment(span.after);
+    DELETE FROM index_term t WHERE t.segment BETWEEN first_segment(span.after) AND last_possible_segment(span.after);
     DELETE FROM index_span s WHERE s.after = span.after;
 END $$;
+
+CREATE FUNCTION entries_per_new_span() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 22000 $$;
 
 -- Moves the cursor on by about one segment's worth of entries, and returns them as a span that is still to be built.
 CREATE FUNCTION advance_terms(after bigint) RETURNS index_span
@@ -39,8 +41,9 @@ DECLARE
     head bigint := journal_head();
     span index_span := ROW(after, NULL, 0, 0, 0, '{}');
 BEGIN
-    SELECT CASE WHEN count(*) = 22000 THEN max(e.since) ELSE head END, count(*) INTO span.up_to, span.entries
-    FROM (SELECT e.since FROM entry e WHERE e.since > after AND e.since <= head ORDER BY e.since LIMIT 22000) e;
+    SELECT CASE WHEN count(*) = entries_per_new_span() THEN max(e.since) ELSE head END, count(*) INTO span.up_to, span.entries
+    FROM (SELECT e.since FROM entry e WHERE e.since > after AND e.since <= head
+          ORDER BY e.since LIMIT entries_per_new_span()) e;
     UPDATE index_span s SET outdated = least(s.outdated + ended.count, s.entries)
     FROM (SELECT (SELECT max(o.after) FROM index_span o WHERE o.after < h.since) AS after, sum(h.count) AS count
           FROM (SELECT h.since, count(*) FROM entry_history h
@@ -59,32 +62,40 @@ DECLARE
     followed bigint := (SELECT terms FROM index_cursor);
     span index_span;
     earlier index_span;
+    largest_merged_span CONSTANT integer := 32000;
+    largest_size_ratio CONSTANT integer := 2;
     size integer;
+    earlier_size integer;
 BEGIN
     IF followed < journal_head() THEN
         span := advance_terms(followed);
     ELSE
         SELECT * INTO span FROM index_span s WHERE s.outdated > s.entries / 2 LIMIT 1;
-        PERFORM remove_span(span) WHERE FOUND;
+        IF FOUND THEN
+            PERFORM remove_span(span);
+        END IF;
     END IF;
     size := span.entries - span.outdated;
     FOR earlier IN SELECT * FROM index_span s WHERE s.after < span.after ORDER BY s.after DESC LOOP
-        EXIT WHEN earlier.entries - earlier.outdated > least(32000 - size, CASE WHEN span.outdated = 0 THEN 2 * size END);
+        earlier_size := earlier.entries - earlier.outdated;
+        EXIT WHEN size + earlier_size > largest_merged_span;
+        EXIT WHEN span.outdated = 0 AND earlier_size > largest_size_ratio * size;
         PERFORM remove_span(earlier);
-        size := size + earlier.entries - earlier.outdated;
+        size := size + earlier_size;
         span.after := earlier.after;
     END LOOP;
     after := span.after;
     up_to := span.up_to;
 END $$;
 
--- What src/registry/terms.c makes the terms of. Properties over 64 kB come as NULL, with `is_large`.
+-- What src/registry/terms.c makes the terms of. Properties that are too large come as NULL, with `is_large`.
 CREATE FUNCTION entries_to_index(after bigint, up_to bigint)
 RETURNS TABLE (category_key integer, id text, source text, since bigint, folded_id text, folded_name text,
                folded_descriptions text, is_large boolean, properties text)
 LANGUAGE sql STABLE AS $$
     SELECT e.category_key, e.id, e.source, e.since, search_fold(e.id), search_fold(e.name), search_fold(e.described),
-           octet_length(e.properties) > 65536, CASE WHEN octet_length(e.properties) <= 65536 THEN e.properties END
+           octet_length(e.properties) > max_indexed_properties_bytes(),
+           CASE WHEN octet_length(e.properties) <= max_indexed_properties_bytes() THEN e.properties END
     FROM (SELECT e.category_key, e.id, e.source, e.since, searched_name(e.name) AS name,
                  searched_descriptions(e.descriptions) AS described, e.properties::text
           FROM (SELECT * FROM entry e WHERE e.since > after AND e.since <= up_to
@@ -96,6 +107,6 @@ LANGUAGE sql AS $$
     INSERT INTO index_span
     SELECT after, up_to, segments, entries, 0,
            ARRAY(SELECT DISTINCT unnest(k.category_keys) FROM index_key k
-                 WHERE k.segment BETWEEN after * 65536 AND after * 65536 + 65535)
+                 WHERE k.segment BETWEEN first_segment(after) AND last_possible_segment(after))
     WHERE entries > 0
 $$;

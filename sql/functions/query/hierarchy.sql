@@ -1,6 +1,12 @@
 -- The hierarchy that ParentEntityID and ChildEntityID describe. A node is an IDInSource within one registry and
 -- source, in whichever category. Senders can declare anything, so the graph may have cycles, nodes with several
 -- parents, and links to nodes that do not exist.
+--
+-- The migrations define four functions that indexes depend on, so their names are fixed:
+--   declared_parent  the first value of an entry's ParentEntityID
+--   node_gist        a normalised identifier: without white space, and cut short
+--   hierarchy_links  all the parents and children that an entry names, each behind a P or a C
+--   has_other_links  whether it names a child, or more than one parent
 
 CREATE FUNCTION entries_of_node(scope hierarchy_scope, node text) RETURNS SETOF entry_version
 LANGUAGE sql STABLE AS $$
@@ -120,7 +126,7 @@ BEGIN
     WHERE child COLLATE "C" > walk_path[depth + 1];
 END $$;
 
--- Depth first from `top`, or from each root, giving the nodes from depth `least` to `most` that have an entry in
+-- Depth first from `top`, or from each root, giving the nodes from `least_depth` to `most_depth` that have an entry in
 -- `shown`. A node is listed under each of its parents, and its own children only under the main one.
 CREATE FUNCTION walk_hierarchy(scope hierarchy_scope, top text, least_depth integer, most_depth bigint,
                                shown hierarchy_scope, walk_path text[], page_size bigint) RETURNS SETOF hierarchy_row
@@ -130,7 +136,7 @@ DECLARE
     depths integer[] := '{0}';
     height integer;
     scanned_up_to text := coalesce(walk_path[1], '');
-    scan_size integer := 100;
+    scan_size integer := roots_per_call();
     is_resumed_node boolean := walk_path IS NOT NULL;
     pending text[] := '{}';
     closes_cycle boolean;
@@ -160,7 +166,7 @@ BEGIN
         r.parent := walk_path[r.depth];
         closes_cycle := r.node = ANY (walk_path[1:r.depth]);
         seen := inspect_node(scope, r.node,
-                             closes_cycle OR top IS NULL AND r.depth = 0 AND parents_of(scope, r.node) <> '{}');
+                             closes_cycle OR (top IS NULL AND r.depth = 0 AND parents_of(scope, r.node) <> '{}'));
         IF NOT is_resumed_node AND r.depth >= least_depth AND (shown.keys = scope.keys OR node_exists(shown, r.node)) THEN
             r.n := r.n + 1;
             r.has_children := seen.children <> '{}';
@@ -169,9 +175,11 @@ BEGIN
             RETURN NEXT r;
         END IF;
         is_resumed_node := false;
-        pending := CASE WHEN r.depth < most_depth AND NOT closes_cycle
-                             AND (r.depth = 0 OR r.parent = main_parent(scope, seen.parents, top))
-                        THEN seen.children ELSE '{}' END;
+        IF r.depth < most_depth AND NOT closes_cycle AND (r.depth = 0 OR r.parent = main_parent(scope, seen.parents, top)) THEN
+            pending := seen.children;
+        ELSE
+            pending := '{}';
+        END IF;
     END LOOP;
 END $$;
 
@@ -192,7 +200,8 @@ BEGIN
         EXIT WHEN is_root(scope, node);
         node := main_parent(scope, parents_of(scope, node), NULL);
     END LOOP;
-    RETURN QUERY SELECT l.* FROM unnest(path) WITH ORDINALITY p (id, n), hierarchy_row_of(scope, p.n, p.n - 1, p.id, path[p.n - 1]) l;
+    RETURN QUERY SELECT l.* FROM unnest(path) WITH ORDINALITY p (id, n),
+                                 hierarchy_row_of(scope, p.n, p.n - 1, p.id, path[p.n - 1]) l;
 END $$;
 
 -- The nodes reached by taking, from the roots down, those whose IDInSource or Name is each step in turn.
@@ -203,7 +212,8 @@ DECLARE
     nodes text[] := ARRAY(
         SELECT id FROM (SELECT e.id FROM entries_of_node(scope, steps[1]) e UNION
                         SELECT v.id FROM (SELECT * FROM entry_version v WHERE v.name IS NOT NULL
-                                          AND left(v.name, 100) = left(steps[1], 100) OFFSET 0) v
+                                          AND left(v.name, indexed_name_length()) = left(steps[1], indexed_name_length())
+                                          OFFSET 0) v
                         WHERE v.name = steps[1] AND v.category_key = ANY (scope.keys) AND v.source = scope.source
                           AND v.since <= scope.pos AND v.until > scope.pos) named
         WHERE is_root(scope, id) ORDER BY id);

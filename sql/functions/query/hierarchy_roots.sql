@@ -1,4 +1,6 @@
--- The roots of a hierarchy. Nothing marks them, so they are sifted out of all its nodes.
+-- The roots of a hierarchy. Nothing marks them, so they are found by scanning all its nodes.
+
+CREATE FUNCTION roots_per_call() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 100 $$;
 
 -- A node with no parent. A cycle that hangs from no root would never be seen, so its first node counts as one.
 CREATE FUNCTION is_root(scope hierarchy_scope, node text) RETURNS boolean
@@ -57,7 +59,8 @@ BEGIN
         SELECT p.id, p.declared FROM parents p WHERE NOT p.comes_first
         UNION
         SELECT p.parent COLLATE "C", declared_parent(p.properties) COLLATE "C"
-        FROM above a, any_parent(scope, a.node, a.declared) p WHERE (a.declared IN (SELECT id FROM parents WHERE NOT comes_first)) IS NOT TRUE),
+        FROM above a, any_parent(scope, a.node, a.declared) p
+        WHERE (a.declared IN (SELECT id FROM parents WHERE NOT comes_first)) IS NOT TRUE),
     links AS (
         SELECT a.node, CASE WHEN a.declared IN (SELECT node FROM above) THEN a.declared
                             ELSE (SELECT p.parent FROM any_parent(scope, a.node, a.declared) p) END AS parent FROM above a),
@@ -68,18 +71,25 @@ BEGIN
     INTO last, candidates FROM next n;
 END $$;
 
--- The next few roots; none only at the end. `after` and `count` are for the next call: where roots are rare, it sifts
+-- The next few roots; none only at the end. `after` and `count` are for the next call: where roots are rare, it scans
 -- ever more nodes at once.
 CREATE FUNCTION next_roots(scope hierarchy_scope, INOUT after text, INOUT count integer, OUT roots text[])
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
+    growth CONSTANT integer := 8;
+    largest_scan CONSTANT integer := 400000;
     scanned record;
 BEGIN
     roots := '{}';
     WHILE roots = '{}' AND after IS NOT NULL LOOP
         scanned := find_root_candidates(scope, after, count);
-        roots := ARRAY(SELECT node FROM unnest(scanned.candidates) node WHERE is_root(scope, node) LIMIT 100);
-        after := CASE WHEN cardinality(roots) = 100 THEN roots[100] ELSE scanned.last END;
-        count := CASE WHEN cardinality(roots) = 100 THEN greatest(count / 8, 100) ELSE least(count * 8, 400000) END;
+        roots := ARRAY(SELECT node FROM unnest(scanned.candidates) node WHERE is_root(scope, node) LIMIT roots_per_call());
+        IF cardinality(roots) = roots_per_call() THEN
+            after := roots[roots_per_call()];
+            count := greatest(count / growth, roots_per_call());
+        ELSE
+            after := scanned.last;
+            count := least(count * growth, largest_scan);
+        END IF;
     END LOOP;
 END $$;

@@ -43,7 +43,7 @@ LANGUAGE sql STABLE AS $$
           SELECT h.id FROM registry_history h WHERE h.until = pos) r
 $$;
 
--- One of those before and after. A container is given as an entry that has only descriptions.
+-- One of those objects, before the command and after it. A container is given as an entry that has only descriptions.
 CREATE FUNCTION versions_around_change(pos bigint, in_category integer, in_registry text, with_id text, with_source text,
                                 OUT before entry_version, OUT after entry_version)
 LANGUAGE plpgsql STABLE AS $$

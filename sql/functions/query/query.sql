@@ -1,6 +1,6 @@
 -- What the queries that src/store builds have in common. Their own SQLSTATEs are in src/store/session/failure.c.
 
--- The JSON columns of a row as one text, for the program to parse once.
+-- The JSON columns of a row as one text, for the program to parse once. One that is NULL comes as 0.
 CREATE FUNCTION details_json(descriptions jsonb, attributes jsonb, properties jsonb) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT '[' || coalesce(descriptions::text, '0') || ',' || coalesce(attributes::text, '0') || ','
@@ -42,10 +42,12 @@ BEGIN
     RETURN wanted;
 END $$;
 
+CREATE FUNCTION max_number_bytes() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 100 $$;
+
 -- A value as a number or a time, or NULL if it is none. The reader takes the same forms in a Test.
 CREATE FUNCTION as_number(value text) RETURNS numeric
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN octet_length(value) <= 100
+    SELECT CASE WHEN octet_length(value) <= max_number_bytes()
                  AND value COLLATE "C" ~ '^[ \t\r\n]*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?[ \t\r\n]*$'
                 THEN value::numeric END
 $$;

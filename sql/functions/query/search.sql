@@ -1,8 +1,28 @@
 -- Finding an entry from what a person remembers of it. docs/engineers/search.md has the rules.
 
+-- The ranks, from the best. "The phrase" is the words that were typed, in their order.
+
+-- The ID is what was typed.
+CREATE FUNCTION rank_exact_id() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 1 $$;
+-- The ID's words are the phrase.
+CREATE FUNCTION rank_id_words() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 2 $$;
+-- The ID or the name is the phrase, but for where its words part.
+CREATE FUNCTION rank_run_together() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 3 $$;
+-- The ID and the name hold the phrase; or do so with its last word unfinished.
+CREATE FUNCTION rank_phrase() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 4 $$;
+CREATE FUNCTION rank_phrase_prefix() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 5 $$;
+-- Each word is somewhere in the entry; or starts a word that is.
+CREATE FUNCTION rank_words() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 6 $$;
+CREATE FUNCTION rank_word_prefixes() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 7 $$;
+CREATE FUNCTION last_rank() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT rank_word_prefixes() $$;
+
+-- How many characters are searched.
+CREATE FUNCTION searched_name_length() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 1000 $$;
+CREATE FUNCTION searched_descriptions_length() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 10000 $$;
+
 CREATE FUNCTION searched_name(name text) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT coalesce(left(name, 1000), '')
+    SELECT coalesce(left(name, searched_name_length()), '')
 $$;
 
 CREATE FUNCTION joined_descriptions(descriptions jsonb) RETURNS text
@@ -14,7 +34,7 @@ END $$;
 CREATE FUNCTION searched_descriptions(descriptions jsonb) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$
     SELECT coalesce(left(CASE WHEN jsonb_array_length(descriptions) > 1 THEN joined_descriptions(descriptions)
-                              ELSE descriptions #>> '{0,text}' END, 10000), '')
+                              ELSE descriptions #>> '{0,text}' END, searched_descriptions_length()), '')
 $$;
 
 -- lower() would do, but what it does beyond ASCII depends on the server's locales.
@@ -47,7 +67,7 @@ LANGUAGE sql IMMUTABLE AS $$
                           '[\u0001-/:-`{-\u007F]+', ' ', 'g')
 $$;
 
--- How well an entry answers, from 1 to 7; or NULL. `phrase` is the words of what was `typed`.
+-- How well an entry matches, as one of the ranks; or NULL. `phrase` is the words of what was `typed`.
 CREATE FUNCTION search_rank(typed text, phrase text, id text, name text, descriptions jsonb) RETURNS integer
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
@@ -57,14 +77,14 @@ DECLARE
     of_name text := search_words(folded_name);
     words text;
     word text;
-    rank integer := 6;
+    rank integer := rank_words();
 BEGIN
     IF of_id = phrase THEN
-        RETURN CASE WHEN id = typed THEN 1 ELSE 2 END;
+        RETURN CASE WHEN id = typed THEN rank_exact_id() ELSE rank_id_words() END;
     ELSIF replace(phrase, ' ', '') IN (replace(of_id, ' ', ''), replace(of_name, ' ', '')) THEN
-        RETURN 3;
+        RETURN rank_run_together();
     ELSIF strpos(of_id || of_name, rtrim(phrase)) > 0 THEN
-        RETURN CASE WHEN strpos(of_id || of_name, phrase) > 0 THEN 4 ELSE 5 END;
+        RETURN CASE WHEN strpos(of_id || of_name, phrase) > 0 THEN rank_phrase() ELSE rank_phrase_prefix() END;
     END IF;
     words := searched_descriptions(descriptions);
     words := search_fold(words);
@@ -75,40 +95,44 @@ BEGIN
     FOREACH word IN ARRAY string_to_array(btrim(phrase), ' ') LOOP
         IF strpos(words, ' ' || word) = 0 THEN
             RETURN NULL;
+        ELSIF strpos(words, ' ' || word || ' ') = 0 THEN
+            rank := rank_word_prefixes();
         END IF;
-        rank := CASE WHEN strpos(words, ' ' || word || ' ') > 0 THEN rank ELSE 7 END;
     END LOOP;
     RETURN rank;
 END $$;
 
--- What every entry of that rank has in the index, besides `others`.
+-- What every entry of that rank has in the index, besides `others`. src/registry/terms.h explains the terms' first letters.
 CREATE FUNCTION search_ranges(phrase text, rank integer, others term_range[]) RETURNS term_range[]
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     words text[] := string_to_array(btrim(phrase), ' ');
     last integer := cardinality(words);
     clauses_so_far integer := coalesce((others[cardinality(others)]).clause, 0);
-    ending text := CASE WHEN rank IN (5, 7) THEN '' ELSE ' ' END;
+    ending text := CASE WHEN rank IN (rank_phrase_prefix(), rank_word_prefixes()) THEN '' ELSE ' ' END;
     ranges term_range[] := others;
 BEGIN
-    IF rank <= 3 THEN
+    IF rank <= rank_run_together() THEN
         ranges := ranges || terms_starting(clauses_so_far + 1, 'i' || array_to_string(words, '') || ' ');
-        RETURN CASE WHEN rank < 3 THEN ranges
-                    ELSE ranges || terms_starting(clauses_so_far + 1, 'l' || array_to_string(words, '') || ' ') END;
-    END IF;
-    FOR i IN 1 .. CASE WHEN rank <= 5 THEN greatest(last - 1, 1) ELSE last END LOOP
-        IF rank <= 5 THEN
+        IF rank = rank_run_together() THEN
+            ranges := ranges || terms_starting(clauses_so_far + 1, 'l' || array_to_string(words, '') || ' ');
+        END IF;
+    ELSIF rank <= rank_phrase_prefix() THEN
+        -- A clause for each pair of neighbouring words.
+        FOR i IN 1 .. greatest(last - 1, 1) LOOP
             ranges := ranges || terms_starting(clauses_so_far + i, 'n' || array_to_string(words[i:i + 1], ' ')
-                                                              || CASE WHEN i + 1 < last THEN ' ' ELSE ending END);
-        ELSE
+                                                                       || CASE WHEN i + 1 < last THEN ' ' ELSE ending END);
+        END LOOP;
+    ELSE
+        FOR i IN 1 .. last LOOP
             ranges := ranges || terms_starting(clauses_so_far + i, 'n' || words[i] || ending)
                              || terms_starting(clauses_so_far + i, 'd' || words[i] || ending);
-        END IF;
-    END LOOP;
+        END LOOP;
+    END IF;
     RETURN ranges;
 END $$;
 
--- The unindexed entries that answer. Most of those that do not are seen to lack the longest word.
+-- The unindexed entries that match. Most of those that do not are seen to lack the longest word.
 CREATE FUNCTION unindexed_matches(typed text, phrase text, pos bigint) RETURNS TABLE (rank integer, matched entry)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE

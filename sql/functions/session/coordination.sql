@@ -9,6 +9,7 @@ $$;
 -- A processor that is frozen or cut off halfway through sending a transaction would hold the lock for ever:
 -- PostgreSQL's idle timeouts do not run inside a pipeline. So a holder that is seen waiting for its client
 -- twice in one transaction is disconnected. It has acknowledged nothing of that transaction.
+-- An upgrade calls the old build's, so it must keep its name.
 CREATE FUNCTION wait_for_journal() RETURNS void
 LANGUAGE plpgsql SET lock_timeout = '2s' AS $$
 DECLARE
@@ -75,6 +76,7 @@ DECLARE
                      AND d.classid = 'pg_class'::regclass AND c.relkind = 'r' AND c.relpersistence = 'u');
 BEGIN
     IF names IS NOT NULL THEN
-        RAISE 'a crash would empty the unlogged table(s) %; run "cirbus migrate"', names USING ERRCODE = '55000';
+        RAISE 'a crash would empty the unlogged table(s) %; run "cirbus migrate"', names
+        USING ERRCODE = 'object_not_in_prerequisite_state';
     END IF;
 END $$;

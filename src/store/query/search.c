@@ -3,12 +3,12 @@
 #include "store/query/indexed.h"
 
 #define WITH_CATEGORY "LATERAL (SELECT * FROM %s c WHERE c.key = e.category_key OFFSET 0) c WHERE "
-#define ANSWER_COLUMNS CATEGORY_COLUMNS ", " ENTRY_COLUMNS ", e.since, e.category_key"
+#define MATCH_COLUMNS CATEGORY_COLUMNS ", " ENTRY_COLUMNS ", e.since, e.category_key"
 
 /* The index gives them in the order of the answer, so it is read only until there are enough. */
-static void add_indexed_answers(Sql *sql, const Condition *condition, const char *limit) {
+static void add_indexed_matches(Sql *sql, const Condition *condition, const char *limit) {
     sql_add(sql,
-            "SELECT " ANSWER_COLUMNS
+            "SELECT " MATCH_COLUMNS
             " FROM (SELECT search_ranges(access_path.phrase, rank, access_path.ranges) OFFSET 0) r (ranges), "
             "LATERAL (SELECT * FROM indexed_candidates(access_path.segments, r.ranges) OFFSET 0) k, "
             "LATERAL (SELECT * FROM entry e WHERE " IS_CANDIDATE
@@ -21,11 +21,11 @@ static void add_indexed_answers(Sql *sql, const Condition *condition, const char
             limit);
 }
 
-static void add_unindexed_answers(Sql *sql, const Condition *condition) {
+static void add_unindexed_matches(Sql *sql, const Condition *condition) {
     sql_add(sql,
-            "SELECT a.rank, " ANSWER_COLUMNS
+            "SELECT a.rank, " MATCH_COLUMNS
             " FROM access_path, unindexed_matches(access_path.typed, access_path.phrase, access_path.pos) a, "
-            "LATERAL (SELECT (a.answer).*) e, " WITH_CATEGORY,
+            "LATERAL (SELECT (a.matched).*) e, " WITH_CATEGORY,
             sql_table(sql, "category"));
     sql_add_condition(sql, condition, SUBJECT_UNIT);
 }
@@ -40,11 +40,13 @@ void sql_add_search(Sql *sql, const Query *query, const char *limit) {
             typed, typed);
     sql_add_access_path(sql, condition, terms_of_condition(sql->arena, condition, false));
     sql_add(sql, " WHERE phrase <> ' '), unindexed AS MATERIALIZED (");
-    add_unindexed_answers(sql, condition);
-    sql_add(sql, ") SELECT a.* FROM (SELECT access_path.*, generate_series(1, 7) AS rank FROM access_path "
-                 "OFFSET 0) access_path, "
-                 "LATERAL (SELECT * FROM ((SELECT rank, * FROM (");
-    add_indexed_answers(sql, condition, limit);
+    add_unindexed_matches(sql, condition);
+    sql_add(
+        sql,
+        ") SELECT a.* FROM (SELECT access_path.*, generate_series(1, last_rank()) AS rank FROM access_path "
+        "OFFSET 0) access_path, "
+        "LATERAL (SELECT * FROM ((SELECT rank, * FROM (");
+    add_indexed_matches(sql, condition, limit);
     sql_add(sql,
             ") i) UNION ALL SELECT * FROM unindexed u WHERE u.rank = access_path.rank) a "
             "ORDER BY since, category_key, id COLLATE \"C\", source COLLATE \"C\" LIMIT %s) a LIMIT %s",
