@@ -15,15 +15,15 @@ enum {
 };
 
 typedef struct {
-    Inquiry *inquiry;
+    Inquiry *probe;
     Arena *arena;
     Broker *broker;
     int64_t processors; /* that read cir.status; or UNKNOWN_COUNT */
     int64_t open_questions, reporters;
 } ProbeState;
 
-void inquiry_inspect(Inquiry *inquiry, Broker *broker) {
-    for (QueueFinding *queue = inquiry->queues; queue < inquiry->queues + inquiry->queue_count; queue++)
+void inquiry_inspect(Inquiry *probe, Broker *broker) {
+    for (QueueFinding *queue = probe->queues; queue < probe->queues + probe->queue_count; queue++)
         topology_inspect(broker, queue->name, &queue->state, &queue->failure);
 }
 
@@ -31,9 +31,9 @@ static bool may_be_answered(const QueueFinding *queue) {
     return !queue->failure.kind && (!queue->state.is_known || queue->state.consumers > 0);
 }
 
-static bool has_open_probe(const ProbeState *state) {
-    for (size_t i = 0; i < state->inquiry->queue_count; i++)
-        if (may_be_answered(&state->inquiry->queues[i]) && !state->inquiry->queues[i].is_answered)
+static bool has_unanswered_get(const ProbeState *state) {
+    for (size_t i = 0; i < state->probe->queue_count; i++)
+        if (may_be_answered(&state->probe->queues[i]) && !state->probe->queues[i].is_answered)
             return true;
     return false;
 }
@@ -52,21 +52,21 @@ static bool send_to(ProbeState *state, const char *queue, Bytes body, Error *err
     return broker_publish(state->broker, &message, error);
 }
 
-static bool send_probes(ProbeState *state, Error *error) {
+static bool send_gets(ProbeState *state, Error *error) {
     Buffer xml = {0};
     bod_write_marker(state->arena, SENDER_STATUS, &xml);
     bool sent = true;
-    for (size_t i = 0; sent && i < state->inquiry->queue_count; i++)
-        if (may_be_answered(&state->inquiry->queues[i]))
-            sent = send_to(state, state->inquiry->queues[i].name, buffer_bytes(&xml), error);
+    for (size_t i = 0; sent && i < state->probe->queue_count; i++)
+        if (may_be_answered(&state->probe->queues[i]))
+            sent = send_to(state, state->probe->queues[i].name, buffer_bytes(&xml), error);
     buffer_free(&xml);
     return sent;
 }
 
-static void note_answered(Inquiry *inquiry, const char *queue) {
-    for (size_t i = 0; i < inquiry->queue_count; i++)
-        if (text_equal(inquiry->queues[i].name, queue))
-            inquiry->queues[i].is_answered = true;
+static void note_answered(Inquiry *probe, const char *queue) {
+    for (size_t i = 0; i < probe->queue_count; i++)
+        if (text_equal(probe->queues[i].name, queue))
+            probe->queues[i].is_answered = true;
 }
 
 static bool listen_while(ProbeState *state, bool (*is_open)(const ProbeState *), int64_t deadline,
@@ -79,10 +79,10 @@ static bool listen_while(ProbeState *state, bool (*is_open)(const ProbeState *),
             event.kind == BROKER_DELIVERY ? event.message->properties.correlation_id.data : NULL;
         if (text_equal(queue, QUEUE_STATUS)) {
             state->open_questions--;
-            if (lane_reports_read(state->arena, buffer_bytes(&event.message->body), &state->inquiry->lanes))
+            if (lane_reports_read(state->arena, buffer_bytes(&event.message->body), &state->probe->lanes))
                 state->reporters++;
         }
-        note_answered(state->inquiry, queue);
+        note_answered(state->probe, queue);
         message_free(event.message);
     }
     return true;
@@ -104,42 +104,42 @@ static bool ask_processors(ProbeState *state, Error *error) {
     int64_t expected = state->processors < 0 ? PROCESSORS_GUESSED : state->processors;
     state->open_questions = QUESTIONS_PER_PROCESSOR * expected;
     state->reporters = 0;
-    state->inquiry->lanes = NULL;
+    state->probe->lanes = NULL;
     for (int64_t i = 0; i < state->open_questions; i++)
         if (!send_to(state, QUEUE_STATUS, (Bytes){0}, error))
             return false;
     if (!listen_while(state, has_open_question, clock_millis() + REPORT_WAIT_MS, error))
         return false;
-    state->inquiry->silent_processors =
+    state->probe->silent_processors =
         state->processors > state->reporters ? state->processors - state->reporters : 0;
     return true;
 }
 
-static void note_busy_lanes(Inquiry *inquiry, int64_t within_ms) {
-    for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
+static void note_busy_lanes(Inquiry *probe, int64_t within_ms) {
+    for (const LaneReport *lane = probe->lanes; lane; lane = lane->next)
         if (!lane->ailment && lane->progress_ms >= 0 && lane->progress_ms < within_ms)
-            note_answered(inquiry, lane->queue);
+            note_answered(probe, lane->queue);
 }
 
 /* Progress counts only if it came after our Get was sent. */
-bool inquiry_ask(Inquiry *inquiry, Arena *arena, Broker *broker, Error *error) {
-    ProbeState state = {.inquiry = inquiry, .arena = arena, .broker = broker};
+bool inquiry_ask(Inquiry *probe, Arena *arena, Broker *broker, Error *error) {
+    ProbeState state = {.probe = probe, .arena = arena, .broker = broker};
     int64_t start = clock_millis();
     if (!broker_consume(broker, DIRECT_REPLIES, 0, SIZE_MAX, error))
         return false;
-    if (!send_probes(&state, error))
+    if (!send_gets(&state, error))
         return false;
-    if (!listen_while(&state, has_open_probe, start + FIRST_WAIT_MS, error))
+    if (!listen_while(&state, has_unanswered_get, start + FIRST_WAIT_MS, error))
         return false;
     if (!ask_processors(&state, error))
         return false;
-    note_busy_lanes(inquiry, FIRST_WAIT_MS);
-    if (!has_open_probe(&state))
+    note_busy_lanes(probe, FIRST_WAIT_MS);
+    if (!has_unanswered_get(&state))
         return true;
-    if (!listen_while(&state, has_open_probe, start + PATIENCE_MS, error))
+    if (!listen_while(&state, has_unanswered_get, start + PATIENCE_MS, error))
         return false;
     if (!ask_processors(&state, error))
         return false;
-    note_busy_lanes(inquiry, RECENT_MS);
+    note_busy_lanes(probe, RECENT_MS);
     return true;
 }

@@ -20,7 +20,7 @@ typedef struct {
 } Inquiry;
 
 /* Fills in each queue's `state` or `failure`. It publishes nothing. */
-void inquiry_inspect(Inquiry *inquiry, Broker *broker);
+void inquiry_inspect(Inquiry *probe, Broker *broker);
 
 /* Sends the Gets and asks the processors. It waits for a few seconds at most. */
-bool inquiry_ask(Inquiry *inquiry, Arena *arena, Broker *broker, Error *error);
+bool inquiry_ask(Inquiry *probe, Arena *arena, Broker *broker, Error *error);

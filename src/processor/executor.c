@@ -132,7 +132,8 @@ static void take_durable_batch(Executor *executor, Task *tasks) {
     for (Task *task = tasks; task; task = task->next) {
         if (is_in_flight(executor, task)) {
             task->state = TASK_DECIDED;
-            has_command |= task->call->is_command;
+            if (task->call->is_command)
+                has_command = true;
         }
     }
     if (has_command)
@@ -151,7 +152,8 @@ static void take_failed_batch(Executor *executor, Task *tasks, const Error *erro
         if (task->state != TASK_SENT || task->session != executor->session)
             continue;
         task->state = task->call->done ? TASK_EXECUTED : TASK_READY;
-        needs_flush |= task->call->done;
+        if (task->call->done)
+            needs_flush = true;
         if (task->call->failure != FAILURE_NONE) {
             is_requests_own = failure_is_requests_own(task->call->failure);
             task_handle_failure(task);

@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "store/session/store.h"
 
-/* Works on any database, with or without our schema. */
+/* Whether the server's setting fsync is on. Works on any database, with or without our schema. */
 bool census_has_fsync(Store *store, bool *has_fsync, Error *error);
 
 typedef struct SourceCount {

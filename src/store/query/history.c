@@ -73,7 +73,7 @@ static void add_page_condition(Sql *sql, const Query *query) {
     sql_add(sql, "%s COLLATE \"C\"))", sql_bind_text(sql, query->after.source));
 }
 
-/* On the sides `h`. */
+/* On the versions before and after the change `h`. */
 static void add_property_condition(Sql *sql, const Query *query) {
     const char *id = query->request->history.subject.property.text;
     if (!id)

@@ -104,6 +104,7 @@ static void add_partners(Sql *sql, const Partners *partners) {
     sql_add(sql, "%s, %s, ", sql_bind_texts(sql, partners->sources), partners->of_any ? "true" : "false");
 }
 
+/* The entries whose source set in the index fits the filter, less those that may have changed since. */
 static void add_members(Sql *sql, const SourceSetFilter *filter, const Condition *condition,
                         const PageWindow *window) {
     sql_add(sql, "WITH fitting AS MATERIALIZED (SELECT s.key FROM (SELECT ");
@@ -129,6 +130,7 @@ static void add_members(Sql *sql, const SourceSetFilter *filter, const Condition
             text_or(window->limit, "ALL"));
 }
 
+/* Uses the source sets if the condition is about links, and otherwise scans. */
 static void add_by_source_set(Sql *sql, const Condition *condition, const PageWindow *window) {
     SourceSetFilter filter = {0};
     collect_source_set_filter(sql->arena, condition, &filter);

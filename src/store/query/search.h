@@ -1,4 +1,4 @@
-/* search.h: the SQL that finds the entries that answer a search. Private to store/. */
+/* search.h: the SQL that finds the entries that match a search. Private to store/. */
 #pragma once
 
 #include "store/query/sql.h"

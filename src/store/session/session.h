@@ -28,7 +28,7 @@ typedef struct {
     size_t prepared; /* the slot, for STEP_PREPARE */
 } PendingResult;
 
-typedef struct Store {
+struct Store {
     StoreSettings settings;
     PGconn *connection;
     Arena arena;
@@ -50,7 +50,7 @@ typedef struct Store {
     int64_t timeout_ms; /* of its statements; 0 for none, and -1 if that is not known */
     bool must_flush, failed, send_failed;
     Error failure;
-} Store;
+};
 
 const char *session_schema(const Store *store);
 

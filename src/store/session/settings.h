@@ -13,3 +13,6 @@ typedef struct {
     int64_t silence_ms; /* after this long with no answer, ask the server whether it is still at work */
     int64_t query_timeout_ms;
 } StoreSettings;
+
+/* An open connection with those settings. store.h has its functions, and session.h its members. */
+typedef struct Store Store;

@@ -4,8 +4,6 @@
 #include "base/error.h"
 #include "store/session/settings.h"
 
-typedef struct Store Store;
-
 /* Blocks for up to a few seconds for each address. The settings' strings must outlive the Store. */
 Store *store_open(const StoreSettings *settings, Error *error);
 void store_close(Store *store);
