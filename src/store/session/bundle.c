@@ -46,12 +46,13 @@ void bundle_write_sql(const Call *call, Buffer *sql) {
 }
 
 void bundle_write_params(const Call *first, Params *params) {
+    int placeholders = BUNDLE_SIZE * first->params.count;
     int64_t count = 0;
     for (const Call *call = first; call; call = call->next_in_bundle) {
         params_add_all(params, &call->params);
         count++;
     }
-    while (params->count < BUNDLE_SIZE * first->params.count)
+    while (params->count < placeholders)
         params_text(params, NULL);
     params_int64(params, count);
 }
