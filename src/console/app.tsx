@@ -1,6 +1,7 @@
 // The frame around every page, and the choice of page.
 import { Component, useEffect, useRef, type ComponentType, type ReactNode } from "react";
 import { get, login } from "./api/client";
+import type { Session } from "./api/types";
 import { Header } from "./header";
 import { useLoad } from "./lib/loading";
 import { usePlace, type Parameters } from "./lib/place";
@@ -69,7 +70,7 @@ function Frame({ user }: { user: string }) {
 
 /** The gateway marks the page if the browser may have a login. */
 async function resumeLogin(): Promise<boolean> {
-  if (document.documentElement.dataset.login) login.set({ ...(await get<{ user: string }>("session")), isValid: true });
+  if (document.documentElement.dataset.login) login.set({ ...(await get<Session>("session")), isValid: true });
   return true;
 }
 

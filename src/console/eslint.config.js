@@ -4,6 +4,7 @@ import typescript from "typescript-eslint";
 
 export default typescript.config({
   files: ["**/*.ts", "**/*.tsx"],
+  ignores: ["api/openapi.d.ts"],
   extends: [js.configs.recommended, ...typescript.configs.recommendedTypeChecked],
   languageOptions: { parserOptions: { projectService: true } },
   plugins: { "react-hooks": hooks },

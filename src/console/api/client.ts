@@ -1,19 +1,11 @@
 // Requests to the gateway. Every failure is thrown as a Problem.
 import { createStore } from "../lib/store";
-import type { Fault } from "./types";
+import type { ProblemDetails } from "./types";
 
 export type Query = Record<string, string | number | boolean | string[] | null | undefined>;
 
-interface Details {
-  status: number;
-  detail: string;
-  faults?: Fault[];
-  outcome?: "unknown";
-  result?: unknown;
-}
-
 export class Problem extends Error {
-  constructor(readonly details: Details) {
+  constructor(readonly details: ProblemDetails) {
     super(details.detail);
   }
 
@@ -55,7 +47,7 @@ function cutOff(): Problem {
 
 /** A proxy's own error page is no problem document. */
 async function problemOf(response: Response): Promise<Problem> {
-  const details = (await response.json().catch(() => null)) as Details | null;
+  const details = (await response.json().catch(() => null)) as ProblemDetails | null;
   return new Problem(details ?? { status: response.status, detail: `The server answered ${response.status}.` });
 }
 
@@ -110,7 +102,7 @@ export async function runJob<Event, Result>(
 ): Promise<Result> {
   const { body } = await request(route, query, init);
   for await (const line of body ? linesOf(body) : []) {
-    const event = JSON.parse(line) as { event: string; result: Result; problem: Details };
+    const event = JSON.parse(line) as { event: string; result: Result; problem: ProblemDetails };
     if (event.event === "done") return event.result;
     if (event.event === "problem") throw new Problem(event.problem);
     onEvent(event as Event);

@@ -1,167 +1,53 @@
-// The objects of /api/v1/, as openapi.json describes them; only the members that the console uses.
+// Short names for the objects of /api/v1/. All are derived from the gateway's openapi.json, by way of openapi.d.ts,
+// which `npm run types` writes.
+import type { components, operations } from "./openapi";
 
-export interface Key {
-  source: string;
-  id: string;
-  registry?: string;
-  category?: string;
-  category_source?: string;
-}
+type Schemas = components["schemas"];
+type Content<Operation extends keyof operations> = operations[Operation]["responses"][200]["content"];
 
-export interface Property {
-  id: string;
-  values: { key: string | null; value: string; unit: string | null }[];
-}
+/** An entry's identity, in its form as an object. */
+export type Key = Exclude<Schemas["Key"], string>;
 
-export interface Entry extends Required<Key> {
-  name: string | null;
-  cirid: string | null;
-  owner: string | null;
-  inactive: boolean;
-  descriptions: { text: string }[];
-  properties: Property[];
-}
+export type Entry = Schemas["Entry"];
+export type Property = Entry["properties"][number];
 
-export interface Page<Item> {
-  items: Item[];
-  next: string | null;
-  position: number;
-}
+/** One page of a list. Only the lists of entries, history and activity have a `position`. */
+export type Page<Item> = Omit<Schemas["EntryPage"], "items"> & { items: Item[] };
 
-export interface Count {
-  source: string;
-  other_source: string | null;
-  entries: number;
-  linked: number;
-}
+export type Count = Schemas["Count"];
+export type EntryCount = Content<"countEntries">["application/json"];
+export type Equivalence = Schemas["Equivalence"];
+export type TreeNode = Schemas["Node"];
+export type Session = Content<"session">["application/json"];
 
-export interface Equivalence extends Required<Key> {
-  other_source: string | null;
-  other_id: string | null;
-}
+export type Change = Schemas["Change"];
+export type Version = Schemas["Version"];
+export type Command = Content<"activity">["application/json"]["items"][number];
+export type Effect = Schemas["ChangeEffect"];
 
-export interface TreeNode {
-  registry: string;
-  category: string;
-  source: string;
-  id: string;
-  name: string | null;
-  has_children: boolean;
-  anomalies: string | null;
-  inactive: boolean;
-}
+/** What every write's result has: the positions that would take it back. */
+export type Written = Pick<Effect, "undo">;
 
-export interface Change {
-  action: "created" | "updated" | "deleted";
-  registry: string;
-  category: string | null;
-  category_source: string | null;
-  source: string | null;
-  id: string | null;
-  old_cirid: string | null;
-  new_cirid: string | null;
-  changes: { field?: string; property?: string; old: string | null; new: string | null }[];
-}
+/** A failure. The console makes some itself, and those have only a status and a detail. */
+export type ProblemDetails = Pick<Schemas["Problem"], "status" | "detail"> & Partial<Schemas["Problem"]>;
 
-export interface Version extends Change {
-  position: number;
-  time: string;
-  user: string | null;
-  sender: string | null;
-  bod: string;
-}
+export type Progress = Schemas["ProgressEvent"];
 
-export interface Command {
-  entries: number;
-  first: Version;
-}
+/** The events of a job that come before its last. */
+type Interim<Event> = Exclude<Event, { event: "done" | "problem" }>;
 
-export interface Fault {
-  description: string;
-}
+export type Suggestion = Schemas["Suggestion"];
+export type MatchEvent = Interim<Schemas["MatchEvent"]>;
+export type MatchResult = Schemas["MatchResult"];
+export type Verdicts = Content<"accept">["application/json"];
+export type RejectResult = Content<"reject">["application/json"];
 
-export interface Written {
-  undo: string | null;
-}
+export type Inspection = Content<"inspect">["application/json"];
+export type FileColumn = Inspection["columns"][number];
+export type ImportParameter = Inspection["guess"][number];
 
-export interface Effect extends Written {
-  created: number;
-  updated: number;
-  deleted: number;
-  fault_count: number;
-  faults: Fault[];
-  items: Change[];
-}
-
-export interface Suggestion extends Required<Key> {
-  name: string | null;
-  description: string | null;
-  other_source: string;
-  other_id: string;
-  other_name: string | null;
-  other_description: string | null;
-  other_registry: string;
-  other_category: string;
-  other_category_source: string;
-  rank: number;
-  likelihood: number;
-  because: string;
-}
-
-export interface Verdicts extends Written {
-  items: { outcome: "linked" | "unchanged" | "refused"; problem: string | null }[];
-}
-
-export interface Progress {
-  event: "progress";
-  doing: string;
-  done: number;
-  total: number;
-}
-
-export interface FileColumn {
-  name: string;
-  heading: string | null;
-  field: string | null;
-  filled: number;
-  distinct: number;
-}
-
-export interface Inspection {
-  header: string;
-  sheet: string | null;
-  sheets: string[];
-  columns: FileColumn[];
-  sampled: number;
-  rows: { line: number; cells: string[] }[];
-  guess: { name: string; value: string }[];
-}
-
-export interface Remark {
-  line: number;
-  column: string | null;
-  text: string;
-}
-
-export interface SyncItem {
-  action: string;
-  id: string;
-  name: string | null;
-  changes: string | null;
-}
-
-export interface ImportResult extends Written {
-  created: number;
-  updated: number;
-  unchanged: number;
-  refused: number;
-  linked?: number;
-  retired?: number;
-}
-
-export type ImportEvent =
-  | Progress
-  | { event: "reading"; columns: string[] }
-  | ({ event: "warning" } & Remark)
-  | ({ event: "refused"; cells: string[] } & Remark)
-  | { event: "item"; item: SyncItem };
+export type ImportEvent = Interim<Content<"import">["application/x-ndjson"]>;
+export type RefusedRow = Extract<ImportEvent, { event: "refused" }>;
+export type Remark = Omit<Extract<ImportEvent, { event: "warning" }>, "event">;
+export type SyncItem = Schemas["SyncItem"];
+export type ImportResult = Schemas["ImportResult"];

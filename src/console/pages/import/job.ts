@@ -1,6 +1,6 @@
 // One file on its way in. It goes on while other pages are visited.
 import { asProblem, call, refresh, runJob, type Problem, type Query } from "../../api/client";
-import type { ImportEvent, ImportResult, Inspection, Progress, Remark, SyncItem } from "../../api/types";
+import type { ImportEvent, ImportResult, Inspection, Progress, RefusedRow, Remark, SyncItem } from "../../api/types";
 import { amend, createStore } from "../../lib/store";
 import { guessedMapping, queryOf, type Mapping, type Reading } from "./mapping";
 import { filingOf, headingsOf, isOfSameSystem, keep, memoriesOf, stemOf, type Memory } from "./memory";
@@ -15,7 +15,7 @@ export interface Run {
   result?: ImportResult;
   problem?: Problem;
   columns: string[];
-  refused: (Remark & { cells: string[] })[];
+  refused: RefusedRow[];
   warnings: Remark[];
   warningCount: number;
   /** The first of each action. */

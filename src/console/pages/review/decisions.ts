@@ -1,7 +1,7 @@
 // What a reviewer's keys do. The gateway reads each pair again before it writes, so a stale card does no harm.
 import { write } from "../../api/client";
 import { keyText, labelOf } from "../../api/entries";
-import type { Key, Suggestion, Verdicts, Written } from "../../api/types";
+import type { Key, RejectResult, Suggestion, Verdicts, Written } from "../../api/types";
 import { counted } from "../../lib/format";
 import { amend } from "../../lib/store";
 import { pairOf, otherOf, queue, without, type Card, type Sides, type Step } from "./queue";
@@ -73,7 +73,7 @@ function inTurn(cards: Card[]): Card[] {
 export async function reject(suggestion: Suggestion): Promise<void> {
   const { subject } = queue.get();
   const entries = pairOf(suggestion);
-  const { changed } = await write<{ changed: boolean }>("reject", { entries });
+  const { changed } = await write<RejectResult>("reject", { entries });
   const rest = without(cardsNow(), (one) => one === suggestion);
   const cards = rest[0]?.key === keyText(suggestion) ? inTurn(rest) : rest;
   const takeBack = async () => changed && write("reject", { entries, reopen: true });

@@ -1,7 +1,7 @@
 // The suggestions that wait for a reviewer. They are kept while other pages are visited.
 import { asProblem, encodeQuery, runJob, type Problem } from "../../api/client";
 import { keyOf, keyText } from "../../api/entries";
-import type { Key, Progress, Suggestion } from "../../api/types";
+import type { Key, MatchEvent, MatchResult, Progress, Suggestion } from "../../api/types";
 import { amend, createStore } from "../../lib/store";
 
 /** The gateway sends only this many entries at a time, the likeliest. */
@@ -87,8 +87,7 @@ export async function findSuggestions(sides: Sides): Promise<void> {
   const { signal } = (finding = new AbortController());
   queue.set({ ...blank, subject });
   try {
-    type Event = Progress | { event: "item"; item: Suggestion };
-    const { position } = await runJob<Event, { position: number }>("match", query, { signal }, (event) => {
+    const { position } = await runJob<MatchEvent, MatchResult>("match", query, { signal }, (event) => {
       if (event.event === "item") addSuggestion(cards, event.item, skipped);
       else if (!signal.aborted) amend(queue, { progress: event });
     });

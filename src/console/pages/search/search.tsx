@@ -1,6 +1,6 @@
 import { request, type Query } from "../../api/client";
 import { literally } from "../../api/entries";
-import type { Entry } from "../../api/types";
+import type { Entry, EntryCount } from "../../api/types";
 import { moveAmongStops } from "../../lib/browser";
 import { save } from "../../lib/files";
 import { entries } from "../../lib/format";
@@ -84,7 +84,7 @@ function Exports({ query }: { query: Query }) {
 
 /** Counting may read every entry, so it comes after the page, and is left out if it fails. */
 function Total({ query }: { query: Query }) {
-  const total = useGet<{ count: number }>("entries/count", query).value;
+  const total = useGet<EntryCount>("entries/count", query).value;
   return <>{total && entries(total.count)}</>;
 }
 
