@@ -5,6 +5,7 @@ import { Choice, Field, LongField, Panel, Table, useSystems, type Options } from
 import { changeMapping, job } from "./job";
 import {
   crossReferenceRoles,
+  furtherSettingsText,
   IGNORED,
   LINK,
   listRoles,
@@ -100,7 +101,8 @@ function ColumnHead(props: { column: FileColumn; use: Use; roles: Options; onUse
 }
 
 export function Columns({ mapping, inspection: { columns, rows, sampled } }: Props) {
-  const { uses, mode, more } = mapping;
+  const { uses, mode } = mapping;
+  const more = furtherSettingsText(mapping);
   const head = columns.map((column, i) => (
     <ColumnHead
       key={i}

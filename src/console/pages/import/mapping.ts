@@ -1,7 +1,7 @@
 // What the user says of a file, and the parameters of an import that come of it.
 import type { Query } from "../../api/client";
 import { propertyHeading } from "../../api/entries";
-import type { FileColumn, Inspection } from "../../api/types";
+import type { FileColumn, ImportParameter, Inspection } from "../../api/types";
 import type { Options } from "../../ui/parts";
 
 /** How the file is read, where that is not left to the gateway. */
@@ -24,8 +24,10 @@ export interface Mapping {
   /** One for each column. */
   uses: Use[];
   mode: "update" | "sync" | "cross-reference";
-  /** Further parameters, one NAME=VALUE a line. */
-  more: string;
+  /** The guessed parameters that the form has no control for. A stored mapping may lack this member. */
+  guessed?: ImportParameter[];
+  /** What the user has typed in place of those, one NAME=VALUE a line. */
+  more?: string;
 }
 
 export const listRoles: Options = [
@@ -56,60 +58,87 @@ export function withUse(uses: Use[], place: number, use: Use): Use[] {
   return uses.map((old, i) => (i === place ? use : isRival(old) ? { ...old, role: PROPERTY } : old));
 }
 
-function splitAtEquals(text: string): [string, string] {
+function splitAtEquals(text: string): ImportParameter {
   const [name = "", ...rest] = text.split("=");
-  return [name, rest.join("=")];
+  return { name, value: rest.join("=") };
+}
+
+/** The value of "map" is ROLE=COLUMN. Any other parameter may be a role itself, with a column as its value. */
+function roleGivenBy(parameter: ImportParameter): { role: string; columnName: string } {
+  const { name, value } = parameter.name === "map" ? splitAtEquals(parameter.value) : parameter;
+  return { role: name, columnName: value };
 }
 
 export function guessedMapping({ columns, guess }: Inspection): Mapping {
   const home: Home = {};
-  const more: string[] = [];
+  const guessed: ImportParameter[] = [];
   let uses = columns.map((column) => ({ role: PROPERTY, system: column.heading ?? "" }));
-  const give = (place: number, role: string) =>
-    (uses = withUse(uses, place, { role, system: columns[place]?.heading ?? "" }));
-  columns.forEach((column, place) => give(place, roleByHeading(column)));
-  for (const { name, value } of guess) {
-    const [role, column] = name === "map" ? splitAtEquals(value) : [name, value];
-    const place = columns.findIndex((one) => one.name === column);
-    if (HOME_PARTS.includes(name)) home[name as keyof Home] = value;
-    else if (place >= 0 && listRoles.some(([known]) => known === role)) give(place, role);
-    else if (name !== "sheet") more.push(`${name}=${value}`);
+  function assignRole(index: number, role: string) {
+    uses = withUse(uses, index, { role, system: columns[index]?.heading ?? "" });
   }
-  return { home, uses, mode: "update", more: more.join("\n") };
+  columns.forEach((column, index) => assignRole(index, roleByHeading(column)));
+  for (const parameter of guess) {
+    const { role, columnName } = roleGivenBy(parameter);
+    const index = columns.findIndex((column) => column.name === columnName);
+    if (HOME_PARTS.includes(parameter.name)) home[parameter.name as keyof Home] = parameter.value;
+    else if (index >= 0 && listRoles.some(([known]) => known === role)) assignRole(index, role);
+    else if (parameter.name !== "sheet") guessed.push(parameter);
+  }
+  return { home, uses, mode: "update", guessed };
+}
+
+/** What the box of further settings shows. */
+export function furtherSettingsText({ guessed = [], more }: Mapping): string {
+  return more ?? guessed.map(({ name, value }) => `${name}=${value}`).join("\n");
+}
+
+/** Only what the user has typed is parsed. A guess is sent as the gateway gave it. */
+function furtherParameters({ guessed = [], more }: Mapping): ImportParameter[] {
+  if (more === undefined) return guessed;
+  const lines = more.split("\n").map((line) => line.trim());
+  return lines.filter(Boolean).map((line) => splitAtEquals(line.replace(/^--/, "")));
 }
 
 export function withMode(mapping: Mapping, mode: Mapping["mode"], inspection: Inspection): Mapping {
-  if ((mode === "cross-reference") === (mapping.mode === "cross-reference")) return { ...mapping, mode };
+  const isCrossReference = mode === "cross-reference";
+  const wasCrossReference = mapping.mode === "cross-reference";
+  if (isCrossReference === wasCrossReference) return { ...mapping, mode };
+  if (!isCrossReference) return { ...guessedMapping(inspection), home: mapping.home, mode };
   const roleOf = ({ heading }: FileColumn) => (heading && !heading.includes("::") ? LINK : IGNORED);
   const uses = inspection.columns.map((column) => ({ role: roleOf(column), system: column.heading ?? "" }));
-  return {
-    ...(mode === "cross-reference" ? { uses, more: "" } : guessedMapping(inspection)),
-    home: mapping.home,
-    mode,
-  };
+  return { home: mapping.home, uses, mode };
 }
 
-function parameterFor(column: FileColumn, { role, system }: Use, mode: Mapping["mode"]): [string, string] | null {
-  if (role === IGNORED) return ["ignore", column.name];
-  if (role === LINK) return [mode === "cross-reference" ? "map" : "link", `${system}=${column.name}`];
+/** Null if the column needs none, because its heading already says what it is. */
+function parameterFor(column: FileColumn, { role, system }: Use, mode: Mapping["mode"]): ImportParameter | null {
+  if (role === IGNORED) return { name: "ignore", value: column.name };
+  if (role === LINK) return { name: mode === "cross-reference" ? "map" : "link", value: `${system}=${column.name}` };
   if (role === roleByHeading(column) && column.heading) return null;
-  return ["map", `${role === PROPERTY ? propertyHeading(column.heading ?? column.name) : role}=${column.name}`];
+  const target = role === PROPERTY ? propertyHeading(column.heading ?? column.name) : role;
+  return { name: "map", value: `${target}=${column.name}` };
 }
 
-export function queryOf({ home, uses, mode, more }: Mapping, columns: FileColumn[]): Query {
-  const lines = more.split("\n").filter((line) => line.trim());
-  const listed = new Map<string, string[]>();
-  for (const [name, value] of [
-    ...columns.flatMap((column, i) => [uses[i] && parameterFor(column, uses[i], mode)].filter((one) => !!one)),
-    ...lines.map((line) => splitAtEquals(line.trim().replace(/^--/, ""))),
-  ])
-    listed.set(name, [...(listed.get(name) ?? []), value || "true"]);
-  const isWide = mode === "cross-reference";
+function columnParameters({ uses, mode }: Mapping, columns: FileColumn[]): ImportParameter[] {
+  return columns.flatMap((column, index) => {
+    const use = uses[index];
+    if (!use) return [];
+    return parameterFor(column, use, mode) ?? [];
+  });
+}
+
+export function queryOf(mapping: Mapping, columns: FileColumn[]): Query {
+  const { home, mode } = mapping;
+  const valuesByName = new Map<string, string[]>();
+  for (const { name, value } of [...columnParameters(mapping, columns), ...furtherParameters(mapping)]) {
+    const earlier = valuesByName.get(name) ?? [];
+    valuesByName.set(name, [...earlier, value || "true"]);
+  }
+  const isCrossReference = mode === "cross-reference";
   return {
     ...home,
-    source: isWide ? null : home.source,
+    source: isCrossReference ? null : home.source,
     sync: mode === "sync",
-    cross_reference: isWide,
-    ...Object.fromEntries(listed),
+    cross_reference: isCrossReference,
+    ...Object.fromEntries(valuesByName),
   };
 }
