@@ -3,8 +3,8 @@ import { Component, useEffect, useRef, type ComponentType, type ReactNode } from
 import { get, login } from "./api/client";
 import type { Session } from "./api/types";
 import { Header } from "./header";
-import { useLoad } from "./lib/loading";
-import { usePlace, type Parameters } from "./lib/place";
+import { useLoad } from "./lib/load";
+import { useRoute, type RouteParameters } from "./lib/route";
 import { useStore } from "./lib/store";
 import { Activity } from "./pages/activity";
 import { Import } from "./pages/import/import";
@@ -17,7 +17,7 @@ import { Heading } from "./ui/parts";
 import { Await, Empty } from "./ui/states";
 import { Announcements } from "./ui/undo";
 
-const pages = new Map<string, ComponentType<{ parameters: Parameters }>>([
+const pages = new Map<string, ComponentType<{ parameters: RouteParameters }>>([
   ["", Overview],
   ["search", Search],
   ["thing", ThingPage],
@@ -26,7 +26,7 @@ const pages = new Map<string, ComponentType<{ parameters: Parameters }>>([
   ["activity", Activity],
 ]);
 
-function Nowhere() {
+function NotFound() {
   return (
     <>
       <Heading title="No such page" />
@@ -36,7 +36,7 @@ function Nowhere() {
 }
 
 /** So that a fault in one page leaves the others within reach. */
-class Boundary extends Component<{ children: ReactNode }> {
+class ErrorBoundary extends Component<{ children: ReactNode }> {
   state = { hasFailed: false };
 
   static getDerivedStateFromError() {
@@ -49,8 +49,8 @@ class Boundary extends Component<{ children: ReactNode }> {
 }
 
 function Frame({ user }: { user: string }) {
-  const { page, parameters } = usePlace();
-  const Page = pages.get(page) ?? Nowhere;
+  const { page, parameters } = useRoute();
+  const Page = pages.get(page) ?? NotFound;
   const main = useRef<HTMLElement>(null);
   useEffect(() => {
     if (!document.activeElement?.matches("[type=search]")) main.current?.focus({ preventScroll: true });
@@ -59,9 +59,9 @@ function Frame({ user }: { user: string }) {
     <>
       <Header user={user} />
       <main ref={main} tabIndex={-1}>
-        <Boundary key={page}>
+        <ErrorBoundary key={page}>
           <Page parameters={parameters} />
-        </Boundary>
+        </ErrorBoundary>
         <Announcements />
       </main>
     </>
@@ -74,9 +74,9 @@ async function resumeLogin(): Promise<boolean> {
   return true;
 }
 
-function Entrance() {
+function LoggedOut() {
   const resumed = useLoad("session", resumeLogin);
-  if (resumed.value || resumed.problem?.isAway === false) return <LoginPage />;
+  if (resumed.value || resumed.problem?.isUnavailable === false) return <LoginPage />;
   return (
     <main>
       <Await loaded={resumed}>{() => null}</Await>
@@ -87,7 +87,7 @@ function Entrance() {
 /** A login that ends is asked for again over the page, which keeps what was typed. */
 export function App() {
   const { user, isValid } = useStore(login);
-  if (user === null) return <Entrance />;
+  if (user === null) return <LoggedOut />;
   return (
     <>
       <Frame user={user} />

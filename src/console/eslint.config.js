@@ -8,5 +8,10 @@ export default typescript.config({
   extends: [js.configs.recommended, ...typescript.configs.recommendedTypeChecked],
   languageOptions: { parserOptions: { projectService: true } },
   plugins: { "react-hooks": hooks },
-  rules: { "react-hooks/rules-of-hooks": "error", "react-hooks/exhaustive-deps": "error" },
+  rules: {
+    "no-nested-ternary": "error",
+    "no-sequences": ["error", { allowInParentheses: false }],
+    "react-hooks/rules-of-hooks": "error",
+    "react-hooks/exhaustive-deps": "error",
+  },
 });

@@ -1,9 +1,9 @@
 import { useEffect, useRef, useState } from "react";
 import { request } from "./api/client";
-import { moveAmongStops, recall, remember, useKeys } from "./lib/browser";
-import { useAction } from "./lib/loading";
-import { adjust, go, hrefOf, usePlace } from "./lib/place";
-import { Trouble } from "./ui/states";
+import { moveAmongStops, readStored, writeStored, useKeys } from "./lib/browser";
+import { useAction } from "./lib/load";
+import { updateParameters, navigate, hrefOf, useRoute } from "./lib/route";
+import { ProblemNotice } from "./ui/states";
 
 const sections = [
   ["", "Overview"],
@@ -14,12 +14,16 @@ const sections = [
 ] as const;
 
 function SearchBox() {
-  const { page, parameters } = usePlace();
+  const { page, parameters } = useRoute();
   const box = useRef<HTMLInputElement>(null);
-  useKeys({ "/": () => (box.current?.focus(), box.current?.select()) });
+  function focusBox() {
+    box.current?.focus();
+    box.current?.select();
+  }
+  useKeys({ "/": focusBox });
   function search(q: string) {
-    if (page === "search" && !parameters.view) adjust({ q }, "replaceState");
-    else go(hrefOf("search", { q }));
+    if (page === "search" && !parameters.view) updateParameters({ q }, "replaceState");
+    else navigate(hrefOf("search", { q }));
   }
   function press(event: React.KeyboardEvent) {
     if (event.key === "Enter")
@@ -46,18 +50,22 @@ function SearchBox() {
 
 /** The system's own until the user chooses the other. */
 function ThemeButton() {
-  const [chosen, setChosen] = useState(recall<string>("theme"));
+  const [chosen, setChosen] = useState(readStored<string>("theme"));
   const isDark = chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   const other = isDark ? "light" : "dark";
   useEffect(() => {
     if (chosen) document.documentElement.dataset.theme = chosen;
   }, [chosen]);
+  function switchTheme() {
+    setChosen(other);
+    writeStored("theme", other);
+  }
   return (
     <button
       className="bare"
       aria-label={`Use the ${other} theme`}
       title={`Use the ${other} theme`}
-      onClick={() => (setChosen(other), remember("theme", other))}
+      onClick={switchTheme}
     >
       ◐
     </button>
@@ -71,7 +79,7 @@ async function logOut() {
 }
 
 export function Header({ user }: { user: string }) {
-  const { page } = usePlace();
+  const { page } = useRoute();
   const action = useAction();
   return (
     <header>
@@ -93,7 +101,7 @@ export function Header({ user }: { user: string }) {
           Log out
         </button>
       </div>
-      <Trouble problem={action.problem} />
+      <ProblemNotice problem={action.problem} />
     </header>
   );
 }

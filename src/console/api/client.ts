@@ -4,17 +4,23 @@ import type { ProblemDetails } from "./types";
 
 export type Query = Record<string, string | number | boolean | string[] | null | undefined>;
 
+const NO_RESPONSE = 0;
+const HTTP_UNAUTHORIZED = 401;
+const HTTP_FORBIDDEN = 403;
+const HTTP_BAD_GATEWAY = 502;
+const HTTP_UNAVAILABLE = 503;
+
 export class Problem extends Error {
   constructor(readonly details: ProblemDetails) {
     super(details.detail);
   }
 
-  get isAway(): boolean {
-    return [0, 502, 503].includes(this.details.status);
+  get isUnavailable(): boolean {
+    return [NO_RESPONSE, HTTP_BAD_GATEWAY, HTTP_UNAVAILABLE].includes(this.details.status);
   }
 
-  get isDenial(): boolean {
-    return this.details.status === 403;
+  get isForbidden(): boolean {
+    return this.details.status === HTTP_FORBIDDEN;
   }
 }
 
@@ -41,8 +47,8 @@ export function encodeQuery(query: Query): string {
   return text && `?${text}`;
 }
 
-function cutOff(): Problem {
-  return new Problem({ status: 0, detail: "The gateway does not answer." });
+function noResponse(): Problem {
+  return new Problem({ status: NO_RESPONSE, detail: "The gateway does not answer." });
 }
 
 /** A proxy's own error page is no problem document. */
@@ -54,9 +60,9 @@ async function problemOf(response: Response): Promise<Problem> {
 export async function request(route: string, query: Query, init: RequestInit = {}): Promise<Response> {
   const headers = { ...init.headers, "X-Requested-With": "cirbus" };
   const response = await fetch(`api/v1/${route}${encodeQuery(query)}`, { ...init, headers }).catch(() => {
-    throw cutOff();
+    throw noResponse();
   });
-  if (response.status === 401) login.set({ ...login.get(), isValid: false });
+  if (response.status === HTTP_UNAUTHORIZED) login.set({ ...login.get(), isValid: false });
   if (!response.ok) throw await problemOf(response);
   return response;
 }
@@ -64,7 +70,7 @@ export async function request(route: string, query: Query, init: RequestInit = {
 export async function call<Result>(route: string, query: Query, init?: RequestInit): Promise<Result> {
   const response = await request(route, query, init);
   return (await response.json().catch(() => {
-    throw cutOff();
+    throw noResponse();
   })) as Result;
 }
 
@@ -84,7 +90,8 @@ export function write<Result>(route: string, body: object, method = "POST"): Pro
 
 async function* linesOf(body: ReadableStream<Uint8Array>): AsyncGenerator<string> {
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = ""; ;) {
+  let rest = "";
+  for (;;) {
     const { value } = await reader.read().catch(() => ({ value: undefined }));
     if (value === undefined) return;
     const lines = (rest + value).split("\n");
@@ -107,5 +114,5 @@ export async function runJob<Event, Result>(
     if (event.event === "problem") throw new Problem(event.problem);
     onEvent(event as Event);
   }
-  throw cutOff();
+  throw noResponse();
 }

@@ -23,13 +23,13 @@ export function keyText(key: Key): string {
 }
 
 /** As a pattern that matches only that text. */
-export function literally(text: string | null | undefined): string | undefined {
+export function escapePattern(text: string | null | undefined): string | undefined {
   return text?.replace(/[*?\\]/g, "\\$&");
 }
 
 function patternsFor(key: Key): Query {
   const parts = Object.entries(keyOf(key)) as [string, string | undefined][];
-  return Object.fromEntries(parts.map(([name, text]) => [name, literally(text)]));
+  return Object.fromEntries(parts.map(([name, text]) => [name, escapePattern(text)]));
 }
 
 /** Null if there is no such entry. */

@@ -26,7 +26,7 @@ export type Command = Content<"activity">["application/json"]["items"][number];
 export type Effect = Schemas["ChangeEffect"];
 
 /** What every write's result has: the positions that would take it back. */
-export type Written = Pick<Effect, "undo">;
+export type Undoable = Pick<Effect, "undo">;
 
 /** A failure. The console makes some itself, and those have only a status and a detail. */
 export type ProblemDetails = Pick<Schemas["Problem"], "status" | "detail"> & Partial<Schemas["Problem"]>;
@@ -39,7 +39,7 @@ type Interim<Event> = Exclude<Event, { event: "done" | "problem" }>;
 export type Suggestion = Schemas["Suggestion"];
 export type MatchEvent = Interim<Schemas["MatchEvent"]>;
 export type MatchResult = Schemas["MatchResult"];
-export type Verdicts = Content<"accept">["application/json"];
+export type AcceptResult = Content<"accept">["application/json"];
 export type RejectResult = Content<"reject">["application/json"];
 
 export type Inspection = Content<"inspect">["application/json"];
@@ -48,6 +48,6 @@ export type ImportParameter = Inspection["guess"][number];
 
 export type ImportEvent = Interim<Content<"import">["application/x-ndjson"]>;
 export type RefusedRow = Extract<ImportEvent, { event: "refused" }>;
-export type Remark = Omit<Extract<ImportEvent, { event: "warning" }>, "event">;
+export type RowMessage = Omit<Extract<ImportEvent, { event: "warning" }>, "event">;
 export type SyncItem = Schemas["SyncItem"];
 export type ImportResult = Schemas["ImportResult"];

@@ -1,7 +1,7 @@
 import { useEffect, useRef } from "react";
 
 /** What the browser keeps between visits. Where it keeps nothing, nothing is recalled. */
-export function recall<Value>(name: string): Value | null {
+export function readStored<Value>(name: string): Value | null {
   try {
     return JSON.parse(localStorage.getItem(`cirbus.${name}`) ?? "null") as Value | null;
   } catch {
@@ -9,7 +9,7 @@ export function recall<Value>(name: string): Value | null {
   }
 }
 
-export function remember(name: string, value: unknown): void {
+export function writeStored(name: string, value: unknown): void {
   try {
     localStorage.setItem(`cirbus.${name}`, JSON.stringify(value));
   } catch {
@@ -38,12 +38,17 @@ export function useKeys(actions: Record<string, () => void>): void {
   }, []);
 }
 
+const ARROW_STEPS = new Map([
+  ["ArrowDown", 1],
+  ["ArrowUp", -1],
+]);
+
 /** For onKeyDown: the arrows move among the container's elements that are marked data-stop. */
 export function moveAmongStops(event: React.KeyboardEvent, container: ParentNode = event.currentTarget): void {
-  const step = event.key === "ArrowDown" ? 1 : event.key === "ArrowUp" ? -1 : 0;
+  const step = ARROW_STEPS.get(event.key);
   const stops = [...container.querySelectorAll<HTMLElement>("[data-stop]")];
   const at = stops.findIndex((stop) => stop === event.target);
-  if (step === 0 || at < 0) return;
+  if (step === undefined || at < 0) return;
   event.preventDefault();
   stops[at + step]?.focus();
 }

@@ -27,6 +27,6 @@ export function useStore<Value>(store: Store<Value>): Value {
   return useSyncExternalStore(store.subscribe, store.get);
 }
 
-export function amend<Value>(store: Store<Value>, changes: Partial<Value>): void {
+export function updateStore<Value>(store: Store<Value>, changes: Partial<Value>): void {
   store.set({ ...store.get(), ...changes });
 }

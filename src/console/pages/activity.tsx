@@ -2,15 +2,15 @@ import { useState } from "react";
 import type { Query } from "../api/client";
 import type { Command, Version } from "../api/types";
 import { counted, number } from "../lib/format";
-import { useSettled } from "../lib/loading";
-import { adjust, hrefOf, type Parameters } from "../lib/place";
-import { authorOf, ChangeTable, Differences, Subject, verbOf, When } from "../ui/changes";
-import { Pages } from "../ui/pages";
-import { Check, Choice, Field, Heading, Hidden, optionsOf, Table, TimeField, useSystems } from "../ui/parts";
+import { useDebounced } from "../lib/load";
+import { updateParameters, hrefOf, type RouteParameters } from "../lib/route";
+import { authorOf, ChangeTable, Differences, Subject, actionLabel, When } from "../ui/changes";
+import { PagedList } from "../ui/paged-list";
+import { Checkbox, Select, Field, Heading, Hidden, optionsOf, Table, TimeField, useSystems } from "../ui/parts";
 import { Empty } from "../ui/states";
 import { offerUndo } from "../ui/undo";
 
-interface Ticks {
+interface Selection {
   positions: number[];
   set: (positions: number[]) => void;
 }
@@ -20,7 +20,7 @@ function Summary({ command: { entries: count, first }, within }: { command: Comm
   const query = { ...within, since: first.position, until: first.position, limit: 25 };
   return (
     <>
-      {first.bod === "ProcessUndo" && <span className="badge">undo</span>} {verbOf(first)} <Subject of={first} />{" "}
+      {first.bod === "ProcessUndo" && <span className="badge">undo</span>} {actionLabel(first)} <Subject of={first} />{" "}
       {count > 1 ? (
         <button className="bare" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
           and {number(count - 1)} more
@@ -29,30 +29,41 @@ function Summary({ command: { entries: count, first }, within }: { command: Comm
         <Differences of={first} />
       )}
       {isOpen && (
-        <Pages<Version> route="history" query={query} empty={null}>
+        <PagedList<Version> route="history" query={query} empty={null}>
           {(changes) => <ChangeTable label={`Changes at position ${first.position}`} changes={changes} />}
-        </Pages>
+        </PagedList>
       )}
     </>
   );
 }
 
-function Tick({ position, ticks }: { position: number; ticks: Ticks }) {
-  const others = ticks.positions.filter((one) => one !== position);
+function SelectCommand({ position, selection }: { position: number; selection: Selection }) {
+  const others = selection.positions.filter((one) => one !== position);
   return (
-    <Check is={ticks.positions.includes(position)} onChange={(is) => ticks.set(is ? [...others, position] : others)}>
+    <Checkbox
+      is={selection.positions.includes(position)}
+      onChange={(is) => selection.set(is ? [...others, position] : others)}
+    >
       <Hidden>Choose position {position}</Hidden>
-    </Check>
+    </Checkbox>
   );
 }
 
-export function CommandTable({ commands, within, ticks }: { commands: Command[]; within: Query; ticks?: Ticks }) {
+export function CommandTable({
+  commands,
+  within,
+  selection,
+}: {
+  commands: Command[];
+  within: Query;
+  selection?: Selection;
+}) {
   return (
     <Table label="Commands" className="commands" head={["When", "Who", "What", <Hidden>Undo</Hidden>]}>
       {commands.map((command) => (
         <tr key={command.first.position}>
           <td>
-            {ticks && <Tick position={command.first.position} ticks={ticks} />}
+            {selection && <SelectCommand position={command.first.position} selection={selection} />}
             <When of={command.first} />
           </td>
           <td title={command.first.sender ?? undefined}>
@@ -76,9 +87,9 @@ export function CommandTable({ commands, within, ticks }: { commands: Command[];
   );
 }
 
-export function Activity({ parameters }: { parameters: Parameters }) {
+export function Activity({ parameters }: { parameters: RouteParameters }) {
   const { source, since, until } = parameters;
-  const user = useSettled(parameters.user);
+  const user = useDebounced(parameters.user);
   const [positions, set] = useState<number[]>([]);
   function undoChosen() {
     offerUndo([...positions].sort((one, other) => one - other).join(" "));
@@ -90,24 +101,28 @@ export function Activity({ parameters }: { parameters: Parameters }) {
         {positions.length > 0 && <button onClick={undoChosen}>Undo {counted(positions.length, "command")}…</button>}
       </Heading>
       <div className="row filters">
-        <Field label="Person" value={parameters.user} onText={(text) => adjust({ user: text }, "replaceState")} />
-        <Choice
+        <Field
+          label="Person"
+          value={parameters.user}
+          onText={(text) => updateParameters({ user: text }, "replaceState")}
+        />
+        <Select
           label="System"
           value={source}
           options={optionsOf("Any", useSystems())}
-          onText={(text) => adjust({ source: text })}
+          onText={(text) => updateParameters({ source: text })}
         />
-        <TimeField label="From" value={since} onText={(text) => adjust({ since: text }, "replaceState")} />
-        <TimeField label="Until" value={until} onText={(text) => adjust({ until: text }, "replaceState")} />
+        <TimeField label="From" value={since} onText={(text) => updateParameters({ since: text }, "replaceState")} />
+        <TimeField label="Until" value={until} onText={(text) => updateParameters({ until: text }, "replaceState")} />
       </div>
       <div className="panel">
-        <Pages<Command>
+        <PagedList<Command>
           route="activity"
           query={{ user, source, since, until }}
           empty={<Empty title="No changes to show." />}
         >
-          {(commands) => <CommandTable commands={commands} within={{ source }} ticks={{ positions, set }} />}
-        </Pages>
+          {(commands) => <CommandTable commands={commands} within={{ source }} selection={{ positions, set }} />}
+        </PagedList>
       </div>
     </>
   );

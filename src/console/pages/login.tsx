@@ -1,8 +1,8 @@
 import { useState } from "react";
 import { call, login, refresh } from "../api/client";
-import { useAction } from "../lib/loading";
-import { Dialog, Field, Heading, Submit } from "../ui/parts";
-import { Trouble } from "../ui/states";
+import { useAction } from "../lib/load";
+import { Dialog, Field, Heading, Form } from "../ui/parts";
+import { ProblemNotice } from "../ui/states";
 
 async function logIn(user: string, password: string) {
   const bytes = new TextEncoder().encode(`${user}:${password}`);
@@ -19,7 +19,7 @@ function LoginForm({ known }: { known?: string }) {
   const [password, setPassword] = useState("");
   const action = useAction();
   return (
-    <Submit className="stack" onSubmit={() => action.run(() => logIn(user, password))}>
+    <Form className="stack" onSubmit={() => action.run(() => logIn(user, password))}>
       <Field
         label="User"
         name="username"
@@ -40,11 +40,11 @@ function LoginForm({ known }: { known?: string }) {
         value={password}
         onText={setPassword}
       />
-      <Trouble problem={action.problem} />
+      <ProblemNotice problem={action.problem} />
       <button type="submit" className="primary" aria-busy={action.isBusy}>
         Log in
       </button>
-    </Submit>
+    </Form>
   );
 }
 

@@ -1,8 +1,8 @@
 import type { Query } from "../api/client";
 import type { Command, Count } from "../api/types";
 import { number, percent } from "../lib/format";
-import { usePage } from "../lib/loading";
-import { hrefOf } from "../lib/place";
+import { usePage } from "../lib/load";
+import { hrefOf } from "../lib/route";
 import { Heading, Hidden, Panel, Share, Table } from "../ui/parts";
 import { Await, Empty } from "../ui/states";
 import { CommandTable } from "./activity";
@@ -117,7 +117,7 @@ function Recent() {
   );
 }
 
-function Beginning() {
+function EmptyRegistry() {
   return (
     <div className="panel">
       <Empty title="The registry is empty, as far as you may read it.">
@@ -157,7 +157,7 @@ export function Overview() {
   return (
     <>
       <Heading title="Overview" />
-      <Await loaded={counts}>{({ items }) => (items.length > 0 ? <Plant counts={items} /> : <Beginning />)}</Await>
+      <Await loaded={counts}>{({ items }) => (items.length > 0 ? <Plant counts={items} /> : <EmptyRegistry />)}</Await>
     </>
   );
 }

@@ -11,7 +11,7 @@ export function keyOfChange({ source, id, registry, category, category_source }:
   return { source, id, registry, category, category_source };
 }
 
-export function verbOf(change: Change): string {
+export function actionLabel(change: Change): string {
   if (change.action !== "updated") return change.action;
   if (change.new_cirid) return change.old_cirid ? "relinked" : "linked";
   if (change.old_cirid) return "unlinked";
@@ -62,7 +62,7 @@ export function ChangeTable({ label, changes }: { label: string; changes: Change
           <td>
             <Subject of={change} />
           </td>
-          <td>{verbOf(change)}</td>
+          <td>{actionLabel(change)}</td>
           <td>
             <Differences of={change} />
           </td>

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { descriptionOf, propertyLabel, propertyText } from "../api/entries";
 import type { Entry } from "../api/types";
 
-export interface Fact {
+export interface ComparedField {
   label: string;
   /** One for each entry; "" where it has none. */
   texts: string[];
@@ -12,12 +12,12 @@ export interface Fact {
 }
 
 /** Properties that name other entries of the same system differ as a matter of course. */
-function fact(label: string, texts: string[], isComparable = true): Fact {
+function fact(label: string, texts: string[], isComparable = true): ComparedField {
   const said = new Set(texts.filter(Boolean).map((text) => text.toLowerCase().replace(/\s+/g, "")));
   return { label, texts, differs: isComparable && said.size > 1 };
 }
 
-export function factsOf(entries: Entry[]): Fact[] {
+export function compareFields(entries: Entry[]): ComparedField[] {
   const properties = new Set(entries.flatMap((entry) => entry.properties.map(({ id }) => id)));
   const textOf = (entry: Entry, id: string) =>
     entry.properties
@@ -44,7 +44,7 @@ export function factsOf(entries: Entry[]): Fact[] {
   ].filter(({ texts }) => texts.some(Boolean));
 }
 
-export function FactRow({ label, note, cells }: { label: string; note?: string | false; cells: ReactNode[] }) {
+export function ComparisonRow({ label, note, cells }: { label: string; note?: string | false; cells: ReactNode[] }) {
   return (
     <tr className={note ? "differs" : undefined}>
       <th scope="row">

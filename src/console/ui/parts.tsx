@@ -2,8 +2,8 @@
 import { useEffect, useId, useRef, type InputHTMLAttributes, type ReactNode } from "react";
 import type { Count, Key } from "../api/types";
 import { localTime, percent } from "../lib/format";
-import { usePage } from "../lib/loading";
-import { thingHref } from "../lib/place";
+import { usePage } from "../lib/load";
+import { thingHref } from "../lib/route";
 
 export function Heading({ title, children }: { title: string; children?: ReactNode }) {
   useEffect(() => {
@@ -122,7 +122,7 @@ export function TimeField({ label, value, onText }: FieldProps) {
 
 export type Options = [value: string, text: string][];
 
-export function Choice({ label, value = "", onText, options }: FieldProps & { options: Options }) {
+export function Select({ label, value = "", onText, options }: FieldProps & { options: Options }) {
   const all: Options = options.some(([known]) => known === value) ? options : [...options, [value, value]];
   return (
     <label className="field">
@@ -138,7 +138,7 @@ export function Choice({ label, value = "", onText, options }: FieldProps & { op
   );
 }
 
-export function Check(props: { is: boolean; onChange: (is: boolean) => void; children: ReactNode }) {
+export function Checkbox(props: { is: boolean; onChange: (is: boolean) => void; children: ReactNode }) {
   return (
     <label className="check">
       <input type="checkbox" checked={props.is} onChange={(event) => props.onChange(event.target.checked)} />
@@ -174,21 +174,26 @@ export function Dialog(props: { title: string; onClose: () => void; children: Re
 }
 
 /** A dialog's last row. With no `onConfirm`, its button submits the form that it is in. */
-export function Buttons(props: { text: string; canGo: boolean; onConfirm?: () => void; onCancel: () => void }) {
-  const { text, canGo, onConfirm, onCancel } = props;
+export function DialogButtons(props: {
+  text: string;
+  canConfirm: boolean;
+  onConfirm?: () => void;
+  onCancel: () => void;
+}) {
+  const { text, canConfirm, onConfirm, onCancel } = props;
   return (
     <div className="row buttons">
       <button type="button" onClick={onCancel}>
         Cancel
       </button>
-      <button type={onConfirm ? "button" : "submit"} className="primary" disabled={!canGo} onClick={onConfirm}>
+      <button type={onConfirm ? "button" : "submit"} className="primary" disabled={!canConfirm} onClick={onConfirm}>
         {text}
       </button>
     </div>
   );
 }
 
-export function Submit(props: { onSubmit: () => void; className?: string; children: ReactNode }) {
+export function Form(props: { onSubmit: () => void; className?: string; children: ReactNode }) {
   return (
     <form
       className={props.className}

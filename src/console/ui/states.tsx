@@ -3,7 +3,7 @@ import { useEffect, useState, type ReactNode } from "react";
 import type { Problem } from "../api/client";
 import type { Progress } from "../api/types";
 import { number, sentence } from "../lib/format";
-import type { Loaded } from "../lib/loading";
+import type { Loaded } from "../lib/load";
 
 const SLOW_MS = 5000;
 const FAULTS_SHOWN = 5;
@@ -33,12 +33,12 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
 function explain(problem: Problem): [string, string] {
   if (problem.details.outcome)
     return ["No answer came.", "The change may have been made all the same: see Activity before you repeat it."];
-  if (problem.isAway) return ["The server is away.", sentence(problem.message)];
-  if (problem.isDenial) return ["You are not allowed to do this.", sentence(problem.message)];
+  if (problem.isUnavailable) return ["The server is away.", sentence(problem.message)];
+  if (problem.isForbidden) return ["You are not allowed to do this.", sentence(problem.message)];
   return ["That did not work.", sentence(problem.message)];
 }
 
-export function Trouble({ problem, retry }: { problem?: Problem; retry?: () => void }) {
+export function ProblemNotice({ problem, retry }: { problem?: Problem; retry?: () => void }) {
   if (!problem) return null;
   const [title, text] = explain(problem);
   return (
@@ -49,7 +49,7 @@ export function Trouble({ problem, retry }: { problem?: Problem; retry?: () => v
       {problem.details.faults?.slice(1, FAULTS_SHOWN).map((fault, i) => (
         <p key={i}>{sentence(fault.description)}</p>
       ))}
-      {retry && !problem.isDenial && (
+      {retry && !problem.isForbidden && (
         <button type="button" onClick={retry}>
           Try again
         </button>
@@ -62,13 +62,13 @@ export function Trouble({ problem, retry }: { problem?: Problem; retry?: () => v
 export function Await<Value>({ loaded, children }: { loaded: Loaded<Value>; children: (value: Value) => ReactNode }) {
   return (
     <>
-      <Trouble problem={loaded.problem} retry={loaded.retry} />
+      <ProblemNotice problem={loaded.problem} retry={loaded.retry} />
       {loaded.value !== undefined ? children(loaded.value) : !loaded.problem && <Loading />}
     </>
   );
 }
 
-export function Working({ text, progress }: { text: string; progress?: Progress }) {
+export function ProgressBar({ text, progress }: { text: string; progress?: Progress }) {
   const isKnown = progress && progress.total > 0;
   return (
     <div className="working" role="status">

@@ -1,8 +1,8 @@
 import { useState } from "react";
 import type { Query } from "../api/client";
 import type { TreeNode } from "../api/types";
-import { thingHref } from "../lib/place";
-import { Pages } from "./pages";
+import { thingHref } from "../lib/route";
+import { PagedList } from "./paged-list";
 import { Retired } from "./parts";
 import { Empty } from "./states";
 
@@ -36,16 +36,16 @@ export function Branch({ node, asOf }: { node: TreeNode; asOf?: string }) {
         )}
         <NodeLink node={node} asOf={asOf} />
       </div>
-      {isOpen && <Level within={{ registry: node.registry, source: node.source, id: node.id }} asOf={asOf} />}
+      {isOpen && <TreeLevel within={{ registry: node.registry, source: node.source, id: node.id }} asOf={asOf} />}
     </li>
   );
 }
 
 /** The children of an entry; or with no `id`, the roots. */
-export function Level({ within, asOf }: { within: Query; asOf?: string }) {
+export function TreeLevel({ within, asOf }: { within: Query; asOf?: string }) {
   const empty = <Empty title="No hierarchy here.">Import a list that has a column for each entry’s parent.</Empty>;
   return (
-    <Pages<TreeNode> route="tree" query={{ ...within, children: true, as_of: asOf, limit: 50 }} empty={empty}>
+    <PagedList<TreeNode> route="tree" query={{ ...within, children: true, as_of: asOf, limit: 50 }} empty={empty}>
       {(nodes) => (
         <ul className="tree">
           {nodes.map((node) => (
@@ -53,6 +53,6 @@ export function Level({ within, asOf }: { within: Query; asOf?: string }) {
           ))}
         </ul>
       )}
-    </Pages>
+    </PagedList>
   );
 }

@@ -1,22 +1,22 @@
 // Every write is announced with its Undo, and every undo is shown before it is made.
 import { useEffect } from "react";
 import { post, write } from "../api/client";
-import type { Effect, Written } from "../api/types";
+import type { Effect, Undoable } from "../api/types";
 import { counted, entries, sentence } from "../lib/format";
-import { useAction, useLoad } from "../lib/loading";
+import { useAction, useLoad } from "../lib/load";
 import { createStore, useStore } from "../lib/store";
 import { ChangeTable } from "./changes";
-import { Buttons, Dialog } from "./parts";
-import { Await, Trouble } from "./states";
+import { DialogButtons, Dialog } from "./parts";
+import { Await, ProblemNotice } from "./states";
 
 const CHANGES_SHOWN = 100;
 const FAULTS_SHOWN = 5;
 const ANNOUNCED_MS = 20_000;
 
-const announcement = createStore<({ text: string } & Written) | null>(null);
+const announcement = createStore<({ text: string } & Undoable) | null>(null);
 const undoing = createStore<string | null>(null);
 
-export function announce(text: string, { undo }: Written): void {
+export function announce(text: string, { undo }: Undoable): void {
   announcement.set({ text, undo });
 }
 
@@ -69,10 +69,10 @@ function UndoDialog({ positions }: { positions: string }) {
   return (
     <Dialog title="Undo" onClose={close}>
       <Await loaded={preview}>{(effect) => <Preview effect={effect} />}</Await>
-      <Trouble problem={action.problem} />
-      <Buttons
+      <ProblemNotice problem={action.problem} />
+      <DialogButtons
         text={partial ? "Undo the rest" : "Undo"}
-        canGo={!!preview.value?.items.length && !action.isBusy}
+        canConfirm={!!preview.value?.items.length && !action.isBusy}
         onConfirm={() => action.run(undo)}
         onCancel={close}
       />

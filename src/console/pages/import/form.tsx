@@ -1,7 +1,7 @@
 // What the file is, and what each of its columns is.
 import type { FileColumn, Inspection } from "../../api/types";
 import { number } from "../../lib/format";
-import { Choice, Field, LongField, Panel, Table, useSystems, type Options } from "../../ui/parts";
+import { Select, Field, LongField, Panel, Table, useSystems, type Options } from "../../ui/parts";
 import { changeMapping, job } from "./job";
 import {
   crossReferenceRoles,
@@ -11,11 +11,11 @@ import {
   listRoles,
   withMode,
   withUse,
-  type Home,
+  type ImportTarget,
   type Mapping,
-  type Use,
+  type ColumnUse,
 } from "./mapping";
-import { filingOf } from "./memory";
+import { locationOf } from "./presets";
 
 const ROWS_SHOWN = 6;
 
@@ -31,19 +31,20 @@ interface Props {
 }
 
 /** A system that is registered keeps its place. */
-async function adoptFiling(source: string) {
-  const filing = await filingOf(source).catch((): Home => ({}));
+async function adoptLocation(source: string) {
+  const existing = await locationOf(source).catch((): ImportTarget => ({}));
   const { mapping } = job.get();
-  if (filing.registry && mapping?.home.source === source) changeMapping({ ...mapping, home: { source, ...filing } });
+  if (existing.registry && mapping?.home.source === source)
+    changeMapping({ ...mapping, home: { source, ...existing } });
 }
 
 export function Destination({ mapping, inspection }: Props) {
   const systems = useSystems();
-  function change(part: keyof Home, text: string) {
+  function change(part: keyof ImportTarget, text: string) {
     changeMapping({ ...mapping, home: { ...mapping.home, [part]: text } });
-    if (part === "source" && systems.includes(text)) void adoptFiling(text);
+    if (part === "source" && systems.includes(text)) void adoptLocation(text);
   }
-  const bind = (part: keyof Home) => ({
+  const bind = (part: keyof ImportTarget) => ({
     value: mapping.home[part],
     onText: (text: string) => change(part, text),
     size: 10,
@@ -52,7 +53,7 @@ export function Destination({ mapping, inspection }: Props) {
   return (
     <Panel title="What it is">
       <div className="row filters">
-        <Choice
+        <Select
           label="The file has"
           value={mapping.mode}
           options={modes}
@@ -74,11 +75,11 @@ export function Destination({ mapping, inspection }: Props) {
   );
 }
 
-function ColumnHead(props: { column: FileColumn; use: Use; roles: Options; onUse: (use: Use) => void }) {
+function ColumnHead(props: { column: FileColumn; use: ColumnUse; roles: Options; onUse: (use: ColumnUse) => void }) {
   const { column, use, roles, onUse } = props;
   return (
     <div className="column-head">
-      <Choice
+      <Select
         label={column.heading ?? column.name}
         value={use.role}
         options={roles}

@@ -1,61 +1,74 @@
 import { useState } from "react";
 import { useStore } from "../../lib/store";
-import { Choice, Field, Heading, optionsOf, Panel, Submit } from "../../ui/parts";
-import { Trouble, Working } from "../../ui/states";
+import { Select, Field, Heading, optionsOf, Panel, Form } from "../../ui/parts";
+import { ProblemNotice, ProgressBar } from "../../ui/states";
 import { Columns, Destination } from "./form";
-import { job, read, type Job } from "./job";
-import type { Reading } from "./mapping";
+import { job, openFile, type Job } from "./job";
+import type { ReadOptions } from "./mapping";
 import { Outcome } from "./outcome";
 
 function DropZone({ file }: { file?: File }) {
-  const [isOver, setOver] = useState(false);
-  const take = (files: FileList | null) => files?.[0] && void read(files[0]);
+  const [isDraggedOver, setDraggedOver] = useState(false);
+  function takeFile(files: FileList | null) {
+    if (files?.[0]) void openFile(files[0]);
+  }
+  function dragOver(event: React.DragEvent) {
+    event.preventDefault();
+    setDraggedOver(true);
+  }
+  function drop(event: React.DragEvent) {
+    event.preventDefault();
+    setDraggedOver(false);
+    takeFile(event.dataTransfer.files);
+  }
+  function choose(event: React.ChangeEvent<HTMLInputElement>) {
+    takeFile(event.target.files);
+    event.target.value = ""; // so that the same file can be chosen again
+  }
   return (
     <label
-      className={`drop ${file ? "small" : ""} ${isOver ? "over" : ""}`}
-      onDragOver={(event) => (event.preventDefault(), setOver(true))}
-      onDragLeave={() => setOver(false)}
-      onDrop={(event) => (event.preventDefault(), setOver(false), take(event.dataTransfer.files))}
+      className={`drop ${file ? "small" : ""} ${isDraggedOver ? "over" : ""}`}
+      onDragOver={dragOver}
+      onDragLeave={() => setDraggedOver(false)}
+      onDrop={drop}
     >
       <strong>{file?.name ?? "Drop a CSV file or a workbook here"}</strong>
       <span className="quiet">
         {file ? "Drop or choose another file" : "or choose one. Nothing changes until you have seen a preview."}
       </span>
-      <input
-        className="hidden"
-        type="file"
-        onChange={(event) => (take(event.target.files), (event.target.value = ""))}
-      />
+      <input className="hidden" type="file" onChange={choose} />
     </label>
   );
 }
 
-function HowRead({ file, state: { reading, sheets, inspection, problem } }: { file: File; state: Job }) {
+function withoutPrefix(text: string, prefix: string): string {
+  return text.startsWith(prefix) ? text.slice(prefix.length) : text;
+}
+
+function ReadOptionsPanel({ file, state: { reading, sheets, inspection, problem } }: { file: File; state: Job }) {
   const [typed, setTyped] = useState(reading);
-  const bind = (name: keyof Reading) => ({
+  const bind = (name: keyof ReadOptions) => ({
     value: typed[name],
     onText: (text: string) => setTyped({ ...typed, [name]: text }),
   });
   const sheetOptions = optionsOf("", sheets).slice(1);
   return (
     <Panel title="How it was read">
-      <Trouble problem={problem} retry={problem?.isAway ? () => void read(file) : undefined} />
-      {inspection && (
-        <p>{inspection.header.slice(inspection.header.startsWith(`${file.name}: `) ? file.name.length + 2 : 0)}</p>
-      )}
-      <Submit className="row filters" onSubmit={() => void read(file, typed)}>
+      <ProblemNotice problem={problem} retry={problem?.isUnavailable ? () => void openFile(file) : undefined} />
+      {inspection && <p>{withoutPrefix(inspection.header, `${file.name}: `)}</p>}
+      <Form className="row filters" onSubmit={() => void openFile(file, typed)}>
         {sheets.length > 0 && (
-          <Choice
+          <Select
             label="Sheet"
             value={typed.sheet}
             options={sheetOptions}
-            onText={(sheet) => void read(file, { sheet })}
+            onText={(sheet) => void openFile(file, { sheet })}
           />
         )}
         <Field label="Header row" type="number" min={1} placeholder="automatic" {...bind("header_row")} />
         {!inspection?.sheet && (
           <>
-            <Choice
+            <Select
               label="Separator"
               options={optionsOf("automatic", ["comma", "semicolon", "tab", "bar"])}
               {...bind("delimiter")}
@@ -64,7 +77,7 @@ function HowRead({ file, state: { reading, sheets, inspection, problem } }: { fi
           </>
         )}
         <button type="submit">Read again</button>
-      </Submit>
+      </Form>
     </Panel>
   );
 }
@@ -72,13 +85,13 @@ function HowRead({ file, state: { reading, sheets, inspection, problem } }: { fi
 export function Import() {
   const state = useStore(job);
   const { file, inspection, mapping, recalled, run } = state;
-  const isLoading = !!run && !run.isTrial && !run.isOver;
+  const isLoading = !!run && !run.isPreview && !run.isFinished;
   return (
     <>
       <Heading title="Import" />
       <fieldset className="stack" disabled={isLoading}>
         {!isLoading && <DropZone file={file} />}
-        {state.isReading && <Working text="Reading the file…" />}
+        {state.isReading && <ProgressBar text="Reading the file…" />}
         {recalled && (
           <p className="notice" role="status">
             {recalled === "all"
@@ -88,7 +101,7 @@ export function Import() {
         )}
         {file && !state.isReading && (
           <div className="columns">
-            <HowRead file={file} state={state} />
+            <ReadOptionsPanel file={file} state={state} />
             {inspection && mapping && <Destination mapping={mapping} inspection={inspection} />}
           </div>
         )}

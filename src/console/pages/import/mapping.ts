@@ -5,24 +5,26 @@ import type { FileColumn, ImportParameter, Inspection } from "../../api/types";
 import type { Options } from "../../ui/parts";
 
 /** How the file is read, where that is not left to the gateway. */
-export type Reading = Partial<Record<"sheet" | "header_row" | "encoding" | "delimiter", string>>;
+export type ReadOptions = Partial<Record<"sheet" | "header_row" | "encoding" | "delimiter", string>>;
 
 /** A blank part comes from the file's own columns. */
-export type Home = Partial<Record<"source" | "registry" | "category" | "category_source", string>>;
+export type ImportTarget = Partial<Record<"source" | "registry" | "category" | "category_source", string>>;
 
-export interface Use {
+export interface ColumnUse {
   /** A field's name, or one of the three below. */
   role: string;
   /** Of a column that has another system's identifiers. */
   system: string;
 }
 
-export const [PROPERTY, LINK, IGNORED] = ["property", "link", "ignore"];
+export const PROPERTY = "property";
+export const LINK = "link";
+export const IGNORED = "ignore";
 
 export interface Mapping {
-  home: Home;
+  home: ImportTarget;
   /** One for each column. */
-  uses: Use[];
+  uses: ColumnUse[];
   mode: "update" | "sync" | "cross-reference";
   /** The guessed parameters that the form has no control for. A stored mapping may lack this member. */
   guessed?: ImportParameter[];
@@ -53,9 +55,12 @@ function roleByHeading(column: FileColumn): string {
 }
 
 /** A role that only one column can have is taken from the one that had it. */
-export function withUse(uses: Use[], place: number, use: Use): Use[] {
-  const isRival = ({ role }: Use) => role === use.role && SINGLE_ROLES.includes(role);
-  return uses.map((old, i) => (i === place ? use : isRival(old) ? { ...old, role: PROPERTY } : old));
+export function withUse(uses: ColumnUse[], index: number, use: ColumnUse): ColumnUse[] {
+  const isRival = ({ role }: ColumnUse) => role === use.role && SINGLE_ROLES.includes(role);
+  return uses.map((old, i) => {
+    if (i === index) return use;
+    return isRival(old) ? { ...old, role: PROPERTY } : old;
+  });
 }
 
 function splitAtEquals(text: string): ImportParameter {
@@ -70,7 +75,7 @@ function roleGivenBy(parameter: ImportParameter): { role: string; columnName: st
 }
 
 export function guessedMapping({ columns, guess }: Inspection): Mapping {
-  const home: Home = {};
+  const home: ImportTarget = {};
   const guessed: ImportParameter[] = [];
   let uses = columns.map((column) => ({ role: PROPERTY, system: column.heading ?? "" }));
   function assignRole(index: number, role: string) {
@@ -80,7 +85,7 @@ export function guessedMapping({ columns, guess }: Inspection): Mapping {
   for (const parameter of guess) {
     const { role, columnName } = roleGivenBy(parameter);
     const index = columns.findIndex((column) => column.name === columnName);
-    if (HOME_PARTS.includes(parameter.name)) home[parameter.name as keyof Home] = parameter.value;
+    if (HOME_PARTS.includes(parameter.name)) home[parameter.name as keyof ImportTarget] = parameter.value;
     else if (index >= 0 && listRoles.some(([known]) => known === role)) assignRole(index, role);
     else if (parameter.name !== "sheet") guessed.push(parameter);
   }
@@ -110,7 +115,7 @@ export function withMode(mapping: Mapping, mode: Mapping["mode"], inspection: In
 }
 
 /** Null if the column needs none, because its heading already says what it is. */
-function parameterFor(column: FileColumn, { role, system }: Use, mode: Mapping["mode"]): ImportParameter | null {
+function parameterFor(column: FileColumn, { role, system }: ColumnUse, mode: Mapping["mode"]): ImportParameter | null {
   if (role === IGNORED) return { name: "ignore", value: column.name };
   if (role === LINK) return { name: mode === "cross-reference" ? "map" : "link", value: `${system}=${column.name}` };
   if (role === roleByHeading(column) && column.heading) return null;

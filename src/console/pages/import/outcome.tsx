@@ -1,13 +1,13 @@
-// The trial, the load, and what came of them.
+// The preview, the load, and what came of them.
 import { useEffect, useRef, useState } from "react";
-import type { ImportResult, Remark, SyncItem } from "../../api/types";
+import type { ImportResult, RowMessage, SyncItem } from "../../api/types";
 import { csvFile, save } from "../../lib/files";
 import { counted, entries, number, sentence } from "../../lib/format";
-import { hrefOf } from "../../lib/place";
-import { Check, Panel, Table } from "../../ui/parts";
-import { Trouble, Working } from "../../ui/states";
+import { hrefOf } from "../../lib/route";
+import { Checkbox, Panel, Table } from "../../ui/parts";
+import { ProblemNotice, ProgressBar } from "../../ui/states";
 import { offerUndo } from "../../ui/undo";
-import { start, type Run } from "./job";
+import { startImport, type Run } from "./job";
 import { LINK, type Mapping } from "./mapping";
 
 const REMARKS_SHOWN = 20;
@@ -44,7 +44,7 @@ function Tally({ result }: { result: ImportResult }) {
   );
 }
 
-function Remarks({ title, remarks }: { title: string; remarks: Remark[] }) {
+function RowMessages({ title, remarks }: { title: string; remarks: RowMessage[] }) {
   return (
     <Table label={title} head={["Line", "Column", title]}>
       {remarks.slice(0, REMARKS_SHOWN).map(({ line, column, text }, i) => (
@@ -73,27 +73,27 @@ function Listed({ items }: { items: SyncItem[] }) {
   );
 }
 
-/** The trial has shown the refused rows, so the load goes on without them; any others stop it. */
+/** The preview has shown the refused rows, so the load goes on without them; any others stop it. */
 function LoadButton({ result, isSync }: { result: ImportResult; isSync: boolean }) {
   const [isMeant, setMeant] = useState(false);
   const retired = result.retired ?? 0;
   const isDrastic = isSync && retired > 1 && 4 * retired > result.updated + result.unchanged;
-  const load = () => void start(false, { partial: result.refused > 0, force: isSync && isMeant });
+  const load = () => void startImport(false, { partial: result.refused > 0, force: isSync && isMeant });
   return (
     <div className="row">
       <button className="primary" disabled={isDrastic && !isMeant} onClick={load}>
         {result.refused > 0 ? `Load, without ${counted(result.refused, "refused row")}` : "Load"}
       </button>
       {isDrastic && (
-        <Check is={isMeant} onChange={setMeant}>
+        <Checkbox is={isMeant} onChange={setMeant}>
           I mean to retire {entries(retired)}, over a fifth of the list
-        </Check>
+        </Checkbox>
       )}
     </div>
   );
 }
 
-function Afterwards({ undo, source }: { undo?: string | null; source?: string }) {
+function NextSteps({ undo, source }: { undo?: string | null; source?: string }) {
   return (
     <div className="row">
       <a className="button primary" href={hrefOf("review", { from: source })}>
@@ -108,67 +108,73 @@ function Afterwards({ undo, source }: { undo?: string | null; source?: string })
 }
 
 function Report({ run, mapping }: { run: Run; mapping: Mapping }) {
-  const { result, problem, refused, warnings, listed, isTrial } = run;
+  const { result, problem, refused, warnings, listed, isPreview } = run;
   return (
     <>
-      <Trouble problem={problem} />
-      {!isTrial && (problem || !result) && (
+      <ProblemNotice problem={problem} />
+      {!isPreview && (problem || !result) && (
         <p>
           What was loaded before it stopped stays; <a href={hrefOf("activity")}>Activity</a> has it. It is safe to load
           the file again.
         </p>
       )}
       {result && <Tally result={result} />}
-      {isTrial && mapping.mode === "sync" && mapping.uses.some(({ role }) => role === LINK) && (
+      {isPreview && mapping.mode === "sync" && mapping.uses.some(({ role }) => role === LINK) && (
         <p className="quiet">The links are made after the list is loaded, and are not counted here.</p>
       )}
-      {result && isTrial && !problem && <LoadButton result={result} isSync={mapping.mode === "sync"} />}
-      {result && !isTrial && <Afterwards undo={result.undo} source={mapping.home.source} />}
+      {result && isPreview && !problem && <LoadButton result={result} isSync={mapping.mode === "sync"} />}
+      {result && !isPreview && <NextSteps undo={result.undo} source={mapping.home.source} />}
       {refused.length > 0 && (
         <>
-          <Remarks title="Refused because" remarks={refused} />
+          <RowMessages title="Refused because" remarks={refused} />
           <div>
             <button onClick={() => saveRejects(run)}>Download {counted(refused.length, "refused row")}</button>
           </div>
         </>
       )}
-      {warnings.length > 0 && <Remarks title={counted(run.warningCount, "warning")} remarks={warnings} />}
+      {warnings.length > 0 && <RowMessages title={counted(run.warningCount, "warning")} remarks={warnings} />}
       {listed.size > 0 && <Listed items={[...listed.values()].flat()} />}
     </>
   );
 }
 
-function titleOf({ isTrial, isOver, problem, result }: Run): string {
-  if (isTrial) return "What would change";
-  return !isOver ? "Loading" : result && !problem ? "Loaded" : "Stopped";
+function titleOf({ isPreview, isFinished, problem, result }: Run): string {
+  if (isPreview) return "What would change";
+  if (!isFinished) return "Loading";
+  return result && !problem ? "Loaded" : "Stopped";
+}
+
+function progressText({ progress, isPreview }: Run): string {
+  if (progress?.doing.startsWith("checking")) return "Checking the file…";
+  return isPreview ? "Comparing…" : "Loading…";
 }
 
 export function Outcome({ run, mapping }: { run?: Run; mapping: Mapping }) {
-  const place = useRef<HTMLDivElement>(null);
-  const stage = run && titleOf(run) + String(run.isOver);
+  const container = useRef<HTMLDivElement>(null);
+  const stage = run && titleOf(run) + String(run.isFinished);
   useEffect(() => {
     if (!stage) return;
-    place.current?.focus();
-    place.current?.scrollIntoView();
+    container.current?.focus();
+    container.current?.scrollIntoView();
   }, [stage]);
-  const trial = () => void start(true, { partial: true, force: mapping.mode === "sync" });
-  const doing = run?.progress?.doing.startsWith("checking")
-    ? "Checking the file…"
-    : run?.isTrial
-      ? "Comparing…"
-      : "Loading…";
+  const preview = () => void startImport(true, { partial: true, force: mapping.mode === "sync" });
+
   return (
-    <div ref={place} tabIndex={-1} className="stack">
+    <div ref={container} tabIndex={-1} className="stack">
       {run && (
-        <Panel title={titleOf(run)} aside={!run.isOver && <button onClick={run.stop}>Stop</button>}>
+        <Panel title={titleOf(run)} aside={!run.isFinished && <button onClick={run.stop}>Stop</button>}>
           <div className="stack">
-            {run.isOver ? <Report run={run} mapping={mapping} /> : <Working text={doing} progress={run.progress} />}
+            {run.isFinished ? (
+              <Report run={run} mapping={mapping} />
+            ) : (
+              <ProgressBar text={progressText(run)} progress={run.progress} />
+            )}
           </div>
         </Panel>
       )}
-      {(!run || (run.isOver && (run.problem || !run.result))) && (
+      {(!run || (run.isFinished && (run.problem || !run.result))) && (
         <div>
-          <button className="primary" onClick={trial}>
+          <button className="primary" onClick={preview}>
             Preview the changes
           </button>
         </div>

@@ -16,7 +16,7 @@ export function wordsIn(texts: (string | null)[]): Set<string> {
 }
 
 /** Marks the words that the other entry has too, whatever their case, accents and leading zeros. */
-export function Shared({ text, words }: { text: string | null; words: Set<string> }) {
+export function HighlightedText({ text, words }: { text: string | null; words: Set<string> }) {
   return (
     <>
       {(text ?? "").split(WORD).map((part, i) => (

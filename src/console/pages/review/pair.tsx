@@ -1,16 +1,22 @@
 import { keyText, labelOf, loadThing, type Thing } from "../../api/entries";
 import type { Key, Suggestion } from "../../api/types";
-import { useLoad } from "../../lib/loading";
-import { thingHref } from "../../lib/place";
-import { FactRow, factsOf } from "../../ui/comparison";
+import { useLoad } from "../../lib/load";
+import { thingHref } from "../../lib/route";
+import { ComparisonRow, compareFields } from "../../ui/comparison";
 import { Hidden, Table } from "../../ui/parts";
-import { Shared, wordsIn } from "./highlight";
+import { HighlightedText, wordsIn } from "./highlight";
 import { pairOf } from "./queue";
 
+const HIGH_FROM = 90;
+const LOW_BELOW = 50;
+
+function likelihoodClass(percent: number): string {
+  if (percent >= HIGH_FROM) return "high";
+  return percent < LOW_BELOW ? "low" : "";
+}
+
 export function Likelihood({ of: { likelihood } }: { of: Suggestion }) {
-  return (
-    <span className={`likelihood ${likelihood >= 90 ? "high" : likelihood < 50 ? "low" : ""}`}>{likelihood}%</span>
-  );
+  return <span className={`likelihood ${likelihoodClass(likelihood)}`}>{likelihood}%</span>;
 }
 
 function otherNames(thing: Thing): string {
@@ -28,10 +34,12 @@ export function Pair({ suggestion }: { suggestion: Suggestion }) {
     { label: "Name", texts: [suggestion.name, suggestion.other_name] },
     { label: "Description", texts: [suggestion.description, suggestion.other_description] },
   ].filter(({ texts }) => texts.some(Boolean));
-  const facts = things.length > 0 ? factsOf(things.map(({ entry }) => entry)) : told;
+  const facts = things.length > 0 ? compareFields(things.map(({ entry }) => entry)) : told;
   const wordsOf = (key: Key, side: number) => wordsIn([key.id, ...facts.map(({ texts }) => texts[side] ?? null)]);
   const words = [wordsOf(keys[1], 1), wordsOf(keys[0], 0)];
-  const marked = (text: string | null, side: number) => <Shared text={text} words={words[side] ?? new Set()} />;
+  const marked = (text: string | null, side: number) => (
+    <HighlightedText text={text} words={words[side] ?? new Set()} />
+  );
   const ids = keys.map((key, side) => (
     <a key={side} className="id large" href={thingHref(key)}>
       {marked(key.id, side)}
@@ -43,11 +51,11 @@ export function Pair({ suggestion }: { suggestion: Suggestion }) {
       className="comparison pair"
       head={[<Hidden>Fact</Hidden>, ...keys.map(({ source }) => source)]}
     >
-      <FactRow label="Identifier" cells={ids} />
+      <ComparisonRow label="Identifier" cells={ids} />
       {facts.map(({ label, texts }, i) => (
-        <FactRow key={i} label={label} cells={texts.map(marked)} />
+        <ComparisonRow key={i} label={label} cells={texts.map(marked)} />
       ))}
-      {things.some(otherNames) && <FactRow label="Linked to" cells={things.map(otherNames)} />}
+      {things.some(otherNames) && <ComparisonRow label="Linked to" cells={things.map(otherNames)} />}
     </Table>
   );
 }

@@ -2,13 +2,13 @@
 import { asProblem, encodeQuery, runJob, type Problem } from "../../api/client";
 import { keyOf, keyText } from "../../api/entries";
 import type { Key, MatchEvent, MatchResult, Progress, Suggestion } from "../../api/types";
-import { amend, createStore } from "../../lib/store";
+import { updateStore, createStore } from "../../lib/store";
 
 /** The gateway sends only this many entries at a time, the likeliest. */
 const BATCH = 2000;
 const CANDIDATES = 4;
 
-export interface Sides {
+export interface SystemPair {
   from: string;
   to: string;
   one_to_one: boolean;
@@ -24,7 +24,7 @@ export interface Card {
 export interface Step {
   text: string;
   before: Card[];
-  takeBack: () => Promise<unknown>;
+  revert: () => Promise<unknown>;
 }
 
 export interface Queue {
@@ -44,7 +44,7 @@ const blank: Queue = { subject: "", position: 0, isWhole: true, steps: [] };
 export const queue = createStore(blank);
 let finding = new AbortController();
 
-export function subjectOf(sides: Sides): string {
+export function subjectOf(sides: SystemPair): string {
   return encodeQuery({ ...sides });
 }
 
@@ -71,29 +71,32 @@ export function without(cards: Card[], isGone: (candidate: Suggestion) => boolea
 }
 
 function addSuggestion(cards: Card[], suggestion: Suggestion, skipped: Set<string>) {
-  const [key, last] = [keyText(suggestion), cards.at(-1)];
+  const key = keyText(suggestion);
+  const last = cards.at(-1);
   if (last?.key === key) last.candidates.push(suggestion);
   else cards.push({ key, candidates: [suggestion], isSkipped: skipped.has(key) });
 }
 
 /** What was skipped goes last, and does not count towards the batch. */
-export async function findSuggestions(sides: Sides): Promise<void> {
-  const [subject, earlier] = [subjectOf(sides), queue.get()];
+export async function findSuggestions(sides: SystemPair): Promise<void> {
+  const subject = subjectOf(sides);
+  const earlier = queue.get();
   const kept = earlier.subject === subject ? (earlier.cards ?? []) : [];
   const skipped = new Set(kept.filter((card) => card.isSkipped).map((card) => card.key));
   const query = { ...sides, top: CANDIDATES, min: 1, limit: BATCH + skipped.size };
   const cards: Card[] = [];
   finding.abort();
-  const { signal } = (finding = new AbortController());
+  finding = new AbortController();
+  const { signal } = finding;
   queue.set({ ...blank, subject });
   try {
     const { position } = await runJob<MatchEvent, MatchResult>("match", query, { signal }, (event) => {
       if (event.event === "item") addSuggestion(cards, event.item, skipped);
-      else if (!signal.aborted) amend(queue, { progress: event });
+      else if (!signal.aborted) updateStore(queue, { progress: event });
     });
     cards.sort((one, other) => Number(one.isSkipped) - Number(other.isSkipped));
-    if (!signal.aborted) amend(queue, { cards, position, isWhole: cards.length < query.limit });
+    if (!signal.aborted) updateStore(queue, { cards, position, isWhole: cards.length < query.limit });
   } catch (error) {
-    if (!signal.aborted) amend(queue, { problem: asProblem(error) });
+    if (!signal.aborted) updateStore(queue, { problem: asProblem(error) });
   }
 }

@@ -1,17 +1,18 @@
 import { write } from "../../api/client";
 import { descriptionOf, keyOf, keyText, labelOf, pointersIn, REJECTED } from "../../api/entries";
-import type { Entry, Key, Written } from "../../api/types";
-import { useAction } from "../../lib/loading";
-import { amend } from "../../lib/store";
-import { Pages } from "../../ui/pages";
+import type { Entry, Key, Undoable } from "../../api/types";
+import { useAction } from "../../lib/load";
+import { updateStore } from "../../lib/store";
+import { PagedList } from "../../ui/paged-list";
 import { Hidden, NameLink, Table } from "../../ui/parts";
-import { Empty, Trouble } from "../../ui/states";
+import { Empty, ProblemNotice } from "../../ui/states";
 import { announce } from "../../ui/undo";
-import { queue, type Sides } from "./queue";
+import { queue, type SystemPair } from "./queue";
 
 /** A rejection is kept on one of the two entries, which may be of either system. */
-function pairsOf(entry: Entry, { from, to }: Sides): [Entry, Key][] {
-  const wanted = entry.source === from ? to : entry.source === to ? from : null;
+function pairsOf(entry: Entry, { from, to }: SystemPair): [Entry, Key][] {
+  if (entry.source !== from && entry.source !== to) return [];
+  const wanted = entry.source === from ? to : from;
   const values = entry.properties.find(({ id }) => id === REJECTED)?.values ?? [];
   const others = values.flatMap(({ value }) => pointersIn(value)).filter(({ source }) => source === wanted);
   return others.map((other) => [entry, other]);
@@ -19,12 +20,12 @@ function pairsOf(entry: Entry, { from, to }: Sides): [Entry, Key][] {
 
 /** The queue is found anew, so that the pair can come back. */
 async function reopen(entry: Entry, other: Key) {
-  const written = await write<Written>("reject", { entries: [keyOf(entry), other], reopen: true });
+  const written = await write<Undoable>("reject", { entries: [keyOf(entry), other], reopen: true });
   announce(`${labelOf(entry)} and ${labelOf(other)} may be suggested again.`, written);
-  amend(queue, { subject: "" });
+  updateStore(queue, { subject: "" });
 }
 
-export function Rejected({ sides }: { sides: Sides }) {
+export function Rejected({ sides }: { sides: SystemPair }) {
   const action = useAction();
   const empty = <Empty title="No pair has been rejected." />;
   const either = [sides.from, sides.to];
@@ -45,8 +46,8 @@ export function Rejected({ sides }: { sides: Sides }) {
   );
   return (
     <div className="panel">
-      <Trouble problem={action.problem} />
-      <Pages<Entry> route="entries" query={{ where: REJECTED, limit: 200 }} empty={empty}>
+      <ProblemNotice problem={action.problem} />
+      <PagedList<Entry> route="entries" query={{ where: REJECTED, limit: 200 }} empty={empty}>
         {(found) => {
           const pairs = found.flatMap((entry) => pairsOf(entry, sides));
           if (pairs.length === 0) return <Empty title={`No rejected pair of ${either.join(" and ")} here.`} />;
@@ -56,7 +57,7 @@ export function Rejected({ sides }: { sides: Sides }) {
             </Table>
           );
         }}
-      </Pages>
+      </PagedList>
     </div>
   );
 }

@@ -1,22 +1,22 @@
 import { useEffect, useState } from "react";
 import type { Count } from "../../api/types";
 import { counted, number } from "../../lib/format";
-import { useAction, usePage } from "../../lib/loading";
-import { adjust, hrefOf, type Parameters } from "../../lib/place";
+import { useAction, usePage } from "../../lib/load";
+import { updateParameters, hrefOf, type RouteParameters } from "../../lib/route";
 import { useStore } from "../../lib/store";
-import { Check, Choice, Heading, optionsOf, Panel, Share, useSystems } from "../../ui/parts";
-import { Await, Empty, Trouble, Working } from "../../ui/states";
-import { useColleagues } from "./colleagues";
+import { Checkbox, Select, Heading, optionsOf, Panel, Share, useSystems } from "../../ui/parts";
+import { Await, Empty, ProblemNotice, ProgressBar } from "../../ui/states";
+import { useOtherReviewers } from "./other-reviewers";
 import { bringForward, undoStep } from "./decisions";
-import { Desk, KeyButton } from "./desk";
-import { AcceptMany } from "./many";
+import { CurrentCard, KeyButton } from "./card";
+import { AcceptMany } from "./accept-many";
 import { Likelihood } from "./pair";
-import { findSuggestions, queue, subjectOf, type Card, type Queue, type Sides } from "./queue";
+import { findSuggestions, queue, subjectOf, type Card, type Queue, type SystemPair } from "./queue";
 import { Rejected } from "./rejected";
 
 const UPCOMING = 12;
 
-function Standing({ sides: { from, to } }: { sides: Sides }) {
+function LinkedShare({ sides: { from, to } }: { sides: SystemPair }) {
   const counts = usePage<Count>("counts").value?.items.filter(({ source }) => source === from) ?? [];
   const linked = counts.find((count) => count.other_source === to)?.linked ?? 0;
   const all = counts[0]?.entries;
@@ -28,7 +28,7 @@ function Standing({ sides: { from, to } }: { sides: Sides }) {
   );
 }
 
-function Upcoming({ cards, isWhole, sides }: { cards: Card[]; isWhole: boolean; sides: Sides }) {
+function Upcoming({ cards, isWhole, sides }: { cards: Card[]; isWhole: boolean; sides: SystemPair }) {
   const [isAccepting, setAccepting] = useState(false);
   return (
     <Panel
@@ -50,10 +50,10 @@ function Upcoming({ cards, isWhole, sides }: { cards: Card[]; isWhole: boolean; 
   );
 }
 
-function Bench({ state, cards, sides }: { state: Queue; cards: Card[]; sides: Sides }) {
+function Workspace({ state, cards, sides }: { state: Queue; cards: Card[]; sides: SystemPair }) {
   const action = useAction();
   const [card] = cards;
-  useColleagues(sides, action.isBusy);
+  useOtherReviewers(sides, action.isBusy);
   return (
     <div className="columns bench" aria-busy={action.isBusy}>
       <div className="panel stack">
@@ -63,9 +63,9 @@ function Bench({ state, cards, sides }: { state: Queue; cards: Card[]; sides: Si
           </span>
           <KeyButton letter="u" text="Undo" disabled={state.steps.length === 0} onPress={() => action.run(undoStep)} />
         </div>
-        <Trouble problem={action.problem} />
+        <ProblemNotice problem={action.problem} />
         {card ? (
-          <Desk key={`${card.key}\t${card.candidates.length}`} card={card} sides={sides} action={action} />
+          <CurrentCard key={`${card.key}\t${card.candidates.length}`} card={card} sides={sides} action={action} />
         ) : (
           <Empty
             title={state.isWhole ? "Nothing is left to review." : "This batch is done; suggest again for the next."}
@@ -81,24 +81,25 @@ function Bench({ state, cards, sides }: { state: Queue; cards: Card[]; sides: Si
   );
 }
 
-function Suggestions({ sides }: { sides: Sides }) {
+function Suggestions({ sides }: { sides: SystemPair }) {
   const state = useStore(queue);
   const { from, to, one_to_one } = sides;
   const isOurs = state.subject === subjectOf(sides);
   useEffect(() => {
     if (!isOurs) void findSuggestions({ from, to, one_to_one });
   }, [isOurs, from, to, one_to_one]);
-  if (isOurs && state.problem) return <Trouble problem={state.problem} retry={() => void findSuggestions(sides)} />;
-  if (isOurs && state.cards) return <Bench state={state} cards={state.cards} sides={sides} />;
+  if (isOurs && state.problem)
+    return <ProblemNotice problem={state.problem} retry={() => void findSuggestions(sides)} />;
+  if (isOurs && state.cards) return <Workspace state={state} cards={state.cards} sides={sides} />;
   const isReading = !state.progress || state.progress.doing === "entry";
   return (
     <div className="panel">
-      <Working text={isReading ? `Reading ${from} and ${to}…` : "Comparing them…"} progress={state.progress} />
+      <ProgressBar text={isReading ? `Reading ${from} and ${to}…` : "Comparing them…"} progress={state.progress} />
     </div>
   );
 }
 
-function Unchosen() {
+function NoSystemsChosen() {
   return (
     <Await loaded={usePage<Count>("counts")}>
       {({ items }) => (
@@ -120,12 +121,12 @@ function Unchosen() {
   );
 }
 
-export function Review({ parameters }: { parameters: Parameters }) {
+export function Review({ parameters }: { parameters: RouteParameters }) {
   const { from, to, one_to_one, view } = parameters;
   const systems = useSystems();
   const sides = from && to && from !== to ? { from, to, one_to_one: !!one_to_one } : null;
   const choose = (name: string) => (text: string) => {
-    adjust({ [name]: text });
+    updateParameters({ [name]: text });
     if (name === "from" ? to : from) document.querySelector("main")?.focus();
   };
   return (
@@ -141,13 +142,13 @@ export function Review({ parameters }: { parameters: Parameters }) {
         </nav>
       </Heading>
       <div className="row filters">
-        <Choice
+        <Select
           label="For the entries of"
           value={from}
           options={optionsOf("Choose…", systems)}
           onText={choose("from")}
         />
-        <Choice
+        <Select
           label="Find partners in"
           value={to}
           options={optionsOf(
@@ -156,13 +157,15 @@ export function Review({ parameters }: { parameters: Parameters }) {
           )}
           onText={choose("to")}
         />
-        <Check is={!!one_to_one} onChange={(is) => adjust({ one_to_one: is })}>
+        <Checkbox is={!!one_to_one} onChange={(is) => updateParameters({ one_to_one: is })}>
           No two share a partner
-        </Check>
+        </Checkbox>
         {sides && !view && <button onClick={() => void findSuggestions(sides)}>Suggest again</button>}
-        {sides && <Standing sides={sides} />}
+        {sides && <LinkedShare sides={sides} />}
       </div>
-      {!sides ? <Unchosen /> : view ? <Rejected sides={sides} /> : <Suggestions sides={sides} />}
+      {!sides && <NoSystemsChosen />}
+      {sides && view && <Rejected sides={sides} />}
+      {sides && !view && <Suggestions sides={sides} />}
     </>
   );
 }

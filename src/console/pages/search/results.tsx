@@ -1,7 +1,7 @@
 import { descriptionOf, keyText, loadOtherNames } from "../../api/entries";
 import type { Entry, Key } from "../../api/types";
-import { useLoad } from "../../lib/loading";
-import { thingHref } from "../../lib/place";
+import { useLoad } from "../../lib/load";
+import { thingHref } from "../../lib/route";
 import { Name, Retired, Table } from "../../ui/parts";
 
 const NAMES_SHOWN = 3;

@@ -1,15 +1,15 @@
 import { request, type Query } from "../../api/client";
-import { literally } from "../../api/entries";
+import { escapePattern } from "../../api/entries";
 import type { Entry, EntryCount } from "../../api/types";
 import { moveAmongStops } from "../../lib/browser";
 import { save } from "../../lib/files";
 import { entries } from "../../lib/format";
-import { useAction, useGet, useSettled } from "../../lib/loading";
-import { adjust, hrefOf, type Parameters } from "../../lib/place";
-import { Pages } from "../../ui/pages";
-import { Choice, Field, Heading, optionsOf, TimeField, useSystems, type Options } from "../../ui/parts";
-import { Empty, Trouble } from "../../ui/states";
-import { Level } from "../../ui/tree";
+import { useAction, useGet, useDebounced } from "../../lib/load";
+import { updateParameters, hrefOf, type RouteParameters } from "../../lib/route";
+import { PagedList } from "../../ui/paged-list";
+import { Select, Field, Heading, optionsOf, TimeField, useSystems, type Options } from "../../ui/parts";
+import { Empty, ProblemNotice } from "../../ui/states";
+import { TreeLevel } from "../../ui/tree";
 import { Results } from "./results";
 
 function linkOptions(systems: string[]): Options {
@@ -22,12 +22,12 @@ function linkOptions(systems: string[]): Options {
   ];
 }
 
-function queryOf({ q, source, registry, category, links = "", where, as_of }: Parameters): Query {
+function queryOf({ q, source, registry, category, links = "", where, as_of }: RouteParameters): Query {
   return {
     q: q?.trim(),
-    source: literally(source),
-    registry: registry?.trim() && `${literally(registry.trim())}*`,
-    category: category?.trim() && `${literally(category.trim())}*`,
+    source: escapePattern(source),
+    registry: registry?.trim() && `${escapePattern(registry.trim())}*`,
+    category: category?.trim() && `${escapePattern(category.trim())}*`,
     linked: links === "any",
     unlinked: links === "none",
     linked_to: /^to:(.*)/.exec(links)?.[1],
@@ -37,18 +37,21 @@ function queryOf({ q, source, registry, category, links = "", where, as_of }: Pa
   };
 }
 
-function Filters({ parameters, systems }: { parameters: Parameters; systems: string[] }) {
-  const chosen = (name: string) => ({ value: parameters[name], onText: (text: string) => adjust({ [name]: text }) });
+function Filters({ parameters, systems }: { parameters: RouteParameters; systems: string[] }) {
+  const chosen = (name: string) => ({
+    value: parameters[name],
+    onText: (text: string) => updateParameters({ [name]: text }),
+  });
   const typed = (name: string) => ({
     ...chosen(name),
-    onText: (text: string) => adjust({ [name]: text }, "replaceState"),
+    onText: (text: string) => updateParameters({ [name]: text }, "replaceState"),
   });
   return (
     <div className="row filters">
-      <Choice label="System" options={optionsOf("Any", systems)} {...chosen("source")} />
+      <Select label="System" options={optionsOf("Any", systems)} {...chosen("source")} />
       {!parameters.view && (
         <>
-          <Choice label="Links" options={linkOptions(systems)} {...chosen("links")} />
+          <Select label="Links" options={linkOptions(systems)} {...chosen("links")} />
           <Field label="Registry" size={10} {...typed("registry")} />
           <Field label="Category" size={10} {...typed("category")} />
           <Field label="Condition" placeholder="Power>50" size={16} {...typed("where")} />
@@ -77,7 +80,7 @@ function Exports({ query }: { query: Query }) {
         {offer("CSV", "entries.csv", { format: "csv", bom: true })}
         {!query.q && offer("Cross-reference", "cross-reference.xlsx", { format: "xlsx", layout: "wide", names: true })}
       </span>
-      <Trouble problem={action.problem} />
+      <ProblemNotice problem={action.problem} />
     </>
   );
 }
@@ -88,8 +91,8 @@ function Total({ query }: { query: Query }) {
   return <>{total && entries(total.count)}</>;
 }
 
-function List({ parameters }: { parameters: Parameters }) {
-  const settled = useSettled(parameters);
+function List({ parameters }: { parameters: RouteParameters }) {
+  const settled = useDebounced(parameters);
   const query = queryOf(settled);
   const empty = (
     <Empty title={query.q ? "Nothing answers to that." : "No entries."}>
@@ -102,7 +105,12 @@ function List({ parameters }: { parameters: Parameters }) {
       aria-busy={settled !== parameters}
       onKeyDown={(event) => moveAmongStops(event, document)}
     >
-      <Pages<Entry> route={query.q ? "search" : "entries"} query={{ ...query, limit: 50 }} empty={empty} lingers>
+      <PagedList<Entry>
+        route={query.q ? "search" : "entries"}
+        query={{ ...query, limit: 50 }}
+        empty={empty}
+        keepsPrevious
+      >
         {(found) => (
           <>
             <div className="heading">
@@ -112,16 +120,16 @@ function List({ parameters }: { parameters: Parameters }) {
             <Results found={found} asOf={settled.as_of} />
           </>
         )}
-      </Pages>
+      </PagedList>
     </div>
   );
 }
 
-function Hierarchy({ parameters: { source, as_of } }: { parameters: Parameters }) {
+function Hierarchy({ parameters: { source, as_of } }: { parameters: RouteParameters }) {
   return (
     <div className="panel" onKeyDown={moveAmongStops}>
       {source ? (
-        <Level within={{ source }} asOf={as_of} />
+        <TreeLevel within={{ source }} asOf={as_of} />
       ) : (
         <Empty title="Choose a system.">Each has a hierarchy of its own.</Empty>
       )}
@@ -129,7 +137,7 @@ function Hierarchy({ parameters: { source, as_of } }: { parameters: Parameters }
   );
 }
 
-export function Search({ parameters }: { parameters: Parameters }) {
+export function Search({ parameters }: { parameters: RouteParameters }) {
   const { source, as_of, view } = parameters;
   return (
     <>

@@ -2,11 +2,11 @@
 import { useState } from "react";
 import { asProblem, get, write } from "../../api/client";
 import { keyOf, labelOf, POSSIBLE, propertyHeading, propertyLabel, REJECTED } from "../../api/entries";
-import type { Entry, Page, Version, Written } from "../../api/types";
-import { useAction } from "../../lib/loading";
-import { authorOf, Differences, verbOf, When } from "../../ui/changes";
-import { Buttons, Dialog, Field, LongField, Submit } from "../../ui/parts";
-import { Trouble } from "../../ui/states";
+import type { Entry, Page, Version, Undoable } from "../../api/types";
+import { useAction } from "../../lib/load";
+import { authorOf, Differences, actionLabel, When } from "../../ui/changes";
+import { DialogButtons, Dialog, Field, LongField, Form } from "../../ui/parts";
+import { ProblemNotice } from "../../ui/states";
 import { announce } from "../../ui/undo";
 
 interface Line {
@@ -45,7 +45,7 @@ function linesOf({ name, owner, descriptions, properties }: Entry): Line[] {
   ];
 }
 
-function Rivalry({ changes }: { changes: Version[] }) {
+function EditConflict({ changes }: { changes: Version[] }) {
   return (
     <div className="notice warn" role="alert">
       <p>
@@ -54,7 +54,7 @@ function Rivalry({ changes }: { changes: Version[] }) {
       </p>
       {changes.map((change) => (
         <div key={change.position}>
-          {authorOf(change)} {verbOf(change)} it at <When of={change} />
+          {authorOf(change)} {actionLabel(change)} it at <When of={change} />
           <Differences of={change} />
         </div>
       ))}
@@ -63,8 +63,8 @@ function Rivalry({ changes }: { changes: Version[] }) {
 }
 
 function NewProperties({ added, onChange }: { added: Added[]; onChange: (added: Added[]) => void }) {
-  const change = (place: number, part: Partial<Added>) =>
-    onChange(added.map((one, i) => (i === place ? { ...one, ...part } : one)));
+  const change = (index: number, part: Partial<Added>) =>
+    onChange(added.map((one, i) => (i === index ? { ...one, ...part } : one)));
   return (
     <>
       {added.map(({ name, text }, i) => (
@@ -92,7 +92,7 @@ export function EditDialog({ entry, position, onClose }: { entry: Entry; positio
   const lines = linesOf(entry);
   const [typed, setTyped] = useState<Record<string, string>>({});
   const [added, setAdded] = useState<Added[]>([]);
-  const [rivals, setRivals] = useState<Page<Version> | null>(null);
+  const [conflicts, setConflicts] = useState<Page<Version> | null>(null);
   const action = useAction();
   const set = {
     ...typed,
@@ -109,12 +109,12 @@ export function EditDialog({ entry, position, onClose }: { entry: Entry; positio
 
   async function save() {
     try {
-      const body = { ...keyOf(entry), set, unchanged_since: rivals?.position ?? position };
-      announce(`Saved ${labelOf(entry)}.`, await write<Written>("entry", body, "PATCH"));
+      const body = { ...keyOf(entry), set, unchanged_since: conflicts?.position ?? position };
+      announce(`Saved ${labelOf(entry)}.`, await write<Undoable>("entry", body, "PATCH"));
       onClose();
     } catch (error) {
       if (asProblem(error).details.status !== 412) throw error;
-      setRivals(
+      setConflicts(
         await get<Page<Version>>("history", { ...keyOf(entry), since: position + 1, reverse: true, limit: 10 }),
       );
     }
@@ -122,7 +122,7 @@ export function EditDialog({ entry, position, onClose }: { entry: Entry; positio
 
   return (
     <Dialog title={`Edit ${labelOf(entry)}`} onClose={onClose}>
-      <Submit className="stack" onSubmit={() => action.run(save)}>
+      <Form className="stack" onSubmit={() => action.run(save)}>
         {lines.map(({ label, heading, text, unit }) => (
           <div key={heading} className="row line">
             {text.includes("\n") ? (
@@ -136,10 +136,14 @@ export function EditDialog({ entry, position, onClose }: { entry: Entry; positio
           </div>
         ))}
         <NewProperties added={added} onChange={setAdded} />
-        {rivals && <Rivalry changes={rivals.items} />}
-        <Trouble problem={action.problem} />
-        <Buttons text={rivals ? "Save again" : "Save"} canGo={Object.keys(set).length > 0} onCancel={onClose} />
-      </Submit>
+        {conflicts && <EditConflict changes={conflicts.items} />}
+        <ProblemNotice problem={action.problem} />
+        <DialogButtons
+          text={conflicts ? "Save again" : "Save"}
+          canConfirm={Object.keys(set).length > 0}
+          onCancel={onClose}
+        />
+      </Form>
     </Dialog>
   );
 }

@@ -2,16 +2,16 @@
 import { useState } from "react";
 import { write } from "../../api/client";
 import { keyOf, keyText, labelOf, type Thing } from "../../api/entries";
-import type { Entry, Written } from "../../api/types";
-import { useAction } from "../../lib/loading";
-import { FactRow, factsOf } from "../../ui/comparison";
+import type { Entry, Undoable } from "../../api/types";
+import { useAction } from "../../lib/load";
+import { ComparisonRow, compareFields } from "../../ui/comparison";
 import { Hidden, NameLink, Retired, Table } from "../../ui/parts";
-import { Trouble } from "../../ui/states";
+import { ProblemNotice } from "../../ui/states";
 import { announce } from "../../ui/undo";
 import { EditDialog } from "./edit";
 
 async function unlink(entry: Entry, position: number) {
-  const written = await write<Written>("unlink", { entries: [keyOf(entry)], unchanged_since: position });
+  const written = await write<Undoable>("unlink", { entries: [keyOf(entry)], unchanged_since: position });
   announce(`Unlinked ${labelOf(entry)}.`, written);
 }
 
@@ -19,7 +19,7 @@ async function toggleRetired(entry: Entry, position: number) {
   const body = { ...keyOf(entry), set: { Inactive: !entry.inactive }, unchanged_since: position };
   announce(
     `${entry.inactive ? "Reactivated" : "Retired"} ${labelOf(entry)}.`,
-    await write<Written>("entry", body, "PATCH"),
+    await write<Undoable>("entry", body, "PATCH"),
   );
 }
 
@@ -46,13 +46,13 @@ export function Names({ thing: { members, position }, asOf }: { thing: Thing; as
   return (
     <>
       <Table label="Names" className="comparison" head={[<Hidden>Fact</Hidden>, ...head]}>
-        {factsOf(members).map(({ label, texts, differs }, i) => (
-          <FactRow key={i} label={label} note={differs && "differs"} cells={texts} />
+        {compareFields(members).map(({ label, texts, differs }, i) => (
+          <ComparisonRow key={i} label={label} note={differs && "differs"} cells={texts} />
         ))}
-        <FactRow label="Filed under" cells={members.map((entry) => `${entry.registry} / ${entry.category}`)} />
-        {!asOf && <FactRow label="Change" cells={members.map(buttonsOf)} />}
+        <ComparisonRow label="Filed under" cells={members.map((entry) => `${entry.registry} / ${entry.category}`)} />
+        {!asOf && <ComparisonRow label="Change" cells={members.map(buttonsOf)} />}
       </Table>
-      <Trouble problem={action.problem} />
+      <ProblemNotice problem={action.problem} />
       {edited && <EditDialog {...edited} onClose={() => setEdited(null)} />}
     </>
   );

@@ -2,16 +2,16 @@ import { useState } from "react";
 import { keyOf, keyText, labelOf, loadThing, type Thing } from "../../api/entries";
 import type { Entry, Key } from "../../api/types";
 import { shownTime } from "../../lib/format";
-import { useLoad } from "../../lib/loading";
-import { adjust, thingHref, type Parameters } from "../../lib/place";
-import { Finder } from "../../ui/finder";
-import { JoinDialog } from "../../ui/joining";
+import { useLoad } from "../../lib/load";
+import { updateParameters, thingHref, type RouteParameters } from "../../lib/route";
+import { EntryPicker } from "../../ui/entry-picker";
+import { LinkDialog } from "../../ui/link-dialog";
 import { Heading, Panel, TimeField } from "../../ui/parts";
 import { Await, Empty } from "../../ui/states";
 import { announce } from "../../ui/undo";
 import { Names } from "./names";
-import { Picture } from "./picture";
-import { Places } from "./places";
+import { GroupDiagram } from "./diagram";
+import { HierarchyPanel } from "./hierarchy";
 import { Timeline } from "./timeline";
 
 function LinkButton({ thing }: { thing: Thing }) {
@@ -21,12 +21,15 @@ function LinkButton({ thing }: { thing: Thing }) {
     <>
       <button onClick={() => setStep("finding")}>Link another name…</button>
       {step === "finding" && (
-        <Finder title="Which entry is the same thing?" without={thing.members} onPick={setStep} onClose={close} />
+        <EntryPicker title="Which entry is the same thing?" without={thing.members} onPick={setStep} onClose={close} />
       )}
       {step && step !== "finding" && (
-        <JoinDialog
+        <LinkDialog
           pair={[thing.entry, step]}
-          onJoined={(written) => (announce(`Linked ${labelOf(step)}.`, written), close())}
+          onLinked={(written) => {
+            announce(`Linked ${labelOf(step)}.`, written);
+            close();
+          }}
           onClose={close}
         />
       )}
@@ -53,9 +56,9 @@ function Body({ subject, thing, asOf }: { subject: Key; thing: Thing | null; asO
       <div className="columns uneven">
         <div className="stack">
           <Panel title="Group">
-            <Picture thing={thing} />
+            <GroupDiagram thing={thing} />
           </Panel>
-          <Places members={thing.members} asOf={asOf} />
+          <HierarchyPanel members={thing.members} asOf={asOf} />
         </div>
         <Timeline subject={keyOf(thing.entry)} cirid={thing.entry.cirid} asOf={asOf} />
       </div>
@@ -69,7 +72,7 @@ function ThingView({ subject, asOf }: { subject: Key; asOf?: string }) {
   return (
     <>
       <Heading title={name ? `${subject.id} · ${name}` : subject.id}>
-        <TimeField label="As of" value={asOf} onText={(text) => adjust({ as_of: text }, "replaceState")} />
+        <TimeField label="As of" value={asOf} onText={(text) => updateParameters({ as_of: text }, "replaceState")} />
       </Heading>
       {asOf && (
         <p className="notice warn">
@@ -82,7 +85,7 @@ function ThingView({ subject, asOf }: { subject: Key; asOf?: string }) {
   );
 }
 
-export function ThingPage({ parameters }: { parameters: Parameters }) {
+export function ThingPage({ parameters }: { parameters: RouteParameters }) {
   const { source, id, as_of } = parameters;
   if (!source || !id) return <Empty title="This address names no entry." />;
   const subject = keyOf({ ...parameters, source, id });

@@ -1,7 +1,7 @@
 import type { Key, Version } from "../../api/types";
-import { thingHref } from "../../lib/place";
-import { authorOf, Differences, Subject, verbOf, When } from "../../ui/changes";
-import { Pages } from "../../ui/pages";
+import { thingHref } from "../../lib/route";
+import { authorOf, Differences, Subject, actionLabel, When } from "../../ui/changes";
+import { PagedList } from "../../ui/paged-list";
 import { Panel } from "../../ui/parts";
 import { offerUndo } from "../../ui/undo";
 
@@ -15,7 +15,7 @@ export function Timeline({ subject, cirid, asOf }: { subject: Key; cirid: string
   const query = { ...(cirid ? { cirid } : subject), reverse: true, limit: 25 };
   return (
     <Panel title="History">
-      <Pages<Version> route="history" query={query} empty={<p className="quiet">Nothing is on record.</p>}>
+      <PagedList<Version> route="history" query={query} empty={<p className="quiet">Nothing is on record.</p>}>
         {(versions) => (
           <ol className="timeline">
             {byCommand(versions).map(([first, changes]) => (
@@ -33,7 +33,7 @@ export function Timeline({ subject, cirid, asOf }: { subject: Key; cirid: string
                 </div>
                 {changes.map((change, i) => (
                   <div key={i}>
-                    {verbOf(change)} <Subject of={change} />
+                    {actionLabel(change)} <Subject of={change} />
                     <Differences of={change} />
                   </div>
                 ))}
@@ -41,7 +41,7 @@ export function Timeline({ subject, cirid, asOf }: { subject: Key; cirid: string
             ))}
           </ol>
         )}
-      </Pages>
+      </PagedList>
     </Panel>
   );
 }

@@ -1,15 +1,15 @@
 import { useState } from "react";
 import { counted, sentence } from "../../lib/format";
-import { useAction } from "../../lib/loading";
-import { amend } from "../../lib/store";
-import { Buttons, Check, Dialog, Field, Hidden, Table } from "../../ui/parts";
-import { Empty, Trouble } from "../../ui/states";
+import { useAction } from "../../lib/load";
+import { updateStore } from "../../lib/store";
+import { DialogButtons, Checkbox, Dialog, Field, Hidden, Table } from "../../ui/parts";
+import { Empty, ProblemNotice } from "../../ui/states";
 import { accept } from "./decisions";
 import { Likelihood } from "./pair";
-import { pairOf, queue, type Card, type Sides } from "./queue";
+import { pairOf, queue, type Card, type SystemPair } from "./queue";
 
 /** It links exactly the pairs that it shows and that are ticked. */
-export function AcceptMany({ cards, sides, onClose }: { cards: Card[]; sides: Sides; onClose: () => void }) {
+export function AcceptMany({ cards, sides, onClose }: { cards: Card[]; sides: SystemPair; onClose: () => void }) {
   const [least, setLeast] = useState("90");
   const [spared, setSpared] = useState<string[]>([]);
   const action = useAction();
@@ -21,18 +21,18 @@ export function AcceptMany({ cards, sides, onClose }: { cards: Card[]; sides: Si
       sides,
     );
     const counts = `${counted(ticked.length - refusals.length, "pair")} linked, and ${refusals.length} left for review`;
-    if (refusals[0]) amend(queue, { notice: `${counts}. ${sentence(refusals[0])}` });
+    if (refusals[0]) updateStore(queue, { notice: `${counts}. ${sentence(refusals[0])}` });
     onClose();
   }
   const rows = shown.map(({ key, candidates: [best] }) => (
     <tr key={key}>
       <td>
-        <Check
+        <Checkbox
           is={!spared.includes(key)}
           onChange={(is) => setSpared(is ? spared.filter((one) => one !== key) : [...spared, key])}
         >
           <Hidden>Link {best.id}</Hidden>
-        </Check>
+        </Checkbox>
       </td>
       <td>
         <span className="id">{best.id}</span> {best.name} <div className="quiet">{best.description}</div>
@@ -65,10 +65,10 @@ export function AcceptMany({ cards, sides, onClose }: { cards: Card[]; sides: Si
           {rows}
         </Table>
       )}
-      <Trouble problem={action.problem} />
-      <Buttons
+      <ProblemNotice problem={action.problem} />
+      <DialogButtons
         text={`Link ${counted(ticked.length, "pair")}`}
-        canGo={ticked.length > 0 && !action.isBusy}
+        canConfirm={ticked.length > 0 && !action.isBusy}
         onConfirm={() => action.run(linkAll)}
         onCancel={onClose}
       />

@@ -2,7 +2,10 @@ import { keyText, labelOf, type Thing } from "../../api/entries";
 import type { Entry } from "../../api/types";
 
 const MOST_DRAWN = 10;
-const [WIDTH, ROW, BOX, LETTERS] = [420, 46, 170, 21];
+const WIDTH = 420;
+const ROW = 46;
+const BOX = 170;
+const LETTERS = 21;
 
 function shortened(text: string): string {
   const letters = [...text];
@@ -10,12 +13,13 @@ function shortened(text: string): string {
 }
 
 /** The entries alternate between the two sides of the point that stands for the thing. */
-function Spoke({ entry, place, middle }: { entry: Entry; place: number; middle: number }) {
-  const isLeft = place % 2 === 0;
-  const [x, y] = [isLeft ? 1 : WIDTH - BOX - 1, Math.floor(place / 2) * ROW + ROW / 2];
+function Spoke({ entry, index, middle }: { entry: Entry; index: number; middle: number }) {
+  const isLeft = index % 2 === 0;
+  const x = isLeft ? 1 : WIDTH - BOX - 1;
+  const y = Math.floor(index / 2) * ROW + ROW / 2;
   const edge = isLeft ? x + BOX : x;
   return (
-    <g className={`${place === 0 ? "own" : ""} ${entry.inactive ? "retired" : ""}`}>
+    <g className={`${index === 0 ? "own" : ""} ${entry.inactive ? "retired" : ""}`}>
       <path d={`M${edge} ${y}Q${WIDTH / 2} ${y} ${WIDTH / 2} ${middle}`} />
       <rect x={x} y={y - 19} width={BOX} height={38} rx={5} />
       <text x={x + 8} y={y - 4} className="small">
@@ -28,14 +32,14 @@ function Spoke({ entry, place, middle }: { entry: Entry; place: number; middle: 
   );
 }
 
-export function Picture({ thing: { entry, members } }: { thing: Thing }) {
+export function GroupDiagram({ thing: { entry, members } }: { thing: Thing }) {
   const drawn = members.slice(0, MOST_DRAWN);
   const height = Math.ceil(drawn.length / 2) * ROW;
   return (
     <>
       <svg className="picture" viewBox={`0 0 ${WIDTH} ${height}`} role="img" aria-label={drawn.map(labelOf).join(", ")}>
-        {drawn.map((member, place) => (
-          <Spoke key={keyText(member)} entry={member} place={place} middle={height / 2} />
+        {drawn.map((member, index) => (
+          <Spoke key={keyText(member)} entry={member} index={index} middle={height / 2} />
         ))}
         <circle cx={WIDTH / 2} cy={height / 2} r={7} />
       </svg>

@@ -1,10 +1,10 @@
 import { keyOf, keyText, loadThing, type Thing } from "../api/entries";
-import type { Key, Written } from "../api/types";
+import type { Key, Undoable } from "../api/types";
 import { Problem, write } from "../api/client";
 import { entries } from "../lib/format";
-import { useAction, useLoad } from "../lib/loading";
-import { Buttons, Dialog, Name, Retired } from "./parts";
-import { Await, Trouble } from "./states";
+import { useAction, useLoad } from "../lib/load";
+import { DialogButtons, Dialog, Name, Retired } from "./parts";
+import { Await, ProblemNotice } from "./states";
 
 function Group({ thing }: { thing: Thing }) {
   return (
@@ -35,7 +35,7 @@ async function loadBoth(pair: Key[], signal: AbortSignal): Promise<[Thing, Thing
 }
 
 /** Shows both groups, and links them only if neither has changed since it was shown. */
-export function JoinDialog(props: { pair: Key[]; onJoined: (written: Written) => void; onClose: () => void }) {
+export function LinkDialog(props: { pair: Key[]; onLinked: (written: Undoable) => void; onClose: () => void }) {
   const action = useAction();
   const both = useLoad(props.pair.map(keyText).join("\n"), (signal) => loadBoth(props.pair, signal));
   const things = both.value ?? [];
@@ -43,7 +43,7 @@ export function JoinDialog(props: { pair: Key[]; onJoined: (written: Written) =>
   async function join() {
     const guard = Math.min(...things.map((thing) => thing.position));
     const body = { entries: things.map(({ entry }) => keyOf(entry)), merge, existing_only: true };
-    props.onJoined(await write<Written>("link", { ...body, unchanged_since: guard }));
+    props.onLinked(await write<Undoable>("link", { ...body, unchanged_since: guard }));
   }
   return (
     <Dialog title={merge ? "Merge two groups" : "Link"} onClose={props.onClose}>
@@ -59,10 +59,10 @@ export function JoinDialog(props: { pair: Key[]; onJoined: (written: Written) =>
           </>
         )}
       </Await>
-      <Trouble problem={action.problem} />
-      <Buttons
+      <ProblemNotice problem={action.problem} />
+      <DialogButtons
         text={merge ? "Merge" : "Link"}
-        canGo={!!both.value && !action.isBusy}
+        canConfirm={!!both.value && !action.isBusy}
         onConfirm={() => action.run(join)}
         onCancel={props.onClose}
       />

@@ -1,9 +1,9 @@
 import { useState } from "react";
 import { get } from "../api/client";
-import { descriptionOf, keyText, literally } from "../api/entries";
+import { descriptionOf, keyText, escapePattern } from "../api/entries";
 import type { Entry, Page } from "../api/types";
 import { moveAmongStops } from "../lib/browser";
-import { useLoad, useSettled } from "../lib/loading";
+import { useLoad, useDebounced } from "../lib/load";
 import { Dialog, Field, Name, Retired } from "./parts";
 import { Await, Empty } from "./states";
 
@@ -16,11 +16,11 @@ interface Props {
 }
 
 /** A dialog in which to search for one entry. */
-export function Finder({ title, source, without, onPick, onClose }: Props) {
+export function EntryPicker({ title, source, without, onPick, onClose }: Props) {
   const [typed, setTyped] = useState("");
-  const q = useSettled(typed).trim();
+  const q = useDebounced(typed).trim();
   const found = useLoad(q, async (signal) => {
-    const page = q ? await get<Page<Entry>>("search", { q, source: literally(source) }, signal) : null;
+    const page = q ? await get<Page<Entry>>("search", { q, source: escapePattern(source) }, signal) : null;
     return (page?.items ?? []).filter((entry) => !without.some((own) => keyText(own) === keyText(entry)));
   });
   return (

@@ -1,7 +1,7 @@
 import { get } from "../../api/client";
 import { keyText } from "../../api/entries";
 import type { Entry, Page, TreeNode } from "../../api/types";
-import { useLoad } from "../../lib/loading";
+import { useLoad } from "../../lib/load";
 import { Panel } from "../../ui/parts";
 import { Await } from "../../ui/states";
 import { Branch, NodeLink } from "../../ui/tree";
@@ -39,7 +39,7 @@ function Path({ nodes: [node, ...below], asOf }: { nodes: TreeNode[]; asOf?: str
   );
 }
 
-export function Places({ members, asOf }: { members: Entry[]; asOf?: string }) {
+export function HierarchyPanel({ members, asOf }: { members: Entry[]; asOf?: string }) {
   const asked = members.slice(0, MOST_ASKED);
   const paths = useLoad([asOf, ...asked.map(keyText)].join("\n"), (signal) => loadPaths(asked, asOf, signal));
   return (

@@ -3,22 +3,23 @@ import { useEffect } from "react";
 import { get, refresh, revision } from "../../api/client";
 import { keyText, labelOf, loadOtherNames, pointersIn, REJECTED } from "../../api/entries";
 import type { Key, Page, Suggestion, Version } from "../../api/types";
-import { amend } from "../../lib/store";
+import { updateStore } from "../../lib/store";
 import { keyOfChange } from "../../ui/changes";
-import { queue, without, type Card, type Sides } from "./queue";
+import { queue, without, type Card, type SystemPair } from "./queue";
 
 const POLL_MS = 2500;
 
 function rejectionsIn(versions: Version[]): Map<string, Key[]> {
   const rejected = new Map<string, Key[]>();
   for (const version of versions) {
-    const [key, change] = [keyOfChange(version), version.changes.find(({ property }) => property === REJECTED)];
+    const key = keyOfChange(version);
+    const change = version.changes.find(({ property }) => property === REJECTED);
     if (key && change) rejected.set(keyText(key), pointersIn(change.new));
   }
   return rejected;
 }
 
-async function stillOpen(cards: Card[], versions: Version[], sides: Sides): Promise<Card[]> {
+async function stillOpen(cards: Card[], versions: Version[], sides: SystemPair): Promise<Card[]> {
   const waiting = new Set(cards.map((card) => card.key));
   const changed = versions.flatMap((version) => keyOfChange(version) ?? []).filter((key) => waiting.has(keyText(key)));
   const partners = await loadOtherNames(changed, { source: sides.from, to: sides.to });
@@ -30,8 +31,9 @@ async function stillOpen(cards: Card[], versions: Version[], sides: Sides): Prom
 }
 
 /** Reads one page of changes, and returns the mark of the next. It starts over if the reviewer acts meanwhile. */
-async function catchUp(sides: Sides, mark: string | null): Promise<string | null> {
-  const [{ cards, position }, written] = [queue.get(), revision.get()];
+async function catchUp(sides: SystemPair, mark: string | null): Promise<string | null> {
+  const { cards, position } = queue.get();
+  const written = revision.get();
   if (!cards) return null;
   const page = await get<Page<Version>>("history", {
     source: sides.from,
@@ -41,26 +43,30 @@ async function catchUp(sides: Sides, mark: string | null): Promise<string | null
   });
   const open = await stillOpen(cards, page.items, sides);
   if (queue.get().cards !== cards || revision.get() !== written) return mark;
-  if (!page.next) amend(queue, { position: page.position });
+  if (!page.next) updateStore(queue, { position: page.position });
   if (page.items.length === 0) return page.next;
   const inView = cards[0];
   if (inView && inView.key !== open[0]?.key)
-    amend(queue, { notice: `${labelOf(inView.candidates[0])} has been settled by someone else.` });
-  amend(queue, { cards: open });
+    updateStore(queue, { notice: `${labelOf(inView.candidates[0])} has been settled by someone else.` });
+  updateStore(queue, { cards: open });
   refresh();
   return page.next;
 }
 
-export function useColleagues({ from, to, one_to_one }: Sides, isPaused: boolean): void {
+export function useOtherReviewers({ from, to, one_to_one }: SystemPair, isPaused: boolean): void {
   useEffect(() => {
     if (isPaused) return;
-    let isOver = false;
-    void (async () => {
-      for (let mark: string | null = null; !isOver;) {
+    let isFinished = false;
+    async function poll() {
+      let mark: string | null = null;
+      while (!isFinished) {
         await new Promise((resume) => setTimeout(resume, mark ? POLL_MS / 10 : POLL_MS));
-        if (!isOver && !document.hidden) mark = await catchUp({ from, to, one_to_one }, mark).catch(() => null);
+        if (!isFinished && !document.hidden) mark = await catchUp({ from, to, one_to_one }, mark).catch(() => null);
       }
-    })();
-    return () => void (isOver = true);
+    }
+    void poll();
+    return () => {
+      isFinished = true;
+    };
   }, [from, to, one_to_one, isPaused]);
 }

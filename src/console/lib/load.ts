@@ -28,12 +28,14 @@ export function useLoad<Value>(subject: string, load: (signal: AbortSignal) => P
     const control = new AbortController();
     let timer: number | undefined;
     latest.current(control.signal).then(
-      (value) => control.signal.aborted || setAnswer({ subject, value }),
+      (value) => {
+        if (!control.signal.aborted) setAnswer({ subject, value });
+      },
       (error) => {
         if (control.signal.aborted) return;
         const problem = asProblem(error);
         setAnswer((last) => ({ subject, problem, value: last?.subject === subject ? last.value : undefined }));
-        if (problem.isAway) timer = setTimeout(retry, RETRY_MS);
+        if (problem.isUnavailable) timer = setTimeout(retry, RETRY_MS);
       },
     );
     return () => {
@@ -55,7 +57,7 @@ export function usePage<Item>(route: string, query: Query = {}): Loaded<Page<Ite
 }
 
 /** The value, once it has stood for a moment. */
-export function useSettled<Value>(value: Value, milliseconds = 150): Value {
+export function useDebounced<Value>(value: Value, milliseconds = 150): Value {
   const [settled, setSettled] = useState(value);
   useEffect(() => {
     const timer = setTimeout(() => setSettled(value), milliseconds);

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from "react";
 import { encodeQuery, type Query } from "../api/client";
 import type { Page } from "../api/types";
-import { usePage } from "../lib/loading";
+import { usePage } from "../lib/load";
 import { Await } from "./states";
 
 interface Props<Item> {
@@ -10,16 +10,16 @@ interface Props<Item> {
   empty: ReactNode;
   children: (items: Item[]) => ReactNode;
   /** While a new query is read, the last one's items stay: for a list that follows typing. */
-  lingers?: boolean;
+  keepsPrevious?: boolean;
 }
 
 /** A list, one page at a time. Each page takes the place of the one before, so that none grows without end. */
-export function Pages<Item>({ route, query, empty, children, lingers }: Props<Item>) {
+export function PagedList<Item>({ route, query, empty, children, keepsPrevious }: Props<Item>) {
   const subject = route + encodeQuery(query);
   const [turned, setTurned] = useState({ subject, marks: [] as string[] });
   const marks = turned.subject === subject ? turned.marks : [];
   const loaded = usePage<Item>(route, { ...query, next: marks.at(-1) });
-  const shown = loaded.value ?? (lingers || turned.subject === subject ? loaded.earlier : undefined);
+  const shown = loaded.value ?? (keepsPrevious || turned.subject === subject ? loaded.earlier : undefined);
   const next = loaded.value?.next;
   const turn = (to: string[]) => setTurned({ subject, marks: to });
   return (
