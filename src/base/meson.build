@@ -11,6 +11,7 @@ sources += files(
   'ids.c',
   'ini_file.c',
   'invariant.c',
+  'json_writer.c',
   'lexicon.c',
   'log.c',
   'memory.c',

@@ -8,21 +8,29 @@ Cells cells_copy(Arena *arena, const char *const *cells, size_t size) {
     return memcpy(arena_alloc(arena, size), cells, size);
 }
 
-void row_add_json(Buffer *json, const Column *columns, const char *const *cells) {
+void json_write_row(JsonWriter *json, const char *name, const Column *columns, const char *const *cells) {
+    json_open_object(json, name);
     for (size_t i = 0; columns[i].name; i++) {
-        buffer_add_char(json, i ? ',' : '{');
-        text_add_json(json, columns[i].name);
-        buffer_add_char(json, ':');
-        if (!cells[i] || columns[i].is_json)
-            buffer_add(json, text_or(cells[i], "null"));
+        if (columns[i].is_json)
+            json_write_raw(json, columns[i].name, cells[i]);
         else
-            text_add_json(json, cells[i]);
+            json_write_text(json, columns[i].name, cells[i]);
     }
-    buffer_add_char(json, '}');
+    json_close(json);
+}
+
+void row_add_json(Buffer *json, const Column *columns, const char *const *cells) {
+    JsonWriter writer = {.text = *json};
+    json_write_row(&writer, NULL, columns, cells);
+    *json = writer.text;
 }
 
 const char *time_cell(Arena *arena, Format format, const char *time) {
-    return time ? arena_printf(arena, format == FORMAT_TABLE ? "%.19sZ" : "%s", time) : NULL;
+    if (!time)
+        return NULL;
+    if (format != FORMAT_TABLE)
+        return arena_text(arena, time);
+    return arena_printf(arena, "%.*sZ", (int)strlen("2026-03-14T09:30:00"), time);
 }
 
 const char *id_cell(Arena *arena, Format format, const char *id, bool is_retired) {

@@ -6,6 +6,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/json_writer.h"
 
 /* A table is for people, and its cells may be worded for them. */
 typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
@@ -25,7 +26,10 @@ typedef const char **Cells;
     cells_copy(arena, (const char *[]){__VA_ARGS__}, sizeof((const char *[]){__VA_ARGS__}))
 Cells cells_copy(Arena *arena, const char *const *cells, size_t size);
 
-/* Appends one object. */
+/* Writes the row as an object, with a member for each column. */
+void json_write_row(JsonWriter *json, const char *name, const Column *columns, const char *const *cells);
+
+/* Appends the same object to a buffer. */
 void row_add_json(Buffer *json, const Column *columns, const char *const *cells);
 
 /* A time from moment_format as a cell: in a table, to the second. */
