@@ -10,8 +10,9 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
-#include "gateway/cookie.h"
-#include "gateway/doors.h"
+#include "gateway/request/cookie.h"
+#include "gateway/router.h"
+#include "gateway/state/state.h"
 #include "http/listener.h"
 #include "monitor/supervisor.h"
 
@@ -57,13 +58,13 @@ static void tend_until_stopped(Gateway *gateway, int signals) {
     struct signalfd_siginfo signal;
     while (poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, TEND_EVERY_MS) <= 0 ||
            read(signals, &signal, sizeof signal) != sizeof signal || signal.ssi_signo == SIGHUP)
-        pool_tend(gateway->pool);
+        pool_maintain(gateway->pool);
 }
 
 /* A request that is left unanswered is as safe as in a crash: nothing was acknowledged. */
 static void serve(Gateway *gateway, HttpServer *server, int signals) {
     const GatewaySettings *settings = &gateway->settings;
-    gateway->vitals.server = server;
+    gateway->metrics.server = server;
     log_event(LOG_INFO, NULL, "ready: %s://%s", settings->certificate_file ? "https" : "http",
               settings->address);
     supervisor_notify("READY=1");
@@ -82,15 +83,15 @@ static void serve(Gateway *gateway, HttpServer *server, int signals) {
 bool gateway_run(const GatewaySettings *settings, Error *error) {
     Gateway *gateway = memory_zeroed(sizeof *gateway);
     gateway->settings = *settings;
-    gateway->pool = gateway->vitals.pool =
+    gateway->pool = gateway->metrics.pool =
         pool_new(&settings->broker, settings->timeout_ms, settings->broker_connections);
-    gateway->vitals.broker = &settings->broker;
+    gateway->metrics.broker = &settings->broker;
     shares_open(&gateway->shares, settings);
     allow_more_files();
 
     Arena arena = {0};
     ServerSettings prepared;
-    HttpService service = doors_open(gateway);
+    HttpService service = router_open(gateway);
     int signals = service_prepare();
     HttpServer *server = prepare_server(&arena, gateway, &prepared, error)
                              ? http_server_start(&prepared, &service, error)

@@ -36,12 +36,12 @@ static bool decode_in_place(char *text, bool plus_is_blank) {
     return text_is_xml(text);
 }
 
-bool exchange_read_target(Exchange *exchange, const char *target) {
+bool exchange_parse_target(Exchange *exchange, const char *target) {
     char *rest = arena_text(&exchange->arena, target), *path = strsep(&rest, "?");
-    for (char *steps = arena_text(&exchange->arena, path + (path[0] == '/')); steps;) {
-        char *step = strsep(&steps, "/");
-        decode_in_place(step, false);
-        text_list_add(&exchange->arena, &exchange->steps, step);
+    for (char *segments = arena_text(&exchange->arena, path + (path[0] == '/')); segments;) {
+        char *segment = strsep(&segments, "/");
+        decode_in_place(segment, false);
+        text_list_add(&exchange->arena, &exchange->segments, segment);
     }
     if (!decode_in_place(path, false))
         return false;
@@ -58,7 +58,7 @@ bool exchange_read_target(Exchange *exchange, const char *target) {
     return true;
 }
 
-bool exchange_has_type(const Exchange *exchange, const char *type) {
+bool exchange_has_content_type(const Exchange *exchange, const char *type) {
     const char *given = text_or(http_field(exchange->headers, "Content-Type"), "");
     return strcspn(given, "; ") == strlen(type) && strncasecmp(given, type, strlen(type)) == 0;
 }
@@ -84,7 +84,7 @@ void exchange_remove_header(Exchange *exchange, const char *name) {
     }
 }
 
-bool exchange_is_unmodified(Exchange *exchange, const char *tag) {
+bool exchange_respond_if_unmodified(Exchange *exchange, const char *tag) {
     exchange_add_header(exchange, "ETag", tag);
     return strstr(text_or(http_field(exchange->headers, "If-None-Match"), ""), tag) &&
            exchange_respond(exchange, HTTP_NOT_MODIFIED, NULL);

@@ -54,7 +54,7 @@ typedef struct Exchange {
     Arena arena;
     const char *method; /* a HEAD is a GET here */
     const char *path;   /* decoded, as the query is; both are valid UTF-8 */
-    TextList steps;     /* of the path, between its slashes; one may hold a slash that came escaped */
+    TextList segments;  /* of the path, between its slashes; one may hold a slash that came escaped */
     HttpField *query, *headers;
     const char *peer; /* the client's address, without its port */
     Bytes body; /* a NUL follows it. Until all has arrived: its start if `refuse` is set, or else none */
@@ -79,10 +79,10 @@ const char *http_field(const HttpField *fields, const char *name);
 void http_field_add(Arena *arena, HttpField **fields, const char *name, const char *value);
 
 /* Fills in the path and the query. False if an escape is malformed, or they are not text. */
-bool exchange_read_target(Exchange *exchange, const char *target);
+bool exchange_parse_target(Exchange *exchange, const char *target);
 
 /* Whether the request's Content-Type is this one, whatever its parameters. */
-bool exchange_has_type(const Exchange *exchange, const char *type);
+bool exchange_has_content_type(const Exchange *exchange, const char *type);
 
 /* What a header cannot hold is escaped. A NULL value adds none. */
 void exchange_add_header(Exchange *exchange, const char *name, const char *value);
@@ -93,7 +93,7 @@ void exchange_set_header(Exchange *exchange, const char *name, const char *value
 void exchange_remove_header(Exchange *exchange, const char *name);
 
 /* Adds the ETag, and responds with 304 if the client has that version. */
-bool exchange_is_unmodified(Exchange *exchange, const char *tag);
+bool exchange_respond_if_unmodified(Exchange *exchange, const char *tag);
 
 /* Starts the response afresh, but for its headers, and returns its body to be filled. */
 Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type);

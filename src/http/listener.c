@@ -31,11 +31,11 @@ static struct addrinfo *resolve(const char *setting, const char *address, Error 
 }
 
 /* Returns the socket, or -1 with errno set. */
-static int listen_at(const struct addrinfo *place) {
-    int listener = socket(place->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+static int listen_at(const struct addrinfo *address) {
+    int listener = socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (listener < 0 ||
         (setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
-         bind(listener, place->ai_addr, place->ai_addrlen) == 0 && listen(listener, SOMAXCONN) == 0))
+         bind(listener, address->ai_addr, address->ai_addrlen) == 0 && listen(listener, SOMAXCONN) == 0))
         return listener;
     int cause = errno;
     close(listener);
@@ -44,23 +44,24 @@ static int listen_at(const struct addrinfo *place) {
 }
 
 int listener_open(const char *setting, const char *address, Error *error) {
-    struct addrinfo *places = resolve(setting, address, error);
-    if (!places)
+    struct addrinfo *candidates = resolve(setting, address, error);
+    if (!candidates)
         return -1;
     int listener = -1;
-    for (const struct addrinfo *place = places; place && listener < 0; place = place->ai_next)
-        listener = listen_at(place);
+    for (const struct addrinfo *candidate = candidates; candidate && listener < 0;
+         candidate = candidate->ai_next)
+        listener = listen_at(candidate);
     if (listener < 0)
         fail(error, ERROR_REFUSED, "could not listen on %s: %s", address, strerror(errno));
-    freeaddrinfo(places);
+    freeaddrinfo(candidates);
     return listener;
 }
 
 bool listener_is_local(int listener) {
-    struct sockaddr_storage place;
-    socklen_t size = sizeof place;
+    struct sockaddr_storage address;
+    socklen_t size = sizeof address;
     char host[NI_MAXHOST];
-    return getsockname(listener, (struct sockaddr *)&place, &size) == 0 &&
-           getnameinfo((struct sockaddr *)&place, size, host, sizeof host, NULL, 0, NI_NUMERICHOST) == 0 &&
+    return getsockname(listener, (struct sockaddr *)&address, &size) == 0 &&
+           getnameinfo((struct sockaddr *)&address, size, host, sizeof host, NULL, 0, NI_NUMERICHOST) == 0 &&
            (text_starts_with(host, "127.") || text_equal(host, "::1"));
 }

@@ -1,8 +1,8 @@
 sources += files(
+  'connections.c',
   'exchange.c',
   'fetch.c',
   'listener.c',
-  'peers.c',
   'server.c',
   'stream.c',
   'upload.c',

@@ -7,7 +7,7 @@
 
 enum { MOST_IN_MEMORY = 128 << 10, RESERVED_AT_ONCE = 256 << 10 };
 
-bool upload_fits(Exchange *exchange, int64_t size) {
+bool upload_check_size(Exchange *exchange, int64_t size) {
     return size <= exchange->body_limit ||
            exchange_refuse(exchange, HTTP_TOO_LARGE, "the body is over the limit of %" PRId64 " bytes",
                            exchange->body_limit);
@@ -23,16 +23,16 @@ static bool refuse_for_room(Exchange *exchange) {
 
 static bool reserve_room(Upload *upload, Exchange *exchange) {
     const HttpService *service = upload->service;
-    if (upload->size <= upload->reserved || !service->make_room)
+    if (upload->size <= upload->reserved || !service->reserve_upload)
         return true;
     size_t more = upload->size - upload->reserved + RESERVED_AT_ONCE;
     upload->reserved += more;
-    return service->make_room(service->argument, exchange, (int64_t)more);
+    return service->reserve_upload(service->argument, exchange, (int64_t)more);
 }
 
 bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
     upload->size += part.length;
-    if (!upload_fits(exchange, (int64_t)upload->size))
+    if (!upload_check_size(exchange, (int64_t)upload->size))
         return false;
     if (upload->size <= MOST_IN_MEMORY) {
         buffer_append(&upload->start, part.data, part.length);

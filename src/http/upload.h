@@ -16,6 +16,6 @@ typedef struct {
 /* These refuse the exchange if they fail. Finishing sets its body. */
 bool upload_add(Upload *upload, Exchange *exchange, Bytes part);
 bool upload_finish(Upload *upload, Exchange *exchange);
-bool upload_fits(Exchange *exchange, int64_t size);
+bool upload_check_size(Exchange *exchange, int64_t size);
 
 void upload_free(Upload *upload);

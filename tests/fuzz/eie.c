@@ -9,14 +9,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const char *text = arena_copy(&arena, data, size);
     EieRequest request;
     Error error;
-    if (eie_read(&arena, (Bytes){text, size}, "Number", "Pump", &request, &error))
+    if (eie_read_request(&arena, (Bytes){text, size}, "Number", "Pump", &request, &error))
         for (size_t i = 0; i < request.target_count; i++)
             REQUIRE(request.targets[i].key, text);
     if (text[0] && text_is_xml(text) && size < 1000) {
         XmlTree tree;
-        const char *element = arena_printf(&arena, "<%s/>", eie_encode(&arena, text));
+        const char *element = arena_printf(&arena, "<%s/>", eie_encode_name(&arena, text));
         REQUIRE(xml_read_tree(&arena, bytes_of(element), &tree, &error) &&
-                    text_equal(eie_decode(&arena, tree.root->name), text),
+                    text_equal(eie_decode_name(&arena, tree.root->name), text),
                 element);
     }
     arena_free(&arena);

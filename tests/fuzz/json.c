@@ -7,29 +7,29 @@
 #include "fuzz.h"
 #include "gateway/api/parameters.h"
 
-static bool read_request(Call *call, const Exchange *exchange, Bytes body, Error *error) {
+static bool read_request(ApiRequest *api, const Exchange *exchange, Bytes body, Error *error) {
     extern const Route entries_route;
     EntryEdit *edits;
-    return parameters_read(call, exchange->query, body, error) &&
-           entry_edits_parse(call->arena, &call->assignments, &edits, error) &&
-           (call->route != &entries_route || selection_request(call->arena, call->values, error));
+    return parameters_read(api, exchange->query, body, error) &&
+           entry_edits_parse(api->arena, &api->assignments, &edits, error) &&
+           (api->route != &entries_route || selection_request(api->arena, api->values, error));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const uint8_t *end = size > 1 ? memchr(data + 1, '\n', size - 1) : NULL;
     size_t count = 1;
-    while (routes[count])
+    while (api_routes[count])
         count++;
     if (!end)
         return 0;
     Exchange exchange = {0};
-    Call call = {.arena = &exchange.arena, .route = routes[data[0] % count]};
+    ApiRequest api = {.arena = &exchange.arena, .route = api_routes[data[0] % count]};
     Bytes body = {(const char *)end + 1, size - (size_t)(end + 1 - data)};
     Error error;
-    if (exchange_read_target(&exchange, arena_copy(call.arena, data + 1, (size_t)(end - data - 1))) &&
-        !read_request(&call, &exchange, body, &error)) {
+    if (exchange_parse_target(&exchange, arena_copy(api.arena, data + 1, (size_t)(end - data - 1))) &&
+        !read_request(&api, &exchange, body, &error)) {
         exchange_refuse(&exchange, HTTP_BAD_REQUEST, "%s",
-                        parameters_reword(call.arena, call.route, error_text(&error).text));
+                        parameters_reword(api.arena, api.route, error_text(&error).text));
         json_t *problem = json_loads(exchange.response.body.data, 0, NULL);
         REQUIRE(problem, exchange.response.body.data);
         json_decref(problem);

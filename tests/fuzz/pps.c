@@ -2,15 +2,15 @@
  * Add when it is shown again. */
 #include "base/text.h"
 #include "fuzz.h"
-#include "gateway/pps/answer.h"
 #include "gateway/pps/conditions.h"
-#include "gateway/xml_start.h"
+#include "gateway/pps/response.h"
+#include "gateway/request/xml_start.h"
 
 static void try_document(Arena *arena, const XmlNode *transaction, const XmlNode *node, Buffer *xml) {
     PpsDocument document;
     Error error;
     if (!pps_read_document(arena, transaction, node, &document, &error)) {
-        pps_add_failure(xml, &document, "006", error_text(&error).text);
+        pps_add_error_document(xml, &document, "006", error_text(&error).text);
         return;
     }
     for (Entry *entry = document.objects.first; entry; entry = entry->next) {
@@ -18,7 +18,7 @@ static void try_document(Arena *arena, const XmlNode *transaction, const XmlNode
         pps_add_object(xml, &(Object){.entry = entry}, &(PpsSelection){.type = TAKE_ALL});
     }
     for (const PpsSelection *selection = document.selections; selection; selection = selection->next)
-        value_meets(selection->instances, "12");
+        pps_value_matches(selection->instances, "12");
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

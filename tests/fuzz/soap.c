@@ -7,10 +7,10 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Arena arena = {0};
-    SoapCall call = {0};
+    SoapRequest call = {0};
     Buffer copy = {0};
     Error error;
-    soap_read_start(&arena, (Bytes){(const char *)data, size}, &(SoapCall){0});
+    soap_read_start(&arena, (Bytes){(const char *)data, size}, &(SoapRequest){0});
     if (soap_read(&arena, (Bytes){arena_copy(&arena, data, size), size}, &call, &error)) {
         Bod *bod = bod_read(&arena, buffer_bytes(&call.bod));
         REQUIRE(bod->type && is_soap_operation(bod->type), call.bod.data);

@@ -9,7 +9,7 @@
     {"id", "ID", OPTION_TEXT, (start) + offsetof(Identifier, id.text), "what that calls it", NULL, 0}
 // clang-format on
 
-static inline bool key_is_given(const Identifier *key, Error *error) {
+static inline bool entry_key_check(const Identifier *key, Error *error) {
     return (key->source.text && key->id.text) ||
            fail(error, ERROR_USAGE, "name the entry by --source and --id");
 }

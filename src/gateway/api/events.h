@@ -3,21 +3,21 @@
  * event. */
 #pragma once
 
-#include "gateway/api/route.h"
+#include "gateway/api/request.h"
 
 /* Starts {"event":"NAME", for the caller to add members to. Ending it returns false if the job should stop.
  */
-Buffer *event_begin(Call *call, const char *name);
-bool event_end(Call *call);
+Buffer *event_begin(ApiRequest *api, const char *name);
+bool event_end(ApiRequest *api);
 
-bool event_item(Call *call, const Column *columns, const char *const *cells);
+bool event_item(ApiRequest *api, const Column *columns, const char *const *cells);
 
 /* The callback of an import or a match, whose argument is the call. It also keeps the broker's connection
  * alive. */
-bool event_progress(void *call, const char *doing, int64_t done, int64_t total);
+bool event_progress(void *api, const char *doing, int64_t done, int64_t total);
 
 /* Sends what is held, if it is time. Its argument is the call. */
 void events_keep_up(void *argument);
 
 /* Sends what is held. */
-void events_finish(Call *call);
+void events_finish(ApiRequest *api);

@@ -3,15 +3,15 @@
 #include "base/text.h"
 #include "gateway/api/parameters.h"
 
-bool upload_as_table(const Call *call, TableSettings *table, Error *error) {
-    table->content = call->visit->exchange->body;
+bool upload_as_table(const ApiRequest *api, TableSettings *table, Error *error) {
+    table->content = api->http->exchange->body;
     return table->content.length > 0 ||
            fail(error, ERROR_USAGE, "the body is empty; send the file as the body");
 }
 
-bool download_open(Call *call, const TableFormat *format, TableTarget *target, Error *error) {
-    Exchange *exchange = call->visit->exchange;
-    if (!holdings_take(&call->visit->holdings, SHARED_DOWNLOADS, error))
+bool download_open(ApiRequest *api, const TableFormat *format, TableTarget *target, Error *error) {
+    Exchange *exchange = api->http->exchange;
+    if (!reservations_take(&api->http->reservations, SHARED_DOWNLOADS, error))
         return false;
     exchange_respond(exchange, HTTP_OK, format->media_type);
     if (!(exchange->response.file = file_temporary(error)))
@@ -20,10 +20,10 @@ bool download_open(Call *call, const TableFormat *format, TableTarget *target, E
     return true;
 }
 
-bool download_name(Call *call, const TableTarget *target, const char *name) {
+bool download_set_name(ApiRequest *api, const TableTarget *target, const char *name) {
     exchange_add_header(
-        call->visit->exchange, "Content-Disposition",
-        arena_printf(call->arena, "attachment; filename=\"%s.%s\"", name, target->format->ending));
+        api->http->exchange, "Content-Disposition",
+        arena_printf(api->arena, "attachment; filename=\"%s.%s\"", name, target->format->ending));
     return true;
 }
 
@@ -50,11 +50,11 @@ void json_add_cells(Buffer *json, const char *name, const TableRow *row) {
     add_array(json, name, (const char *const *)row->cells, row->width);
 }
 
-void json_add_guess(Call *call, Buffer *json, const GuessedParameter *parameters) {
+void json_add_guess(ApiRequest *api, Buffer *json, const GuessedParameter *parameters) {
     static const Column columns[] = {{.name = "name"}, {.name = "value"}, {0}};
     buffer_add(json, ",\"guess\":[");
     for (const GuessedParameter *parameter = parameters; parameter; parameter = parameter->next)
         json_add_row(json, columns,
-                     (const char *[]){parameter_name(call->arena, parameter->name), parameter->value});
+                     (const char *[]){parameter_name(api->arena, parameter->name), parameter->value});
     buffer_add_char(json, ']');
 }

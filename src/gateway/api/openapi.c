@@ -81,7 +81,7 @@ void openapi_write(Arena *arena, const char *origin, Buffer *json) {
         memory_require(json_loads(embedded_file("src/gateway/api/openapi.json")->content, 0, NULL));
     json_object_set_new(json_object_get(document, "info"), "version", json_string(CIRBUS_VERSION));
     json_object_set_new(document, "servers", json_pack("[{ss}]", "url", origin));
-    for (const Route *const *route = routes; *route; route++)
+    for (const Route *const *route = api_routes; *route; route++)
         complete_operation(arena, *route, json_object_get(document, "paths"));
     char *text = memory_require(json_dumps(document, JSON_INDENT(1)));
     buffer_add(json, text);

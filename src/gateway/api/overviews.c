@@ -3,11 +3,11 @@
 #include "client/options/flags.h"
 #include "client/read/counts.h"
 #include "client/rows/change_rows.h"
-#include "gateway/api/paging.h"
+#include "gateway/api/page.h"
 
 typedef struct {
     HierarchyScope scope;
-    PageWanted page;
+    PageParameters page;
 } TreeValues;
 
 static const Option tree_parameters[] = {
@@ -27,20 +27,20 @@ static void add_node(void *json, const Identifier *home, const Node *node) {
     arena_free(&arena);
 }
 
-static bool show_tree(Call *call, Error *error) {
-    const TreeValues *given = call->values;
+static bool show_tree(ApiRequest *api, Error *error) {
+    const TreeValues *given = api->values;
     const char *mark = given->page.next;
-    if (!hierarchy_check_scope(&given->scope, error) || !call_connect(call, error))
+    if (!hierarchy_check_scope(&given->scope, error) || !api_connect(api, error))
         return false;
-    Buffer *json = list_begin(call);
-    return hierarchy_page(call->visit->client, call->arena, &given->scope, page_size(&given->page), &mark,
+    Buffer *json = page_begin_response(api);
+    return hierarchy_page(api->http->client, api->arena, &given->scope, page_size(&given->page), &mark,
                           add_node, json, error) &&
-           list_end(json, mark, NULL);
+           page_end_response(json, mark, NULL);
 }
 
 typedef struct {
     HistoryScope scope;
-    PageWanted page;
+    PageParameters page;
 } HistoryValues;
 
 static const Option history_parameters[] = {
@@ -53,53 +53,52 @@ static const Option history_parameters[] = {
 static const Option activity_parameters[] = {
     CAUSE_FLAGS, PAGE_PARAMETERS(offsetof(HistoryValues, page), "20"), {0}};
 
-static void add_version(Call *call, Buffer *json, const Change *change) {
+static void add_version(ApiRequest *api, Buffer *json, const Change *change) {
     json_add_row(json, change_columns,
-                 change_row(call->arena, FORMAT_JSON, &change->cause, change, &(TextList){0}));
+                 change_row(api->arena, FORMAT_JSON, &change->cause, change, &(TextList){0}));
 }
 
-static void add_command(Call *call, Buffer *json, const Change *first) {
+static void add_command(ApiRequest *api, Buffer *json, const Change *first) {
     json_add_comma(json);
     buffer_printf(json, "{\"entries\":%s,\"first\":", first->entries.text);
     row_add_json(json, change_columns,
-                 change_row(call->arena, FORMAT_JSON, &first->cause, first, &(TextList){0}));
+                 change_row(api->arena, FORMAT_JSON, &first->cause, first, &(TextList){0}));
     buffer_add_char(json, '}');
 }
 
-static bool show_history(Call *call, Error *error) {
-    const HistoryValues *given = call->values;
-    Bod *request = history_request(call->arena, &given->scope, error);
-    const Bod *page = page_ask(call, request, &given->page, error);
+static bool show_history(ApiRequest *api, Error *error) {
+    const HistoryValues *given = api->values;
+    Bod *request = history_request(api->arena, &given->scope, error);
+    const Bod *page = page_fetch(api, request, &given->page, error);
     if (!page)
         return false;
-    Buffer *json = list_begin(call);
+    Buffer *json = page_begin_response(api);
     for (const Change *change = page->reply.found.changes; change; change = change->next)
-        (change->entries.text ? add_command : add_version)(call, json, change);
-    return list_end(json, page->header.result.next_page.text, page->header.result.position.text);
+        (change->entries.text ? add_command : add_version)(api, json, change);
+    return page_end_response(json, page->header.result.next_page.text, page->header.result.position.text);
 }
 
-static bool show_activity(Call *call, Error *error) {
-    HistoryScope *scope = call->values;
+static bool show_activity(ApiRequest *api, Error *error) {
+    HistoryScope *scope = api->values;
     scope->query.by_command.text = "true";
     scope->query.since.text = text_or(scope->query.since.text, "1");
     scope->reverse = true;
-    return show_history(call, error);
+    return show_history(api, error);
 }
 
 static const Option count_parameters[] = {COUNTS_FLAGS, {0}};
 
-static bool show_counts(Call *call, Error *error) {
+static bool show_counts(ApiRequest *api, Error *error) {
     const SourceTally *sources;
-    if (!call_connect(call, error) ||
-        !counts_ask(call->visit->client, call->arena, call->values, &sources, error))
+    if (!api_connect(api, error) || !counts_ask(api->http->client, api->arena, api->values, &sources, error))
         return false;
-    Buffer *json = list_begin(call);
+    Buffer *json = page_begin_response(api);
     for (const SourceTally *source = sources; source; source = source->next) {
-        json_add_row(json, count_columns, count_row(call->arena, source, NULL));
+        json_add_row(json, count_columns, count_row(api->arena, source, NULL));
         for (const SourceTally *partner = source->partners; partner; partner = partner->next)
-            json_add_row(json, count_columns, count_row(call->arena, source, partner->source.text));
+            json_add_row(json, count_columns, count_row(api->arena, source, partner->source.text));
     }
-    return list_end(json, NULL, NULL);
+    return page_end_response(json, NULL, NULL);
 }
 
 const Route tree_route = {"GET", "tree", tree_parameters, sizeof(TreeValues), BODY_NONE, .run = show_tree};

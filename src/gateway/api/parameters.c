@@ -9,7 +9,7 @@
 enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000, MOST_JSON_VALUES = 50000 };
 
 typedef struct {
-    Call *call;
+    ApiRequest *api;
     size_t *counts; /* of the values given for each row of the table */
 } Reader;
 
@@ -41,23 +41,23 @@ const char *parameters_reword(Arena *arena, const Route *route, const char *text
     return text_take(arena, &reworded);
 }
 
-static const Option *find_parameter(const Call *call, const char *typed, Error *error) {
-    const char *name = replaced(call->arena, typed, '_', '-');
-    const Option *nearest = option_nearest(call->route->parameters, 0, name, NULL);
+static const Option *find_parameter(const ApiRequest *api, const char *typed, Error *error) {
+    const char *name = replaced(api->arena, typed, '_', '-');
+    const Option *nearest = option_nearest(api->route->parameters, 0, name, NULL);
     if (nearest && text_equal(nearest->name, name))
         return nearest;
     fail(error, ERROR_USAGE, "there is no parameter \"%.100s\"", typed);
     if (nearest)
         fail(error, ERROR_USAGE, "%s; did you mean \"%s\"?", error_text(error).text,
-             parameter_name(call->arena, nearest->name));
+             parameter_name(api->arena, nearest->name));
     return NULL;
 }
 
 static bool set_parameter(Reader *reader, const Option *option, const char *value, Error *error) {
     static const char *const yes[] = {"true", "True", "1", "", NULL}, *const no[] = {"false", "False", "0",
                                                                                      NULL};
-    Call *call = reader->call;
-    size_t count = ++reader->counts[option - call->route->parameters];
+    ApiRequest *api = reader->api;
+    size_t count = ++reader->counts[option - api->route->parameters];
     bool is_flag = option->kind == OPTION_FLAG;
     if (count > 1 && option->kind != OPTION_LIST)
         fail(error, ERROR_USAGE, "it is given twice");
@@ -67,10 +67,9 @@ static bool set_parameter(Reader *reader, const Option *option, const char *valu
         fail(error, ERROR_USAGE, "it has a control character, and a BOD cannot carry that");
     else if (is_flag && !text_listed(yes, value) && !text_listed(no, value))
         fail(error, ERROR_USAGE, "expected true or false, found \"%s\"", value);
-    else if ((is_flag && text_listed(no, value)) ||
-             option_set(call->arena, option, value, call->values, error))
+    else if ((is_flag && text_listed(no, value)) || option_set(api->arena, option, value, api->values, error))
         return true;
-    return fail(error, ERROR_USAGE, "\"%s\": %s", parameter_name(call->arena, option->name),
+    return fail(error, ERROR_USAGE, "\"%s\": %s", parameter_name(api->arena, option->name),
                 error_text(error).text);
 }
 
@@ -88,14 +87,14 @@ static size_t item_count(const json_t *value) {
     return json_is_array(value) ? json_array_size(value) : 1;
 }
 
-static const json_t *item_at(const json_t *value, size_t place) {
-    return json_is_array(value) ? json_array_get(value, place) : value;
+static const json_t *item_at(const json_t *value, size_t index) {
+    return json_is_array(value) ? json_array_get(value, index) : value;
 }
 
 static bool read_member(Reader *reader, const char *name, const json_t *value, Error *error) {
-    const Option *option = find_parameter(reader->call, name, error);
+    const Option *option = find_parameter(reader->api, name, error);
     for (size_t i = 0; option && !json_is_null(value) && i < item_count(value); i++) {
-        const char *text = text_of(reader->call->arena, item_at(value, i));
+        const char *text = text_of(reader->api->arena, item_at(value, i));
         if (!text)
             return fail(error, ERROR_USAGE, "\"%s\": expected a string, a number or a boolean", name);
         if (!set_parameter(reader, option, text, error))
@@ -119,36 +118,36 @@ static bool read_key(Arena *arena, const json_t *given, Identifier *key, Error *
     return true;
 }
 
-static bool read_keys(Call *call, const json_t *entries, Error *error) {
-    call->key_count = json_array_size(entries);
-    if (call->key_count == 0 || call->key_count > MOST_KEYS)
+static bool read_keys(ApiRequest *api, const json_t *entries, Error *error) {
+    api->key_count = json_array_size(entries);
+    if (api->key_count == 0 || api->key_count > MOST_KEYS)
         return fail(error, ERROR_USAGE, "\"entries\": expected an array of 1 to %d", MOST_KEYS);
-    call->keys = ARENA_ARRAY(call->arena, Identifier, call->key_count);
-    for (size_t i = 0; i < call->key_count; i++) {
-        call->keys[i].next = i + 1 < call->key_count ? &call->keys[i + 1] : NULL;
-        if (!read_key(call->arena, json_array_get(entries, i), &call->keys[i], error))
+    api->keys = ARENA_ARRAY(api->arena, Identifier, api->key_count);
+    for (size_t i = 0; i < api->key_count; i++) {
+        api->keys[i].next = i + 1 < api->key_count ? &api->keys[i + 1] : NULL;
+        if (!read_key(api->arena, json_array_get(entries, i), &api->keys[i], error))
             return fail(error, ERROR_USAGE, "\"entries\", item %zu: %s", i + 1, error_text(error).text);
     }
     return true;
 }
 
-static bool read_pairs(Call *call, const json_t *pairs, Error *error) {
-    call->key_count = 2 * json_array_size(pairs);
-    if (call->key_count == 0 || call->key_count > MOST_KEYS)
+static bool read_pairs(ApiRequest *api, const json_t *pairs, Error *error) {
+    api->key_count = 2 * json_array_size(pairs);
+    if (api->key_count == 0 || api->key_count > MOST_KEYS)
         return fail(error, ERROR_USAGE, "\"pairs\": expected an array of 1 to %d", MOST_KEYS / 2);
-    call->keys = ARENA_ARRAY(call->arena, Identifier, call->key_count);
-    for (size_t i = 0; i < call->key_count; i++) {
+    api->keys = ARENA_ARRAY(api->arena, Identifier, api->key_count);
+    for (size_t i = 0; i < api->key_count; i++) {
         const json_t *pair = json_array_get(pairs, i / 2);
         if (json_array_size(pair) != 2)
             return fail(error, ERROR_USAGE, "\"pairs\", item %zu: expected an array of two entries",
                         i / 2 + 1);
-        if (!read_key(call->arena, json_array_get(pair, i % 2), &call->keys[i], error))
+        if (!read_key(api->arena, json_array_get(pair, i % 2), &api->keys[i], error))
             return fail(error, ERROR_USAGE, "\"pairs\", item %zu: %s", i / 2 + 1, error_text(error).text);
     }
     return true;
 }
 
-static bool read_assignments(Call *call, json_t *set, Error *error) {
+static bool read_assignments(ApiRequest *api, json_t *set, Error *error) {
     const char *name;
     const json_t *value;
     if (set && !json_is_object(set))
@@ -156,33 +155,33 @@ static bool read_assignments(Call *call, json_t *set, Error *error) {
     json_object_foreach(set, name, value) {
         bool clears = json_is_null(value) || item_count(value) == 0;
         for (size_t i = 0; i < (clears ? 1 : item_count(value)); i++) {
-            const char *text = clears ? "" : text_of(call->arena, item_at(value, i));
-            if (!text || strchr(name, '=') || call->assignments.count == MOST_ASSIGNMENTS)
+            const char *text = clears ? "" : text_of(api->arena, item_at(value, i));
+            if (!text || strchr(name, '=') || api->assignments.count == MOST_ASSIGNMENTS)
                 return fail(error, ERROR_USAGE,
                             "\"set\", \"%.100s\": expected a name with no =, and a value, an array of values "
                             "or null; %d at most in all",
                             name, MOST_ASSIGNMENTS);
-            text_list_add(call->arena, &call->assignments, arena_printf(call->arena, "%s=%s", name, text));
+            text_list_add(api->arena, &api->assignments, arena_printf(api->arena, "%s=%s", name, text));
         }
     }
     return true;
 }
 
 static bool read_object(Reader *reader, json_t *object, Error *error) {
-    Call *call = reader->call;
+    ApiRequest *api = reader->api;
     static const char *const own_members[BODY_FILE] = {
         [BODY_ENTRIES] = "entries", [BODY_PAIRS] = "pairs", [BODY_SET] = "set"};
-    const char *name, *own = own_members[call->route->body];
+    const char *name, *own = own_members[api->route->body];
     const json_t *value;
     json_object_foreach(object, name, value) {
         if (!text_equal(name, own) && !read_member(reader, name, value, error))
             return false;
     }
-    if (call->route->body == BODY_ENTRIES)
-        return read_keys(call, json_object_get(object, own), error);
-    if (call->route->body == BODY_PAIRS)
-        return read_pairs(call, json_object_get(object, own), error);
-    return !own || read_assignments(call, json_object_get(object, own), error);
+    if (api->route->body == BODY_ENTRIES)
+        return read_keys(api, json_object_get(object, own), error);
+    if (api->route->body == BODY_PAIRS)
+        return read_pairs(api, json_object_get(object, own), error);
+    return !own || read_assignments(api, json_object_get(object, own), error);
 }
 
 /* About as many as there are values. A parsed value can take a hundred times its text, so they are counted
@@ -217,16 +216,16 @@ static bool read_body(Reader *reader, Bytes body, Error *error) {
     return was_read;
 }
 
-bool parameters_read(Call *call, const HttpField *query, Bytes body, Error *error) {
-    const Route *route = call->route;
+bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error *error) {
+    const Route *route = api->route;
     const Option *option = route->parameters;
-    call->values = arena_alloc(call->arena, route->size);
+    api->values = arena_alloc(api->arena, route->size);
     for (; option->name; option++)
-        if (option->fallback && !option_set(call->arena, option, option->fallback, call->values, error))
+        if (option->fallback && !option_set(api->arena, option, option->fallback, api->values, error))
             return false;
-    Reader reader = {call, ARENA_ARRAY(call->arena, size_t, (size_t)(option - route->parameters))};
+    Reader reader = {api, ARENA_ARRAY(api->arena, size_t, (size_t)(option - route->parameters))};
     for (; query; query = query->next) {
-        option = find_parameter(call, query->name, error);
+        option = find_parameter(api, query->name, error);
         if (!option || !set_parameter(&reader, option, query->value, error))
             return false;
     }

@@ -1,10 +1,10 @@
 /* parameters.h: a request's query and JSON body, read by its route's table. */
 #pragma once
 
-#include "gateway/api/route.h"
+#include "gateway/api/request.h"
 
 /* Fills in the call's values, keys and assignments. */
-bool parameters_read(Call *call, const HttpField *query, Bytes body, Error *error);
+bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error *error);
 
 /* With underscores. */
 const char *parameter_name(Arena *arena, const char *flag);

@@ -45,7 +45,7 @@ static bool read_single(Arena *arena, const char *key, const XmlNode *node, Crit
         return xml_fail(node, CODE_INVALID, error,
                         "expected one attribute, with the value to compare it with");
     if (!xml_check_attributes(node, NAMES("compare", "qualify", "inverse"), error) ||
-        !eie_aspect(arena, key, attribute, &aspect, error))
+        !eie_read_aspect(arena, key, attribute, &aspect, error))
         return false;
     *test = (Criterion){.next = test->next,
                         .operand = aspect_operand(&aspect),

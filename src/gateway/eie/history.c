@@ -3,7 +3,7 @@
 #include "gateway/eie/operation.h"
 
 typedef struct {
-    Operation *operation;
+    EieTask *operation;
     int64_t count;
     const char *last_time;
 } Listing;
@@ -20,7 +20,7 @@ static bool touches(const Change *change, const Aspect *aspect) {
 /* A continuation is only a time, so the changes of one time are never parted. */
 static bool take_page(void *argument, const Bod *page, Error *error) {
     Listing *listing = argument;
-    Operation *operation = listing->operation;
+    EieTask *operation = listing->operation;
     const EieValue *wanted = operation->request.exported;
     Arena *arena = operation->objects.arena;
     for (const Change *change = page->reply.found.changes; change; change = change->next) {
@@ -41,7 +41,7 @@ static bool take_page(void *argument, const Bod *page, Error *error) {
     return eie_check_length(operation, error);
 }
 
-bool eie_get_history(Operation *operation, Error *error) {
+bool eie_get_history(EieTask *operation, Error *error) {
     const EieRequest *asked = &operation->request;
     Objects *objects = &operation->objects;
     if (!objects_find_home(objects, error) || !eie_resolve_keys(operation, error))

@@ -53,7 +53,7 @@ static bool look_up_alone(Objects *objects, EieTarget *target, Error *error) {
     return request && objects_read(objects, request, offer, &(Batch){objects->arena, {target}, 1}, error);
 }
 
-bool eie_resolve_keys(Operation *operation, Error *error) {
+bool eie_resolve_keys(EieTask *operation, Error *error) {
     Objects *objects = &operation->objects;
     Batch batch = {.arena = objects->arena};
     bool going = true;
@@ -78,9 +78,9 @@ const char *eie_describe_key(Arena *arena, const EieValue *key) {
     return text_take(arena, &text);
 }
 
-bool eie_check_resolved(Operation *operation, const EieTarget *target) {
+bool eie_check_resolved(EieTask *operation, const EieTarget *target) {
     if (target->matches != 1)
-        eie_report(operation, true, CODE_UNRESOLVED_KEY, "Key '%s' fits %s of %s",
+        eie_report(operation, true, EIE_UNRESOLVED_KEY, "Key '%s' fits %s of %s",
                    eie_describe_key(operation->objects.arena, target->key),
                    target->matches ? "several objects" : "no object", operation->objects.home.category.text);
     return target->matches == 1;

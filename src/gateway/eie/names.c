@@ -26,7 +26,7 @@ static bool is_escape(const char *at) {
            at[ESCAPE_LENGTH - 1] == '_';
 }
 
-const char *eie_encode(Arena *arena, const char *name) {
+const char *eie_encode_name(Arena *arena, const char *name) {
     Buffer element = {0};
     uint32_t code;
     size_t length;
@@ -44,7 +44,7 @@ const char *eie_encode(Arena *arena, const char *name) {
     return text_take(arena, &element);
 }
 
-const char *eie_decode(Arena *arena, const char *element) {
+const char *eie_decode_name(Arena *arena, const char *element) {
     Buffer name = {0};
     uint32_t high = 0;
     for (const char *at = element; *at; at += is_escape(at) ? ESCAPE_LENGTH : 1)
@@ -55,9 +55,9 @@ const char *eie_decode(Arena *arena, const char *element) {
     return text_take(arena, &name);
 }
 
-bool eie_aspect(Arena *arena, const char *key, const XmlNode *node, Aspect *aspect, Error *error) {
+bool eie_read_aspect(Arena *arena, const char *key, const XmlNode *node, Aspect *aspect, Error *error) {
     static const char prefix[] = "Equivalent.";
-    const char *name = eie_decode(arena, node->name), *dot = strrchr(name, '.');
+    const char *name = eie_decode_name(arena, node->name), *dot = strrchr(name, '.');
     *aspect = (Aspect){0};
     if (text_equal(name, key))
         aspect->field = "IDInSource";

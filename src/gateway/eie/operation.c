@@ -5,7 +5,7 @@
 
 enum { MOST_RESULTS = 10000, LONGEST_RESULT = 4000 };
 
-void eie_report(Operation *operation, bool is_error, int code, const char *format, ...) {
+void eie_report(EieTask *operation, bool is_error, int code, const char *format, ...) {
     Arena arena = {0};
     va_list arguments;
     va_start(arguments, format);
@@ -20,7 +20,7 @@ void eie_report(Operation *operation, bool is_error, int code, const char *forma
     arena_free(&arena);
 }
 
-bool eie_goes_on(const Operation *operation) {
+bool eie_may_continue(const EieTask *operation) {
     return operation->errors == 0 || operation->request.is_partial;
 }
 
@@ -34,9 +34,9 @@ void eie_add_values(Buffer *xml, const char *element, const PropertyValue *value
     }
 }
 
-bool eie_check_length(Operation *operation, Error *error) {
-    if ((int64_t)operation->body.length > operation->visit->gateway->settings.longest_body)
+bool eie_check_length(EieTask *operation, Error *error) {
+    if ((int64_t)operation->body.length > operation->http->gateway->settings.longest_body)
         return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
                        "the answer is over http-max-body; ask for fewer objects or attributes");
-    return visit_may_grow(operation->visit, operation->body.length, error);
+    return http_request_reserve_memory(operation->http, operation->body.length, error);
 }

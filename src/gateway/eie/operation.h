@@ -3,43 +3,43 @@
 
 #include "client/edit/objects.h"
 #include "gateway/eie/request.h"
-#include "gateway/visit.h"
+#include "gateway/request/http_request.h"
 
 /* EIE's own code for a key that fits no object. Our other codes are HTTP's statuses. */
-enum { CODE_UNRESOLVED_KEY = 50812 };
+enum { EIE_UNRESOLVED_KEY = 50812 };
 
 typedef struct {
-    Visit *visit;
+    HttpRequest *http;
     const char *key; /* the name that stands for IDInSource */
     EieRequest request;
     Objects objects;
     Buffer body;    /* what comes before the OperationResults */
     Buffer results; /* and what is in them */
     int64_t errors, warnings;
-} Operation;
+} EieTask;
 
 /* Each returns false on a failure that it has not reported. */
-bool eie_get_objects(Operation *operation, Error *error);
-bool eie_get_history(Operation *operation, Error *error);
-bool eie_update_objects(Operation *operation, Error *error);
+bool eie_get_objects(EieTask *operation, Error *error);
+bool eie_get_history(EieTask *operation, Error *error);
+bool eie_update_objects(EieTask *operation, Error *error);
 
 /* Finds what each target's key fits. */
-bool eie_resolve_keys(Operation *operation, Error *error);
+bool eie_resolve_keys(EieTask *operation, Error *error);
 
 /* Reports a key that does not fit exactly one object. */
-bool eie_check_resolved(Operation *operation, const EieTarget *target);
+bool eie_check_resolved(EieTask *operation, const EieTarget *target);
 
 /* As in WellID=7. */
 const char *eie_describe_key(Arena *arena, const EieValue *key);
 
-void eie_report(Operation *operation, bool is_error, int code, const char *format, ...)
+void eie_report(EieTask *operation, bool is_error, int code, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
 /* After an error it stops, unless partial failure is allowed. */
-bool eie_goes_on(const Operation *operation);
+bool eie_may_continue(const EieTask *operation);
 
 /* An element for each value, or one that is empty. */
 void eie_add_values(Buffer *xml, const char *element, const PropertyValue *values);
 
 /* Fails once the answer is too long to hold. */
-bool eie_check_length(Operation *operation, Error *error);
+bool eie_check_length(EieTask *operation, Error *error);

@@ -31,7 +31,7 @@ static bool read_values(const Reader *reader, const XmlNode *node, EieValue **ta
         EieValue *value = *tail = ARENA_NEW(reader->arena, EieValue);
         *value =
             (EieValue){.element = child->name, .text = arena_copy(reader->arena, text.data, text.length)};
-        if (!eie_aspect(reader->arena, reader->key, child, &value->aspect, reader->error))
+        if (!eie_read_aspect(reader->arena, reader->key, child, &value->aspect, reader->error))
             return false;
         tail = &value->next;
     }
@@ -59,9 +59,9 @@ static bool read_targets(const Reader *reader, const XmlNode *list, const char *
         request->target_count++;
     EieTarget *target = request->targets = ARENA_ARRAY(reader->arena, EieTarget, request->target_count + 1);
     for (const XmlNode *node = list->children; node; node = node->next, target++) {
-        if (!text_equal(eie_decode(reader->arena, node->name), element))
+        if (!text_equal(eie_decode_name(reader->arena, node->name), element))
             return xml_fail(node, CODE_INVALID, reader->error, "expected %s",
-                            eie_encode(reader->arena, element));
+                            eie_encode_name(reader->arena, element));
         if (!read_key(reader, node, target) ||
             (request->operation == EIE_UPDATE && !read_values(reader, node, &target->updates)))
             return false;
@@ -172,8 +172,8 @@ static EieOperation operation_of(Arena *arena, const XmlNode *root) {
     return operation;
 }
 
-bool eie_read(Arena *arena, Bytes xml, const char *key, const char *category, EieRequest *request,
-              Error *error) {
+bool eie_read_request(Arena *arena, Bytes xml, const char *key, const char *category, EieRequest *request,
+                      Error *error) {
     static bool (*const readers[])(const Reader *, const XmlNode *) = {read_get, read_history, read_update};
     Reader reader = {arena, key, category, request, error};
     *request = (EieRequest){0};

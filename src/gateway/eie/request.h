@@ -42,5 +42,5 @@ typedef struct {
 const char *eie_operation_name(EieOperation operation);
 
 /* Even on failure it has the tree and the operation, as far as they could be read. */
-bool eie_read(Arena *arena, Bytes xml, const char *key, const char *category, EieRequest *request,
-              Error *error);
+bool eie_read_request(Arena *arena, Bytes xml, const char *key, const char *category, EieRequest *request,
+                      Error *error);

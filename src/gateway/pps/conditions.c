@@ -11,7 +11,7 @@
 /* The rest of a query's conditions are for its home, and for the identifiers of a Sync's changes. */
 enum { MOST_CRITERIA = MAX_FILTERS - 110 };
 
-Criterion *pps_test_of(Arena *arena, const PpsProperty *property, Error *error) {
+Criterion *pps_read_test(Arena *arena, const PpsProperty *property, Error *error) {
     static const char *const theirs[] = {"EQ", "NE", "GE", "Min", "LE", "Max", "GT", "LT", NULL},
                              *const ours[] = {"equal",  "notEqual", "atLeast", "atLeast", "atMost",
                                               "atMost", "greater",  "less",    NULL};
@@ -26,7 +26,7 @@ Criterion *pps_test_of(Arena *arena, const PpsProperty *property, Error *error) 
         Criterion *part =
             value == property->values ? test : criteria_add(arena, &test->children, (Criterion){0});
         part->value = value->value;
-        if (!(part->is.text = ours[pps_word(theirs, text_or(xml_attribute(node, "condition"), "EQ"))])) {
+        if (!(part->is.text = ours[pps_find_word(theirs, text_or(xml_attribute(node, "condition"), "EQ"))])) {
             xml_fail(property->node, CODE_UNSUPPORTED, error,
                      "expected a condition of EQ, NE, GE, LE, GT or LT");
             return NULL;
@@ -84,7 +84,7 @@ static bool read_wildcard(Arena *arena, const XmlNode *node, Criterion **list, E
     if (!name || !given)
         return (!name && !given) ||
                xml_fail(node, CODE_INVALID, error, "\"wildcard\" and \"value\" go together");
-    PpsName subject = pps_name(arena, name);
+    PpsName subject = pps_parse_name(arena, name);
     Criterion *any = criteria_add(arena, list, (Criterion){.kind = CRITERION_OR});
     int count = 0;
     for (const char *rest = given; rest;) {
@@ -107,7 +107,7 @@ static bool read_tests(Arena *arena, const XmlNode *node, PpsConditions *conditi
     if (!pps_read_properties(arena, node, &property, error))
         return false;
     for (; property; property = property->next) {
-        const Criterion *test = pps_test_of(arena, property, error);
+        const Criterion *test = pps_read_test(arena, property, error);
         if (!test)
             return false;
         const char *unit = property->values ? property->values->unit.text : NULL;
@@ -188,13 +188,13 @@ static bool passes(const Criterion *test, Comparison comparison, const char *val
                        : text_listed(NAMES("notEqual", "greater", "atLeast"), is);
 }
 
-bool value_meets(const Criterion *criteria, const char *value) {
+bool pps_value_matches(const Criterion *criteria, const char *value) {
     if (!criteria)
         return true;
     Comparison comparison = operand_comparison(&criteria->operand);
     bool wants_any = criteria->kind == CRITERION_OR, is_test = criteria->kind == CRITERION_TEST;
     for (const Criterion *child = criteria->children; child; child = child->next)
-        if ((is_test ? passes(child, comparison, value) : value_meets(child, value)) == wants_any)
+        if ((is_test ? passes(child, comparison, value) : pps_value_matches(child, value)) == wants_any)
             return wants_any;
     return is_test ? passes(criteria, comparison, value) : !wants_any;
 }

@@ -14,7 +14,7 @@ typedef struct {
 bool pps_read_conditions(Arena *arena, const XmlNode *node, PpsConditions *conditions, Error *error);
 
 /* The tests that a Property's values make, which one value must all pass. */
-Criterion *pps_test_of(Arena *arena, const PpsProperty *property, Error *error);
+Criterion *pps_read_test(Arena *arena, const PpsProperty *property, Error *error);
 
 /* For criteria that are of one property. NULL lets all pass. */
-bool value_meets(const Criterion *criteria, const char *value);
+bool pps_value_matches(const Criterion *criteria, const char *value);

@@ -73,9 +73,9 @@ static bool read_type(const XmlNode *node, bool is_change, PpsSelection *selecti
                                                                         ? NAMES("Insert", "Update", "Delete")
                                                                         : NAMES("None", "Typical", "All");
     bool is_multiple = text_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
-    size_t place = type ? pps_word(words, type) : 0;
-    selection->type = !is_change ? TAKE_LISTED + place : type || is_multiple ? EDIT_INSERT + place : EDIT_SET;
-    return words[place] || xml_fail(node, CODE_INVALID, error, "expected the type %s, %s or %s", words[0],
+    size_t index = type ? pps_find_word(words, type) : 0;
+    selection->type = !is_change ? TAKE_LISTED + index : type || is_multiple ? EDIT_INSERT + index : EDIT_SET;
+    return words[index] || xml_fail(node, CODE_INVALID, error, "expected the type %s, %s or %s", words[0],
                                     words[1], words[2]);
 }
 
@@ -105,7 +105,7 @@ static bool read_instances(Arena *arena, const XmlNode *node, PpsSelection *sele
 static bool check_edit(Arena *arena, const XmlNode *node, const PpsSelection *selection, Error *error) {
     for (const PpsProperty *property = selection->properties; property; property = property->next) {
         if (!pps_check_writable(property, selection->type != EDIT_DELETE, error) ||
-            !pps_test_of(arena, property, error))
+            !pps_read_test(arena, property, error))
             return false;
         if (selection->instances && property->values && property->values->next)
             return xml_fail(property->node, CODE_INVALID, error, "with a Condition it takes one value");
@@ -179,9 +179,9 @@ static bool read_confirm(PpsDocument *document, Error *error) {
     static const char *const words[] = {"Never", "OnError", "Always", NULL};
     const char *given =
         text_or(xml_attribute(document->node, "confirm"), xml_attribute(document->transaction, "confirm"));
-    size_t place = pps_word(words, text_or(given, "Always"));
-    document->confirm = words[place] ? (PpsConfirm)place : CONFIRM_ALWAYS;
-    return words[place] ||
+    size_t index = pps_find_word(words, text_or(given, "Always"));
+    document->confirm = words[index] ? (PpsConfirm)index : CONFIRM_ALWAYS;
+    return words[index] ||
            xml_fail(document->transaction, CODE_INVALID, error, "confirm: expected Never, OnError or Always");
 }
 
@@ -194,7 +194,7 @@ static bool check_action(const PpsDocument *document, Error *error) {
                             ? "a Sync is cancelled by closing the response that its Notify messages come on"
                             : "each Document is a transaction of its own, so none can be started, committed "
                               "or cancelled");
-    if (NAMES("Notify", "Confirm", "Show")[pps_word(NAMES("Notify", "Confirm", "Show"), action)])
+    if (NAMES("Notify", "Confirm", "Show")[pps_find_word(NAMES("Notify", "Confirm", "Show"), action)])
         return xml_fail(document->node, CODE_UNSUPPORTED, error,
                         "a %s is only sent by this server, and is not stored", action);
     if (document->action == ACTION_OTHER)
@@ -205,8 +205,8 @@ static bool check_action(const PpsDocument *document, Error *error) {
 }
 
 PpsAction pps_action_of(const XmlNode *document) {
-    return (PpsAction)pps_word(NAMES("Add", "Change", "Remove", "Get", "Sync"),
-                               xml_attribute(document, "action"));
+    return (PpsAction)pps_find_word(NAMES("Add", "Change", "Remove", "Get", "Sync"),
+                                    xml_attribute(document, "action"));
 }
 
 bool pps_read_document(Arena *arena, const XmlNode *transaction, const XmlNode *node, PpsDocument *document,

@@ -2,7 +2,7 @@
  * each group becomes a Document. */
 #pragma once
 
-#include "gateway/pps/answer.h"
+#include "gateway/pps/response.h"
 
 typedef struct PpsGroup {
     struct PpsGroup *next;

@@ -33,14 +33,14 @@ static bool add_plain(Arena *arena, const XmlNode *node, Entry *entry, PpsName n
 
 static bool read_attributes(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
     for (const XmlName *attribute = node->attributes; attribute; attribute = attribute->next) {
-        PpsName name = pps_name(arena, attribute->name);
+        PpsName name = pps_parse_name(arena, attribute->name);
         name.mark = text_equal(attribute->name, "parent") ? NULL : MARK_ATTRIBUTE;
         if (!text_equal(attribute->name, "id") && (name.mark || attribute->value[0]) &&
             !add_plain(arena, node, entry, name, attribute->value, error))
             return false;
     }
     return text_equal(node->name, "Resource") ||
-           add_plain(arena, node, entry, pps_name(arena, ELEMENT_PROPERTY), node->name, error);
+           add_plain(arena, node, entry, pps_parse_name(arena, ELEMENT_PROPERTY), node->name, error);
 }
 
 static bool read_spec(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {

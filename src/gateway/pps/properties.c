@@ -10,11 +10,11 @@ enum { MOST_PROPERTIES = 200 };
 const char *const pps_primitives[] = {"Party",   "Plan", "Order", "Item",      "Resource",
                                       "Process", "Lot",  "Task",  "Operation", NULL};
 
-size_t pps_word(const char *const *words, const char *word) {
-    size_t place = 0;
-    while (words[place] && (!word || strcasecmp(words[place], word) != 0))
-        place++;
-    return place;
+size_t pps_find_word(const char *const *words, const char *word) {
+    size_t index = 0;
+    while (words[index] && (!word || strcasecmp(words[index], word) != 0))
+        index++;
+    return index;
 }
 
 static const char *after(const char *prefix, const char *text) {
@@ -29,7 +29,7 @@ static PpsName user_name(const char *written, const char *rest) {
     return (PpsName){written, {.property = rest}, written, MARK_USER};
 }
 
-PpsName pps_name(Arena *arena, const char *written) {
+PpsName pps_parse_name(Arena *arena, const char *written) {
     char *name = arena_text(arena, written);
     text_collapse(name);
     const char *alias = after("pps:", name), *bare = text_or(alias, name);
@@ -73,7 +73,7 @@ bool pps_read_property(Arena *arena, const XmlNode *node, const char *naming, Pp
     const char *name = xml_attribute(node, naming), *plain = xml_attribute(node, "value");
     *property = (PpsProperty){.node = node, .kind = node->children && !plain ? node->children->name : NULL};
     if (name && text_trim(bytes_of(name)).length > 0)
-        property->name = pps_name(arena, name);
+        property->name = pps_parse_name(arena, name);
     else if (!text_is_loosely(text_or(xml_attribute(node, "calc"), ""), "Count"))
         return xml_fail(node, xml_attribute(node, "path") ? CODE_UNSUPPORTED : CODE_INVALID, error,
                         "expected the attribute \"%s\"", naming);
@@ -94,9 +94,9 @@ static bool read_sort_and_calc(PpsProperty *property, Error *error) {
     const XmlNode *node = property->node;
     const char *sort = xml_attribute(node, "sort"), *calc = xml_attribute(node, "calc");
     property->order =
-        NAMES("ascending", "descending", "descending")[pps_word(NAMES("Asc", "Desc", "Disc"), sort)];
+        NAMES("ascending", "descending", "descending")[pps_find_word(NAMES("Asc", "Desc", "Disc"), sort)];
     property->function = NAMES("sum", "average", "maximum", "minimum",
-                               "count")[pps_word(NAMES("Sum", "Ave", "Max", "Min", "Count"), calc)];
+                               "count")[pps_find_word(NAMES("Sum", "Ave", "Max", "Min", "Count"), calc)];
     if (!sort != !property->order || !calc != !property->function || (sort && calc))
         return xml_fail(node, CODE_INVALID, error,
                         "expected a sort of Asc or Desc, or a calc of Sum, Ave, Max, Min or Count");
@@ -139,7 +139,7 @@ bool pps_check_writable(const PpsProperty *property, bool needs_value, Error *er
            xml_fail(property->node, CODE_INVALID, error, "%s takes one value", name->written);
 }
 
-const char *property_mark(const Property *property) {
+const char *pps_property_mark(const Property *property) {
     const Attribute *attribute = property->id.attributes;
     while (attribute && !text_equal(attribute->name, "schemeName"))
         attribute = attribute->next;

@@ -3,7 +3,7 @@
 
 #include "gateway/pps/document.h"
 
-PpsName pps_name(Arena *arena, const char *written);
+PpsName pps_parse_name(Arena *arena, const char *written);
 
 /* With the ID that this entry has the property under. */
 Aspect pps_aspect_in(const PpsName *name, const Entry *entry);
@@ -23,7 +23,7 @@ void pps_patch(Arena *arena, const PpsProperty *given, const Entry *entry, Entry
                PropertyValue *values);
 
 /* The schemeName of its ID, or NULL. */
-const char *property_mark(const Property *property);
+const char *pps_property_mark(const Property *property);
 
 /* The place of a word in a NULL-terminated list, whatever its case; or that of the NULL. */
-size_t pps_word(const char *const *words, const char *word);
+size_t pps_find_word(const char *const *words, const char *word);

@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "gateway/pps/groups.h"
 #include "gateway/pps/task.h"
+#include "gateway/request/http_error.h"
+#include "gateway/request/login.h"
 #include "http/stream.h"
 
 /* A line break is sent now and then, since only writing shows that the caller has gone. */
@@ -37,14 +39,14 @@ static bool confirm_sync(PpsTask *task, Error *error) {
     return was_read;
 }
 
-bool pps_subscribe(PpsTask *task, Subscription **list, Error *error) {
+bool pps_subscribe(PpsTask *task, PpsSubscription **list, Error *error) {
     const Objects *objects = &task->objects;
     if (!confirm_sync(task, error))
         return false;
     while (*list)
         list = &(*list)->next;
-    *list = ARENA_NEW(task->visit->arena, Subscription);
-    **list = (Subscription){NULL, task->document, objects->home, objects->as_of.value};
+    *list = ARENA_NEW(task->http->arena, PpsSubscription);
+    **list = (PpsSubscription){NULL, task->document, objects->home, objects->as_of.value};
     (*list)->home.category_source.text = NULL;
     return true;
 }
@@ -52,7 +54,7 @@ bool pps_subscribe(PpsTask *task, Subscription **list, Error *error) {
 /* What one page of changes means to a subscriber. */
 typedef struct {
     Objects objects;
-    const Subscription *subscription;
+    const PpsSubscription *subscription;
     const char *namespace;
     TextList chosen; /* the changed objects that meet its conditions now */
     PpsGroups body;
@@ -75,7 +77,7 @@ static bool add_departed(void *argument, const Object *object, Error *error) {
     return true;
 }
 
-static void open_message(Buffer *xml, const char *namespace, const Subscription *subscription) {
+static void open_message(Buffer *xml, const char *namespace, const PpsSubscription *subscription) {
     pps_open_message(xml, namespace);
     pps_open_transaction(xml, subscription->document.transaction);
 }
@@ -110,20 +112,20 @@ static bool tell(News *news, const TextList *ids, int64_t position, bool of_depa
 }
 
 typedef struct {
-    Visit *visit;
+    HttpRequest *http;
     const char *namespace;
-    Subscription *subscription;
+    PpsSubscription *subscription;
     int64_t position;
     bool is_cut;
 } Catching;
 
 static bool take_changes(void *argument, const Bod *page, Error *error) {
     Catching *catching = argument;
-    const Subscription *subscription = catching->subscription;
+    const PpsSubscription *subscription = catching->subscription;
     Arena arena = {0};
     Buffer xml = {0};
     TextList ids = {0};
-    News news = {{catching->visit->client, &arena, .home = subscription->home},
+    News news = {{catching->http->client, &arena, .home = subscription->home},
                  subscription,
                  .namespace = catching->namespace};
     catching->position = position_of(page->header.result.position);
@@ -132,71 +134,72 @@ static bool take_changes(void *argument, const Bod *page, Error *error) {
             text_list_add(&arena, &ids, change->subject.id.text);
     bool going = ids.count == 0 || (tell(&news, &ids, catching->position, false, &xml, error) &&
                                     tell(&news, &ids, subscription->position, true, &xml, error));
-    catching->is_cut = going && !stream_write(catching->visit->exchange, buffer_bytes(&xml));
+    catching->is_cut = going && !stream_write(catching->http->exchange, buffer_bytes(&xml));
     buffer_free(&xml);
     arena_free(&arena);
     return going && !catching->is_cut;
 }
 
 static bool catch_up(Catching *catching, Error *error) {
-    Subscription *subscription = catching->subscription;
-    Arena *arena = catching->visit->arena;
+    PpsSubscription *subscription = catching->subscription;
+    Arena *arena = catching->http->arena;
     Bod *request = request_new(arena, SERVICE_GET_HISTORY);
     request->request.history = (HistoryQuery){
         .subject = subscription->home, .since.text = text_of_number(arena, subscription->position + 1)};
     request->request.options.page_size = CHANGES_A_PAGE;
-    if (!ask_pages(catching->visit->client, request, take_changes, catching, error))
+    if (!ask_pages(catching->http->client, request, take_changes, catching, error))
         return false;
     subscription->position =
         catching->position > subscription->position ? catching->position : subscription->position;
     return true;
 }
 
-static void tell_of_end(const Catching *catching, const Mishap *mishap) {
+static void tell_of_end(const Catching *catching, const HttpError *failure) {
     Buffer xml = {0};
     open_message(&xml, catching->namespace, catching->subscription);
-    pps_add_failure(&xml, &catching->subscription->document, pps_code_of(mishap->status, CODE_NONE),
-                    mishap->detail);
+    pps_add_error_document(&xml, &catching->subscription->document,
+                           pps_error_code(failure->status, CODE_NONE), failure->detail);
     buffer_add(&xml, "</Transaction></Message>\n");
-    stream_write(catching->visit->exchange, buffer_bytes(&xml));
+    stream_write(catching->http->exchange, buffer_bytes(&xml));
     buffer_free(&xml);
 }
 
 /* A connection is borrowed for each round. Returns whether there should be another. */
-static bool take_round(Visit *visit, const char *namespace, Subscription *subscriptions, Backoff *backoff) {
-    Catching catching = {visit, namespace, .subscription = subscriptions};
+static bool take_round(HttpRequest *http, const char *namespace, PpsSubscription *subscriptions,
+                       Backoff *backoff) {
+    Catching catching = {http, namespace, .subscription = subscriptions};
     Error error;
-    bool is_stopping = visit->gateway->is_stopping,
+    bool is_stopping = http->gateway->is_stopping,
          going = is_stopping
                      ? fail(&error, ERROR_UNAVAILABLE, "this gateway is stopping; send the Sync again")
-                     : visit_connect(visit, &error);
-    for (Subscription *one = subscriptions; going && one && !catching.is_cut; one = one->next) {
+                     : login_connect(http, &error);
+    for (PpsSubscription *one = subscriptions; going && one && !catching.is_cut; one = one->next) {
         catching.subscription = one;
         going = catch_up(&catching, &error);
     }
-    Mishap mishap = going ? (Mishap){0} : visit_mishap(visit, &error);
-    visit_leave(visit);
+    HttpError failure = going ? (HttpError){0} : http_error_from(http, &error, &wording_of_flags);
+    http_request_end_work(http);
     if (going)
         *backoff = (Backoff){0};
-    else if (mishap.status == HTTP_UNAVAILABLE && !is_stopping)
+    else if (failure.status == HTTP_UNAVAILABLE && !is_stopping)
         backoff_fail(backoff);
     else
-        tell_of_end(&catching, &mishap);
-    return going ? !catching.is_cut : mishap.status == HTTP_UNAVAILABLE && !is_stopping;
+        tell_of_end(&catching, &failure);
+    return going ? !catching.is_cut : failure.status == HTTP_UNAVAILABLE && !is_stopping;
 }
 
-void pps_notify(Visit *visit, const char *namespace, Subscription *subscriptions) {
-    Arena *lasting = visit->arena;
+void pps_notify(HttpRequest *http, const char *namespace, PpsSubscription *subscriptions) {
+    Arena *lasting = http->arena;
     Backoff backoff = {0};
     bool going = subscriptions != NULL;
     for (int64_t polls = 1; going; polls++) {
         Arena arena = {0};
-        visit->arena = &arena;
+        http->arena = &arena;
         poll(NULL, 0, POLL_MS);
-        going = (polls % POLLS_A_SIGN != 0 || stream_write(visit->exchange, bytes_of("\n"))) &&
-                ((!backoff_is_over(&backoff) && !visit->gateway->is_stopping) ||
-                 take_round(visit, namespace, subscriptions, &backoff));
+        going = (polls % POLLS_A_SIGN != 0 || stream_write(http->exchange, bytes_of("\n"))) &&
+                ((!backoff_is_over(&backoff) && !http->gateway->is_stopping) ||
+                 take_round(http, namespace, subscriptions, &backoff));
         arena_free(&arena);
-        visit->arena = lasting;
+        http->arena = lasting;
     }
 }

@@ -1,11 +1,11 @@
 /* task.h: carrying out one Document. */
 #pragma once
 
-#include "gateway/pps/answer.h"
-#include "gateway/visit.h"
+#include "gateway/pps/response.h"
+#include "gateway/request/http_request.h"
 
 typedef struct {
-    Visit *visit;
+    HttpRequest *http;
     PpsDocument document;
     Objects objects;
     Buffer *xml; /* gets the Document that answers it, if it goes well */
@@ -18,15 +18,15 @@ bool pps_get(PpsTask *task, Error *error);
 /* Fails once an answer of this length is too long to hold. */
 bool pps_check_length(PpsTask *task, size_t length, Error *error);
 
-typedef struct Subscription {
-    struct Subscription *next;
+typedef struct PpsSubscription {
+    struct PpsSubscription *next;
     PpsDocument document;
     Identifier home;
     int64_t position; /* that it has been told of */
-} Subscription;
+} PpsSubscription;
 
 /* Confirms a Sync, and adds it to the list. */
-bool pps_subscribe(PpsTask *task, Subscription **list, Error *error);
+bool pps_subscribe(PpsTask *task, PpsSubscription **list, Error *error);
 
 /* Streams Notify messages until the caller hangs up, or can be served no longer. */
-void pps_notify(Visit *visit, const char *namespace, Subscription *subscriptions);
+void pps_notify(HttpRequest *http, const char *namespace, PpsSubscription *subscriptions);

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "bod/scan.h"
 #include "bod/writer.h"
-#include "gateway/pool.h"
+#include "gateway/state/pool.h"
 
 enum { ENVELOPE_DEPTH, PART_DEPTH, BLOCK_DEPTH, TOKEN_DEPTH, LOGIN_DEPTH };
 
@@ -11,7 +11,7 @@ enum { START_BYTES = 64 << 10 };
 
 typedef struct {
     Arena *arena;
-    SoapCall *call;
+    SoapRequest *call;
     const char *namespace; /* the envelope's */
     enum { BEFORE_PARTS, IN_HEADER, IN_BODY } part;
     XmlName *declarations;      /* of the envelope and the body; the innermost first */
@@ -131,7 +131,7 @@ static bool check_headers(Reading *reading, Error *error) {
 }
 
 static void start_in_header(Reading *reading, const XmlElement *element) {
-    SoapCall *call = reading->call;
+    SoapRequest *call = reading->call;
     if (element->depth == TOKEN_DEPTH) {
         reading->in_token =
             reading->in_security && is_named(&element->tag, SECURITY_NAMESPACE, "UsernameToken");
@@ -225,7 +225,7 @@ static void take_text(void *argument, const char *text) {
         reading->line++;
 }
 
-bool soap_read(Arena *arena, Bytes xml, SoapCall *call, Error *error) {
+bool soap_read(Arena *arena, Bytes xml, SoapRequest *call, Error *error) {
     Reading reading = {arena, call, .line = 1};
     bool was_read = xml_scan(xml, &(XmlHandler){start, end, take_text, &reading}, error);
     buffer_free(&reading.text);
@@ -243,7 +243,7 @@ static const char *first_part(const char *body) {
     return headers_end ? headers_end + strlen(blank_line) : NULL;
 }
 
-void soap_read_start(Arena *arena, Bytes body, SoapCall *call) {
+void soap_read_start(Arena *arena, Bytes body, SoapRequest *call) {
     if (body.length == 0)
         return;
     size_t length = body.length < START_BYTES ? body.length : START_BYTES;

@@ -22,11 +22,11 @@ typedef struct {
     bool has_timestamp;          /* in its Security header */
     const char *fault_code;      /* if reading fails in a way that SOAP has a code for */
     Buffer bod;                  /* the noun in its BOD, on the lines that it had; the caller frees it */
-} SoapCall;
+} SoapRequest;
 
 /* Even on failure the call has what its Header says, as far as that is well-formed. */
-bool soap_read(Arena *arena, Bytes xml, SoapCall *call, Error *error);
+bool soap_read(Arena *arena, Bytes xml, SoapRequest *call, Error *error);
 
 /* For a call that is refused unread: fills in only what its fault needs. The body may be cut short, and may
  * be a MIME package whose first part is the envelope. */
-void soap_read_start(Arena *arena, Bytes body, SoapCall *call);
+void soap_read_start(Arena *arena, Bytes body, SoapRequest *call);

@@ -6,7 +6,7 @@
 #define NO_CATEGORY (ONE(REGISTRY_NOT_FOUND) | ONE(CATEGORY_NOT_FOUND))
 #define NO_ENTRY (NO_CATEGORY | ONE(ENTRY_NOT_FOUND))
 
-bool operation_has_fault(const BodType *type, FaultKind kind) {
+bool soap_operation_has_fault(const BodType *type, FaultKind kind) {
     static const unsigned kinds[SERVICE_COUNT] = {
         [SERVICE_CREATE_REGISTRY] =
             ONE(CREATE_REGISTRY) | ONE(CREATE_CATEGORY) | ONE(DUPLICATE_ENTRY) | ONE(DUPLICATE_PROPERTY),
@@ -20,8 +20,8 @@ bool operation_has_fault(const BodType *type, FaultKind kind) {
     return kinds[type->service] & 1U << kind;
 }
 
-const Fault *operation_fault(Arena *arena, const Bod *request, const Fault *faults) {
-    while (faults && !operation_has_fault(request->type, faults->kind))
+const Fault *soap_find_declared_fault(Arena *arena, const Bod *request, const Fault *faults) {
+    while (faults && !soap_operation_has_fault(request->type, faults->kind))
         faults = faults->next;
     const Fault *whole = faults ? fault_with_subject(arena, faults, &request->request) : NULL;
     return whole && (whole->subject.registry.text || whole->kind <= FAULT_CREATE_CATEGORY) ? whole : NULL;

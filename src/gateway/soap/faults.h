@@ -3,7 +3,7 @@
 
 #include "bod/bod.h"
 
-bool operation_has_fault(const BodType *type, FaultKind kind);
+bool soap_operation_has_fault(const BodType *type, FaultKind kind);
 
 /* The first of a reply's faults that the operation declares, with its subject; or NULL. */
-const Fault *operation_fault(Arena *arena, const Bod *request, const Fault *faults);
+const Fault *soap_find_declared_fault(Arena *arena, const Bod *request, const Fault *faults);

@@ -21,7 +21,7 @@ static void add_timestamp(Buffer *xml) {
     buffer_add(xml, "</wsu:Timestamp></wsse:Security></soap:Header>");
 }
 
-static Buffer *open_envelope(Exchange *exchange, const SoapCall *call, HttpStatus status) {
+static Buffer *open_envelope(Exchange *exchange, const SoapRequest *call, HttpStatus status) {
     const char *type = call->is_version_12 ? SOAP_12_TYPE "; charset=utf-8" : SOAP_11_TYPE "; charset=utf-8";
     Buffer *xml = exchange_respond(exchange, status, type);
     buffer_printf(xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<soap:Envelope xmlns:soap=\"%s\">",
@@ -32,7 +32,7 @@ static Buffer *open_envelope(Exchange *exchange, const SoapCall *call, HttpStatu
     return xml;
 }
 
-Buffer *soap_open_reply(Exchange *exchange, const SoapCall *call) {
+Buffer *soap_open_reply(Exchange *exchange, const SoapRequest *call) {
     return open_envelope(exchange, call, HTTP_OK);
 }
 
@@ -42,14 +42,14 @@ void soap_close_reply(Buffer *xml) {
 
 /* .NET's WCF does not name itself. With a UsernameToken it sends a Timestamp. With any login it names an
  * action and, unlike the other SOAP libraries, sends no User-Agent. */
-static bool may_be_wcf(const Exchange *exchange, const SoapCall *call) {
+static bool may_be_wcf(const Exchange *exchange, const SoapRequest *call) {
     const char *type = text_or(http_field(exchange->headers, "Content-Type"), "");
     bool names_action = http_field(exchange->headers, "SOAPAction") || strstr(type, "action=");
     return call->has_timestamp || (names_action && !http_field(exchange->headers, "User-Agent"));
 }
 
 /* A client may send its Basic login only once it has been asked for it. */
-static bool is_basic_challenge(const Exchange *exchange, const SoapCall *call, HttpStatus status) {
+static bool is_basic_challenge(const Exchange *exchange, const SoapRequest *call, HttpStatus status) {
     return status == HTTP_UNAUTHORIZED && (!call->user || http_field(exchange->headers, "Authorization"));
 }
 
@@ -60,7 +60,7 @@ static bool means_something_to_http(HttpStatus status) {
 
 /* SOAP gives a fault the status 500, or in 1.2 a sender's 400. WCF throws away the body of any but a 500, so
  * its caller would never learn the reason, nor that a command may have been executed. */
-static HttpStatus status_of_fault(const Exchange *exchange, const SoapCall *call, HttpStatus status) {
+static HttpStatus status_of_fault(const Exchange *exchange, const SoapRequest *call, HttpStatus status) {
     if (may_be_wcf(exchange, call) && !is_basic_challenge(exchange, call, status))
         return HTTP_INTERNAL_ERROR;
     if (means_something_to_http(status))
@@ -89,8 +89,8 @@ static void add_fault_12(Buffer *xml, const char *code, const char *reason, cons
     buffer_add(xml, "</soap:Fault>");
 }
 
-void soap_respond_with_fault(Exchange *exchange, const SoapCall *call, HttpStatus status, const char *reason,
-                             const char *detail) {
+void soap_respond_with_fault(Exchange *exchange, const SoapRequest *call, HttpStatus status,
+                             const char *reason, const char *detail) {
     const char *printable = text_printable(&exchange->arena, bytes_of(reason), LONGEST_REASON);
     bool is_ours = status >= HTTP_INTERNAL_ERROR;
     Buffer *xml = open_envelope(exchange, call, status_of_fault(exchange, call, status));

@@ -62,7 +62,7 @@ static void add_interface(Buffer *xml) {
                       "<wsdl:output message=\"cir:%sResponse\"/>\n",
                       name, name, name);
         for (FaultKind kind = 0; kind < FAULT_KIND_COUNT; kind++)
-            if (operation_has_fault(type, kind))
+            if (soap_operation_has_fault(type, kind))
                 buffer_printf(xml, "    <wsdl:fault name=\"%s\" message=\"cir:%s\"/>\n", fault_name(kind),
                               fault_name(kind));
         buffer_add(xml, "  </wsdl:operation>\n");
@@ -82,7 +82,7 @@ static void add_binding(const char *namespace, const char *name, const char *pre
                       "use=\"literal\"/></wsdl:output>\n",
                       bod_noun_name(type), prefix, namespace, bod_noun_name(type), prefix, prefix);
         for (FaultKind kind = 0; kind < FAULT_KIND_COUNT; kind++)
-            if (operation_has_fault(type, kind))
+            if (soap_operation_has_fault(type, kind))
                 buffer_printf(
                     xml, "    <wsdl:fault name=\"%s\"><%s:fault name=\"%s\" use=\"literal\"/></wsdl:fault>\n",
                     fault_name(kind), prefix, fault_name(kind));

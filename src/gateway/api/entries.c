@@ -1,0 +1,113 @@
+/* entries.c: entries, by conditions, by a search, or one by its key. */
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "client/rows/entry_rows.h"
+#include "gateway/api/entry_key.h"
+#include "gateway/api/page.h"
+
+typedef struct {
+    Selection selection;
+    PageParameters page;
+} Values;
+
+static const Option list_parameters[] = {
+    SELECTION_FLAGS, PAGE_PARAMETERS(offsetof(Values, page), "100"), {0}};
+static const Option count_parameters[] = {SELECTION_FLAGS, {0}};
+static const Option search_parameters[] = {
+    SEARCH_PARAMETER,
+    SEARCH_FLAGS,
+    PAGE_PARAMETERS(offsetof(Values, page), "20"),
+    {0},
+};
+static const Option key_parameters[] = {KEY_PARAMETERS(0), WITHIN_FLAGS(0), {0}};
+
+typedef struct {
+    Buffer *json;
+    int64_t room;
+} Listing;
+
+static bool add_entry(void *argument, const Registry *registry, const Category *category,
+                      const Entry *entry) {
+    Listing *listing = argument;
+    Arena arena = {0};
+    if (listing->room-- == 0)
+        return false;
+    json_add_row(listing->json, entry_columns, entry_row(&arena, FORMAT_JSON, registry, category, entry));
+    arena_free(&arena);
+    return true;
+}
+
+static bool list_entries(ApiRequest *api, Error *error) {
+    const Values *given = api->values;
+    Bod *request = selection_request(api->arena, &given->selection, error);
+    const Bod *page = page_fetch(api, request, &given->page, error);
+    if (!page)
+        return false;
+    Listing listing = {page_begin_response(api), INT64_MAX};
+    for_each_entry(page, add_entry, &listing);
+    return page_end_response(listing.json, page->header.result.next_page.text,
+                             page->header.result.position.text);
+}
+
+/* The processor's own pages would hold to one position, which the index does not serve. So the mark is how
+ * many to skip. */
+static bool search(ApiRequest *api, Error *error) {
+    Values *given = api->values;
+    int64_t skipped, size = page_size(&given->page);
+    if (!given->selection.search)
+        return fail(error, ERROR_USAGE, "say what to search for, as --q");
+    if (!text_parse_count(text_or(given->page.next, "0"), &skipped) || skipped > INT32_MAX)
+        return fail(error, ERROR_USAGE, "--next: expected the mark that the page before gave");
+    given->selection.limit = size + 1;
+    Bod *request = selection_request(api->arena, &given->selection, error);
+    if (!request || !api_connect(api, error))
+        return false;
+    request->request.entry_query.offset.text = skipped ? text_of_number(api->arena, skipped) : NULL;
+    const Bod *found = ask(api->http->client, api->arena, request, error);
+    if (!found)
+        return false;
+    Listing listing = {page_begin_response(api), size};
+    bool is_last = for_each_entry(found, add_entry, &listing);
+    return page_end_response(listing.json, is_last ? NULL : text_of_number(api->arena, skipped + size),
+                             found->header.result.position.text);
+}
+
+static bool count_entries(ApiRequest *api, Error *error) {
+    int64_t count;
+    Bod *request = selection_request(api->arena, api->values, error);
+    if (!request || !api_connect(api, error) ||
+        !selection_count(api->http->client, api->arena, request, &count, error))
+        return false;
+    buffer_printf(call_respond(api), "\"count\":%" PRId64 "}", count);
+    return true;
+}
+
+/* Its group's changes count for its ETag, since a link is guarded against those too. */
+static bool show_entry(ApiRequest *api, Error *error) {
+    Exchange *exchange = api->http->exchange;
+    Member member;
+    int64_t version;
+    Client *client = entry_key_check(api->values, error) ? api_connect(api, error) : NULL;
+    if (!client || !member_find(client, api->arena, api->values, &member, error))
+        return false;
+    if (!member.entry)
+        return member_is_missing(&member, error);
+    const Identifier *key = &member.key;
+    if (!history_last_change(client, api->arena, key, member.entry->cirid.text, member.position, &version,
+                             error))
+        return false;
+    if (!exchange_respond_if_unmodified(exchange, arena_printf(api->arena, "\"%" PRId64 "\"", version)))
+        row_add_json(exchange_respond(exchange, HTTP_OK, JSON_TYPE), entry_columns,
+                     entry_row(api->arena, FORMAT_JSON, &(Registry){.id = key->registry},
+                               &(Category){.id = key->category, .source = key->category_source},
+                               member.entry));
+    return true;
+}
+
+const Route entries_route = {"GET",          "entries", list_parameters,
+                             sizeof(Values), BODY_NONE, .run = list_entries};
+const Route entry_count_route = {"GET",     "entries/count",     count_parameters, sizeof(Selection),
+                                 BODY_NONE, .run = count_entries};
+const Route search_route = {"GET", "search", search_parameters, sizeof(Values), BODY_NONE, .run = search};
+const Route entry_route = {"GET", "entry", key_parameters, sizeof(Identifier), BODY_NONE, .run = show_entry};

@@ -1,0 +1,7 @@
+/* console.h: the web page, from the files that the build embedded. It also takes the paths of no other door.
+ */
+#pragma once
+
+#include "gateway/request/http_request.h"
+
+extern const ProtocolHandler console_handler;

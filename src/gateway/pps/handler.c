@@ -1,0 +1,174 @@
+#include "gateway/pps/handler.h"
+
+#include "base/text.h"
+#include "gateway/pps/task.h"
+#include "gateway/request/http_error.h"
+#include "gateway/request/idempotency.h"
+#include "gateway/request/login.h"
+#include "gateway/request/xml_start.h"
+#include "http/stream.h"
+
+enum { MOST_SYNCS = 20 };
+
+typedef struct {
+    Identifier home;
+    XmlTree tree;
+    Buffer xml;
+    int documents, syncs;
+    HttpError
+        outage; /* has a status once the broker or the processor has failed, after which nothing is tried */
+    PpsSubscription *subscriptions;
+} PpsMessage;
+
+static PpsMessage *message_of(const HttpRequest *http) {
+    return (PpsMessage *)http->handler_data;
+}
+
+static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
+    const PpsMessage *message = message_of(exchange->state);
+    XmlTree tree =
+        message && message->tree.root ? message->tree : xml_read_start(&exchange->arena, exchange->body);
+    Buffer *xml = exchange_respond(exchange, status, PPS_TYPE);
+    pps_open_message(xml, pps_namespace_of(&tree));
+    pps_open_transaction(xml, xml_child(tree.root, "Transaction"));
+    pps_add_error_document(xml, &(PpsDocument){0}, pps_error_code(status, CODE_NONE), detail);
+    buffer_add(xml, "</Transaction></Message>\n");
+}
+
+static void check_headers(HttpRequest *http) {
+    PpsMessage *message = ARENA_NEW(http->arena, PpsMessage);
+    http->handler_data = message;
+    login_check_post(http, "the Message");
+    if (!http->exchange->response.status)
+        http_request_read_path(http, "/pps/REGISTRY/SOURCE",
+                               (Field *[]){&message->home.registry, &message->home.source}, 2);
+}
+
+static bool make_room_for_sync(HttpRequest *http, PpsMessage *message, Error *error) {
+    if (++message->syncs > MOST_SYNCS)
+        return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
+                       MOST_SYNCS);
+    return reservations_take(&http->reservations, SHARED_SYNCS, error);
+}
+
+static bool carry_out(PpsTask *task, PpsMessage *message, Error *error) {
+    HttpRequest *http = task->http;
+    Arena arena = {0};
+    if (message->outage.status)
+        return fail(error, ERROR_UNAVAILABLE,
+                    "it was not tried, since an earlier Document could not be finished");
+    if (!http->client && !login_connect(http, error))
+        return false;
+    task->objects = (Objects){http->client, &arena, .home = message->home};
+    task->objects.home.category.text = task->document.name;
+    bool is_done =
+        task->document.action == ACTION_GET ? pps_get(task, error)
+        : task->document.action == ACTION_SYNC
+            ? make_room_for_sync(http, message, error) && pps_subscribe(task, &message->subscriptions, error)
+            : idempotency_begin_part(http, message->documents, error) && pps_write(task, error);
+    arena_free(&arena);
+    return is_done;
+}
+
+static void tell_failure(PpsTask *task, PpsMessage *message, const Error *error) {
+    HttpRequest *http = task->http;
+    HttpError failure = http_error_from(http, error, &wording_of_flags);
+    bool is_outage = failure.status == HTTP_UNAVAILABLE || failure.status == HTTP_UNAUTHORIZED ||
+                     (http->client && http->client->has_failed);
+    if (is_outage && !message->outage.status)
+        message->outage = failure;
+    if (task->document.confirm != CONFIRM_NEVER)
+        pps_add_error_document(task->xml, &task->document, pps_error_code(failure.status, error->code),
+                               failure.detail);
+}
+
+static void answer_document(HttpRequest *http, PpsMessage *message, const XmlNode *transaction,
+                            const XmlNode *node) {
+    PpsTask task = {.http = http, .xml = &message->xml};
+    const PpsDocument *document = &task.document;
+    size_t start = message->xml.length;
+    Error error;
+    message->documents++;
+    bool is_done = pps_read_document(http->arena, transaction, node, &task.document, &error) &&
+                   carry_out(&task, message, &error);
+    if (!is_done || document->confirm == CONFIRM_NEVER ||
+        (document->confirm == CONFIRM_ON_ERROR && document->action != ACTION_GET))
+        buffer_truncate(&message->xml, start);
+    if (!is_done)
+        tell_failure(&task, message, &error);
+    if (http->client)
+        idempotency_end_part(http);
+}
+
+/* One that only starts, commits or cancels is refused as if it had a Document. */
+static void answer_transaction(HttpRequest *http, PpsMessage *message, const XmlNode *transaction) {
+    size_t start = message->xml.length;
+    pps_open_transaction(&message->xml, transaction);
+    size_t inside = message->xml.length;
+    if (!transaction->children && xml_attribute(transaction, "type"))
+        answer_document(http, message, transaction, &(XmlNode){.name = "Document"});
+    for (const XmlNode *document = transaction->children; document; document = document->next)
+        answer_document(http, message, transaction, document);
+    if (message->xml.length == inside)
+        buffer_truncate(&message->xml, start);
+    else
+        buffer_add(&message->xml, "</Transaction>");
+}
+
+/* The first answer can be long, and waits in memory for as long as the caller takes over it. */
+static bool start_stream(HttpRequest *http, Bytes handle) {
+    int64_t request_size = (int64_t)(http->exchange->body.length + http->exchange->arena.size);
+    reservations_set_bytes(&http->reservations, request_size + (int64_t)handle.length);
+    bool is_open = stream_write(http->exchange, handle);
+    reservations_set_bytes(&http->reservations, request_size);
+    return is_open;
+}
+
+static void answer_message(Exchange *exchange) {
+    HttpRequest *http = exchange->state;
+    PpsMessage *message = message_of(http);
+    pps_open_message(&message->xml, message->tree.namespace);
+    size_t inside = message->xml.length;
+    for (const XmlNode *transaction = message->tree.root->children; transaction;
+         transaction = transaction->next)
+        answer_transaction(http, message, transaction);
+    http_request_end_work(http);
+
+    bool is_silent = message->xml.length == inside,
+         stays_open = message->subscriptions && !message->outage.status;
+    HttpStatus status = message->outage.status     ? message->outage.status
+                        : is_silent && !stays_open ? HTTP_ACCEPTED
+                                                   : HTTP_OK;
+    http_error_add_headers(http, &message->outage);
+    buffer_add(&message->xml, "</Message>\n");
+    Buffer *body = exchange_respond(exchange, status, is_silent && !stays_open ? NULL : PPS_TYPE);
+    if (!stays_open && !is_silent)
+        buffer_append(body, message->xml.data, message->xml.length);
+    stays_open = stays_open && start_stream(http, is_silent ? bytes_of("\n") : buffer_bytes(&message->xml));
+    buffer_free(&message->xml);
+    if (stays_open)
+        pps_notify(http, message->tree.namespace, message->subscriptions);
+}
+
+static bool has_sync(const XmlNode *root) {
+    for (const XmlNode *transaction = root->children; transaction; transaction = transaction->next)
+        for (const XmlNode *document = transaction->children; document; document = document->next)
+            if (pps_action_of(document) == ACTION_SYNC)
+                return true;
+    return false;
+}
+
+static void handle(HttpRequest *http) {
+    PpsMessage *message = message_of(http);
+    Error error;
+    if (!http_request_reserve_body(http, &error) ||
+        !pps_read_message(http->arena, http->exchange->body, &message->tree, &error))
+        http_error_respond(http, &error);
+    else if (has_sync(message->tree.root))
+        stream_start(http->exchange, answer_message);
+    else
+        answer_message(http->exchange);
+}
+
+const ProtocolHandler pps_handler = {
+    .name = "pps", .path = "/pps/", .check_headers = check_headers, .handle = handle, .refuse = refuse};

@@ -1,0 +1,23 @@
+/* http_error.h: an Error as HTTP reports it. */
+#pragma once
+
+#include "gateway/request/http_request.h"
+
+typedef struct {
+    HttpStatus status;
+    const char *detail;      /* its parameters are spelled out */
+    bool is_outcome_unknown; /* a command was sent and not answered */
+    const char *retry_key;   /* then the key to repeat the request with, or NULL */
+} HttpError;
+
+/* Call it before http_request_end_work, since the connection tells whether a command was sent. */
+HttpError http_error_from(HttpRequest *http, const Error *error, const Wording *wording);
+
+void http_error_add_headers(HttpRequest *http, const HttpError *failure);
+
+/* Writes the members that a problem has for it, if the outcome is unknown. */
+const char *mishap_as_json(Arena *arena, const HttpError *failure);
+
+/* Responds with the error in the protocol's own form, or else as a problem. Parameters are worded as flags.
+ */
+void http_error_respond(HttpRequest *http, const Error *error);
