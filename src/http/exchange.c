@@ -106,13 +106,28 @@ int64_t response_size(const Response *response) {
     return fstat(fileno(response->file), &facts) == 0 ? facts.st_size : 0;
 }
 
-void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more) {
+void exchange_respond_with_json(Exchange *exchange, HttpStatus status, const char *content_type,
+                                JsonWriter *json) {
+    Buffer *body = exchange_respond(exchange, status, content_type);
+    *body = json->text;
+    *json = (JsonWriter){0};
+}
+
+void json_open_problem(JsonWriter *json, const char *name, HttpStatus status, const char *detail) {
     Arena arena = {0};
-    buffer_printf(json, "{\"type\":\"about:blank\",\"title\":\"%s\",\"status\":%d",
-                  http_status_phrase(status), status);
-    text_add_json_member(json, "detail", text_printable(&arena, bytes_of(detail), LONGEST_DETAIL));
-    buffer_printf(json, "%s}", text_or(more, ""));
+    json_open_object(json, name);
+    json_write_text(json, "type", "about:blank");
+    json_write_text(json, "title", http_status_phrase(status));
+    json_write_integer(json, "status", status);
+    json_write_text(json, "detail", text_printable(&arena, bytes_of(detail), LONGEST_DETAIL));
     arena_free(&arena);
+}
+
+void exchange_respond_with_problem(Exchange *exchange, HttpStatus status, const char *detail) {
+    JsonWriter json = {0};
+    json_open_problem(&json, NULL, status, detail);
+    json_close(&json);
+    exchange_respond_with_json(exchange, status, PROBLEM_TYPE, &json);
 }
 
 bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...) {
@@ -125,7 +140,7 @@ bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, 
     if (exchange->refuse)
         exchange->refuse(exchange, status, detail);
     else
-        problem_add_json(exchange_respond(exchange, status, PROBLEM_TYPE), status, detail, NULL);
+        exchange_respond_with_problem(exchange, status, detail);
     return false;
 }
 

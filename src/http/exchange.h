@@ -7,6 +7,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/json_writer.h"
 #include "base/text_list.h"
 
 typedef enum {
@@ -101,8 +102,15 @@ Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *cont
 /* Of its body or its file, which must have been flushed. */
 int64_t response_size(const Response *response);
 
-/* Appends an RFC 9457 problem. `more` is further members, each after a comma; or NULL. */
-void problem_add_json(Buffer *json, HttpStatus status, const char *detail, const char *more);
+/* Responds with the writer's text, which it takes over. The writer is left empty. */
+void exchange_respond_with_json(Exchange *exchange, HttpStatus status, const char *content_type,
+                                JsonWriter *json);
+
+/* Writes an RFC 9457 problem, and leaves its object open for further members. */
+void json_open_problem(JsonWriter *json, const char *name, HttpStatus status, const char *detail);
+
+/* Responds with a problem that has no further members. */
+void exchange_respond_with_problem(Exchange *exchange, HttpStatus status, const char *detail);
 
 /* Responds with such a problem, or by the exchange's `refuse`. Returns false. */
 bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...)

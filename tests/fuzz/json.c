@@ -6,6 +6,7 @@
 #include "client/read/selection.h"
 #include "fuzz.h"
 #include "gateway/api/parameters.h"
+#include "gateway/api/routes.h"
 
 static bool read_request(ApiRequest *api, const Exchange *exchange, Bytes body, Error *error) {
     extern const Route entries_route;

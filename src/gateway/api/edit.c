@@ -6,10 +6,11 @@
 #include "client/edit/undo.h"
 #include "client/rows/change_rows.h"
 #include "gateway/api/entry_key.h"
+#include "gateway/api/faults.h"
 #include "gateway/api/request.h"
 
 /* A proxy that compresses makes an ETag weak, as in W/"7". It stands for the same position. */
-static bool parse_tag(Arena *arena, const char *text, int64_t *position) {
+static bool parse_etag(Arena *arena, const char *text, int64_t *position) {
     static const char weak_prefix[] = "W/";
     if (text_starts_with(text, weak_prefix))
         text += strlen(weak_prefix);
@@ -46,7 +47,7 @@ static bool read_guard(ApiRequest *api, Options *options, ETags *tags, Error *er
 
     *tags = (ETags){ARENA_ARRAY(api->arena, int64_t, items.count), items.count};
     for (size_t i = 0; i < items.count; i++) {
-        if (parse_tag(api->arena, items.items[i], &tags->positions[i]))
+        if (parse_etag(api->arena, items.items[i], &tags->positions[i]))
             continue;
         api->problem_status = HTTP_PRECONDITION_FAILED;
         return fail(error, ERROR_USAGE, "If-Match: expected an entry's ETag, such as \"812\", found %s",
@@ -57,62 +58,73 @@ static bool read_guard(ApiRequest *api, Options *options, ETags *tags, Error *er
 }
 
 static Client *connect_guarded(ApiRequest *api, Options *options, ETags *tags, Error *error) {
-    return read_guard(api, options, tags, error) ? api_connect_to_write(api, NULL, error) : NULL;
+    if (!read_guard(api, options, tags, error))
+        return NULL;
+    return api_connect_to_write(api, NULL, error);
 }
 
 static HttpStatus status_of_fault(FaultKind kind, bool is_guarded) {
-    if (kind == FAULT_CHANGED_SINCE || kind == FAULT_POSITION_NOT_FOUND)
-        return is_guarded                    ? HTTP_PRECONDITION_FAILED
-               : kind == FAULT_CHANGED_SINCE ? HTTP_CONFLICT
-                                             : HTTP_NOT_FOUND;
-    return kind <= FAULT_CREATE_CATEGORY      ? HTTP_FORBIDDEN
-           : kind <= FAULT_PROPERTY_NOT_FOUND ? HTTP_NOT_FOUND
-                                              : HTTP_CONFLICT;
+    if (kind == FAULT_CHANGED_SINCE)
+        return is_guarded ? HTTP_PRECONDITION_FAILED : HTTP_CONFLICT;
+    if (kind == FAULT_POSITION_NOT_FOUND)
+        return is_guarded ? HTTP_PRECONDITION_FAILED : HTTP_NOT_FOUND;
+    if (kind <= FAULT_CREATE_CATEGORY)
+        return HTTP_FORBIDDEN;
+    if (kind <= FAULT_PROPERTY_NOT_FOUND)
+        return HTTP_NOT_FOUND;
+    return HTTP_CONFLICT;
 }
 
-static void add_faults(Buffer *json, const Effect *effect) {
-    buffer_printf(json, ",\"fault_count\":%" PRId64 ",\"faults\":[", effect->fault_count);
+static void write_faults(JsonWriter *json, const Effect *effect) {
+    json_write_integer(json, "fault_count", effect->fault_count);
+    json_open_array(json, "faults");
     for (const Fault *fault = effect->faults; fault; fault = fault->next)
-        json_add_fault(json, fault_name(fault->kind), fault->description.text, &fault->subject, 0);
-    buffer_add_char(json, ']');
+        json_write_fault(json, fault_name(fault->kind), fault->description.text, &fault->subject, 0);
+    json_close(json);
 }
 
-/* Returns the response, open for its items; or NULL if the command was rejected. */
-static Buffer *begin_result(ApiRequest *api, const Effect *effect, const Options *options, Error *error) {
-    const Tally *tally = &effect->tally;
+/* Fails if the command was rejected, and gives the problem its faults. */
+static bool check_accepted(ApiRequest *api, const Effect *effect, const Options *options, Error *error) {
     const Fault *fault = effect->faults;
-    if (fault && (effect->is_rejected || !options->partial)) {
-        api->problem_status = status_of_fault(fault->kind, options->unchanged_since.kind != AS_OF_NOW);
-        add_faults(&api->problem_members, effect);
-        fail(error, ERROR_REFUSED, "%s%s", fault->description.text,
-             fault->kind == FAULT_LINK_CONFLICT ? "; if they are all one thing, give --merge" : "");
-        return NULL;
-    }
+    if (!fault || (options->partial && !effect->is_rejected))
+        return true;
+    api->problem_status = status_of_fault(fault->kind, options->unchanged_since.kind != AS_OF_NOW);
+    write_faults(&api->problem_members, effect);
+    fail(error, ERROR_REFUSED, "%s", fault->description.text);
+    if (fault->kind == FAULT_LINK_CONFLICT)
+        error_add_hint(error, "if they are all one thing, give " PARAMETER("merge"));
+    return false;
+}
+
+/* Leaves the response open for its items. */
+static void begin_result(ApiRequest *api, const Effect *effect, const Options *options) {
     const char *position = effect->position ? text_of_number(api->arena, effect->position) : NULL;
-    Buffer *json = call_respond(api);
-    buffer_printf(json,
-                  "\"position\":%s,\"dry_run\":%s,\"created\":%" PRId64 ",\"updated\":%" PRId64
-                  ",\"unchanged\":%" PRId64 ",\"deleted\":%" PRId64 ",\"refused\":%" PRId64,
-                  text_or(position, "null"), boolean_cell(options->dry_run), tally->created, tally->updated,
-                  tally->unchanged, tally->deleted, tally->refused);
-    text_add_json_member(json, "undo", effect_has_changes(effect) ? position : NULL);
-    add_faults(json, effect);
-    buffer_add(json, ",\"items\":[");
-    return json;
+    JsonWriter *json = api_begin_response(api);
+    json_write_raw(json, "position", position);
+    json_write_boolean(json, "dry_run", options->dry_run);
+    json_write_integer(json, "created", effect->tally.created);
+    json_write_integer(json, "updated", effect->tally.updated);
+    json_write_integer(json, "unchanged", effect->tally.unchanged);
+    json_write_integer(json, "deleted", effect->tally.deleted);
+    json_write_integer(json, "refused", effect->tally.refused);
+    json_write_text(json, "undo", effect_has_changes(effect) ? position : NULL);
+    write_faults(json, effect);
+    json_open_array(json, "items");
 }
 
-static bool end_result(Buffer *json) {
-    if (json)
-        buffer_add(json, "]}");
-    return json != NULL;
+static void end_result(ApiRequest *api) {
+    json_close(&api->response);
+    api_end_response(api);
 }
 
-static void add_change(ApiRequest *api, Buffer *json, const Change *change) {
-    json_add_row(json, change_columns + CAUSE_COLUMNS,
-                 change_row(api->arena, FORMAT_JSON, &(Cause){0}, change, &(TextList){0}) + CAUSE_COLUMNS);
+/* Without the columns that tell of its command, which are the same for all items. */
+static void write_change(ApiRequest *api, const Change *change) {
+    Cells cells = change_row(api->arena, FORMAT_JSON, &(Cause){0}, change, &(TextList){0});
+    json_write_row(&api->response, NULL, change_columns + CAUSE_COLUMNS, cells + CAUSE_COLUMNS);
 }
 
-static const Option set_parameters[] = {KEY_PARAMETERS(offsetof(SetRequest, key)), SET_FLAGS, {0}};
+static const Option set_parameters[] = {
+    KEY_PARAMETERS(OPTION_OFFSET(Identifier, SetRequest, key)), SET_FLAGS, {0}};
 
 /* The ETag that a GET would give. A command that changed nothing leaves the entry its old one. The command
  * has been executed, so a failure to read that only leaves the header out. */
@@ -135,73 +147,86 @@ static bool set_entry(ApiRequest *api, Error *error) {
     /* "If-Match: *" asks that the entry exist. */
     if (text_equal(http_field(api->http->exchange->headers, "If-Match"), "*"))
         set->may_create = false;
-    Client *client =
-        entry_key_check(&set->key, error) ? connect_guarded(api, &set->options, &(ETags){0}, error) : NULL;
-    Buffer *json = client && entry_set(client, api->arena, set, &result, error)
-                       ? begin_result(api, &result.effect, &set->options, error)
-                       : NULL;
-    if (json && effect_has_changes(&result.effect))
-        add_change(api, json, &result.change);
-    if (json && result.effect.position)
+    if (!entry_key_check(&set->key, error))
+        return false;
+    Client *client = connect_guarded(api, &set->options, &(ETags){0}, error);
+    if (!client || !entry_set(client, api->arena, set, &result, error))
+        return false;
+    if (!check_accepted(api, &result.effect, &set->options, error))
+        return false;
+
+    if (result.effect.position)
         add_etag(api, &result);
-    return end_result(json);
+    begin_result(api, &result.effect, &set->options);
+    if (effect_has_changes(&result.effect))
+        write_change(api, &result.change);
+    end_result(api);
+    return true;
 }
 
 typedef struct {
     EditRequest edit;
     Identifier within;
-} EditValues;
+} EditParameters;
+OPTIONS_START_WITH(EditRequest, EditParameters, edit);
 
 #define EDIT_PARAMETERS                                                                                      \
-    WITHIN_FLAGS(offsetof(EditValues, within)), WRITING_FLAGS(offsetof(EditRequest, options))
+    WITHIN_FLAGS(OPTION_OFFSET(Identifier, EditParameters, within)),                                         \
+        WRITING_FLAGS(OPTION_OFFSET(Options, EditRequest, options))
 
 static const Option edit_parameters[] = {EDIT_PARAMETERS, {0}};
 static const Option link_parameters[] = {LINK_FLAGS, EDIT_PARAMETERS, {0}};
 static const Option delete_parameters[] = {
-    KEY_PARAMETERS(offsetof(EditValues, within)), EDIT_PARAMETERS, {0}};
+    KEY_PARAMETERS(OPTION_OFFSET(Identifier, EditParameters, within)), EDIT_PARAMETERS, {0}};
 
-static bool edit(ApiRequest *api, Editor *editor, Error *error) {
+static bool run_editor(ApiRequest *api, Editor *editor, Error *error) {
     EditRequest *request = api->values;
     EditResult result = {0};
-    request->keys = api_scoped_keys(api, &((EditValues *)api->values)->within);
-    Client *client = entry_key_check(request->keys, error)
-                         ? connect_guarded(api, &request->options, &request->tags, error)
-                         : NULL;
-    Buffer *json = client && editor(client, api->arena, request, &result, error)
-                       ? begin_result(api, &result.effect, &request->options, error)
-                       : NULL;
-    for (const Touched *touched = result.touched; json && touched; touched = touched->next)
-        json_add_row(json, touched_columns, touched_row(api->arena, touched));
-    return end_result(json);
+    request->keys = api_scoped_keys(api, &((EditParameters *)api->values)->within);
+    if (!entry_key_check(request->keys, error))
+        return false;
+    Client *client = connect_guarded(api, &request->options, &request->tags, error);
+    if (!client || !editor(client, api->arena, request, &result, error))
+        return false;
+    if (!check_accepted(api, &result.effect, &request->options, error))
+        return false;
+
+    begin_result(api, &result.effect, &request->options);
+    for (const Touched *touched = result.touched; touched; touched = touched->next)
+        json_write_row(&api->response, NULL, touched_columns, touched_row(api->arena, touched));
+    end_result(api);
+    return true;
 }
 
 static bool link_entries(ApiRequest *api, Error *error) {
-    return api->key_count < 2 ? fail(error, ERROR_USAGE, "\"entries\": a link takes two or more")
-                              : edit(api, entries_link, error);
+    if (api->key_count < 2)
+        return fail(error, ERROR_USAGE, "\"entries\": a link takes two or more");
+    return run_editor(api, entries_link, error);
 }
 
 static bool unlink_entries(ApiRequest *api, Error *error) {
-    return edit(api, entries_unlink, error);
+    return run_editor(api, entries_unlink, error);
 }
 
 static bool delete_entries(ApiRequest *api, Error *error) {
-    return edit(api, entries_delete, error);
+    return run_editor(api, entries_delete, error);
 }
 
 typedef struct {
     Options options;
     TextList positions;
-} UndoValues;
+} UndoParameters;
+OPTIONS_START_WITH(Options, UndoParameters, options);
 
 static const Option undo_parameters[] = {
-    {"positions", "POSITION[..POSITION]", OPTION_LIST, offsetof(UndoValues, positions),
+    {"positions", "POSITION[..POSITION]", OPTION_MEMBER(OPTION_LIST, UndoParameters, positions),
      "the commands to take back, as a response's \"undo\" gives them", NULL, 0},
     UNDO_FLAGS,
     {0},
 };
 
 static bool undo(ApiRequest *api, Error *error) {
-    UndoValues *given = api->values;
+    UndoParameters *given = api->values;
     TextList ranges = {0};
     Effect effect;
     for (size_t i = 0; i < given->positions.count; i++)
@@ -210,21 +235,68 @@ static bool undo(ApiRequest *api, Error *error) {
     if (ranges.count == 0)
         return fail(error, ERROR_USAGE, "say which commands, as --positions");
     Client *client = connect_guarded(api, &given->options, &(ETags){0}, error);
-    Buffer *json = client && commands_undo(client, api->arena, &ranges, &given->options, &effect, error)
-                       ? begin_result(api, &effect, &given->options, error)
-                       : NULL;
-    for (const Change *change = json ? effect.changes : NULL; change; change = change->next)
-        add_change(api, json, change);
-    return end_result(json);
+    if (!client || !commands_undo(client, api->arena, &ranges, &given->options, &effect, error))
+        return false;
+    if (!check_accepted(api, &effect, &given->options, error))
+        return false;
+
+    begin_result(api, &effect, &given->options);
+    for (const Change *change = effect.changes; change; change = change->next)
+        write_change(api, change);
+    end_result(api);
+    return true;
 }
 
-const Route set_route = {"PATCH", "entry", set_parameters, sizeof(SetRequest), BODY_SET, .run = set_entry};
-const Route delete_entry_route = {"DELETE",           "entry",   delete_parameters,
-                                  sizeof(EditValues), BODY_NONE, .run = delete_entries};
+const Route set_route = {
+    .method = "PATCH",
+    .name = "entry",
+    .parameters = set_parameters,
+    .values_size = sizeof(SetRequest),
+    .body = BODY_SET,
+    .run = set_entry,
+};
+
+const Route delete_entry_route = {
+    .method = "DELETE",
+    .name = "entry",
+    .parameters = delete_parameters,
+    .values_size = sizeof(EditParameters),
+    .body = BODY_NONE,
+    .run = delete_entries,
+};
+
 const Route delete_route = {
-    "POST", "delete", edit_parameters, sizeof(EditValues), BODY_ENTRIES, .run = delete_entries};
+    .method = "POST",
+    .name = "delete",
+    .parameters = edit_parameters,
+    .values_size = sizeof(EditParameters),
+    .body = BODY_ENTRIES,
+    .run = delete_entries,
+};
+
 const Route link_route = {
-    "POST", "link", link_parameters, sizeof(EditValues), BODY_ENTRIES, .run = link_entries};
+    .method = "POST",
+    .name = "link",
+    .parameters = link_parameters,
+    .values_size = sizeof(EditParameters),
+    .body = BODY_ENTRIES,
+    .run = link_entries,
+};
+
 const Route unlink_route = {
-    "POST", "unlink", edit_parameters, sizeof(EditValues), BODY_ENTRIES, .run = unlink_entries};
-const Route undo_route = {"POST", "undo", undo_parameters, sizeof(UndoValues), BODY_JSON, .run = undo};
+    .method = "POST",
+    .name = "unlink",
+    .parameters = edit_parameters,
+    .values_size = sizeof(EditParameters),
+    .body = BODY_ENTRIES,
+    .run = unlink_entries,
+};
+
+const Route undo_route = {
+    .method = "POST",
+    .name = "undo",
+    .parameters = undo_parameters,
+    .values_size = sizeof(UndoParameters),
+    .body = BODY_JSON,
+    .run = undo,
+};

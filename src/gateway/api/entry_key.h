@@ -5,8 +5,8 @@
 
 // clang-format off
 #define KEY_PARAMETERS(start) \
-    {"source", "SOURCEID", OPTION_TEXT, (start) + offsetof(Identifier, source.text), "the entry's system", NULL, 0}, \
-    {"id", "ID", OPTION_TEXT, (start) + offsetof(Identifier, id.text), "what that calls it", NULL, 0}
+    {"source", "SOURCEID", OPTION_MEMBER_AT(OPTION_TEXT, start, Identifier, source.text), "the entry's system", NULL, 0}, \
+    {"id", "ID", OPTION_MEMBER_AT(OPTION_TEXT, start, Identifier, id.text), "what that calls it", NULL, 0}
 // clang-format on
 
 static inline bool entry_key_check(const Identifier *key, Error *error) {

@@ -1,73 +1,79 @@
 #include "gateway/api/events.h"
 
-#include <inttypes.h>
-
 #include "base/clock.h"
-#include "base/text.h"
 #include "http/stream.h"
 
-enum { HELD_MS = 1000, MOST_HELD = 4 << 20, SEND_EVERY_MS = 250, BLOCK = 32768 };
+/* How long and how much is held back: before anything has been sent, and from then on. */
+enum { FIRST_HELD_MS = 1000, FIRST_HELD_BYTES = 4 << 20 };
+enum { LATER_HELD_MS = 250, LATER_HELD_BYTES = 32768 };
 
-Buffer *event_begin(ApiRequest *api, const char *name) {
-    buffer_printf(&api->events.held, "{\"event\":\"%s\"", name);
-    return &api->events.held;
+static void flush(EventStream *events) {
+    Exchange *exchange = events->http->exchange;
+    if (!events->is_streaming)
+        exchange_respond(exchange, HTTP_OK, EVENTS_TYPE);
+    events->is_streaming = true;
+    if (!stream_write(exchange, buffer_bytes(&events->unsent.text)))
+        events->is_caller_gone = true;
+    events->sent_at = clock_millis();
+    buffer_truncate(&events->unsent.text, 0);
 }
 
-static void send_held(ApiRequest *api) {
-    if (!api->events.is_streaming)
-        exchange_respond(api->http->exchange, HTTP_OK, EVENTS_TYPE);
-    api->events.is_streaming = true;
-    api->events.is_cut |= !stream_write(api->http->exchange, buffer_bytes(&api->events.held));
-    api->events.sent_at = clock_millis();
-    buffer_truncate(&api->events.held, 0);
+static bool should_continue(const EventStream *events) {
+    return !events->is_caller_gone && !events->http->gateway->is_stopping;
 }
 
-static bool is_wanted(const ApiRequest *api) {
-    return !api->events.is_cut && !api->http->gateway->is_stopping;
+static bool is_flush_due(const EventStream *events) {
+    if (events->is_streaming)
+        return clock_millis() - events->sent_at >= LATER_HELD_MS;
+    int64_t running_ms = (clock_micros() - events->http->started_at) / 1000;
+    return running_ms >= FIRST_HELD_MS;
 }
 
-static bool is_due(const ApiRequest *api) {
-    return api->events.is_streaming ? clock_millis() - api->events.sent_at >= SEND_EVERY_MS
-                                    : (clock_micros() - api->http->started_at) / 1000 >= HELD_MS;
+JsonWriter *event_begin(EventStream *events, const char *name) {
+    json_open_object(&events->unsent, NULL);
+    json_write_text(&events->unsent, "event", name);
+    return &events->unsent;
 }
 
-bool event_end(ApiRequest *api) {
-    buffer_add(&api->events.held, "}\n");
-    if (is_due(api) || api->events.held.length > (api->events.is_streaming ? BLOCK : MOST_HELD))
-        send_held(api);
-    return is_wanted(api);
+bool event_end(EventStream *events) {
+    json_close(&events->unsent);
+    json_end_line(&events->unsent);
+    size_t most_held = events->is_streaming ? LATER_HELD_BYTES : FIRST_HELD_BYTES;
+    if (is_flush_due(events) || events->unsent.text.length > most_held)
+        flush(events);
+    return should_continue(events);
 }
 
-bool event_item(ApiRequest *api, const Column *columns, const char *const *cells) {
-    Buffer *json = event_begin(api, "item");
-    buffer_add(json, ",\"item\":");
-    row_add_json(json, columns, cells);
-    return event_end(api);
-}
-
-bool event_progress(void *argument, const char *doing, int64_t done, int64_t total) {
-    ApiRequest *api = argument;
-    if (api->http->client)
-        broker_keep_alive(api->http->client->broker, &(Error){0});
-    if (!is_due(api) && (api->events.is_streaming || api->events.sent_at))
-        return is_wanted(api);
-    api->events.sent_at = api->events.sent_at ? api->events.sent_at : 1; /* the first is always told */
-    Buffer *json = event_begin(api, "progress");
-    text_add_json_member(json, "doing", doing);
-    buffer_printf(json, ",\"done\":%" PRId64 ",\"total\":%" PRId64, done, total);
-    return event_end(api);
-}
-
-void events_keep_up(void *argument) {
-    ApiRequest *api = argument;
-    if (api->events.held.length > 0 && is_due(api))
-        send_held(api);
-}
-
-void events_finish(ApiRequest *api) {
-    if (api->events.is_streaming)
-        send_held(api);
+void event_end_last(EventStream *events) {
+    event_end(events);
+    if (events->is_streaming)
+        flush(events);
     else
-        buffer_add(exchange_respond(api->http->exchange, HTTP_OK, EVENTS_TYPE),
-                   buffer_text(&api->events.held));
+        exchange_respond_with_json(events->http->exchange, HTTP_OK, EVENTS_TYPE, &events->unsent);
+}
+
+bool events_send_item(EventStream *events, const Column *columns, const char *const *cells) {
+    json_write_row(event_begin(events, "item"), "item", columns, cells);
+    return event_end(events);
+}
+
+bool events_send_progress(void *argument, const char *doing, int64_t done, int64_t total) {
+    EventStream *events = argument;
+    if (events->http->client)
+        broker_keep_alive(events->http->client->broker, &(Error){0});
+    bool is_first = !events->is_streaming && !events->has_reported_progress;
+    if (!is_first && !is_flush_due(events))
+        return should_continue(events);
+    events->has_reported_progress = true;
+    JsonWriter *json = event_begin(events, "progress");
+    json_write_text(json, "doing", doing);
+    json_write_integer(json, "done", done);
+    json_write_integer(json, "total", total);
+    return event_end(events);
+}
+
+void events_flush_if_due(void *argument) {
+    EventStream *events = argument;
+    if (events->unsent.text.length > 0 && is_flush_due(events))
+        flush(events);
 }

@@ -1,23 +1,36 @@
-/* events.h: a job's response, as one JSON object a line. The first second's are held back, so that a job
- * which fails at once gets a status that says so. After that the status is 200, and a failure is the last
- * event. */
+/* events.h: a job's response, as one JSON object a line. The events of the first second are held back, so
+ * that a job which fails at once gets a status that says so. After that the status is 200, and a failure is
+ * the last event. */
 #pragma once
 
-#include "gateway/api/request.h"
+#include "client/rows/rows.h"
+#include "gateway/request/http_request.h"
 
-/* Starts {"event":"NAME", for the caller to add members to. Ending it returns false if the job should stop.
- */
-Buffer *event_begin(ApiRequest *api, const char *name);
-bool event_end(ApiRequest *api);
+#define EVENTS_TYPE "application/x-ndjson"
 
-bool event_item(ApiRequest *api, const Column *columns, const char *const *cells);
+/* Set `http`, and zero the rest. The owner frees `unsent.text`. */
+typedef struct {
+    HttpRequest *http;
+    JsonWriter unsent;
+    int64_t sent_at; /* by clock_millis */
+    bool has_reported_progress;
+    bool is_streaming; /* the status has been sent */
+    bool is_caller_gone;
+} EventStream;
 
-/* The callback of an import or a match, whose argument is the call. It also keeps the broker's connection
- * alive. */
-bool event_progress(void *api, const char *doing, int64_t done, int64_t total);
+/* An event's further members go between these two. Whatever here returns a bool returns false once the job
+ * should stop, because the caller has gone or the gateway is stopping. */
+JsonWriter *event_begin(EventStream *events, const char *name);
+bool event_end(EventStream *events);
 
-/* Sends what is held, if it is time. Its argument is the call. */
-void events_keep_up(void *argument);
+bool events_send_item(EventStream *events, const Column *columns, const char *const *cells);
 
-/* Sends what is held. */
-void events_finish(ApiRequest *api);
+/* A job's progress callback, whose argument is the EventStream. It sends an event now and then, and keeps the
+ * connection to the broker alive. */
+bool events_send_progress(void *argument, const char *doing, int64_t done, int64_t total);
+
+/* A callback for while the job waits for the broker. Its argument is the EventStream. */
+void events_flush_if_due(void *argument);
+
+/* Ends the last event, and sends all that is left. */
+void event_end_last(EventStream *events);

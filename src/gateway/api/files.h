@@ -8,7 +8,7 @@
 
 // clang-format off
 #define FILE_NAME_PARAMETER(start) \
-    {"file-name", "NAME", OPTION_TEXT, (start) + offsetof(TableSettings, path), "what messages call the file", "upload", 0}
+    {"file-name", "NAME", OPTION_MEMBER_AT(OPTION_TEXT, start, TableSettings, path), "what messages call the file", "upload", 0}
 // clang-format on
 
 /* Makes the request's body the table's content. */
@@ -18,10 +18,12 @@ bool upload_as_table(const ApiRequest *api, TableSettings *table, Error *error);
 bool download_open(ApiRequest *api, const TableFormat *format, TableTarget *target, Error *error);
 
 /* After that: the name to save it under, less its ending. */
-bool download_set_name(ApiRequest *api, const TableTarget *target, const char *name);
+void download_set_name(ApiRequest *api, const TableTarget *target, const char *name);
 
-/* Each appends a member to an object that has some. */
-void json_add_printable(Buffer *json, const char *name, const char *text);
-void json_add_texts(Buffer *json, const char *name, const TextList *texts);
-void json_add_cells(Buffer *json, const char *name, const TableRow *row);
-void json_add_guess(ApiRequest *api, Buffer *json, const GuessedParameter *parameters);
+void json_write_texts(JsonWriter *json, const char *name, const TextList *texts);
+
+/* An empty cell is written as "". */
+void json_write_cells(JsonWriter *json, const char *name, const TableRow *row);
+
+/* The member "guess", with the parameters named as the API names them. */
+void json_write_guess(JsonWriter *json, const GuessedParameter *parameters);

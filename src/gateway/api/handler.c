@@ -4,13 +4,14 @@
 #include "gateway/api/events.h"
 #include "gateway/api/openapi.h"
 #include "gateway/api/parameters.h"
+#include "gateway/api/routes.h"
 #include "gateway/request/cookie.h"
 #include "gateway/request/http_error.h"
 #include "gateway/request/login.h"
 #include "gateway/request/origin.h"
 #include "http/stream.h"
 
-static bool is_description(const HttpRequest *http) {
+static bool is_for_openapi(const HttpRequest *http) {
     return text_equal(http->exchange->path, API_PATH "openapi.json");
 }
 
@@ -22,7 +23,10 @@ static const Route *find_route(HttpRequest *http) {
             continue;
         if (text_equal((*route)->method, exchange->method))
             return *route;
-        methods = methods ? arena_printf(http->arena, "%s, %s", methods, (*route)->method) : (*route)->method;
+        if (methods)
+            methods = arena_printf(http->arena, "%s, %s", methods, (*route)->method);
+        else
+            methods = (*route)->method;
     }
     if (methods)
         http_request_check_method(http, methods);
@@ -32,31 +36,43 @@ static const Route *find_route(HttpRequest *http) {
     return NULL;
 }
 
-static void check_headers(HttpRequest *http) {
-    Exchange *exchange = http->exchange;
-    Error error;
-    if (is_description(http)) {
-        http_request_check_method(http, "GET");
-        return;
-    }
+static bool authenticate(HttpRequest *http) {
+    const Exchange *exchange = http->exchange;
     cookie_read(http);
-    if (text_equal(exchange->method, "DELETE") && text_equal(exchange->path, API_PATH "session"))
+    bool is_logging_out =
+        text_equal(exchange->method, "DELETE") && text_equal(exchange->path, API_PATH "session");
+    if (is_logging_out)
         cookie_clear(http);
-    if (!login_check(http, &error)) {
-        if (error.code == CODE_LOGIN && cookie_is_long(http) &&
-            !http_field(exchange->headers, "Authorization"))
-            cookie_clear(http);
-        http_error_respond(http, &error);
-        return;
-    }
-    const Route *route = http->handler_data = find_route(http);
-    if (!route)
-        return;
+    Error error;
+    if (login_check(http, &error))
+        return true;
+    if (error.code == CODE_LOGIN && cookie_is_long(http) && !http_field(exchange->headers, "Authorization"))
+        cookie_clear(http);
+    http_error_respond(http, &error);
+    return false;
+}
+
+static void limit_body(HttpRequest *http, const Route *route) {
+    Exchange *exchange = http->exchange;
     int64_t longest_json = route->longest_json ? route->longest_json : LONGEST_JSON;
     if (route->body == BODY_FILE)
         exchange->body_limit = http->gateway->settings.longest_file;
     else if (exchange->body_limit > longest_json)
         exchange->body_limit = longest_json;
+}
+
+static void check_headers(HttpRequest *http) {
+    if (is_for_openapi(http)) {
+        http_request_check_method(http, "GET");
+        return;
+    }
+    if (!authenticate(http))
+        return;
+    const Route *route = find_route(http);
+    if (!route)
+        return;
+    http->handler_data = route;
+    limit_body(http, route);
     http_request_check_plain_body(http, route->body == BODY_FILE ? "the file" : "JSON");
 }
 
@@ -73,50 +89,65 @@ static bool check_body(ApiRequest *api, Error *error) {
     return fail(error, ERROR_USAGE, "the body must be JSON, with the header \"Content-Type: " JSON_TYPE "\"");
 }
 
-static void tell_failure(ApiRequest *api, const Error *error) {
+static void report_failure(ApiRequest *api, const Error *error) {
     HttpRequest *http = api->http;
     HttpError failure = http_error_from(http, error, &wording_of_flags);
-    HttpStatus status = api->problem_status ? api->problem_status : failure.status;
-    const char *detail = parameters_reword(api->arena, api->route, failure.detail);
-    buffer_add(&api->problem_members, mishap_as_json(api->arena, &failure));
-    if (!api->events.is_streaming) {
+    failure.detail = parameters_reword(api->arena, api->route, failure.detail);
+    if (!api->events.is_streaming)
         http_error_add_headers(http, &failure);
-        problem_add_json(exchange_respond(http->exchange, status, PROBLEM_TYPE), status, detail,
-                         api->problem_members.data);
-        return;
+    if (api->problem_status)
+        failure.status = api->problem_status;
+    const char *members = buffer_text(&api->problem_members.text);
+    if (api->events.is_streaming) {
+        json_write_http_error(event_begin(&api->events, "problem"), "problem", &failure, members);
+        event_end_last(&api->events);
+    } else {
+        JsonWriter json = {0};
+        json_write_http_error(&json, NULL, &failure, members);
+        exchange_respond_with_json(http->exchange, failure.status, PROBLEM_TYPE, &json);
     }
-    Buffer *json = event_begin(api, "problem");
-    buffer_add(json, ",\"problem\":");
-    problem_add_json(json, status, detail, api->problem_members.data);
-    event_end(api);
-    events_finish(api);
 }
 
-static void run_route(Exchange *exchange) {
+static bool run_route(ApiRequest *api, Error *error) {
+    const Exchange *exchange = api->http->exchange;
+    if (!check_body(api, error))
+        return false;
+    if (!parameters_read(api, exchange->query, exchange->body, error))
+        return false;
+    if (api->route->is_job && !reservations_take(&api->http->reservations, SHARED_JOBS, error))
+        return false;
+    return api->route->run(api, error);
+}
+
+static void respond_by_route(Exchange *exchange) {
     HttpRequest *http = exchange->state;
-    ApiRequest api = {http, http->arena, .route = http->handler_data};
+    ApiRequest api = {.http = http, .arena = http->arena, .route = http->handler_data, .events.http = http};
     Error error = {0};
-    bool is_done = check_body(&api, &error) &&
-                   parameters_read(&api, exchange->query, exchange->body, &error) &&
-                   (!api.route->is_job || reservations_take(&http->reservations, SHARED_JOBS, &error)) &&
-                   api.route->run(&api, &error);
-    if (!is_done && api.route->is_job && http->gateway->is_stopping)
-        fail(&error, ERROR_UNAVAILABLE, "this gateway is stopping");
-    if (!is_done)
-        tell_failure(&api, &error);
-    buffer_free(&api.problem_members);
-    buffer_free(&api.events.held);
+    if (!run_route(&api, &error)) {
+        if (api.route->is_job && http->gateway->is_stopping)
+            fail(&error, ERROR_UNAVAILABLE, "this gateway is stopping");
+        report_failure(&api, &error);
+    }
+    buffer_free(&api.response.text);
+    buffer_free(&api.events.unsent.text);
+    buffer_free(&api.problem_members.text);
     http_request_end_work(http);
 }
 
+static void respond_with_openapi(HttpRequest *http) {
+    JsonWriter json = {.is_indented = true};
+    json_write_openapi(&json, origin_of_gateway(http));
+    exchange_respond_with_json(http->exchange, HTTP_OK, JSON_TYPE, &json);
+}
+
 static void handle(HttpRequest *http) {
-    if (is_description(http))
-        openapi_write(http->arena, origin_of_gateway(http),
-                      exchange_respond(http->exchange, HTTP_OK, JSON_TYPE));
-    else if (((const Route *)http->handler_data)->is_job)
-        stream_start(http->exchange, run_route);
+    const Route *route = http->handler_data;
+    if (is_for_openapi(http))
+        respond_with_openapi(http);
+    else if (route->is_job)
+        stream_start(http->exchange, respond_by_route);
     else
-        run_route(http->exchange);
+        respond_by_route(http->exchange);
 }
 
 const ProtocolHandler api_handler = {

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "broker/names.h"
 #include "gateway/api/events.h"
+#include "gateway/api/faults.h"
 #include "gateway/api/files.h"
 #include "gateway/api/parameters.h"
 #include "import/guess.h"
@@ -12,78 +13,89 @@
 
 enum { MOST_FAULTS = 10000 };
 
-static const Option parameters[] = {IMPORT_FLAGS, FILE_NAME_PARAMETER(offsetof(ImportSettings, table)), {0}};
+static const Option parameters[] = {
+    IMPORT_FLAGS, FILE_NAME_PARAMETER(OPTION_OFFSET(TableSettings, ImportSettings, table)), {0}};
 
 typedef struct {
     ApiRequest *api;
     ImportJob job;
-    Buffer faults;
+    JsonWriter faults; /* a fragment, for the problem if the import fails */
     int64_t fault_count;
-} Importing;
+} ImportRequest;
 
-static Buffer *begin_remark(Importing *importing, const char *event, int64_t line, Remark remark) {
-    const TableHeader *header = &importing->job.mapping.header;
+/* NULL where no one heading applies. */
+static const char *heading_of(const TableHeader *header, size_t column) {
+    if (header->has_sections || column >= header->row.width)
+        return NULL;
+    return header->row.cells[column];
+}
+
+static JsonWriter *begin_row_event(ImportRequest *import, const char *event, int64_t line, Remark remark) {
     Arena arena = {0};
-    Buffer *json = event_begin(importing->api, event);
-    buffer_printf(json, ",\"line\":%" PRId64, line);
-    text_add_json_member(
-        json, "column",
-        remark.column < header->row.width && !header->has_sections ? header->row.cells[remark.column] : NULL);
-    json_add_printable(json, "text", parameters_reword(&arena, importing->api->route, remark.text));
+    JsonWriter *json = event_begin(&import->api->events, event);
+    json_write_integer(json, "line", line);
+    json_write_text(json, "column", heading_of(&import->job.mapping.header, remark.column));
+    json_write_printable(json, "text", parameters_reword(&arena, import->api->route, remark.text));
     arena_free(&arena);
     return json;
 }
 
-static void warn(void *argument, int64_t line, Remark warning) {
-    begin_remark(argument, "warning", line, warning);
-    event_end(((Importing *)argument)->api);
+static void send_warning(void *argument, int64_t line, Remark warning) {
+    ImportRequest *import = argument;
+    begin_row_event(import, "warning", line, warning);
+    event_end(&import->api->events);
 }
 
-static void refuse(void *argument, const TableRow *row, Remark problem) {
-    Importing *importing = argument;
-    json_add_cells(begin_remark(importing, "refused", row->line, problem), "cells", row);
-    event_end(importing->api);
+static void send_refused_row(void *argument, const TableRow *row, Remark problem) {
+    ImportRequest *import = argument;
+    json_write_cells(begin_row_event(import, "refused", row->line, problem), "cells", row);
+    event_end(&import->api->events);
+    import->fault_count++;
     Arena arena = {0};
-    if (importing->fault_count++ < MOST_FAULTS)
-        json_add_fault(&importing->faults, "RefusedRow",
-                       parameters_reword(&arena, importing->api->route, problem.text), NULL, row->line);
+    if (import->fault_count <= MOST_FAULTS)
+        json_write_fault(&import->faults, "RefusedRow",
+                         parameters_reword(&arena, import->api->route, problem.text), NULL, row->line);
     arena_free(&arena);
 }
 
-static bool show_progress(void *argument, const char *doing, int64_t done, int64_t total) {
-    return event_progress(((Importing *)argument)->api, doing, done, total);
+static bool send_progress(void *argument, const char *doing, int64_t done, int64_t total) {
+    ImportRequest *import = argument;
+    return events_send_progress(&import->api->events, doing, done, total);
 }
 
-static Client *give_client(void *argument, Error *error) {
+static Client *get_client(void *argument, Error *error) {
     (void)error;
-    return ((Importing *)argument)->api->http->client;
+    return ((ImportRequest *)argument)->api->http->client;
 }
 
 /* What the command line prints for a file that it cannot map. */
-static void add_advice(ApiRequest *api, const ImportJob *job) {
-    Buffer *json = &api->problem_members;
+static void add_guess_to_problem(ApiRequest *api, const ImportJob *job) {
+    JsonWriter *json = &api->problem_members;
     Guess guess;
     api->problem_status = HTTP_BAD_REQUEST;
     bool has_guess = import_guess(api->arena, &job->table, &job->settings->mapping, &guess, &(Error){0});
     if (guess.profile.columns)
-        json_add_cells(json, "columns", &guess.profile.header.row);
-    json_add_guess(api, json, has_guess ? guess_list_parameters(api->arena, &guess) : NULL);
+        json_write_cells(json, "columns", &guess.profile.header.row);
+    json_write_guess(json, has_guess ? guess_list_parameters(api->arena, &guess) : NULL);
 }
 
-static void tell_reading(ApiRequest *api, const Mapping *mapping) {
-    Buffer *json = event_begin(api, "reading");
-    json_add_printable(json, "header", header_describe(api->arena, &mapping->header));
-    json_add_printable(json, "mapping", mapping_describe(api->arena, mapping));
-    json_add_cells(json, "columns", &mapping->header.row);
-    event_end(api);
+static void send_reading(ApiRequest *api, const Mapping *mapping) {
+    const char *header = header_describe(api->arena, &mapping->header);
+    const char *columns = mapping_describe(api->arena, mapping);
+    JsonWriter *json = event_begin(&api->events, "reading");
+    json_write_printable(json, "header", wording_apply(api->arena, &wording_of_flags, header));
+    json_write_printable(json, "mapping", wording_apply(api->arena, &wording_of_flags, columns));
+    json_write_cells(json, "columns", &mapping->header.row);
+    event_end(&api->events);
 }
 
-static bool tell_sync_list(ApiRequest *api, SyncList *list, Error *error) {
-    for (bool going = true; going;) {
+static bool send_sync_items(ApiRequest *api, SyncList *list, Error *error) {
+    bool has_more = true;
+    while (has_more) {
         Arena arena = {0};
         Cells row = NULL;
         bool was_read = sync_list_next(list, &arena, &row, error);
-        going = row && event_item(api, sync_columns, row);
+        has_more = row && events_send_item(&api->events, sync_columns, row);
         arena_free(&arena);
         if (!was_read)
             return false;
@@ -91,51 +103,64 @@ static bool tell_sync_list(ApiRequest *api, SyncList *list, Error *error) {
     return true;
 }
 
-static bool load(Importing *importing, Error *error) {
-    ApiRequest *api = importing->api;
-    ImportJob *job = &importing->job;
-    job->reporter = (Reporter){warn, refuse, show_progress, give_client, importing};
-    tell_reading(api, &job->mapping);
+/* For a run that has reached its end: fails if it refused rows, or else lists what a sync changed. */
+static bool finish_load(ImportRequest *import, const ImportCounts *counts, Error *error) {
+    if (counts->refused && !import->job.settings->options.partial) {
+        fail(error, ERROR_REFUSED, "%" PRId64 " row(s) were refused", counts->refused);
+        return error_add_hint(error, "with " PARAMETER("partial") " the others are loaded");
+    }
+    SyncList *changes = import_sync_list(&import->job);
+    if (!changes)
+        return true;
+    return send_sync_items(import->api, changes, error);
+}
+
+static bool load_file(ImportRequest *import, Error *error) {
+    ApiRequest *api = import->api;
+    ImportJob *job = &import->job;
+    job->reporter = (Reporter){send_warning, send_refused_row, send_progress, get_client, import};
+    send_reading(api, &job->mapping);
     bool is_done = import_run(job, error);
     if (!job->has_started)
         return false;
     ImportCounts counts = import_counts(api->arena, job);
     ImportCountsRow result = import_counts_row(api->arena, &counts);
-    SyncList *changes = import_sync_list(job);
-    if (is_done && counts.refused && !job->settings->options.partial)
-        is_done =
-            fail(error, ERROR_REFUSED,
-                 "%" PRId64 " row(s) were refused; with --partial the others are loaded", counts.refused);
-    if (is_done && (!changes || tell_sync_list(api, changes, error))) {
-        Buffer *json = event_begin(api, "done");
-        buffer_add(json, ",\"result\":");
-        row_add_json(json, result.columns, result.cells);
-        event_end(api);
-        events_finish(api);
+    if (is_done && finish_load(import, &counts, error)) {
+        json_write_row(event_begin(&api->events, "done"), "result", result.columns, result.cells);
+        event_end_last(&api->events);
         return true;
     }
-    buffer_add(&api->problem_members, ",\"result\":");
-    row_add_json(&api->problem_members, result.columns, result.cells);
-    buffer_printf(&api->problem_members, ",\"fault_count\":%" PRId64 ",\"faults\":[%s]",
-                  importing->fault_count, buffer_text(&importing->faults));
+    JsonWriter *problem = &api->problem_members;
+    json_write_row(problem, "result", result.columns, result.cells);
+    json_write_integer(problem, "fault_count", import->fault_count);
+    json_open_array(problem, "faults");
+    json_write_fragment(problem, buffer_text(&import->faults.text));
+    json_close(problem);
     return false;
 }
 
-static bool run(ApiRequest *api, Error *error) {
+static bool import_file(ApiRequest *api, Error *error) {
     ImportSettings *settings = api->values;
-    Importing importing = {.api = api};
+    ImportRequest import = {.api = api};
     if (!upload_as_table(api, &settings->table, error))
         return false;
-    bool is_mapped = import_open(&importing.job, api->arena, settings, error);
-    if (importing.job.is_table && !is_mapped && table_is_for_review(api->arena, &importing.job.table))
+    bool is_mapped = import_open(&import.job, api->arena, settings, error);
+    if (import.job.is_table && !is_mapped && table_is_for_review(api->arena, &import.job.table))
         fail(error, ERROR_USAGE, "this is a file of suggestions; " API_PATH "review takes it");
-    else if (importing.job.wants_guess)
-        add_advice(api, &importing.job);
-    bool is_done = is_mapped && api_connect_to_write(api, QUEUE_BULK, error) && load(&importing, error);
-    import_close(&importing.job);
-    buffer_free(&importing.faults);
+    else if (import.job.wants_guess)
+        add_guess_to_problem(api, &import.job);
+    bool is_done = is_mapped && api_connect_to_write(api, QUEUE_BULK, error) && load_file(&import, error);
+    import_close(&import.job);
+    buffer_free(&import.faults.text);
     return is_done;
 }
 
-const Route import_route = {"POST",    "import", parameters, sizeof(ImportSettings),
-                            BODY_FILE, true,     .run = run};
+const Route import_route = {
+    .method = "POST",
+    .name = "import",
+    .parameters = parameters,
+    .values_size = sizeof(ImportSettings),
+    .body = BODY_FILE,
+    .is_job = true,
+    .run = import_file,
+};

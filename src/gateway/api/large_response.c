@@ -5,66 +5,62 @@
 #include "base/file.h"
 
 LargeResponse large_response_begin(ApiRequest *api, const char *advice) {
-    LargeResponse handle = {.api = api, .advice = advice};
-    buffer_add_char(&handle.json, '{');
-    return handle;
+    LargeResponse response = {.api = api, .advice = advice};
+    json_open_object(&response.json, NULL);
+    return response;
 }
 
-void large_response_free(LargeResponse *handle) {
-    buffer_free(&handle->json);
-    if (handle->file)
-        fclose(handle->file);
+void large_response_free(LargeResponse *response) {
+    buffer_free(&response->json.text);
+    if (response->file)
+        fclose(response->file);
 }
 
-bool large_response_check_size(const LargeResponse *handle, size_t bytes, Error *error) {
-    int64_t limit = handle->api->http->gateway->settings.longest_body;
+bool large_response_check_size(const LargeResponse *response, size_t bytes, Error *error) {
+    int64_t limit = response->api->http->gateway->settings.longest_body;
     if ((int64_t)bytes <= limit || bytes <= LARGE_BODY)
         return true;
-    return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
-                   "the answer is over the limit of %" PRId64 " bytes (http-max-body); %s", limit,
-                   handle->advice);
+    return fail_with(error, (ErrorParts){ERROR_REFUSED, CODE_TOO_LARGE, .hint = response->advice},
+                     "the answer is over the limit of %" PRId64 " bytes (http-max-body)", limit);
 }
 
-static bool open_file(LargeResponse *handle, Error *error) {
-    if (!reservations_take(&handle->api->http->reservations, SHARED_DOWNLOADS, error))
+static bool open_file(LargeResponse *response, Error *error) {
+    if (!reservations_take(&response->api->http->reservations, SHARED_DOWNLOADS, error))
         return false;
-    handle->file = file_temporary(error);
-    return handle->file != NULL;
+    response->file = file_temporary(error);
+    return response->file != NULL;
 }
 
-static bool write_to_file(LargeResponse *handle, size_t length, Error *error) {
-    fwrite(handle->json.data, 1, length, handle->file);
-    handle->file_size += length;
-    return file_temporary_flush(handle->file, error);
+static bool move_to_file(LargeResponse *response, Error *error) {
+    Buffer *text = &response->json.text;
+    fwrite(text->data, 1, text->length, response->file);
+    response->file_size += text->length;
+    buffer_truncate(text, 0);
+    return file_temporary_flush(response->file, error);
 }
 
-bool large_response_spill(LargeResponse *handle, Error *error) {
-    Buffer *json = &handle->json;
-    if (!large_response_check_size(handle, handle->file_size + json->length, error))
+bool large_response_spill(LargeResponse *response, Error *error) {
+    size_t in_memory = response->json.text.length;
+    if (!large_response_check_size(response, response->file_size + in_memory, error))
         return false;
-    if (json->length <= LARGE_BODY)
+    if (in_memory <= LARGE_BODY)
         return true;
-    if (!handle->file && !open_file(handle, error))
+    if (!response->file && !open_file(response, error))
         return false;
-    /* The last character stays, since json_add_comma goes by it. */
-    if (!write_to_file(handle, json->length - 1, error))
-        return false;
-    json->data[0] = json->data[json->length - 1];
-    buffer_truncate(json, 1);
-    return true;
+    return move_to_file(response, error);
 }
 
-bool large_response_send(LargeResponse *handle, Error *error) {
-    Exchange *exchange = handle->api->http->exchange;
-    Buffer *body = exchange_respond(exchange, HTTP_OK, JSON_TYPE);
-    buffer_add_char(&handle->json, '}');
-    if (!handle->file) {
-        buffer_append(body, handle->json.data, handle->json.length);
+bool large_response_send(LargeResponse *response, Error *error) {
+    Exchange *exchange = response->api->http->exchange;
+    json_close(&response->json);
+    if (!response->file) {
+        exchange_respond_with_json(exchange, HTTP_OK, JSON_TYPE, &response->json);
         return true;
     }
-    if (!write_to_file(handle, handle->json.length, error))
+    if (!move_to_file(response, error))
         return false;
-    exchange->response.file = handle->file;
-    handle->file = NULL;
+    exchange_respond(exchange, HTTP_OK, JSON_TYPE);
+    exchange->response.file = response->file;
+    response->file = NULL;
     return true;
 }

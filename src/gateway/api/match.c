@@ -1,7 +1,7 @@
 /* match.c: suggested links, and a reviewer's answers to them. */
-#include "base/text.h"
 #include "client/options/flags.h"
 #include "gateway/api/events.h"
+#include "gateway/api/faults.h"
 #include "gateway/api/files.h"
 #include "suggest/review_file.h"
 
@@ -12,103 +12,138 @@ typedef struct {
     int format;
     int64_t limit;
     bool dry_run;
-} Values;
+} MatchParameters;
+OPTIONS_START_WITH(SuggestSettings, MatchParameters, suggest);
 
-static const Option reading_parameters[] = {
+static const Option match_parameters[] = {
     MATCH_FLAGS,
-    {"limit", "N", OPTION_COUNT, offsetof(Values, limit), "send the events of only the N likeliest entries",
-     NULL, 0},
-    {"format", "ndjson|csv|xlsx", OPTION_CHOICE, offsetof(Values, format), "events; or a file for a reviewer",
-     "ndjson", 0},
+    {"limit", "N", OPTION_MEMBER(OPTION_COUNT, MatchParameters, limit),
+     "send the events of only the N likeliest entries", NULL, 0},
+    {"format", "ndjson|csv|xlsx", OPTION_MEMBER(OPTION_CHOICE, MatchParameters, format),
+     "events; or a file for a reviewer", "ndjson", 0},
     {0},
 };
-static const Option keeping_parameters[] = {
-    MATCH_FLAGS, KEEPING_FLAGS, DRY_RUN_FLAG(offsetof(Values, dry_run)), {0}};
+static const Option match_and_keep_parameters[] = {
+    MATCH_FLAGS, KEEPING_FLAGS, DRY_RUN_FLAG(OPTION_OFFSET(bool, MatchParameters, dry_run)), {0}};
 
-static bool keep_quiet(void *argument, const char *doing, int64_t done, int64_t total) {
-    (void)doing, (void)done, (void)total;
-    return !((ApiRequest *)argument)->http->gateway->is_stopping;
+/* The progress callback where the response is a file, and so has no events. */
+static bool is_gateway_running(void *argument, const char *doing, int64_t done, int64_t total) {
+    (void)doing;
+    (void)done;
+    (void)total;
+    const EventStream *events = argument;
+    return !events->http->gateway->is_stopping;
 }
 
-static bool send_items(ApiRequest *api, const Suggestions *found, Error *error) {
-    int64_t limit = ((const Values *)api->values)->limit, entries = 0;
-    bool going = true;
-    for (size_t i = 0; going && i < found->count; i++) {
-        entries += found->all[i].rank == 1;
-        if (limit && entries > limit)
+static bool send_suggestion(EventStream *events, const Suggestions *found, size_t i) {
+    if (!events_send_progress(events, "suggestion", (int64_t)i, (int64_t)found->count))
+        return false;
+    Arena arena = {0};
+    Cells cells = suggestion_row(&arena, FORMAT_JSON, found, &found->all[i]);
+    bool should_continue = events_send_item(events, suggestion_columns(FORMAT_JSON), cells);
+    arena_free(&arena);
+    return should_continue;
+}
+
+static bool send_suggestions(ApiRequest *api, const Suggestions *found, Error *error) {
+    const MatchParameters *given = api->values;
+    int64_t entries = 0;
+    for (size_t i = 0; i < found->count; i++) {
+        if (found->all[i].rank == 1)
+            entries++;
+        if (given->limit && entries > given->limit)
             break;
-        Arena arena = {0};
-        going = event_progress(api, "suggestion", (int64_t)i, (int64_t)found->count) &&
-                event_item(api, suggestion_columns(FORMAT_JSON),
-                           suggestion_row(&arena, FORMAT_JSON, found, &found->all[i]));
-        arena_free(&arena);
+        if (!send_suggestion(&api->events, found, i))
+            return fail(error, ERROR_UNAVAILABLE, "interrupted");
     }
-    return going || fail(error, ERROR_UNAVAILABLE, "interrupted");
+    return true;
 }
 
-/* Returns how many were written. */
-static size_t add_left_out(Buffer *faults, Writes writes) {
-    size_t written = writes.count;
+/* Adds a fault for each write that was left out. Returns how many were made. */
+static int64_t count_written(Writes writes, JsonWriter *faults) {
+    int64_t written = 0;
     for (size_t i = 0; i < writes.count; i++) {
-        if (writes.all[i].problem) {
-            json_add_fault(faults, "LeftOut", writes.all[i].problem, &writes.all[i].key, 0);
-            written--;
-        }
+        if (writes.all[i].problem)
+            json_write_fault(faults, "LeftOut", writes.all[i].problem, &writes.all[i].key, 0);
+        else
+            written++;
     }
     return written;
 }
 
-/* As an event if it went well, and otherwise with the problem. */
-static bool tell_result(ApiRequest *api, bool is_done, const Buffer *counts, Buffer *faults,
-                        const Writing *writing) {
-    Buffer *json = is_done ? event_begin(api, "done") : &api->problem_members;
-    buffer_printf(json, ",\"result\":{%s,\"dry_run\":%s", counts->data, boolean_cell(writing->is_dry_run));
-    text_add_json_member(json, "undo", positions_format(api->arena, writing->written));
-    buffer_printf(json, ",\"faults\":[%s]}", buffer_text(faults));
-    positions_free(writing->written);
-    buffer_free(faults);
-    if (is_done) {
-        event_end(api);
-        events_finish(api);
-    }
-    return is_done;
+/* The result is the last event of a job that went well, and otherwise a member of its problem. */
+static JsonWriter *begin_result(ApiRequest *api, bool is_done) {
+    JsonWriter *json = is_done ? event_begin(&api->events, "done") : &api->problem_members;
+    json_open_object(json, "result");
+    return json;
 }
 
-static bool keep(ApiRequest *api, Suggestions *found, Error *error) {
-    const Values *given = api->values;
-    Writing writing = {api->http->client, api->arena, .is_dry_run = given->dry_run,
-                       .written = &(Positions){.first = 0}};
+/* `faults` is a fragment. */
+static void end_result(ApiRequest *api, bool is_done, const Writing *writing, const JsonWriter *faults) {
+    JsonWriter *json = is_done ? &api->events.unsent : &api->problem_members;
+    json_write_boolean(json, "dry_run", writing->is_dry_run);
+    json_write_text(json, "undo", positions_format(api->arena, writing->written));
+    json_open_array(json, "faults");
+    json_write_fragment(json, buffer_text(&faults->text));
+    json_close(json);
+    json_close(json);
+    if (is_done)
+        event_end_last(&api->events);
+}
+
+static bool keep_suggestions(ApiRequest *api, Suggestions *found, Error *error) {
+    const MatchParameters *given = api->values;
+    Positions written = {0};
+    Writing writing = {api->http->client, api->arena, .is_dry_run = given->dry_run, .written = &written};
     Writes links, saved;
-    Buffer counts = {0}, faults = {0};
     bool is_done = suggestions_keep(found, &writing, &given->suggest, &links, &saved, error);
-    buffer_printf(&counts, "\"open\":%zu,\"known\":%zu,\"linked\":%zu", found->open, found->known,
-                  add_left_out(&faults, links));
-    buffer_printf(&counts, ",\"saved\":%zu,\"position\":%s", add_left_out(&faults, saved),
-                  text_of_number(api->arena, found->roster.position));
-    tell_result(api, is_done, &counts, &faults, &writing);
-    buffer_free(&counts);
+
+    JsonWriter faults = {0};
+    JsonWriter *json = begin_result(api, is_done);
+    json_write_integer(json, "open", (int64_t)found->open);
+    json_write_integer(json, "known", (int64_t)found->known);
+    json_write_integer(json, "linked", count_written(links, &faults));
+    json_write_integer(json, "saved", count_written(saved, &faults));
+    json_write_integer(json, "position", found->roster.position);
+    end_result(api, is_done, &writing, &faults);
+    buffer_free(&faults.text);
+    positions_free(&written);
     return is_done;
 }
 
 static bool send_file(ApiRequest *api, const Suggestions *found, Error *error) {
-    const Values *given = api->values;
+    const MatchParameters *given = api->values;
     const TableFormat *format = table_format_named(given->format == AS_WORKBOOK ? "xlsx" : "csv");
     TableTarget target;
-    return download_open(api, format, &target, error) && review_file_write(target, found, error) &&
-           download_set_name(api, &target, "suggestions");
+    if (!download_open(api, format, &target, error))
+        return false;
+    if (!review_file_write(target, found, error))
+        return false;
+    download_set_name(api, &target, "suggestions");
+    return true;
+}
+
+static bool send_found(ApiRequest *api, Suggestions *found, Error *error) {
+    const MatchParameters *given = api->values;
+    if (given->format != AS_EVENTS)
+        return send_file(api, found, error);
+    if (!send_suggestions(api, found, error))
+        return false;
+    return keep_suggestions(api, found, error);
 }
 
 static bool match(ApiRequest *api, Error *error) {
-    Values *given = api->values;
+    MatchParameters *given = api->values;
+    given->suggest.scope.progress = given->format == AS_EVENTS ? events_send_progress : is_gateway_running;
+    given->suggest.scope.argument = &api->events;
+    if (!suggest_settings_complete(&given->suggest, error))
+        return false;
+    bool may_write = api->route->body != BODY_NONE;
+    Client *client = may_write ? api_connect_to_write(api, NULL, error) : api_connect(api, error);
+    if (!client)
+        return false;
     Suggestions found = {0};
-    given->suggest.scope.progress = given->format == AS_EVENTS ? event_progress : keep_quiet;
-    given->suggest.scope.argument = api;
-    bool is_done =
-        suggest_settings_complete(&given->suggest, error) &&
-        (api->route->body == BODY_NONE ? api_connect(api, error) : api_connect_to_write(api, NULL, error)) &&
-        suggestions_find(&found, api->http->client, &given->suggest, error) &&
-        (given->format == AS_EVENTS ? send_items(api, &found, error) && keep(api, &found, error)
-                                    : send_file(api, &found, error));
+    bool is_done = suggestions_find(&found, client, &given->suggest, error) && send_found(api, &found, error);
     suggestions_free(&found);
     return is_done;
 }
@@ -116,47 +151,83 @@ static bool match(ApiRequest *api, Error *error) {
 typedef struct {
     TableSettings table;
     bool merge, dry_run;
-} ReviewValues;
+} ReviewParameters;
+OPTIONS_START_WITH(TableSettings, ReviewParameters, table);
 
 static const Option review_parameters[] = {
-    {"sheet", "NAME", OPTION_TEXT, offsetof(TableSettings, sheet), "the workbook's sheet", NULL, 0},
-    MERGE_PARAMETER(offsetof(ReviewValues, merge)),
-    DRY_RUN_FLAG(offsetof(ReviewValues, dry_run)),
+    {"sheet", "NAME", OPTION_MEMBER(OPTION_TEXT, TableSettings, sheet), "the workbook's sheet", NULL, 0},
+    MERGE_PARAMETER(OPTION_OFFSET(bool, ReviewParameters, merge)),
+    DRY_RUN_FLAG(OPTION_OFFSET(bool, ReviewParameters, dry_run)),
     FILE_NAME_PARAMETER(0),
     {0},
 };
 
-static bool apply(ApiRequest *api, Decision *decisions, size_t count, Error *error) {
-    const ReviewValues *given = api->values;
-    Writing writing = {api->http->client, api->arena, .merges = given->merge, .is_dry_run = given->dry_run,
-                       .written = &(Positions){.first = 0}};
+static bool apply_decisions(ApiRequest *api, Decision *decisions, size_t count, Error *error) {
+    const ReviewParameters *given = api->values;
+    Client *client = api_connect_to_write(api, NULL, error);
+    if (!client)
+        return false;
+    Positions written = {0};
+    Writing writing = {client, api->arena, .merges = given->merge, .is_dry_run = given->dry_run,
+                       .written = &written};
     bool is_done = decisions_apply(&writing, decisions, count, error);
-    DecisionTally tally = decisions_count(decisions, count);
-    Buffer counts = {0}, faults = {0};
+
+    JsonWriter faults = {0};
     for (const Decision *decision = decisions; decision < decisions + count; decision++)
         if (decision->problem)
-            json_add_fault(&faults, "RefusedRow", decision->problem, decision->keys, decision->line);
-    buffer_printf(&counts, "\"linked\":%zu,\"rejected\":%zu,\"unchanged\":%zu,\"refused\":%zu", tally.linked,
-                  tally.rejected, tally.unchanged, tally.refused);
-    tell_result(api, is_done, &counts, &faults, &writing);
-    buffer_free(&counts);
+            json_write_fault(&faults, "RefusedRow", decision->problem, decision->keys, decision->line);
+    DecisionTally tally = decisions_count(decisions, count);
+    JsonWriter *json = begin_result(api, is_done);
+    json_write_integer(json, "linked", (int64_t)tally.linked);
+    json_write_integer(json, "rejected", (int64_t)tally.rejected);
+    json_write_integer(json, "unchanged", (int64_t)tally.unchanged);
+    json_write_integer(json, "refused", (int64_t)tally.refused);
+    end_result(api, is_done, &writing, &faults);
+    buffer_free(&faults.text);
+    positions_free(&written);
     return is_done;
 }
 
 static bool review(ApiRequest *api, Error *error) {
-    ReviewValues *given = api->values;
+    ReviewParameters *given = api->values;
     Table table = {0};
     Decision *decisions;
     size_t count;
-    bool is_done = upload_as_table(api, &given->table, error) && table_open(&table, &given->table, error) &&
+    if (!upload_as_table(api, &given->table, error))
+        return false;
+    bool is_done = table_open(&table, &given->table, error) &&
                    review_file_read(api->arena, &table, &decisions, &count, error) &&
-                   api_connect_to_write(api, NULL, error) && apply(api, decisions, count, error);
+                   apply_decisions(api, decisions, count, error);
     table_close(&table);
     return is_done;
 }
 
-const Route match_route = {"GET", "match", reading_parameters, sizeof(Values), BODY_NONE, true, .run = match};
-const Route match_and_keep_route = {"POST",    "match", keeping_parameters, sizeof(Values),
-                                    BODY_JSON, true,    .run = match};
-const Route review_route = {"POST",    "review", review_parameters, sizeof(ReviewValues),
-                            BODY_FILE, true,     .run = review};
+const Route match_route = {
+    .method = "GET",
+    .name = "match",
+    .parameters = match_parameters,
+    .values_size = sizeof(MatchParameters),
+    .body = BODY_NONE,
+    .is_job = true,
+    .run = match,
+};
+
+const Route match_and_keep_route = {
+    .method = "POST",
+    .name = "match",
+    .parameters = match_and_keep_parameters,
+    .values_size = sizeof(MatchParameters),
+    .body = BODY_JSON,
+    .is_job = true,
+    .run = match,
+};
+
+const Route review_route = {
+    .method = "POST",
+    .name = "review",
+    .parameters = review_parameters,
+    .values_size = sizeof(ReviewParameters),
+    .body = BODY_FILE,
+    .is_job = true,
+    .run = review,
+};

@@ -2,7 +2,7 @@
  * parameters come from the tables that read them. */
 #pragma once
 
-#include "base/arena.h"
-#include "base/buffer.h"
+#include "base/json_writer.h"
 
-void openapi_write(Arena *arena, const char *origin, Buffer *json);
+/* `origin` is the URL that it gives for the server. */
+void json_write_openapi(JsonWriter *json, const char *origin);

@@ -8,74 +8,84 @@
 typedef struct {
     HierarchyScope scope;
     PageParameters page;
-} TreeValues;
+} TreeParameters;
+OPTIONS_START_WITH(HierarchyScope, TreeParameters, scope);
 
 static const Option tree_parameters[] = {
-    {"id", "ID", OPTION_TEXT, offsetof(HierarchyScope, subject.id.text),
+    {"id", "ID", OPTION_MEMBER(OPTION_TEXT, HierarchyScope, subject.id.text),
      "start from this entry, and not from the roots", NULL, 0},
     TREE_FLAGS,
-    {"children", NULL, OPTION_FLAG, offsetof(HierarchyScope, children),
+    {"children", NULL, OPTION_MEMBER(OPTION_FLAG, HierarchyScope, children),
      "only what is directly below the entry; with no entry, only the roots", NULL, 0},
-    PAGE_PARAMETERS(offsetof(TreeValues, page), "100"),
+    PAGE_PARAMETERS(OPTION_OFFSET(PageParameters, TreeParameters, page), "100"),
     {0},
 };
 
-static void add_node(void *json, const Identifier *home, const Node *node) {
+static void write_node(void *json, const Identifier *home, const Node *node) {
     Arena arena = {0};
     if (node)
-        json_add_row(json, node_columns, node_row(&arena, home, node));
+        json_write_row(json, NULL, node_columns, node_row(&arena, home, node));
     arena_free(&arena);
 }
 
 static bool show_tree(ApiRequest *api, Error *error) {
-    const TreeValues *given = api->values;
+    const TreeParameters *given = api->values;
     const char *mark = given->page.next;
     if (!hierarchy_check_scope(&given->scope, error) || !api_connect(api, error))
         return false;
-    Buffer *json = page_begin_response(api);
-    return hierarchy_page(api->http->client, api->arena, &given->scope, page_size(&given->page), &mark,
-                          add_node, json, error) &&
-           page_end_response(json, mark, NULL);
+    JsonWriter *json = page_begin_response(api);
+    if (!hierarchy_page(api->http->client, api->arena, &given->scope, page_size(&given->page), &mark,
+                        write_node, json, error))
+        return false;
+    page_end_response(api, mark, NULL);
+    return true;
 }
 
 typedef struct {
     HistoryScope scope;
     PageParameters page;
-} HistoryValues;
+} HistoryParameters;
+OPTIONS_START_WITH(HistoryScope, HistoryParameters, scope);
 
 static const Option history_parameters[] = {
     HISTORY_FLAG("id", "ID", subject.id, "the entries with this IDInSource"),
     HISTORY_FLAGS,
-    PAGE_PARAMETERS(offsetof(HistoryValues, page), "100"),
+    PAGE_PARAMETERS(OPTION_OFFSET(PageParameters, HistoryParameters, page), "100"),
     {0},
 };
 
 static const Option activity_parameters[] = {
-    CAUSE_FLAGS, PAGE_PARAMETERS(offsetof(HistoryValues, page), "20"), {0}};
+    CAUSE_FLAGS, PAGE_PARAMETERS(OPTION_OFFSET(PageParameters, HistoryParameters, page), "20"), {0}};
 
-static void add_version(ApiRequest *api, Buffer *json, const Change *change) {
-    json_add_row(json, change_columns,
-                 change_row(api->arena, FORMAT_JSON, &change->cause, change, &(TextList){0}));
+static void write_version(ApiRequest *api, const char *name, const Change *change) {
+    Cells cells = change_row(api->arena, FORMAT_JSON, &change->cause, change, &(TextList){0});
+    json_write_row(&api->response, name, change_columns, cells);
 }
 
-static void add_command(ApiRequest *api, Buffer *json, const Change *first) {
-    json_add_comma(json);
-    buffer_printf(json, "{\"entries\":%s,\"first\":", first->entries.text);
-    row_add_json(json, change_columns,
-                 change_row(api->arena, FORMAT_JSON, &first->cause, first, &(TextList){0}));
-    buffer_add_char(json, '}');
+static void write_command(ApiRequest *api, const Change *first) {
+    json_open_object(&api->response, NULL);
+    json_write_raw(&api->response, "entries", first->entries.text);
+    write_version(api, "first", first);
+    json_close(&api->response);
 }
 
 static bool show_history(ApiRequest *api, Error *error) {
-    const HistoryValues *given = api->values;
+    const HistoryParameters *given = api->values;
     Bod *request = history_request(api->arena, &given->scope, error);
+    if (!request)
+        return false;
     const Bod *page = page_fetch(api, request, &given->page, error);
     if (!page)
         return false;
-    Buffer *json = page_begin_response(api);
-    for (const Change *change = page->reply.found.changes; change; change = change->next)
-        (change->entries.text ? add_command : add_version)(api, json, change);
-    return page_end_response(json, page->header.result.next_page.text, page->header.result.position.text);
+    page_begin_response(api);
+    for (const Change *change = page->reply.found.changes; change; change = change->next) {
+        if (change->entries.text)
+            write_command(api, change);
+        else
+            write_version(api, NULL, change);
+    }
+    page_end_response(api, page->header.result.next_page.text, page->header.result.position.text);
+    return true;
 }
 
 static bool show_activity(ApiRequest *api, Error *error) {
@@ -92,19 +102,48 @@ static bool show_counts(ApiRequest *api, Error *error) {
     const SourceTally *sources;
     if (!api_connect(api, error) || !counts_ask(api->http->client, api->arena, api->values, &sources, error))
         return false;
-    Buffer *json = page_begin_response(api);
+    JsonWriter *json = page_begin_response(api);
     for (const SourceTally *source = sources; source; source = source->next) {
-        json_add_row(json, count_columns, count_row(api->arena, source, NULL));
+        json_write_row(json, NULL, count_columns, count_row(api->arena, source, NULL));
         for (const SourceTally *partner = source->partners; partner; partner = partner->next)
-            json_add_row(json, count_columns, count_row(api->arena, source, partner->source.text));
+            json_write_row(json, NULL, count_columns, count_row(api->arena, source, partner->source.text));
     }
-    return page_end_response(json, NULL, NULL);
+    page_end_response(api, NULL, NULL);
+    return true;
 }
 
-const Route tree_route = {"GET", "tree", tree_parameters, sizeof(TreeValues), BODY_NONE, .run = show_tree};
-const Route history_route = {"GET",     "history",          history_parameters, sizeof(HistoryValues),
-                             BODY_NONE, .run = show_history};
-const Route counts_route = {"GET",     "counts",          count_parameters, sizeof(CountScope),
-                            BODY_NONE, .run = show_counts};
-const Route activity_route = {"GET",     "activity",          activity_parameters, sizeof(HistoryValues),
-                              BODY_NONE, .run = show_activity};
+const Route tree_route = {
+    .method = "GET",
+    .name = "tree",
+    .parameters = tree_parameters,
+    .values_size = sizeof(TreeParameters),
+    .body = BODY_NONE,
+    .run = show_tree,
+};
+
+const Route history_route = {
+    .method = "GET",
+    .name = "history",
+    .parameters = history_parameters,
+    .values_size = sizeof(HistoryParameters),
+    .body = BODY_NONE,
+    .run = show_history,
+};
+
+const Route counts_route = {
+    .method = "GET",
+    .name = "counts",
+    .parameters = count_parameters,
+    .values_size = sizeof(CountScope),
+    .body = BODY_NONE,
+    .run = show_counts,
+};
+
+const Route activity_route = {
+    .method = "GET",
+    .name = "activity",
+    .parameters = activity_parameters,
+    .values_size = sizeof(HistoryParameters),
+    .body = BODY_NONE,
+    .run = show_activity,
+};

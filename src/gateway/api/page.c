@@ -1,6 +1,5 @@
 #include "gateway/api/page.h"
 
-#include "base/text.h"
 #include "client/request/asking.h"
 
 int64_t page_size(const PageParameters *page) {
@@ -8,24 +7,24 @@ int64_t page_size(const PageParameters *page) {
 }
 
 const Bod *page_fetch(ApiRequest *api, Bod *request, const PageParameters *page, Error *error) {
-    if (!request || !api_connect(api, error))
+    if (!api_connect(api, error))
         return NULL;
     request->request.options.page_size = page_size(page);
     request->request.options.after = page->next;
     return ask_page(api->http->client, api->arena, request, error);
 }
 
-Buffer *page_begin_response(ApiRequest *api) {
-    Buffer *json = call_respond(api);
-    buffer_add(json, "\"items\":[");
+JsonWriter *page_begin_response(ApiRequest *api) {
+    JsonWriter *json = api_begin_response(api);
+    json_open_array(json, "items");
     return json;
 }
 
-bool page_end_response(Buffer *json, const char *next, const char *position) {
-    buffer_add_char(json, ']');
-    text_add_json_member(json, "next", next);
+void page_end_response(ApiRequest *api, const char *next, const char *position) {
+    JsonWriter *json = &api->response;
+    json_close(json);
+    json_write_text(json, "next", next);
     if (position)
-        buffer_printf(json, ",\"position\":%s", position);
-    buffer_add_char(json, '}');
-    return true;
+        json_write_raw(json, "position", position);
+    api_end_response(api);
 }

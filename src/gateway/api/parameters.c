@@ -219,7 +219,7 @@ static bool read_body(Reader *reader, Bytes body, Error *error) {
 bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error *error) {
     const Route *route = api->route;
     const Option *option = route->parameters;
-    api->values = arena_alloc(api->arena, route->size);
+    api->values = arena_alloc(api->arena, route->values_size);
     for (; option->name; option++)
         if (option->fallback && !option_set(api->arena, option, option->fallback, api->values, error))
             return false;

@@ -1,14 +1,13 @@
-/* request.h: what each route of the JSON API declares, and what it is run with. */
+/* request.h: what each route of the JSON API declares, and the request that it is run with. */
 #pragma once
 
 #include "client/options/option.h"
 #include "client/rows/rows.h"
+#include "gateway/api/events.h"
 #include "gateway/request/http_request.h"
-#include "registry/outcome.h"
 
 #define API_PATH "/api/v1/"
 #define JSON_TYPE "application/json"
-#define EVENTS_TYPE "application/x-ndjson"
 
 enum { LONGEST_JSON = 1 << 20 };
 
@@ -24,54 +23,43 @@ typedef enum {
 typedef struct ApiRequest ApiRequest;
 
 typedef struct {
-    const char *method, *name; /* what follows API_PATH */
-    const Option *parameters;  /* an underscore may stand for a hyphen in their names */
-    size_t size;               /* of the struct that they fill */
+    const char *method;
+    const char *name;         /* what follows API_PATH */
+    const Option *parameters; /* an underscore may stand for a hyphen in their names */
+    size_t values_size;       /* of the struct that they fill */
     BodyKind body;
-    bool is_job; /* it may take long, and may stream: see events.h */
-    /* It responds, or fails; then the call may have more for the problem. */
-    bool (*run)(ApiRequest *api, Error *error);
     int64_t longest_json; /* of its body, if that is not LONGEST_JSON */
+    bool is_job;          /* it may take long, and may respond with events */
+    /* It responds, or fails. Before it fails it may set the request's problem_status and problem_members. */
+    bool (*run)(ApiRequest *api, Error *error);
 } Route;
 
 struct ApiRequest {
     HttpRequest *http;
     Arena *arena;
     const Route *route;
-    void *values;
+
+    void *values;     /* the struct that the route's parameters fill */
     Identifier *keys; /* from "entries", or two from each of "pairs" */
     size_t key_count;
     TextList assignments; /* from "set", each NAME=VALUE */
+    bool has_read_guard;  /* the route has taken If-Match into account */
 
-    bool has_read_guard; /* the route has taken If-Match into account */
-
-    HttpStatus problem_status; /* if the error alone does not tell */
-    Buffer problem_members;    /* each after a comma */
-    struct {
-        Buffer held;
-        int64_t sent_at; /* by clock_millis */
-        bool is_streaming, is_cut;
-    } events;
+    JsonWriter response;
+    EventStream events;         /* a job's response */
+    HttpStatus problem_status;  /* if the error alone does not tell */
+    JsonWriter problem_members; /* a fragment */
 };
 
-/* NULL-terminated. */
-extern const Route *const api_routes[];
-
-/* Each returns the client, or NULL. */
+/* Each connects to the broker as the caller, and returns the client or NULL. The second also applies the
+ * request's Idempotency-Key, and sends commands to `queue` unless that is NULL. */
 Client *api_connect(ApiRequest *api, Error *error);
 Client *api_connect_to_write(ApiRequest *api, const char *queue, Error *error);
 
-/* The call's keys, each with what it does not say of its home taken from `within`; or with none, that itself.
- */
+/* The request's keys. Each takes the registry and the category that it lacks from `within`. If there are no
+ * keys, `within` is the only one. */
 const Identifier *api_scoped_keys(ApiRequest *api, const Identifier *within);
 
-/* Responds with a JSON object, of which this writes the opening brace. */
-Buffer *call_respond(ApiRequest *api);
-
-/* Appends an item to an array that is open. */
-void json_add_row(Buffer *json, const Column *columns, const char *const *cells);
-void json_add_comma(Buffer *json);
-
-/* Appends one to the "faults" that are open. `subject` may be NULL; `line` is 0 unless it is of a file. */
-void json_add_fault(Buffer *json, const char *kind, const char *description, const Identifier *subject,
-                    int64_t line);
+/* The members of the response go between these two. Ending also closes its object, and responds with it. */
+JsonWriter *api_begin_response(ApiRequest *api);
+void api_end_response(ApiRequest *api);

@@ -13,78 +13,82 @@ enum { LONGEST_REQUEST = 16 << 20 };
 typedef struct {
     ResolveScope scope;
     TextList ids;
-} Values;
+} ResolveParameters;
+OPTIONS_START_WITH(ResolveScope, ResolveParameters, scope);
 
 static const Option parameters[] = {
-    {"id", "ID", OPTION_LIST, offsetof(Values, ids), "an IDInSource, matched exactly; may be repeated", NULL,
-     0},
+    {"id", "ID", OPTION_MEMBER(OPTION_LIST, ResolveParameters, ids),
+     "an IDInSource, matched exactly; may be repeated", NULL, 0},
     RESOLVE_FLAGS,
     {0},
 };
 
-static void add_suggestions(Buffer *json, const Located *found) {
-    static const Column columns[] = {{.name = "source"}, {.name = "id"}, {.name = "name"}, {0}};
-    buffer_add(json, ",\"suggestions\":[");
-    for (; found; found = found->next)
-        json_add_row(json, columns,
-                     (const char *[]){found->key.source.text, found->key.id.text, found->name});
-    buffer_add_char(json, ']');
+static void write_suggestions(JsonWriter *json, const Located *found) {
+    json_open_array(json, "suggestions");
+    for (; found; found = found->next) {
+        json_open_object(json, NULL);
+        json_write_text(json, "source", found->key.source.text);
+        json_write_text(json, "id", found->key.id.text);
+        json_write_text(json, "name", found->name);
+        json_close(json);
+    }
+    json_close(json);
 }
 
 typedef struct {
     ApiRequest *api;
-    LargeResponse handle;
+    LargeResponse response;
     TextList unknown;
-} Resolving;
+} ResolveResponse;
 
 /* Suggestions are a courtesy, so a failure to get them is passed over. */
-static bool add_unknown(Resolving *resolving, Error *error) {
-    ApiRequest *api = resolving->api;
+static bool write_unknown(ResolveResponse *resolved, Error *error) {
+    ApiRequest *api = resolved->api;
     Client *client = api->http->client;
-    Buffer *json = &resolving->handle.json;
-    buffer_add(json, ",\"unknown\":[");
-    for (size_t i = 0; i < resolving->unknown.count; i++) {
-        const char *id = resolving->unknown.items[i];
+    JsonWriter *json = &resolved->response.json;
+    json_open_array(json, "unknown");
+    for (size_t i = 0; i < resolved->unknown.count; i++) {
+        const char *id = resolved->unknown.items[i];
         Located *found = NULL;
         if (i < MOST_SUGGESTED && !client->has_failed)
             resolve_suggest(client, api->arena, api->values, id, &found, &(Error){0});
-        json_add_comma(json);
-        buffer_add_char(json, '{');
-        text_add_json_member(json, "id", id);
-        add_suggestions(json, found);
-        buffer_add_char(json, '}');
-        if (!large_response_spill(&resolving->handle, error))
+        json_open_object(json, NULL);
+        json_write_text(json, "id", id);
+        write_suggestions(json, found);
+        json_close(json);
+        if (!large_response_spill(&resolved->response, error))
             return false;
     }
-    buffer_add_char(json, ']');
+    json_close(json);
     return true;
 }
 
-static bool add_resolution(void *argument, const Resolution *resolution, Error *error) {
-    Resolving *resolving = argument;
+static bool write_resolution(void *argument, const Resolution *resolution, Error *error) {
+    ResolveResponse *resolved = argument;
     if (!resolution->equivalences)
-        text_list_add(resolving->api->arena, &resolving->unknown, resolution->id);
+        text_list_add(resolved->api->arena, &resolved->unknown, resolution->id);
     for (const Equivalence *row = resolution->equivalences; row; row = row->next) {
         Arena arena = {0};
-        json_add_row(&resolving->handle.json, equivalence_columns, equivalence_row(&arena, FORMAT_JSON, row));
+        json_write_row(&resolved->response.json, NULL, equivalence_columns,
+                       equivalence_row(&arena, FORMAT_JSON, row));
         arena_free(&arena);
-        if (!large_response_spill(&resolving->handle, error))
+        if (!large_response_spill(&resolved->response, error))
             return false;
     }
     return true;
 }
 
-static bool may_hold(void *argument, size_t bytes, Error *error) {
-    const Resolving *resolving = argument;
-    return large_response_check_size(&resolving->handle, bytes, error) &&
-           http_request_reserve_memory(resolving->api->http, bytes, error);
+static bool reserve_memory(void *argument, size_t bytes, Error *error) {
+    const ResolveResponse *resolved = argument;
+    return large_response_check_size(&resolved->response, bytes, error) &&
+           http_request_reserve_memory(resolved->api->http, bytes, error);
 }
 
-static bool add_items(Resolving *resolving, const TextList *typed, Error *error) {
-    ApiRequest *api = resolving->api;
-    ResolutionHandler handler = {add_resolution, may_hold, resolving};
+static bool write_items(ResolveResponse *resolved, const TextList *typed, Error *error) {
+    ApiRequest *api = resolved->api;
+    ResolutionHandler handler = {write_resolution, reserve_memory, resolved};
     TextList batch = {0};
-    buffer_add(&resolving->handle.json, "\"items\":[");
+    json_open_array(&resolved->response.json, "items");
     for (size_t i = 0; i < typed->count; i++) {
         char *id = arena_text(api->arena, typed->items[i]);
         text_collapse(id);
@@ -95,23 +99,38 @@ static bool add_items(Resolving *resolving, const TextList *typed, Error *error)
             return false;
         batch = (TextList){0};
     }
-    buffer_add_char(&resolving->handle.json, ']');
+    json_close(&resolved->response.json);
     return true;
 }
 
-static bool run(ApiRequest *api, Error *error) {
-    const TextList *ids = &((const Values *)api->values)->ids;
+static bool resolve_ids(ApiRequest *api, Error *error) {
+    const TextList *ids = &((const ResolveParameters *)api->values)->ids;
     if (ids->count == 0)
         return fail(error, ERROR_USAGE, "say what to resolve, as --id");
     if (!api_connect(api, error))
         return false;
-    Resolving resolving = {.api = api, .handle = large_response_begin(api, ASK_FOR_LESS)};
-    bool is_done = add_items(&resolving, ids, error) && add_unknown(&resolving, error) &&
-                   large_response_send(&resolving.handle, error);
-    large_response_free(&resolving.handle);
+    ResolveResponse resolved = {.api = api, .response = large_response_begin(api, ASK_FOR_LESS)};
+    bool is_done = write_items(&resolved, ids, error) && write_unknown(&resolved, error) &&
+                   large_response_send(&resolved.response, error);
+    large_response_free(&resolved.response);
     return is_done;
 }
 
-const Route resolve_route = {"GET", "resolve", parameters, sizeof(Values), BODY_NONE, .run = run};
+const Route resolve_route = {
+    .method = "GET",
+    .name = "resolve",
+    .parameters = parameters,
+    .values_size = sizeof(ResolveParameters),
+    .body = BODY_NONE,
+    .run = resolve_ids,
+};
+
 const Route resolve_many_route = {
-    "POST", "resolve", parameters, sizeof(Values), BODY_JSON, .run = run, .longest_json = LONGEST_REQUEST};
+    .method = "POST",
+    .name = "resolve",
+    .parameters = parameters,
+    .values_size = sizeof(ResolveParameters),
+    .body = BODY_JSON,
+    .run = resolve_ids,
+    .longest_json = LONGEST_REQUEST,
+};

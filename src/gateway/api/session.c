@@ -1,5 +1,4 @@
 /* session.c: a browser's login, as a cookie. */
-#include "base/text.h"
 #include "gateway/api/request.h"
 #include "gateway/request/cookie.h"
 
@@ -7,9 +6,8 @@ static const Option no_parameters[] = {{0}};
 
 static bool show_session(ApiRequest *api, Error *error) {
     (void)error;
-    Buffer *json = call_respond(api);
-    text_add_json_member(json, "user", api->http->login.user);
-    buffer_add_char(json, '}');
+    json_write_text(api_begin_response(api), "user", api->http->login.user);
+    api_end_response(api);
     return true;
 }
 
@@ -21,8 +19,30 @@ static bool log_in(ApiRequest *api, Error *error) {
     return show_session(api, error);
 }
 
-const Route session_route = {"GET", "session", no_parameters, 1, BODY_NONE, .run = show_session};
-const Route log_in_route = {"POST", "session", no_parameters, 1, BODY_NONE, .run = log_in};
+const Route session_route = {
+    .method = "GET",
+    .name = "session",
+    .parameters = no_parameters,
+    .values_size = 1,
+    .body = BODY_NONE,
+    .run = show_session,
+};
 
-/* The door takes the cookie back, so that this holds even where the login cannot be checked. */
-const Route log_out_route = {"DELETE", "session", no_parameters, 1, BODY_NONE, .run = show_session};
+const Route log_in_route = {
+    .method = "POST",
+    .name = "session",
+    .parameters = no_parameters,
+    .values_size = 1,
+    .body = BODY_NONE,
+    .run = log_in,
+};
+
+/* The handler clears the cookie, so that this holds even where the login cannot be checked. */
+const Route log_out_route = {
+    .method = "DELETE",
+    .name = "session",
+    .parameters = no_parameters,
+    .values_size = 1,
+    .body = BODY_NONE,
+    .run = show_session,
+};

@@ -62,13 +62,15 @@ void http_error_add_headers(HttpRequest *http, const HttpError *failure) {
     exchange_add_header(exchange, "Idempotency-Key", failure->retry_key);
 }
 
-const char *mishap_as_json(Arena *arena, const HttpError *failure) {
-    Buffer json = {0};
+void json_write_http_error(JsonWriter *json, const char *name, const HttpError *failure,
+                           const char *members) {
+    json_open_problem(json, name, failure->status, failure->detail);
+    json_write_fragment(json, members);
     if (failure->is_outcome_unknown) {
-        buffer_add(&json, ",\"outcome\":\"unknown\"");
-        text_add_json_member(&json, "idempotency_key", failure->retry_key);
+        json_write_text(json, "outcome", "unknown");
+        json_write_text(json, "idempotency_key", failure->retry_key);
     }
-    return text_take(arena, &json);
+    json_close(json);
 }
 
 void http_error_respond(HttpRequest *http, const Error *error) {
@@ -78,6 +80,7 @@ void http_error_respond(HttpRequest *http, const Error *error) {
         exchange_refuse(http->exchange, failure.status, "%s", failure.detail);
         return;
     }
-    problem_add_json(exchange_respond(http->exchange, failure.status, PROBLEM_TYPE), failure.status,
-                     failure.detail, mishap_as_json(http->arena, &failure));
+    JsonWriter json = {0};
+    json_write_http_error(&json, NULL, &failure, "");
+    exchange_respond_with_json(http->exchange, failure.status, PROBLEM_TYPE, &json);
 }

@@ -15,8 +15,8 @@ HttpError http_error_from(HttpRequest *http, const Error *error, const Wording *
 
 void http_error_add_headers(HttpRequest *http, const HttpError *failure);
 
-/* Writes the members that a problem has for it, if the outcome is unknown. */
-const char *mishap_as_json(Arena *arena, const HttpError *failure);
+/* Writes it as an RFC 9457 problem. `members` is a fragment of further members, and may be empty. */
+void json_write_http_error(JsonWriter *json, const char *name, const HttpError *failure, const char *members);
 
 /* Responds with the error in the protocol's own form, or else as a problem. Parameters are worded as flags.
  */

@@ -26,7 +26,7 @@ static SoapRequest call_by_headers(const Exchange *exchange) {
 /* For what is refused before its envelope has been read. */
 static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
     if (!text_equal(exchange->method, "POST")) {
-        problem_add_json(exchange_respond(exchange, status, PROBLEM_TYPE), status, detail, NULL);
+        exchange_respond_with_problem(exchange, status, detail);
         return;
     }
     SoapRequest call = call_by_headers(exchange);
