@@ -1,47 +1,75 @@
-/* A conditional logit: each linked entry chooses among its candidates and "no partner". It is also shown
- * without its partner, when "no partner" is the right choice; that is what calibrates the likelihoods. */
+/* A conditional logit: each linked entry chooses among its candidates and "no match". It is also shown
+ * without its match, when "no match" is the right choice; that is what calibrates the likelihoods. */
 #include "match/calibration.h"
 
 #include <math.h>
 
-enum { STEPS = 200 };
+enum { ITERATIONS = 200 };
 
-#define WITHOUT_PARTNER 0.4F /* as the usual weights were fitted */
-#define STIFFNESS 1.5F
+#define WEIGHT_WITHOUT_MATCH 0.4F /* as the default weights were fitted */
+#define REGULARISATION 1.5F       /* how strongly a weight is drawn to its default */
+#define REGULARISATION_OF_SECONDARY_FIELDS 15.0F
+#define MAX_EXPONENT 60.0F
 
-/* Adds the slope of one choice's log-likelihood. `chosen` is NULL for "no partner". */
-static void add_slope(const Example *example, const Candidate *chosen, float weight, const Evidence *weights,
-                      Evidence *slope) {
-    float odds[MOST_RIVALS], own = chosen ? expf(fminf(evidence_score(&chosen->evidence, weights), 60)) : 0,
-                             total = 1 + own;
-    for (size_t i = 0; i < example->rival_count; i++)
-        total += odds[i] = expf(fminf(evidence_score(&example->rivals[i].evidence, weights), 60));
-    for (Clue clue = 0; clue < CLUE_COUNT; clue++) {
-        float change = chosen ? chosen->evidence.of[clue] * (1 - own / total) : 0;
-        for (size_t i = 0; i < example->rival_count; i++)
-            change -= example->rivals[i].evidence.of[clue] * odds[i] / total;
-        slope->of[clue] += weight * change;
+#define FIRST_STEP 0.05F
+#define MAX_STEP 0.5F
+#define STEP_GROWTH 1.2F
+#define STEP_SHRINKAGE 0.5F
+
+static float odds_of(const ScoredCandidate *candidate, const FeatureVector *weights) {
+    return expf(fminf(features_score(&candidate->features, weights), MAX_EXPONENT));
+}
+
+/* Adds the gradient of one choice's log-likelihood. `chosen` is NULL for "no match". */
+static void add_gradient(const TrainingExample *example, const ScoredCandidate *chosen, float importance,
+                         const FeatureVector *weights, FeatureVector *gradient) {
+    float chosen_odds = chosen ? odds_of(chosen, weights) : 0;
+    float total = 1 + chosen_odds;
+    float odds[MAX_NEGATIVES];
+    for (size_t i = 0; i < example->negative_count; i++) {
+        odds[i] = odds_of(&example->negatives[i], weights);
+        total += odds[i];
+    }
+    for (Feature feature = 0; feature < FEATURE_COUNT; feature++) {
+        float slope = chosen ? chosen->features.values[feature] * (1 - chosen_odds / total) : 0;
+        for (size_t i = 0; i < example->negative_count; i++)
+            slope -= example->negatives[i].features.values[feature] * odds[i] / total;
+        gradient->values[feature] += importance * slope;
     }
 }
 
-/* By resilient steps: each weight moves by a step of its own, which grows while its slope keeps its sign. */
-Evidence weights_learn(const Examples *examples) {
-    Evidence weights = usual_weights, steps = {0}, last = {0};
-    for (int round = 0; round < STEPS && examples->count > 0 && examples->all->is_linked; round++) {
-        Evidence slope = {0};
-        for (const Example *example = examples->all;
-             example < examples->all + examples->count && example->is_linked; example++) {
-            add_slope(example, &example->own, 1, &weights, &slope);
-            add_slope(example, NULL, WITHOUT_PARTNER, &weights, &slope);
+static FeatureVector regularised_gradient(const TrainingSet *training, const FeatureVector *weights) {
+    FeatureVector gradient = {0};
+    for (size_t i = 0; i < training->count && training->examples[i].is_linked; i++) {
+        const TrainingExample *example = &training->examples[i];
+        add_gradient(example, &example->positive, 1, weights, &gradient);
+        add_gradient(example, NULL, WEIGHT_WITHOUT_MATCH, weights, &gradient);
+    }
+    for (Feature feature = 0; feature < FEATURE_COUNT; feature++) {
+        float strength =
+            feature == FEATURE_SECONDARY_FIELDS ? REGULARISATION_OF_SECONDARY_FIELDS : REGULARISATION;
+        gradient.values[feature] -=
+            strength * (weights->values[feature] - default_feature_weights.values[feature]);
+    }
+    return gradient;
+}
+
+/* By Rprop: each weight moves by a step of its own, which grows while its gradient keeps its sign. */
+FeatureVector calibrate_weights(const TrainingSet *training) {
+    FeatureVector weights = default_feature_weights;
+    if (training->count == 0 || !training->examples[0].is_linked)
+        return weights;
+    float steps[FEATURE_COUNT] = {0};
+    FeatureVector previous = {0};
+    for (int iteration = 0; iteration < ITERATIONS; iteration++) {
+        FeatureVector gradient = regularised_gradient(training, &weights);
+        for (Feature feature = 0; feature < FEATURE_COUNT; feature++) {
+            bool keeps_sign = gradient.values[feature] * previous.values[feature] > 0;
+            float factor = keeps_sign ? STEP_GROWTH : STEP_SHRINKAGE;
+            steps[feature] = iteration == 0 ? FIRST_STEP : fminf(steps[feature] * factor, MAX_STEP);
+            weights.values[feature] += copysignf(steps[feature], gradient.values[feature]);
         }
-        for (Clue clue = 0; clue < CLUE_COUNT; clue++) {
-            float pull = slope.of[clue] - (clue == CLUE_SUPPORT ? 10.0F : 1.0F) * STIFFNESS *
-                                              (weights.of[clue] - usual_weights.of[clue]);
-            steps.of[clue] =
-                round == 0 ? 0.05F : fminf(steps.of[clue] * (pull * last.of[clue] > 0 ? 1.2F : 0.5F), 0.5F);
-            weights.of[clue] += copysignf(steps.of[clue], pull);
-            last.of[clue] = pull;
-        }
+        previous = gradient;
     }
     return weights;
 }

@@ -1,7 +1,7 @@
-/* calibration.h: the weights that make known links likely. Private to match/. */
+/* calibration.h: the feature weights that make the known links likely. Private to match/. */
 #pragma once
 
-#include "match/examples.h"
+#include "match/training_set.h"
 
-/* Starts from the usual weights, and leaves them as far as the linked examples warrant. */
-Evidence weights_learn(const Examples *examples);
+/* Starts from the default weights, and moves them as far as the linked examples warrant. */
+FeatureVector calibrate_weights(const TrainingSet *training);

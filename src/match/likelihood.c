@@ -1,170 +1,131 @@
 /* Three things bear on a likelihood besides the pair's score: the entry's other candidates; the share of
- * entries that have a partner at all; and, as far as partners are seldom shared, the other entries that want
- * the same one. They depend on each other, so they are settled in turns, by belief propagation. */
+ * entries that have a match at all; and, as far as matches are seldom shared, the other entries that want the
+ * same one. They depend on each other, so they are found by iterating, in belief propagation. */
 #include "match/likelihood.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/memory.h"
 
-enum { TURNS = 24 };
+enum { ITERATIONS = 24, ITERATIONS_PER_SHARING_ESTIMATE = 4 };
 
-#define USUAL_SHARE 0.7 /* of entries that have a partner; the weights were fitted at this */
-#define BELIEF_IN_SHARE 20.0
-#define SURE 0.8F
-#define TAKEN 1e12 /* the claim of an entry that is linked */
+#define PRIOR_MATCH_RATE 0.7 /* the share of entries that have a match; the weights were fitted at this */
+#define PRIOR_STRENGTH 20.0  /* how many entries that prior is worth */
+#define MIN_PRIOR_FACTOR 0.03
+#define MAX_PRIOR_FACTOR 2.5
+#define SHARING_SMOOTHING 3
+#define CONFIDENT_LIKELIHOOD 0.8F
+#define MESSAGE_OF_LINK 1e12
 
 typedef struct {
     Matcher *matcher;
     uint32_t left_count, right_count;
-    double *claims; /* by suggestion: its odds if no other entry wanted the same partner */
-    double *wanted; /* by right entry: the sum of the claims on it */
-    double shift;   /* by which all odds are multiplied */
-    double sharing; /* how readily a partner that one entry has is also another's: 1 if that makes no
-                       difference */
-} Settling;
+    double *messages;     /* by suggestion: its odds if no other entry wanted the same right one */
+    double *message_sums; /* by right entry */
+    double prior_factor;  /* all odds are multiplied by it */
+    double sharing;       /* how readily one entry's match is also another's: 1 if that makes no difference */
+} BeliefPropagation;
 
-static Suggestion *suggestions_of(const Matcher *matcher, uint32_t left) {
-    return matcher->suggestions + left * matcher->kept;
+static double *messages_of(const BeliefPropagation *state, uint32_t left) {
+    return state->messages + left * state->matcher->suggestions_per_entry;
 }
 
-static void sum_claims(Settling *settling) {
-    const Matcher *matcher = settling->matcher;
-    memset(settling->wanted, 0, settling->right_count * sizeof *settling->wanted);
-    for (size_t i = 0; i < matcher->links.length / sizeof(Pair); i++)
-        settling->wanted[((const Pair *)(void *)matcher->links.data)[i].right] = TAKEN;
-    for (uint32_t left = 0; left < settling->left_count; left++)
-        for (size_t i = 0; i < matcher->counts[left]; i++)
-            settling->wanted[suggestions_of(matcher, left)[i].right] +=
-                settling->claims[left * matcher->kept + i];
-}
-
-/* Returns the likelihood that it has a partner. */
-static double settle_entry(Settling *settling, uint32_t left) {
-    const Matcher *matcher = settling->matcher;
-    Suggestion *suggestions = suggestions_of(matcher, left);
-    double *claims = settling->claims + left * matcher->kept, own[UINT8_MAX], odds[UINT8_MAX];
-    double total = 1 + matcher->rest[left] * settling->shift;
-    for (size_t i = 0; i < matcher->counts[left]; i++) {
-        double others = fmax(settling->wanted[suggestions[i].right] - claims[i], 0);
-        own[i] = expf(fminf(suggestions[i].score, 20)) * settling->shift;
-        total += odds[i] = own[i] * (1 + settling->sharing * others) / (1 + others);
+static void sum_messages(BeliefPropagation *state) {
+    const Matcher *matcher = state->matcher;
+    memset(state->message_sums, 0, state->right_count * sizeof *state->message_sums);
+    for (size_t i = 0; i < matcher->links.count; i++)
+        state->message_sums[matcher->links.items[i].right] = MESSAGE_OF_LINK;
+    for (uint32_t left = 0; left < state->left_count; left++) {
+        const Suggestion *suggestions = matcher_suggestion_slots(matcher, left);
+        for (size_t i = 0; i < matcher->suggestion_counts[left]; i++)
+            state->message_sums[suggestions[i].right] += messages_of(state, left)[i];
     }
-    for (size_t i = 0; i < matcher->counts[left]; i++) {
-        double claim = own[i] / fmax(total - odds[i], 1);
-        settling->wanted[suggestions[i].right] += claim - claims[i];
-        claims[i] = claim;
+}
+
+/* Returns the likelihood that the entry has a match. */
+static double update_entry(BeliefPropagation *state, uint32_t left) {
+    const Matcher *matcher = state->matcher;
+    Suggestion *suggestions = matcher_suggestion_slots(matcher, left);
+    size_t count = matcher->suggestion_counts[left];
+    double *messages = messages_of(state, left);
+    double odds_alone[MAX_CANDIDATES];
+    double odds[MAX_CANDIDATES];
+    double total = 1 + matcher->dropped_odds[left] * state->prior_factor;
+    for (size_t i = 0; i < count; i++) {
+        double competition = fmax(state->message_sums[suggestions[i].right] - messages[i], 0);
+        odds_alone[i] = expf(fminf(suggestions[i].score, MAX_SCORE)) * state->prior_factor;
+        odds[i] = odds_alone[i] * (1 + state->sharing * competition) / (1 + competition);
+        total += odds[i];
+    }
+    for (size_t i = 0; i < count; i++) {
+        double message = odds_alone[i] / fmax(total - odds[i], 1);
+        state->message_sums[suggestions[i].right] += message - messages[i];
+        messages[i] = message;
         suggestions[i].likelihood = (float)(odds[i] / total);
     }
     return 1 - 1 / total;
 }
 
-/* Also moves the shift towards the share of entries that seem to have a partner. */
-static void take_turn(Settling *settling) {
-    double entries = BELIEF_IN_SHARE, partnered = BELIEF_IN_SHARE * USUAL_SHARE;
-    sum_claims(settling);
-    for (uint32_t left = 0; left < settling->left_count; left++) {
-        if (pairs_of(&settling->matcher->links, left, &(size_t){0}))
+/* Also moves the prior towards the share of entries that seem to have a match. */
+static void update_all_entries(BeliefPropagation *state) {
+    double entries = PRIOR_STRENGTH;
+    double matched = PRIOR_STRENGTH * PRIOR_MATCH_RATE;
+    sum_messages(state);
+    for (uint32_t left = 0; left < state->left_count; left++) {
+        if (matcher_is_linked(state->matcher, left))
             continue;
-        partnered += settle_entry(settling, left);
+        matched += update_entry(state, left);
         entries++;
     }
-    settling->shift =
-        fmax(0.03, fmin(partnered / (entries - partnered) / (USUAL_SHARE / (1 - USUAL_SHARE)), 2.5));
+    double odds_of_match = matched / (entries - matched);
+    double prior_odds = PRIOR_MATCH_RATE / (1 - PRIOR_MATCH_RATE);
+    state->prior_factor = fmax(MIN_PRIOR_FACTOR, fmin(odds_of_match / prior_odds, MAX_PRIOR_FACTOR));
 }
 
-/* How many pairs of sure entries share a partner, against how many would by chance. */
-static double measure_sharing(const Settling *settling) {
-    const Matcher *matcher = settling->matcher;
-    uint32_t *suitors = memory_zeroed((settling->right_count + 1) * sizeof *suitors);
-    double sure = 0, shared = 0;
-    for (uint32_t left = 0; left < settling->left_count; left++) {
-        const Pair *link = pairs_of(&matcher->links, left, &(size_t){0});
-        if (link || (matcher->counts[left] && suggestions_of(matcher, left)->likelihood >= SURE)) {
-            shared += suitors[link ? link->right : suggestions_of(matcher, left)->right]++;
-            sure++;
-        }
+/* NO_ENTRY if it has none. */
+static uint32_t confident_match(const Matcher *matcher, uint32_t left) {
+    const EntryPair *link = pairs_find_left(&matcher->links, left);
+    if (link)
+        return link->right;
+    const Suggestion *first = matcher_suggestion_slots(matcher, left);
+    if (matcher->suggestion_counts[left] > 0 && first->likelihood >= CONFIDENT_LIKELIHOOD)
+        return first->right;
+    return NO_ENTRY;
+}
+
+/* How many pairs of left entries have the same confident match, against how many would by chance. */
+static double estimate_sharing(const BeliefPropagation *state) {
+    uint32_t *times_matched = memory_zeroed((state->right_count + 1) * sizeof *times_matched);
+    double confident = 0;
+    double sharing_pairs = 0;
+    for (uint32_t left = 0; left < state->left_count; left++) {
+        uint32_t right = confident_match(state->matcher, left);
+        if (right == NO_ENTRY)
+            continue;
+        sharing_pairs += times_matched[right];
+        times_matched[right]++;
+        confident++;
     }
-    free(suitors);
-    return fmin((shared + 3) / (sure * (sure - 1) / 2 / settling->right_count + 3), 1);
+    free(times_matched);
+    double by_chance = confident * (confident - 1) / 2 / state->right_count;
+    return fmin((sharing_pairs + SHARING_SMOOTHING) / (by_chance + SHARING_SMOOTHING), 1);
 }
 
-static int compare_suggestions(const void *a, const void *b) {
-    const Suggestion *one = a, *other = b;
-    return one->likelihood != other->likelihood
-               ? (one->likelihood < other->likelihood) - (one->likelihood > other->likelihood)
-               : (one->right > other->right) - (one->right < other->right);
-}
-
-typedef struct {
-    Suggestion suggestion;
-    uint32_t left;
-} Claim;
-
-static int compare_claims(const void *a, const void *b) {
-    int order = compare_suggestions(a, b);
-    return order ? order
-                 : (((const Claim *)a)->left > ((const Claim *)b)->left) -
-                       (((const Claim *)a)->left < ((const Claim *)b)->left);
-}
-
-/* By right entry: the left one that gets it, the likeliest pairs choosing first; or NO_ENTRY. */
-static uint32_t *assign_partners(const Settling *settling) {
-    const Matcher *matcher = settling->matcher;
-    Buffer claims = {0};
-    for (uint32_t left = 0; left < settling->left_count; left++)
-        for (size_t i = 0; i < matcher->counts[left]; i++)
-            buffer_append(&claims, &(Claim){suggestions_of(matcher, left)[i], left}, sizeof(Claim));
-    Claim *all = (Claim *)(void *)claims.data;
-    size_t count = claims.length / sizeof *all;
-    if (count > 0)
-        qsort(all, count, sizeof *all, compare_claims);
-    uint32_t *owners = memset(memory_zeroed((settling->right_count + 1) * sizeof *owners), 0xFF,
-                              settling->right_count * sizeof *owners);
-    bool *is_served = memory_zeroed(settling->left_count + 1);
-    for (size_t i = 0; i < matcher->links.length / sizeof(Pair); i++)
-        owners[((const Pair *)(void *)matcher->links.data)[i].right] =
-            ((const Pair *)(void *)matcher->links.data)[i].left;
-    for (const Claim *claim = all; claim < all + count; claim++) {
-        if (owners[claim->suggestion.right] == NO_ENTRY && !is_served[claim->left]) {
-            owners[claim->suggestion.right] = claim->left;
-            is_served[claim->left] = true;
-        }
+void likelihoods_estimate(Matcher *matcher, bool one_to_one) {
+    BeliefPropagation state = {
+        .matcher = matcher,
+        .left_count = matcher_entry_count(matcher, SIDE_LEFT),
+        .right_count = matcher_entry_count(matcher, SIDE_RIGHT),
+        .prior_factor = 1,
+        .sharing = 1,
+    };
+    state.messages = memory_zeroed((state.left_count * matcher->suggestions_per_entry + 1) * sizeof(double));
+    state.message_sums = memory_zeroed((state.right_count + 1) * sizeof(double));
+    for (int iteration = 0; iteration < ITERATIONS; iteration++) {
+        update_all_entries(&state);
+        if (iteration % ITERATIONS_PER_SHARING_ESTIMATE == 0 && iteration <= ITERATIONS / 2)
+            state.sharing = one_to_one ? 0 : estimate_sharing(&state);
     }
-    free(is_served);
-    buffer_free(&claims);
-    return owners;
-}
-
-static void drop_what_others_get(const Settling *settling) {
-    uint32_t *owners = assign_partners(settling);
-    for (uint32_t left = 0; left < settling->left_count; left++) {
-        Suggestion *suggestions = suggestions_of(settling->matcher, left);
-        uint8_t kept = 0;
-        for (size_t i = 0; i < settling->matcher->counts[left]; i++)
-            if (owners[suggestions[i].right] == left ||
-                (kept > 0 && owners[suggestions[i].right] == NO_ENTRY))
-                suggestions[kept++] = suggestions[i];
-        settling->matcher->counts[left] = kept;
-    }
-    free(owners);
-}
-
-void likelihoods_settle(Matcher *matcher, bool one_to_one) {
-    Settling settling = {matcher, matcher->lists.sides[SIDE_LEFT].count,
-                         matcher->lists.sides[SIDE_RIGHT].count, .shift = 1, .sharing = 1};
-    settling.claims = memory_zeroed((settling.left_count * matcher->kept + 1) * sizeof(double));
-    settling.wanted = memory_zeroed((settling.right_count + 1) * sizeof(double));
-    for (int turn = 0; turn < TURNS; turn++) {
-        take_turn(&settling);
-        if (turn % 4 == 0 && turn <= TURNS / 2)
-            settling.sharing = one_to_one ? 0 : measure_sharing(&settling);
-    }
-    for (uint32_t left = 0; left < settling.left_count; left++)
-        qsort(suggestions_of(matcher, left), matcher->counts[left], sizeof(Suggestion), compare_suggestions);
-    if (one_to_one)
-        drop_what_others_get(&settling);
-    free(settling.claims);
-    free(settling.wanted);
+    free(state.messages);
+    free(state.message_sums);
 }

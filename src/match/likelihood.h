@@ -4,5 +4,5 @@
 
 #include "match/model.h"
 
-/* Sets the likelihood of every suggestion, and puts each entry's in that order. */
-void likelihoods_settle(Matcher *matcher, bool one_to_one);
+/* Sets the likelihood of every suggestion. */
+void likelihoods_estimate(Matcher *matcher, bool one_to_one);

@@ -1,86 +1,68 @@
 /* model.h: all that a matcher knows and has learnt. Private to match/. */
 #pragma once
 
-#include "match/evidence.h"
-#include "match/finder.h"
+#include "match/agreement.h"
+#include "match/features.h"
+#include "match/inverted_index.h"
+#include "match/pairs.h"
+#include "match/suggestion.h"
 
-#define NO_ENTRY UINT32_MAX
+enum { MAX_PRIMARY_FIELDS = 3, MAX_SECONDARY_FIELDS = 6 };
 
-enum { MOST_LEADS = 3, MOST_SUPPORTS = 6 };
+/* A higher score counts as this one, so that odds stay finite. */
+#define MAX_SCORE 20
 
-/* A channel that can tell by itself which entry is meant. A pair is judged by the first that both have a text
- * in. */
+/* A field pair that can tell by itself which entry is meant. Two entries are compared by the first of these
+ * that both have a text in. */
 typedef struct {
-    Channel channel;
-    Finder by_words, by_grams;
-} Lead;
+    FieldPair fields;
+    InvertedIndex word_index, trigram_index;
+} PrimaryFields;
 
-typedef enum {
-    LEVEL_CLASH,
-    LEVEL_UNLIKE,
-    LEVEL_FAINT,
-    LEVEL_SOME,
-    LEVEL_ALIKE,
-    LEVEL_NEAR,
-    LEVEL_SAME,
-    LEVEL_COUNT
-} Level;
-
-/* Any other channel that tells something: what each level of agreement adds to a pair's score. */
+/* Any other field pair that tells something. */
 typedef struct {
-    Channel channel;
-    Finder finder; /* built only if agreement is enough to make a candidate */
-    float evidence[LEVEL_COUNT];
-    float gain;
-} Support;
+    FieldPair fields;
+    InvertedIndex word_index; /* built only if agreement here is enough to make a candidate */
+    float agreement_weights[AGREEMENT_LEVELS]; /* what each level adds to a pair's score */
+    float divergence;                          /* how well the levels tell matches from other pairs */
+} SecondaryFields;
 
+/* What one thread works in, while it compares one left entry with others. */
 typedef struct {
-    uint32_t left, right;
-} Pair;
-
-/* What one thread works in. */
-typedef struct {
-    Findings findings;
-    Probe probes[MOST_LEADS];
-    GramSet support_grams[MOST_SUPPORTS];
     uint32_t left;
-} Bench;
+    CandidateSet candidates;
+    TextComparator comparators[MAX_PRIMARY_FIELDS];
+    TrigramSet secondary_trigrams[MAX_SECONDARY_FIELDS];
+    TrigramBitmap bitmap;
+} MatchScratch;
 
-struct Matcher {
-    Lists lists;
-    Buffer links, rejections; /* Pairs; in order once it runs */
-    Lead leads[MOST_LEADS];
-    Support supports[MOST_SUPPORTS];
-    size_t lead_count, support_count;
-    Evidence weights;
-    Bench *benches;
+typedef struct Matcher {
+    Corpus corpus;
+    EntryPairList links, rejections; /* sorted once it runs */
+    PrimaryFields primaries[MAX_PRIMARY_FIELDS];
+    SecondaryFields secondaries[MAX_SECONDARY_FIELDS];
+    size_t primary_count, secondary_count;
+    FeatureVector weights;
+    MatchScratch *scratches; /* by thread */
 
-    size_t kept; /* how many suggestions there is room for, for each left entry */
+    size_t suggestions_per_entry; /* how many there is room for */
     Suggestion *suggestions;
-    uint8_t *counts;
-    float *rest; /* by left entry: the odds of the candidates that were not kept */
-};
+    uint8_t *suggestion_counts; /* by left entry */
+    float *dropped_odds;        /* by left entry: the sum over the candidates that there was no room for */
+} Matcher;
 
-typedef struct {
-    uint32_t right;
-    float score;
-    Evidence evidence;
-} Candidate;
+static inline uint32_t matcher_entry_count(const Matcher *matcher, Side side) {
+    return matcher->corpus.sides[side].entry_count;
+}
 
-/* The first of a left entry's pairs, in a list that is in order; or NULL. */
-const Pair *pairs_of(const Buffer *pairs, uint32_t left, size_t *count);
-bool pairs_hold(const Buffer *pairs, Pair pair);
-void pairs_sort(Buffer *pairs);
+static inline bool matcher_is_linked(const Matcher *matcher, uint32_t left) {
+    return pairs_find_left(&matcher->links, left) != NULL;
+}
 
-/* ranking.c */
-void bench_take(const Matcher *matcher, Bench *bench, uint32_t left);
+static inline Suggestion *matcher_suggestion_slots(const Matcher *matcher, uint32_t left) {
+    return matcher->suggestions + left * matcher->suggestions_per_entry;
+}
 
-/* For the left entry that was taken. `*probe` is that of the lead which judged, or NULL if none could. */
-Evidence bench_compare(const Matcher *matcher, Bench *bench, uint32_t right, const Probe **probe);
-
-/* Takes a left entry, and gives its candidates, best first. `also` is one of them, unless it is NO_ENTRY. */
-size_t bench_rank(const Matcher *matcher, Bench *bench, uint32_t left, uint32_t also,
-                  Candidate ranked[MOST_FOUND]);
-
-/* The likelihood of the first. */
-float ranking_confidence(const Candidate *ranked, size_t count);
+static inline bool matcher_is_parent_field(const Matcher *matcher, const FieldPair *fields) {
+    return fields->columns[SIDE_LEFT] == &matcher->corpus.sides[SIDE_LEFT].columns[COLUMN_PARENT];
+}

@@ -74,7 +74,7 @@ Identifier listed_key(const Listed *entry) {
     return key;
 }
 
-static bool is_evidence(const char *property) {
+static bool is_compared(const char *property) {
     static const char *const others[] = {"ParentEntityID", "ChildEntityID", POSSIBLE_PROPERTY,
                                          REJECTED_PROPERTY, NULL};
     return !text_listed(others, property);
@@ -127,7 +127,7 @@ static bool take_entry(void *argument, const Registry *registry, const Category 
                                                          .category.text = reading->scope.categories[side]},
                                            listed.home);
     if (takes_part(reading, &listed) && !entry_is_retired(entry)) {
-        listed.number = matcher_add(roster->matcher, side, entry, is_evidence);
+        listed.number = matcher_add_entry(roster->matcher, side, entry, is_compared);
         buffer_append(&roster->places[side],
                       &(uint32_t){(uint32_t)(roster->sides[side].length / sizeof listed)}, sizeof(uint32_t));
     }
@@ -170,8 +170,8 @@ static void tell_rejections(const Reading *reading, Side side, const Listed *ent
                   pointer_id(json_array_get(pointers, i), reading->scope.sources[!side])) {
             uint32_t other = listed_at(reading->roster, !side, place)->number;
             if (other != NOT_MATCHED)
-                matcher_reject(reading->roster->matcher, side == SIDE_LEFT ? entry->number : other,
-                               side == SIDE_LEFT ? other : entry->number);
+                matcher_add_rejection(reading->roster->matcher, side == SIDE_LEFT ? entry->number : other,
+                                      side == SIDE_LEFT ? other : entry->number);
         }
     }
     json_decref(pointers);
@@ -189,7 +189,7 @@ static void tell_what_is_known(const Reading *reading, Side side) {
         int told = 0;
         FOR_CHAIN(place, &reading->by_cirid[SIDE_RIGHT], side == SIDE_LEFT ? entry->cirid : NULL) {
             if (listed_at(roster, SIDE_RIGHT, place)->number != NOT_MATCHED && told++ < MOST_PARTNERS_TOLD)
-                matcher_link(roster->matcher, number, listed_at(roster, SIDE_RIGHT, place)->number);
+                matcher_add_link(roster->matcher, number, listed_at(roster, SIDE_RIGHT, place)->number);
         }
     }
 }

@@ -29,8 +29,8 @@ Cells suggestion_row(Arena *arena, Format format, const Suggestions *found, cons
     Cells cells = CELLS(
         arena, home->source.text, left->id, left->name, other->source.text, right->id, right->name,
         text_of_number(arena, proposal->rank), text_of_number(arena, proposal->percent),
-        matcher_explain(found->roster.matcher, arena, left->number, (size_t)proposal->rank - 1), NULL,
-        left->description, right->description, home->registry.text, home->category.text,
+        matcher_explain_suggestion(found->roster.matcher, arena, left->number, (size_t)proposal->rank - 1),
+        NULL, left->description, right->description, home->registry.text, home->category.text,
         home->category_source.text, other->registry.text, other->category.text, other->category_source.text);
     if (format != FORMAT_CSV)
         memmove(cells + DECISION_PLACE, cells + DECISION_PLACE + 1,

@@ -1,4 +1,4 @@
-"""Fits the matcher's usual weights to labelled sets, and rewrites src/match/weights.c.
+"""Fits the matcher's default weights to labelled sets, and rewrites src/match/weights.c.
 
 What the matcher learns from two lists depends on the weights, so run it until they stand still.
 """
@@ -13,10 +13,10 @@ from harness.paths import BUILD, ROOT
 from match_sets import all_sets, share_right
 from reporting import report
 
-USUAL_SHARE = 0.7  # as in src/match/likelihood.c
-CLUES = re.findall(r"^    (CLUE_\w+),", (ROOT / "src/match/evidence.h").read_text(), re.M)[:-1]
-STIFFNESS = 0.008
-RANKING = 3
+PRIOR_MATCH_RATE = 0.7  # as in src/match/likelihood.c
+FEATURES = re.findall(r"^    (FEATURE_\w+),", (ROOT / "src/match/features.h").read_text(), re.M)[:-1]
+REGULARISATION = 0.008
+RANKING_LOSS_WEIGHT = 3
 
 
 def line_of(side, row):
@@ -34,30 +34,30 @@ class Choices:
             BUILD / "tests/match_clues", input="".join(lines), text=True, capture_output=True, check=True
         )
         rows = numpy.array([line.split() for line in done.stdout.splitlines()], dtype=float)
-        self.labelled, self.method, self.likelihoods, self.clues = (
-            labelled,
-            done.stderr.strip(),
-            rows[:, 2],
-            rows[:, 3:],
-        )
+        self.labelled = labelled
+        self.method = done.stderr.strip()
+        self.likelihoods = rows[:, 2]
+        self.features = rows[:, 3:]
         self.pairs = [
             (labelled.left[int(a)]["IDInSource"], labelled.right[int(b)]["IDInSource"]) for a, b in rows[:, :2]
         ]
         self.entries = rows[:, 0].astype(int)
         self.is_right = numpy.array([pair in labelled.truth for pair in self.pairs], dtype=float)
         share = min(self.is_right.sum() / len(labelled.left), 0.85)
-        self.shift = scipy.special.logit(share) - scipy.special.logit(USUAL_SHARE)
+        self.shift = scipy.special.logit(share) - scipy.special.logit(PRIOR_MATCH_RATE)
 
     def loss(self, weights):
-        """The mean surprise at the truth, after its slope. It counts again as if it were known who has a partner."""
-        odds = numpy.exp(self.clues @ weights + self.shift)
+        """The gradient, and then the mean log loss. The loss counts again as if it were known who has a partner."""
+        odds = numpy.exp(self.features @ weights + self.shift)
         totals = 1 + numpy.bincount(self.entries, odds)
         loss = numpy.log(totals).sum() - self.is_right @ numpy.log(odds)
-        slope = (odds / totals[self.entries] - self.is_right) @ self.clues
+        gradient = (odds / totals[self.entries] - self.is_right) @ self.features
         has_partner = numpy.bincount(self.entries, self.is_right)
-        loss += RANKING * (has_partner @ numpy.log(totals - 1 + 1e-30) - self.is_right @ numpy.log(odds))
-        slope += RANKING * (odds * (has_partner / (totals - 1 + 1e-30))[self.entries] - self.is_right) @ self.clues
-        return numpy.append(slope, loss) / max(len(totals), 300)
+        ranking_loss = has_partner @ numpy.log(totals - 1 + 1e-30) - self.is_right @ numpy.log(odds)
+        loss += RANKING_LOSS_WEIGHT * ranking_loss
+        shares = odds * (has_partner / (totals - 1 + 1e-30))[self.entries]
+        gradient += RANKING_LOSS_WEIGHT * (shares - self.is_right) @ self.features
+        return numpy.append(gradient, loss) / max(len(totals), 300)
 
     def suggested(self, scores):
         found = {}
@@ -71,17 +71,17 @@ def family_of(choices):
 
 
 def fit(all_choices):
-    """Sets of one family count for less each, and no clue may count against its sense."""
+    """Sets of one family count for less each, and no feature may count against its sense."""
     sizes = {family_of(one): sum(family_of(other) == family_of(one) for other in all_choices) for one in all_choices}
 
     def loss(weights):
         total = sum(one.loss(weights) / sizes[family_of(one)] ** 0.3 for one in all_choices)
-        return total[-1] + STIFFNESS * weights[1:] @ weights[1:], total[:-1] + 2 * STIFFNESS * numpy.append(
-            0, weights[1:]
-        )
+        penalty = REGULARISATION * weights[1:] @ weights[1:]
+        penalty_gradient = 2 * REGULARISATION * numpy.append(0, weights[1:])
+        return total[-1] + penalty, total[:-1] + penalty_gradient
 
-    bounds = [(None, 0) if re.search("BIAS|LOST|DIFFER", clue) else (0, None) for clue in CLUES]
-    return scipy.optimize.minimize(loss, numpy.zeros(len(CLUES)), jac=True, bounds=bounds).x
+    bounds = [(None, 0) if re.search("BIAS|MISSING|SUBSTITUTED", feature) else (0, None) for feature in FEATURES]
+    return scipy.optimize.minimize(loss, numpy.zeros(len(FEATURES)), jac=True, bounds=bounds).x
 
 
 def variants(sets):
@@ -99,9 +99,9 @@ def weights(_, rivals):
     }
     for one in whole:
         shares = (
-            share_right(one.labelled, one.suggested(one.clues @ w), 1) for w in (fitted, held_out[family_of(one)])
+            share_right(one.labelled, one.suggested(one.features @ w), 1) for w in (fitted, held_out[family_of(one)])
         )
         report(f"{one.labelled.name}: by score alone; fitted without its family", "; ".join(f"{s:.1%}" for s in shares))
     path = ROOT / "src/match/weights.c"
-    rows = "".join(f"    [{clue}] = {weight:.2f}F,\n" for clue, weight in zip(CLUES, fitted))
+    rows = "".join(f"    [{feature}] = {weight:.2f}F,\n" for feature, weight in zip(FEATURES, fitted))
     path.write_text(path.read_text().partition("{{")[0] + "{{\n" + rows + "}};\n")

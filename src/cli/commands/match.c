@@ -55,7 +55,7 @@ static void summarise(Arena *arena, const Suggestions *found) {
         sure += proposal->rank == 1 && proposal->percent >= SURE_PERCENT;
     }
     if (suggested > 0)
-        tell("%s", matcher_describe(found->roster.matcher, arena));
+        tell("%s", matcher_describe_fields(found->roster.matcher, arena));
     tell("%zu without a partner: %zu with a suggestion, %zu at %d or more; learnt from %zu linked",
          found->open, suggested, sure, SURE_PERCENT, found->known);
 }
