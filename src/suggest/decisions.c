@@ -5,223 +5,274 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "client/read/lookup.h"
-#include "suggest/pointers.h"
+#include "suggest/references.h"
 
-enum { DECISIONS_A_READING = 400, MOST_TRIES = 4 };
+enum { DECISIONS_PER_BATCH = 400, MOST_TRIES = 4 };
 
-/* An entry as it is now, and what is to become of its pointers. */
-typedef struct Held {
-    struct Held *next;
+/* An entry as it is now, and what is to become of its references. */
+typedef struct CurrentEntry {
+    struct CurrentEntry *next;
     Identifier key;
     const char *cirid;
     json_t *possible, *rejected;
     bool has_new_possible, has_new_rejected;
-    const struct Held *partner; /* that this round links it to */
-    Write *write;
-} Held;
+    const struct CurrentEntry *partner; /* that this batch links it to */
+    ConditionalWrite *write;
+} CurrentEntry;
 
 typedef struct {
     Writing *writing;
     Arena arena;
-    Held *entries;
-    Write writes[2 * DECISIONS_A_READING];
+    CurrentEntry *entries;
+    ConditionalWrite writes[2 * DECISIONS_PER_BATCH];
     size_t write_count;
-    Write *writes_of[DECISIONS_A_READING][2]; /* by decision */
-} Round;
+    ConditionalWrite *writes_of[DECISIONS_PER_BATCH][2]; /* by decision */
+} DecisionBatch;
 
-static bool hold_entry(void *argument, const Registry *registry, const Category *category,
-                       const Entry *entry) {
-    Round *round = argument;
-    Held *held = ARENA_NEW(&round->arena, Held);
+static bool remember_entry(void *argument, const Registry *registry, const Category *category,
+                           const Entry *entry) {
+    DecisionBatch *batch = argument;
+    CurrentEntry *current = ARENA_NEW(&batch->arena, CurrentEntry);
     Identifier key = key_of(registry, category, entry);
-    *held = (Held){round->entries, identifier_copy(&round->arena, &key),
-                   arena_text(&round->arena, entry->cirid.text),
-                   pointers_read(entry_property(entry, POSSIBLE_PROPERTY)),
-                   .rejected = pointers_read(entry_property(entry, REJECTED_PROPERTY))};
-    round->entries = held;
+    *current = (CurrentEntry){
+        .next = batch->entries,
+        .key = identifier_copy(&batch->arena, &key),
+        .cirid = arena_text(&batch->arena, entry->cirid.text),
+        .possible = references_parse(entry_property(entry, POSSIBLE_PROPERTY)),
+        .rejected = references_parse(entry_property(entry, REJECTED_PROPERTY)),
+    };
+    batch->entries = current;
     return true;
 }
 
-static bool read_entries(Round *round, Decision *const *decisions, size_t count, Error *error) {
-    Bod *request = request_new(&round->arena, SERVICE_GET_ENTRIES);
+static bool read_entries(DecisionBatch *batch, Decision *const *decisions, size_t count, Error *error) {
+    Bod *request = request_new(&batch->arena, SERVICE_GET_ENTRIES);
     TextList ids = {0};
-    for (size_t i = 0; i < 2 * count; i++)
-        text_list_add(&round->arena, &ids, decisions[i / 2]->keys[i % 2].id.text);
-    criteria_add_ids(&round->arena, &request->request.entry_query.criteria, &(Identifier){0}, &ids);
+    for (size_t i = 0; i < count; i++) {
+        text_list_add(&batch->arena, &ids, decisions[i]->keys[0].id.text);
+        text_list_add(&batch->arena, &ids, decisions[i]->keys[1].id.text);
+    }
+    criteria_add_ids(&batch->arena, &request->request.entry_query.criteria, &(Identifier){0}, &ids);
     request->request.entry_query.equivalents.text = "true";
-    bool read = ask_entries(round->writing->client, request, hold_entry, round, error);
-    round->writing->position = request->request.options.as_of.value;
+    bool read = ask_entries(batch->writing->client, request, remember_entry, batch, error);
+    batch->writing->position = request->request.options.as_of.value;
     return read;
 }
 
-static void refuse(const Round *round, Decision *decision, const Identifier *key, const char *why) {
+static void refuse(const DecisionBatch *batch, Decision *decision, const Identifier *key, const char *why) {
     if (!decision->problem)
         decision->problem =
-            arena_printf(round->writing->arena, "%s:%s %s", key->source.text, key->id.text, why);
+            arena_printf(batch->writing->arena, "%s:%s %s", key->source.text, key->id.text, why);
 }
 
-static Held *find_held(Round *round, Decision *decision, int side) {
+static CurrentEntry *find_named_entry(DecisionBatch *batch, Decision *decision, int side) {
     const Identifier *key = &decision->keys[side];
-    Held *found = NULL;
-    for (Held *held = round->entries; held; held = held->next) {
-        if (!identifier_covers(key, &held->key))
+    CurrentEntry *found = NULL;
+    for (CurrentEntry *current = batch->entries; current; current = current->next) {
+        if (!identifier_covers(key, &current->key))
             continue;
         if (found)
-            refuse(round, decision, key, "is in several categories; say which is meant");
-        found = held;
+            refuse(batch, decision, key, "is in several categories; say which is meant");
+        found = current;
     }
     if (!found) {
         decision->is_unregistered = true;
-        refuse(round, decision, key, "is not registered");
+        refuse(batch, decision, key, "is not registered");
     }
     return found;
 }
 
-static bool are_linked(const Held *one, const Held *other) {
+static bool are_linked(const CurrentEntry *one, const CurrentEntry *other) {
     return one == other || (one->cirid && text_equal(one->cirid, other->cirid));
 }
 
-/* In that source: one that it has, or that it or another of its group is about to get. */
-static const Held *partner_in(const Round *round, const Held *entry, const char *source) {
-    for (const Held *other = round->entries; other; other = other->next) {
-        const Held *partner = !are_linked(entry, other)                                      ? NULL
-                              : other != entry && text_equal(other->key.source.text, source) ? other
-                                                                                             : other->partner;
-        if (partner && text_equal(partner->key.source.text, source))
-            return partner;
+/* One that the entry has, or that it or another of its group is about to get. */
+static const CurrentEntry *find_partner_in_source(const DecisionBatch *batch, const CurrentEntry *entry,
+                                                  const char *source) {
+    for (const CurrentEntry *other = batch->entries; other; other = other->next) {
+        if (!are_linked(entry, other))
+            continue;
+        if (other != entry && text_equal(other->key.source.text, source))
+            return other;
+        if (other->partner && text_equal(other->partner->key.source.text, source))
+            return other->partner;
     }
     return NULL;
 }
 
-static void plan_link(Round *round, Decision *decision, Held *const *pair, Write **writes) {
-    const Held *partner = partner_in(round, pair[0], pair[1]->key.source.text);
+/* All of a batch's writes go in one command. */
+static ConditionalWrite *add_write(DecisionBatch *batch, const Identifier *key) {
+    ConditionalWrite *write = &batch->writes[batch->write_count];
+    *write = (ConditionalWrite){.key = *key, .joins_previous = batch->write_count > 0};
+    batch->write_count++;
+    return write;
+}
+
+static void plan_link(DecisionBatch *batch, Decision *decision, CurrentEntry *const *pair,
+                      ConditionalWrite **writes) {
+    const CurrentEntry *partner = find_partner_in_source(batch, pair[0], pair[1]->key.source.text);
     decision->was_so = are_linked(pair[0], pair[1]) || partner == pair[1];
     if (partner && !decision->was_so)
-        refuse(round, decision, &pair[0]->key,
-               arena_printf(&round->arena, "is linked to %s:%s already", partner->key.source.text,
+        refuse(batch, decision, &pair[0]->key,
+               arena_printf(&batch->arena, "is linked to %s:%s already", partner->key.source.text,
                             partner->key.id.text));
     if (partner)
         return;
     pair[0]->partner = pair[1];
-    writes[0] = &round->writes[round->write_count++];
-    *writes[0] = (Write){pair[0]->key, pair[1]->key, .joins_previous = round->write_count > 1};
+    writes[0] = add_write(batch, &pair[0]->key);
+    writes[0]->other = pair[1]->key;
 }
 
-static bool points_at(const json_t *pointers, const Identifier *key) {
-    size_t place = 0;
-    while (place < json_array_size(pointers) &&
-           !text_equal(pointer_id(json_array_get(pointers, place), key->source.text), key->id.text))
-        place++;
-    return place < json_array_size(pointers);
+static bool has_rejected(const CurrentEntry *entry, const CurrentEntry *other) {
+    return references_contain(entry->rejected, other->key.id.text, other->key.source.text);
 }
 
-static Write *patch_for(Round *round, Held *held) {
-    if (!held->write) {
-        held->write = &round->writes[round->write_count++];
-        *held->write = (Write){held->key, .joins_previous = round->write_count > 1};
-    }
-    return held->write;
+static ConditionalWrite *patch_for(DecisionBatch *batch, CurrentEntry *current) {
+    if (!current->write)
+        current->write = add_write(batch, &current->key);
+    return current->write;
 }
 
 /* A rejection is written on the first entry alone, so that it needs no right to the other's source; and read
  * from both. */
-static void plan_rejection(Round *round, Decision *decision, Held *const *pair, Write **writes) {
+static void plan_rejection(DecisionBatch *batch, Decision *decision, CurrentEntry *const *pair,
+                           ConditionalWrite **writes) {
     const Identifier *other = &pair[1]->key;
-    decision->was_so = points_at(pair[0]->rejected, other) || points_at(pair[1]->rejected, &pair[0]->key);
+    decision->was_so = has_rejected(pair[0], pair[1]) || has_rejected(pair[1], pair[0]);
     if (are_linked(pair[0], pair[1]))
-        refuse(round, decision, &pair[0]->key, "is linked to that entry; unlink it first");
+        refuse(batch, decision, &pair[0]->key, "is linked to that entry; unlink it first");
     if (!pair[0]->rejected)
-        refuse(round, decision, &pair[0]->key, "has a property " REJECTED_PROPERTY " that is no JSON array");
+        refuse(batch, decision, &pair[0]->key, "has a property " REJECTED_PROPERTY " that is no JSON array");
     if (decision->problem || decision->was_so)
         return;
-    json_array_append_new(pair[0]->rejected, pointer_new(other->id.text, other->source.text));
+    json_array_append_new(pair[0]->rejected, reference_new(other->id.text, other->source.text));
     pair[0]->has_new_rejected = true;
-    pair[0]->has_new_possible |= pointers_remove(pair[0]->possible, other->id.text, other->source.text);
-    writes[0] = patch_for(round, pair[0]);
+    if (references_remove(pair[0]->possible, other->id.text, other->source.text))
+        pair[0]->has_new_possible = true;
+    writes[0] = patch_for(batch, pair[0]);
 }
 
-static void plan_reopening(Round *round, Decision *decision, Held *const *pair, Write **writes) {
+static void plan_reopening(DecisionBatch *batch, Decision *decision, CurrentEntry *const *pair,
+                           ConditionalWrite **writes) {
     for (int side = 0; side <= 1; side++) {
-        if (pointers_remove(pair[side]->rejected, pair[!side]->key.id.text, pair[!side]->key.source.text)) {
+        const Identifier *other = &pair[1 - side]->key;
+        if (references_remove(pair[side]->rejected, other->id.text, other->source.text)) {
             pair[side]->has_new_rejected = true;
-            writes[side] = patch_for(round, pair[side]);
+            writes[side] = patch_for(batch, pair[side]);
         }
     }
     decision->was_so = !writes[0] && !writes[1];
 }
 
-static void finish_patches(Round *round) {
-    for (Held *held = round->entries; held; held = held->next) {
-        if (held->has_new_rejected)
-            held->write->properties = pointers_write(&round->arena, REJECTED_PROPERTY, held->rejected);
-        if (held->has_new_rejected && held->has_new_possible)
-            held->write->properties->next = pointers_write(&round->arena, POSSIBLE_PROPERTY, held->possible);
-        json_decref(held->possible);
-        json_decref(held->rejected);
+static void finish_patches(DecisionBatch *batch) {
+    for (CurrentEntry *current = batch->entries; current; current = current->next) {
+        if (current->has_new_rejected)
+            current->write->properties =
+                references_to_property(&batch->arena, REJECTED_PROPERTY, current->rejected);
+        if (current->has_new_rejected && current->has_new_possible)
+            current->write->properties->next =
+                references_to_property(&batch->arena, POSSIBLE_PROPERTY, current->possible);
+        json_decref(current->possible);
+        json_decref(current->rejected);
     }
 }
 
-/* One reading and one command. `is_outdated` says that another writer came between them. */
-static bool try_round(Round *round, Decision *const *decisions, size_t count, bool *is_outdated,
-                      Error *error) {
-    bool going = read_entries(round, decisions, count, error);
-    for (size_t i = 0; going && i < count; i++) {
-        Decision *decision = decisions[i];
-        decision->problem = NULL;
-        Held *pair[] = {find_held(round, decision, 0), find_held(round, decision, 1)};
-        if (pair[0] == pair[1])
-            refuse(round, decision, decision->keys, "is named twice");
-        if (pair[0] && pair[1] && !decision->problem)
-            (decision->kind == DECISION_SAME ? plan_link
-             : decision->kind == DECISION_NOT_SAME
-                 ? plan_rejection
-                 : plan_reopening)(round, decision, pair, round->writes_of[i]);
+static void plan_decision(DecisionBatch *batch, Decision *decision, ConditionalWrite **writes) {
+    decision->problem = NULL;
+    CurrentEntry *pair[2];
+    pair[0] = find_named_entry(batch, decision, 0);
+    pair[1] = find_named_entry(batch, decision, 1);
+    if (pair[0] == pair[1])
+        refuse(batch, decision, &decision->keys[0], "is named twice");
+    if (!pair[0] || !pair[1] || decision->problem)
+        return;
+    switch (decision->kind) {
+    case DECISION_SAME:
+        plan_link(batch, decision, pair, writes);
+        break;
+    case DECISION_NOT_SAME:
+        plan_rejection(batch, decision, pair, writes);
+        break;
+    case DECISION_REOPENED:
+        plan_reopening(batch, decision, pair, writes);
+        break;
     }
-    finish_patches(round);
-    going = going && writes_send(round->writing, round->writes, round->write_count, error);
-    for (size_t i = 0; i < 2 * count; i++) {
-        const Write *write = round->writes_of[i / 2][i % 2];
-        if (write && write->problem)
-            decisions[i / 2]->problem = write->problem;
-    }
-    *is_outdated = round->write_count > 0 && round->writes->is_outdated;
-    return going;
 }
 
-static bool apply_some(Writing *writing, Decision *const *decisions, size_t count, Error *error) {
-    bool going = true, is_outdated = true;
-    for (int tries = 0; going && is_outdated && tries < MOST_TRIES; tries++) {
-        Round *round = memory_zeroed(sizeof *round);
-        round->writing = writing;
-        going = try_round(round, decisions, count, &is_outdated, error);
-        arena_free(&round->arena);
-        free(round);
+/* One reading and one command. */
+static bool try_batch(DecisionBatch *batch, Decision *const *decisions, size_t count, Error *error) {
+    bool was_read = read_entries(batch, decisions, count, error);
+    for (size_t i = 0; was_read && i < count; i++)
+        plan_decision(batch, decisions[i], batch->writes_of[i]);
+    finish_patches(batch);
+    if (!was_read)
+        return false;
+
+    bool was_sent = conditional_writes_send(batch->writing, batch->writes, batch->write_count, error);
+    for (size_t i = 0; i < count; i++) {
+        for (int side = 0; side <= 1; side++) {
+            const ConditionalWrite *write = batch->writes_of[i][side];
+            if (write && write->problem)
+                decisions[i]->problem = write->problem;
+        }
     }
-    return going;
+    return was_sent;
+}
+
+/* Tries again if another writer came between the reading and the command. */
+static bool apply_batch(Writing *writing, Decision *const *decisions, size_t count, Error *error) {
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
+        DecisionBatch *batch = memory_zeroed(sizeof *batch);
+        batch->writing = writing;
+        bool was_answered = try_batch(batch, decisions, count, error);
+        bool is_outdated = batch->write_count > 0 && batch->writes[0].is_outdated;
+        arena_free(&batch->arena);
+        free(batch);
+        if (!was_answered || !is_outdated)
+            return was_answered;
+    }
+    return true;
+}
+
+typedef enum { AS_PATCH, AS_LINK } WriteKind;
+
+static bool apply_all_of_kind(Writing *writing, WriteKind wanted, Decision *decisions, size_t count,
+                              Error *error) {
+    Decision *batch[DECISIONS_PER_BATCH];
+    size_t taken = 0;
+    for (size_t i = 0; i < count; i++) {
+        WriteKind kind = decisions[i].kind == DECISION_SAME ? AS_LINK : AS_PATCH;
+        if (kind == wanted)
+            batch[taken++] = &decisions[i];
+        bool is_complete = taken == DECISIONS_PER_BATCH || (taken > 0 && i + 1 == count);
+        if (!is_complete)
+            continue;
+        if (!apply_batch(writing, batch, taken, error))
+            return false;
+        taken = 0;
+    }
+    return true;
 }
 
 bool decisions_apply(Writing *writing, Decision *decisions, size_t count, Error *error) {
     for (size_t i = 0; i < count; i++)
         decisions[i].problem = "it was not sent";
-    for (int of_links = 0; of_links <= 1; of_links++) {
-        Decision *some[DECISIONS_A_READING];
-        for (size_t next = 0, taken; next < count;) {
-            for (taken = 0; next < count && taken < DECISIONS_A_READING; next++)
-                if ((decisions[next].kind == DECISION_SAME) == of_links)
-                    some[taken++] = &decisions[next];
-            if (taken > 0 && !apply_some(writing, some, taken, error))
-                return false;
-        }
-    }
-    return true;
+    if (!apply_all_of_kind(writing, AS_PATCH, decisions, count, error))
+        return false;
+    return apply_all_of_kind(writing, AS_LINK, decisions, count, error);
 }
 
 DecisionTally decisions_count(const Decision *decisions, size_t count) {
     DecisionTally tally = {0};
-    for (const Decision *decision = decisions; decision < decisions + count; decision++)
-        ++*(decision->problem                 ? &tally.refused
-            : decision->was_so                ? &tally.unchanged
-            : decision->kind == DECISION_SAME ? &tally.linked
-                                              : &tally.rejected);
+    for (const Decision *decision = decisions; decision < decisions + count; decision++) {
+        if (decision->problem)
+            tally.refused++;
+        else if (decision->was_so)
+            tally.unchanged++;
+        else if (decision->kind == DECISION_SAME)
+            tally.linked++;
+        else
+            tally.rejected++;
+    }
     return tally;
 }

@@ -1,9 +1,9 @@
 sources += files(
+  'conditional_writes.c',
   'decisions.c',
-  'guarded.c',
-  'keeping.c',
-  'pointers.c',
+  'references.c',
   'review_file.c',
-  'roster.c',
+  'saving.c',
+  'source_lists.c',
   'suggestions.c',
 )

@@ -2,17 +2,17 @@
 #pragma once
 
 #include "client/rows/rows.h"
-#include "suggest/guarded.h"
-#include "suggest/roster.h"
+#include "suggest/conditional_writes.h"
+#include "suggest/source_lists.h"
 
 enum { NO_PERCENT = -1 };
 
 typedef struct {
-    RosterScope scope;
+    MatchScope scope;
     int64_t top; /* rows for one entry */
-    const char *typed_least, *typed_accept;
+    const char *min_text, *accept_text;
     bool one_to_one, save;
-    int64_t least, accept; /* from those, in percent; or NO_PERCENT */
+    int64_t min_percent, accept; /* from those, in percent; or NO_PERCENT */
 } SuggestSettings;
 
 /* For a struct that starts with a SuggestSettings. */
@@ -30,34 +30,34 @@ typedef struct {
      "the second system's category, if it is another", NULL, 0}, \
     {"top", "N", OPTION_COUNT, offsetof(SuggestSettings, top), \
      "at most N suggestions for each entry", "1", 0}, \
-    {"min", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, typed_least), \
-     "only suggestions at least this likely", "0", 0}, \
+    {"min", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, min_text), \
+     "only suggestions at min_percent this likely", "0", 0}, \
     {"one-to-one", NULL, OPTION_FLAG, offsetof(SuggestSettings, one_to_one), \
      "no two entries have the same partner", NULL, 0}
 
 #define KEEPING_FLAGS \
     {"save", NULL, OPTION_FLAG, offsetof(SuggestSettings, save), \
      "keep them in the property PossibleEquivalentEntryID", NULL, 0}, \
-    {"accept", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, typed_accept), \
-     "link the first suggestions that are at least this likely", NULL, 0}
+    {"accept", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, accept_text), \
+     "link the first suggestions that are at min_percent this likely", NULL, 0}
 // clang-format on
 
 /* Checks them, and fills in what follows from them. */
 bool suggest_settings_complete(SuggestSettings *settings, Error *error);
 
 typedef struct {
-    const Listed *left, *right;
+    const SourceEntry *left, *right;
     int rank, percent;
-} Proposal;
+} SuggestionRow;
 
 /* Zeroed, it is empty. */
 typedef struct {
-    Roster roster;
-    const char *to;
-    Proposal *all; /* each left entry's together, and those with the likeliest first */
+    SourceLists roster;
+    const char *to;     /* the right list's source */
+    SuggestionRow *all; /* each left entry's together, and those with the likeliest first */
     size_t count;
     size_t open, known;  /* left entries with no partner, and with one */
-    int64_t accepted_at; /* the last position of suggestions_accept */
+    int64_t accepted_at; /* the journal position at which the last accepted one was linked */
     bool *is_accepted;   /* by a left entry's number */
 } Suggestions;
 
@@ -68,14 +68,17 @@ void suggestions_free(Suggestions *found);
 /* The column that a reviewer fills in, which JSON and tables do not have. */
 #define DECISION_COLUMN "same"
 
+enum { SUGGESTION_COLUMN_COUNT = 18 }; /* with that one */
+
 const Column *suggestion_columns(Format format);
-Cells suggestion_row(Arena *arena, Format format, const Suggestions *found, const Proposal *proposal);
+Cells suggestion_row(Arena *arena, Format format, const Suggestions *found, const SuggestionRow *row);
 
 typedef struct {
-    Write *all; /* in the writing's arena; NULL if none were asked for */
+    ConditionalWrite *all; /* in the writing's arena; NULL if none were asked for */
     size_t count;
 } Writes;
 
-/* Accepts and saves, as far as the settings say, and gives what it tried to write. */
+/* Links the accepted suggestions and saves the others, as far as the settings say. Gives what it tried to
+ * write. */
 bool suggestions_keep(Suggestions *found, Writing *writing, const SuggestSettings *settings, Writes *links,
                       Writes *saved, Error *error);

@@ -3,7 +3,7 @@
 #include "cli/writing.h"
 #include "suggest/review_file.h"
 
-enum { MOST_TOLD = 20, SURE_PERCENT = 90 };
+enum { MAX_PROBLEMS_SHOWN = 20, SURE_PERCENT = 90 };
 
 typedef struct {
     SuggestSettings suggest;
@@ -39,20 +39,25 @@ static bool show_progress(void *argument, const char *doing, int64_t done, int64
 
 static void print_rows(const Suggestions *found, int format) {
     Output output = output_start(format, suggestion_columns(format));
-    bool going = true;
-    for (size_t i = 0; going && i < found->count; i++) {
+    for (size_t i = 0; i < found->count; i++) {
         Arena arena = {0};
-        going = output_row(&output, suggestion_row(&arena, format, found, &found->all[i]));
+        bool was_printed = output_row(&output, suggestion_row(&arena, format, found, &found->all[i]));
         arena_free(&arena);
+        if (!was_printed)
+            break;
     }
     output_finish(&output);
 }
 
 static void summarise(Arena *arena, const Suggestions *found) {
-    size_t suggested = 0, sure = 0;
-    for (const Proposal *proposal = found->all; proposal < found->all + found->count; proposal++) {
-        suggested += proposal->rank == 1;
-        sure += proposal->rank == 1 && proposal->percent >= SURE_PERCENT;
+    size_t suggested = 0;
+    size_t sure = 0;
+    for (const SuggestionRow *row = found->all; row < found->all + found->count; row++) {
+        if (row->rank != 1)
+            continue;
+        suggested++;
+        if (row->percent >= SURE_PERCENT)
+            sure++;
     }
     if (suggested > 0)
         tell("%s", matcher_describe_fields(found->roster.matcher, arena));
@@ -65,48 +70,75 @@ static bool tell_writes(const char *verb, Writes writes, bool is_dry_run) {
     size_t left_out = 0;
     if (!writes.all)
         return true;
-    for (const Write *write = writes.all; write < writes.all + writes.count; write++)
-        if (write->problem && ++left_out <= MOST_TOLD)
+    for (const ConditionalWrite *write = writes.all; write < writes.all + writes.count; write++) {
+        if (!write->problem)
+            continue;
+        left_out++;
+        if (left_out <= MAX_PROBLEMS_SHOWN)
             tell("%s:%s: %s", write->key.source.text, write->key.id.text, write->problem);
+    }
     tell("%s %zu, left out %zu%s", verb, writes.count - left_out, left_out, dry_run_remark(is_dry_run));
     return left_out == 0;
 }
 
-static bool keep(const SuggestSettings *settings, Suggestions *found, Writing *writing, Error *error) {
-    Writes links, saved;
-    bool going = suggestions_keep(found, writing, settings, &links, &saved, error);
-    bool is_whole = tell_writes("linked", links, writing->is_dry_run);
-    is_whole &= tell_writes("saved", saved, writing->is_dry_run);
-    return going && (is_whole || answer_no(error));
+static bool find_suggestions(Invocation *invocation, Client *client, SuggestSettings settings,
+                             Suggestions *found, Error *error) {
+    Progress progress = progress_start("entry");
+    if (!invocation_client(invocation, client, error))
+        return false;
+    settings.scope.progress = show_progress;
+    settings.scope.argument = &progress;
+    bool were_found = suggestions_find(found, client, &settings, error);
+    progress_clear(&progress);
+    return were_found;
 }
 
-/* Matching and printing may outlast a connection's heartbeats, so writing has one of its own. */
+static bool present_suggestions(Invocation *invocation, const Suggestions *found, Error *error) {
+    const Flags *given = invocation->flags;
+    if (!given->output)
+        print_rows(found, given->format);
+    else if (!review_file_write((TableTarget){.path = given->output}, found, error))
+        return false;
+    summarise(invocation->arena, found);
+    return true;
+}
+
+static bool write_suggestions(Invocation *invocation, const SuggestSettings *settings, Suggestions *found,
+                              Writing *writing, Error *error) {
+    if (progress_is_interrupted())
+        return fail(error, ERROR_REFUSED, "interrupted");
+    if (!invocation_client(invocation, writing->client, error))
+        return false;
+    Writes links;
+    Writes saved;
+    bool were_sent = suggestions_keep(found, writing, settings, &links, &saved, error);
+    bool are_all_linked = tell_writes("linked", links, writing->is_dry_run);
+    bool are_all_saved = tell_writes("saved", saved, writing->is_dry_run);
+    if (!were_sent)
+        return false;
+    if (!are_all_linked || !are_all_saved)
+        return answer_no(error);
+    return true;
+}
+
+/* Matching and printing may outlast a connection's heartbeats, so writing has a connection of its own. */
 static bool match(Invocation *invocation, Writing *writing, Error *error) {
     const Flags *given = invocation->flags;
     SuggestSettings settings = given->suggest;
-    Progress progress = progress_start("entry");
+    if (!suggest_settings_complete(&settings, error))
+        return false;
     Suggestions found = {0};
-    settings.scope.progress = show_progress;
-    settings.scope.argument = &progress;
-    bool going = suggest_settings_complete(&settings, error) &&
-                 invocation_client(invocation, writing->client, error) &&
-                 suggestions_find(&found, writing->client, &settings, error);
+    bool is_done = find_suggestions(invocation, writing->client, settings, &found, error);
     client_close(writing->client);
-    progress_clear(&progress);
-    if (going && !given->output)
-        print_rows(&found, given->format);
-    going =
-        going && (!given->output || review_file_write((TableTarget){.path = given->output}, &found, error));
-    if (going)
-        summarise(invocation->arena, &found);
-    if (going && (settings.save || settings.typed_accept))
-        going = (!progress_is_interrupted() || fail(error, ERROR_REFUSED, "interrupted")) &&
-                invocation_client(invocation, writing->client, error) &&
-                keep(&settings, &found, writing, error);
+    if (is_done)
+        is_done = present_suggestions(invocation, &found, error);
+    if (is_done && (settings.save || settings.accept_text))
+        is_done = write_suggestions(invocation, &settings, &found, writing, error);
     suggestions_free(&found);
-    return going;
+    return is_done;
 }
 
+/* Returns whether none was refused. */
 static bool tell_decisions(const Table *table, Arena *arena, const Decision *decisions, size_t count,
                            bool is_dry_run) {
     DecisionTally tally = decisions_count(decisions, count);
@@ -118,37 +150,51 @@ static bool tell_decisions(const Table *table, Arena *arena, const Decision *dec
     return tally.refused == 0;
 }
 
-static bool load(Invocation *invocation, Writing *writing, Error *error) {
-    const Flags *given = invocation->flags;
-    Table table = {0};
+static bool apply_review(Invocation *invocation, const Table *table, Writing *writing, Error *error) {
     Decision *decisions;
     size_t count;
-    bool going = table_open(&table, &given->load, error) &&
-                 review_file_read(invocation->arena, &table, &decisions, &count, error) &&
-                 invocation_client(invocation, writing->client, error);
-    if (going) {
-        going = decisions_apply(writing, decisions, count, error);
-        going = (tell_decisions(&table, invocation->arena, decisions, count, given->dry_run) ||
-                 (going && answer_no(error))) &&
-                going;
-    }
+    if (!review_file_read(invocation->arena, table, &decisions, &count, error))
+        return false;
+    if (!invocation_client(invocation, writing->client, error))
+        return false;
+    bool were_sent = decisions_apply(writing, decisions, count, error);
+    bool none_refused = tell_decisions(table, invocation->arena, decisions, count, writing->is_dry_run);
+    if (!were_sent)
+        return false;
+    if (!none_refused)
+        return answer_no(error);
+    return true;
+}
+
+static bool load_review(Invocation *invocation, Writing *writing, Error *error) {
+    const Flags *given = invocation->flags;
+    Table table = {0};
+    bool is_done = table_open(&table, &given->load, error);
+    if (is_done)
+        is_done = apply_review(invocation, &table, writing, error);
     table_close(&table);
-    return going;
+    return is_done;
+}
+
+static bool mixes_matching_and_loading(const Flags *given) {
+    if (!given->load.path)
+        return given->merge || given->load.sheet;
+    const SuggestSettings *suggest = &given->suggest;
+    return suggest->scope.sources[SIDE_LEFT] || suggest->scope.sources[SIDE_RIGHT] || suggest->save ||
+           suggest->accept_text || given->output;
 }
 
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
-    const char *const *sources = given->suggest.scope.sources;
-    if (given->load.path ? sources[SIDE_LEFT] || sources[SIDE_RIGHT] || given->suggest.save ||
-                               given->suggest.typed_accept || given->output
-                         : given->merge || given->load.sheet)
+    if (mixes_matching_and_loading(given))
         return fail(error, ERROR_USAGE,
                     "--load goes with --sheet, --merge and --dry-run, and the first two only with it");
     Client client = {0};
     Positions written = {0};
     Writing writing = {&client, invocation->arena, .merges = given->merge, .is_dry_run = given->dry_run,
                        .written = &written};
-    bool done = (given->load.path ? load : match)(invocation, &writing, error);
+    bool done =
+        given->load.path ? load_review(invocation, &writing, error) : match(invocation, &writing, error);
     client_close(&client);
     tell_undo(positions_format(invocation->arena, &written));
     positions_free(&written);

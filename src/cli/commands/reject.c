@@ -14,6 +14,19 @@ static const Option flags[] = {
     {0},
 };
 
+static bool apply_to_operands(Invocation *invocation, Writing *writing, Decision *decision, Error *error) {
+    for (int side = 0; side <= 1; side++)
+        if (!member_parse(invocation->arena, invocation->operands.items[side], &decision->keys[side], error))
+            return false;
+    if (!invocation_client(invocation, writing->client, error))
+        return false;
+    if (!decisions_apply(writing, decision, 1, error))
+        return false;
+    if (decision->problem)
+        return fail(error, ERROR_REFUSED, "%s", decision->problem);
+    return true;
+}
+
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
     const char **names = invocation->operands.items;
@@ -22,11 +35,7 @@ static bool run(Invocation *invocation, Error *error) {
     Client client = {0};
     Positions written = {0};
     Writing writing = {&client, invocation->arena, .is_dry_run = given->dry_run, .written = &written};
-    bool done = member_parse(invocation->arena, names[0], &decision.keys[0], error) &&
-                member_parse(invocation->arena, names[1], &decision.keys[1], error) &&
-                invocation_client(invocation, &client, error) &&
-                decisions_apply(&writing, &decision, 1, error) &&
-                (!decision.problem || fail(error, ERROR_REFUSED, "%s", decision.problem));
+    bool done = apply_to_operands(invocation, &writing, &decision, error);
     client_close(&client);
     if (done)
         tell("%s and %s %s%s%s", names[0], names[1], given->reopen ? "may be suggested" : "are not the same",

@@ -1,5 +1,5 @@
-/* guarded.h: many small writes that rest on one reading. What has changed since is left out, and the rest is
- * written. */
+/* conditional_writes.h: many small writes, each on condition that what it rests on has not changed since one
+ * reading. Those that fail the condition are left out, and the rest are written. */
 #pragma once
 
 #include "client/request/effect.h"
@@ -11,15 +11,15 @@ typedef struct {
     bool joins_previous; /* they bear on the same entries, so they go in one command */
     const char *problem; /* why it was not written */
     bool is_outdated;    /* the problem is a later change */
-} Write;
+} ConditionalWrite;
 
 typedef struct {
     Client *client;
     Arena *arena;
-    int64_t position; /* that was read */
+    int64_t position; /* the journal position that was read */
     bool merges, is_dry_run;
     Positions *written;
 } Writing;
 
-/* All are of one kind. Those that are still unwritten when it fails have a problem too. */
-bool writes_send(const Writing *writing, Write *writes, size_t count, Error *error);
+/* They must be all links, or all patches. Those that are still unwritten when it fails have a problem too. */
+bool conditional_writes_send(const Writing *writing, ConditionalWrite *writes, size_t count, Error *error);
