@@ -16,12 +16,12 @@ static bool starts_with(Bytes bytes, const char *start, size_t length) {
     return bytes.length >= length && memcmp(bytes.data, start, length) == 0;
 }
 
-static Bytes after(Bytes bytes, size_t length) {
+static Bytes skip_bytes(Bytes bytes, size_t length) {
     return (Bytes){bytes.data + length, bytes.length - length};
 }
 
 /* By its byte order mark, or else by the zero half of the ASCII character that any XML starts with. */
-static const char *utf16_form(Bytes message) {
+static const char *detect_utf16(Bytes message) {
     if (message.length < 2)
         return NULL;
     if (starts_with(message, "\xFF\xFE", 2) || (message.data[0] != '\0' && message.data[1] == '\0'))
@@ -38,13 +38,17 @@ typedef struct {
 /* Empty if there is none. What else may be wrong with the declaration is for the parser to say. */
 static EncodingName declared_encoding(Bytes xml) {
     EncodingName name = {""};
-    const char *end = starts_with(xml, "<?xml", 5) && xml.length > 5 && text_is_space(xml.data[5])
-                          ? memchr(xml.data, '>', xml.length)
-                          : NULL;
-    const char *at = end ? memmem(xml.data, (size_t)(end - xml.data), "encoding", 8) : NULL;
+    size_t opening = strlen("<?xml");
+    if (xml.length <= opening || !starts_with(xml, "<?xml", opening) || !text_is_space(xml.data[opening]))
+        return name;
+    const char *end = memchr(xml.data, '>', xml.length);
+    if (!end)
+        return name;
+    const char *at = memmem(xml.data, (size_t)(end - xml.data), "encoding", strlen("encoding"));
     if (!at)
         return name;
-    at += 8 + strspn(at + 8, " \t\r\n=\"'");
+    at += strlen("encoding");
+    at += strspn(at, " \t\r\n=\"'");
     snprintf(name.text, sizeof name.text, "%.*s", (int)strspn(at, NAME_CHARACTERS), at);
     return name;
 }
@@ -88,10 +92,15 @@ static void convert_any_windows_1252(Buffer *utf8, Bytes text) {
     Buffer upper_half[128] = {0};
     for (size_t i = 0; i < text.length; i++) {
         Bytes byte = {text.data + i, 1};
-        Buffer *known = byte.data[0] & 0x80 ? &upper_half[byte.data[0] & 0x7F] : NULL;
-        if (known && known->length == 0 && !text_convert(known, byte, "windows-1252"))
+        bool is_ascii = (byte.data[0] & 0x80) == 0;
+        if (is_ascii) {
+            buffer_add_char(utf8, byte.data[0]);
+            continue;
+        }
+        Buffer *known = &upper_half[byte.data[0] & 0x7F];
+        if (known->length == 0 && !text_convert(known, byte, "windows-1252"))
             text_convert(known, byte, "ISO-8859-1");
-        buffer_append(utf8, known ? known->data : byte.data, known ? known->length : 1);
+        buffer_append(utf8, known->data, known->length);
     }
     for (size_t i = 0; i < COUNT_OF(upper_half); i++)
         buffer_free(&upper_half[i]);
@@ -101,7 +110,8 @@ static void convert(XmlInput *input, const char *declared, bool was_accepted) {
     const char *encoding = name_for_iconv(declared);
     Buffer utf8 = {0};
     Bytes rest = input->xml;
-    bool is_known = text_convert(&utf8, (Bytes){0}, encoding), is_valid = true;
+    bool is_known = text_convert(&utf8, (Bytes){0}, encoding);
+    bool is_valid = true;
     if (was_accepted && strcasecmp(encoding, "windows-1252") == 0)
         convert_any_windows_1252(&utf8, input->xml);
     else
@@ -123,7 +133,7 @@ static void convert(XmlInput *input, const char *declared, bool was_accepted) {
 }
 
 /* All code pages of EBCDIC agree on the characters of a declaration. */
-static EncodingName ebcdic_form(Bytes message) {
+static EncodingName detect_ebcdic(Bytes message) {
     Buffer start = {0};
     text_convert(
         &start,
@@ -136,17 +146,20 @@ static EncodingName ebcdic_form(Bytes message) {
 
 XmlInput encoding_prepare(Bytes message, bool was_accepted) {
     XmlInput input = {.xml = message, .parser_options = XML_PARSE_NONET | XML_PARSE_IGNORE_ENC};
-    const char *utf16 = utf16_form(message);
+    const char *utf16 = detect_utf16(message);
     bool is_ebcdic = starts_with(message, "\x4C\x6F\xA7\x94", 4);
     if (utf16)
         convert(&input, utf16, false);
     bool marked_utf8 = starts_with(input.xml, "\xEF\xBB\xBF", 3);
     if (marked_utf8)
-        input.xml = after(input.xml, 3);
-    for (; input.xml.length > 0 && text_is_space(input.xml.data[0]); input.xml = after(input.xml, 1))
-        input.lines_skipped += input.xml.data[0] == '\n';
+        input.xml = skip_bytes(input.xml, 3);
+    while (input.xml.length > 0 && text_is_space(input.xml.data[0])) {
+        if (input.xml.data[0] == '\n')
+            input.lines_skipped++;
+        input.xml = skip_bytes(input.xml, 1);
+    }
 
-    EncodingName declared = is_ebcdic ? ebcdic_form(message) : declared_encoding(input.xml);
+    EncodingName declared = is_ebcdic ? detect_ebcdic(message) : declared_encoding(input.xml);
     if (!utf16 && !marked_utf8 && !means_utf8(declared.text))
         convert(&input, declared.text, was_accepted);
 
@@ -157,19 +170,4 @@ XmlInput encoding_prepare(Bytes message, bool was_accepted) {
         snprintf(input.damage, sizeof input.damage, "found a NUL byte, which XML does not allow");
     }
     return input;
-}
-
-int encoding_supply(XmlInput *input, char *destination, int capacity) {
-    Bytes *rest = &input->xml;
-    size_t length = rest->length < (size_t)capacity ? rest->length : (size_t)capacity;
-    memcpy(destination, rest->data, length);
-    *rest = (Bytes){rest->data + length, rest->length - length};
-    return (int)length;
-}
-
-Bytes attribute_decode(Buffer *scratch, const char *at, const char *end) {
-    buffer_truncate(scratch, 0);
-    for (; at < end; at += *at == '&' && end - at >= 5 ? 5 : 1)
-        buffer_add_char(scratch, *at);
-    return buffer_bytes(scratch);
 }

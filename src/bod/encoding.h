@@ -16,9 +16,3 @@ typedef struct {
 
 /* With `was_accepted`, the message is in a journal, and is read even if only another build could take it. */
 XmlInput encoding_prepare(Bytes message, bool was_accepted);
-
-/* For the parser's callback: moves the next bytes out of the input, and returns how many. */
-int encoding_supply(XmlInput *input, char *destination, int capacity);
-
-/* The parser hands "&" in an attribute over as "&#38;", and resolves every other reference. */
-Bytes attribute_decode(Buffer *scratch, const char *at, const char *end);

@@ -1,9 +1,9 @@
 sources += files(
+  'attribute_limit.c',
   'binder.c',
   'bod.c',
   'catalogue.c',
   'checks.c',
-  'crowding.c',
   'edit.c',
   'encoding.c',
   'envelope.c',
@@ -14,6 +14,7 @@ sources += files(
   'reader.c',
   'reply.c',
   'retry_key.c',
+  'sax.c',
   'scan.c',
   'schemas.c',
   'tree.c',

@@ -7,27 +7,24 @@
 #include "bod/reader.h"
 
 #include <ctype.h>
-#include <libxml/SAX2.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "bod/attribute_limit.h"
 #include "bod/binder.h"
-#include "bod/crowding.h"
-#include "bod/encoding.h"
-#include "bod/schemas.h"
+#include "bod/sax.h"
 
-enum { MAX_PROBLEMS = 100, WORDS_PER_ATTRIBUTE = 5, MOST_DIGITS = 24 };
+enum { MAX_PROBLEMS = 100, LONGEST_MESSAGE = 4000, MOST_DIGITS = 24 };
 
 typedef struct {
     Arena *arena;
     Bod *bod;
     bool was_accepted; /* by some build, so only what the binder relies on is checked */
-    XmlInput input;
-    bool is_cut_at_crowd;            /* the input stops short, before a tag that is over a limit */
-    int namespaces[MAX_NESTING + 1]; /* in scope, at each depth */
-    Buffer attributes;               /* as the validator gets them */
-    xmlParserCtxt *parser;
+    SaxParser sax;
+    bool is_cut_at_limit;              /* the input stops short, at a tag that has too many attributes */
+    ARRAY_OF(SaxAttribute) attributes; /* as the validator gets them */
     xmlSchemaValidCtxt *validator;
     xmlSchemaSAXPlugStruct *plug;
     xmlSAXHandler *validate; /* the validator's callbacks, once it is plugged in */
@@ -35,39 +32,38 @@ typedef struct {
     Binder binder;
     Buffer text; /* since the last tag */
     int problem_count;
-    bool stopped;
     const Header *valid_header; /* a copy, since an invalid BOD can go on to a second one */
-} Reader;
+} BodReader;
 
-static int current_line(const Reader *reader) {
-    return xmlSAX2GetLineNumber(reader->parser) + reader->input.lines_skipped;
-}
-
-/* The parser is not interrupted: it gets no more input, and its events are ignored. */
-static void record(Reader *reader, Problem *problems, bool fatal) {
-    if (!problems || reader->stopped)
+/* A fatal problem stops the parser, as does one too many. */
+static void report_problems(BodReader *reader, Problem *problems, bool fatal) {
+    if (!problems || reader->sax.is_stopped)
         return;
     /* A missing bracket can make all that follows look invalid, so that alone is reported. */
     Problem **tail = &reader->bod->problems;
     while (*tail && problems->reason != REASON_NOT_WELL_FORMED)
         tail = &(*tail)->next;
-    for (*tail = problems; problems; problems = problems->next, reader->problem_count++)
-        problems->line = problems->line ? problems->line : current_line(reader);
-    reader->stopped = fatal || reader->problem_count >= MAX_PROBLEMS;
+    *tail = problems;
+    for (Problem *problem = problems; problem; problem = problem->next) {
+        if (problem->line == 0)
+            problem->line = sax_line(&reader->sax);
+        reader->problem_count++;
+    }
+    reader->sax.is_stopped = fatal || reader->problem_count >= MAX_PROBLEMS;
 }
 
 #define STOP(reader, reason, ...)                                                                            \
-    record(reader, problem_add((reader)->arena, &(Problem *){NULL}, reason, __VA_ARGS__), true)
+    report_problems(reader, problem_add((reader)->arena, &(Problem *){NULL}, reason, __VA_ARGS__), true)
 
 static void remove_all(char *text, const char *part) {
     size_t length = strlen(part);
-    while ((text = strstr(text, part)))
-        memmove(text, text + length, strlen(text + length) + 1);
+    for (char *at = strstr(text, part); at; at = strstr(at, part))
+        memmove(at, at + length, strlen(at + length) + 1);
 }
 
 /* libxml2 writes each name as {namespace}name. If the element at fault is in one of our namespaces, that one
  * only hides the point; any other is left, since it may be the point. */
-static void shorten_names(Reader *reader, char *message) {
+static void shorten_names(BodReader *reader, char *message) {
     for (Vocabulary vocabulary = IN_NOUNS; vocabulary <= IN_CIRBUS; vocabulary++) {
         const char *namespace = vocabulary_namespace(vocabulary, reader->bod->dialect);
         const char *start = arena_printf(reader->arena, "Element '{%s}", namespace);
@@ -77,48 +73,45 @@ static void shorten_names(Reader *reader, char *message) {
 }
 
 static void on_validity_error(void *data, XmlErrorArgument error) {
-    Reader *reader = data;
+    BodReader *reader = data;
     bool is_about_a_value = error->code == XML_SCHEMAV_CVC_DATATYPE_VALID_1_2_1 ||
                             error->code == XML_SCHEMAV_CVC_DATATYPE_VALID_1_2_3;
-    if (error->level < XML_ERR_ERROR || reader->stopped || (reader->was_accepted && is_about_a_value))
+    if (error->level < XML_ERR_ERROR || reader->sax.is_stopped || (reader->was_accepted && is_about_a_value))
         return;
-    Bytes start = text_cut(bytes_of(text_or(error->message, "invalid")), 4000);
+    Bytes start = text_cut(bytes_of(text_or(error->message, "invalid")), LONGEST_MESSAGE);
     char *message = arena_copy(reader->arena, start.data, start.length);
     shorten_names(reader, message);
-    record(reader, problem_add(reader->arena, &(Problem *){NULL}, REASON_SCHEMA_VIOLATION, "%s", message),
-           false);
+    report_problems(reader,
+                    problem_add(reader->arena, &(Problem *){NULL}, REASON_SCHEMA_VIOLATION, "%s", message),
+                    false);
 }
 
 /* If the input was cut short and has been used up, that is the cause, whatever the parser makes of it. */
-static void stop_parsing(Reader *reader, const char *complaint) {
-    bool is_at_cut = reader->input.xml.length == 0;
-    if (is_at_cut && reader->is_cut_at_crowd)
+static void stop_parsing(BodReader *reader, const char *complaint) {
+    bool is_at_cut = reader->sax.input.xml.length == 0;
+    if (is_at_cut && reader->is_cut_at_limit)
         STOP(reader, REASON_LIMIT_EXCEEDED, "an element is over the limit of %d attributes or namespaces",
              MAX_ATTRIBUTES);
     else
         STOP(reader, REASON_NOT_WELL_FORMED, "%s",
-             is_at_cut && reader->input.damage[0] ? reader->input.damage : complaint);
+             is_at_cut && reader->sax.input.damage[0] ? reader->sax.input.damage : complaint);
 }
 
 static void on_parser_error(void *data, XmlErrorArgument error) {
-    Reader *reader = data;
-    /* A namespace name that is no URI is reported as an error, but harms nothing. */
-    if (error->level < (reader->was_accepted ? XML_ERR_FATAL : XML_ERR_ERROR) ||
-        error->code == XML_WAR_NS_URI || reader->stopped)
-        return;
-    char *message = arena_text(reader->arena, text_or(error->message, "not well-formed"));
-    text_collapse(message);
-    stop_parsing(reader, message);
+    BodReader *reader = data;
+    xmlErrorLevel lowest_level = reader->was_accepted ? XML_ERR_FATAL : XML_ERR_ERROR;
+    if (!reader->sax.is_stopped && sax_error_matters(error, lowest_level))
+        stop_parsing(reader, sax_error_message(reader->arena, error));
 }
 
 static void on_doctype(void *data, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id) {
     (void)name, (void)public_id, (void)system_id;
-    Reader *reader = data;
+    BodReader *reader = data;
     STOP(reader, REASON_NOT_WELL_FORMED, "a DOCTYPE is not allowed in a BOD; leave it out");
-    xmlStopParser(reader->parser);
+    sax_abort(&reader->sax);
 }
 
-static void start_document(Reader *reader, const char *namespace, const char *name) {
+static void start_document(BodReader *reader, const char *namespace, const char *name) {
     Bod *bod = reader->bod;
     bod->type = bod_type_of_root(namespace, name, &bod->dialect);
     if (!bod->type) {
@@ -131,7 +124,7 @@ static void start_document(Reader *reader, const char *namespace, const char *na
         else
             problem_add(reader->arena, &unknown, REASON_UNKNOWN_BOD,
                         "%s is not a CIR BOD; expected one such as ProcessRegistry or GetRegistry", name);
-        record(reader, unknown, false);
+        report_problems(reader, unknown, false);
         return;
     }
     bod->request.service = bod->type->service;
@@ -142,27 +135,27 @@ static void start_document(Reader *reader, const char *namespace, const char *na
         memory_require(xmlSchemaSAXPlug(reader->validator, &reader->validate, &reader->validate_data));
 }
 
-static const char *open_element(const Reader *reader) {
+static const char *open_element_name(const BodReader *reader) {
     return reader->binder.frames[reader->binder.depth - 1].name;
 }
 
 static void on_text(void *data, const xmlChar *characters, int length) {
-    Reader *reader = data;
+    BodReader *reader = data;
     Bytes text = {(const char *)characters, (size_t)length};
     ValueType type;
     bool is_indentation =
         reader->text.length == 0 && !binder_in_value(&reader->binder, &type) && text_trim(text).length == 0;
-    if (reader->stopped || is_indentation)
+    if (reader->sax.is_stopped || is_indentation)
         return;
     if (reader->text.length + text.length > MAX_VALUE_BYTES)
         STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d bytes (1 MiB) for a value",
-             open_element(reader), MAX_VALUE_BYTES);
+             open_element_name(reader), MAX_VALUE_BYTES);
     else
         buffer_append(&reader->text, text.data, text.length);
 }
 
 /* libxml2 2.9 wrongly refuses blanks around a date or a number, so tokens reach it trimmed. */
-static void validate_text(Reader *reader) {
+static void validate_text(BodReader *reader) {
     ValueType type;
     Bytes text = buffer_bytes(&reader->text);
     if (!binder_in_value(&reader->binder, &type) || type == TYPE_TOKEN)
@@ -171,20 +164,27 @@ static void validate_text(Reader *reader) {
         reader->validate->characters(reader->validate_data, (const xmlChar *)text.data, (int)text.length);
 }
 
-static void bind_attributes(Reader *reader, int count, const char **words) {
-    for (; count > 0 && !reader->stopped; count--, words += WORDS_PER_ATTRIBUTE) {
-        const char *name = words[0], *namespace = words[2];
-        Bytes value = attribute_decode(&reader->text, words[3], words[4]);
+/* An attribute in a namespace is passed over, unless it is one of ours on the Options element. */
+static bool is_bound(const BodReader *reader, const SaxAttribute *attribute) {
+    if (!attribute->namespace)
+        return true;
+    ValueType type;
+    return binder_in_value(&reader->binder, &type) && type == TYPE_OPTIONS &&
+           text_equal(attribute->namespace, vocabulary_namespace(IN_CIRBUS, DIALECT_RC4));
+}
+
+static void bind_attributes(BodReader *reader, const SaxAttribute *attributes, int count) {
+    for (int i = 0; i < count && !reader->sax.is_stopped; i++) {
+        const SaxAttribute *attribute = &attributes[i];
+        Bytes value = sax_decode_value(&reader->text, attribute->value, attribute->value_end);
         Problem *problem = NULL;
-        ValueType type;
         if (value.length > MAX_VALUE_BYTES)
             STOP(reader, REASON_LIMIT_EXCEEDED,
-                 "%s: attribute %s is over the limit of %d bytes (1 MiB) for a value", open_element(reader),
-                 name, MAX_VALUE_BYTES);
-        else if (!namespace || (binder_in_value(&reader->binder, &type) && type == TYPE_OPTIONS &&
-                                text_equal(namespace, vocabulary_namespace(IN_CIRBUS, DIALECT_RC4))))
-            binder_attribute(&reader->binder, name, value, &problem);
-        record(reader, problem, false);
+                 "%s: attribute %s is over the limit of %d bytes (1 MiB) for a value",
+                 open_element_name(reader), attribute->name, MAX_VALUE_BYTES);
+        else if (is_bound(reader, attribute))
+            binder_attribute(&reader->binder, attribute->name, value, &problem);
+        report_problems(reader, problem, false);
     }
 }
 
@@ -192,38 +192,41 @@ static void bind_attributes(Reader *reader, int count, const char **words) {
  * both. */
 static Bytes value_for_validator(Bytes value) {
     value = text_trim(value);
-    size_t zeros = 0, digits = 0;
+    size_t zeros = 0;
+    size_t digits = 0;
     while (zeros < value.length && (value.data[zeros] == '0' || (zeros == 0 && value.data[0] == '+')))
         zeros++;
     while (zeros + digits < value.length && isdigit((unsigned char)value.data[zeros + digits]))
         digits++;
-    return zeros + digits == value.length && digits > MOST_DIGITS ? (Bytes){value.data, zeros + MOST_DIGITS}
-                                                                  : value;
+    if (zeros + digits == value.length && digits > MOST_DIGITS)
+        value.length = zeros + MOST_DIGITS;
+    return value;
 }
 
-static const xmlChar **attributes_for_validator(Reader *reader, int count, const xmlChar **attributes) {
+static const xmlChar **attributes_for_validator(BodReader *reader, int count, const xmlChar **attributes) {
     if (count == 0)
         return attributes;
-    buffer_truncate(&reader->attributes, 0);
-    buffer_append(&reader->attributes, attributes, (size_t)count * WORDS_PER_ATTRIBUTE * sizeof *attributes);
-    const char **words = (const char **)(void *)reader->attributes.data;
-    for (; count > 0; count--, words += WORDS_PER_ATTRIBUTE) {
-        Bytes value = value_for_validator((Bytes){words[3], (size_t)(words[4] - words[3])});
-        words[3] = value.data;
-        words[4] = value.data + value.length;
+    reader->attributes.count = 0;
+    for (int i = 0; i < count; i++) {
+        SaxAttribute attribute = ((const SaxAttribute *)attributes)[i];
+        Bytes value =
+            value_for_validator((Bytes){attribute.value, (size_t)(attribute.value_end - attribute.value)});
+        attribute.value = value.data;
+        attribute.value_end = value.data + value.length;
+        ARRAY_ADD(&reader->attributes, attribute);
     }
-    return (const xmlChar **)(void *)reader->attributes.data;
+    return (const xmlChar **)reader->attributes.items;
 }
 
-static void check_limits(Reader *reader, const xmlChar *name, int namespace_count, int attribute_count) {
+static void check_limits(BodReader *reader, const xmlChar *name, int namespace_count, int attribute_count) {
     int depth = reader->binder.depth;
     if (depth == MAX_NESTING)
         STOP(reader, REASON_LIMIT_EXCEEDED, "%s: nesting is over the limit of %d elements", name,
              MAX_NESTING);
     else if (attribute_count > MAX_ATTRIBUTES)
         STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d attributes", name, MAX_ATTRIBUTES);
-    else if ((reader->namespaces[depth + 1] = reader->namespaces[depth] + namespace_count) > MAX_ATTRIBUTES &&
-             !reader->was_accepted)
+    else if (!reader->was_accepted &&
+             sax_count_namespaces(&reader->sax, depth, namespace_count) > MAX_ATTRIBUTES)
         STOP(reader, REASON_LIMIT_EXCEEDED, "%s: over the limit of %d namespaces in scope", name,
              MAX_ATTRIBUTES);
 }
@@ -231,10 +234,10 @@ static void check_limits(Reader *reader, const xmlChar *name, int namespace_coun
 static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace,
                      int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted,
                      const xmlChar **attributes) {
-    Reader *reader = data;
-    if (!reader->stopped)
+    BodReader *reader = data;
+    if (!reader->sax.is_stopped)
         check_limits(reader, name, namespace_count, attribute_count);
-    if (reader->stopped)
+    if (reader->sax.is_stopped)
         return;
     if (reader->binder.depth == 0)
         start_document(reader, (const char *)namespace, (const char *)name);
@@ -245,14 +248,14 @@ static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, con
                                          attributes_for_validator(reader, attribute_count, attributes));
     Problem *problem = NULL;
     binder_open(&reader->binder, (const char *)namespace, (const char *)name, &problem);
-    record(reader, problem, false);
-    bind_attributes(reader, attribute_count, (const char **)attributes);
+    report_problems(reader, problem, false);
+    bind_attributes(reader, (const SaxAttribute *)attributes, attribute_count);
     buffer_truncate(&reader->text, 0);
 }
 
 static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace) {
-    Reader *reader = data;
-    if (reader->stopped)
+    BodReader *reader = data;
+    if (reader->sax.is_stopped)
         return;
     int problems_before = reader->problem_count;
     validate_text(reader);
@@ -261,47 +264,28 @@ static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const
     Problem *problem = NULL;
     binder_close(&reader->binder, buffer_bytes(&reader->text), &problem);
     if (reader->problem_count == problems_before)
-        record(reader, problem, false);
+        report_problems(reader, problem, false);
     buffer_truncate(&reader->text, 0);
     if (reader->binder.depth == 1 && reader->problem_count == 0 &&
         xmlStrEqual(name, (const xmlChar *)"ApplicationArea"))
         reader->valid_header = memcpy(ARENA_NEW(reader->arena, Header), &reader->bod->header, sizeof(Header));
 }
 
-static int supply_input(void *data, char *destination, int capacity) {
-    Reader *reader = data;
-    return reader->stopped ? 0 : encoding_supply(&reader->input, destination, capacity);
-}
-
-static void parse(Reader *reader) {
-    xmlSAXHandler handler = {
-        .initialized = XML_SAX2_MAGIC,
-        .startElementNs = on_start,
-        .endElementNs = on_end,
-        .characters = on_text,
-        .ignorableWhitespace = on_text,
-        .cdataBlock = on_text,
-        .internalSubset = on_doctype,
-        .serror = on_parser_error,
-    };
-    xmlSetStructuredErrorFunc(reader, on_parser_error); /* encoding errors know of no parser */
-    reader->parser = memory_require(
-        xmlCreateIOParserCtxt(&handler, reader, supply_input, NULL, reader, XML_CHAR_ENCODING_NONE));
-    xmlCtxtUseOptions(reader->parser, reader->input.parser_options);
-    if (xmlParseDocument(reader->parser) != 0 || reader->input.damage[0] || reader->is_cut_at_crowd)
+static void parse(BodReader *reader) {
+    static const SaxCallbacks callbacks = {on_start, on_end, on_text, on_doctype, on_parser_error};
+    bool is_well_formed = sax_parse(&reader->sax, &callbacks, reader);
+    if (!is_well_formed || reader->sax.input.damage[0] || reader->is_cut_at_limit)
         stop_parsing(reader, "not well-formed XML");
     if (!reader->bod->problems && !reader->was_accepted && xmlSchemaIsValid(reader->validator) != 1)
         STOP(reader, REASON_SCHEMA_VIOLATION, "not valid under the schema");
 
-    reader->stopped = true;
+    reader->sax.is_stopped = true;
     xmlSchemaSAXUnplug(reader->plug);
     xmlSchemaFreeValidCtxt(reader->validator);
-    xmlFreeParserCtxt(reader->parser);
-    xmlSetStructuredErrorFunc(NULL, NULL);
 }
 
 /* Leaves only what cannot make a reply invalid. */
-static void distrust_header(Header *header) {
+static void keep_only_safe_fields(Header *header) {
     *header = (Header){
         .logical_id.text = header->logical_id.text,
         .component_id.text = header->component_id.text,
@@ -314,37 +298,47 @@ static void distrust_header(Header *header) {
     };
 }
 
-static void cut_at_crowd(Reader *reader) {
-    Bytes *xml = &reader->input.xml;
-    const char *crowd = reader->was_accepted ? NULL : crowded_tag(*xml, 2 * (size_t)MAX_ATTRIBUTES);
-    reader->is_cut_at_crowd = crowd != NULL;
-    xml->length = crowd ? (size_t)(crowd - xml->data) + 1 : xml->length;
+/* Keeps a tag that is far over the limit from the parser. One that is a little over gets a better message
+ * there. */
+static void cut_at_attribute_limit(BodReader *reader) {
+    Bytes *xml = &reader->sax.input.xml;
+    const char *tag = find_tag_over_attribute_limit(*xml, 2 * (size_t)MAX_ATTRIBUTES);
+    if (!tag)
+        return;
+    reader->is_cut_at_limit = true;
+    xml->length = (size_t)(tag - xml->data) + 1;
+}
+
+static void report_no_input(BodReader *reader) {
+    const char *damage = reader->sax.input.damage;
+    Problem *problem = problem_add(reader->arena, &reader->bod->problems, REASON_NOT_WELL_FORMED, "%s",
+                                   damage[0] ? damage : "the message is empty");
+    problem->line = 1;
 }
 
 static Bod *read_message(Arena *arena, Arena *noun_arena, Bytes message, bool was_accepted) {
     schemas_load();
     Bod *bod = ARENA_NEW(arena, Bod);
-    Reader reader = {.arena = arena,
-                     .bod = bod,
-                     .was_accepted = was_accepted,
-                     .input = encoding_prepare(message, was_accepted)};
+    BodReader reader = {.arena = arena,
+                        .bod = bod,
+                        .was_accepted = was_accepted,
+                        .sax.input = encoding_prepare(message, was_accepted)};
     reader.binder.arena = arena;
     reader.binder.noun_arena = noun_arena;
     reader.binder.bod = bod;
-    cut_at_crowd(&reader);
-    if (reader.input.xml.length > 0)
+    if (!was_accepted)
+        cut_at_attribute_limit(&reader);
+    if (reader.sax.input.xml.length > 0)
         parse(&reader);
     else
-        problem_add(arena, &bod->problems, REASON_NOT_WELL_FORMED, "%s",
-                    reader.input.damage[0] ? reader.input.damage : "the message is empty")
-            ->line = 1;
+        report_no_input(&reader);
+    sax_free(&reader.sax);
     if (reader.valid_header)
         bod->header = *reader.valid_header;
     else
-        distrust_header(&bod->header);
+        keep_only_safe_fields(&bod->header);
     buffer_free(&reader.text);
-    buffer_free(&reader.attributes);
-    buffer_free(&reader.input.converted);
+    ARRAY_FREE(&reader.attributes);
     return bod;
 }
 
@@ -368,11 +362,12 @@ const Header *bod_read_header(Arena *arena, Bytes message) {
 /* A ConfirmBOD stands in for a reply that has no element for its faults. */
 static bool take_errors_as_faults(Arena *arena, Reply *reply) {
     Fault **tail = &reply->faults;
-    for (const ErrorMessage *error = reply->errors; error; error = error->next, tail = &(*tail)->next) {
+    for (const ErrorMessage *error = reply->errors; error; error = error->next) {
         *tail = ARENA_NEW(arena, Fault);
         (*tail)->description = error->description;
         if (!fault_find(error->reason_code.text, &(*tail)->kind))
             return false;
+        tail = &(*tail)->next;
     }
     return true;
 }

@@ -1,60 +1,53 @@
 #include "bod/scan.h"
 
-#include <libxml/SAX2.h>
-
-#include "base/memory.h"
 #include "base/text.h"
-#include "bod/crowding.h"
-#include "bod/encoding.h"
-#include "bod/schemas.h"
-#include "registry/limits.h"
-
-enum { WORDS_PER_ATTRIBUTE = 5 };
+#include "bod/attribute_limit.h"
+#include "bod/sax.h"
 
 typedef struct {
     const XmlHandler *handler;
-    XmlInput input;
-    xmlParserCtxt *parser;
-    int depth, namespaces[MAX_NESTING + 1];
+    SaxParser sax; /* it is stopped once there is an error */
+    int depth;
     Buffer text;
     Error *error;
-    bool has_failed;
-} Scanner;
+} XmlScanner;
 
-static int current_line(const Scanner *scanner) {
-    return xmlSAX2GetLineNumber(scanner->parser) + scanner->input.lines_skipped;
+/* The error has been filled in. */
+static void stop_at_this_line(XmlScanner *scanner) {
+    error_add_context(scanner->error, "line %d", sax_line(&scanner->sax));
+    scanner->sax.is_stopped = true;
 }
 
-/* The parser gets no more input, and its events are ignored. */
-static void stop(Scanner *scanner, const char *why) {
-    if (!scanner->has_failed)
-        fail(scanner->error, ERROR_USAGE, "line %d: %s", current_line(scanner), why);
-    scanner->has_failed = true;
+/* Only the first reason counts. */
+static void stop(XmlScanner *scanner, const char *reason) {
+    if (scanner->sax.is_stopped)
+        return;
+    fail(scanner->error, ERROR_USAGE, "%s", reason);
+    stop_at_this_line(scanner);
 }
 
 static void on_error(void *data, XmlErrorArgument error) {
-    Scanner *scanner = data;
-    if (error->level < XML_ERR_ERROR || error->code == XML_WAR_NS_URI)
+    if (!sax_error_matters(error, XML_ERR_ERROR))
         return;
-    Buffer message = {0};
-    buffer_add(&message, text_or(error->message, "not well-formed"));
-    text_collapse(message.data);
-    stop(scanner, message.data);
-    buffer_free(&message);
+    Arena arena = {0};
+    stop(data, sax_error_message(&arena, error));
+    arena_free(&arena);
 }
 
 static void on_doctype(void *data, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id) {
     (void)name, (void)public_id, (void)system_id;
-    stop(data, "a DOCTYPE is not allowed; leave it out");
-    xmlStopParser(((Scanner *)data)->parser);
+    XmlScanner *scanner = data;
+    stop(scanner, "a DOCTYPE is not allowed; leave it out");
+    sax_abort(&scanner->sax);
 }
 
 static void on_text(void *data, const xmlChar *characters, int length) {
-    Scanner *scanner = data;
+    XmlScanner *scanner = data;
+    if (scanner->sax.is_stopped)
+        return;
     buffer_truncate(&scanner->text, 0);
     buffer_append(&scanner->text, characters, (size_t)length);
-    if (!scanner->has_failed)
-        scanner->handler->text(scanner->handler->argument, scanner->text.data);
+    scanner->handler->text(scanner->handler->argument, scanner->text.data);
 }
 
 static XmlName *prepend(Arena *arena, XmlName *list, XmlName name) {
@@ -66,88 +59,95 @@ static XmlName *prepend(Arena *arena, XmlName *list, XmlName name) {
 
 static const char *decoded(Arena *arena, const char *start, const char *end) {
     Buffer value = {0};
-    attribute_decode(&value, start, end);
+    sax_decode_value(&value, start, end);
     return text_take(arena, &value);
+}
+
+static XmlName *list_declarations(Arena *arena, const SaxNamespace *namespaces, int count) {
+    XmlName *list = NULL;
+    for (int i = count - 1; i >= 0; i--) {
+        const char *uri = text_or(namespaces[i].uri, "");
+        list = prepend(
+            arena, list,
+            (XmlName){.prefix = namespaces[i].prefix, .namespace = decoded(arena, uri, uri + strlen(uri))});
+    }
+    return list;
+}
+
+static XmlName *list_attributes(Arena *arena, const SaxAttribute *attributes, int count) {
+    XmlName *list = NULL;
+    for (int i = count - 1; i >= 0; i--) {
+        XmlName attribute = {
+            .namespace = attributes[i].namespace,
+            .prefix = attributes[i].prefix,
+            .name = attributes[i].name,
+            .value = decoded(arena, attributes[i].value, attributes[i].value_end),
+        };
+        list = prepend(arena, list, attribute);
+    }
+    return list;
+}
+
+static XmlName tag_name(const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace) {
+    return (XmlName){
+        .namespace = (const char *)namespace, .prefix = (const char *)prefix, .name = (const char *)name};
 }
 
 static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace,
                      int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted,
                      const xmlChar **attributes) {
     (void)defaulted;
-    Scanner *scanner = data;
-    int depth = scanner->depth++;
-    if (!scanner->has_failed &&
-        (depth == MAX_NESTING ||
-         (scanner->namespaces[depth + 1] = scanner->namespaces[depth] + namespace_count) > MAX_ATTRIBUTES))
-        stop(scanner, "there are too many nested elements or namespaces");
-    if (scanner->has_failed)
+    XmlScanner *scanner = data;
+    if (scanner->sax.is_stopped)
         return;
+    int depth = scanner->depth++;
+    if (depth == MAX_NESTING ||
+        sax_count_namespaces(&scanner->sax, depth, namespace_count) > MAX_ATTRIBUTES) {
+        stop(scanner, "there are too many nested elements or namespaces");
+        return;
+    }
     Arena arena = {0};
-    XmlElement element = {{NULL, (const char *)namespace, (const char *)prefix, (const char *)name, NULL},
-                          .depth = depth,
-                          .line = current_line(scanner)};
-    for (size_t i = (size_t)namespace_count; i-- > 0;) {
-        const char **words = (const char **)namespaces + 2 * i, *uri = text_or(words[1], "");
-        element.declarations =
-            prepend(&arena, element.declarations,
-                    (XmlName){.prefix = words[0], .namespace = decoded(&arena, uri, uri + strlen(uri))});
-    }
-    for (size_t i = (size_t)attribute_count; i-- > 0;) {
-        const char **words = (const char **)attributes + WORDS_PER_ATTRIBUTE * i;
-        element.attributes =
-            prepend(&arena, element.attributes,
-                    (XmlName){NULL, words[2], words[1], words[0], decoded(&arena, words[3], words[4])});
-    }
+    XmlElement element = {
+        .tag = tag_name(name, prefix, namespace),
+        .attributes = list_attributes(&arena, (const SaxAttribute *)attributes, attribute_count),
+        .declarations = list_declarations(&arena, (const SaxNamespace *)namespaces, namespace_count),
+        .depth = depth,
+        .line = sax_line(&scanner->sax),
+    };
     if (!scanner->handler->start(scanner->handler->argument, &element, scanner->error))
-        stop(scanner, error_text(scanner->error).text);
+        stop_at_this_line(scanner);
     arena_free(&arena);
 }
 
 static void on_end(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *namespace) {
-    Scanner *scanner = data;
-    XmlElement element = {{NULL, (const char *)namespace, (const char *)prefix, (const char *)name, NULL},
-                          .depth = --scanner->depth};
-    if (!scanner->has_failed)
-        scanner->handler->end(scanner->handler->argument, &element);
+    XmlScanner *scanner = data;
+    if (scanner->sax.is_stopped)
+        return;
+    scanner->depth--;
+    XmlElement element = {.tag = tag_name(name, prefix, namespace), .depth = scanner->depth};
+    scanner->handler->end(scanner->handler->argument, &element);
 }
 
-static int supply_input(void *data, char *destination, int capacity) {
-    Scanner *scanner = data;
-    return scanner->has_failed ? 0 : encoding_supply(&scanner->input, destination, capacity);
-}
-
-static void parse(Scanner *scanner) {
-    xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
-                             .startElementNs = on_start,
-                             .endElementNs = on_end,
-                             .characters = on_text,
-                             .ignorableWhitespace = on_text,
-                             .cdataBlock = on_text,
-                             .internalSubset = on_doctype,
-                             .serror = on_error};
-    xmlSetStructuredErrorFunc(scanner, on_error);
-    scanner->parser = memory_require(
-        xmlCreateIOParserCtxt(&handler, scanner, supply_input, NULL, scanner, XML_CHAR_ENCODING_NONE));
-    xmlCtxtUseOptions(scanner->parser, scanner->input.parser_options);
-    if (xmlParseDocument(scanner->parser) != 0)
+static bool scan(XmlScanner *scanner, Error *error) {
+    static const SaxCallbacks callbacks = {on_start, on_end, on_text, on_doctype, on_error};
+    const XmlInput *input = &scanner->sax.input;
+    if (input->damage[0])
+        return fail(error, ERROR_USAGE, "%s", input->damage);
+    if (input->xml.length == 0)
+        return fail(error, ERROR_USAGE, "the body is empty");
+    if (find_tag_over_attribute_limit(input->xml, MAX_ATTRIBUTES))
+        return fail(error, ERROR_USAGE, "an element is over the limit of %d attributes or namespaces",
+                    MAX_ATTRIBUTES);
+    if (!sax_parse(&scanner->sax, &callbacks, scanner))
         stop(scanner, "not well-formed XML");
-    xmlFreeParserCtxt(scanner->parser);
-    xmlSetStructuredErrorFunc(NULL, NULL);
+    return !scanner->sax.is_stopped;
 }
 
 bool xml_scan(Bytes xml, const XmlHandler *handler, Error *error) {
     schemas_load();
-    Scanner scanner = {handler, encoding_prepare(xml, false), .error = error, .has_failed = true};
-    if (scanner.input.damage[0] || scanner.input.xml.length == 0) {
-        fail(error, ERROR_USAGE, "%s", scanner.input.damage[0] ? scanner.input.damage : "the body is empty");
-    } else if (crowded_tag(scanner.input.xml, MAX_ATTRIBUTES)) {
-        fail(error, ERROR_USAGE, "an element is over the limit of %d attributes or namespaces",
-             MAX_ATTRIBUTES);
-    } else {
-        scanner.has_failed = false;
-        parse(&scanner);
-    }
+    XmlScanner scanner = {.handler = handler, .sax.input = encoding_prepare(xml, false), .error = error};
+    bool was_read = scan(&scanner, error);
+    sax_free(&scanner.sax);
     buffer_free(&scanner.text);
-    buffer_free(&scanner.input.converted);
-    return !scanner.has_failed;
+    return was_read;
 }

@@ -11,9 +11,9 @@ typedef struct {
     XmlNode *last[MAX_NESTING + 1]; /* at each depth: the element that is open, or its last child */
     Buffer text;
     size_t nodes;
-} Builder;
+} XmlTreeBuilder;
 
-static void copy_attributes(Builder *builder, const XmlName *given, XmlName **tail) {
+static void copy_attributes(XmlTreeBuilder *builder, const XmlName *given, XmlName **tail) {
     for (; given; given = given->next) {
         if (given->namespace)
             continue;
@@ -26,41 +26,45 @@ static void copy_attributes(Builder *builder, const XmlName *given, XmlName **ta
 }
 
 static bool start(void *argument, const XmlElement *element, Error *error) {
-    Builder *builder = argument;
-    XmlNode *node = ARENA_NEW(builder->arena, XmlNode), **last = &builder->last[element->depth];
+    XmlTreeBuilder *builder = argument;
+    XmlNode *node = ARENA_NEW(builder->arena, XmlNode);
+    XmlNode **last = &builder->last[element->depth];
     *node =
         (XmlNode){.name = arena_text(builder->arena, element->tag.name), .text = "", .line = element->line};
     copy_attributes(builder, element->attributes, &node->attributes);
     if (element->depth == 0)
         *builder->tree = (XmlTree){node, arena_text(builder->arena, element->tag.namespace)};
+    else if (last[0])
+        last[0]->next = node;
     else
-        *(*last ? &(*last)->next : &last[-1]->children) = node;
+        last[-1]->children = node;
     last[0] = node;
     last[1] = NULL;
     buffer_truncate(&builder->text, 0);
-    return ++builder->nodes <= MOST_NODES ||
-           fail(error, ERROR_USAGE,
-                "there are over %d elements and attributes; send them in several messages", MOST_NODES);
+    builder->nodes++;
+    if (builder->nodes <= MOST_NODES)
+        return true;
+    return fail_with(error,
+                     (ErrorParts){ERROR_USAGE, CODE_TOO_LARGE, .hint = "send them in several messages"},
+                     "there are over %d elements and attributes", MOST_NODES);
 }
 
 static void end(void *argument, const XmlElement *element) {
-    Builder *builder = argument;
+    XmlTreeBuilder *builder = argument;
     XmlNode *node = builder->last[element->depth];
     if (!node->children && builder->text.length > 0)
         node->text = arena_text(builder->arena, builder->text.data);
 }
 
 static void add_text(void *builder, const char *text) {
-    buffer_add(&((Builder *)builder)->text, text);
+    buffer_add(&((XmlTreeBuilder *)builder)->text, text);
 }
 
 bool xml_read_tree(Arena *arena, Bytes xml, XmlTree *tree, Error *error) {
-    Builder builder = {.arena = arena, .tree = tree};
+    XmlTreeBuilder builder = {.arena = arena, .tree = tree};
     *tree = (XmlTree){0};
     bool was_read = xml_scan(xml, &(XmlHandler){start, end, add_text, &builder}, error);
     buffer_free(&builder.text);
-    if (builder.nodes > MOST_NODES)
-        error->code = CODE_TOO_LARGE;
     return was_read;
 }
 
@@ -80,8 +84,10 @@ const XmlNode *xml_child(const XmlNode *node, const char *name) {
 
 const char *xml_child_text(Arena *arena, const XmlNode *node, const char *name) {
     const XmlNode *child = xml_child(node, name);
-    Bytes text = text_trim(bytes_of(child ? child->text : ""));
-    return child ? arena_copy(arena, text.data, text.length) : NULL;
+    if (!child)
+        return NULL;
+    Bytes text = text_trim(bytes_of(child->text));
+    return arena_copy(arena, text.data, text.length);
 }
 
 bool xml_fail(const XmlNode *node, ErrorCode code, Error *error, const char *format, ...) {
@@ -90,7 +96,10 @@ bool xml_fail(const XmlNode *node, ErrorCode code, Error *error, const char *for
     va_start(arguments, format);
     buffer_vprintf(&why, format, arguments);
     va_end(arguments);
-    fail_as(code, error, ERROR_USAGE, "line %d, %.100s: %s", node->line, node->name, why.data);
+    Buffer place = {0};
+    buffer_printf(&place, "line %d, %.100s", node->line, node->name);
+    fail_with(error, (ErrorParts){ERROR_USAGE, code, .subject = place.data}, "%s", why.data);
+    buffer_free(&place);
     buffer_free(&why);
     return false;
 }
