@@ -10,14 +10,14 @@ typedef struct {
     char *object;           /* the struct that its children fill, or its own Field */
     void **tail;            /* where the list that its last child joined ends */
     size_t tail_offset;
-} Frame;
+} BinderFrame;
 
 typedef struct {
     Arena *arena;
     Arena *noun_arena; /* takes the place of `arena` where the noun begins */
     Bod *bod;
     Binding root, root_children[3];
-    Frame frames[MAX_NESTING];
+    BinderFrame frames[MAX_NESTING];
     int depth;
     size_t conditions; /* filters, patterns and tests so far */
 } Binder;

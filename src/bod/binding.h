@@ -28,14 +28,14 @@ typedef struct Binding {
     void (*check)(Arena *arena, const Bod *bod, const void *object, Problem **problem);
     bool is_condition; /* counts towards MAX_FILTERS */
     bool always;       /* the group is written even when empty */
-    /* Several rows may share one list, whose items then start like a Tagged and hold `tag` - 1. */
+    /* Several rows may share one list, whose items then start like a TaggedItem and hold `tag` - 1. */
     int tag;
 } Binding;
 
-typedef struct Tagged {
-    struct Tagged *next;
+typedef struct TaggedItem {
+    struct TaggedItem *next;
     int kind;
-} Tagged;
+} TaggedItem;
 
 #define ATTRIBUTE(name_, Struct, member, type_)                                                              \
     { .name = (name_), .form = BIND_ATTRIBUTE, .offset = offsetof(Struct, member), .type = (type_) }

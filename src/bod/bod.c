@@ -54,7 +54,7 @@ const BodType *bod_type_of_root(const char *namespace, const char *name, Dialect
     return NULL;
 }
 
-static ReplyWish wish_of(const char *code, ReplyWish if_unknown) {
+static ReplyWish parse_reply_code(const char *code, ReplyWish if_unknown) {
     if (strcasecmp(code, "Always") == 0)
         return REPLY_ALWAYS;
     if (strcasecmp(code, "OnError") == 0)
@@ -68,8 +68,8 @@ ReplyWish bod_reply_wish(const Bod *bod) {
     if (bod->type->verb == VERB_REPLY)
         return REPLY_NEVER;
     if (bod->reply_code.text || bod->type->reply)
-        return wish_of(text_or(bod->reply_code.text, ""), REPLY_ALWAYS);
-    return wish_of(text_or(bod->header.confirmation_code.text, ""), REPLY_IF_UNEXECUTED);
+        return parse_reply_code(text_or(bod->reply_code.text, ""), REPLY_ALWAYS);
+    return parse_reply_code(text_or(bod->header.confirmation_code.text, ""), REPLY_IF_UNEXECUTED);
 }
 
 bool reply_is_due(ReplyWish wish, Outcome outcome) {

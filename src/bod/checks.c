@@ -7,7 +7,9 @@
 #define REFUSE(...) ((void)problem_add(arena, problem, REASON_INVALID_VALUE, __VA_ARGS__))
 
 static void check_operand(Arena *arena, const char *element, const Operand *operand, Problem **problem) {
-    if (!operand->field.text == !operand->property.text)
+    bool has_field = operand->field.text != NULL;
+    bool has_property = operand->property.text != NULL;
+    if (has_field == has_property)
         REFUSE("%s: expected either the attribute field or property", element);
     else if (operand->part.text && !operand->property.text)
         REFUSE("%s: part is for a property, not a field", element);
@@ -17,8 +19,10 @@ static void check_comparison(Arena *arena, const Bod *bod, const Criterion *test
                              Problem **problem) {
     const char *value = test->value.text;
     ConditionKind kind = criterion_operator(test);
-    if ((kind == CONDITION_PRESENT) != !value)
-        REFUSE("Test: %s", value ? "\"present\" takes no value" : "expected the attribute value");
+    if (kind == CONDITION_PRESENT && value)
+        REFUSE("Test: \"present\" takes no value");
+    else if (kind != CONDITION_PRESENT && !value)
+        REFUSE("Test: expected the attribute value");
     else if (kind == CONDITION_MATCHES && comparison != COMPARE_TEXT)
         REFUSE("Test: a pattern compares as text");
     else if (kind == CONDITION_MATCHES)
@@ -86,8 +90,8 @@ void check_hierarchy_query(Arena *arena, const Bod *bod, const void *object, Pro
     (void)bod;
     const HierarchyQuery *query = object;
     const char *find = query->find.text;
-    bool needs_id = text_equal(find, "children") || text_equal(find, "path"),
-         is_subtree = text_equal(find, "subtree");
+    bool needs_id = text_equal(find, "children") || text_equal(find, "path");
+    bool is_subtree = text_equal(find, "subtree");
     if (!is_subtree && needs_id != (query->subject.id.text != NULL))
         REFUSE("HierarchyQuery: find=\"%s\" %s the attribute id", find, needs_id ? "needs" : "does not take");
     if (text_equal(find, "entry") != (query->steps != NULL))
@@ -99,7 +103,8 @@ void check_hierarchy_query(Arena *arena, const Bod *bod, const void *object, Pro
 void check_command_range(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
     (void)bod;
     const CommandRange *range = object;
-    int64_t from = position_of(range->from), to = range->to.text ? position_of(range->to) : from;
+    int64_t from = position_of(range->from);
+    int64_t to = range->to.text ? position_of(range->to) : from;
     if (from == 0 || to < from)
         REFUSE("Commands: expected journal positions, the lower first, found %s to %s",
                text_or(range->from.text, ""), text_or(range->to.text, text_or(range->from.text, "")));

@@ -3,7 +3,7 @@
 
 #include "bod/bod.h"
 
-typedef void Check(Arena *arena, const Bod *bod, const void *object, Problem **problem);
+typedef void BindingCheck(Arena *arena, const Bod *bod, const void *object, Problem **problem);
 
-Check check_test, check_sort_key, check_aggregate, check_entry_query, check_history_query,
+BindingCheck check_test, check_sort_key, check_aggregate, check_entry_query, check_history_query,
     check_hierarchy_query, check_command_range;

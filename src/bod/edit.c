@@ -9,10 +9,10 @@
 static xmlDoc *parse_tree(Bytes message, bool was_accepted) {
     schemas_load();
     XmlInput input = encoding_prepare(message, was_accepted);
-    xmlDoc *document = input.damage[0]
-                           ? NULL
-                           : xmlReadMemory(input.xml.data, (int)input.xml.length, NULL, NULL,
-                                           input.parser_options | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
+    xmlDoc *document = NULL;
+    if (!input.damage[0])
+        document = xmlReadMemory(input.xml.data, (int)input.xml.length, NULL, NULL,
+                                 input.parser_options | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
     buffer_free(&input.converted);
     return document;
 }
@@ -33,7 +33,8 @@ static xmlNode *child_named(xmlNode *parent, const char *name) {
 }
 
 static void set_new_id(xmlNode *header) {
-    xmlNode *element = child_named(header, "BODID"), *user_area = child_named(header, "UserArea");
+    xmlNode *element = child_named(header, "BODID");
+    xmlNode *user_area = child_named(header, "UserArea");
     if (!element) {
         element = xmlNewDocNode(header->doc, header->ns, (const xmlChar *)"BODID", NULL);
         element = user_area ? xmlAddPrevSibling(user_area, element) : xmlAddChild(header, element);

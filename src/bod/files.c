@@ -9,20 +9,24 @@
 #include "base/arena.h"
 #include "base/file.h"
 
-bool bod_file_write(const char *directory, int64_t number, Bytes xml, Error *error) {
-    Arena arena = {0};
-    const char *path = arena_printf(&arena, "%s/%06" PRId64 ".xml", directory, number);
+static bool write_new_file(const char *path, Bytes xml, Error *error) {
+    if (access(path, F_OK) == 0)
+        return fail_with(
+            error, (ErrorParts){ERROR_USAGE, .hint = "name an empty directory, so that two runs do not mix"},
+            "\"%s\" exists", path);
     WholeFile file;
-    bool written =
-        (mkdir(directory, 0777) == 0 || errno == EEXIST ||
-         fail(error, ERROR_USAGE, "cannot make the directory \"%s\": %s", directory, strerror(errno))) &&
-        (access(path, F_OK) != 0 ||
-         fail(error, ERROR_USAGE, "\"%s\" exists; name an empty directory, so that two runs do not mix",
-              path)) &&
-        whole_file_open(&file, path, error);
-    if (written)
-        fwrite(xml.data, 1, xml.length, file.stream);
-    written = written && whole_file_close(&file, true, error);
+    if (!whole_file_open(&file, path, error))
+        return false;
+    fwrite(xml.data, 1, xml.length, file.stream);
+    return whole_file_close(&file, true, error);
+}
+
+bool bod_file_write(const char *directory, int64_t number, Bytes xml, Error *error) {
+    if (mkdir(directory, 0777) != 0 && errno != EEXIST)
+        return fail(error, ERROR_USAGE, "cannot make the directory \"%s\": %s", directory, strerror(errno));
+    Arena arena = {0};
+    bool was_written =
+        write_new_file(arena_printf(&arena, "%s/%06" PRId64 ".xml", directory, number), xml, error);
     arena_free(&arena);
-    return written;
+    return was_written;
 }

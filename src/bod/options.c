@@ -5,13 +5,18 @@
 #include "registry/limits.h"
 #include "registry/query.h"
 
+enum { LARGEST_PAGE_SIZE = 1000000 };
+
 static const char *const on_duplicate_words[] = {"fault", "skip", "update", "patch", NULL};
 static const char *const wildcard_words[] = {"regex", "glob", "none", NULL};
 
 static bool parse_word(const char *const *words, const char *text, unsigned *index) {
-    for (*index = 0; words[*index]; ++*index)
-        if (text_equal(words[*index], text))
+    for (unsigned i = 0; words[i]; i++) {
+        if (text_equal(words[i], text)) {
+            *index = i;
             return true;
+        }
+    }
     *index = 0;
     return false;
 }
@@ -33,7 +38,7 @@ typedef enum {
     PAGE_SIZE,
     AFTER,
     WILDCARDS
-} OptionId;
+} BodOptionId;
 
 static const struct {
     const char *name, *expected;
@@ -52,7 +57,7 @@ static const struct {
     [WILDCARDS] = {"wildcards", "regex, glob or none", FOR_GETS},
 };
 
-static bool fits(OptionId id, const BodType *type) {
+static bool option_applies_to(BodOptionId id, const BodType *type) {
     switch (known[id].scope) {
     case FOR_COMMANDS:
         return service_is_command(type->service);
@@ -67,7 +72,7 @@ static bool fits(OptionId id, const BodType *type) {
     }
 }
 
-static bool parse_option(Arena *arena, OptionId id, const char *text, Options *options) {
+static bool parse_option(Arena *arena, BodOptionId id, const char *text, Options *options) {
     PageMark mark;
     switch (id) {
     case DRY_RUN:
@@ -90,7 +95,7 @@ static bool parse_option(Arena *arena, OptionId id, const char *text, Options *o
         return as_of_parse(text, &options->as_of);
     case PAGE_SIZE:
         return text_parse_count(text, &options->page_size) && options->page_size > 0 &&
-               options->page_size <= 1000000;
+               options->page_size <= LARGEST_PAGE_SIZE;
     case AFTER:
         options->after = text;
         return page_mark_parse(arena, text, &mark);
@@ -99,9 +104,9 @@ static bool parse_option(Arena *arena, OptionId id, const char *text, Options *o
     }
 }
 
-static OptionId nearest_option(const char *name) {
-    OptionId nearest = 0;
-    for (OptionId id = 0; id < COUNT_OF(known); id++)
+static BodOptionId nearest_option(const char *name) {
+    BodOptionId nearest = 0;
+    for (BodOptionId id = 0; id < COUNT_OF(known); id++)
         if (text_distance(name, known[id].name) < text_distance(name, known[nearest].name))
             nearest = id;
     return nearest;
@@ -110,13 +115,13 @@ static OptionId nearest_option(const char *name) {
 void options_read(Arena *arena, Bod *bod, const Attribute *attributes, Problem **problems) {
     bod->request.options.given = true;
     for (const Attribute *attribute = attributes; attribute && !*problems; attribute = attribute->next) {
-        OptionId id = nearest_option(attribute->name);
+        BodOptionId id = nearest_option(attribute->name);
         char *value = arena_text(arena, attribute->value);
         text_collapse(value);
         if (!text_equal(attribute->name, known[id].name))
             problem_add(arena, problems, REASON_INVALID_VALUE,
                         "Options: there is no option %s; the nearest is %s", attribute->name, known[id].name);
-        else if (!fits(id, bod->type))
+        else if (!option_applies_to(id, bod->type))
             problem_add(arena, problems, REASON_INVALID_VALUE, "Options: %s does not apply to %s",
                         attribute->name, bod->type->name);
         else if (!parse_option(arena, id, value, &bod->request.options))
@@ -126,7 +131,7 @@ void options_read(Arena *arena, Bod *bod, const Attribute *attributes, Problem *
 }
 
 /* NULL where the option has its default. */
-static const char *format_option(Arena *arena, OptionId id, const Options *options) {
+static const char *format_option(Arena *arena, BodOptionId id, const Options *options) {
     switch (id) {
     case DRY_RUN:
         return options->dry_run ? "true" : NULL;
@@ -155,7 +160,7 @@ static const char *format_option(Arena *arena, OptionId id, const Options *optio
 
 Field options_write(Arena *arena, const Options *options) {
     Field element = {.text = options->given ? "" : NULL};
-    for (OptionId id = 0; id < COUNT_OF(known); id++) {
+    for (BodOptionId id = 0; id < COUNT_OF(known); id++) {
         const char *value = format_option(arena, id, options);
         if (value)
             field_add_attribute(arena, &element, known[id].name, value);

@@ -64,9 +64,9 @@ typedef struct {
     ErrorMessage *errors;
     size_t count;
     int64_t total; /* including those that the journal did not keep; 0 if there is no total to state */
-} Listing;
+} FaultListing;
 
-static void list_first(Arena *arena, Bod *reply, const Listing *listing, size_t count) {
+static void list_first(Arena *arena, Bod *reply, const FaultListing *listing, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (listing->faults)
             listing->faults[i].next = i + 1 < count ? &listing->faults[i + 1] : NULL;
@@ -81,9 +81,11 @@ static void list_first(Arena *arena, Bod *reply, const Listing *listing, size_t 
 }
 
 /* At least one is listed whatever the limit, since a reply with none reads as success. */
-static ReplyText write_what_fits(Arena *arena, Bod *reply, const Listing *listing, size_t limit) {
+static ReplyText write_what_fits(Arena *arena, Bod *reply, const FaultListing *listing, size_t limit) {
     ReplyText text = {0};
-    size_t fits = listing->count ? 1 : 0, too_many = listing->count + 1;
+    size_t fits = listing->count > 0 ? 1 : 0;
+    size_t too_many = listing->count + 1;
+    /* All are tried first, and then it is a binary search. */
     for (size_t count = listing->count; fits + 1 < too_many; count = (fits + too_many) / 2) {
         list_first(arena, reply, listing, count);
         if (!write_reply(reply, limit, &text))
@@ -101,15 +103,16 @@ static ReplyText write_what_fits(Arena *arena, Bod *reply, const Listing *listin
 static bool can_carry(const BodType *type, const Fault *faults) {
     unsigned kinds = 0;
     for (const Binding *binding = type->data_area; binding->name; binding++)
-        kinds |= binding->tag ? 1U << (binding->tag - 1) : 0;
+        if (binding->tag)
+            kinds |= 1U << (binding->tag - 1);
     for (const Fault *fault = faults; fault; fault = fault->next)
-        if (!(kinds & 1U << fault->kind))
+        if (!(kinds & (1U << fault->kind)))
             return false;
     return true;
 }
 
-static Listing list_faults(Arena *arena, const Receipt *receipt, bool as_errors) {
-    Listing listing = {.total = receipt->fault_count};
+static FaultListing list_faults(Arena *arena, const Receipt *receipt, bool as_errors) {
+    FaultListing listing = {.total = receipt->fault_count};
     for (const Fault *fault = receipt->faults; fault; fault = fault->next)
         listing.count++;
     listing.errors = as_errors ? ARENA_ARRAY(arena, ErrorMessage, listing.count) : NULL;
@@ -173,7 +176,7 @@ ReplyText reply_to_command(Arena *arena, const Bod *request, const Receipt *rece
     if (request->request.options.given)
         reply->header.result = result_of_command(arena, &request->request.options, receipt);
     reply->reply.found.changes = changes_that_fit(receipt->changes, limit);
-    Listing listing = list_faults(arena, receipt, confirms);
+    FaultListing listing = list_faults(arena, receipt, confirms);
     return write_what_fits(arena, reply, &listing, limit);
 }
 
@@ -187,12 +190,13 @@ static size_t escaped_size(const char *text) {
 size_t reply_size_of_cirids(const Plan *plan) {
     static const char markup[] =
         "<Entry registry='' category='' categorySource='' id='' source='' cirid=''/>";
+    if (!plan->request->options.return_cirids)
+        return 0;
     size_t size = 0;
-    for (const PlannedEntry *row = plan->entries;
-         plan->request->options.return_cirids && row < plan->entries + plan->entry_count; row++) {
-        const PlannedCategory *home = &plan->categories[row->category - 1];
-        size += sizeof markup + sizeof(UuidText) + escaped_size(home->registry) +
-                escaped_size(home->category.id.text) + escaped_size(home->category.source.text) +
+    for (const PlannedEntry *row = plan->entries; row < plan->entries + plan->entry_count; row++) {
+        const PlannedCategory *category = &plan->categories[row->category - 1];
+        size += sizeof markup + sizeof(UuidText) + escaped_size(category->registry) +
+                escaped_size(category->category.id.text) + escaped_size(category->category.source.text) +
                 escaped_size(row->entry->id.text) + escaped_size(row->entry->source.text);
     }
     return size;
@@ -226,10 +230,11 @@ ReplyText notification_text(Arena *arena, const Notification *notification, cons
 ReplyText reply_to_failure(Arena *arena, const Bod *request, const Problem *problems, size_t limit) {
     Bod *reply = start_reply(arena, request, "ConfirmBOD", id_random(), moment_now(), limit);
     reply->reply.action_code.text = "Rejected";
-    Listing listing = {0};
+    FaultListing listing = {0};
     for (const Problem *problem = problems; problem; problem = problem->next)
         listing.count++;
-    ErrorMessage *error = listing.errors = ARENA_ARRAY(arena, ErrorMessage, listing.count);
+    listing.errors = ARENA_ARRAY(arena, ErrorMessage, listing.count);
+    ErrorMessage *error = listing.errors;
     for (const Problem *problem = problems; problem; problem = problem->next, error++) {
         error->description.text = problem_describe(arena, problem);
         error->reason_code.text = reason_name(problem->reason);

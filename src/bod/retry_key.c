@@ -10,15 +10,15 @@ const Digest *bod_retry_key(Arena *arena, const Bod *bod, const char *user, cons
     if (!given && (rules->duplicates != DUPLICATES_BY_BODID ||
                    text_trim(bytes_of(bod->header.bod_id.text)).length == 0))
         return NULL;
-    Bod essence = *bod;
-    essence.header =
+    Bod canonical = *bod;
+    canonical.header =
         (Header){.logical_id.text = bod->header.logical_id.text, .bod_id.text = bod->header.bod_id.text};
     Buffer text = {0};
     buffer_printf(&text, "%s\n", user);
     if (given)
         buffer_printf(&text, "retryKey %s", given);
     else
-        bod_write_request(arena, &essence, &text);
+        bod_write_request(arena, &canonical, &text);
     Digest *key = ARENA_NEW(arena, Digest);
     *key = digest_of(buffer_bytes(&text));
     buffer_free(&text);

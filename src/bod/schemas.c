@@ -15,9 +15,12 @@ static xmlSchema *standard[DIALECT_COUNT], *confirm_bod, *extensions;
 /* The only way libxml2 can load anything: no document reaches a file or the network. */
 static xmlParserInput *load_embedded(const char *url, const char *public_id, xmlParserCtxt *parser) {
     (void)public_id;
-    const EmbeddedFile *file =
-        url && text_starts_with(url, EMBEDDED_PREFIX) ? embedded_file(url + strlen(EMBEDDED_PREFIX)) : NULL;
-    xmlParserInput *input = file ? xmlNewStringInputStream(parser, (const xmlChar *)file->content) : NULL;
+    if (!url || !text_starts_with(url, EMBEDDED_PREFIX))
+        return NULL;
+    const EmbeddedFile *file = embedded_file(url + strlen(EMBEDDED_PREFIX));
+    if (!file)
+        return NULL;
+    xmlParserInput *input = xmlNewStringInputStream(parser, (const xmlChar *)file->content);
     if (input)
         input->filename = (char *)xmlStrdup((const xmlChar *)url);
     return input;
@@ -53,7 +56,9 @@ void schemas_load(void) {
 }
 
 xmlSchema *schema_for(const BodType *type, Dialect dialect) {
-    return type->vocabulary == IN_OAGIS    ? confirm_bod
-           : type->vocabulary == IN_CIRBUS ? extensions
-                                           : standard[dialect];
+    if (type->vocabulary == IN_OAGIS)
+        return confirm_bod;
+    if (type->vocabulary == IN_CIRBUS)
+        return extensions;
+    return standard[dialect];
 }

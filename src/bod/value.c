@@ -21,10 +21,10 @@ typedef struct {
     enum { COLLAPSE, PRESERVE, REPLACE } white_space;
     bool is_short, is_required, is_pattern;
     const char *const *attributes;
-} Traits;
+} ValueTraits;
 
-static Traits traits_of(ValueType type, Dialect dialect) {
-    static const Traits traits[] = {
+static ValueTraits traits_of(ValueType type, Dialect dialect) {
+    static const ValueTraits traits[] = {
         [TYPE_STRING] = {.white_space = PRESERVE},
         [TYPE_TEXT] = {.white_space = PRESERVE, .attributes = text_attributes},
         [TYPE_CODE] = {.attributes = code_attributes},
@@ -39,8 +39,9 @@ static Traits traits_of(ValueType type, Dialect dialect) {
     };
     if (!value_is_label(type))
         return traits[type];
-    Traits label = traits[dialect == DIALECT_RC4 ? TYPE_CODE : TYPE_TEXT];
-    label.is_short = label.is_pattern = type == TYPE_LABEL_PATTERN;
+    ValueTraits label = traits[dialect == DIALECT_RC4 ? TYPE_CODE : TYPE_TEXT];
+    label.is_pattern = type == TYPE_LABEL_PATTERN;
+    label.is_short = label.is_pattern;
     return label;
 }
 
@@ -48,10 +49,12 @@ bool value_allows_attribute(ValueType type, Dialect dialect, const char *name) {
     return type == TYPE_OPTIONS || text_listed(traits_of(type, dialect).attributes, name);
 }
 
-static size_t normalise_white_space(char *text, size_t length, const Traits *traits) {
+static size_t normalise_white_space(char *text, size_t length, const ValueTraits *traits) {
     if (traits->white_space == COLLAPSE)
         return text_collapse(text);
-    for (size_t i = 0; traits->white_space == REPLACE && i < length; i++)
+    if (traits->white_space == PRESERVE)
+        return length;
+    for (size_t i = 0; i < length; i++)
         if (text_is_space(text[i]))
             text[i] = ' ';
     return length;
@@ -68,7 +71,7 @@ static const char *read_cirid(Arena *arena, const char *name, const char *text, 
 
 const char *value_read(Arena *arena, const Bod *bod, ValueType type, const char *name, Bytes text,
                        Problem **problem) {
-    Traits traits = traits_of(type, bod->dialect);
+    ValueTraits traits = traits_of(type, bod->dialect);
     char *value = arena_copy(arena, text.data, text.length);
     size_t length = normalise_white_space(value, text.length, &traits);
     Wildcard wildcard;

@@ -10,7 +10,7 @@ typedef struct {
     Buffer *xml;
     Dialect dialect;
     size_t end; /* the length that `xml` may not pass */
-} Writer;
+} BodWriter;
 
 /* A parser would turn a bare carriage return into a line feed, and in an attribute all three into blanks. */
 void xml_add_text(Buffer *xml, const char *text, bool in_attribute) {
@@ -20,8 +20,12 @@ void xml_add_text(Buffer *xml, const char *text, bool in_attribute) {
         text += plain;
         if (*text == '\0')
             return;
-        if (*text == '<' || *text == '>' || *text == '&')
-            buffer_add(xml, *text == '<' ? "&lt;" : *text == '>' ? "&gt;" : "&amp;");
+        if (*text == '<')
+            buffer_add(xml, "&lt;");
+        else if (*text == '>')
+            buffer_add(xml, "&gt;");
+        else if (*text == '&')
+            buffer_add(xml, "&amp;");
         else
             buffer_printf(xml, "&#%d;", *text);
     }
@@ -35,7 +39,7 @@ void xml_add_attribute(Buffer *xml, const char *name, const char *value) {
     buffer_add_char(xml, '"');
 }
 
-static void write_name(Writer *writer, const char *bracket, const Binding *binding) {
+static void write_name(BodWriter *writer, const char *bracket, const Binding *binding) {
     buffer_add(writer->xml, bracket);
     if (binding->vocabulary == IN_OAGIS)
         buffer_add(writer->xml, "oa:");
@@ -44,7 +48,7 @@ static void write_name(Writer *writer, const char *bracket, const Binding *bindi
 
 /* OAGIS has the prefix oa; every other namespace is made the default where it starts. Returns the default
  * inside the element. */
-static const char *open_tag(Writer *writer, const Binding *binding, const char *outer_default) {
+static const char *open_tag(BodWriter *writer, const Binding *binding, const char *outer_default) {
     write_name(writer, "<", binding);
     if (binding->vocabulary == IN_OAGIS)
         return outer_default;
@@ -54,7 +58,7 @@ static const char *open_tag(Writer *writer, const Binding *binding, const char *
     return namespace;
 }
 
-static void close_tag(Writer *writer, const Binding *binding, size_t content_start) {
+static void close_tag(BodWriter *writer, const Binding *binding, size_t content_start) {
     if (writer->xml->length == content_start) {
         buffer_truncate(writer->xml, content_start - 1);
         buffer_add(writer->xml, "/>");
@@ -64,7 +68,7 @@ static void close_tag(Writer *writer, const Binding *binding, size_t content_sta
     buffer_add_char(writer->xml, '>');
 }
 
-static void write_value(Writer *writer, const Binding *binding, const Field *field,
+static void write_value(BodWriter *writer, const Binding *binding, const Field *field,
                         const char *outer_default) {
     if (!field->text)
         return;
@@ -78,10 +82,10 @@ static void write_value(Writer *writer, const Binding *binding, const Field *fie
     close_tag(writer, binding, content_start);
 }
 
-static void write_elements(Writer *writer, const Binding *bindings, const char *object,
+static void write_elements(BodWriter *writer, const Binding *bindings, const char *object,
                            const char *outer_default);
 
-static void write_group(Writer *writer, const Binding *binding, const char *object,
+static void write_group(BodWriter *writer, const Binding *binding, const char *object,
                         const char *outer_default) {
     size_t start = writer->xml->length;
     const char *inner_default = open_tag(writer, binding, outer_default);
@@ -102,11 +106,17 @@ static void write_group(Writer *writer, const Binding *binding, const char *obje
         close_tag(writer, binding, content_start);
 }
 
-static void write_list(Writer *writer, const Binding *binding, const char *member,
+/* A list's head, and each item's first member, point to an item of a type that only the binding knows. */
+static const TaggedItem *item_at(const void *link) {
+    const TaggedItem *item;
+    memcpy(&item, link, sizeof(void *));
+    return item;
+}
+
+static void write_list(BodWriter *writer, const Binding *binding, const char *member,
                        const char *outer_default) {
-    const Tagged *item;
-    for (memcpy(&item, member, sizeof(void *)); item && writer->xml->length <= writer->end;
-         memcpy(&item, item, sizeof(void *))) {
+    for (const TaggedItem *item = item_at(member); item && writer->xml->length <= writer->end;
+         item = item_at(item)) {
         if (binding->form == BIND_VALUES)
             write_value(writer, binding, &((const FieldList *)item)->field, outer_default);
         else if (!binding->tag || item->kind == binding->tag - 1)
@@ -114,7 +124,7 @@ static void write_list(Writer *writer, const Binding *binding, const char *membe
     }
 }
 
-static void write_elements(Writer *writer, const Binding *bindings, const char *object,
+static void write_elements(BodWriter *writer, const Binding *bindings, const char *object,
                            const char *outer_default) {
     for (const Binding *binding = bindings; binding->name; binding++) {
         const char *member = object + binding->offset;
@@ -135,7 +145,7 @@ bool bod_write(const Bod *bod, size_t limit, Buffer *xml) {
         {0},
     };
     const Binding root = GROUP(type->vocabulary, type->name, 0, areas);
-    Writer writer = {xml, bod->dialect, limit < SIZE_MAX - xml->length ? xml->length + limit : SIZE_MAX};
+    BodWriter writer = {xml, bod->dialect, limit < SIZE_MAX - xml->length ? xml->length + limit : SIZE_MAX};
 
     buffer_add(xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     const char *root_default = open_tag(&writer, &root, NULL);
@@ -150,14 +160,15 @@ bool bod_write(const Bod *bod, size_t limit, Buffer *xml) {
 }
 
 void bod_write_noun(const Bod *bod, Buffer *xml) {
-    write_elements(&(Writer){xml, bod->dialect, SIZE_MAX}, bod->type->data_area + 1, (const char *)bod, NULL);
+    write_elements(&(BodWriter){xml, bod->dialect, SIZE_MAX}, bod->type->data_area + 1, (const char *)bod,
+                   NULL);
 }
 
 void bod_write_fault(const Fault *fault, Dialect dialect, Buffer *xml) {
     for (const BodType *type = bod_catalogue; type->name; type++) {
         for (const Binding *binding = type->data_area; binding->name; binding++) {
             if (binding->tag == (int)fault->kind + 1) {
-                write_group(&(Writer){xml, dialect, SIZE_MAX}, binding, (const char *)fault, NULL);
+                write_group(&(BodWriter){xml, dialect, SIZE_MAX}, binding, (const char *)fault, NULL);
                 return;
             }
         }
