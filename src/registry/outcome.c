@@ -35,10 +35,21 @@ const char *fault_name(FaultKind kind) {
 }
 
 bool fault_find(const char *name, FaultKind *kind) {
-    for (*kind = 0; *kind < FAULT_KIND_COUNT; ++*kind)
-        if (text_equal(name, faults[*kind].name))
+    for (FaultKind candidate = 0; candidate < FAULT_KIND_COUNT; candidate++) {
+        if (text_equal(name, faults[candidate].name)) {
+            *kind = candidate;
             return true;
+        }
+    }
+    *kind = FAULT_KIND_COUNT;
     return false;
+}
+
+/* How every description of a fault with this kind and subject starts. Only a later change has more. */
+static char *describe_subject_and_complaint(Arena *arena, FaultKind kind, const Identifier *subject) {
+    const char *named = subject->registry.text ? identifier_describe(arena, subject)
+                                               : "an entry of its group, in another registry,";
+    return arena_printf(arena, "%s %s", named, faults[kind].complaint);
 }
 
 char *fault_describe(Arena *arena, const Fault *fault) {
@@ -52,15 +63,22 @@ char *fault_describe(Arena *arena, const Fault *fault) {
                             "something that this command bears on, in another registry or one that you may "
                             "not read, %s at position %s",
                             complaint, cause->position.text);
-    const char *subject = fault->subject.registry.text ? identifier_describe(arena, &fault->subject)
-                                                       : "an entry of its group, in another registry,";
+    char *start = describe_subject_and_complaint(arena, fault->kind, &fault->subject);
     if (fault->kind != FAULT_CHANGED_SINCE)
-        return arena_printf(arena, "%s %s", subject, complaint);
+        return start;
     if (is_cause_hidden)
-        return arena_printf(arena, "%s %s at position %s", subject, complaint, cause->position.text);
-    return arena_printf(arena, "%s %s at position %s, %.19sZ, by user \"%s\" with a %s from \"%s\"", subject,
-                        complaint, cause->position.text, cause->time.text, text_or(cause->user.text, ""),
+        return arena_printf(arena, "%s at position %s", start, cause->position.text);
+    return arena_printf(arena, "%s at position %s, %.19sZ, by user \"%s\" with a %s from \"%s\"", start,
+                        cause->position.text, cause->time.text, text_or(cause->user.text, ""),
                         cause->bod.text, text_or(cause->sender.text, ""));
+}
+
+bool fault_is_described_as_about(const Fault *fault, const Identifier *subject) {
+    Arena arena = {0};
+    bool is_about = text_starts_with(fault->description.text,
+                                     describe_subject_and_complaint(&arena, fault->kind, subject));
+    arena_free(&arena);
+    return is_about;
 }
 
 const char *reason_name(Reason reason) {
@@ -68,12 +86,15 @@ const char *reason_name(Reason reason) {
 }
 
 ErrorCode reason_error_code(const char *name) {
-    static const ErrorCode details[REASON_COUNT] = {CODE_INVALID,  CODE_INVALID,   CODE_INVALID,
-                                                    CODE_INVALID,  CODE_TOO_LARGE, CODE_DENIED,
-                                                    CODE_TOO_SLOW, CODE_INTERNAL};
+    static const ErrorCode codes[REASON_COUNT] = {
+        [REASON_NOT_WELL_FORMED] = CODE_INVALID,  [REASON_SCHEMA_VIOLATION] = CODE_INVALID,
+        [REASON_UNKNOWN_BOD] = CODE_INVALID,      [REASON_INVALID_VALUE] = CODE_INVALID,
+        [REASON_LIMIT_EXCEEDED] = CODE_TOO_LARGE, [REASON_NOT_AUTHORIZED] = CODE_DENIED,
+        [REASON_TIMEOUT] = CODE_TOO_SLOW,         [REASON_INTERNAL_ERROR] = CODE_INTERNAL,
+    };
     for (Reason reason = 0; reason < REASON_COUNT; reason++)
         if (text_equal(name, reasons[reason]))
-            return details[reason];
+            return codes[reason];
     return CODE_NONE;
 }
 
@@ -103,9 +124,13 @@ const char *outcome_name(Outcome outcome) {
 }
 
 bool outcome_find(const char *name, Outcome *outcome) {
-    for (*outcome = 0; *outcome < OUTCOME_COUNT; ++*outcome)
-        if (text_equal(name, outcomes[*outcome]))
+    for (Outcome candidate = 0; candidate < OUTCOME_COUNT; candidate++) {
+        if (text_equal(name, outcomes[candidate])) {
+            *outcome = candidate;
             return true;
+        }
+    }
+    *outcome = OUTCOME_COUNT;
     return false;
 }
 
@@ -117,14 +142,17 @@ char *rules_format(Arena *arena, const Rules *rules) {
 }
 
 static bool skip_prefix(const char **text, const char *prefix) {
-    bool present = text_starts_with(*text, prefix);
-    *text += present ? strlen(prefix) : 0;
-    return present;
+    if (!text_starts_with(*text, prefix))
+        return false;
+    *text += strlen(prefix);
+    return true;
 }
 
 bool rules_parse(const char *text, Rules *rules) {
     rules->new_registries = !skip_prefix(&text, "new-registries=deny ");
     rules->new_categories = !skip_prefix(&text, "new-categories=deny ");
     rules->duplicates = skip_prefix(&text, "duplicates=bodid ") ? DUPLICATES_BY_BODID : DUPLICATES_BY_BYTES;
-    return skip_prefix(&text, "max-reply-size=") && text_parse_count(text, &rules->max_reply_size);
+    if (!skip_prefix(&text, "max-reply-size="))
+        return false;
+    return text_parse_count(text, &rules->max_reply_size);
 }

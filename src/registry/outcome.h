@@ -41,6 +41,10 @@ bool fault_find(const char *name, FaultKind *kind);
 /* One sentence that names the subject. */
 char *fault_describe(Arena *arena, const Fault *fault);
 
+/* Whether the fault's description is one that fault_describe gives for its kind and this subject. This is for
+ * a fault that came in a ConfirmBOD, which has no other way to tell its subject. */
+bool fault_is_described_as_about(const Fault *fault, const Identifier *subject);
+
 typedef enum {
     REASON_NOT_WELL_FORMED,
     REASON_SCHEMA_VIOLATION,

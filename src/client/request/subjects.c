@@ -1,25 +1,32 @@
 #include "client/request/subjects.h"
 
-#include "base/memory.h"
-#include "base/text.h"
-
-/* The key itself, or one of its containers. */
-static bool try_key(Fault *fault, Identifier key) {
-    Field *const innermost[][2] = {{&key.property, &key.property},
-                                   {&key.id, &key.source},
-                                   {&key.category, &key.category_source},
-                                   {&key.registry, &key.registry}};
-    Arena scratch = {0};
-    key.next = NULL;
-    for (size_t depth = 0; depth < COUNT_OF(innermost) && !fault->subject.registry.text; depth++) {
-        if (innermost[depth][0]->text &&
-            text_starts_with(fault->description.text,
-                             arena_printf(&scratch, "%s ", identifier_describe(&scratch, &key))))
-            fault->subject = key;
-        *innermost[depth][0] = *innermost[depth][1] = (Field){0};
+/* The key of what holds it: a property's entry, an entry's category, or a category's registry. A registry's
+ * is empty. */
+static Identifier container_of(Identifier key) {
+    if (key.property.text) {
+        key.property = (Field){0};
+    } else if (key.id.text) {
+        key.id = (Field){0};
+        key.source = (Field){0};
+    } else if (key.category.text) {
+        key.category = (Field){0};
+        key.category_source = (Field){0};
+    } else {
+        key.registry = (Field){0};
     }
-    arena_free(&scratch);
-    return fault->subject.registry.text != NULL;
+    return key;
+}
+
+/* Makes the key, or one of its containers, the fault's subject if the fault is about it. */
+static bool try_key(Fault *fault, Identifier key) {
+    key.next = NULL;
+    for (; key.registry.text; key = container_of(key)) {
+        if (fault_is_described_as_about(fault, &key)) {
+            fault->subject = key;
+            return true;
+        }
+    }
+    return false;
 }
 
 static void find_subject(Fault *fault, const Request *request) {
@@ -27,9 +34,11 @@ static void find_subject(Fault *fault, const Request *request) {
         if (try_key(fault, *key))
             return;
     for (const EquivalentEntry *pair = request->equivalents; pair; pair = pair->next) {
+        if (try_key(fault, pair->existing))
+            return;
         Identifier added = {.id = pair->entry.id, .source = pair->entry.source};
         key_place(&added, &pair->existing);
-        if (try_key(fault, pair->existing) || try_key(fault, added))
+        if (try_key(fault, added))
             return;
     }
     for (const Registry *registry = request->registries; registry; registry = registry->next)
@@ -43,13 +52,17 @@ Fault *fault_with_subject(Arena *arena, const Fault *fault, const Request *reque
     Fault *copy = ARENA_NEW(arena, Fault);
     *copy = *fault;
     copy->next = NULL;
-    find_subject(copy, request);
+    if (!copy->subject.registry.text)
+        find_subject(copy, request);
     return copy;
 }
 
 const Fault *faults_with_subjects(Arena *arena, const Fault *faults, const Request *request) {
     Fault *first = NULL;
-    for (Fault **tail = &first; faults; faults = faults->next, tail = &(*tail)->next)
-        *tail = fault_with_subject(arena, faults, request);
+    Fault **tail = &first;
+    for (const Fault *fault = faults; fault; fault = fault->next) {
+        *tail = fault_with_subject(arena, fault, request);
+        tail = &(*tail)->next;
+    }
     return first;
 }
