@@ -10,6 +10,7 @@ sources += files(
   'record.c',
   'repeats.c',
   'request.c',
+  'search_words.c',
   'terms.c',
   'wildcard.c',
 )

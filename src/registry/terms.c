@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "registry/criteria.h"
+#include "registry/search_words.h"
 
 enum {
     TERM_CHARACTERS = 60,
@@ -12,154 +14,153 @@ enum {
     LONGEST_PROPERTY_OF_NUMBERS = TERM_CHARACTERS - NUMBER_DIGITS - 2,
 };
 
+/* terms.h says what each is for. */
+typedef enum {
+    TERM_IDENTIFIER = 'i',
+    TERM_NAME = 'l',
+    TERM_WORD_PAIR = 'n',
+    TERM_WORD = 'd',
+    TERM_SOURCE = 's',
+    TERM_VALUE = 'v',
+    TERM_FIRST_NUMBER = 'f',
+    TERM_FURTHER_NUMBER = 'm',
+    TERM_LARGE_PROPERTIES = 'x',
+} TermKind;
+
+#define END_OF_TERM '\x01'
+
 typedef struct {
-    Buffer term, gist;
+    Buffer term, joined_words;
     TermHandler *handler;
     void *argument;
-} Terms;
+} TermBuilder;
 
-static void start_term(Terms *terms, char kind) {
+static void start_term(TermBuilder *terms, TermKind kind) {
     buffer_truncate(&terms->term, 0);
-    buffer_add_char(&terms->term, kind);
+    buffer_add_char(&terms->term, (char)kind);
 }
 
-static void add_part(Terms *terms, Bytes part, char end) {
+static void add_part(TermBuilder *terms, Bytes part, char end) {
     buffer_append(&terms->term, part.data, part.length);
     buffer_add_char(&terms->term, end);
 }
 
-static void end_term(Terms *terms) {
-    Buffer *term = &terms->term;
-    size_t length = term->length <= TERM_CHARACTERS ? term->length : 0;
-    for (size_t characters = 0; length < term->length; length++)
-        if ((term->data[length] & 0xC0) != 0x80 && characters++ == TERM_CHARACTERS)
-            break;
-    buffer_truncate(term, length);
-    buffer_add_char(term, '\x01');
-    terms->handler(terms->argument, buffer_bytes(term));
+/* How many bytes its first TERM_CHARACTERS characters take. */
+static size_t length_to_keep(const Buffer *term) {
+    if (term->length <= TERM_CHARACTERS)
+        return term->length;
+    size_t characters = 0;
+    for (size_t length = 0; length < term->length; length++) {
+        bool is_continuation = (term->data[length] & 0xC0) == 0x80;
+        if (is_continuation)
+            continue;
+        if (characters == TERM_CHARACTERS)
+            return length;
+        characters++;
+    }
+    return term->length;
 }
 
-static bool is_digit(char character) {
-    return character >= '0' && character <= '9';
+static void emit_term(TermBuilder *terms) {
+    buffer_truncate(&terms->term, length_to_keep(&terms->term));
+    buffer_add_char(&terms->term, END_OF_TERM);
+    terms->handler(terms->argument, buffer_bytes(&terms->term));
 }
 
-static bool is_small(char character) {
-    return character >= 'a' && character <= 'z';
-}
-
-static bool is_capital(char character) {
-    return character >= 'A' && character <= 'Z';
-}
-
-static bool is_letter(char character) {
-    return is_small(character) || is_capital(character) || (unsigned char)character >= 0x80;
-}
-
-/* Empty at the end. With `by_case`, a capital after a small letter starts a word. */
-static Bytes next_word(const char **rest, bool by_case) {
-    const char *start = *rest;
-    while (*start && !is_digit(*start) && !is_letter(*start))
-        start++;
-    while (*start == '0' && is_digit(start[1]))
-        start++;
-    const char *end = start + (*start != '\0');
-    while (is_digit(*start) ? is_digit(*end)
-                            : is_letter(*end) && !(by_case && is_capital(*end) && is_small(end[-1])))
-        end++;
-    *rest = end;
-    return (Bytes){start, (size_t)(end - start)};
-}
-
-static void end_words(Terms *terms) {
+static void emit_in_lower_case(TermBuilder *terms) {
     for (char *at = terms->term.data; *at; at++)
-        *at = (char)(is_capital(*at) ? *at - 'A' + 'a' : *at);
-    end_term(terms);
+        if (*at >= 'A' && *at <= 'Z')
+            *at = (char)(*at - 'A' + 'a');
+    emit_term(terms);
 }
 
-static void add_single_words(Terms *terms, const char *text, bool by_case) {
-    for (Bytes word; (word = next_word(&text, by_case)).length;) {
-        start_term(terms, 'd');
+static void add_single_words(TermBuilder *terms, const char *text, CamelCase camel_case) {
+    Bytes word = search_word_next(&text, camel_case);
+    while (word.length > 0) {
+        start_term(terms, TERM_WORD);
         add_part(terms, word, ' ');
-        end_words(terms);
+        emit_in_lower_case(terms);
+        word = search_word_next(&text, camel_case);
     }
 }
 
-static bool has_inner_capital(const char *text) {
-    while (*text && !(is_small(*text) && is_capital(text[1])))
-        text++;
-    return *text != '\0';
-}
-
-static void add_label(Terms *terms, char kind, const char *label) {
+/* A label is an identifier or a name. */
+static void add_label(TermBuilder *terms, TermKind kind, const char *label) {
     const char *rest = label;
-    buffer_truncate(&terms->gist, 0);
-    for (Bytes word = next_word(&rest, false), next; word.length; word = next) {
-        next = next_word(&rest, false);
-        buffer_append(&terms->gist, word.data, word.length);
-        start_term(terms, 'n');
+    buffer_truncate(&terms->joined_words, 0);
+    Bytes word = search_word_next(&rest, KEEP_CAMEL_CASE);
+    while (word.length > 0) {
+        Bytes next = search_word_next(&rest, KEEP_CAMEL_CASE);
+        buffer_append(&terms->joined_words, word.data, word.length);
+        start_term(terms, TERM_WORD_PAIR);
         add_part(terms, word, ' ');
-        if (next.length)
+        if (next.length > 0)
             add_part(terms, next, ' ');
-        end_words(terms);
+        emit_in_lower_case(terms);
+        word = next;
     }
     start_term(terms, kind);
-    add_part(terms, buffer_bytes(&terms->gist), ' ');
-    end_words(terms);
-    if (has_inner_capital(label))
-        add_single_words(terms, label, true);
+    add_part(terms, buffer_bytes(&terms->joined_words), ' ');
+    emit_in_lower_case(terms);
+    if (text_has_camel_case(label))
+        add_single_words(terms, label, SPLIT_CAMEL_CASE);
 }
 
 /* Two numbers that are very close may get the same digits, but never the wrong order. */
-static void add_sortable(Buffer *term, const char *number) {
+static void add_sortable_number(Buffer *term, const char *number) {
     double value = strtod(number, NULL) + 0.0; /* so that -0 is 0 */
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
-    bits = bits >> 63 ? ~bits : bits | 1ULL << 63;
+    const uint64_t sign = 1ULL << 63;
+    bits = (bits & sign) ? ~bits : bits | sign;
     for (int digit = NUMBER_DIGITS - 1; digit >= 0; digit--)
-        buffer_add_char(term, "0123456789abcdef"[bits >> 4 * digit & 15]);
+        buffer_add_char(term, "0123456789abcdef"[(bits >> (4 * digit)) & 0xF]);
 }
 
-static void add_property(Terms *terms, const Property *property) {
+static void add_property(TermBuilder *terms, const Property *property) {
     Bytes id = bytes_of(property->id.text);
-    char kind_of_number = 'f';
-    for (const PropertyValue *value = property->values ? property->values : &(PropertyValue){0}; value;
+    TermKind kind_of_number = TERM_FIRST_NUMBER;
+    const PropertyValue no_value = {0};
+    for (const PropertyValue *value = property->values ? property->values : &no_value; value;
          value = value->next) {
         const char *text = value->value.text;
-        start_term(terms, 'v');
+        start_term(terms, TERM_VALUE);
         add_part(terms, id, '\t');
         if (text)
             add_part(terms, bytes_of(text), '\t');
-        end_term(terms);
+        emit_term(terms);
         if (!text || id.length > LONGEST_PROPERTY_OF_NUMBERS || !value_is_number(text))
             continue;
         start_term(terms, kind_of_number);
         add_part(terms, id, '\t');
-        add_sortable(&terms->term, text);
-        end_term(terms);
-        kind_of_number = 'm';
+        add_sortable_number(&terms->term, text);
+        emit_term(terms);
+        kind_of_number = TERM_FURTHER_NUMBER;
     }
 }
 
 void terms_of_entry(const IndexedEntry *entry, TermHandler *handler, void *argument) {
-    Terms terms = {.handler = handler, .argument = argument};
-    add_label(&terms, 'i', entry->id);
-    add_label(&terms, 'l', entry->name);
-    add_single_words(&terms, entry->descriptions, false);
-    start_term(&terms, 's');
+    TermBuilder terms = {.handler = handler, .argument = argument};
+    add_label(&terms, TERM_IDENTIFIER, entry->id);
+    add_label(&terms, TERM_NAME, entry->name);
+    add_single_words(&terms, entry->descriptions, KEEP_CAMEL_CASE);
+    start_term(&terms, TERM_SOURCE);
     add_part(&terms, bytes_of(entry->source), '\t');
-    end_term(&terms);
+    emit_term(&terms);
     for (const Property *property = entry->properties; property; property = property->next)
         add_property(&terms, property);
     if (entry->has_large_properties) {
-        start_term(&terms, 'x');
-        end_term(&terms);
+        start_term(&terms, TERM_LARGE_PROPERTIES);
+        emit_term(&terms);
     }
     buffer_free(&terms.term);
-    buffer_free(&terms.gist);
+    buffer_free(&terms.joined_words);
 }
 
 const char *terms_of_first_numbers(Arena *arena, const char *property) {
-    return strlen(property) <= LONGEST_PROPERTY_OF_NUMBERS ? arena_printf(arena, "f%s\t", property) : NULL;
+    return strlen(property) <= LONGEST_PROPERTY_OF_NUMBERS
+               ? arena_printf(arena, "%c%s\t", TERM_FIRST_NUMBER, property)
+               : NULL;
 }
 
 static TermRange *range_new(Arena *arena, const char *first, const char *last, TermRange *next) {
@@ -171,16 +172,20 @@ static TermRange *range_new(Arena *arena, const char *first, const char *last, T
 static TermRange *number_ranges(Arena *arena, const char *property, const Condition *test) {
     ConditionKind kind = test->kind;
     bool is_bounded_below =
-             kind == CONDITION_EQUAL || kind == CONDITION_GREATER || kind == CONDITION_AT_LEAST,
-         is_bounded_above = kind == CONDITION_EQUAL || kind == CONDITION_LESS || kind == CONDITION_AT_MOST;
+        kind == CONDITION_EQUAL || kind == CONDITION_GREATER || kind == CONDITION_AT_LEAST;
+    bool is_bounded_above = kind == CONDITION_EQUAL || kind == CONDITION_LESS || kind == CONDITION_AT_MOST;
     Buffer digits = {0};
-    add_sortable(&digits, text_or(test->value, "0"));
+    add_sortable_number(&digits, text_or(test->value, "0"));
     const char *bound = text_take(arena, &digits);
+    const char *lowest = is_bounded_below ? bound : "";
+    const char *highest = is_bounded_above ? bound : "";
+    static const TermKind kinds[] = {TERM_FIRST_NUMBER, TERM_FURTHER_NUMBER};
     TermRange *ranges = NULL;
-    for (const char *letter = "fm"; *letter; letter++)
-        ranges = range_new(
-            arena, arena_printf(arena, "%c%s\t%s", *letter, property, is_bounded_below ? bound : ""),
-            arena_printf(arena, "%c%s\t%s", *letter, property, is_bounded_above ? bound : ""), ranges);
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        const char *first = arena_printf(arena, "%c%s\t%s", kinds[i], property, lowest);
+        const char *last = arena_printf(arena, "%c%s\t%s", kinds[i], property, highest);
+        ranges = range_new(arena, first, last, ranges);
+    }
     return ranges;
 }
 
@@ -189,62 +194,90 @@ static bool is_text_equality(const Condition *test, Subject subject) {
 }
 
 static TermRange *property_ranges(Arena *arena, const Condition *tests) {
-    const char *id = NULL, *start = "";
+    const char *id = NULL;
     const Condition *value = NULL;
     for (const Condition *test = tests; test; test = test->next) {
-        id = is_text_equality(test, SUBJECT_PROPERTY_ID) ? test->value : id;
-        value = condition_is_test(test) && test->subject == SUBJECT_VALUE ? test : value;
+        if (is_text_equality(test, SUBJECT_PROPERTY_ID))
+            id = test->value;
+        if (condition_is_test(test) && test->subject == SUBJECT_VALUE)
+            value = test;
     }
     if (!id)
         return NULL;
     if (value && value->comparison == COMPARE_NUMBER && strlen(id) <= LONGEST_PROPERTY_OF_NUMBERS)
         return number_ranges(arena, id, value);
-    if (value && (value->kind == CONDITION_MATCHES || is_text_equality(value, SUBJECT_VALUE)))
-        start = arena_printf(arena, "%s%s", value->value, value->kind == CONDITION_MATCHES ? "" : "\t");
-    return range_new(arena, arena_printf(arena, "v%s\t%s", id, start), NULL, NULL);
+    const char *value_start = "";
+    if (value && value->kind == CONDITION_MATCHES)
+        value_start = value->value;
+    else if (value && is_text_equality(value, SUBJECT_VALUE))
+        value_start = arena_printf(arena, "%s\t", value->value);
+    return range_new(arena, arena_printf(arena, "%c%s\t%s", TERM_VALUE, id, value_start), NULL, NULL);
 }
 
-static TermRange **end_of(TermRange **ranges) {
-    while (*ranges)
-        ranges = &(*ranges)->next;
-    return ranges;
+static TermRange *ranges_of_clause(Arena *arena, const Condition *condition, bool with_properties);
+
+/* An entry that meets all of the conditions meets the first that has ranges. */
+static TermRange *ranges_of_first(Arena *arena, const Condition *conditions, bool with_properties) {
+    for (const Condition *condition = conditions; condition; condition = condition->next) {
+        TermRange *ranges = ranges_of_clause(arena, condition, with_properties);
+        if (ranges)
+            return ranges;
+    }
+    return NULL;
 }
 
-/* The ranges of one need, or NULL. */
-static TermRange *ranges_for(Arena *arena, const Condition *condition, bool with_properties) {
-    if (is_text_equality(condition, SUBJECT_SOURCE))
-        return range_new(arena, arena_printf(arena, "s%s\t", condition->value), NULL, NULL);
-    if (condition->kind == CONDITION_ANY_PROPERTY)
-        return with_properties ? property_ranges(arena, condition->children) : NULL;
-    bool is_any = condition->kind == CONDITION_ANY;
-    TermRange *ranges = NULL, **tail = &ranges;
-    for (const Condition *child = is_any || condition->kind == CONDITION_ALL ? condition->children : NULL;
-         child; child = child->next, tail = end_of(tail)) {
-        *tail = ranges_for(arena, child, with_properties);
-        if (is_any != (*tail != NULL))
-            return *tail;
+/* For an entry that meets any of the conditions. If one of them has no ranges, it could have any terms. */
+static TermRange *ranges_of_each(Arena *arena, const Condition *conditions, bool with_properties) {
+    TermRange *ranges = NULL;
+    TermRange **tail = &ranges;
+    for (const Condition *condition = conditions; condition; condition = condition->next) {
+        *tail = ranges_of_clause(arena, condition, with_properties);
+        if (!*tail)
+            return NULL;
+        while (*tail)
+            tail = &(*tail)->next;
     }
     return ranges;
 }
 
-static TermRange **add_needs(Arena *arena, const Condition *condition, bool with_properties, int *count,
-                             TermRange **tail) {
+/* Every entry that meets the condition has a term in one of these. NULL if there are no such ranges. */
+static TermRange *ranges_of_clause(Arena *arena, const Condition *condition, bool with_properties) {
+    if (is_text_equality(condition, SUBJECT_SOURCE))
+        return range_new(arena, arena_printf(arena, "%c%s\t", TERM_SOURCE, condition->value), NULL, NULL);
+    switch (condition->kind) {
+    case CONDITION_ANY_PROPERTY:
+        return with_properties ? property_ranges(arena, condition->children) : NULL;
+    case CONDITION_ALL:
+        return ranges_of_first(arena, condition->children, with_properties);
+    case CONDITION_ANY:
+        return ranges_of_each(arena, condition->children, with_properties);
+    default:
+        return NULL;
+    }
+}
+
+/* Appends at `tail`, and returns the new one. */
+static TermRange **add_clauses(Arena *arena, const Condition *condition, bool with_properties,
+                               int *clause_count, TermRange **tail) {
     const Condition *children = condition->children;
-    if (condition->kind == CONDITION_ALL ||
-        (condition->kind == CONDITION_ANY && children && !children->next)) {
-        for (; children; children = children->next)
-            tail = add_needs(arena, children, with_properties, count, tail);
+    bool has_one_child = children && !children->next;
+    if (condition->kind == CONDITION_ALL || (condition->kind == CONDITION_ANY && has_one_child)) {
+        for (const Condition *child = children; child; child = child->next)
+            tail = add_clauses(arena, child, with_properties, clause_count, tail);
         return tail;
     }
-    *tail = ranges_for(arena, condition, with_properties);
-    for (*count += *tail != NULL; *tail; tail = &(*tail)->next)
-        (*tail)->need = *count;
+    *tail = ranges_of_clause(arena, condition, with_properties);
+    if (*tail)
+        ++*clause_count;
+    for (; *tail; tail = &(*tail)->next)
+        (*tail)->need = *clause_count;
     return tail;
 }
 
 TermRange *terms_of_condition(Arena *arena, const Condition *condition, bool with_properties) {
     TermRange *ranges = NULL;
+    int clause_count = 0;
     if (condition)
-        add_needs(arena, condition, with_properties, &(int){0}, &ranges);
+        add_clauses(arena, condition, with_properties, &clause_count, &ranges);
     return ranges;
 }

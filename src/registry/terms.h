@@ -30,12 +30,13 @@ void terms_of_entry(const IndexedEntry *entry, TermHandler *handler, void *argum
 /* From the terms that start with `first` to those that start with `last`. */
 typedef struct TermRange {
     struct TermRange *next;
-    int need;
+    int need; /* the number of its AND clause */
     const char *first, *last;
 } TermRange;
 
-/* Every entry that meets the condition has, for each need, a term in one of that need's ranges, or else the
- * term x. The needs count from 1, in order. NULL if the terms say nothing about the condition. */
+/* The ranges form AND clauses, which are numbered from 1 in order. Every entry that meets the condition has,
+ * for each clause, a term in one of that clause's ranges, or else the term x. NULL if the terms say nothing
+ * about the condition. */
 TermRange *terms_of_condition(Arena *arena, const Condition *condition, bool with_properties);
 
 /* What the terms of a property's first numbers start with; NULL if it has too long an ID for any. */
