@@ -17,9 +17,10 @@ static void fold_descriptions(FieldList **sum, FieldList *later, Fold fold) {
 
 /* Maps each row to the place it has once the repeats are gone: 0, 1, 0, 2 for the keys a, b, a, c. */
 static uint32_t *places_without_repeats(Repeats *repeats) {
-    size_t count = repeats->count;
+    size_t count = repeats->keys.count;
     const uint32_t *firsts = repeats_resolve(repeats);
-    uint32_t *places = memory_zeroed(count * sizeof *places), distinct = 0;
+    uint32_t *places = memory_zeroed(count * sizeof *places);
+    uint32_t distinct = 0;
     for (size_t i = 0; i < count; i++)
         places[i] = firsts[i] == i ? distinct++ : places[firsts[i]];
     repeats_free(repeats);
@@ -33,7 +34,8 @@ void fold_registries(Plan *plan, Fold fold) {
     uint32_t *places = places_without_repeats(&repeats);
     size_t distinct = 0;
     for (size_t i = 0; i < plan->registry_count; i++) {
-        Registry *sum = &plan->registries[places[i]], mention = plan->registries[i];
+        Registry *sum = &plan->registries[places[i]];
+        Registry mention = plan->registries[i];
         if (places[i] == distinct) {
             plan->registries[distinct++] = mention;
             continue;
@@ -67,7 +69,8 @@ void fold_categories(Plan *plan, Fold fold) {
             plan->categories[distinct++] = plan->categories[i];
             continue;
         }
-        Category *sum = &plan->categories[places[i]].category, mention = plan->categories[i].category;
+        Category *sum = &plan->categories[places[i]].category;
+        Category mention = plan->categories[i].category;
         fold_field(&sum->id, mention.id, fold);
         fold_field(&sum->source, mention.source, fold);
         fold_field(&sum->reference_uri, mention.reference_uri, fold == FOLD_SNAPSHOT ? FOLD_OVERLAY : fold);
@@ -122,21 +125,24 @@ typedef struct {
     bool needed;
     Entry *entry;
     Property **tail;
-} Sum;
+} FoldedEntry;
 
 /* Marks the entries that have more than one mention or a repeated property, and counts all properties. */
-static size_t mark_needed_sums(const Plan *plan, const uint32_t *firsts, Sum *sums) {
+static size_t mark_needed_sums(const Plan *plan, const uint32_t *firsts, FoldedEntry *sums) {
     size_t number = 0;
     for (size_t i = 0; i < plan->entry_count; i++) {
         const PlannedEntry *row = &plan->entries[i];
-        sums[row->first - 1].needed |= row->first != i + 1;
+        FoldedEntry *sum = &sums[row->first - 1];
+        if (row->first != i + 1)
+            sum->needed = true;
         for (const Property *property = row->entry->properties; property; property = property->next, number++)
-            sums[row->first - 1].needed |= firsts[number] != number;
+            if (firsts[number] != number)
+                sum->needed = true;
     }
     return number;
 }
 
-static void fold_entry_fields(Arena *arena, Sum *sum, const Entry *mention, Fold fold) {
+static void fold_entry_fields(Arena *arena, FoldedEntry *sum, const Entry *mention, Fold fold) {
     if (!sum->entry) {
         sum->entry = ARENA_NEW(arena, Entry);
         sum->tail = &sum->entry->properties;
@@ -151,9 +157,11 @@ static void fold_entry_fields(Arena *arena, Sum *sum, const Entry *mention, Fold
 }
 
 /* `copy` is the sum of the earlier mentions of this property, or NULL. */
-static void fold_property(Arena *arena, Sum *sum, Property **copy, const Property *mention, Fold fold) {
+static void fold_property(Arena *arena, FoldedEntry *sum, Property **copy, const Property *mention,
+                          Fold fold) {
     if (!*copy) {
-        *copy = *sum->tail = ARENA_NEW(arena, Property);
+        *copy = ARENA_NEW(arena, Property);
+        *sum->tail = *copy;
         sum->tail = &(*copy)->next;
     }
     (*copy)->id = mention->id;
@@ -162,10 +170,13 @@ static void fold_property(Arena *arena, Sum *sum, Property **copy, const Propert
         (*copy)->values = mention->values;
 }
 
-static void keep_first_rows(Arena *arena, Plan *plan, const Sum *sums) {
+static void keep_first_rows(Arena *arena, Plan *plan, const FoldedEntry *sums) {
     for (size_t i = 0; i < plan->entry_count; i++) {
-        PlannedEntry *row = &plan->entries[i], *first = &plan->entries[row->first - 1];
-        for (const FieldList *id = row->repeated_properties; id && row != first; id = id->next)
+        PlannedEntry *row = &plan->entries[i];
+        PlannedEntry *first = &plan->entries[row->first - 1];
+        if (row == first)
+            continue;
+        for (const FieldList *id = row->repeated_properties; id; id = id->next)
             note_repeated_property(arena, first, id->field);
     }
     size_t distinct = 0;
@@ -183,11 +194,12 @@ static void keep_first_rows(Arena *arena, Plan *plan, const Sum *sums) {
 void fold_entries(Arena *arena, Plan *plan, Fold fold) {
     Repeats repeats = {0};
     const uint32_t *firsts = first_properties(&repeats, plan, true);
-    Sum *sums = memory_zeroed(plan->entry_count * sizeof *sums);
-    Property **copies = memory_zeroed(mark_needed_sums(plan, firsts, sums) * sizeof(Property *));
+    FoldedEntry *sums = memory_zeroed(plan->entry_count * sizeof *sums);
+    size_t property_count = mark_needed_sums(plan, firsts, sums);
+    Property **copies = memory_zeroed(property_count * sizeof(Property *));
     size_t number = 0;
     for (const PlannedEntry *row = plan->entries; row < plan->entries + plan->entry_count; row++) {
-        Sum *sum = &sums[row->first - 1];
+        FoldedEntry *sum = &sums[row->first - 1];
         if (sum->needed)
             fold_entry_fields(arena, sum, row->entry, fold);
         for (const Property *property = row->entry->properties; property; property = property->next, number++)

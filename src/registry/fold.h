@@ -1,7 +1,7 @@
 /* fold.h: what several mentions of one object in a request add up to. */
 #pragma once
 
-#include "registry/plan.h"
+#include "registry/plan_rows.h"
 
 typedef enum {
     FOLD_KEEP_FIRST, /* later mentions find the object there already */

@@ -3,35 +3,36 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "base/text.h"
 #include "registry/fold.h"
 
 /* Collects one row per mention. */
 typedef struct {
     Arena *arena;
-    Buffer registries, categories, entries;
+    ARRAY_OF(Registry) registries;
+    ARRAY_OF(PlannedCategory) categories;
+    ARRAY_OF(PlannedEntry) entries;
 } Mentions;
 
 static void mention_registry(Mentions *mentions, Registry registry) {
-    buffer_append(&mentions->registries, &registry, sizeof registry);
+    ARRAY_ADD(&mentions->registries, registry);
 }
 
 static void mention_category(Mentions *mentions, const char *registry, Category category) {
-    PlannedCategory row = {registry, category};
-    buffer_append(&mentions->categories, &row, sizeof row);
+    ARRAY_ADD(&mentions->categories, (PlannedCategory){registry, category});
 }
 
 /* The entry is in the category that was mentioned last. */
 static void mention_entry(Mentions *mentions, PlannedEntry row) {
-    row.category = (uint32_t)(mentions->categories.length / sizeof(PlannedCategory));
-    buffer_append(&mentions->entries, &row, sizeof row);
+    row.category = (uint32_t)mentions->categories.count;
+    ARRAY_ADD(&mentions->entries, row);
 }
 
 static bool continues_last_category(const Mentions *mentions, const Identifier *key) {
-    if (mentions->categories.length == 0)
+    if (mentions->categories.count == 0)
         return false;
-    const PlannedCategory *last =
-        (PlannedCategory *)(mentions->categories.data + mentions->categories.length) - 1;
+    const PlannedCategory *last = &mentions->categories.items[mentions->categories.count - 1];
     return text_equal(last->registry, key->registry.text) &&
            text_equal(last->category.id.text, key->category.text) &&
            text_equal(last->category.source.text, key->category_source.text);
@@ -91,11 +92,11 @@ static void mention_links(Mentions *mentions, const Link *links) {
         mention_identifiers(mentions, link->members, number);
 }
 
-static void *move_to_arena(Arena *arena, Buffer *rows, size_t row_size, size_t *count) {
-    *count = rows->length / row_size;
-    void *moved = memcpy(arena_alloc(arena, rows->length), buffer_text(rows), rows->length);
-    buffer_free(rows);
-    return moved;
+static void *copy_to_arena(Arena *arena, const void *rows, size_t size) {
+    void *copy = arena_alloc(arena, size);
+    if (size > 0)
+        memcpy(copy, rows, size);
+    return copy;
 }
 
 static Plan list_mentions(Arena *arena, const Request *request) {
@@ -105,11 +106,19 @@ static Plan list_mentions(Arena *arena, const Request *request) {
     mention_identifiers(&mentions, request->identifiers, 0);
     mention_links(&mentions, request->links);
 
-    Plan plan = {.request = request};
-    plan.registries = move_to_arena(arena, &mentions.registries, sizeof(Registry), &plan.registry_count);
+    Plan plan = {
+        .request = request,
+        .registry_count = mentions.registries.count,
+        .category_count = mentions.categories.count,
+        .entry_count = mentions.entries.count,
+    };
+    plan.registries = copy_to_arena(arena, mentions.registries.items, plan.registry_count * sizeof(Registry));
     plan.categories =
-        move_to_arena(arena, &mentions.categories, sizeof(PlannedCategory), &plan.category_count);
-    plan.entries = move_to_arena(arena, &mentions.entries, sizeof(PlannedEntry), &plan.entry_count);
+        copy_to_arena(arena, mentions.categories.items, plan.category_count * sizeof(PlannedCategory));
+    plan.entries = copy_to_arena(arena, mentions.entries.items, plan.entry_count * sizeof(PlannedEntry));
+    ARRAY_FREE(&mentions.registries);
+    ARRAY_FREE(&mentions.categories);
+    ARRAY_FREE(&mentions.entries);
     return plan;
 }
 
@@ -136,22 +145,30 @@ static void set_cleared_apart(Arena *arena, PlannedEntry *row) {
         entry->descriptions = NULL;
         note_cleared(arena, row, "descriptions");
     }
-    Property **tails[] = {&entry->properties, &row->cleared_properties};
+    Property **kept_tail = &entry->properties;
+    Property **cleared_tail = &row->cleared_properties;
     for (const Property *property = given->properties; property; property = property->next) {
-        Property ***tail = &tails[!property->values && !property->data_type.text];
-        **tail = memcpy(ARENA_NEW(arena, Property), property, sizeof *property);
-        *tail = &(**tail)->next;
+        Property *copy = ARENA_NEW(arena, Property);
+        *copy = *property;
+        if (property->values || property->data_type.text) {
+            *kept_tail = copy;
+            kept_tail = &copy->next;
+        } else {
+            *cleared_tail = copy;
+            cleared_tail = &copy->next;
+        }
     }
-    *tails[0] = *tails[1] = NULL;
+    *kept_tail = NULL;
+    *cleared_tail = NULL;
 }
 
 Plan plan_command(Arena *arena, const Request *request) {
     bool links = request->service == SERVICE_CREATE_EQUIVALENTS || request->links;
     bool creates = links || request->service == SERVICE_CREATE_REGISTRY;
     OnDuplicate on_duplicate = request->options.on_duplicate;
-    Fold fold = !creates                              ? FOLD_SNAPSHOT
-                : on_duplicate >= ON_DUPLICATE_UPDATE ? FOLD_OVERLAY
-                                                      : FOLD_KEEP_FIRST;
+    Fold fold = FOLD_SNAPSHOT;
+    if (creates)
+        fold = on_duplicate >= ON_DUPLICATE_UPDATE ? FOLD_OVERLAY : FOLD_KEEP_FIRST;
 
     Plan plan = list_mentions(arena, request);
     plan.makes_cirids = links || text_equal(request->create_cirid.text, "true");
@@ -163,7 +180,8 @@ Plan plan_command(Arena *arena, const Request *request) {
     if (fold != FOLD_KEEP_FIRST)
         fold_entries(arena, &plan, fold);
     for (PlannedEntry *row = plan.entries; row < plan.entries + plan.entry_count; row++) {
-        plan.supplies_cirids |= row->entry->cirid.text != NULL;
+        if (row->entry->cirid.text)
+            plan.supplies_cirids = true;
         if (on_duplicate == ON_DUPLICATE_PATCH)
             set_cleared_apart(arena, row);
     }

@@ -4,17 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    const char *name, *source;
-    uint32_t scope, number;
-} Key;
+#include "base/memory.h"
 
 void repeats_add(Repeats *repeats, size_t scope, const char *name, const char *source) {
-    Key key = {name, source, (uint32_t)scope, (uint32_t)repeats->count++};
-    buffer_append(&repeats->keys, &key, sizeof key);
+    RepeatKey key = {name, source, (uint32_t)scope, (uint32_t)repeats->keys.count};
+    ARRAY_ADD(&repeats->keys, key);
 }
 
-static int compare_keys(const Key *a, const Key *b) {
+static int compare_keys(const RepeatKey *a, const RepeatKey *b) {
     if (a->scope != b->scope)
         return a->scope < b->scope ? -1 : 1;
     int order = strcmp(a->name, b->name);
@@ -23,25 +20,27 @@ static int compare_keys(const Key *a, const Key *b) {
 
 static int compare_keys_then_numbers(const void *a, const void *b) {
     int order = compare_keys(a, b);
-    return order ? order : ((const Key *)a)->number < ((const Key *)b)->number ? -1 : 1;
+    if (order != 0)
+        return order;
+    return ((const RepeatKey *)a)->number < ((const RepeatKey *)b)->number ? -1 : 1;
 }
 
 const uint32_t *repeats_resolve(Repeats *repeats) {
-    size_t count = repeats->count;
-    uint32_t *firsts = (void *)buffer_reserve(&repeats->firsts, count * sizeof *firsts);
-    Key *keys = (void *)repeats->keys.data;
-    if (count > 1)
-        qsort(keys, count, sizeof *keys, compare_keys_then_numbers);
+    size_t count = repeats->keys.count;
+    repeats->firsts = memory_resize(repeats->firsts, (count + 1) * sizeof *repeats->firsts);
+    uint32_t *firsts = repeats->firsts;
+    ARRAY_SORT(&repeats->keys, compare_keys_then_numbers);
+    const RepeatKey *keys = repeats->keys.items;
     for (size_t i = 0; i < count; i++) {
         bool repeats_previous = i > 0 && compare_keys(&keys[i - 1], &keys[i]) == 0;
         firsts[keys[i].number] = repeats_previous ? firsts[keys[i - 1].number] : keys[i].number;
     }
-    buffer_truncate(&repeats->keys, 0);
-    repeats->count = 0;
+    repeats->keys.count = 0;
     return firsts;
 }
 
 void repeats_free(Repeats *repeats) {
-    buffer_free(&repeats->keys);
-    buffer_free(&repeats->firsts);
+    ARRAY_FREE(&repeats->keys);
+    free(repeats->firsts);
+    repeats->firsts = NULL;
 }

@@ -3,12 +3,17 @@
 
 #include <stdint.h>
 
-#include "base/buffer.h"
+#include "base/array.h"
+
+typedef struct {
+    const char *name, *source;
+    uint32_t scope, number;
+} RepeatKey;
 
 /* A zeroed Repeats is empty. Keys are numbered from 0 as they are added. */
 typedef struct {
-    Buffer keys, firsts;
-    size_t count;
+    ARRAY_OF(RepeatKey) keys;
+    uint32_t *firsts;
 } Repeats;
 
 /* A key is a number and two strings, which must outlive the Repeats. */
