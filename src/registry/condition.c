@@ -27,8 +27,9 @@ Condition *condition_pattern(Arena *arena, Subject subject, const char *pattern,
         return NULL;
     Wildcard wildcard;
     Error error;
-    if (!wildcard_compile(arena, subject == SUBJECT_CIRID ? in_lower_case(arena, pattern) : pattern, syntax,
-                          &wildcard, &error))
+    if (subject == SUBJECT_CIRID)
+        pattern = in_lower_case(arena, pattern);
+    if (!wildcard_compile(arena, pattern, syntax, &wildcard, &error))
         return condition_group(arena, CONDITION_ANY);
     Condition *test =
         condition_test(arena, wildcard.regex ? CONDITION_MATCHES : CONDITION_EQUAL, subject, wildcard.prefix);

@@ -31,29 +31,40 @@ const char *field_meant_by(const char *name) {
 }
 
 Subject operand_subject(const Operand *operand) {
-    const char *field = operand->field.text ? field_meant_by(operand->field.text) : NULL,
-               *part = operand->part.text;
+    const char *field = operand->field.text ? field_meant_by(operand->field.text) : NULL;
+    const char *part = operand->part.text;
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (text_equal(field, fields[i].name))
             return fields[i].subject;
-    return text_equal(part, "key")        ? SUBJECT_VALUE_KEY
-           : text_equal(part, "unit")     ? SUBJECT_UNIT
-           : text_equal(part, "dataType") ? SUBJECT_DATA_TYPE
-                                          : SUBJECT_VALUE;
+    if (text_equal(part, "key"))
+        return SUBJECT_VALUE_KEY;
+    if (text_equal(part, "unit"))
+        return SUBJECT_UNIT;
+    if (text_equal(part, "dataType"))
+        return SUBJECT_DATA_TYPE;
+    return SUBJECT_VALUE;
 }
 
 Comparison operand_comparison(const Operand *operand) {
-    return text_equal(operand->as.text, "number") ? COMPARE_NUMBER
-           : text_equal(operand->as.text, "time") ? COMPARE_TIME
-                                                  : COMPARE_TEXT;
+    if (text_equal(operand->as.text, "number"))
+        return COMPARE_NUMBER;
+    if (text_equal(operand->as.text, "time"))
+        return COMPARE_TIME;
+    return COMPARE_TEXT;
 }
 
 ConditionKind criterion_operator(const Criterion *test) {
-    static const char *const words[] = {"present", "like",   "equal",   "notEqual",
-                                        "less",    "atMost", "greater", "atLeast"};
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (text_equal(test->is.text, words[i]))
-            return (ConditionKind)(CONDITION_PRESENT + i);
+    static const struct {
+        const char *word;
+        ConditionKind kind;
+    } operators[] = {
+        {"present", CONDITION_PRESENT},    {"like", CONDITION_MATCHES},     {"equal", CONDITION_EQUAL},
+        {"notEqual", CONDITION_NOT_EQUAL}, {"less", CONDITION_LESS},        {"atMost", CONDITION_AT_MOST},
+        {"greater", CONDITION_GREATER},    {"atLeast", CONDITION_AT_LEAST},
+    };
+    for (size_t i = 0; i < COUNT_OF(operators); i++)
+        if (text_equal(test->is.text, operators[i].word))
+            return operators[i].kind;
     return CONDITION_EQUAL;
 }
 
@@ -69,9 +80,12 @@ static Condition *comparison_of(Arena *arena, const Operand *operand, const Crit
 
 static Condition *test_condition(Arena *arena, const Criterion *criterion, WildcardSyntax syntax) {
     const Operand *operand = &criterion->operand;
-    Condition *test = comparison_of(arena, operand, criterion, syntax), *last = test;
-    for (const Criterion *also = criterion->children; also; also = also->next)
-        last = last->also = comparison_of(arena, operand, also, syntax);
+    Condition *test = comparison_of(arena, operand, criterion, syntax);
+    Condition *last = test;
+    for (const Criterion *also = criterion->children; also; also = also->next) {
+        last->also = comparison_of(arena, operand, also, syntax);
+        last = last->also;
+    }
     if (!operand->property.text)
         return test;
     Condition *property = condition_group(arena, CONDITION_ANY_PROPERTY);
@@ -83,23 +97,28 @@ static Condition *test_condition(Arena *arena, const Criterion *criterion, Wildc
     return property;
 }
 
-Condition *criteria_condition(Arena *arena, const Criterion *criteria, WildcardSyntax syntax) {
+static Condition *criterion_condition(Arena *arena, const Criterion *criterion, WildcardSyntax syntax) {
     static const ConditionKind groups[] = {
         [CRITERION_AND] = CONDITION_ALL, [CRITERION_OR] = CONDITION_ANY, [CRITERION_NOT] = CONDITION_NOT_ALL};
+    if (criterion->kind == CRITERION_LINKED)
+        return condition_test(arena, CONDITION_LINKED, SUBJECT_SOURCE, criterion->value.text);
+    if (criterion->kind == CRITERION_TEST)
+        return test_condition(arena, criterion, syntax);
+    Condition *group = criteria_condition(arena, criterion->children, syntax);
+    group->kind = groups[criterion->kind];
+    return group;
+}
+
+Condition *criteria_condition(Arena *arena, const Criterion *criteria, WildcardSyntax syntax) {
     Condition *all = condition_group(arena, CONDITION_ALL);
-    for (const Criterion *criterion = criteria; criterion; criterion = criterion->next) {
-        if (criterion->kind == CRITERION_LINKED) {
-            condition_add(arena, all,
-                          condition_test(arena, CONDITION_LINKED, SUBJECT_SOURCE, criterion->value.text));
-            continue;
-        }
-        bool is_test = criterion->kind == CRITERION_TEST;
-        Condition *condition = is_test ? test_condition(arena, criterion, syntax)
-                                       : criteria_condition(arena, criterion->children, syntax);
-        condition->kind = is_test ? condition->kind : groups[criterion->kind];
-        condition_add(arena, all, condition);
-    }
+    for (const Criterion *criterion = criteria; criterion; criterion = criterion->next)
+        condition_add(arena, all, criterion_condition(arena, criterion, syntax));
     return all;
+}
+
+static void skip_sign(const char **at) {
+    if (**at == '+' || **at == '-')
+        (*at)++;
 }
 
 static size_t take_digits(const char **at) {
@@ -111,14 +130,17 @@ static size_t take_digits(const char **at) {
 bool value_is_number(const char *text) {
     enum { LONGEST = 100, MOST_EXPONENT_DIGITS = 3 };
     const char *at = text_trim(bytes_of(text)).data;
-    at += *at == '+' || *at == '-';
+    skip_sign(&at);
     size_t digits = take_digits(&at);
-    at += *at == '.';
+    if (*at == '.')
+        at++;
     digits += take_digits(&at);
     if (tolower((unsigned char)*at) == 'e') {
-        at += at[1] == '+' || at[1] == '-' ? 2 : 1;
-        size_t exponent = take_digits(&at);
-        digits = exponent > 0 && exponent <= MOST_EXPONENT_DIGITS ? digits : 0;
+        at++;
+        skip_sign(&at);
+        size_t exponent_digits = take_digits(&at);
+        if (exponent_digits == 0 || exponent_digits > MOST_EXPONENT_DIGITS)
+            return false;
     }
     return digits > 0 && text_trim(bytes_of(at)).length == 0 && strlen(text) <= LONGEST;
 }

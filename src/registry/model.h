@@ -72,20 +72,22 @@ bool identifier_equal(const Identifier *a, const Identifier *b);
 /* Whether the key has those parts of `within` that are given. */
 bool identifier_covers(const Identifier *within, const Identifier *key);
 
-/* Of an entry's key: its texts alone. */
+/* Copies the texts of an entry's key, and not their attributes. */
 Identifier identifier_copy(Arena *arena, const Identifier *key);
 
 /* Puts an entry in front of all that a list of registries holds, in the category of `home`. */
 void registries_prepend(Arena *arena, Registry **registries, const Identifier *home, Entry *entry);
 
-/* Or NULL. */
+/* NULL if the entry has no property with that ID. */
 const Property *entry_property(const Entry *entry, const char *id);
 
-/* Shares their texts, but not their attributes. */
+/* The entry's key. It shares their texts, but not their attributes. */
 Identifier key_of(const Registry *registry, const Category *category, const Entry *entry);
 
-/* Whether it names its category in full; and giving it that of another. */
+/* Whether it names its registry, its category and that category's source. */
 bool key_is_placed(const Identifier *key);
+
+/* Gives it those three from `home`. */
 void key_place(Identifier *key, const Identifier *home);
 
 bool entry_is_retired(const Entry *entry);

@@ -20,25 +20,27 @@ bool page_mark_parse(Arena *arena, const char *token, PageMark *mark) {
     char *plain = arena_alloc(arena, length + 1);
     if (!text_parse_hex(token, plain, length) || strlen(plain) != length || !text_is_xml(plain))
         return false;
-    const char *position = strsep(&plain, "\n"), *ordinal = strsep(&plain, "\n");
+    const char *position = strsep(&plain, "\n");
+    const char *ordinal = strsep(&plain, "\n");
     mark->path = strsep(&plain, "\n");
     mark->id = strsep(&plain, "\n");
     mark->source = plain;
-    return mark->source && text_parse_count(position, &mark->position) &&
-           text_parse_count(ordinal, &mark->ordinal) && mark->ordinal < INT64_MAX / 2;
+    if (!mark->source || !text_parse_count(position, &mark->position))
+        return false;
+    return text_parse_count(ordinal, &mark->ordinal) && mark->ordinal < INT64_MAX / 2;
 }
 
 typedef struct {
     Arena *arena;
     WildcardSyntax syntax;
-} Translation;
+} FilterTranslation;
 
-static void add_pattern(Translation *translation, Condition *group, Subject subject, Field pattern) {
+static void add_pattern(FilterTranslation *translation, Condition *group, Subject subject, Field pattern) {
     condition_add(translation->arena, group,
                   condition_pattern(translation->arena, subject, pattern.text, translation->syntax));
 }
 
-static void add_entry_conditions(Translation *translation, Condition *all, const Filter *filter) {
+static void add_entry_conditions(FilterTranslation *translation, Condition *all, const Filter *filter) {
     Arena *arena = translation->arena;
     Condition *property = condition_group(arena, CONDITION_ANY_PROPERTY);
     add_pattern(translation, property, SUBJECT_PROPERTY_ID, filter->property);
@@ -53,7 +55,7 @@ static void add_entry_conditions(Translation *translation, Condition *all, const
 }
 
 /* A filter lists empty containers down to the depth below which it has no condition. */
-static void translate_filters(Translation *translation, const Filter *filters, Query *query) {
+static void translate_filters(FilterTranslation *translation, const Filter *filters, Query *query) {
     static const Filter everything = {0};
     Arena *arena = translation->arena;
     Condition *entries = condition_group(arena, CONDITION_ANY);
@@ -69,15 +71,17 @@ static void translate_filters(Translation *translation, const Filter *filters, Q
         add_entry_conditions(translation, all, filter);
 
         condition_add(arena, entries, all);
-        condition_add(arena, categories, all->children == on_category ? all : NULL);
-        condition_add(arena, registries, all->children == on_registry ? all : NULL);
+        if (all->children == on_category)
+            condition_add(arena, categories, all);
+        if (all->children == on_registry)
+            condition_add(arena, registries, all);
     }
     query->where = entries;
     query->empty_categories = categories->children ? categories : NULL;
     query->empty_registries = registries->children ? registries : NULL;
 }
 
-static const Condition *translate_targets(Translation *translation, const FieldList *targets) {
+static const Condition *translate_targets(FilterTranslation *translation, const FieldList *targets) {
     Condition *any = condition_group(translation->arena, CONDITION_ANY);
     for (const FieldList *target = targets; target; target = target->next)
         add_pattern(translation, any, SUBJECT_SOURCE, target->field);
@@ -85,7 +89,7 @@ static const Condition *translate_targets(Translation *translation, const FieldL
 }
 
 static const Condition *translate_subject(Arena *arena, const Identifier *subject) {
-    Translation exact = {arena, WILDCARDS_NONE};
+    FilterTranslation exact = {arena, WILDCARDS_NONE};
     Condition *all = condition_group(arena, CONDITION_ALL);
     add_pattern(&exact, all, SUBJECT_REGISTRY, subject->registry);
     add_pattern(&exact, all, SUBJECT_CATEGORY, subject->category);
@@ -96,7 +100,7 @@ static const Condition *translate_subject(Arena *arena, const Identifier *subjec
 }
 
 /* In key order a page starts after the last one's key. In any other it has to count its way there. */
-static void translate_entry_query(Translation *translation, const EntryQuery *asked, Query *query) {
+static void translate_entry_query(FilterTranslation *translation, const EntryQuery *asked, Query *query) {
     query->where = criteria_condition(translation->arena, asked->criteria, translation->syntax);
     query->with_equivalents = text_equal(asked->equivalents.text, "true");
     if (asked->offset.text)
@@ -117,7 +121,7 @@ static void translate_entry_query(Translation *translation, const EntryQuery *as
 
 Query query_of_request(Arena *arena, const Request *request, const Condition *readable) {
     const Options *options = &request->options;
-    Translation translation = {arena, options->wildcards};
+    FilterTranslation translation = {arena, options->wildcards};
     Query query = {
         .request = request,
         .readable = readable,

@@ -3,8 +3,12 @@
 #include "base/text.h"
 
 bool as_of_parse(const char *text, AsOf *as_of) {
-    as_of->kind = text_parse_count(text, &as_of->value) ? AS_OF_POSITION : AS_OF_TIME;
-    return as_of->kind == AS_OF_POSITION || moment_parse(text, &as_of->value);
+    if (text_parse_count(text, &as_of->value)) {
+        as_of->kind = AS_OF_POSITION;
+        return true;
+    }
+    as_of->kind = AS_OF_TIME;
+    return moment_parse(text, &as_of->value);
 }
 
 const char *as_of_format(Arena *arena, AsOf as_of) {
@@ -16,6 +20,9 @@ const char *as_of_format(Arena *arena, AsOf as_of) {
 int64_t position_of(Field number) {
     int64_t position;
     const char *digits = text_or(number.text, "");
-    return text_parse_count(digits + (digits[0] == '+'), &position) && position < INT64_MAX / 2 ? position
-                                                                                                : 0;
+    if (digits[0] == '+')
+        digits++;
+    if (!text_parse_count(digits, &position) || position >= INT64_MAX / 2)
+        return 0;
+    return position;
 }

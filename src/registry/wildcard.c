@@ -8,14 +8,14 @@
 /* One character, or any, and how often it may come. */
 typedef struct {
     Bytes character; /* absent for any */
-    bool optional, endless;
-} Piece;
+    bool optional, repeats;
+} PatternPiece;
 
 typedef struct {
     Buffer prefix, regex;
     bool exact;      /* nothing but literal characters so far */
     const char *any; /* how the regex says "any character" */
-} Builder;
+} WildcardBuilder;
 
 static Bytes take_character(const char **at) {
     uint32_t code_point;
@@ -25,10 +25,10 @@ static Bytes take_character(const char **at) {
     return character;
 }
 
-static void add_piece(Builder *builder, Piece piece) {
+static void add_piece(WildcardBuilder *builder, PatternPiece piece) {
     if (builder->exact && piece.character.data && !piece.optional)
         buffer_append(&builder->prefix, piece.character.data, piece.character.length);
-    builder->exact = builder->exact && piece.character.data && !piece.optional && !piece.endless;
+    builder->exact = builder->exact && piece.character.data && !piece.optional && !piece.repeats;
 
     if (!piece.character.data) {
         buffer_add(&builder->regex, builder->any);
@@ -37,7 +37,10 @@ static void add_piece(Builder *builder, Piece piece) {
             buffer_add_char(&builder->regex, '\\');
         buffer_append(&builder->regex, piece.character.data, piece.character.length);
     }
-    buffer_add(&builder->regex, piece.endless ? (piece.optional ? "*" : "+") : piece.optional ? "?" : "");
+    if (piece.repeats)
+        buffer_add_char(&builder->regex, piece.optional ? '*' : '+');
+    else if (piece.optional)
+        buffer_add_char(&builder->regex, '?');
 }
 
 static bool is_repeat(char character) {
@@ -45,37 +48,46 @@ static bool is_repeat(char character) {
 }
 
 /* These read one piece, and return false where the pattern is malformed. */
-static bool take_literal(const char **at, Piece *piece) {
-    *at += **at == '\\';
+static bool take_literal(const char **at, PatternPiece *piece) {
+    if (**at == '\\')
+        ++*at;
     if (**at == '\0')
         return false;
     piece->character = take_character(at);
     return true;
 }
 
-static bool take_regex_piece(const char **at, Piece *piece) {
+static bool take_regex_piece(const char **at, PatternPiece *piece) {
     if (**at == '.')
         ++*at;
     else if (is_repeat(**at) || !take_literal(at, piece))
         return false;
     piece->optional = **at == '*' || **at == '?';
-    piece->endless = **at == '*' || **at == '+';
-    *at += is_repeat(**at);
+    piece->repeats = **at == '*' || **at == '+';
+    if (is_repeat(**at))
+        ++*at;
     return true;
 }
 
-static bool take_glob_piece(const char **at, Piece *piece) {
+static bool take_glob_piece(const char **at, PatternPiece *piece) {
     piece->optional = **at == '*' || **at == '?';
-    piece->endless = **at == '*' || **at == '%';
-    if (!piece->optional && !piece->endless)
+    piece->repeats = **at == '*' || **at == '%';
+    if (!piece->optional && !piece->repeats)
         return take_literal(at, piece);
     ++*at;
     return true;
 }
 
+static const char *regex_meant_by(char repeat) {
+    if (repeat == '*')
+        return ".*";
+    return repeat == '?' ? "." : "\\+";
+}
+
 /* Reads a malformed pattern as its writer probably did: as a file name pattern. */
 static void add_suggestion(Buffer *text, const char *pattern, WildcardSyntax syntax) {
-    bool after_dot = false, after_repeat = false;
+    bool after_dot = false;
+    bool after_repeat = false;
     for (const char *at = pattern; *at;) {
         bool repeat = syntax == WILDCARDS_REGEX && is_repeat(*at);
         if (*at == '\\') {
@@ -88,7 +100,7 @@ static void add_suggestion(Buffer *text, const char *pattern, WildcardSyntax syn
         } else if (after_repeat) {
             at++;
         } else {
-            buffer_add(text, *at == '*' ? ".*" : *at == '?' ? "." : "\\+");
+            buffer_add(text, regex_meant_by(*at));
             at++;
         }
         after_dot = at[-1] == '.' && (at - pattern < 2 || at[-2] != '\\');
@@ -100,12 +112,10 @@ static bool refuse(const char *pattern, const char *at, WildcardSyntax syntax, E
     Buffer meant = {0};
     add_suggestion(&meant, pattern, syntax);
     if (*at)
-        fail(error, ERROR_REFUSED,
-             "in the pattern \"%s\", \"%c\" has nothing to repeat; did you mean \"%s\"?", pattern, *at,
-             meant.data);
+        fail(error, ERROR_REFUSED, "in the pattern \"%s\", \"%c\" has nothing to repeat", pattern, *at);
     else
-        fail(error, ERROR_REFUSED, "the pattern \"%s\" ends in a lone \"\\\"; did you mean \"%s\"?", pattern,
-             meant.data);
+        fail(error, ERROR_REFUSED, "the pattern \"%s\" ends in a lone \"\\\"", pattern);
+    error_add_hint(error, "did you mean \"%s\"?", meant.data);
     buffer_free(&meant);
     return false;
 }
@@ -116,11 +126,11 @@ bool wildcard_compile(Arena *arena, const char *pattern, WildcardSyntax syntax, 
     if (syntax == WILDCARDS_NONE || !strpbrk(pattern, ".*+?%\\"))
         return true;
 
-    Builder builder = {.exact = true, .any = syntax == WILDCARDS_GLOB ? "." : "[^\\n]"};
+    WildcardBuilder builder = {.exact = true, .any = syntax == WILDCARDS_GLOB ? "." : "[^\\n]"};
     const char *at = pattern;
     bool valid = true;
     while (valid && *at) {
-        Piece piece = {0};
+        PatternPiece piece = {0};
         valid = syntax == WILDCARDS_GLOB ? take_glob_piece(&at, &piece) : take_regex_piece(&at, &piece);
         if (valid)
             add_piece(&builder, piece);
@@ -129,5 +139,7 @@ bool wildcard_compile(Arena *arena, const char *pattern, WildcardSyntax syntax, 
     wildcard->regex = builder.exact ? NULL : arena_printf(arena, "^%s$", buffer_text(&builder.regex));
     buffer_free(&builder.prefix);
     buffer_free(&builder.regex);
-    return valid || refuse(pattern, at, syntax, error);
+    if (!valid)
+        return refuse(pattern, at, syntax, error);
+    return true;
 }

@@ -10,15 +10,13 @@
 enum { LONGEST = 200 }; /* so that no message is cut short */
 
 static void check_suggestion(Arena *arena, const char *pattern, WildcardSyntax syntax) {
-    static const char lead[] = "; did you mean \"";
+    static const char lead[] = "did you mean \"";
     Wildcard wildcard;
     Error error;
-    if (wildcard_compile(arena, pattern, syntax, &wildcard, &error) || strstr(pattern, "did you mean"))
+    if (wildcard_compile(arena, pattern, syntax, &wildcard, &error))
         return;
-    ErrorText refusal = error_text(&error);
-    const char *start = strstr(refusal.text, lead);
-    REQUIRE(start, error_text(&error).text);
-    start += strlen(lead);
+    REQUIRE(text_starts_with(error.hint, lead), error_text(&error).text);
+    const char *start = error.hint + strlen(lead);
     const char *suggestion = arena_copy(arena, start, strlen(start) - strlen("\"?"));
     REQUIRE(wildcard_compile(arena, suggestion, syntax, &wildcard, &error), pattern);
 }
