@@ -1,5 +1,5 @@
 cmocka = dependency('cmocka', required: false)
-unit_areas = ['base', 'registry']
+unit_areas = ['base', 'match', 'registry', 'terms']
 if import('fs').exists('unit/test_table.c')
   unit_areas += 'table'
 endif

@@ -50,6 +50,25 @@ static void a_plan_finds_repeats_across_mentions_of_a_category(void **state) {
     arena_free(&arena);
 }
 
+static void a_description_tells_its_subject_from_others(void **state) {
+    (void)state;
+    Identifier category = {.registry.text = "R", .category.text = "C", .category_source.text = "S"};
+    Identifier entry = category;
+    entry.id.text = "P-1";
+    entry.source.text = "ERP";
+    Identifier neighbour = entry;
+    neighbour.id.text = "P-10";
+    Arena arena = {0};
+    for (FaultKind kind = 0; kind < FAULT_KIND_COUNT; kind++) {
+        Fault sent = {.kind = kind, .subject = entry, .cause.position.text = "7"};
+        Fault received = {.kind = kind, .description.text = fault_describe(&arena, &sent)};
+        assert_int_equal(fault_is_described_as_about(&received, &entry), kind != FAULT_POSITION_NOT_FOUND);
+        assert_false(fault_is_described_as_about(&received, &neighbour));
+        assert_false(fault_is_described_as_about(&received, &category));
+    }
+    arena_free(&arena);
+}
+
 static void rules_and_page_marks_read_back(void **state) {
     (void)state;
     Arena arena = {0};
@@ -70,6 +89,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(wildcards_compile_to_the_cheapest_test),
         cmocka_unit_test(a_plan_finds_repeats_across_mentions_of_a_category),
+        cmocka_unit_test(a_description_tells_its_subject_from_others),
         cmocka_unit_test(rules_and_page_marks_read_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
