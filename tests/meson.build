@@ -30,13 +30,14 @@ foreach program : ['bare_echo', 'look_ups', 'match_clues']
 endforeach
 
 print_cells = executable('print_cells', 'system/print_cells.c', dependencies: internals)
+print_search_words = executable('print_search_words', 'system/print_search_words.c', dependencies: internals)
 
 test(
   'system',
   python,
   args: [files('system/run.py')],
   env: {'TEST_BUILD': meson.project_build_root()},
-  depends: [cirbus, print_cells, schemas],
+  depends: [cirbus, print_cells, print_search_words, schemas],
   suite: 'system',
   timeout: 1800,
 )

@@ -16,7 +16,8 @@ ConditionKind criterion_operator(const Criterion *test);
 /* All of a list that the reader has accepted. */
 Condition *criteria_condition(Arena *arena, const Criterion *criteria, WildcardSyntax syntax);
 
-/* Whether a text is a decimal number, with or without an exponent, as sql/functions/query.sql reads one. */
+/* Whether a text is a decimal number, with or without an exponent, as sql/functions/query/query.sql reads
+ * one. */
 bool value_is_number(const char *text);
 
 /* For building queries: adds a Test to the front of a list, or a group, and returns it. */

@@ -16,7 +16,7 @@ typedef struct {
     Bytes body; /* the message, compressed */
 } Record;
 
-/* Before position 1, `previous` is all zeros. sql/functions/journal.sql computes the same. */
+/* Before position 1, `previous` is all zeros. sql/functions/command/journal.sql computes the same. */
 Digest record_hash(const Digest *previous, const Record *record);
 
 /* Appends the message. False if the body is damaged, or is not the one that the digest is of. */

@@ -4,7 +4,8 @@
  * as a letter, so the text must be as SQL's search_fold gives it.
  *
  * The index is made of these words. The database ranks the entries that it finds there, and those that are
- * not indexed yet, by search_words in sql/functions/search.sql, which must cut every text in the same way. */
+ * not indexed yet, by search_words in sql/functions/query/search.sql, which must cut every text in the same
+ * way. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* terms.h: the terms under which the index lists an entry, and those that a condition calls for.
  *
- * A term starts with a letter for its kind. sql/functions/search.sql looks for the first four.
+ * A term starts with a letter for its kind. sql/functions/query/search.sql looks for the first four.
  *   i, l  all the words of the identifier, or of the name, run together; then a blank
  *   n     a word of either, and the next if there is one; each with a blank after it
  *   d     a word of a description, or a part of one such as FeedPump; then a blank
