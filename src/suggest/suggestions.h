@@ -18,27 +18,27 @@ typedef struct {
 /* For a struct that starts with a SuggestSettings. */
 // clang-format off
 #define MATCH_FLAGS \
-    {"from", "SOURCEID", OPTION_TEXT, offsetof(SuggestSettings, scope.sources[SIDE_LEFT]), \
+    {"from", "SOURCEID", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, scope.sources[SIDE_LEFT]), \
      "the system whose entries need partners", NULL, 0}, \
-    {"to", "SOURCEID", OPTION_TEXT, offsetof(SuggestSettings, scope.sources[SIDE_RIGHT]), \
+    {"to", "SOURCEID", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, scope.sources[SIDE_RIGHT]), \
      "the system to find them in", NULL, 0}, \
-    {"registry", "ID", OPTION_TEXT, offsetof(SuggestSettings, scope.registry), \
+    {"registry", "ID", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, scope.registry), \
      "only the entries of this registry", NULL, 0}, \
-    {"category", "ID", OPTION_TEXT, offsetof(SuggestSettings, scope.categories[SIDE_LEFT]), \
+    {"category", "ID", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, scope.categories[SIDE_LEFT]), \
      "only the entries of this category", NULL, 0}, \
-    {"to-category", "ID", OPTION_TEXT, offsetof(SuggestSettings, scope.categories[SIDE_RIGHT]), \
+    {"to-category", "ID", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, scope.categories[SIDE_RIGHT]), \
      "the second system's category, if it is another", NULL, 0}, \
-    {"top", "N", OPTION_COUNT, offsetof(SuggestSettings, top), \
+    {"top", "N", OPTION_MEMBER(OPTION_COUNT, SuggestSettings, top), \
      "at most N suggestions for each entry", "1", 0}, \
-    {"min", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, min_text), \
+    {"min", "PERCENT", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, min_text), \
      "only suggestions at min_percent this likely", "0", 0}, \
-    {"one-to-one", NULL, OPTION_FLAG, offsetof(SuggestSettings, one_to_one), \
+    {"one-to-one", NULL, OPTION_MEMBER(OPTION_FLAG, SuggestSettings, one_to_one), \
      "no two entries have the same partner", NULL, 0}
 
 #define KEEPING_FLAGS \
-    {"save", NULL, OPTION_FLAG, offsetof(SuggestSettings, save), \
+    {"save", NULL, OPTION_MEMBER(OPTION_FLAG, SuggestSettings, save), \
      "keep them in the property PossibleEquivalentEntryID", NULL, 0}, \
-    {"accept", "PERCENT", OPTION_TEXT, offsetof(SuggestSettings, accept_text), \
+    {"accept", "PERCENT", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, accept_text), \
      "link the first suggestions that are at min_percent this likely", NULL, 0}
 // clang-format on
 

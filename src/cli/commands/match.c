@@ -13,20 +13,21 @@ typedef struct {
     int format;
 } Flags;
 
-#define AT(member) offsetof(Flags, member)
+OPTIONS_START_WITH(SuggestSettings, Flags, suggest);
 
 static const Option flags[] = {
     MATCH_FLAGS,
-    {"output", "FILE", OPTION_TEXT, AT(output), "write them for review, as CSV or as a workbook (.xlsx)",
-     NULL, 0},
+    {"output", "FILE", OPTION_MEMBER(OPTION_TEXT, Flags, output),
+     "write them for review, as CSV or as a workbook (.xlsx)", NULL, 0},
     KEEPING_FLAGS,
-    {"load", "FILE", OPTION_TEXT, AT(load.path),
+    {"load", "FILE", OPTION_MEMBER(OPTION_TEXT, Flags, load.path),
      "in place of matching: link the rows of a reviewed file that say yes, and reject those that say no",
      NULL, 0},
-    {"sheet", "NAME", OPTION_TEXT, AT(load.sheet), "with --load, the workbook's sheet", NULL, 0},
-    {"merge", NULL, OPTION_FLAG, AT(merge), "with --load, link entries even if that joins two groups", NULL,
-     0},
-    DRY_RUN_FLAG(AT(dry_run)),
+    {"sheet", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, load.sheet), "with --load, the workbook's sheet",
+     NULL, 0},
+    {"merge", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, merge),
+     "with --load, link entries even if that joins two groups", NULL, 0},
+    DRY_RUN_FLAG(offsetof(Flags, dry_run)),
     FORMAT_FLAG(Flags, format),
     {0},
 };
