@@ -6,8 +6,11 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "registry/request.h"
+#include "client/read/as_of.h"
 
+enum { SMALLEST_SIZE = 1024, LARGEST_SIZE = 512 << 20, SHORTEST_MS = 1, LONGEST_MS = 12 * 3600000 };
+
+/* A list of them ends in one with no suffix and a factor of 0. */
 typedef struct {
     const char *suffix;
     double factor;
@@ -33,53 +36,67 @@ static bool parse_quantity(const char *text, const Unit *units, double least, do
 }
 
 static bool parse_choice(const char *choices, const char *text, int *choice) {
-    for (*choice = 0; *choices; ++*choice) {
+    *choice = 0;
+    while (*choices) {
         size_t length = strcspn(choices, "|");
         if (strlen(text) == length && strncmp(choices, text, length) == 0)
             return true;
-        choices += length + (choices[length] == '|');
+        choices += length;
+        if (*choices == '|')
+            choices++;
+        ++*choice;
     }
     return false;
 }
 
-static const char *expectation_unmet(const Option *option, const char *text, void *member) {
-    switch (option->kind) {
-    case OPTION_COUNT:
-        return text_parse_count(text, member) && *(int64_t *)member > 0 ? NULL : "a whole number above zero";
-    case OPTION_SIZE:
-        return parse_quantity(text, size_units, 1024, 512 << 20, member) ? NULL
-                                                                         : "a size from 1KiB to 512MiB";
-    case OPTION_DURATION:
-        return parse_quantity(text, duration_units, 1, 12 * 3600000.0, member)
-                   ? NULL
-                   : "a time from 1ms to 12h, such as 30s";
-    case OPTION_MOMENT:
-        return as_of_parse(text, member) ? NULL
-                                         : "a journal position, or a time such as 2026-03-14 or "
-                                           "2026-03-14T09:30:00+01:00 (UTC unless it says)";
-    default:
-        return parse_choice(option->placeholder, text, member) ? NULL : option->placeholder;
-    }
+static bool parse_positive(const char *text, int64_t *count) {
+    return text_parse_count(text, count) && *count > 0;
+}
+
+static bool fail_expecting(const char *expected, const char *found, Error *error) {
+    return fail(error, ERROR_USAGE, "expected %s, found \"%s\"", expected, found);
 }
 
 bool option_set(Arena *arena, const Option *option, const char *text, void *values, Error *error) {
     void *member = (char *)values + option->offset;
-    const char *expected = NULL;
-    if (option->kind == OPTION_FLAG)
+    switch (option->kind) {
+    case OPTION_FLAG:
         *(bool *)member = true;
-    else if (option->kind == OPTION_TEXT)
+        break;
+    case OPTION_TEXT:
         *(const char **)member = arena_text(arena, text);
-    else if (option->kind == OPTION_LIST)
+        break;
+    case OPTION_LIST:
         text_list_add(arena, member, arena_text(arena, text));
-    else
-        expected = expectation_unmet(option, text, member);
-    return !expected || fail(error, ERROR_USAGE, "expected %s, found \"%s\"", expected, text);
+        break;
+    case OPTION_COUNT:
+        if (!parse_positive(text, member))
+            return fail_expecting("a whole number above zero", text, error);
+        break;
+    case OPTION_SIZE:
+        if (!parse_quantity(text, size_units, SMALLEST_SIZE, LARGEST_SIZE, member))
+            return fail_expecting("a size from 1KiB to 512MiB", text, error);
+        break;
+    case OPTION_DURATION:
+        if (!parse_quantity(text, duration_units, SHORTEST_MS, LONGEST_MS, member))
+            return fail_expecting("a time from 1ms to 12h, such as 30s", text, error);
+        break;
+    case OPTION_MOMENT:
+        return as_of_parse_typed(text, member, error);
+    case OPTION_CHOICE:
+        if (!parse_choice(option->placeholder, text, member))
+            return fail_expecting(option->placeholder, text, error);
+        break;
+    }
+    return true;
 }
 
 const Option *option_nearest(const Option *table, unsigned groups, const char *name, const Option *best) {
-    for (; table && table->name; table++)
-        if ((!table->groups || table->groups & groups) &&
-            (!best || text_distance(name, table->name) < text_distance(name, best->name)))
-            best = table;
+    for (const Option *row = table; row && row->name; row++) {
+        if (row->groups && !(row->groups & groups))
+            continue;
+        if (!best || text_distance(name, row->name) < text_distance(name, best->name))
+            best = row;
+    }
     return best;
 }

@@ -4,7 +4,7 @@
 #include "bod/reader.h"
 #include "bod/writer.h"
 #include "broker/names.h"
-#include "client/request/retry.h"
+#include "client/request/context.h"
 
 Bod *request_new(Arena *arena, Service service) {
     Bod *request = bod_new(arena, bod_type_of_service(service), NULL);
@@ -19,7 +19,7 @@ static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *
     Buffer xml = {0};
     Bod stamped = *request;
     stamped.header.logical_id.text = client->sender;
-    errand_stamp(&client->errand, &arena, &stamped);
+    context_stamp_request(&client->errand, &arena, &stamped);
     bod_write_request(&arena, &stamped, &xml);
     /* A mistake in the user's arguments is caught here, and not left in cir.dead. */
     const Problem *problem = bod_read(&arena, buffer_bytes(&xml))->problems;
@@ -34,7 +34,7 @@ static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *
 static const Bod *read_reply(Client *client, Arena *arena, Message *message, Error *error) {
     const Bod *reply = message ? bod_read_reply(arena, buffer_bytes(&message->body), error) : NULL;
     message_free(message);
-    return reply && errand_take_reply(&client->errand, reply, error) ? reply : NULL;
+    return reply && context_take_reply(&client->errand, reply, error) ? reply : NULL;
 }
 
 const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
