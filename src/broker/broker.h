@@ -62,8 +62,7 @@ bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size
 /* The same, and takes even messages whose headers rabbitmq-c cannot decode. From here on the Broker can only
  * receive, settle, add consumers in this way, and close; and it does not notice a broker that has gone
  * silent. */
-bool broker_consume_anything(Broker *broker, const char *queue, int prefetch, size_t size_limit,
-                             Error *error);
+bool broker_consume_raw(Broker *broker, const char *queue, int prefetch, size_t size_limit, Error *error);
 
 /* Never waits. Call it, or broker_keep_alive, a few times in each heartbeat. */
 bool broker_next(Broker *broker, BrokerEvent *event, Error *error);
@@ -87,7 +86,7 @@ bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error
 void broker_flush_acknowledgements(Broker *broker);
 
 /* Puts a delivery back at the head of its queue, which counts that against its delivery limit. */
-bool broker_give_back(Broker *broker, uint64_t tag, Error *error);
+bool broker_requeue(Broker *broker, uint64_t tag, Error *error);
 
 /* Leaves a delivery to its queue's dead-letter exchange. */
 bool broker_reject(Broker *broker, uint64_t tag, Error *error);
@@ -114,8 +113,8 @@ uint64_t broker_sequence(const Broker *broker);
 /* The number up to which all have been confirmed, or refused, as far as broker_next has read. */
 uint64_t broker_confirmed(const Broker *broker);
 
-/* While gathering, what is sent is held back to fill whole packets. */
-void broker_gather(Broker *broker, bool gathering);
+/* While the socket is corked, what is sent is held back to fill whole packets. */
+void broker_gather(Broker *broker, bool is_corked);
 
 /* Whether RabbitMQ has stopped reading from this connection, for want of memory or disk. */
 bool broker_is_blocked(const Broker *broker);

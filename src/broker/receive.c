@@ -27,8 +27,7 @@ bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size
     return check_reply(broker, doing, error);
 }
 
-bool broker_consume_anything(Broker *broker, const char *queue, int prefetch, size_t size_limit,
-                             Error *error) {
+bool broker_consume_raw(Broker *broker, const char *queue, int prefetch, size_t size_limit, Error *error) {
     broker->size_limit = size_limit;
     broker->reads_own_frames = true;
     amqp_basic_qos_t limit = {.prefetch_count = (uint16_t)prefetch};
@@ -45,7 +44,7 @@ bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error
     return check_status(broker, amqp_basic_ack(broker->connection, CHANNEL, tag, and_all_before), error);
 }
 
-bool broker_give_back(Broker *broker, uint64_t tag, Error *error) {
+bool broker_requeue(Broker *broker, uint64_t tag, Error *error) {
     return check_status(broker, amqp_basic_reject(broker->connection, CHANNEL, tag, true), error);
 }
 

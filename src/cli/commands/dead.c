@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "broker/letters.h"
+#include "broker/dead/dead_letters.h"
 #include "broker/names.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
@@ -49,76 +49,91 @@ static const Column columns[] = {
 
 typedef struct {
     const Flags *flags;
-    Pile pile;
+    HeldLetters held;
     Output output;
     int64_t count; /* of the letters chosen */
-} Visit;
+} LetterRun;
 
-typedef bool Action(Visit *visit, Letter *letter, Error *error);
+typedef bool LetterAction(LetterRun *run, DeadLetter *letter, Error *error);
 
-static bool is_chosen(const Flags *flags, const Letter *letter) {
-    return (!flags->bod_ids.count || text_listed(flags->bod_ids.items, letter->bod_id.data)) &&
-           (!flags->reasons.count || text_listed(flags->reasons.items, letter->reason.data));
+static bool is_chosen(const Flags *flags, const DeadLetter *letter) {
+    if (flags->bod_ids.count > 0 && !text_list_holds(&flags->bod_ids, letter->bod_id.data))
+        return false;
+    return flags->reasons.count == 0 || text_list_holds(&flags->reasons, letter->reason.data);
 }
 
-static bool visit_chosen(Visit *visit, Action *action, Error *error) {
-    const Flags *flags = visit->flags;
-    for (size_t i = 0; i < visit->pile.count && (!flags->limit || visit->count < flags->limit); i++) {
-        if (!is_chosen(flags, &visit->pile.letters[i]))
+static bool for_each_chosen(LetterRun *run, LetterAction *action, Error *error) {
+    const Flags *flags = run->flags;
+    for (size_t i = 0; i < run->held.letters.count; i++) {
+        DeadLetter *letter = &run->held.letters.items[i];
+        if (flags->limit && run->count >= flags->limit)
+            break;
+        if (!is_chosen(flags, letter))
             continue;
-        visit->count++;
-        if (!action(visit, &visit->pile.letters[i], error))
+        run->count++;
+        if (!action(run, letter, error))
             return false;
     }
     return true;
 }
 
+static bool fetch_and_apply(LetterRun *run, const BrokerSettings *broker, int64_t timeout_ms,
+                            LetterAction *mark, Error *error) {
+    if (!dead_letters_open(&run->held, broker, timeout_ms, error))
+        return false;
+    if (mark && !for_each_chosen(run, mark, error))
+        return false;
+    return dead_letters_apply(&run->held, error);
+}
+
 /* One of the actions is given. Printing comes when the letters are back, since a pager can make it last. */
-static bool visit_letters(Invocation *invocation, Action *mark, Action *print, int64_t *count, Error *error) {
+static bool process_letters(Invocation *invocation, LetterAction *mark, LetterAction *print, int64_t *count,
+                            Error *error) {
     Flags *flags = invocation->flags;
     for (size_t i = 0; i < invocation->operands.count; i++)
         text_list_add(invocation->arena, &flags->bod_ids, invocation->operands.items[i]);
     BrokerSettings broker;
     if (!settings_for_broker(invocation->arena, &invocation->settings, &broker, error))
         return false;
-    Visit visit = {.flags = flags, .output = output_start(flags->format, columns)};
-    Pile *pile = &visit.pile;
-    bool going = letters_open(pile, &broker, invocation->settings.timeout, error) &&
-                 (!mark || visit_chosen(&visit, mark, error)) && letters_settle(pile, error);
-    letters_release(pile);
-    if (going && pile->caution.kind && pile->count > 0)
+    LetterRun run = {.flags = flags, .output = output_start(flags->format, columns)};
+    bool is_done = fetch_and_apply(&run, &broker, invocation->settings.timeout, mark, error);
+    dead_letters_release(&run.held);
+    if (is_done && run.held.probe_failure.kind && run.held.letters.count > 0)
         tell("warning: could not check that no delivery-limit policy lets looking destroy letters: %s",
-             error_text(&pile->caution).text);
-    going = going && (!print || visit_chosen(&visit, print, error));
-    letters_close(pile);
-    output_finish(&visit.output);
-    *count = visit.count;
-    return going;
+             error_text(&run.held.probe_failure).text);
+    if (is_done && print)
+        is_done = for_each_chosen(&run, print, error);
+    dead_letters_close(&run.held);
+    output_finish(&run.output);
+    *count = run.count;
+    return is_done;
 }
 
-static const char *shown(Arena *arena, Bytes text) {
+static const char *printable(Arena *arena, Bytes text) {
     return text_printable(arena, text, SIZE_MAX);
 }
 
-static bool list_letter(Visit *visit, Letter *letter, Error *error) {
+static bool list_letter(LetterRun *run, DeadLetter *letter, Error *error) {
     (void)error;
+    enum { MICROS_A_SECOND = 1000000 };
     Arena arena = {0};
     int64_t seconds = letter->properties.timestamp;
-    bool has_time = seconds > 0 && seconds < INT64_MAX / 1000000;
-    MomentText time = moment_format(has_time ? seconds * 1000000 : 0);
-    output_row(&visit->output,
-               (const char *[]){time_cell(&arena, visit->output.format, has_time ? time.text : NULL),
-                                shown(&arena, letter->reason), shown(&arena, letter->queue),
-                                shown(&arena, letter->user), shown(&arena, letter->sender),
-                                shown(&arena, letter->bod_id), text_of_number(&arena, (int64_t)letter->size),
-                                shown(&arena, letter->detail)});
+    bool has_time = seconds > 0 && seconds < INT64_MAX / MICROS_A_SECOND;
+    MomentText time = moment_format(has_time ? seconds * MICROS_A_SECOND : 0);
+    output_row(&run->output,
+               (const char *[]){time_cell(&arena, run->output.format, has_time ? time.text : NULL),
+                                printable(&arena, letter->reason), printable(&arena, letter->queue),
+                                printable(&arena, letter->user), printable(&arena, letter->sender),
+                                printable(&arena, letter->bod_id),
+                                text_of_number(&arena, (int64_t)letter->size),
+                                printable(&arena, letter->detail)});
     arena_free(&arena);
     return true;
 }
 
-static bool show_letter(Visit *visit, Letter *letter, Error *error) {
+static bool show_letter(LetterRun *run, DeadLetter *letter, Error *error) {
     Buffer body = {0};
-    bool read = letters_read_body(&visit->pile, letter, &body, error);
+    bool read = held_letters_read_body(&run->held, letter, &body, error);
     tell("%s, from queue \"%s\", user \"%s\", BODID \"%s\": %s", letter->reason.data, letter->queue.data,
          letter->user.data, letter->bod_id.data, letter->detail.data);
     output_document(buffer_bytes(&body));
@@ -126,22 +141,23 @@ static bool show_letter(Visit *visit, Letter *letter, Error *error) {
     return read;
 }
 
-static bool retry_letter(Visit *visit, Letter *letter, Error *error) {
+static bool retry_letter(LetterRun *run, DeadLetter *letter, Error *error) {
     (void)error;
     Bytes origin = letter->queue.length ? letter->queue : bytes_of(QUEUE_REQUESTS);
-    letter->retry_to = visit->flags->queue ? bytes_of(visit->flags->queue) : origin;
+    letter->retry_to = run->flags->queue ? bytes_of(run->flags->queue) : origin;
     return true;
 }
 
-static bool drop_letter(Visit *visit, Letter *letter, Error *error) {
-    (void)visit, (void)error;
+static bool drop_letter(LetterRun *run, DeadLetter *letter, Error *error) {
+    (void)run;
+    (void)error;
     letter->is_dropped = true;
     return true;
 }
 
 static bool list(Invocation *invocation, Error *error) {
     int64_t count;
-    if (!visit_letters(invocation, NULL, list_letter, &count, error))
+    if (!process_letters(invocation, NULL, list_letter, &count, error))
         return false;
     if (count == 0)
         tell("no such dead letters");
@@ -150,19 +166,24 @@ static bool list(Invocation *invocation, Error *error) {
 
 static bool show(Invocation *invocation, Error *error) {
     int64_t count;
-    return visit_letters(invocation, NULL, show_letter, &count, error) &&
-           (count > 0 || fail(error, ERROR_REFUSED, "no such dead letter"));
+    if (!process_letters(invocation, NULL, show_letter, &count, error))
+        return false;
+    if (count == 0)
+        return fail(error, ERROR_REFUSED, "no such dead letter");
+    return true;
 }
 
-static bool remove_letters(Invocation *invocation, Action *action, const char *done, Error *error) {
+static bool remove_letters(Invocation *invocation, LetterAction *action, const char *verb, Error *error) {
     const Flags *flags = invocation->flags;
     int64_t count;
     if (!flags->all && !flags->bod_ids.count && !flags->reasons.count && !invocation->operands.count)
         return fail(error, ERROR_USAGE, "say which letters: a BODID, --reason or --all");
-    if (!visit_letters(invocation, action, NULL, &count, error))
+    if (!process_letters(invocation, action, NULL, &count, error))
         return false;
-    printf("%s %" PRId64 " letter%s\n", done, count, count == 1 ? "" : "s");
-    return count > 0 || !flags->bod_ids.count || answer_no(error);
+    printf("%s %" PRId64 " letter%s\n", verb, count, count == 1 ? "" : "s");
+    if (count == 0 && flags->bod_ids.count > 0)
+        return answer_no(error);
+    return true;
 }
 
 static bool retry(Invocation *invocation, Error *error) {
