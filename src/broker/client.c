@@ -9,11 +9,11 @@
 #include "broker/names.h"
 #include "broker/topology.h"
 
-enum { GLANCE_MS = 250 };
+enum { CALLBACK_EVERY_MS = 250 };
 
-static bool is_still_patient(void *argument) {
+static bool is_within_timeout(void *argument) {
     Client *client = argument;
-    return clock_millis() - client->stalled_since < client->timeout_ms;
+    return clock_millis() - client->sent_at < client->timeout_ms;
 }
 
 bool client_open(Client *client, const BrokerSettings *settings, const char *purpose, int64_t timeout_ms,
@@ -22,10 +22,13 @@ bool client_open(Client *client, const BrokerSettings *settings, const char *pur
     if (!client->broker)
         return false;
     client->sender = arena_printf(&client->broker->arena, "cirbus %s", purpose);
-    broker_on_stall(client->broker, is_still_patient, client);
+    broker_on_stall(client->broker, is_within_timeout, client);
     client->reply_queue = topology_declare_private(client->broker, error);
-    return client->reply_queue && broker_consume(client->broker, client->reply_queue, 0, SIZE_MAX, error) &&
-           broker_confirm_publishing(client->broker, error);
+    if (!client->reply_queue)
+        return false;
+    if (!broker_consume(client->broker, client->reply_queue, 0, SIZE_MAX, error))
+        return false;
+    return broker_confirm_publishing(client->broker, error);
 }
 
 void client_close(Client *client) {
@@ -60,44 +63,48 @@ bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket,
         .name = HEADER_TRACE, .kind = HEADER_IS_TEXT, .text = bytes_of(client->errand.trace)};
     request.properties.headers = client->errand.trace ? &trace : NULL;
     client->last_queue = queue;
-    client->stalled_since = clock_millis();
+    client->sent_at = clock_millis();
     broker_gather(client->broker, true);
     bool sent = broker_publish(client->broker, &request, error);
     broker_gather(client->broker, false);
-    client->has_failed |= !sent;
+    if (!sent)
+        client->has_failed = true;
     return sent;
 }
 
-static bool explain_silence(Client *client, Error *error) {
-    QueueState queue;
-    double seconds = (double)client->timeout_ms / 1000;
+/* Finds out why no reply has come. Always returns false. */
+static bool fail_on_timeout(Client *client, Error *error) {
     if (broker_is_blocked(client->broker))
         return fail(error, ERROR_UNAVAILABLE,
                     "broker %s is not taking messages: it is short of memory or disk",
                     broker_address(client->broker));
+    QueueState queue;
     if (!topology_inspect(client->broker, client->last_queue, &queue, error))
         return false;
-    if (!queue.is_known)
-        return fail(
-            error, ERROR_UNAVAILABLE,
-            "no processor answered within %g s: the request is still in queue \"%s\" or being executed; see "
-            "\"cirbus status\", or raise --timeout",
-            seconds, client->last_queue);
-    if (queue.consumers == 0)
-        return fail(
-            error, ERROR_UNAVAILABLE,
-            "no processor answered within %g s: none is reading queue \"%s\", where the request now waits; "
-            "is \"cirbus serve\" running?",
-            seconds, client->last_queue);
-    return fail(error, ERROR_UNAVAILABLE,
-                "no processor answered within %g s: the request is still in queue \"%s\" or being executed, "
-                "with %" PRId64 " waiting; see \"cirbus status\", or raise --timeout",
-                seconds, client->last_queue, queue.ready);
+    double seconds = (double)client->timeout_ms / 1000;
+    if (queue.is_known && queue.consumers == 0) {
+        fail(error, ERROR_UNAVAILABLE,
+             "no processor answered within %g s: none is reading queue \"%s\", where the request now waits",
+             seconds, client->last_queue);
+        return error_add_hint(error, "is \"cirbus serve\" running?");
+    }
+    Buffer backlog = {0};
+    if (queue.is_known)
+        buffer_printf(&backlog, ", with %" PRId64 " waiting", queue.ready);
+    fail(error, ERROR_UNAVAILABLE,
+         "no processor answered within %g s: the request is still in queue \"%s\" or being executed%s",
+         seconds, client->last_queue, buffer_text(&backlog));
+    buffer_free(&backlog);
+    return error_add_hint(error, "see \"cirbus status\", or raise " PARAMETER("timeout"));
 }
 
-static bool wait_longer(Client *client, int64_t *deadline) {
+/* Uses one of the extra waits, if any is left and a processor may be at work. */
+static bool extend_deadline(Client *client, int64_t *deadline) {
+    if (client->patience <= 0)
+        return false;
+    client->patience--;
     QueueState queue;
-    if (client->patience-- <= 0 || !topology_inspect(client->broker, client->last_queue, &queue, &(Error){0}))
+    if (!topology_inspect(client->broker, client->last_queue, &queue, &(Error){0}))
         return false;
     *deadline += client->timeout_ms;
     return !queue.is_known || queue.consumers > 0;
@@ -105,52 +112,64 @@ static bool wait_longer(Client *client, int64_t *deadline) {
 
 /* Deals with one event, and passes it on if it is a reply. */
 static bool take_any_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
+    const Errand *context = &client->errand;
+    int64_t callback_at = context->while_waiting ? clock_millis() + CALLBACK_EVERY_MS : INT64_MAX;
     BrokerEvent event;
-    const Errand *errand = &client->errand;
-    int64_t glance = errand->while_waiting ? clock_millis() + GLANCE_MS : INT64_MAX;
-    if (!broker_await(client->broker, glance < *deadline ? glance : *deadline, &event, error))
+    if (!broker_await(client->broker, callback_at < *deadline ? callback_at : *deadline, &event, error))
         return false;
-    if (errand->while_waiting)
-        errand->while_waiting(errand->waiter);
+    if (context->while_waiting)
+        context->while_waiting(context->waiter);
     if (event.kind == BROKER_RETURN) {
-        fail(error, ERROR_UNAVAILABLE,
-             "broker %s has no queue \"%s\"; \"cirbus serve\" declares it when it starts",
-             broker_address(client->broker), event.message->routing_key.data);
+        topology_fail_no_queue(client->broker, event.message->routing_key.data, error);
         message_free(event.message);
         return false;
     }
-    if (event.refused)
-        return fail(error, ERROR_UNAVAILABLE, "broker %s refused the request; is queue \"%s\" full?",
-                    broker_address(client->broker), client->last_queue);
+    if (event.refused) {
+        fail(error, ERROR_UNAVAILABLE, "broker %s refused the request", broker_address(client->broker));
+        return error_add_hint(error, "is queue \"%s\" full?", client->last_queue);
+    }
 
     *reply = event.message;
-    return event.kind != BROKER_QUIET || clock_millis() < *deadline || wait_longer(client, deadline) ||
-           explain_silence(client, error);
+    if (event.kind != BROKER_QUIET || clock_millis() < *deadline)
+        return true;
+    if (extend_deadline(client, deadline))
+        return true;
+    return fail_on_timeout(client, error);
 }
 
 static bool take_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
     bool taken = take_any_event(client, deadline, reply, error);
-    client->has_failed |= !taken;
+    if (!taken)
+        client->has_failed = true;
     return taken;
 }
 
+/* 0 if it has none of ours. */
+static uint64_t ticket_of(const Message *reply) {
+    int64_t number;
+    if (!text_parse_count(text_or(reply->properties.correlation_id.data, ""), &number))
+        return 0;
+    return (uint64_t)number;
+}
+
 Message *client_receive(Client *client, uint64_t *ticket, Error *error) {
-    int64_t deadline = clock_millis() + client->timeout_ms, number = 0;
+    int64_t deadline = clock_millis() + client->timeout_ms;
     Message *reply = NULL;
     while (!reply)
         if (!take_event(client, &deadline, &reply, error))
             return NULL;
-    *ticket =
-        text_parse_count(text_or(reply->properties.correlation_id.data, ""), &number) ? (uint64_t)number : 0;
+    *ticket = ticket_of(reply);
     return reply;
 }
 
 Message *client_await(Client *client, uint64_t ticket, Error *error) {
-    uint64_t answered;
-    Message *reply;
-    while ((reply = client_receive(client, &answered, error)) && answered != ticket)
+    for (;;) {
+        uint64_t answered;
+        Message *reply = client_receive(client, &answered, error);
+        if (!reply || answered == ticket)
+            return reply;
         message_free(reply);
-    return reply;
+    }
 }
 
 bool client_await_confirm(Client *client, Error *error) {

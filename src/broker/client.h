@@ -3,8 +3,8 @@
 
 #include "broker/broker.h"
 
-/* One piece of work that may take several requests; client/request/retry.h tells how it is made safe to
- * repeat. */
+/* The context of one piece of work, which may take several requests. client/request/retry.h tells how it
+ * makes that work safe to repeat. */
 typedef struct {
     const char *trace;                   /* a traceparent for its messages, or NULL */
     const char *retry_key, *fingerprint; /* of the work, and of what it asks; or NULL */
@@ -26,7 +26,7 @@ typedef struct {
     const char *last_queue;
     int64_t timeout_ms;
     int64_t patience; /* how many more times to wait that long, while a processor reads the queue */
-    int64_t stalled_since;
+    int64_t sent_at;  /* when the last publish began, by clock_millis */
 } Client;
 
 /* Close it even if this fails. It must not move while it is open. */

@@ -42,31 +42,37 @@ struct Broker {
     size_t frame_size;
     bool wants_confirms;
     uint64_t sequence;
-    Buffer unconfirmed; /* a flag for each message from the first that is unconfirmed to the last published */
+    Buffer unconfirmed; /* a byte, 1 while it is unconfirmed, for each message from the first that is
+                           unconfirmed to the last published */
     bool (*on_stall)(void *);
     void *stall_argument;
 };
 
 /* Each passes success on, and otherwise fills `error` and marks the Broker as failed. */
-bool check_status(Broker *broker, int status, Error *error);
-bool check_reply(Broker *broker, const char *doing, Error *error);
+bool broker_check_status(Broker *broker, int status, Error *error);
+bool broker_check_rpc(Broker *broker, amqp_rpc_reply_t reply, const char *doing, Error *error);
+bool broker_check_reply(Broker *broker, const char *doing, Error *error); /* to the last call */
+
+/* Whether the text of a channel.close or connection.close from RabbitMQ has these words. Its reply codes are
+ * too few to tell the causes apart. */
+bool close_reason_mentions(const amqp_method_t *method, const char *words);
 
 /* For a channel.close or connection.close from RabbitMQ. Returns false. */
-bool fail_on_close(Broker *broker, const amqp_method_t *method, const char *doing, Error *error);
+bool broker_fail_on_close(Broker *broker, const amqp_method_t *method, const char *doing, Error *error);
 
 static inline amqp_bytes_t to_amqp(Bytes bytes) {
     return (amqp_bytes_t){bytes.length, (void *)(bytes.data ? bytes.data : "")};
 }
 
-static inline amqp_table_entry_t table_text(const char *name, const char *text) {
+static inline amqp_table_entry_t argument_text(const char *name, const char *text) {
     return (amqp_table_entry_t){amqp_cstring_bytes(name),
                                 {AMQP_FIELD_KIND_UTF8, {.bytes = amqp_cstring_bytes(text)}}};
 }
 
-static inline amqp_table_entry_t table_number(const char *name, int64_t number) {
+static inline amqp_table_entry_t argument_number(const char *name, int64_t number) {
     return (amqp_table_entry_t){amqp_cstring_bytes(name), {AMQP_FIELD_KIND_I64, {.i64 = number}}};
 }
 
-static inline amqp_table_entry_t table_flag(const char *name) {
+static inline amqp_table_entry_t argument_flag(const char *name) {
     return (amqp_table_entry_t){amqp_cstring_bytes(name), {AMQP_FIELD_KIND_BOOLEAN, {.boolean = true}}};
 }

@@ -1,5 +1,7 @@
 sources += files(
+  'addresses.c',
   'client.c',
+  'close.c',
   'connection.c',
   'dead/dead_letters.c',
   'dead/held_letters.c',
@@ -7,6 +9,7 @@ sources += files(
   'dead/republish.c',
   'frames.c',
   'message.c',
+  'open.c',
   'publish.c',
   'receive.c',
   'routing.c',

@@ -85,8 +85,10 @@ bool message_read_body(const Message *message, Buffer *body) {
         buffer_append(body, message->body.data, message->size);
         return true;
     }
-    bool whole = message->spool && pread(fileno(message->spool), buffer_reserve(body, message->size),
-                                         message->size, 0) == (ssize_t)message->size;
-    buffer_commit(body, whole ? message->size : 0);
-    return whole;
+    if (!message->spool)
+        return false;
+    char *room = buffer_reserve(body, message->size);
+    bool is_whole = pread(fileno(message->spool), room, message->size, 0) == (ssize_t)message->size;
+    buffer_commit(body, is_whole ? message->size : 0);
+    return is_whole;
 }

@@ -14,7 +14,7 @@ enum { SHORT_STRING = 255, MAX_HEADERS = 16, BODY_FRAME = 65536, FRAME_OVERHEAD 
 bool broker_confirm_publishing(Broker *broker, Error *error) {
     broker->wants_confirms = true;
     amqp_confirm_select(broker->connection, CHANNEL);
-    return check_reply(broker, "ask for confirms", error);
+    return broker_check_reply(broker, "ask for confirms", error);
 }
 
 uint64_t broker_sequence(const Broker *broker) {
@@ -34,8 +34,8 @@ void broker_on_stall(Broker *broker, bool (*callback)(void *), void *argument) {
     broker->stall_argument = argument;
 }
 
-void broker_gather(Broker *broker, bool gathering) {
-    setsockopt(amqp_get_sockfd(broker->connection), IPPROTO_TCP, TCP_CORK, &(int){gathering}, sizeof(int));
+void broker_gather(Broker *broker, bool is_corked) {
+    setsockopt(amqp_get_sockfd(broker->connection), IPPROTO_TCP, TCP_CORK, &(int){is_corked}, sizeof(int));
 }
 
 /* Under an alarm RabbitMQ reads nothing but still sends heartbeats, so unread input that keeps growing tells
@@ -43,16 +43,18 @@ void broker_gather(Broker *broker, bool gathering) {
 static bool await_room(Broker *broker, Error *error) {
     struct pollfd socket = {.fd = amqp_get_sockfd(broker->connection), .events = POLLOUT};
     int64_t heard_at = 0;
-    for (int unread = -1; poll(&socket, 1, STALL_CHECK_MS) <= 0;) {
-        int before = unread;
+    int unread = -1;
+    while (poll(&socket, 1, STALL_CHECK_MS) <= 0) {
+        int unread_before = unread;
         ioctl(socket.fd, FIONREAD, &unread);
-        heard_at = unread != before ? clock_millis() : heard_at;
+        if (unread != unread_before)
+            heard_at = clock_millis();
         if (clock_millis() - heard_at > 2 * broker->heartbeat_ms)
-            return check_status(broker, AMQP_STATUS_HEARTBEAT_TIMEOUT, error);
+            return broker_check_status(broker, AMQP_STATUS_HEARTBEAT_TIMEOUT, error);
         if (broker->on_stall && !broker->on_stall(broker->stall_argument)) {
             broker->is_open = false;
-            return fail(error, ERROR_UNAVAILABLE,
-                        "broker %s is not taking messages; is it short of memory or disk?", broker->address);
+            fail(error, ERROR_UNAVAILABLE, "broker %s is not taking messages", broker->address);
+            return error_add_hint(error, "is it short of memory or disk?");
         }
     }
     return true;
@@ -66,8 +68,15 @@ static amqp_table_entry_t encode_header(const MessageHeader *header) {
     if (header->kind == HEADER_IS_TEXT)
         return (amqp_table_entry_t){amqp_cstring_bytes(header->name),
                                     {AMQP_FIELD_KIND_UTF8, {.bytes = to_amqp(header->text)}}};
-    return header->kind == HEADER_IS_FLAG ? table_flag(header->name)
-                                          : table_number(header->name, header->number);
+    return header->kind == HEADER_IS_FLAG ? argument_flag(header->name)
+                                          : argument_number(header->name, header->number);
+}
+
+static void set_text_property(amqp_basic_properties_t *properties, amqp_flags_t flag, amqp_bytes_t *member,
+                              Bytes text) {
+    *member = short_string(text);
+    if (text.data)
+        properties->_flags |= flag;
 }
 
 static bool send_properties(Broker *broker, const Properties *from, size_t body_size, Error *error) {
@@ -75,18 +84,17 @@ static bool send_properties(Broker *broker, const Properties *from, size_t body_
     amqp_basic_properties_t to = {._flags = AMQP_BASIC_DELIVERY_MODE_FLAG,
                                   .delivery_mode = AMQP_DELIVERY_PERSISTENT,
                                   .headers.entries = entries};
-#define SET(member, flag)                                                                                    \
-    (to.member = short_string(from->member), to._flags |= from->member.data ? (flag) : 0)
-    SET(content_type, AMQP_BASIC_CONTENT_TYPE_FLAG);
-    SET(correlation_id, AMQP_BASIC_CORRELATION_ID_FLAG);
-    SET(reply_to, AMQP_BASIC_REPLY_TO_FLAG);
-    SET(message_id, AMQP_BASIC_MESSAGE_ID_FLAG);
-    SET(type, AMQP_BASIC_TYPE_FLAG);
-    SET(user_id, AMQP_BASIC_USER_ID_FLAG);
-#undef SET
+    set_text_property(&to, AMQP_BASIC_CONTENT_TYPE_FLAG, &to.content_type, from->content_type);
+    set_text_property(&to, AMQP_BASIC_CORRELATION_ID_FLAG, &to.correlation_id, from->correlation_id);
+    set_text_property(&to, AMQP_BASIC_REPLY_TO_FLAG, &to.reply_to, from->reply_to);
+    set_text_property(&to, AMQP_BASIC_MESSAGE_ID_FLAG, &to.message_id, from->message_id);
+    set_text_property(&to, AMQP_BASIC_TYPE_FLAG, &to.type, from->type);
+    set_text_property(&to, AMQP_BASIC_USER_ID_FLAG, &to.user_id, from->user_id);
     to.timestamp = (uint64_t)from->timestamp;
-    to._flags |=
-        (from->timestamp ? AMQP_BASIC_TIMESTAMP_FLAG : 0) | (from->headers ? AMQP_BASIC_HEADERS_FLAG : 0);
+    if (from->timestamp)
+        to._flags |= AMQP_BASIC_TIMESTAMP_FLAG;
+    if (from->headers)
+        to._flags |= AMQP_BASIC_HEADERS_FLAG;
     for (const MessageHeader *header = from->headers; header && to.headers.num_entries < MAX_HEADERS;
          header = header->next)
         entries[to.headers.num_entries++] = encode_header(header);
@@ -95,25 +103,26 @@ static bool send_properties(Broker *broker, const Properties *from, size_t body_
         .frame_type = AMQP_FRAME_HEADER,
         .channel = CHANNEL,
         .payload.properties = {.class_id = AMQP_BASIC_CLASS, .body_size = body_size, .decoded = &to}};
-    return check_status(broker, amqp_send_frame(broker->connection, &frame), error);
+    return broker_check_status(broker, amqp_send_frame(broker->connection, &frame), error);
 }
 
-static bool send_body(Broker *broker, Bytes body, int spool, Error *error) {
+/* With a `spool`, the bytes come from that file, and `body` gives only their number. */
+static bool send_body(Broker *broker, Bytes body, FILE *spool, Error *error) {
     char from_disk[BODY_FRAME];
     size_t step = (broker->frame_size < BODY_FRAME ? broker->frame_size : BODY_FRAME) - FRAME_OVERHEAD;
     for (size_t at = 0; at < body.length; at += step) {
         size_t length = body.length - at < step ? body.length - at : step;
-        if (spool >= 0 && pread(spool, from_disk, length, (off_t)at) != (ssize_t)length) {
+        if (spool && pread(fileno(spool), from_disk, length, (off_t)at) != (ssize_t)length) {
             broker->is_open = false;
             return fail(error, ERROR_UNAVAILABLE,
                         "could not read an oversized message back from its temporary file");
         }
-        amqp_frame_t frame = {.frame_type = AMQP_FRAME_BODY,
-                              .channel = CHANNEL,
-                              .payload.body_fragment =
-                                  to_amqp((Bytes){spool >= 0 ? from_disk : body.data + at, length})};
-        if ((at > 0 && !await_room(broker, error)) ||
-            !check_status(broker, amqp_send_frame(broker->connection, &frame), error))
+        Bytes part = {spool ? from_disk : body.data + at, length};
+        amqp_frame_t frame = {
+            .frame_type = AMQP_FRAME_BODY, .channel = CHANNEL, .payload.body_fragment = to_amqp(part)};
+        if (at > 0 && !await_room(broker, error))
+            return false;
+        if (!broker_check_status(broker, amqp_send_frame(broker->connection, &frame), error))
             return false;
     }
     return true;
@@ -125,18 +134,21 @@ bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error) {
     amqp_basic_publish_t method = {.exchange = to_amqp(bytes_of(outgoing->exchange)),
                                    .routing_key = short_string(outgoing->routing_key),
                                    .mandatory = outgoing->mandatory};
-    if (original && original->oversized && !original->spool)
-        return fail(error, ERROR_REFUSED,
-                    "could not keep a message of %zu bytes in a temporary file; is TMPDIR full?",
-                    original->size);
+    if (original && original->oversized && !original->spool) {
+        fail(error, ERROR_REFUSED, "could not keep a message of %zu bytes in a temporary file",
+             original->size);
+        return error_add_hint(error, "is TMPDIR full?");
+    }
     if (broker->wants_confirms) {
         broker->sequence++;
         buffer_add_char(&broker->unconfirmed, true);
     }
-    return await_room(broker, error) &&
-           check_status(broker,
-                        amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_PUBLISH_METHOD, &method),
-                        error) &&
-           send_properties(broker, &outgoing->properties, body.length, error) &&
-           send_body(broker, body, original && original->spool ? fileno(original->spool) : -1, error);
+    if (!await_room(broker, error))
+        return false;
+    int status = amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_PUBLISH_METHOD, &method);
+    if (!broker_check_status(broker, status, error))
+        return false;
+    if (!send_properties(broker, &outgoing->properties, body.length, error))
+        return false;
+    return send_body(broker, body, original ? original->spool : NULL, error);
 }

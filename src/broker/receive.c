@@ -20,11 +20,11 @@ bool broker_consume(Broker *broker, const char *queue, int prefetch, size_t size
     broker->size_limit = size_limit;
     broker->rejects_undecodable = prefetch > 0;
     amqp_basic_qos(broker->connection, CHANNEL, 0, (uint16_t)prefetch, false);
-    if (!check_reply(broker, doing, error))
+    if (!broker_check_reply(broker, doing, error))
         return false;
     amqp_basic_consume(broker->connection, CHANNEL, amqp_cstring_bytes(queue), next_consumer_tag(broker),
-                       false, prefetch == 0, false, amqp_empty_table);
-    return check_reply(broker, doing, error);
+                       /*no_local=*/false, /*no_ack=*/prefetch == 0, /*exclusive=*/false, amqp_empty_table);
+    return broker_check_reply(broker, doing, error);
 }
 
 bool broker_consume_raw(Broker *broker, const char *queue, int prefetch, size_t size_limit, Error *error) {
@@ -33,23 +33,23 @@ bool broker_consume_raw(Broker *broker, const char *queue, int prefetch, size_t 
     amqp_basic_qos_t limit = {.prefetch_count = (uint16_t)prefetch};
     amqp_basic_consume_t consume = {.queue = amqp_cstring_bytes(queue),
                                     .consumer_tag = next_consumer_tag(broker)};
-    return check_status(broker, amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_QOS_METHOD, &limit),
-                        error) &&
-           check_status(broker,
-                        amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_CONSUME_METHOD, &consume),
-                        error);
+    int status = amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_QOS_METHOD, &limit);
+    if (status == AMQP_STATUS_OK)
+        status = amqp_send_method(broker->connection, CHANNEL, AMQP_BASIC_CONSUME_METHOD, &consume);
+    return broker_check_status(broker, status, error);
 }
 
 bool broker_acknowledge(Broker *broker, uint64_t tag, bool and_all_before, Error *error) {
-    return check_status(broker, amqp_basic_ack(broker->connection, CHANNEL, tag, and_all_before), error);
+    return broker_check_status(broker, amqp_basic_ack(broker->connection, CHANNEL, tag, and_all_before),
+                               error);
 }
 
 bool broker_requeue(Broker *broker, uint64_t tag, Error *error) {
-    return check_status(broker, amqp_basic_reject(broker->connection, CHANNEL, tag, true), error);
+    return broker_check_status(broker, amqp_basic_reject(broker->connection, CHANNEL, tag, true), error);
 }
 
 bool broker_reject(Broker *broker, uint64_t tag, Error *error) {
-    return check_status(broker, amqp_basic_reject(broker->connection, CHANNEL, tag, false), error);
+    return broker_check_status(broker, amqp_basic_reject(broker->connection, CHANNEL, tag, false), error);
 }
 
 static Bytes copy_bytes(Message *message, amqp_bytes_t bytes) {
@@ -83,7 +83,9 @@ static void copy_properties(Message *message, const amqp_basic_properties_t *fro
     };
 #undef COPY
     message->priority = from->_flags & AMQP_BASIC_PRIORITY_FLAG ? from->priority : NO_PRIORITY;
-    for (int i = 0; from->_flags & AMQP_BASIC_HEADERS_FLAG && i < from->headers.num_entries; i++)
+    if (!(from->_flags & AMQP_BASIC_HEADERS_FLAG))
+        return;
+    for (int i = 0; i < from->headers.num_entries; i++)
         copy_header(message, &from->headers.entries[i]);
 }
 
@@ -96,9 +98,10 @@ static void start_message(Broker *broker, uint64_t tag, amqp_bytes_t routing_key
     broker->incoming_is_return = is_return;
 }
 
-static BrokerEvent confirm(Broker *broker, uint64_t sequence, bool and_all_before, bool refused) {
+static BrokerEvent take_confirm(Broker *broker, uint64_t sequence, bool and_all_before, bool refused) {
     Buffer *flags = &broker->unconfirmed;
-    uint64_t before = broker_confirmed(broker), first = and_all_before ? before + 1 : sequence;
+    uint64_t before = broker_confirmed(broker);
+    uint64_t first = and_all_before ? before + 1 : sequence;
     for (uint64_t number = first; number > before && number <= sequence && number <= broker->sequence;
          number++)
         flags->data[number - before - 1] = false;
@@ -124,21 +127,21 @@ static bool take_method(Broker *broker, const amqp_method_t *method, BrokerEvent
         start_message(broker, 0, ((const amqp_basic_return_t *)method->decoded)->routing_key, true);
         return true;
     case AMQP_BASIC_ACK_METHOD:
-        *event = confirm(broker, ack->delivery_tag, ack->multiple, false);
+        *event = take_confirm(broker, ack->delivery_tag, ack->multiple, false);
         return true;
     case AMQP_BASIC_NACK_METHOD:
-        *event = confirm(broker, nack->delivery_tag, nack->multiple, true);
+        *event = take_confirm(broker, nack->delivery_tag, nack->multiple, true);
         return true;
     case AMQP_CONNECTION_BLOCKED_METHOD:
     case AMQP_CONNECTION_UNBLOCKED_METHOD:
         broker->is_blocked = method->id == AMQP_CONNECTION_BLOCKED_METHOD;
         return true;
     case AMQP_BASIC_CANCEL_METHOD:
-        return fail(error, ERROR_UNAVAILABLE, "broker %s ended our subscription; was the queue deleted?",
-                    broker->address);
+        fail(error, ERROR_UNAVAILABLE, "broker %s ended our subscription", broker->address);
+        return error_add_hint(error, "was the queue deleted?");
     case AMQP_CHANNEL_CLOSE_METHOD:
     case AMQP_CONNECTION_CLOSE_METHOD:
-        return fail_on_close(broker, method, "go on", error);
+        return broker_fail_on_close(broker, method, "go on", error);
     default:
         return true;
     }
@@ -173,7 +176,7 @@ bool broker_next(Broker *broker, BrokerEvent *event, Error *error) {
         if (status == AMQP_STATUS_BAD_AMQP_DATA && broker->incoming && broker->incoming->tag &&
             broker->rejects_undecodable)
             broker_reject(broker, broker->incoming->tag, error);
-        if (!check_status(broker, status, error))
+        if (!broker_check_status(broker, status, error))
             return false;
         if (frame.frame_type == AMQP_FRAME_METHOD &&
             !take_method(broker, &frame.payload.method, event, error))
@@ -187,14 +190,18 @@ bool broker_next(Broker *broker, BrokerEvent *event, Error *error) {
 
 bool broker_await(Broker *broker, int64_t deadline, BrokerEvent *event, Error *error) {
     enum { LONGEST_WAIT_MS = 250 };
-    while (broker_next(broker, event, error)) {
-        int64_t left = deadline - clock_millis();
+    for (;;) {
+        if (!broker_next(broker, event, error))
+            return false;
+        int64_t left_ms = deadline - clock_millis();
+        if (event->kind != BROKER_QUIET || left_ms <= 0)
+            return true;
         struct pollfd socket = broker_socket(broker);
-        if (event->kind != BROKER_QUIET || left <= 0 ||
-            poll(&socket, 1, left < LONGEST_WAIT_MS ? (int)left : LONGEST_WAIT_MS) < 0)
+        int wait_ms = left_ms < LONGEST_WAIT_MS ? (int)left_ms : LONGEST_WAIT_MS;
+        bool is_interrupted = poll(&socket, 1, wait_ms) < 0;
+        if (is_interrupted)
             return true;
     }
-    return false;
 }
 
 bool broker_is_receiving(const Broker *broker) {

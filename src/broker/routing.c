@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/ids.h"
+#include "base/memory.h"
 #include "base/text.h"
 
 /* Three such words, an action and the dots fit AMQP's 255 bytes. */
@@ -27,8 +28,9 @@ char *event_routing_key(Arena *arena, const char *action, const char *registry, 
                         const char *source, bool as_binding) {
     const char *parts[] = {action, registry, category, source};
     Buffer key = {0};
-    for (size_t i = 0; i < 4; i++) {
-        buffer_add(&key, i ? "." : "");
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        if (i > 0)
+            buffer_add_char(&key, '.');
         if (parts[i])
             add_word(&key, parts[i]);
         else

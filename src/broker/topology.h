@@ -23,5 +23,8 @@ typedef struct {
     int64_t ready, consumers;
 } QueueState;
 
+/* Makes the error for a queue that does not exist, and returns false. */
+bool topology_fail_no_queue(const Broker *broker, const char *queue, Error *error);
+
 /* Fails if the queue does not exist. The Broker can be used on after that. */
 bool topology_inspect(Broker *broker, const char *queue, QueueState *state, Error *error);

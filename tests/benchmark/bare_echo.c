@@ -5,22 +5,21 @@
 #include "broker/broker.h"
 #include "broker/names.h"
 
-enum { PREFETCH = 384 };
+enum { PREFETCH = 384, HEARTBEAT_MS = 30000, POLL_MS = 1000 };
 
 static bool echo_waiting(Broker *consumer, Broker *publisher, Error *error) {
-    BrokerEvent event;
-    bool going;
-    broker_gather(publisher, true);
-    while ((going = broker_next(consumer, &event, error)) && event.message) {
-        going = broker_publish(
-            publisher,
-            &(Outgoing){.routing_key = event.message->properties.reply_to, .body_of = event.message}, error);
+    for (;;) {
+        BrokerEvent event;
+        if (!broker_next(consumer, &event, error))
+            return false;
+        if (!event.message)
+            return true;
+        Outgoing echo = {.routing_key = event.message->properties.reply_to, .body_of = event.message};
+        bool is_published = broker_publish(publisher, &echo, error);
         message_free(event.message);
-        if (!going)
-            break;
+        if (!is_published)
+            return false;
     }
-    broker_gather(publisher, false);
-    return going;
 }
 
 /* The nth delivery is the nth publish, so a confirm's number is a delivery tag. */
@@ -31,22 +30,32 @@ static bool acknowledge_confirmed(Broker *consumer, Broker *publisher, Error *er
         if (!broker_next(publisher, &event, error))
             return false;
     } while (event.kind != BROKER_QUIET);
-    return broker_confirmed(publisher) == before ||
-           broker_acknowledge(consumer, broker_confirmed(publisher), true, error);
+    if (broker_confirmed(publisher) == before)
+        return true;
+    return broker_acknowledge(consumer, broker_confirmed(publisher), true, error);
+}
+
+static void echo_until_failure(Broker *consumer, Broker *publisher, Error *error) {
+    if (!broker_confirm_publishing(publisher, error) ||
+        !broker_consume(consumer, QUEUE_REQUESTS, PREFETCH, SIZE_MAX, error))
+        return;
+    for (;;) {
+        broker_gather(publisher, true);
+        bool is_echoed = echo_waiting(consumer, publisher, error);
+        broker_gather(publisher, false);
+        if (!is_echoed || !acknowledge_confirmed(consumer, publisher, error))
+            return;
+        poll((struct pollfd[]){broker_socket(consumer), broker_socket(publisher)}, 2, POLL_MS);
+    }
 }
 
 int main(void) {
-    BrokerSettings settings = {.urls = getenv("CIRBUS_AMQP_URL"), .heartbeat_ms = 30000};
+    BrokerSettings settings = {.urls = getenv("CIRBUS_AMQP_URL"), .heartbeat_ms = HEARTBEAT_MS};
     Error error;
-    Broker *consumer = broker_open(&settings, "echo", &error),
-           *publisher = broker_open(&settings, "echo", &error);
-    bool going = consumer && publisher && broker_confirm_publishing(publisher, &error) &&
-                 broker_consume(consumer, QUEUE_REQUESTS, PREFETCH, SIZE_MAX, &error);
-    while (going) {
-        going =
-            echo_waiting(consumer, publisher, &error) && acknowledge_confirmed(consumer, publisher, &error);
-        poll((struct pollfd[]){broker_socket(consumer), broker_socket(publisher)}, 2, 1000);
-    }
+    Broker *consumer = broker_open(&settings, "echo", &error);
+    Broker *publisher = broker_open(&settings, "echo", &error);
+    if (consumer && publisher)
+        echo_until_failure(consumer, publisher, &error);
     fprintf(stderr, "%s\n", error_text(&error).text);
     return 1;
 }

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-enum { MOST_PATIENCE = 10000 };
+enum { MOST_WAITS_A_RANGE = 10000 };
 
 static bool parse_range(Arena *arena, const char *typed, CommandRange *range, int64_t *count, Error *error) {
     const char *dots = strstr(typed, "..");
@@ -16,7 +16,7 @@ static bool parse_range(Arena *arena, const char *typed, CommandRange *range, in
         return fail(error, ERROR_USAGE,
                     "expected a journal position, or a rising range of them as in 12..15, found \"%s\"",
                     typed);
-    *count += to - from < MOST_PATIENCE ? to - from + 1 : MOST_PATIENCE;
+    *count += to - from < MOST_WAITS_A_RANGE ? to - from + 1 : MOST_WAITS_A_RANGE;
     return true;
 }
 
