@@ -1,4 +1,5 @@
-/* arguments.c: from the command line to a running subcommand. */
+#include "cli/arguments.h"
+
 #include <errno.h>
 #include <poll.h>
 #include <stdio.h>
@@ -7,12 +8,13 @@
 
 #include "base/text.h"
 #include "cli/help.h"
+#include "cli/subcommand_list.h"
 
 typedef struct {
     const Subcommand *subcommand;
     Invocation *invocation;
-    char **rest; /* NULL-terminated */
-    uint64_t settings_given;
+    char **rest;             /* NULL-terminated */
+    uint64_t settings_given; /* a setting_bit for each that a flag has given */
 } Parser;
 
 static bool is_help(const char *argument) {
@@ -21,33 +23,47 @@ static bool is_help(const char *argument) {
 
 static const Option *find_flag(const Parser *parser, const char *name, Error *error) {
     const Subcommand *subcommand = parser->subcommand;
-    const Option *nearest = option_nearest(settings_table, subcommand->groups, name,
-                                           option_nearest(subcommand->flags, 0, name, NULL));
+    const Option *nearest = option_nearest(subcommand->flags, 0, name, NULL);
+    nearest = option_nearest(settings_table, subcommand->groups, name, nearest);
     if (nearest && text_equal(nearest->name, name))
         return nearest;
+    fail(error, ERROR_USAGE, "\"%s\" has no flag --%s", subcommand->name, name);
     if (nearest)
-        fail(error, ERROR_USAGE, "\"%s\" has no flag --%s; did you mean --%s?", subcommand->name, name,
-             nearest->name);
-    else
-        fail(error, ERROR_USAGE, "\"%s\" has no flag --%s", subcommand->name, name);
+        error_add_hint(error, "did you mean --%s?", nearest->name);
     return NULL;
+}
+
+/* NULL after the last. */
+static char *next_argument(Parser *parser) {
+    char *argument = *parser->rest;
+    if (argument)
+        parser->rest++;
+    return argument;
 }
 
 static bool take_flag(Parser *parser, const char *argument, Error *error) {
     Invocation *invocation = parser->invocation;
     char *value = arena_text(invocation->arena, argument + strspn(argument, "-"));
-    const Option *option = find_flag(parser, strsep(&value, "="), error);
+    const char *name = strsep(&value, "=");
+    const Option *option = find_flag(parser, name, error);
     if (!option)
         return false;
     if (option->kind == OPTION_FLAG && value)
         return fail(error, ERROR_USAGE, "--%s takes no value", option->name);
-    if (option->kind != OPTION_FLAG && !value && !(value = *parser->rest++))
-        return fail(error, ERROR_USAGE, "--%s needs a value: %s", option->name, option->placeholder);
-    if (option->groups)
-        parser->settings_given |= (uint64_t)1 << (option - settings_table);
-    return option_set(invocation->arena, option, value,
-                      option->groups ? &invocation->settings : invocation->flags, error) ||
-           fail(error, ERROR_USAGE, "--%s: %s", option->name, error_text(error).text);
+    if (option->kind != OPTION_FLAG && !value) {
+        value = next_argument(parser);
+        if (!value)
+            return fail(error, ERROR_USAGE, "--%s needs a value: %s", option->name, option->placeholder);
+    }
+    void *values = invocation->flags;
+    if (option->groups) {
+        values = &invocation->settings;
+        parser->settings_given |= setting_bit(option);
+    }
+    if (option_set(invocation->arena, option, value, values, error))
+        return true;
+    error->parameter = option->name;
+    return false;
 }
 
 static bool take_arguments(Parser *parser, Error *error) {
@@ -56,8 +72,9 @@ static bool take_arguments(Parser *parser, Error *error) {
     for (const Option *flag = subcommand->flags; flag && flag->name; flag++)
         if (flag->fallback && !option_set(invocation->arena, flag, flag->fallback, invocation->flags, error))
             return false;
-    for (bool flags_ended = false; *parser->rest;) {
-        const char *argument = *parser->rest++;
+    bool flags_ended = false;
+    while (*parser->rest) {
+        const char *argument = next_argument(parser);
         if (flags_ended || argument[0] != '-' || argument[1] == '\0')
             text_list_add(invocation->arena, &invocation->operands, argument);
         else if (text_equal(argument, "--"))
@@ -70,8 +87,9 @@ static bool take_arguments(Parser *parser, Error *error) {
         return fail(error, ERROR_USAGE, "too %s arguments; usage: cirbus %s [FLAG]... %s",
                     count > subcommand->most ? "many" : "few", subcommand->name,
                     text_or(subcommand->operands, ""));
-    return !subcommand->groups ||
-           settings_complete(invocation->arena, &invocation->settings, parser->settings_given, error);
+    if (!subcommand->groups)
+        return true;
+    return settings_complete(invocation->arena, &invocation->settings, parser->settings_given, error);
 }
 
 static bool run_subcommand(Arena *arena, const Subcommand *subcommand, char **arguments, Error *error) {
@@ -85,33 +103,52 @@ static bool run_subcommand(Arena *arena, const Subcommand *subcommand, char **ar
                              .name = subcommand->name,
                              .arguments = arguments,
                              .flags = arena_alloc(arena, subcommand->flags_size)};
-    Parser parser = {subcommand, &invocation, arguments, 0};
-    return take_arguments(&parser, error) && subcommand->run(&invocation, error);
+    Parser parser = {.subcommand = subcommand, .invocation = &invocation, .rest = arguments};
+    if (!take_arguments(&parser, error))
+        return false;
+    return subcommand->run(&invocation, error);
 }
 
-static bool refuse_unknown(Arena *arena, char **arguments, Error *error) {
-    const char *family = arena_printf(arena, "%s ", arguments[0]);
-    const char *typed = arguments[0], *nearest = subcommands[0]->name;
-    for (const Subcommand *const *subcommand = subcommands; *subcommand; subcommand++) {
-        if (!text_starts_with((*subcommand)->name, family))
-            continue;
-        if (!arguments[1] || is_help(arguments[1])) {
-            help_for_program(arguments[1] ? stdout : stderr, family);
-            return arguments[1] || fail(error, ERROR_USAGE, "\"%s\" needs one of these", arguments[0]);
-        }
-        typed = arena_printf(arena, "%s%s", family, arguments[1]);
-    }
+static bool fail_unknown(const char *typed, Error *error) {
+    const char *nearest = subcommands[0]->name;
     for (const Subcommand *const *subcommand = subcommands; *subcommand; subcommand++)
         if (text_distance(typed, (*subcommand)->name) < text_distance(typed, nearest))
             nearest = (*subcommand)->name;
-    return fail(error, ERROR_USAGE,
-                "there is no subcommand \"%s\"; did you mean \"%s\"? See \"cirbus --help\"", typed, nearest);
+    fail(error, ERROR_USAGE, "there is no subcommand \"%s\"", typed);
+    return error_add_hint(error, "did you mean \"%s\"? See \"cirbus --help\"", nearest);
+}
+
+static bool any_subcommand_starts_with(const char *prefix) {
+    for (const Subcommand *const *subcommand = subcommands; *subcommand; subcommand++)
+        if (text_starts_with((*subcommand)->name, prefix))
+            return true;
+    return false;
+}
+
+/* The arguments name no subcommand, but may start with the first word of some, such as "dead". */
+static bool explain_unknown(Arena *arena, char **arguments, Error *error) {
+    const char *prefix = arena_printf(arena, "%s ", arguments[0]);
+    if (!any_subcommand_starts_with(prefix))
+        return fail_unknown(arguments[0], error);
+    if (!arguments[1]) {
+        help_for_program(stderr, prefix);
+        return fail(error, ERROR_USAGE, "\"%s\" needs one of these", arguments[0]);
+    }
+    if (is_help(arguments[1])) {
+        help_for_program(stdout, prefix);
+        return true;
+    }
+    return fail_unknown(arena_printf(arena, "%s%s", prefix, arguments[1]), error);
 }
 
 static bool dispatch(Arena *arena, char **arguments, Error *error) {
-    if (!arguments[0] || is_help(arguments[0]) || text_equal(arguments[0], "help")) {
-        help_for_program(arguments[0] ? stdout : stderr, "");
-        return arguments[0] || fail(error, ERROR_USAGE, "no subcommand given");
+    if (!arguments[0]) {
+        help_for_program(stderr, "");
+        return fail(error, ERROR_USAGE, "no subcommand given");
+    }
+    if (is_help(arguments[0]) || text_equal(arguments[0], "help")) {
+        help_for_program(stdout, "");
+        return true;
     }
     if (text_equal(arguments[0], "--version"))
         return puts("cirbus " CIRBUS_VERSION) >= 0;
@@ -122,10 +159,11 @@ static bool dispatch(Arena *arena, char **arguments, Error *error) {
         if (text_equal((*subcommand)->name, two_words))
             return run_subcommand(arena, *subcommand, arguments + 2, error);
     }
-    return refuse_unknown(arena, arguments, error);
+    return explain_unknown(arena, arguments, error);
 }
 
-/* As "head" does. The write that failed may be long past, so errno cannot tell. */
+/* Whether the output's reader has closed the pipe, as "head" does. The write that failed may be long past, so
+ * errno cannot tell. */
 static bool reader_has_left(void) {
     int cause = errno;
     struct pollfd output = {.fd = STDOUT_FILENO};
@@ -138,9 +176,9 @@ int cli_main(int count, char **arguments) {
     Arena arena = {0};
     Error error = {.kind = ERROR_REFUSED};
     bool done = count > 0 && dispatch(&arena, arguments + 1, &error);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && done)
-        done = reader_has_left() ||
-               fail(&error, ERROR_REFUSED, "could not write the output: %s", strerror(errno));
+    bool is_written = fflush(stdout) == 0 && !ferror(stdout);
+    if (done && !is_written && !reader_has_left())
+        done = fail(&error, ERROR_REFUSED, "could not write the output: %s", strerror(errno));
     if (!done && error.message[0])
         tell("cirbus: %s", error_text(&error).text);
     arena_free(&arena);

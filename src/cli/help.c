@@ -3,39 +3,56 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "cli/subcommand_list.h"
 
-enum { WIDTH = 100, HELP_COLUMN = 32 };
+enum { WIDTH = 100, HELP_COLUMN = 32, SMALLEST_GAP = 2 };
 
+/* The first line goes on from where the cursor is, which must be column `indent`. */
 static void print_wrapped(const char *text, int indent) {
     while (*text) {
         int length = (int)strcspn(text, "\n");
         if (length > WIDTH - indent) {
             const char *blank = memrchr(text, ' ', (size_t)(WIDTH - indent));
-            length = blank ? (int)(blank - text) : length;
+            if (blank)
+                length = (int)(blank - text);
         }
         printf("%.*s\n", length, text);
-        text += length + (text[length] != '\0');
-        printf("%*s", *text ? indent : 0, "");
+        text += length;
+        if (*text)
+            text++; /* the blank or the line feed at which it broke */
+        if (*text)
+            printf("%*s", indent, "");
     }
 }
 
+static void print_option(const Option *option) {
+    int column = printf("  --%s", option->name);
+    if (option->placeholder)
+        column += printf(" %s", option->placeholder);
+    if (column + SMALLEST_GAP > HELP_COLUMN) {
+        putchar('\n');
+        column = 0;
+    }
+    printf("%*s", HELP_COLUMN - column, "");
+    Buffer help = {0};
+    wording_add(&help, &wording_of_flags, option->help);
+    if (option->fallback)
+        buffer_printf(&help, " (default: %s)", option->fallback);
+    print_wrapped(buffer_text(&help), HELP_COLUMN);
+    buffer_free(&help);
+}
+
+/* With no option to print, it leaves the heading out too. */
 static void print_options(const char *heading, const Option *table, unsigned groups) {
-    Arena arena = {0};
+    bool is_first = true;
     for (const Option *option = table; option && option->name; option++) {
         if (option->groups && !(option->groups & groups))
             continue;
-        fputs(heading, stdout);
-        heading = "";
-        int used = printf("  --%s%s%s", option->name, option->placeholder ? " " : "",
-                          text_or(option->placeholder, ""));
-        printf("%s%*s", used + 2 > HELP_COLUMN ? "\n" : "",
-               used + 2 > HELP_COLUMN ? HELP_COLUMN : HELP_COLUMN - used, "");
-        print_wrapped(option->fallback
-                          ? arena_printf(&arena, "%s (default: %s)", option->help, option->fallback)
-                          : option->help,
-                      HELP_COLUMN);
+        if (is_first)
+            fputs(heading, stdout);
+        is_first = false;
+        print_option(option);
     }
-    arena_free(&arena);
 }
 
 void help_for_program(FILE *stream, const char *prefix) {

@@ -26,6 +26,7 @@ sources += files(
   'commands/status.c',
   'commands/status_broker.c',
   'commands/status_database.c',
+  'commands/status_report.c',
   'commands/tree.c',
   'commands/undo.c',
   'commands/validate.c',
@@ -35,5 +36,6 @@ sources += files(
   'progress.c',
   'settings.c',
   'subcommand.c',
+  'subcommand_list.c',
   'writing.c',
 )

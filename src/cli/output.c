@@ -26,7 +26,11 @@ Output output_start(int format, const Column *columns) {
 /* Our text is UTF-8 whatever the user's locale is, so widths are asked of one that agrees. */
 static size_t character_width(uint32_t code_point) {
     static locale_t utf8;
-    if (code_point < 0x80 || !(utf8 = utf8 ? utf8 : newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL)))
+    if (code_point < 0x80)
+        return 1;
+    if (!utf8)
+        utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+    if (!utf8)
         return 1;
     locale_t before = uselocale(utf8);
     int width = wcwidth((wchar_t)code_point);
@@ -35,22 +39,27 @@ static size_t character_width(uint32_t code_point) {
 }
 
 /* The start of `text` that fits in `room` columns, and how many it takes. */
-static Bytes fit(const char *text, size_t room, size_t *width) {
+static Bytes cut_to_width(const char *text, size_t room, size_t *width) {
     Bytes rest = bytes_of(text);
-    uint32_t code_point = 0;
     *width = 0;
-    for (size_t length;
-         (length = text_decode(rest, &code_point)) && *width + character_width(code_point) <= room;) {
-        *width += character_width(code_point);
+    for (;;) {
+        uint32_t code_point = 0;
+        size_t length = text_decode(rest, &code_point);
+        if (length == 0)
+            break;
+        size_t wider = *width + character_width(code_point);
+        if (wider > room)
+            break;
+        *width = wider;
         rest = (Bytes){rest.data + length, rest.length - length};
     }
     return (Bytes){text, (size_t)(rest.data - text)};
 }
 
 /* How many columns of a terminal printable UTF-8 takes. */
-static size_t output_width(const char *text) {
+static size_t display_width(const char *text) {
     size_t width;
-    fit(text, SIZE_MAX, &width);
+    cut_to_width(text, SIZE_MAX, &width);
     return width;
 }
 
@@ -60,12 +69,16 @@ static size_t terminal_width(FILE *stream) {
     return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
 }
 
+/* Narrows the widest column again and again, until the table fits or none can be narrower. */
 static void narrow_to(Output *output, size_t available) {
     for (;;) {
-        size_t total = 0, *widest = output->widths;
+        size_t total = 0;
+        size_t *widest = output->widths;
         for (size_t i = 0; i < output->column_count; i++) {
-            total += output->columns[i].only_for_programs ? 0 : output->widths[i] + GAP;
-            widest = output->widths[i] > *widest ? &output->widths[i] : widest;
+            if (!output->columns[i].only_for_programs)
+                total += output->widths[i] + GAP;
+            if (output->widths[i] > *widest)
+                widest = &output->widths[i];
         }
         if (total <= available + GAP || *widest <= NARROWEST)
             return;
@@ -73,33 +86,43 @@ static void narrow_to(Output *output, size_t available) {
     }
 }
 
+/* Padding is printed only before a cell that shows something, so that no line ends in blanks. */
 static void print_table_row(const Output *output, const char *const *cells, bool may_cut) {
     size_t padding = 0;
     for (size_t i = 0; i < output->column_count; i++) {
         if (output->columns[i].only_for_programs)
             continue;
-        size_t room = output->widths[i], width = output_width(cells[i]);
-        bool cut = may_cut && width > room;
-        Bytes shown = cut ? fit(cells[i], room - 1, &width) : bytes_of(cells[i]);
-        if (shown.length > 0 || cut) {
+        size_t room = output->widths[i];
+        size_t width = display_width(cells[i]);
+        Bytes shown = bytes_of(cells[i]);
+        bool is_cut = may_cut && width > room;
+        if (is_cut) {
+            shown = cut_to_width(cells[i], room - 1, &width);
+            width++; /* the ellipsis */
+        }
+        if (shown.length > 0 || is_cut) {
             fprintf(output->stream, "%*s%.*s%s", (int)padding, "", (int)shown.length, shown.data,
-                    cut ? "…" : "");
+                    is_cut ? "…" : "");
             padding = 0;
         }
-        padding += GAP + (width + cut < room ? room - width - cut : 0);
+        padding += GAP;
+        if (width < room)
+            padding += room - width;
     }
     putc('\n', output->stream);
 }
 
 static void print_held_rows(Output *output) {
-    const char *const *cells = (const char *const *)(void *)output->held.data;
-    size_t count = output->held.length / sizeof *cells, available = terminal_width(output->stream);
+    const char *const *cells = output->held.items;
+    size_t count = output->held.count;
+    size_t available = terminal_width(output->stream);
     if (count == 0)
         return;
     if (!output->widths)
         output->widths = memory_zeroed(output->column_count * sizeof *output->widths);
     for (size_t i = 0; i < count; i++) {
-        size_t column = i % output->column_count, width = output_width(cells[i]);
+        size_t column = i % output->column_count;
+        size_t width = display_width(cells[i]);
         if (!output->columns[column].only_for_programs && width > output->widths[column])
             output->widths[column] = width;
     }
@@ -107,19 +130,24 @@ static void print_held_rows(Output *output) {
         narrow_to(output, available);
     for (size_t i = 0; i < count; i += output->column_count)
         print_table_row(output, cells + i, available > 0);
-    buffer_truncate(&output->held, 0);
+    output->held.count = 0;
     arena_free(&output->arena);
 }
 
-static void hold_row(Output *output, const char *const *cells, bool is_heading) {
+static void hold_headings(Output *output) {
     for (size_t i = 0; i < output->column_count; i++) {
-        const char *given = is_heading                             ? output->columns[i].name
-                            : output->columns[i].only_for_programs ? NULL
-                                                                   : cells[i];
-        char *cell = text_printable(&output->arena, bytes_of(given), SIZE_MAX);
-        for (char *at = cell; is_heading && *at; at++)
+        char *heading = text_printable(&output->arena, bytes_of(output->columns[i].name), SIZE_MAX);
+        for (char *at = heading; *at; at++)
             *at = (char)(*at == '_' ? ' ' : toupper((unsigned char)*at));
-        buffer_append(&output->held, &cell, sizeof cell);
+        ARRAY_ADD(&output->held, heading);
+    }
+}
+
+static void hold_row(Output *output, const char *const *cells) {
+    for (size_t i = 0; i < output->column_count; i++) {
+        const char *given = output->columns[i].only_for_programs ? NULL : cells[i];
+        const char *cell = text_printable(&output->arena, bytes_of(given), SIZE_MAX);
+        ARRAY_ADD(&output->held, cell);
     }
 }
 
@@ -141,7 +169,8 @@ static void print_csv_row(const Output *output, const char *const *cells, bool i
 }
 
 bool output_row(Output *output, const char *const *cells) {
-    bool is_first = output->row_count++ == 0;
+    bool is_first = output->row_count == 0;
+    output->row_count++;
     if (output->format == FORMAT_JSON) {
         print_json_row(output, cells);
     } else if (output->format == FORMAT_CSV) {
@@ -150,8 +179,8 @@ bool output_row(Output *output, const char *const *cells) {
         print_csv_row(output, cells, false);
     } else {
         if (is_first)
-            hold_row(output, cells, true);
-        hold_row(output, cells, false);
+            hold_headings(output);
+        hold_row(output, cells);
         if (output->row_count % HELD_ROWS == 0)
             print_held_rows(output);
     }
@@ -165,7 +194,7 @@ void output_flush(Output *output) {
 
 void output_finish(Output *output) {
     output_flush(output);
-    buffer_free(&output->held);
+    ARRAY_FREE(&output->held);
     free(output->widths);
     *output = (Output){0};
 }
@@ -175,8 +204,11 @@ void output_document(Bytes document) {
         fwrite(document.data, 1, document.length, stdout);
         return;
     }
-    Buffer indented = {0}, line = {0};
-    Bytes rest = text_trim(bod_indented(document, &indented) ? buffer_bytes(&indented) : document);
+    Buffer indented = {0};
+    if (bod_indented(document, &indented))
+        document = buffer_bytes(&indented);
+    Buffer line = {0};
+    Bytes rest = text_trim(document);
     while (rest.length > 0) {
         const char *end = memchr(rest.data, '\n', rest.length);
         size_t length = end ? (size_t)(end - rest.data) : rest.length;

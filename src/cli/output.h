@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "base/array.h"
 #include "base/buffer.h"
 #include "client/options/option.h"
 #include "client/rows/rows.h"
@@ -20,7 +21,7 @@ typedef struct {
     const Column *columns;
     size_t column_count, row_count;
     Arena arena;
-    Buffer held; /* a table's cells, until there are enough to choose the widths by */
+    ARRAY_OF(const char *) held; /* a table's cells, until there are enough to choose the widths by */
     size_t *widths;
 } Output;
 

@@ -7,6 +7,7 @@
 
 #include "base/file.h"
 #include "base/ini_file.h"
+#include "base/memory.h"
 #include "base/text.h"
 
 const Option settings_table[] = {
@@ -120,7 +121,15 @@ const Option settings_table[] = {
     {0},
 };
 
+_Static_assert(COUNT_OF(settings_table) <= 64, "a set of settings has one bit for each");
+
 static const char variable_prefix[] = "CIRBUS_";
+
+#define ALL_GROUPS (~0U)
+
+uint64_t setting_bit(const Option *setting) {
+    return (uint64_t)1 << (setting - settings_table);
+}
 
 /* Each source sets what no stronger one has. */
 typedef struct {
@@ -131,7 +140,7 @@ typedef struct {
 } Layer;
 
 static bool apply(Layer *layer, const Option *setting, const char *text, Error *error) {
-    uint64_t bit = (uint64_t)1 << (setting - settings_table);
+    uint64_t bit = setting_bit(setting);
     Settings overruled = {0}; /* a bad value is an error even where it has no effect */
     layer->given |= bit;
     return option_set(layer->arena, setting, text, layer->settled & bit ? &overruled : layer->settings,
@@ -153,36 +162,41 @@ static bool apply_variable(Layer *layer, const char *assignment, Error *error) {
     char *name = arena_text(layer->arena, variable + strlen(variable_prefix));
     for (char *at = name; *at; at++)
         *at = (char)(*at == '_' ? '-' : tolower((unsigned char)*at));
-    const Option *setting = option_nearest(settings_table, ~0U, name, NULL);
+    const Option *setting = option_nearest(settings_table, ALL_GROUPS, name, NULL);
     size_t typos = text_distance(name, setting->name);
     /* Others use the prefix too: Kubernetes sets CIRBUS_PORT for a service of that name. */
     if (typos > MOST_TYPOS || 3 * typos > strlen(name) || !value || value[0] == '\0')
         return true;
-    if (typos > 0)
-        return fail(error, ERROR_USAGE, "variable %s is no setting; did you mean %s?", variable,
-                    setting_variable(layer->arena, setting->name));
-    while (value)
-        if (!apply(layer, setting, strsep(&value, setting->kind == OPTION_LIST ? "," : ""), error))
-            return fail(error, ERROR_USAGE, "variable %s: %s", variable, error_text(error).text);
+    if (typos > 0) {
+        fail(error, ERROR_USAGE, "variable %s is no setting", variable);
+        return error_add_hint(error, "did you mean %s?", setting_variable(layer->arena, setting->name));
+    }
+    const char *separators = setting->kind == OPTION_LIST ? "," : "";
+    while (value) {
+        const char *item = strsep(&value, separators);
+        if (!apply(layer, setting, item, error))
+            return error_add_context(error, "variable %s", variable);
+    }
     return true;
 }
 
 static bool apply_line(void *argument, const char *section, const char *key, const char *value,
                        Error *error) {
-    const Option *setting = option_nearest(settings_table, ~0U, key, NULL);
+    const Option *setting = option_nearest(settings_table, ALL_GROUPS, key, NULL);
     if (section[0] != '\0')
         return fail(error, ERROR_USAGE, "the configuration has no sections; remove [%s]", section);
     if (!text_equal(key, setting->name))
         return fail(error, ERROR_USAGE, "there is no setting \"%s\"; did you mean \"%s\"?", key,
                     setting->name);
-    if (setting->offset == offsetof(Settings, config))
+    if (text_equal(key, "config"))
         return fail(error, ERROR_USAGE, "one configuration file cannot name another");
-    return apply(argument, setting, value, error) ||
-           fail(error, ERROR_USAGE, "%s: %s", key, error_text(error).text);
+    if (!apply(argument, setting, value, error))
+        return error_add_context(error, "%s", key);
+    return true;
 }
 
 bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error) {
-    Layer layer = {arena, settings, by_flag, by_flag};
+    Layer layer = {.arena = arena, .settings = settings, .settled = by_flag, .given = by_flag};
     for (char **assignment = environ; *assignment; assignment++)
         if (text_starts_with(*assignment, variable_prefix) && !apply_variable(&layer, *assignment, error))
             return false;
@@ -197,16 +211,20 @@ bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error
 }
 
 bool settings_read_password(Arena *arena, const char *path, const char **password, Error *error) {
+    *password = NULL;
+    if (!path)
+        return true;
     Buffer content = {0};
-    bool read = !path || file_read(path, &content, error);
-    *password = path ? arena_copy(arena, content.data, strcspn(buffer_text(&content), "\r\n")) : NULL;
+    bool was_read = file_read(path, &content, error);
+    *password = arena_copy(arena, content.data, strcspn(buffer_text(&content), "\r\n"));
     buffer_free(&content);
-    return read;
+    return was_read;
 }
 
-static bool require_url(Arena *arena, const char *url, const char *name, Error *error) {
-    return url || fail(error, ERROR_USAGE, "%s is not set; give --%s, set %s, or name a file with --config",
-                       name, name, setting_variable(arena, name));
+static bool fail_not_set(Arena *arena, const char *name, Error *error) {
+    fail(error, ERROR_USAGE, "%s is not set", name);
+    return error_add_hint(error, "give --%s, set %s, or name a file with --config", name,
+                          setting_variable(arena, name));
 }
 
 bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings *broker, Error *error) {
@@ -215,15 +233,18 @@ bool settings_for_broker(Arena *arena, const Settings *settings, BrokerSettings 
                                .certificate_file = settings->amqp_cert_file,
                                .key_file = settings->amqp_key_file,
                                .heartbeat_ms = settings->heartbeat};
-    return require_url(arena, broker->urls, "amqp-url", error) &&
-           settings_read_password(arena, settings->amqp_password_file, &broker->password, error) &&
-           broker_check_settings(broker, error);
+    if (!broker->urls)
+        return fail_not_set(arena, "amqp-url", error);
+    if (!settings_read_password(arena, settings->amqp_password_file, &broker->password, error))
+        return false;
+    return broker_check_settings(broker, error);
 }
 
 bool settings_for_store(Arena *arena, const Settings *settings, StoreSettings *store, Error *error) {
     *store = (StoreSettings){.url = settings->database_url,
                              .silence_ms = settings->database_timeout,
                              .query_timeout_ms = settings->query_timeout};
-    return require_url(arena, store->url, "database-url", error) &&
-           settings_read_password(arena, settings->database_password_file, &store->password, error);
+    if (!store->url)
+        return fail_not_set(arena, "database-url", error);
+    return settings_read_password(arena, settings->database_password_file, &store->password, error);
 }

@@ -45,7 +45,10 @@ typedef struct {
 
 extern const Option settings_table[];
 
-/* Fills in every setting that no flag gave. `by_flag` has a bit for each row of the table that one did. */
+/* The bit that stands for this row of the table in a set of settings. */
+uint64_t setting_bit(const Option *setting);
+
+/* Fills in every setting that no flag gave. `by_flag` is the set of those that one did. */
 bool settings_complete(Arena *arena, Settings *settings, uint64_t by_flag, Error *error);
 
 /* The first line of the file; NULL if there is no path. */

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     const char *name;     /* one word, or two as in "dead list" */
     const char *operands; /* for help, such as "FILE..." */
-    size_t least, most;   /* operands */
+    size_t least, most;   /* how many operands it takes */
     const char *summary;  /* one line */
     const char *details;
     const char *example;
@@ -27,18 +27,12 @@ typedef struct {
     bool (*run)(Invocation *invocation, Error *error);
 } Subcommand;
 
-/* NULL-terminated, in the order of the help. */
-extern const Subcommand *const subcommands[];
-
-/* Returns the exit status. */
-int cli_main(int count, char **arguments);
-
 /* Ends a subcommand whose answer is no, and that has said so already. Returns false. */
 bool answer_no(Error *error);
 
 /* Prints one line on standard error, safe for a terminal. */
 void tell(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-/* By the settings. Close the client even on failure. */
+/* These connect as the settings say. Close the client even on failure. */
 bool invocation_client(Invocation *invocation, Client *client, Error *error);
 Store *invocation_store(Invocation *invocation, bool read_only, Error *error);

@@ -9,12 +9,15 @@ const char *dry_run_remark(bool is_dry_run) {
 }
 
 void tell_faults(const Effect *effect) {
-    int64_t untold = effect->fault_count;
-    for (const Fault *fault = effect->faults; fault; fault = fault->next, untold--)
-        tell("cirbus: %s%s", fault->description.text,
-             fault->kind == FAULT_LINK_CONFLICT ? "; if they are all one thing, give --merge" : "");
-    if (untold > 0)
-        tell("and %" PRId64 " more", untold);
+    int64_t unlisted = effect->fault_count;
+    for (const Fault *fault = effect->faults; fault; fault = fault->next) {
+        const char *hint =
+            fault->kind == FAULT_LINK_CONFLICT ? "; if they are all one thing, give --merge" : "";
+        tell("cirbus: %s%s", fault->description.text, hint);
+        unlisted--;
+    }
+    if (unlisted > 0)
+        tell("and %" PRId64 " more", unlisted);
 }
 
 void tell_undo(const char *positions) {

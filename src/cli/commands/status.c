@@ -1,5 +1,5 @@
-#include "base/text.h"
-#include "cli/commands/status_report.h"
+#include "cli/commands/status_broker.h"
+#include "cli/commands/status_database.h"
 
 typedef struct {
     int format;
@@ -7,53 +7,14 @@ typedef struct {
 
 static const Option flags[] = {FORMAT_FLAG(Flags, format), {0}};
 
-#define FIGURE(heading)                                                                                      \
-    { .name = (heading), .is_json = true, .only_for_programs = true }
-
-static const Column columns[] = {
-    {.name = "part"},
-    {.name = "name"},
-    {.name = "state"},
-    {.name = "detail"},
-    {.name = "advice", .only_for_programs = true},
-    {.name = "source", .only_for_programs = true},
-    FIGURE("count"),
-    FIGURE("consumers"),
-    FIGURE("linked"),
-    {0},
-};
-
-void status_add(StatusReport *report, StatusLine line) {
-    output_row(&report->output, (const char *[]){line.part, line.name,
-                                                 !line.advice      ? "ok"
-                                                 : line.is_warning ? "warning"
-                                                                   : "problem",
-                                                 line.detail, line.advice, line.source, line.count,
-                                                 line.consumers, line.linked});
-    if (!line.advice)
-        return;
-    report->worst = report->worst || line.is_warning ? report->worst : ERROR_REFUSED;
-    text_list_add(
-        report->arena, &report->problems,
-        arena_printf(report->arena, "%s: %s; %s", text_or(line.name, line.part), line.detail, line.advice));
-}
-
-void status_add_failure(StatusReport *report, const char *part, const Error *failure, const char *advice) {
-    status_add(report, (StatusLine){.part = part,
-                                    .detail = arena_text(report->arena, error_text(failure).text),
-                                    .advice = advice});
-    report->worst = failure->kind > report->worst ? failure->kind : report->worst;
-}
-
 static bool run(Invocation *invocation, Error *error) {
     BrokerSettings broker;
     StoreSettings database;
     if (!settings_for_broker(invocation->arena, &invocation->settings, &broker, error) ||
         !settings_for_store(invocation->arena, &invocation->settings, &database, error))
         return false;
-    StatusReport report = {.invocation = invocation,
-                           .arena = invocation->arena,
-                           .output = output_start(((Flags *)invocation->flags)->format, columns)};
+    const Flags *given = invocation->flags;
+    StatusReport report = status_report_start(invocation, given->format);
     status_check_broker(&report, &broker);
     status_check_database(&report, database);
     output_finish(&report.output);

@@ -1,12 +1,13 @@
-/* status_broker.c: what "cirbus status" says of the broker, the queues and the processors. */
+#include "cli/commands/status_broker.h"
+
 #include <inttypes.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
-#include "cli/commands/status_report.h"
 #include "monitor/inquiry.h"
 
-enum { PROBE_MS = 5000 };
+enum { PROBE_MS = 5000, PROBE_STEP_MS = 50 };
 
 /* RabbitMQ tells of an alarm only those who publish, so this publishes an empty message to nowhere. */
 static bool add_broker(StatusReport *report, Broker *broker, Error *error) {
@@ -14,12 +15,12 @@ static bool add_broker(StatusReport *report, Broker *broker, Error *error) {
     if (!broker_confirm_publishing(broker, error) ||
         !broker_publish(broker, &(Outgoing){.routing_key = bytes_of("")}, error))
         return false;
-    for (int64_t deadline = clock_millis() + PROBE_MS;
-         !broker_confirmed(broker) && !broker_is_blocked(broker);) {
+    int64_t deadline = clock_millis() + PROBE_MS;
+    while (!broker_confirmed(broker) && !broker_is_blocked(broker)) {
         if (clock_millis() >= deadline)
             return fail(error, ERROR_UNAVAILABLE, "broker %s does not confirm messages",
                         broker_address(broker));
-        if (!broker_await(broker, clock_millis() + PROBE_MS / 100, &event, error))
+        if (!broker_await(broker, clock_millis() + PROBE_STEP_MS, &event, error))
             return false;
     }
     bool is_blocked = broker_is_blocked(broker);
@@ -54,7 +55,7 @@ static StatusLine line_of_queue(Arena *arena, const QueueFinding *queue) {
 }
 
 /* The lane with the latest error, of one queue or with NULL of all. */
-static const LaneReport *latest_trouble(const Inquiry *inquiry, const char *queue) {
+static const LaneReport *lane_with_latest_error(const Inquiry *inquiry, const char *queue) {
     const LaneReport *latest = NULL;
     for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
         if (lane->trouble && (!queue || text_equal(queue, lane->queue)) &&
@@ -63,7 +64,7 @@ static const LaneReport *latest_trouble(const Inquiry *inquiry, const char *queu
     return latest;
 }
 
-static const char *with_trouble(Arena *arena, const char *text, const LaneReport *lane) {
+static const char *with_last_error(Arena *arena, const char *text, const LaneReport *lane) {
     return lane && lane->trouble ? arena_printf(arena, "%s; the last error, at %.19sZ: %s", text,
                                                 moment_format(lane->trouble_at).text, lane->trouble)
                                  : text;
@@ -72,13 +73,12 @@ static const char *with_trouble(Arena *arena, const char *text, const LaneReport
 static void add_request_queue(StatusReport *report, const Inquiry *inquiry, const QueueFinding *queue,
                               bool was_asked) {
     StatusLine line = line_of_queue(report->arena, queue);
-    const LaneReport *trouble = latest_trouble(inquiry, queue->name);
+    const LaneReport *trouble = lane_with_latest_error(inquiry, queue->name);
     bool is_unread = queue->state.is_known && queue->state.consumers == 0;
     if (is_unread || (was_asked && !queue->is_answered)) {
-        line.detail = with_trouble(
-            report->arena,
-            is_unread ? line.detail : arena_printf(report->arena, "does not answer; %s", line.detail),
-            trouble);
+        if (!is_unread)
+            line.detail = arena_printf(report->arena, "does not answer; %s", line.detail);
+        line.detail = with_last_error(report->arena, line.detail, trouble);
         line.advice = trouble ? "mend that; the processor goes on by itself"
                               : "start \"cirbus serve\", or read its log if it is running";
     }
@@ -91,10 +91,12 @@ static void add_dead_letters(StatusReport *report, Broker *broker) {
     if (add_missing_queue(report, &queue))
         return;
     StatusLine line = line_of_queue(report->arena, &queue);
-    line.detail = line.count ? arena_printf(report->arena, "%s dead letter(s)", line.count) : line.detail;
-    line.advice =
-        queue.state.ready || !line.count ? "see \"cirbus dead list\", and retry or drop them" : NULL;
-    line.is_warning = !line.count;
+    bool is_counted = line.count != NULL;
+    if (is_counted)
+        line.detail = arena_printf(report->arena, "%s dead letter(s)", line.count);
+    if (!is_counted || queue.state.ready > 0)
+        line.advice = "see \"cirbus dead list\", and retry or drop them";
+    line.is_warning = !is_counted;
     status_add(report, line);
 }
 
@@ -115,7 +117,7 @@ static void add_processors(StatusReport *report, const Inquiry *inquiry) {
                 report,
                 (StatusLine){.part = "processor",
                              .name = lane->processor,
-                             .detail = with_trouble(
+                             .detail = with_last_error(
                                  arena, arena_printf(arena, "%s: %s", lane->queue, lane->ailment), lane),
                              .advice = "see its log"});
     if (inquiry->silent_processors > 0)
@@ -123,18 +125,17 @@ static void add_processors(StatusReport *report, const Inquiry *inquiry) {
                                         .detail = arena_printf(arena, "%" PRId64 " connected, but silent",
                                                                inquiry->silent_processors),
                                         .advice = "restart any that is frozen"});
-    const LaneReport *latest = latest_trouble(inquiry, NULL);
+    const LaneReport *latest = lane_with_latest_error(inquiry, NULL);
     if (latest && report->worst == ERROR_NONE)
         status_add(report, (StatusLine){.part = "processor",
                                         .name = latest->processor,
-                                        .detail = with_trouble(arena, "answers", latest)});
+                                        .detail = with_last_error(arena, "answers", latest)});
 }
 
 static Inquiry inquiry_for(const StatusReport *report) {
     static const char *const standard[] = {STANDARD_QUEUES, NULL};
     const TextList *extra = &report->invocation->settings.queues;
-    Inquiry inquiry = {.queues = ARENA_ARRAY(report->arena, QueueFinding,
-                                             sizeof standard / sizeof *standard + extra->count)};
+    Inquiry inquiry = {.queues = ARENA_ARRAY(report->arena, QueueFinding, COUNT_OF(standard) + extra->count)};
     for (const char *const *queue = standard; *queue; queue++)
         inquiry.queues[inquiry.queue_count++].name = *queue;
     for (size_t i = 0; i < extra->count; i++)
@@ -160,8 +161,9 @@ static bool add_queues(StatusReport *report, Broker *broker, bool can_ask, Error
 void status_check_broker(StatusReport *report, const BrokerSettings *settings) {
     Error failure;
     Broker *first = broker_open(settings, "status", &failure);
-    bool answers = first && add_broker(report, first, &failure);
-    Broker *second = answers ? broker_open(settings, "status", &failure) : NULL;
+    Broker *second = NULL;
+    if (first && add_broker(report, first, &failure))
+        second = broker_open(settings, "status", &failure);
     if (!second || !add_queues(report, second, !broker_is_blocked(first), &failure))
         status_add_failure(report, "broker", &failure, "check amqp-url, and that RabbitMQ is running");
     broker_close(first);

@@ -1,4 +1,4 @@
-/* status_report.h: the lines of "cirbus status", and the two halves that find them. */
+/* status_report.h: the lines that "cirbus status" prints, and the exit status that they add up to. */
 #pragma once
 
 #include "cli/output.h"
@@ -18,8 +18,7 @@ typedef struct {
     ErrorKind worst;
 } StatusReport;
 
+StatusReport status_report_start(Invocation *invocation, int format);
+
 void status_add(StatusReport *report, StatusLine line);
 void status_add_failure(StatusReport *report, const char *part, const Error *failure, const char *advice);
-
-void status_check_broker(StatusReport *report, const BrokerSettings *settings);
-void status_check_database(StatusReport *report, StoreSettings settings);
