@@ -6,9 +6,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 
-enum { ROUND_MICROS = 100000, LINGER_MS = 5000 };
+enum { CHECK_EVERY_MICROS = 100000, LINGER_MS = 5000 };
 
 struct HttpConnection {
     HttpConnection *next;
@@ -23,7 +24,7 @@ struct ConnectionList {
     pthread_mutex_t lock;
     pthread_t thread;
     HttpConnection *all;
-    int64_t count, limit; /* of those that are not cut */
+    int64_t count, limit; /* of those that are not shut down */
     bool has_tls, is_stopping;
 };
 
@@ -51,16 +52,18 @@ static void shut_down(HttpConnection *connection, HttpStatus status, const char 
     connection->list->count--;
 }
 
-static void *end_overdue(void *argument) {
+static void *close_overdue(void *argument) {
     ConnectionList *list = argument;
-    for (bool going = true; going; usleep(ROUND_MICROS)) {
+    bool is_running = true;
+    while (is_running) {
         pthread_mutex_lock(&list->lock);
         for (HttpConnection *connection = list->all; connection; connection = connection->next)
             if (!connection->is_shut_down && connection->state != CONNECTION_PROCESSING &&
                 connection->deadline < clock_millis())
                 shut_down(connection, HTTP_REQUEST_TIMEOUT, "the request arrived too slowly");
-        going = !list->is_stopping;
+        is_running = !list->is_stopping;
         pthread_mutex_unlock(&list->lock);
+        usleep(CHECK_EVERY_MICROS);
     }
     return NULL;
 }
@@ -68,7 +71,9 @@ static void *end_overdue(void *argument) {
 ConnectionList *connections_start(int64_t limit, bool has_tls) {
     ConnectionList *list = memory_zeroed(sizeof *list);
     *list = (ConnectionList){.lock = PTHREAD_MUTEX_INITIALIZER, .limit = limit, .has_tls = has_tls};
-    return memory_require(pthread_create(&list->thread, NULL, end_overdue, list) == 0 ? list : NULL);
+    int status = pthread_create(&list->thread, NULL, close_overdue, list);
+    INVARIANT(status == 0);
+    return list;
 }
 
 void connections_stop(ConnectionList *list) {
@@ -102,33 +107,35 @@ static bool has_request(const HttpConnection *connection) {
 
 /* One with no request loses nothing. Whoever keeps up has its deadline moved on, so of the others the nearest
  * is that of the slowest. */
-static bool is_missed_less(const HttpConnection *connection, const HttpConnection *other) {
+static bool is_cheaper_to_close(const HttpConnection *connection, const HttpConnection *other) {
     if (has_request(connection) != has_request(other))
         return !has_request(connection);
     return connection->deadline <= other->deadline;
 }
 
-static HttpConnection *least_missed(const ConnectionList *list) {
-    HttpConnection *least = NULL;
+static HttpConnection *cheapest_to_close(const ConnectionList *list) {
+    HttpConnection *cheapest = NULL;
     for (HttpConnection *connection = list->all; connection; connection = connection->next)
         if (!connection->is_shut_down && connection->state != CONNECTION_PROCESSING &&
-            (!least || is_missed_less(connection, least)))
-            least = connection;
-    return least;
+            (!cheapest || is_cheaper_to_close(connection, cheapest)))
+            cheapest = connection;
+    return cheapest;
 }
 
 HttpConnection *connections_add(ConnectionList *list, int socket, int64_t timeout_ms) {
     HttpConnection *connection = memory_zeroed(sizeof *connection);
     pthread_mutex_lock(&list->lock);
-    HttpConnection *slowest = list->count >= list->limit ? least_missed(list) : NULL;
+    HttpConnection *slowest = list->count >= list->limit ? cheapest_to_close(list) : NULL;
     if (slowest)
         shut_down(slowest, HTTP_UNAVAILABLE, "there are too many connections, and this was the slowest");
-    *connection = (HttpConnection){list->all,
-                                   list,
-                                   socket,
-                                   CONNECTION_RECEIVING,
-                                   clock_millis() + timeout_ms,
-                                   .is_over_limit = list->count >= list->limit};
+    *connection = (HttpConnection){
+        .next = list->all,
+        .list = list,
+        .socket = socket,
+        .state = CONNECTION_RECEIVING,
+        .deadline = clock_millis() + timeout_ms,
+        .is_over_limit = list->count >= list->limit,
+    };
     list->all = connection;
     list->count++;
     pthread_mutex_unlock(&list->lock);
@@ -142,7 +149,8 @@ void connection_remove(HttpConnection *connection) {
     while (*link != connection)
         link = &(*link)->next;
     *link = connection->next;
-    list->count -= !connection->is_shut_down;
+    if (!connection->is_shut_down)
+        list->count--;
     pthread_mutex_unlock(&list->lock);
     free(connection);
 }
@@ -153,13 +161,13 @@ bool connection_is_over_limit(const HttpConnection *connection) {
 
 bool connection_set_state(HttpConnection *connection, ConnectionState state, int64_t deadline) {
     pthread_mutex_lock(&connection->list->lock);
-    bool is_welcome = connection->state != CONNECTION_CLOSING;
-    if (is_welcome) {
+    bool is_open = connection->state != CONNECTION_CLOSING;
+    if (is_open) {
         connection->state = state;
         connection->deadline = deadline;
     }
     pthread_mutex_unlock(&connection->list->lock);
-    return is_welcome;
+    return is_open;
 }
 
 /* Closing with input unread would reset the connection, and the client might never see the response. */

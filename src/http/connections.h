@@ -10,7 +10,7 @@ typedef enum {
     CONNECTION_IDLE,       /* between two requests */
     CONNECTION_RECEIVING,  /* its request has not all arrived */
     CONNECTION_PROCESSING, /* it waits for us, so there is no deadline */
-    CONNECTION_SENDING,    /* the response */
+    CONNECTION_SENDING,    /* the client is reading the response */
     CONNECTION_CLOSING,
 } ConnectionState;
 
@@ -22,16 +22,16 @@ void connections_stop(ConnectionList *list);
 
 int64_t connections_count(ConnectionList *list);
 
-/* Whether any is being served, or is reading. */
+/* Whether any request is being processed, or its response sent. */
 bool connections_are_busy(ConnectionList *list);
 
 /* If there are too many, an idle one makes room, or else the one that we have waited for longest. If we wait
- * for none, the new one is surplus. */
+ * for none, the new one is over the limit. */
 HttpConnection *connections_add(ConnectionList *list, int socket, int64_t timeout_ms);
 void connection_remove(HttpConnection *connection);
 bool connection_is_over_limit(const HttpConnection *connection);
 
-/* `deadline` is by clock_millis. False if it has been dismissed, and so must not be served. */
+/* `deadline` is by clock_millis. False if the connection is closing, and so must not be served. */
 bool connection_set_state(HttpConnection *connection, ConnectionState state, int64_t deadline);
 
 /* Sends the response now, while the request is still arriving, and gives the client a moment to read it.

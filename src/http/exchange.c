@@ -21,34 +21,44 @@ void http_field_add(Arena *arena, HttpField **fields, const char *name, const ch
     **fields = (HttpField){.name = name, .value = value};
 }
 
+/* Undoes percent-encoding. False if an escape is malformed or stands for NUL, or the result is not text. */
 static bool decode_in_place(char *text, bool plus_is_blank) {
     char *end = text;
     for (const char *at = text; *at; at++, end++) {
-        if (*at != '%') {
-            *end = (char)(*at == '+' && plus_is_blank ? ' ' : *at);
-            continue;
+        if (*at == '+' && plus_is_blank) {
+            *end = ' ';
+        } else if (*at != '%') {
+            *end = *at;
+        } else {
+            if (!at[1])
+                return false;
+            const char digits[] = {at[1], at[2], '\0'};
+            if (!text_parse_hex(digits, end, 1) || *end == '\0')
+                return false;
+            at += strlen(digits);
         }
-        if (!at[1] || !text_parse_hex((char[]){at[1], at[2], '\0'}, end, 1) || *end == '\0')
-            return false;
-        at += 2;
     }
     *end = '\0';
     return text_is_xml(text);
 }
 
-bool exchange_parse_target(Exchange *exchange, const char *target) {
-    char *rest = arena_text(&exchange->arena, target), *path = strsep(&rest, "?");
-    for (char *segments = arena_text(&exchange->arena, path + (path[0] == '/')); segments;) {
-        char *segment = strsep(&segments, "/");
+static void split_path(Exchange *exchange, const char *path) {
+    char *rest = arena_text(&exchange->arena, path[0] == '/' ? path + 1 : path);
+    while (rest) {
+        char *segment = strsep(&rest, "/");
         decode_in_place(segment, false);
         text_list_add(&exchange->arena, &exchange->segments, segment);
     }
-    if (!decode_in_place(path, false))
-        return false;
-    exchange->path = path;
-    for (HttpField **tail = &exchange->query; rest;) {
-        char *value = strsep(&rest, "&"), *name = strsep(&value, "=");
-        if (!decode_in_place(name, true) || (value && !decode_in_place(value, true)))
+}
+
+static bool parse_query(Exchange *exchange, char *query) {
+    HttpField **tail = &exchange->query;
+    while (query) {
+        char *value = strsep(&query, "&");
+        char *name = strsep(&value, "=");
+        if (!decode_in_place(name, true))
+            return false;
+        if (value && !decode_in_place(value, true))
             return false;
         if (name[0] || value) {
             http_field_add(&exchange->arena, tail, name, text_or(value, ""));
@@ -56,6 +66,16 @@ bool exchange_parse_target(Exchange *exchange, const char *target) {
         }
     }
     return true;
+}
+
+bool exchange_parse_target(Exchange *exchange, const char *target) {
+    char *query = arena_text(&exchange->arena, target);
+    char *path = strsep(&query, "?");
+    split_path(exchange, path);
+    if (!decode_in_place(path, false))
+        return false;
+    exchange->path = path;
+    return parse_query(exchange, query);
 }
 
 bool exchange_has_content_type(const Exchange *exchange, const char *type) {
@@ -86,8 +106,11 @@ void exchange_remove_header(Exchange *exchange, const char *name) {
 
 bool exchange_respond_if_unmodified(Exchange *exchange, const char *tag) {
     exchange_add_header(exchange, "ETag", tag);
-    return strstr(text_or(http_field(exchange->headers, "If-None-Match"), ""), tag) &&
-           exchange_respond(exchange, HTTP_NOT_MODIFIED, NULL);
+    const char *known = http_field(exchange->headers, "If-None-Match");
+    if (!known || !strstr(known, tag))
+        return false;
+    exchange_respond(exchange, HTTP_NOT_MODIFIED, NULL);
+    return true;
 }
 
 Buffer *exchange_respond(Exchange *exchange, HttpStatus status, const char *content_type) {

@@ -17,9 +17,12 @@ static struct addrinfo *resolve(const char *setting, const char *address, Error 
              address);
         return NULL;
     }
-    int brackets = address[0] == '[' && colon[-1] == ']';
+    Bytes name = {address, (size_t)(colon - address)};
+    bool is_bracketed = address[0] == '[' && colon[-1] == ']';
+    if (is_bracketed)
+        name = (Bytes){name.data + 1, name.length - strlen("[]")};
     Buffer host = {0};
-    buffer_append(&host, address + brackets, (size_t)(colon - address - 2 * brackets));
+    buffer_append(&host, name.data, name.length);
     struct addrinfo *found = NULL;
     int status =
         getaddrinfo(buffer_text(&host), colon + 1, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
@@ -30,12 +33,21 @@ static struct addrinfo *resolve(const char *setting, const char *address, Error 
     return status == 0 ? found : NULL;
 }
 
+static bool bind_and_listen(int listener, const struct addrinfo *address) {
+    const int on = 1;
+    if (setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0)
+        return false;
+    if (bind(listener, address->ai_addr, address->ai_addrlen) != 0)
+        return false;
+    return listen(listener, SOMAXCONN) == 0;
+}
+
 /* Returns the socket, or -1 with errno set. */
 static int listen_at(const struct addrinfo *address) {
     int listener = socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (listener < 0 ||
-        (setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
-         bind(listener, address->ai_addr, address->ai_addrlen) == 0 && listen(listener, SOMAXCONN) == 0))
+    if (listener < 0)
+        return -1;
+    if (bind_and_listen(listener, address))
         return listener;
     int cause = errno;
     close(listener);
@@ -61,7 +73,9 @@ bool listener_is_local(int listener) {
     struct sockaddr_storage address;
     socklen_t size = sizeof address;
     char host[NI_MAXHOST];
-    return getsockname(listener, (struct sockaddr *)&address, &size) == 0 &&
-           getnameinfo((struct sockaddr *)&address, size, host, sizeof host, NULL, 0, NI_NUMERICHOST) == 0 &&
-           (text_starts_with(host, "127.") || text_equal(host, "::1"));
+    if (getsockname(listener, (struct sockaddr *)&address, &size) != 0)
+        return false;
+    if (getnameinfo((struct sockaddr *)&address, size, host, sizeof host, NULL, 0, NI_NUMERICHOST) != 0)
+        return false;
+    return text_starts_with(host, "127.") || text_equal(host, "::1");
 }

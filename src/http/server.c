@@ -54,12 +54,14 @@ static void on_connection_change(void *argument, struct MHD_Connection *mhd, voi
 
 static void *on_request_start(void *argument, const char *target, struct MHD_Connection *mhd) {
     RequestState *request = memory_zeroed(sizeof *request);
-    HttpServer *server = request->server = argument;
+    HttpServer *server = argument;
+    request->server = server;
     request->connection = MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     request->target = arena_text(&request->exchange.arena, text_or(target, ""));
     request->header_bytes = strlen(request->target);
     request->upload.service = &server->service;
-    request->exchange.path = request->exchange.method = "";
+    request->exchange.path = "";
+    request->exchange.method = "";
     connection_set_state(request->connection, CONNECTION_RECEIVING,
                          clock_millis() + server->settings.patience_ms);
     return request;
@@ -67,7 +69,8 @@ static void *on_request_start(void *argument, const char *target, struct MHD_Con
 
 static void on_request_end(void *argument, struct MHD_Connection *mhd, void **state,
                            enum MHD_RequestTerminationCode how) {
-    (void)mhd, (void)how;
+    (void)mhd;
+    (void)how;
     const HttpService *service = &((HttpServer *)argument)->service;
     RequestState *request = *state;
     if (!request)
@@ -116,9 +119,11 @@ static ssize_t read_stream(void *argument, uint64_t offset, char *block, size_t 
     /* The socket takes more only once much of its buffer is free. */
     connection_set_state(request->connection, CONNECTION_SENDING,
                          clock_millis() + IDLE_SECONDS * INT64_C(1000));
-    return length > 0    ? length
-           : length == 0 ? MHD_CONTENT_READER_END_OF_STREAM
-                         : MHD_CONTENT_READER_END_WITH_ERROR;
+    if (length < 0)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    if (length == 0)
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    return length;
 }
 
 /* The exchange outlives it. */
@@ -214,7 +219,9 @@ static enum MHD_Result receive_headers(RequestState *request, struct MHD_Connect
     if (http_field(exchange->headers, "Expect"))
         return send_response(request, mhd);
     bool is_sent = connection_reject_early(request->connection, &exchange->response);
-    return is_sent || exchange->response.status != HTTP_TOO_LARGE ? MHD_YES : send_response(request, mhd);
+    if (!is_sent && exchange->response.status == HTTP_TOO_LARGE)
+        return send_response(request, mhd);
+    return MHD_YES;
 }
 
 static void keep_body_start(RequestState *request, Bytes part) {
@@ -232,7 +239,7 @@ static void extend_deadline(RequestState *request, size_t bytes) {
     connection_set_state(request->connection, CONNECTION_RECEIVING, request->deadline);
 }
 
-/* The body of a request that has been refused is dropped, and earns no time. */
+/* The body of a request that has been refused is dropped, and does not extend its deadline. */
 static void receive_body(RequestState *request, Bytes part) {
     Exchange *exchange = &request->exchange;
     if (request->is_refusal_final)
@@ -253,7 +260,8 @@ static void receive_body(RequestState *request, Bytes part) {
 static enum MHD_Result on_request_data(void *argument, struct MHD_Connection *mhd, const char *path,
                                        const char *method, const char *version, const char *part,
                                        size_t *part_size, void **state) {
-    (void)path, (void)version;
+    (void)path;
+    (void)version;
     const HttpService *service = &((HttpServer *)argument)->service;
     RequestState *request = *state;
     Exchange *exchange = &request->exchange;
@@ -280,22 +288,30 @@ static struct MHD_Daemon *start_daemon(HttpServer *server) {
         {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)settings->key},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, (void *)"NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"},
         {MHD_OPTION_END, 0, NULL}};
-    return MHD_start_daemon(
-        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
-            (settings->certificate ? MHD_USE_TLS : 0),
-        0, NULL, NULL, on_request_data, server, MHD_OPTION_LISTEN_SOCKET, settings->listener,
+    const struct MHD_OptionItem *no_options = &tls[COUNT_OF(tls) - 1];
+    unsigned flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC;
+    if (settings->certificate)
+        flags |= MHD_USE_TLS;
+    // clang-format off
+    return MHD_start_daemon(flags, 0, NULL, NULL, on_request_data, server,
+        MHD_OPTION_LISTEN_SOCKET, settings->listener,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)(settings->most_connections + SPARE_CONNECTIONS),
-        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY, MHD_OPTION_NOTIFY_CONNECTION,
-        on_connection_change, server, MHD_OPTION_URI_LOG_CALLBACK, on_request_start, server,
-        MHD_OPTION_NOTIFY_COMPLETED, on_request_end, server, MHD_OPTION_ARRAY,
-        settings->certificate ? tls : &tls[COUNT_OF(tls) - 1], MHD_OPTION_END);
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
+        MHD_OPTION_NOTIFY_CONNECTION, on_connection_change, server,
+        MHD_OPTION_URI_LOG_CALLBACK, on_request_start, server,
+        MHD_OPTION_NOTIFY_COMPLETED, on_request_end, server,
+        MHD_OPTION_ARRAY, settings->certificate ? tls : no_options,
+        MHD_OPTION_END);
+    // clang-format on
 }
 
 HttpServer *http_server_start(const ServerSettings *settings, const HttpService *service, Error *error) {
     HttpServer *server = memory_zeroed(sizeof *server);
-    *server = (HttpServer){NULL, *settings, *service,
-                           connections_start(settings->most_connections, settings->certificate != NULL)};
-    if ((server->daemon = start_daemon(server)))
+    server->settings = *settings;
+    server->service = *service;
+    server->connections = connections_start(settings->most_connections, settings->certificate != NULL);
+    server->daemon = start_daemon(server);
+    if (server->daemon)
         return server;
     if (settings->certificate)
         fail(error, ERROR_USAGE,
@@ -314,10 +330,12 @@ int64_t http_server_connections(HttpServer *server) {
 
 bool http_server_drain(HttpServer *server, int64_t milliseconds) {
     shutdown(MHD_quiesce_daemon(server->daemon), SHUT_RDWR);
-    for (int64_t deadline = clock_millis() + milliseconds; connections_are_busy(server->connections);
-         usleep(DRAIN_STEP_MICROS))
+    int64_t deadline = clock_millis() + milliseconds;
+    while (connections_are_busy(server->connections)) {
         if (clock_millis() > deadline)
             return false;
+        usleep(DRAIN_STEP_MICROS);
+    }
     return true;
 }
 

@@ -26,16 +26,26 @@ static void close_ends(Exchange *exchange) {
     exchange->stream = NULL;
 }
 
+static bool start_producer(Exchange *exchange) {
+    Stream *stream = exchange->stream;
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, stream->ends) != 0)
+        return false;
+    return pthread_create(&stream->thread, NULL, run_producer, exchange) == 0;
+}
+
 void stream_start(Exchange *exchange, void (*produce)(Exchange *exchange)) {
-    Stream *stream = exchange->stream = ARENA_NEW(&exchange->arena, Stream);
+    Stream *stream = ARENA_NEW(&exchange->arena, Stream);
     *stream = (Stream){.ends = {-1, -1}, .produce = produce};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, stream->ends) != 0 ||
-        pthread_create(&stream->thread, NULL, run_producer, exchange) != 0) {
+    exchange->stream = stream;
+    if (!start_producer(exchange)) {
         close_ends(exchange);
         exchange_refuse(exchange, HTTP_UNAVAILABLE, "the server has no thread or file to spare");
-    } else if (TEMP_FAILURE_RETRY(recv(stream->ends[READER], &(char){0}, 1, MSG_PEEK)) <= 0) {
-        stream_finish(exchange);
+        return;
     }
+    char first_byte;
+    bool has_written = TEMP_FAILURE_RETRY(recv(stream->ends[READER], &first_byte, 1, MSG_PEEK)) > 0;
+    if (!has_written)
+        stream_finish(exchange);
 }
 
 bool stream_write(Exchange *exchange, Bytes bytes) {

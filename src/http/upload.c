@@ -8,8 +8,9 @@
 enum { MOST_IN_MEMORY = 128 << 10, RESERVED_AT_ONCE = 256 << 10 };
 
 bool upload_check_size(Exchange *exchange, int64_t size) {
-    return size <= exchange->body_limit ||
-           exchange_refuse(exchange, HTTP_TOO_LARGE, "the body is over the limit of %" PRId64 " bytes",
+    if (size <= exchange->body_limit)
+        return true;
+    return exchange_refuse(exchange, HTTP_TOO_LARGE, "the body is over the limit of %" PRId64 " bytes",
                            exchange->body_limit);
 }
 
@@ -17,8 +18,8 @@ static bool refuse_for_room(Exchange *exchange) {
     Error error;
     file_temporary_failed(&error);
     exchange_add_header(exchange, "Retry-After", RETRY_AFTER_SECONDS);
-    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "there is no room for the body: %s",
-                           error_text(&error).text);
+    error_add_context(&error, "there is no room for the body");
+    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "%s", error_text(&error).text);
 }
 
 static bool reserve_room(Upload *upload, Exchange *exchange) {
@@ -42,20 +43,24 @@ bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
         return false;
     if (!upload->file)
         upload->file = file_holding((Bytes){buffer_text(&upload->start), upload->start.length}, &(Error){0});
-    return (upload->file && fwrite(part.data, 1, part.length, upload->file) == part.length) ||
-           refuse_for_room(exchange);
+    if (!upload->file)
+        return refuse_for_room(exchange);
+    if (fwrite(part.data, 1, part.length, upload->file) != part.length)
+        return refuse_for_room(exchange);
+    return true;
 }
 
 bool upload_finish(Upload *upload, Exchange *exchange) {
     exchange->body = (Bytes){buffer_text(&upload->start), upload->start.length};
     if (!upload->file)
         return true;
-    void *mapped = putc('\0', upload->file) != EOF && fflush(upload->file) == 0
-                       ? mmap(NULL, upload->size + 1, PROT_READ, MAP_PRIVATE, fileno(upload->file), 0)
-                       : MAP_FAILED;
+    if (putc('\0', upload->file) == EOF || fflush(upload->file) != 0)
+        return refuse_for_room(exchange);
+    void *mapped = mmap(NULL, upload->size + 1, PROT_READ, MAP_PRIVATE, fileno(upload->file), 0);
     if (mapped == MAP_FAILED)
         return refuse_for_room(exchange);
-    exchange->body = (Bytes){upload->mapped = mapped, upload->size};
+    upload->mapped = mapped;
+    exchange->body = (Bytes){mapped, upload->size};
     return true;
 }
 
