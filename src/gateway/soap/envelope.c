@@ -11,7 +11,7 @@ enum { START_BYTES = 64 << 10 };
 
 typedef struct {
     Arena *arena;
-    SoapRequest *call;
+    SoapRequest *soap;
     const char *namespace; /* the envelope's */
     enum { BEFORE_PARTS, IN_HEADER, IN_BODY } part;
     XmlName *declarations;      /* of the envelope and the body; the innermost first */
@@ -21,7 +21,7 @@ typedef struct {
     const char **login_part; /* whose text is being read, or NULL */
     Buffer text;
     int line; /* that the BOD has reached */
-} Reading;
+} EnvelopeReader;
 
 static bool is_named(const XmlName *name, const char *namespace, const char *local) {
     return text_equal(name->namespace, namespace) && text_equal(name->name, local);
@@ -34,12 +34,12 @@ static const char *attribute_of(const XmlElement *element, const char *namespace
     return attribute ? attribute->value : NULL;
 }
 
-static void keep_declarations(Reading *reading, const XmlElement *element) {
+static void keep_declarations(EnvelopeReader *reader, const XmlElement *element) {
     for (const XmlName *given = element->declarations; given; given = given->next) {
-        XmlName *kept = ARENA_NEW(reading->arena, XmlName);
-        *kept = (XmlName){reading->declarations, arena_text(reading->arena, given->namespace),
-                          arena_text(reading->arena, given->prefix), NULL, NULL};
-        reading->declarations = kept;
+        XmlName *kept = ARENA_NEW(reader->arena, XmlName);
+        *kept = (XmlName){reader->declarations, arena_text(reader->arena, given->namespace),
+                          arena_text(reader->arena, given->prefix), NULL, NULL};
+        reader->declarations = kept;
     }
 }
 
@@ -53,8 +53,8 @@ static void add_value(Buffer *xml, const char *value) {
     buffer_add_char(xml, '"');
 }
 
-static void copy_tag(Reading *reading, const XmlElement *element, const XmlName *declarations) {
-    Buffer *xml = &reading->call->bod;
+static void copy_tag(EnvelopeReader *reader, const XmlElement *element, const XmlName *declarations) {
+    Buffer *xml = &reader->soap->bod;
     add_name(xml, "<", &element->tag);
     for (const XmlName *declared = declarations; declared; declared = declared->next) {
         const XmlName *innermost = declarations;
@@ -66,171 +66,180 @@ static void copy_tag(Reading *reading, const XmlElement *element, const XmlName 
         add_value(xml, declared->namespace);
     }
     for (const XmlName *attribute = element->attributes; attribute; attribute = attribute->next) {
-        if (is_named(attribute, reading->namespace, "encodingStyle"))
+        if (is_named(attribute, reader->namespace, "encodingStyle"))
             continue;
         add_name(xml, " ", attribute);
         add_value(xml, attribute->value);
     }
-    for (; reading->line < element->line; reading->line++)
+    for (; reader->line < element->line; reader->line++)
         buffer_add_char(xml, '\n');
     buffer_add_char(xml, '>');
 }
 
-static bool start_noun(Reading *reading, const XmlElement *element, Error *error) {
+static const BodType *find_operation(const XmlName *tag, Dialect dialect) {
+    const char *namespace = vocabulary_namespace(IN_NOUNS, dialect);
+    for (const BodType *type = bod_catalogue; type->name; type++)
+        if (is_soap_operation(type) && is_named(tag, namespace, bod_noun_name(type)))
+            return type;
+    return NULL;
+}
+
+static bool start_noun(EnvelopeReader *reader, const XmlElement *element, Error *error) {
     static const char *const verbs[] = {"Process", "Change", "Cancel", "Get"};
     const char *rc4 = vocabulary_namespace(IN_NOUNS, DIALECT_RC4);
     Dialect dialect = text_equal(element->tag.namespace, rc4) ? DIALECT_RC4 : DIALECT_WS_CIR_BOD;
-    const BodType *type = bod_catalogue;
-    while (type->name &&
-           !(is_soap_operation(type) &&
-             is_named(&element->tag, vocabulary_namespace(IN_NOUNS, dialect), bod_noun_name(type))))
-        type++;
-    if (reading->type)
+    const BodType *type = find_operation(&element->tag, dialect);
+    if (reader->type)
         return fail(error, ERROR_USAGE, "the Body has more than one element");
-    if (!type->name)
+    if (!type)
         return fail(error, ERROR_USAGE,
                     "{%s}%s is no operation; expected one such as GetRegistry, in the namespace %s or %s",
                     text_or(element->tag.namespace, ""), element->tag.name,
                     vocabulary_namespace(IN_NOUNS, dialect), rc4);
-    buffer_printf(&reading->call->bod,
+    buffer_printf(&reader->soap->bod,
                   "<b:%s xmlns:b='%s' xmlns:oa='%s' "
                   "releaseID='1.0'><oa:ApplicationArea><oa:CreationDateTime>%s</oa:CreationDateTime>"
                   "</oa:ApplicationArea><b:DataArea><oa:%s/>",
                   type->name, vocabulary_namespace(IN_BODS, dialect), vocabulary_namespace(IN_OAGIS, dialect),
                   moment_format(0).text, verbs[type->verb]);
-    reading->type = type;
-    reading->in_noun = true;
-    keep_declarations(reading, element);
-    copy_tag(reading, element, reading->declarations);
+    reader->type = type;
+    reader->in_noun = true;
+    keep_declarations(reader, element);
+    copy_tag(reader, element, reader->declarations);
     return true;
 }
 
-static void start_header_block(Reading *reading, const XmlElement *element) {
+static void start_header_block(EnvelopeReader *reader, const XmlElement *element) {
     static const char *const our_roles[] = {"", "http://schemas.xmlsoap.org/soap/actor/next",
                                             SOAP_12_NAMESPACE "/role/next",
                                             SOAP_12_NAMESPACE "/role/ultimateReceiver", NULL};
-    const char *must = attribute_of(element, reading->namespace, "mustUnderstand");
-    bool is_ours = text_listed(
-        our_roles,
-        text_or(attribute_of(element, reading->namespace, reading->call->is_version_12 ? "role" : "actor"),
-                ""));
-    reading->in_security = is_ours && is_named(&element->tag, SECURITY_NAMESPACE, "Security");
+    const char *must = attribute_of(element, reader->namespace, "mustUnderstand");
+    const char *role_attribute = reader->soap->is_version_12 ? "role" : "actor";
+    const char *role = attribute_of(element, reader->namespace, role_attribute);
+    bool is_ours = text_listed(our_roles, text_or(role, ""));
+    reader->in_security = is_ours && is_named(&element->tag, SECURITY_NAMESPACE, "Security");
     bool must_be_understood = is_ours && (text_equal(must, "1") || text_equal(must, "true"));
-    if (must_be_understood && !reading->in_security && !reading->unknown_header)
-        reading->unknown_header =
-            arena_printf(reading->arena, "{%s}%s", text_or(element->tag.namespace, ""), element->tag.name);
+    if (must_be_understood && !reader->in_security && !reader->unknown_header)
+        reader->unknown_header =
+            arena_printf(reader->arena, "{%s}%s", text_or(element->tag.namespace, ""), element->tag.name);
 }
 
 /* Only once the Body begins, since the login and the Timestamp may come after the block that is refused. */
-static bool check_headers(Reading *reading, Error *error) {
-    if (!reading->unknown_header)
+static bool check_headers(EnvelopeReader *reader, Error *error) {
+    if (!reader->unknown_header)
         return true;
-    reading->call->fault_code = "MustUnderstand";
+    reader->soap->fault_code = "MustUnderstand";
     return fail(error, ERROR_USAGE, "the header %s must be understood, and only WS-Security's is",
-                reading->unknown_header);
+                reader->unknown_header);
 }
 
-static void start_in_header(Reading *reading, const XmlElement *element) {
-    SoapRequest *call = reading->call;
+static void start_in_header(EnvelopeReader *reader, const XmlElement *element) {
+    SoapRequest *soap = reader->soap;
     if (element->depth == TOKEN_DEPTH) {
-        reading->in_token =
-            reading->in_security && is_named(&element->tag, SECURITY_NAMESPACE, "UsernameToken");
-        if (reading->in_security && is_named(&element->tag, SECURITY_UTILITY_NAMESPACE, "Timestamp"))
-            call->has_timestamp = true;
+        reader->in_token =
+            reader->in_security && is_named(&element->tag, SECURITY_NAMESPACE, "UsernameToken");
+        if (reader->in_security && is_named(&element->tag, SECURITY_UTILITY_NAMESPACE, "Timestamp"))
+            soap->has_timestamp = true;
     }
-    if (element->depth != LOGIN_DEPTH || !reading->in_token)
+    if (element->depth != LOGIN_DEPTH || !reader->in_token)
         return;
-    buffer_truncate(&reading->text, 0);
+    buffer_truncate(&reader->text, 0);
     if (is_named(&element->tag, SECURITY_NAMESPACE, "Username"))
-        reading->login_part = &call->user;
+        reader->login_part = &soap->user;
     if (is_named(&element->tag, SECURITY_NAMESPACE, "Password")) {
-        reading->login_part = &call->password;
+        reader->login_part = &soap->password;
         if (strstr(text_or(attribute_of(element, NULL, "Type"), ""), "PasswordDigest"))
-            call->token_flaw = "the broker cannot check a PasswordDigest; send PasswordText";
+            soap->token_flaw = "the broker cannot check a PasswordDigest; send PasswordText";
     }
 }
 
-static bool start_envelope(Reading *reading, const XmlElement *element, Error *error) {
+static bool start_envelope(EnvelopeReader *reader, const XmlElement *element, Error *error) {
     bool is_12 = is_named(&element->tag, SOAP_12_NAMESPACE, "Envelope");
     if (!is_12 && !is_named(&element->tag, SOAP_11_NAMESPACE, "Envelope")) {
-        reading->call->fault_code = text_equal(element->tag.name, "Envelope") ? "VersionMismatch" : NULL;
+        reader->soap->fault_code = text_equal(element->tag.name, "Envelope") ? "VersionMismatch" : NULL;
         return fail(error, ERROR_USAGE,
                     "expected the Envelope of SOAP 1.1 or 1.2, found {%s}%s; a BOD goes to /bods",
                     text_or(element->tag.namespace, ""), element->tag.name);
     }
-    reading->call->is_version_12 = is_12;
-    reading->namespace = is_12 ? SOAP_12_NAMESPACE : SOAP_11_NAMESPACE;
-    keep_declarations(reading, element);
+    reader->soap->is_version_12 = is_12;
+    reader->namespace = is_12 ? SOAP_12_NAMESPACE : SOAP_11_NAMESPACE;
+    keep_declarations(reader, element);
     return true;
 }
 
-static bool start_part(Reading *reading, const XmlElement *element, Error *error) {
-    if (reading->part == BEFORE_PARTS && is_named(&element->tag, reading->namespace, "Header")) {
-        reading->part = IN_HEADER;
+static bool start_part(EnvelopeReader *reader, const XmlElement *element, Error *error) {
+    if (reader->part == BEFORE_PARTS && is_named(&element->tag, reader->namespace, "Header")) {
+        reader->part = IN_HEADER;
         return true;
     }
-    if (reading->part == IN_BODY || !is_named(&element->tag, reading->namespace, "Body"))
+    if (reader->part == IN_BODY || !is_named(&element->tag, reader->namespace, "Body"))
         return fail(error, ERROR_USAGE, "expected a Header and then a Body, found %s", element->tag.name);
-    reading->part = IN_BODY;
-    keep_declarations(reading, element);
-    return check_headers(reading, error);
+    reader->part = IN_BODY;
+    keep_declarations(reader, element);
+    return check_headers(reader, error);
 }
 
-static bool start(void *argument, const XmlElement *element, Error *error) {
-    Reading *reading = argument;
-    if (element->depth <= PART_DEPTH)
-        return (element->depth == ENVELOPE_DEPTH ? start_envelope : start_part)(reading, element, error);
-    if (element->depth == BLOCK_DEPTH && reading->part == IN_BODY)
-        return start_noun(reading, element, error);
+static bool on_element_start(void *argument, const XmlElement *element, Error *error) {
+    EnvelopeReader *reader = argument;
+    if (element->depth == ENVELOPE_DEPTH)
+        return start_envelope(reader, element, error);
+    if (element->depth == PART_DEPTH)
+        return start_part(reader, element, error);
+    if (element->depth == BLOCK_DEPTH && reader->part == IN_BODY)
+        return start_noun(reader, element, error);
     if (element->depth == BLOCK_DEPTH)
-        start_header_block(reading, element);
-    else if (reading->in_noun)
-        copy_tag(reading, element, element->declarations);
+        start_header_block(reader, element);
+    else if (reader->in_noun)
+        copy_tag(reader, element, element->declarations);
     else
-        start_in_header(reading, element);
+        start_in_header(reader, element);
     return true;
 }
 
-static void end(void *argument, const XmlElement *element) {
-    Reading *reading = argument;
-    Buffer *xml = &reading->call->bod;
-    if (reading->login_part)
-        *reading->login_part = text_take(reading->arena, &reading->text);
-    reading->login_part = NULL;
-    if (!reading->in_noun)
+static void on_element_end(void *argument, const XmlElement *element) {
+    EnvelopeReader *reader = argument;
+    Buffer *xml = &reader->soap->bod;
+    if (reader->login_part)
+        *reader->login_part = text_take(reader->arena, &reader->text);
+    reader->login_part = NULL;
+    if (!reader->in_noun)
         return;
     add_name(xml, "</", &element->tag);
     buffer_add_char(xml, '>');
-    reading->in_noun = element->depth > BLOCK_DEPTH;
-    if (!reading->in_noun)
-        buffer_printf(xml, "</b:DataArea></b:%s>", reading->type->name);
+    reader->in_noun = element->depth > BLOCK_DEPTH;
+    if (!reader->in_noun)
+        buffer_printf(xml, "</b:DataArea></b:%s>", reader->type->name);
 }
 
-static void add_to_login(Reading *reading, const char *text) {
-    if (reading->text.length + strlen(text) <= LONGEST_PASSWORD)
-        buffer_add(&reading->text, text);
-    else if (!reading->call->token_flaw)
-        reading->call->token_flaw = arena_printf(
-            reading->arena, "the name or the password is over the limit of %d bytes", LONGEST_PASSWORD);
+static void add_to_login(EnvelopeReader *reader, const char *text) {
+    if (reader->text.length + strlen(text) <= LONGEST_PASSWORD)
+        buffer_add(&reader->text, text);
+    else if (!reader->soap->token_flaw)
+        reader->soap->token_flaw = arena_printf(
+            reader->arena, "the name or the password is over the limit of %d bytes", LONGEST_PASSWORD);
 }
 
-static void take_text(void *argument, const char *text) {
-    Reading *reading = argument;
-    if (reading->login_part)
-        add_to_login(reading, text);
-    if (!reading->in_noun)
+static void on_text(void *argument, const char *text) {
+    EnvelopeReader *reader = argument;
+    if (reader->login_part)
+        add_to_login(reader, text);
+    if (!reader->in_noun)
         return;
-    xml_add_text(&reading->call->bod, text, false);
-    for (; (text = strchr(text, '\n')); text++)
-        reading->line++;
+    xml_add_text(&reader->soap->bod, text, false);
+    for (const char *at = text; *at; at++)
+        if (*at == '\n')
+            reader->line++;
 }
 
-bool soap_read(Arena *arena, Bytes xml, SoapRequest *call, Error *error) {
-    Reading reading = {arena, call, .line = 1};
-    bool was_read = xml_scan(xml, &(XmlHandler){start, end, take_text, &reading}, error);
-    buffer_free(&reading.text);
-    return was_read &&
-           (reading.type || fail(error, ERROR_USAGE, "the envelope has no Body, or an empty one"));
+bool soap_read(Arena *arena, Bytes xml, SoapRequest *soap, Error *error) {
+    EnvelopeReader reader = {arena, soap, .line = 1};
+    bool was_read = xml_scan(xml, &(XmlHandler){on_element_start, on_element_end, on_text, &reader}, error);
+    buffer_free(&reader.text);
+    if (!was_read)
+        return false;
+    if (!reader.type)
+        return fail(error, ERROR_USAGE, "the envelope has no Body, or an empty one");
+    return true;
 }
 
 /* Where the content of a MIME package's first part begins; or NULL if the body is no such package. */
@@ -243,14 +252,14 @@ static const char *first_part(const char *body) {
     return headers_end ? headers_end + strlen(blank_line) : NULL;
 }
 
-void soap_read_start(Arena *arena, Bytes body, SoapRequest *call) {
+void soap_read_start(Arena *arena, Bytes body, SoapRequest *soap) {
     if (body.length == 0)
         return;
     size_t length = body.length < START_BYTES ? body.length : START_BYTES;
     const char *start = arena_copy(arena, body.data, length);
     const char *part = first_part(start);
     /* A part is taken up to the first NUL, which an attachment may have. */
-    soap_read(arena, part ? bytes_of(part) : (Bytes){start, length}, call, &(Error){0});
-    buffer_free(&call->bod);
-    call->fault_code = NULL;
+    soap_read(arena, part ? bytes_of(part) : (Bytes){start, length}, soap, &(Error){0});
+    buffer_free(&soap->bod);
+    soap->fault_code = NULL;
 }

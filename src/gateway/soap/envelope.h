@@ -25,8 +25,8 @@ typedef struct {
 } SoapRequest;
 
 /* Even on failure the call has what its Header says, as far as that is well-formed. */
-bool soap_read(Arena *arena, Bytes xml, SoapRequest *call, Error *error);
+bool soap_read(Arena *arena, Bytes xml, SoapRequest *soap, Error *error);
 
 /* For a call that is refused unread: fills in only what its fault needs. The body may be cut short, and may
  * be a MIME package whose first part is the envelope. */
-void soap_read_start(Arena *arena, Bytes body, SoapRequest *call);
+void soap_read_start(Arena *arena, Bytes body, SoapRequest *soap);

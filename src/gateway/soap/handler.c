@@ -18,7 +18,7 @@
 #include "gateway/soap/wsdl.h"
 
 /* Until its envelope says otherwise. MTOM has the type of SOAP 1.2 in a parameter. */
-static SoapRequest call_by_headers(const Exchange *exchange) {
+static SoapRequest soap_request_from_headers(const Exchange *exchange) {
     const char *type = text_or(http_field(exchange->headers, "Content-Type"), "");
     return (SoapRequest){.is_version_12 = strcasestr(type, SOAP_12_TYPE) != NULL};
 }
@@ -29,40 +29,42 @@ static void refuse(Exchange *exchange, HttpStatus status, const char *detail) {
         exchange_respond_with_problem(exchange, status, detail);
         return;
     }
-    SoapRequest call = call_by_headers(exchange);
-    soap_read_start(&exchange->arena, exchange->body, &call);
-    soap_respond_with_fault(exchange, &call, status, detail, NULL);
+    SoapRequest soap = soap_request_from_headers(exchange);
+    soap_read_start(&exchange->arena, exchange->body, &soap);
+    soap_respond_with_fault(exchange, &soap, status, detail, NULL);
 }
 
-static void fail_call(HttpRequest *http, const SoapRequest *call, const Error *error) {
+static void respond_with_error(HttpRequest *http, const SoapRequest *soap, const Error *error) {
     HttpError failure = http_error_from(http, error, &wording_of_flags);
     http_error_add_headers(http, &failure);
-    soap_respond_with_fault(http->exchange, call, failure.status, failure.detail, NULL);
+    soap_respond_with_fault(http->exchange, soap, failure.status, failure.detail, NULL);
 }
 
-static void reject_call(HttpRequest *http, const SoapRequest *call, const Bod *request,
-                        const Effect *effect) {
-    const Fault *declared = soap_find_declared_fault(http->arena, request, effect->faults),
-                *told = declared ? declared : effect->faults;
-    const char *reason = arena_printf(http->arena, "%s: %s", fault_name(told->kind), told->description.text);
+static void respond_with_faults(HttpRequest *http, const SoapRequest *soap, const Bod *request,
+                                const Effect *effect) {
+    const Fault *declared = soap_find_declared_fault(http->arena, request, effect->faults);
+    const Fault *reported = declared ? declared : effect->faults;
+    const char *reason =
+        arena_printf(http->arena, "%s: %s", fault_name(reported->kind), reported->description.text);
     Buffer detail = {0};
     if (declared)
         bod_write_fault(declared, request->dialect, &detail);
     if (effect->fault_count > 1)
         reason = arena_printf(http->arena, "%s; and %" PRId64 " more", reason, effect->fault_count - 1);
-    soap_respond_with_fault(http->exchange, call, HTTP_BAD_REQUEST, reason, detail.data);
+    soap_respond_with_fault(http->exchange, soap, HTTP_BAD_REQUEST, reason, detail.data);
     buffer_free(&detail);
 }
 
-static void respond(HttpRequest *http, const SoapRequest *call, const Bod *request, const Bod *reply) {
+static void respond_with_reply(HttpRequest *http, const SoapRequest *soap, const Bod *request,
+                               const Bod *reply) {
     Effect effect = effect_of(reply);
     if (request->type->verb != VERB_GET)
         exchange_add_header(http->exchange, HEADER_POSITION, text_of_number(http->arena, effect.position));
     if (effect.faults) {
-        reject_call(http, call, request, &effect);
+        respond_with_faults(http, soap, request, &effect);
         return;
     }
-    Buffer *xml = soap_open_reply(http->exchange, call);
+    Buffer *xml = soap_open_reply(http->exchange, soap);
     if (request->type->verb == VERB_GET)
         bod_write_noun(reply, xml);
     else
@@ -72,8 +74,8 @@ static void respond(HttpRequest *http, const SoapRequest *call, const Bod *reque
 }
 
 /* It has a new BODID, so each call is a new command. */
-static Bod *request_of(Arena *arena, const SoapRequest *call, Error *error) {
-    const Bod *read = bod_read(arena, buffer_bytes(&call->bod));
+static Bod *build_bod(Arena *arena, const SoapRequest *soap, Error *error) {
+    const Bod *read = bod_read(arena, buffer_bytes(&soap->bod));
     if (read->problems) {
         const char *reason = reason_name(read->problems->reason);
         fail_as(reason_error_code(reason), error, ERROR_USAGE, "%s: %s", reason,
@@ -95,7 +97,9 @@ static Bytes body_as_xml(HttpRequest *http) {
         strcasestr(text_or(http_field(http->exchange->headers, "Content-Type"), ""), "charset=");
     if (!charset || body.data[0] != '<' || body.data[1] == '?' || body.data[1] == '\0')
         return body;
-    charset += strlen("charset=") + (charset[strlen("charset=")] == '"');
+    charset += strlen("charset=");
+    if (*charset == '"')
+        charset++;
     charset = arena_copy(http->arena, charset, strcspn(charset, "\";/ "));
     Buffer converted = {0};
     if (strcasecmp(charset, "utf-8") != 0 && text_convert(&converted, body, charset))
@@ -105,21 +109,25 @@ static Bytes body_as_xml(HttpRequest *http) {
 }
 
 /* Whoever cannot log in learns only that, whatever else is wrong with the call. */
-static bool read_call(HttpRequest *http, SoapRequest *call, Error *error) {
+static bool read_and_authenticate(HttpRequest *http, SoapRequest *soap, Error *error) {
     Error flaw;
-    bool was_read = soap_read(http->arena, body_as_xml(http), call, &flaw);
-    const char *code = call->fault_code;
-    call->fault_code = NULL;
-    if (!http->login.password && call->token_flaw)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "%s", call->token_flaw);
+    bool was_read = soap_read(http->arena, body_as_xml(http), soap, &flaw);
+    const char *code = soap->fault_code;
+    soap->fault_code = NULL;
+    if (!http->login.password && soap->token_flaw)
+        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "%s", soap->token_flaw);
     if (!http->login.password) {
-        http->login.user = call->user;
-        http->login.password = call->password;
+        http->login.user = soap->user;
+        http->login.password = soap->password;
     }
     if (!login_check(http, error))
         return false;
-    call->fault_code = code;
-    return was_read || fail(error, flaw.kind, "%s", error_text(&flaw).text);
+    soap->fault_code = code;
+    if (was_read)
+        return true;
+    *error = flaw;
+    error->code = CODE_NONE; /* its kind alone decides the status of a flaw in the envelope */
+    return false;
 }
 
 /* A retry's header may differ, by a nonce or a time, so it goes by the noun alone. */
@@ -142,29 +150,38 @@ static bool check_not_mtom(const Exchange *exchange, Error *error) {
                 ". In .NET, set the binding's messageEncoding to Text; in Java, turn the MTOMFeature off");
 }
 
-static void answer_call(HttpRequest *http) {
+/* Returns the reply, or NULL. */
+static const Bod *send_bod(HttpRequest *http, Bod *request, Error *error) {
+    if (!login_connect(http, error))
+        return NULL;
+    if (request->type->verb != VERB_GET && !begin_command(http, request, error))
+        return NULL;
+    return ask(http->client, http->arena, request, error);
+}
+
+static void handle_post(HttpRequest *http) {
     Error error;
     if (!check_not_mtom(http->exchange, &error) || !http_request_reserve_body(http, &error)) {
         http_error_respond(http, &error);
         return;
     }
-    SoapRequest call = call_by_headers(http->exchange);
-    Bod *request = read_call(http, &call, &error) ? request_of(http->arena, &call, &error) : NULL;
-    buffer_free(&call.bod);
-    bool is_ready = request && login_connect(http, &error) &&
-                    (request->type->verb == VERB_GET || begin_command(http, request, &error));
-    const Bod *reply = is_ready ? ask(http->client, http->arena, request, &error) : NULL;
+    SoapRequest soap = soap_request_from_headers(http->exchange);
+    Bod *request = NULL;
+    if (read_and_authenticate(http, &soap, &error))
+        request = build_bod(http->arena, &soap, &error);
+    buffer_free(&soap.bod);
+    const Bod *reply = request ? send_bod(http, request, &error) : NULL;
     if (reply)
-        respond(http, &call, request, reply);
+        respond_with_reply(http, &soap, request, reply);
     else
-        fail_call(http, &call, &error);
+        respond_with_error(http, &soap, &error);
 }
 
 static void handle(HttpRequest *http) {
     Exchange *exchange = http->exchange;
     const char *wanted = http_field(exchange->query, "wsdl");
     if (text_equal(exchange->method, "POST"))
-        answer_call(http);
+        handle_post(http);
     else if (text_listed((const char *[]){"", "rc4", "ws-cir", NULL}, text_or(wanted, "?")))
         wsdl_write(http->arena, text_equal(wanted, "rc4") ? DIALECT_RC4 : DIALECT_WS_CIR_BOD,
                    arena_printf(http->arena, "%s/soap", origin_of_gateway(http)),
@@ -174,11 +191,11 @@ static void handle(HttpRequest *http) {
 }
 
 static void read_early_login(HttpRequest *http) {
-    SoapRequest call = call_by_headers(http->exchange);
-    soap_read_start(http->arena, http->exchange->body, &call);
-    if (call.user && call.password && !call.token_flaw) {
-        http->login.user = call.user;
-        http->login.password = call.password;
+    SoapRequest soap = soap_request_from_headers(http->exchange);
+    soap_read_start(http->arena, http->exchange->body, &soap);
+    if (soap.user && soap.password && !soap.token_flaw) {
+        http->login.user = soap.user;
+        http->login.password = soap.password;
     }
 }
 

@@ -21,19 +21,19 @@ static void add_timestamp(Buffer *xml) {
     buffer_add(xml, "</wsu:Timestamp></wsse:Security></soap:Header>");
 }
 
-static Buffer *open_envelope(Exchange *exchange, const SoapRequest *call, HttpStatus status) {
-    const char *type = call->is_version_12 ? SOAP_12_TYPE "; charset=utf-8" : SOAP_11_TYPE "; charset=utf-8";
+static Buffer *open_envelope(Exchange *exchange, const SoapRequest *soap, HttpStatus status) {
+    const char *type = soap->is_version_12 ? SOAP_12_TYPE "; charset=utf-8" : SOAP_11_TYPE "; charset=utf-8";
     Buffer *xml = exchange_respond(exchange, status, type);
     buffer_printf(xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<soap:Envelope xmlns:soap=\"%s\">",
-                  call->is_version_12 ? SOAP_12_NAMESPACE : SOAP_11_NAMESPACE);
-    if (call->has_timestamp)
+                  soap->is_version_12 ? SOAP_12_NAMESPACE : SOAP_11_NAMESPACE);
+    if (soap->has_timestamp)
         add_timestamp(xml);
     buffer_add(xml, "<soap:Body>");
     return xml;
 }
 
-Buffer *soap_open_reply(Exchange *exchange, const SoapRequest *call) {
-    return open_envelope(exchange, call, HTTP_OK);
+Buffer *soap_open_reply(Exchange *exchange, const SoapRequest *soap) {
+    return open_envelope(exchange, soap, HTTP_OK);
 }
 
 void soap_close_reply(Buffer *xml) {
@@ -42,15 +42,15 @@ void soap_close_reply(Buffer *xml) {
 
 /* .NET's WCF does not name itself. With a UsernameToken it sends a Timestamp. With any login it names an
  * action and, unlike the other SOAP libraries, sends no User-Agent. */
-static bool may_be_wcf(const Exchange *exchange, const SoapRequest *call) {
+static bool may_be_wcf(const Exchange *exchange, const SoapRequest *soap) {
     const char *type = text_or(http_field(exchange->headers, "Content-Type"), "");
     bool names_action = http_field(exchange->headers, "SOAPAction") || strstr(type, "action=");
-    return call->has_timestamp || (names_action && !http_field(exchange->headers, "User-Agent"));
+    return soap->has_timestamp || (names_action && !http_field(exchange->headers, "User-Agent"));
 }
 
 /* A client may send its Basic login only once it has been asked for it. */
-static bool is_basic_challenge(const Exchange *exchange, const SoapRequest *call, HttpStatus status) {
-    return status == HTTP_UNAUTHORIZED && (!call->user || http_field(exchange->headers, "Authorization"));
+static bool is_basic_challenge(const Exchange *exchange, const SoapRequest *soap, HttpStatus status) {
+    return status == HTTP_UNAUTHORIZED && (!soap->user || http_field(exchange->headers, "Authorization"));
 }
 
 static bool means_something_to_http(HttpStatus status) {
@@ -60,12 +60,12 @@ static bool means_something_to_http(HttpStatus status) {
 
 /* SOAP gives a fault the status 500, or in 1.2 a sender's 400. WCF throws away the body of any but a 500, so
  * its caller would never learn the reason, nor that a command may have been executed. */
-static HttpStatus status_of_fault(const Exchange *exchange, const SoapRequest *call, HttpStatus status) {
-    if (may_be_wcf(exchange, call) && !is_basic_challenge(exchange, call, status))
+static HttpStatus status_of_fault(const Exchange *exchange, const SoapRequest *soap, HttpStatus status) {
+    if (may_be_wcf(exchange, soap) && !is_basic_challenge(exchange, soap, status))
         return HTTP_INTERNAL_ERROR;
     if (means_something_to_http(status))
         return status;
-    if (call->is_version_12 && status < HTTP_INTERNAL_ERROR && !call->fault_code)
+    if (soap->is_version_12 && status < HTTP_INTERNAL_ERROR && !soap->fault_code)
         return HTTP_BAD_REQUEST;
     return HTTP_INTERNAL_ERROR;
 }
@@ -89,14 +89,14 @@ static void add_fault_12(Buffer *xml, const char *code, const char *reason, cons
     buffer_add(xml, "</soap:Fault>");
 }
 
-void soap_respond_with_fault(Exchange *exchange, const SoapRequest *call, HttpStatus status,
+void soap_respond_with_fault(Exchange *exchange, const SoapRequest *soap, HttpStatus status,
                              const char *reason, const char *detail) {
     const char *printable = text_printable(&exchange->arena, bytes_of(reason), LONGEST_REASON);
     bool is_ours = status >= HTTP_INTERNAL_ERROR;
-    Buffer *xml = open_envelope(exchange, call, status_of_fault(exchange, call, status));
-    if (call->is_version_12)
-        add_fault_12(xml, text_or(call->fault_code, is_ours ? "Receiver" : "Sender"), printable, detail);
+    Buffer *xml = open_envelope(exchange, soap, status_of_fault(exchange, soap, status));
+    if (soap->is_version_12)
+        add_fault_12(xml, text_or(soap->fault_code, is_ours ? "Receiver" : "Sender"), printable, detail);
     else
-        add_fault_11(xml, text_or(call->fault_code, is_ours ? "Server" : "Client"), printable, detail);
+        add_fault_11(xml, text_or(soap->fault_code, is_ours ? "Server" : "Client"), printable, detail);
     soap_close_reply(xml);
 }

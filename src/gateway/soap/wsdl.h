@@ -1,4 +1,4 @@
-/* wsdl.h: the description of the SOAP door, in one document with its schemas. */
+/* wsdl.h: the description of the SOAP service, in one document with its schemas. */
 #pragma once
 
 #include "base/buffer.h"
