@@ -22,20 +22,23 @@ static bool read_comparison(const XmlNode *node, Criterion *test, Error *error) 
     static const char *const comparisons[][2] = {{"EQ", "equal"},   {"NE", "notEqual"}, {"NEQ", "notEqual"},
                                                  {"GT", "greater"}, {"GE", "atLeast"},  {"GTE", "atLeast"},
                                                  {"LT", "less"},    {"LE", "atMost"},   {"LTE", "atMost"}};
-    const char *compare = text_or(xml_attribute(node, "compare"), "EQ"),
-               *qualify = text_or(xml_attribute(node, "qualify"), "String");
+    const char *compare = text_or(xml_attribute(node, "compare"), "EQ");
+    const char *qualify = text_or(xml_attribute(node, "qualify"), "String");
     for (size_t i = 0; i < COUNT_OF(comparisons); i++)
-        test->is.text = strcasecmp(compare, comparisons[i][0]) == 0 ? comparisons[i][1] : test->is.text;
+        if (strcasecmp(compare, comparisons[i][0]) == 0)
+            test->is.text = comparisons[i][1];
     if (!test->is.text)
         return xml_fail(node, CODE_UNSUPPORTED, error,
                         "compare: expected EQ, NE, GT, GE, LT or LE, found \"%.100s\"", compare);
-    test->operand.as.text = text_starts_with(qualify, "Numeric") ? "number"
-                            : text_equal(qualify, "Timestamp")   ? "time"
-                                                                 : NULL;
-    return test->operand.as.text || text_listed(NAMES("String", "None"), qualify) ||
-           xml_fail(node, CODE_UNSUPPORTED, error,
-                    "qualify: expected String, Timestamp, or Numeric with any ending, found \"%.100s\"",
-                    qualify);
+    if (text_starts_with(qualify, "Numeric"))
+        test->operand.as.text = "number";
+    else if (text_equal(qualify, "Timestamp"))
+        test->operand.as.text = "time";
+    else if (!text_listed(NAMES("String", "None"), qualify))
+        return xml_fail(node, CODE_UNSUPPORTED, error,
+                        "qualify: expected String, Timestamp, or Numeric with any ending, found \"%.100s\"",
+                        qualify);
+    return true;
 }
 
 static bool read_single(Arena *arena, const char *key, const XmlNode *node, Criterion *test, Error *error) {
@@ -54,8 +57,9 @@ static bool read_single(Arena *arena, const char *key, const XmlNode *node, Crit
         return false;
     if (text_equal(test->operand.as.text, "time"))
         return eie_read_time(arena, attribute, &test->value.text, error);
-    return !test->operand.as.text || value_is_number(test->value.text) ||
-           xml_fail(attribute, CODE_INVALID, error, "expected a number, found \"%.100s\"", test->value.text);
+    if (!test->operand.as.text || value_is_number(test->value.text))
+        return true;
+    return xml_fail(attribute, CODE_INVALID, error, "expected a number, found \"%.100s\"", test->value.text);
 }
 
 static bool read_multiple(Arena *arena, const char *key, const XmlNode *node, Criterion *group,
@@ -82,8 +86,11 @@ bool eie_read_filter(Arena *arena, const char *key, const XmlNode *filter, Crite
             list = &criteria_add(arena, list, (Criterion){.kind = CRITERION_NOT})->children;
         else if (!text_listed(NAMES("false", "0"), inverse))
             return xml_fail(node, CODE_INVALID, error, "inverse: expected true or false");
-        if (!(text_equal(node->name, "MultiExpr") ? read_multiple : read_single)(
-                arena, key, node, criteria_add(arena, list, (Criterion){0}), error))
+        Criterion *criterion = criteria_add(arena, list, (Criterion){0});
+        bool was_read = text_equal(node->name, "MultiExpr")
+                            ? read_multiple(arena, key, node, criterion, error)
+                            : read_single(arena, key, node, criterion, error);
+        if (!was_read)
             return false;
     }
     return true;

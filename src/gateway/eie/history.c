@@ -3,14 +3,16 @@
 #include "gateway/eie/operation.h"
 
 typedef struct {
-    EieTask *operation;
+    EieTask *task;
     int64_t count;
     const char *last_time;
-} Listing;
+} HistoryWriter;
 
-static bool touches(const Change *change, const Aspect *aspect) {
-    if (aspect->property || text_equal(aspect->field, "IDInSource") || text_equal(aspect->field, "SourceID"))
-        return aspect->property || !text_equal(change->action.text, "updated");
+static bool changes_aspect(const Change *change, const Aspect *aspect) {
+    if (aspect->property)
+        return true; /* the query asked for only that property's changes */
+    if (text_equal(aspect->field, "IDInSource") || text_equal(aspect->field, "SourceID"))
+        return !text_equal(change->action.text, "updated");
     const Difference *difference = change->differences;
     while (difference && !text_equal(difference->field.text, aspect->field))
         difference = difference->next;
@@ -18,35 +20,36 @@ static bool touches(const Change *change, const Aspect *aspect) {
 }
 
 /* A continuation is only a time, so the changes of one time are never parted. */
-static bool take_page(void *argument, const Bod *page, Error *error) {
-    Listing *listing = argument;
-    EieTask *operation = listing->operation;
-    const EieValue *wanted = operation->request.exported;
-    Arena *arena = operation->objects.arena;
+static bool write_page(void *argument, const Bod *page, Error *error) {
+    HistoryWriter *writer = argument;
+    EieTask *task = writer->task;
+    const EieValue *wanted = task->request.exported;
+    Arena *arena = task->objects.arena;
     for (const Change *change = page->reply.found.changes; change; change = change->next) {
         const char *time = change->cause.time.text;
-        if (!touches(change, &wanted->aspect))
+        if (!changes_aspect(change, &wanted->aspect))
             continue;
-        if (listing->count++ >= operation->request.most_entries && !text_equal(time, listing->last_time)) {
-            buffer_printf(&operation->body, "<NextEntry><Time>%s</Time></NextEntry>", time);
+        writer->count++;
+        if (writer->count > task->request.most_entries && !text_equal(time, writer->last_time)) {
+            buffer_printf(&task->body, "<NextEntry><Time>%s</Time></NextEntry>", time);
             return false;
         }
-        listing->last_time = arena_text(arena, time);
-        buffer_add(&operation->body, "<AttrHistoryEntry>");
+        writer->last_time = arena_text(arena, time);
+        buffer_add(&task->body, "<AttrHistoryEntry>");
         eie_add_values(
-            &operation->body, wanted->element,
+            &task->body, wanted->element,
             change->entry ? aspect_values(arena, &wanted->aspect, &(Object){.entry = change->entry}) : NULL);
-        buffer_printf(&operation->body, "<Timestamp>%s</Timestamp></AttrHistoryEntry>", time);
+        buffer_printf(&task->body, "<Timestamp>%s</Timestamp></AttrHistoryEntry>", time);
     }
-    return eie_check_length(operation, error);
+    return eie_check_length(task, error);
 }
 
-bool eie_get_history(EieTask *operation, Error *error) {
-    const EieRequest *asked = &operation->request;
-    Objects *objects = &operation->objects;
-    if (!objects_find_home(objects, error) || !eie_resolve_keys(operation, error))
+bool eie_get_history(EieTask *task, Error *error) {
+    const EieRequest *asked = &task->request;
+    Objects *objects = &task->objects;
+    if (!objects_find_home(objects, error) || !eie_resolve_keys(task, error))
         return false;
-    if (!eie_check_resolved(operation, asked->targets))
+    if (!eie_check_resolved(task, asked->targets))
         return true;
     Bod *request = request_new(objects->arena, SERVICE_GET_HISTORY);
     HistoryQuery *query = &request->request.history;
@@ -55,5 +58,5 @@ bool eie_get_history(EieTask *operation, Error *error) {
     query->subject.id.text = asked->targets->found.entry->id.text;
     query->subject.property.text = asked->exported->aspect.property;
     request->request.options.page_size = query->subject.property.text ? asked->most_entries + 1 : 0;
-    return ask_pages(objects->client, request, take_page, &(Listing){.operation = operation}, error);
+    return ask_pages(objects->client, request, write_page, &(HistoryWriter){.task = task}, error);
 }

@@ -9,7 +9,7 @@ typedef struct {
     Arena *arena;
     EieTarget *targets[KEYS_A_QUERY];
     size_t count;
-} Batch;
+} KeyBatch;
 
 static bool has_value(Arena *arena, const Object *object, const EieValue *part) {
     const PropertyValue *value = aspect_values(arena, &part->aspect, object);
@@ -18,26 +18,30 @@ static bool has_value(Arena *arena, const Object *object, const EieValue *part) 
     return value != NULL;
 }
 
-static bool offer(void *argument, const Object *object, Error *error) {
+static bool match_object(void *argument, const Object *object, Error *error) {
     (void)error;
-    Batch *batch = argument;
+    KeyBatch *batch = argument;
     for (size_t i = 0; i < batch->count; i++) {
         EieTarget *target = batch->targets[i];
         bool fits = !target->id || text_equal(target->id, object->entry->id.text);
         for (const EieValue *part = target->key; fits && target->id && part; part = part->next)
             fits = has_value(batch->arena, object, part);
-        if (fits && target->matches++ == 0)
+        if (!fits)
+            continue;
+        if (target->matches == 0)
             target->found = *object;
+        target->matches++;
     }
     return true;
 }
 
-static bool look_up_by_ids(Objects *objects, Batch *batch, Error *error) {
+static bool look_up_by_ids(Objects *objects, KeyBatch *batch, Error *error) {
     Criterion any = {.kind = CRITERION_OR};
     for (size_t i = 0; i < batch->count; i++)
         criteria_add_test(objects->arena, &any.children, "IDInSource", NULL, batch->targets[i]->id);
     Bod *request = objects_request(objects, &any, error);
-    bool was_read = batch->count == 0 || (request && objects_read(objects, request, offer, batch, error));
+    bool was_read =
+        batch->count == 0 || (request && objects_read(objects, request, match_object, batch, error));
     batch->count = 0;
     return was_read;
 }
@@ -48,27 +52,34 @@ static bool look_up_alone(Objects *objects, EieTarget *target, Error *error) {
         criteria_add(objects->arena, &all,
                      (Criterion){.operand = aspect_operand(&part->aspect), .value.text = part->text});
     Bod *request = objects_request(objects, all, error);
-    if (request)
-        request->request.entry_query.count.text = "2";
-    return request && objects_read(objects, request, offer, &(Batch){objects->arena, {target}, 1}, error);
+    if (!request)
+        return false;
+    request->request.entry_query.count.text = "2"; /* enough to tell that the key is ambiguous */
+    return objects_read(objects, request, match_object, &(KeyBatch){objects->arena, {target}, 1}, error);
 }
 
-bool eie_resolve_keys(EieTask *operation, Error *error) {
-    Objects *objects = &operation->objects;
-    Batch batch = {.arena = objects->arena};
-    bool going = true;
+bool eie_resolve_keys(EieTask *task, Error *error) {
+    Objects *objects = &task->objects;
+    KeyBatch batch = {.arena = objects->arena};
+
     objects->keeps = true;
-    for (size_t i = 0; going && i < operation->request.target_count; i++) {
-        EieTarget *target = &operation->request.targets[i];
+    for (size_t i = 0; i < task->request.target_count; i++) {
+        EieTarget *target = &task->request.targets[i];
         target->matches = 0;
         for (const EieValue *part = target->key; part; part = part->next)
-            objects->with_partners |= part->aspect.system != NULL;
-        if (target->id)
-            batch.targets[batch.count++] = target;
-        going = target->id ? batch.count < KEYS_A_QUERY || look_up_by_ids(objects, &batch, error)
-                           : look_up_alone(objects, target, error);
+            if (part->aspect.system)
+                objects->with_partners = true;
+        if (!target->id) {
+            if (!look_up_alone(objects, target, error))
+                return false;
+            continue;
+        }
+        batch.targets[batch.count] = target;
+        batch.count++;
+        if (batch.count == KEYS_A_QUERY && !look_up_by_ids(objects, &batch, error))
+            return false;
     }
-    return going && look_up_by_ids(objects, &batch, error);
+    return look_up_by_ids(objects, &batch, error);
 }
 
 const char *eie_describe_key(Arena *arena, const EieValue *key) {
@@ -78,10 +89,10 @@ const char *eie_describe_key(Arena *arena, const EieValue *key) {
     return text_take(arena, &text);
 }
 
-bool eie_check_resolved(EieTask *operation, const EieTarget *target) {
+bool eie_check_resolved(EieTask *task, const EieTarget *target) {
     if (target->matches != 1)
-        eie_report(operation, true, EIE_UNRESOLVED_KEY, "Key '%s' fits %s of %s",
-                   eie_describe_key(operation->objects.arena, target->key),
-                   target->matches ? "several objects" : "no object", operation->objects.home.category.text);
+        eie_report(task, true, EIE_UNRESOLVED_KEY, "Key '%s' fits %s of %s",
+                   eie_describe_key(task->objects.arena, target->key),
+                   target->matches ? "several objects" : "no object", task->objects.home.category.text);
     return target->matches == 1;
 }

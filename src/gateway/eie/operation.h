@@ -19,27 +19,27 @@ typedef struct {
 } EieTask;
 
 /* Each returns false on a failure that it has not reported. */
-bool eie_get_objects(EieTask *operation, Error *error);
-bool eie_get_history(EieTask *operation, Error *error);
-bool eie_update_objects(EieTask *operation, Error *error);
+bool eie_get_objects(EieTask *task, Error *error);
+bool eie_get_history(EieTask *task, Error *error);
+bool eie_update_objects(EieTask *task, Error *error);
 
 /* Finds what each target's key fits. */
-bool eie_resolve_keys(EieTask *operation, Error *error);
+bool eie_resolve_keys(EieTask *task, Error *error);
 
 /* Reports a key that does not fit exactly one object. */
-bool eie_check_resolved(EieTask *operation, const EieTarget *target);
+bool eie_check_resolved(EieTask *task, const EieTarget *target);
 
 /* As in WellID=7. */
 const char *eie_describe_key(Arena *arena, const EieValue *key);
 
-void eie_report(EieTask *operation, bool is_error, int code, const char *format, ...)
+void eie_report(EieTask *task, bool is_error, int code, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
 /* After an error it stops, unless partial failure is allowed. */
-bool eie_may_continue(const EieTask *operation);
+bool eie_may_continue(const EieTask *task);
 
 /* An element for each value, or one that is empty. */
 void eie_add_values(Buffer *xml, const char *element, const PropertyValue *values);
 
 /* Fails once the answer is too long to hold. */
-bool eie_check_length(EieTask *operation, Error *error);
+bool eie_check_length(EieTask *task, Error *error);

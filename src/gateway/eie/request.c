@@ -11,7 +11,7 @@ typedef struct {
     const char *key, *category;
     EieRequest *request;
     Error *error;
-} Reader;
+} EieReader;
 
 const char *eie_operation_name(EieOperation operation) {
     static const char *const names[] = {"GetObjects", "GetObjectAttributeHistory", "UpdateObjects", NULL};
@@ -19,16 +19,18 @@ const char *eie_operation_name(EieOperation operation) {
 }
 
 /* All of the node's children but a Key. */
-static bool read_values(const Reader *reader, const XmlNode *node, EieValue **tail) {
+static bool read_values(const EieReader *reader, const XmlNode *node, EieValue **tail) {
     int count = 0;
     for (const XmlNode *child = node ? node->children : NULL; child; child = child->next) {
         if (text_equal(child->name, "Key"))
             continue;
-        if (++count > MOST_VALUES)
+        count++;
+        if (count > MOST_VALUES)
             return xml_fail(node, CODE_TOO_LARGE, reader->error, "it may have %d attributes at most",
                             MOST_VALUES);
         Bytes text = text_trim(bytes_of(child->text));
-        EieValue *value = *tail = ARENA_NEW(reader->arena, EieValue);
+        EieValue *value = ARENA_NEW(reader->arena, EieValue);
+        *tail = value;
         *value =
             (EieValue){.element = child->name, .text = arena_copy(reader->arena, text.data, text.length)};
         if (!eie_read_aspect(reader->arena, reader->key, child, &value->aspect, reader->error))
@@ -39,7 +41,7 @@ static bool read_values(const Reader *reader, const XmlNode *node, EieValue **ta
 }
 
 /* `holder` is the Key, or has it. */
-static bool read_key(const Reader *reader, const XmlNode *holder, EieTarget *target) {
+static bool read_key(const EieReader *reader, const XmlNode *holder, EieTarget *target) {
     const XmlNode *key =
         text_equal(holder->name, "Key") && !xml_child(holder, "Key") ? holder : xml_child(holder, "Key");
     if (!read_values(reader, key, &target->key))
@@ -49,15 +51,17 @@ static bool read_key(const Reader *reader, const XmlNode *holder, EieTarget *tar
             text_collapse((char *)part->text);
             target->id = part->text;
         }
-    return target->key ||
-           xml_fail(holder, CODE_INVALID, reader->error, "expected a Key with at least one attribute");
+    if (target->key)
+        return true;
+    return xml_fail(holder, CODE_INVALID, reader->error, "expected a Key with at least one attribute");
 }
 
-static bool read_targets(const Reader *reader, const XmlNode *list, const char *element) {
+static bool read_targets(const EieReader *reader, const XmlNode *list, const char *element) {
     EieRequest *request = reader->request;
     for (const XmlNode *node = list->children; node; node = node->next)
         request->target_count++;
-    EieTarget *target = request->targets = ARENA_ARRAY(reader->arena, EieTarget, request->target_count + 1);
+    request->targets = ARENA_ARRAY(reader->arena, EieTarget, request->target_count + 1);
+    EieTarget *target = request->targets;
     for (const XmlNode *node = list->children; node; node = node->next, target++) {
         if (!text_equal(eie_decode_name(reader->arena, node->name), element))
             return xml_fail(node, CODE_INVALID, reader->error, "expected %s",
@@ -69,34 +73,41 @@ static bool read_targets(const Reader *reader, const XmlNode *list, const char *
     return true;
 }
 
-static bool read_flag(const Reader *reader, const XmlNode *node, const char *name, bool *flag) {
-    const char *text = xml_child_text(reader->arena, node, name),
-               *meant = text && text[0] ? boolean_meant_by(text) : "false";
+static bool read_flag(const EieReader *reader, const XmlNode *node, const char *name, bool *flag) {
+    const char *text = xml_child_text(reader->arena, node, name);
+    const char *meant = text && text[0] ? boolean_meant_by(text) : "false";
     *flag = text_equal(meant, "true");
-    return meant || xml_fail(xml_child(node, name), CODE_INVALID, reader->error, "expected true or false");
+    if (meant)
+        return true;
+    return xml_fail(xml_child(node, name), CODE_INVALID, reader->error, "expected true or false");
 }
 
-static bool read_time(const Reader *reader, const XmlNode *node, const char *name, const char **time) {
-    return !xml_child(node, name) || eie_read_time(reader->arena, xml_child(node, name), time, reader->error);
+static bool read_time(const EieReader *reader, const XmlNode *node, const char *name, const char **time) {
+    const XmlNode *child = xml_child(node, name);
+    if (!child)
+        return true;
+    return eie_read_time(reader->arena, child, time, reader->error);
 }
 
-static bool read_missing(const Reader *reader, const XmlNode *node) {
-    const char *text = xml_child_text(reader->arena, node, "ReportMissingOptionalData"),
-               *flag = text ? boolean_meant_by(text) : NULL;
+static bool read_missing(const EieReader *reader, const XmlNode *node) {
+    const char *text = xml_child_text(reader->arena, node, "ReportMissingOptionalData");
+    const char *flag = text ? boolean_meant_by(text) : NULL;
     if (!text || text_equal(flag, "true") || text_is_loosely(text, "Error") ||
         text_is_loosely(text, "AsError"))
         return true;
     bool warns = text_is_loosely(text, "Warning") || text_is_loosely(text, "AsWarning");
     reader->request->missing = warns ? MISSING_IS_WARNING : MISSING_IS_LEFT_OUT;
-    return warns || flag || text_is_loosely(text, "None") ||
-           xml_fail(node, CODE_UNSUPPORTED, reader->error,
+    if (warns || flag || text_is_loosely(text, "None"))
+        return true;
+    return xml_fail(node, CODE_UNSUPPORTED, reader->error,
                     "ReportMissingOptionalData: expected Error, Warning or None");
 }
 
-static bool read_get(const Reader *reader, const XmlNode *node) {
+static bool read_get(const EieReader *reader, const XmlNode *node) {
     EieRequest *request = reader->request;
-    const XmlNode *keys = xml_child(node, "KeyList"), *filter = xml_child(node, "AttrFilter"),
-                  *parameters = xml_child(node, "Parameters");
+    const XmlNode *keys = xml_child(node, "KeyList");
+    const XmlNode *filter = xml_child(node, "AttrFilter");
+    const XmlNode *parameters = xml_child(node, "Parameters");
     const char *time = NULL;
     if (!xml_check_children(node,
                             NAMES("AllowPartialFailure", "KeyList", "AttrFilter", "AttrsToExport",
@@ -107,24 +118,34 @@ static bool read_get(const Reader *reader, const XmlNode *node) {
         return false;
     if (!keys == !filter)
         return xml_fail(node, CODE_INVALID, reader->error, "expected either a KeyList or an AttrFilter");
-    return (keys ? read_targets(reader, keys, "Key")
-                 : eie_read_filter(reader->arena, reader->key, filter, &request->filter, reader->error)) &&
-           read_values(reader, xml_child(node, "AttrsToExport"), &request->exported) &&
-           read_missing(reader, node) && read_missing(reader, parameters) &&
-           read_time(reader, parameters, "PIT", &time) &&
-           (!time || as_of_parse(time, &request->point_in_time));
+    if (keys && !read_targets(reader, keys, "Key"))
+        return false;
+    if (filter && !eie_read_filter(reader->arena, reader->key, filter, &request->filter, reader->error))
+        return false;
+    if (!read_values(reader, xml_child(node, "AttrsToExport"), &request->exported))
+        return false;
+    if (!read_missing(reader, node) || !read_missing(reader, parameters))
+        return false;
+    if (!read_time(reader, parameters, "PIT", &time))
+        return false;
+    if (!time)
+        return true;
+    return as_of_parse(time, &request->point_in_time);
 }
 
-static bool read_history_parameters(const Reader *reader, const XmlNode *node) {
+static bool read_history_parameters(const EieReader *reader, const XmlNode *node) {
     EieRequest *request = reader->request;
-    const char *most = xml_child_text(reader->arena, node, "MaxEntries"),
-               *rollup = xml_child_text(reader->arena, node, "RollupType");
+    const char *most = xml_child_text(reader->arena, node, "MaxEntries");
+    const char *rollup = xml_child_text(reader->arena, node, "RollupType");
     if (!xml_check_children(node,
                             NAMES("EarliestTime", "LatestTime", "RollupType", "RollupPeriod", "RollupUnits",
                                   "MaxEntries", "NextEntry"),
                             reader->error))
         return false;
-    if (rollup ? rollup[0] && !text_is_loosely(rollup, "None") : xml_child(node, "RollupPeriod") != NULL)
+    bool wants_rollup = xml_child(node, "RollupPeriod") != NULL;
+    if (rollup)
+        wants_rollup = rollup[0] && !text_is_loosely(rollup, "None");
+    if (wants_rollup)
         return xml_fail(node, CODE_UNSUPPORTED, reader->error, NO_MEASUREMENTS ", so it has no rollups");
     if (most && !text_parse_count(most, &request->most_entries))
         return xml_fail(node, CODE_INVALID, reader->error,
@@ -136,7 +157,7 @@ static bool read_history_parameters(const Reader *reader, const XmlNode *node) {
            read_time(reader, xml_child(node, "NextEntry"), "Time", &request->earliest);
 }
 
-static bool read_history(const Reader *reader, const XmlNode *node) {
+static bool read_history(const EieReader *reader, const XmlNode *node) {
     EieRequest *request = reader->request;
     const XmlNode *parameters = xml_child(node, "HistoryParameters");
     request->targets = ARENA_NEW(reader->arena, EieTarget);
@@ -153,15 +174,17 @@ static bool read_history(const Reader *reader, const XmlNode *node) {
     return read_history_parameters(reader, parameters ? parameters : &(XmlNode){.name = "HistoryParameters"});
 }
 
-static bool read_update(const Reader *reader, const XmlNode *node) {
+static bool read_update(const EieReader *reader, const XmlNode *node) {
     const char *mode = xml_child_text(reader->arena, node, "HistoricalMode");
     if (!xml_check_children(node, NAMES("AllowPartialFailure", "HistoricalMode", "Objects"), reader->error))
         return false;
     if (mode && mode[0] && !text_equal(boolean_meant_by(mode), "false"))
         return xml_fail(node, CODE_UNSUPPORTED, reader->error,
                         NO_MEASUREMENTS ", so it has no HistoricalMode");
-    return xml_child(node, "Objects") ? read_targets(reader, xml_child(node, "Objects"), reader->category)
-                                      : xml_fail(node, CODE_INVALID, reader->error, "expected Objects");
+    const XmlNode *objects = xml_child(node, "Objects");
+    if (!objects)
+        return xml_fail(node, CODE_INVALID, reader->error, "expected Objects");
+    return read_targets(reader, objects, reader->category);
 }
 
 static EieOperation operation_of(Arena *arena, const XmlNode *root) {
@@ -174,8 +197,7 @@ static EieOperation operation_of(Arena *arena, const XmlNode *root) {
 
 bool eie_read_request(Arena *arena, Bytes xml, const char *key, const char *category, EieRequest *request,
                       Error *error) {
-    static bool (*const readers[])(const Reader *, const XmlNode *) = {read_get, read_history, read_update};
-    Reader reader = {arena, key, category, request, error};
+    EieReader reader = {arena, key, category, request, error};
     *request = (EieRequest){0};
     bool was_read = xml_read_tree(arena, xml, &request->tree, error);
     const XmlNode *root = request->tree.root;
@@ -187,6 +209,11 @@ bool eie_read_request(Arena *arena, Bytes xml, const char *key, const char *cate
     if (request->operation == EIE_UNKNOWN)
         return xml_fail(root->children, CODE_UNSUPPORTED, error,
                         "expected GetObjectsReq, GetObjectAttributeHistoryReq or UpdateObjectsReq");
-    return read_flag(&reader, root->children, "AllowPartialFailure", &request->is_partial) &&
-           readers[request->operation](&reader, root->children);
+    if (!read_flag(&reader, root->children, "AllowPartialFailure", &request->is_partial))
+        return false;
+    if (request->operation == EIE_GET)
+        return read_get(&reader, root->children);
+    if (request->operation == EIE_HISTORY)
+        return read_history(&reader, root->children);
+    return read_update(&reader, root->children);
 }

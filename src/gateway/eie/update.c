@@ -6,21 +6,22 @@
 #include "table/heading.h"
 
 /* Why it cannot be written, or NULL. It may repeat the object's identifier, as GetObjects gives it. */
-static const char *flaw_of(const EieValue *update, const Entry *entry) {
+static const char *why_unwritable(const EieValue *update, const Entry *entry) {
     if (text_equal(update->aspect.field, "IDInSource") && text_equal(update->text, entry->id.text))
         return NULL;
     if (!aspect_is_writable(&update->aspect))
         return "is read-only";
     if (strlen(update->text) > MAX_VALUE_BYTES)
         return "is over 1 MiB";
-    return text_equal(update->aspect.field, "Inactive") && update->text[0] && !boolean_meant_by(update->text)
-               ? "must be true or false"
-               : NULL;
+    if (text_equal(update->aspect.field, "Inactive") && update->text[0] && !boolean_meant_by(update->text))
+        return "must be true or false";
+    return NULL;
 }
 
 /* An element that is repeated gives several values, and one that is empty none. */
 static PropertyValue *values_for(Arena *arena, const EieValue *update, const EieValue *all) {
-    PropertyValue *values = NULL, **tail = &values;
+    PropertyValue *values = NULL;
+    PropertyValue **tail = &values;
     bool is_flag = text_equal(update->aspect.field, "Inactive");
     for (; all; all = all->next)
         if (text_equal(all->element, update->element) && all->text[0])
@@ -37,13 +38,13 @@ static bool is_first_of_name(const EieValue *update, const EieValue *all) {
 }
 
 /* NULL if it has reported why there is none. */
-static Entry *patch_for(EieTask *operation, const EieTarget *target) {
-    Arena *arena = operation->objects.arena;
+static Entry *patch_for(EieTask *task, const EieTarget *target) {
+    Arena *arena = task->objects.arena;
     const Entry *entry = target->found.entry;
     for (const EieValue *update = target->updates; update; update = update->next)
-        if (flaw_of(update, entry)) {
-            eie_report(operation, true, HTTP_BAD_REQUEST, "Attribute '%s' of '%s' %s", update->element,
-                       eie_describe_key(arena, target->key), flaw_of(update, entry));
+        if (why_unwritable(update, entry)) {
+            eie_report(task, true, HTTP_BAD_REQUEST, "Attribute '%s' of '%s' %s", update->element,
+                       eie_describe_key(arena, target->key), why_unwritable(update, entry));
             return NULL;
         }
     Entry *patch = ARENA_NEW(arena, Entry);
@@ -56,34 +57,41 @@ static Entry *patch_for(EieTask *operation, const EieTarget *target) {
     return patch;
 }
 
-static bool try_once(EieTask *operation, Effect *effect, Error *error) {
-    Objects *objects = &operation->objects;
+static bool try_once(EieTask *task, Effect *effect, Error *error) {
+    Objects *objects = &task->objects;
     Draft draft = {0};
-    bool going = objects_find_home(objects, error) && eie_resolve_keys(operation, error);
-    for (size_t i = 0; going && eie_may_continue(operation) && i < operation->request.target_count; i++) {
-        const EieTarget *target = &operation->request.targets[i];
-        Entry *patch = eie_check_resolved(operation, target) ? patch_for(operation, target) : NULL;
-        going = !patch || draft_add(&draft, patch, error);
+    if (!objects_find_home(objects, error) || !eie_resolve_keys(task, error))
+        return false;
+    for (size_t i = 0; i < task->request.target_count && eie_may_continue(task); i++) {
+        const EieTarget *target = &task->request.targets[i];
+        if (!eie_check_resolved(task, target))
+            continue;
+        Entry *patch = patch_for(task, target);
+        if (patch && !draft_add(&draft, patch, error))
+            return false;
     }
-    return going &&
-           (!draft.first || !eie_may_continue(operation) || objects_patch(objects, &draft, effect, error));
+    if (!draft.first || !eie_may_continue(task))
+        return true;
+    if (!objects_patch(objects, &draft, effect, error))
+        return false;
+    if (effect->faults)
+        return fail(error, ERROR_REFUSED, "%s; nothing was changed", effect->faults->description.text);
+    return true;
 }
 
-bool eie_update_objects(EieTask *operation, Error *error) {
-    const Objects unread = operation->objects;
-    if (!idempotency_begin_write(operation->http, NULL, KEY_GENERATED_IF_MISSING, error))
+bool eie_update_objects(EieTask *task, Error *error) {
+    const Objects unread = task->objects;
+    if (!idempotency_begin_write(task->http, NULL, KEY_GENERATED_IF_MISSING, error))
         return false;
     for (int tries = 1;; tries++) {
         Arena arena = {0};
         Effect effect = {0};
-        operation->objects = (Objects){unread.client, &arena, .home = unread.home};
-        operation->errors = 0;
-        buffer_truncate(&operation->results, 0);
-        bool is_done = try_once(operation, &effect, error) &&
-                       (!effect.faults || fail(error, ERROR_REFUSED, "%s; nothing was changed",
-                                               effect.faults->description.text));
+        task->objects = (Objects){unread.client, &arena, .home = unread.home};
+        task->errors = 0;
+        buffer_truncate(&task->results, 0);
+        bool is_done = try_once(task, &effect, error);
         bool tries_again = effect_lost_a_race(&effect) && tries < MOST_GUARDED_TRIES;
-        operation->objects = unread;
+        task->objects = unread;
         arena_free(&arena);
         if (!tries_again)
             return is_done;
