@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "fuzz.h"
 #include "gateway/pps/conditions.h"
+#include "gateway/pps/document.h"
 #include "gateway/pps/response.h"
 #include "gateway/request/xml_start.h"
 

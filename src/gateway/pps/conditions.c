@@ -12,25 +12,30 @@
 enum { MOST_CRITERIA = MAX_FILTERS - 110 };
 
 Criterion *pps_read_test(Arena *arena, const PpsProperty *property, Error *error) {
-    static const char *const theirs[] = {"EQ", "NE", "GE", "Min", "LE", "Max", "GT", "LT", NULL},
-                             *const ours[] = {"equal",  "notEqual", "atLeast", "atLeast", "atMost",
-                                              "atMost", "greater",  "less",    NULL};
+    static const char *const theirs[] = {"EQ", "NE", "GE", "Min", "LE", "Max", "GT", "LT", NULL};
+    static const char *const ours[] = {"equal",  "notEqual", "atLeast", "atLeast", "atMost",
+                                       "atMost", "greater",  "less",    NULL};
     Criterion *test = ARENA_NEW(arena, Criterion);
     *test = (Criterion){.operand = aspect_operand(&property->name.aspect), .is.text = "present"};
-    test->operand.as.text = text_equal(property->kind, "Qty")    ? "number"
-                            : text_equal(property->kind, "Time") ? "time"
-                                                                 : NULL;
+    if (text_equal(property->kind, "Qty"))
+        test->operand.as.text = "number";
+    else if (text_equal(property->kind, "Time"))
+        test->operand.as.text = "time";
+    /* Each value has an element, unless it was given as an attribute. */
     const XmlNode *node = property->kind ? property->node->children : NULL;
-    for (const PropertyValue *value = property->values; value;
-         value = value->next, node = node ? node->next : NULL) {
-        Criterion *part =
-            value == property->values ? test : criteria_add(arena, &test->children, (Criterion){0});
+    for (const PropertyValue *value = property->values; value; value = value->next) {
+        Criterion *part = test;
+        if (value != property->values)
+            part = criteria_add(arena, &test->children, (Criterion){0});
         part->value = value->value;
-        if (!(part->is.text = ours[pps_find_word(theirs, text_or(xml_attribute(node, "condition"), "EQ"))])) {
+        part->is.text = ours[pps_find_word(theirs, text_or(xml_attribute(node, "condition"), "EQ"))];
+        if (!part->is.text) {
             xml_fail(property->node, CODE_UNSUPPORTED, error,
                      "expected a condition of EQ, NE, GE, LE, GT or LT");
             return NULL;
         }
+        if (node)
+            node = node->next;
     }
     return test;
 }
@@ -56,40 +61,65 @@ static void add_test(Arena *arena, Criterion **list, const PpsName *name, Criter
     add_under(arena, list, test, name->aspect.property, unit);
 }
 
-/* One alternative of a PCRE pattern, which may match anywhere, as one of CIR's, which matches the whole. */
-static const char *restate_pattern(Arena *arena, const char **rest) {
-    Buffer pattern = {0};
-    const char *at = *rest;
-    bool may_repeat = false, is_ours = true;
-    buffer_add(&pattern, *at == '^' ? "" : ".*");
-    for (at += *at == '^'; is_ours && *at && !strchr("|$", *at); at++) {
-        bool repeats = strchr("*+?", *at) != NULL, is_escape = *at == '\\';
-        is_ours = repeats     ? may_repeat
-                  : is_escape ? ispunct((unsigned char)at[1]) || at[1] == ' '
-                              : !strchr("^()[{", *at);
-        may_repeat = !repeats;
-        at += is_escape && is_ours;
-        buffer_add(&pattern, is_escape && strchr(".*+?\\", *at) ? "\\" : "");
-        buffer_add_char(&pattern, *at);
+/* Translates characters up to the end of one alternative, and returns where that is. NULL if they use what
+ * CIR's patterns lack. */
+static const char *translate_characters(const char *at, Buffer *pattern) {
+    bool may_repeat = false;
+    for (; *at && !strchr("|$", *at); at++) {
+        bool is_repetition = strchr("*+?", *at) != NULL;
+        if (is_repetition && !may_repeat)
+            return NULL;
+        if (strchr("^()[{", *at))
+            return NULL;
+        if (*at == '\\') {
+            at++;
+            if (!ispunct((unsigned char)*at) && *at != ' ')
+                return NULL;
+            if (strchr(".*+?\\", *at))
+                buffer_add_char(pattern, '\\');
+        }
+        buffer_add_char(pattern, *at);
+        may_repeat = !is_repetition;
     }
-    buffer_add(&pattern, *at == '$' ? "" : ".*");
-    at += *at == '$';
+    return at;
+}
+
+/* Translates one alternative of a PCRE pattern, which may match anywhere, into one of CIR's, which matches
+ * the whole. NULL if it cannot. Otherwise `rest` moves to the next alternative, or is NULL after the last. */
+static const char *translate_pattern(Arena *arena, const char **rest) {
+    const char *at = *rest;
+    bool is_anchored_at_start = *at == '^';
+    if (is_anchored_at_start)
+        at++;
+    Buffer characters = {0};
+    at = translate_characters(at, &characters);
+    const char *middle = text_take(arena, &characters);
+    if (!at)
+        return NULL;
+    bool is_anchored_at_end = *at == '$';
+    if (is_anchored_at_end)
+        at++;
+    if (*at && *at != '|')
+        return NULL;
     *rest = *at == '|' ? at + 1 : NULL;
-    const char *restated = text_take(arena, &pattern);
-    return is_ours && (*at == '|' || !*at) ? restated : NULL;
+    return arena_printf(arena, "%s%s%s", is_anchored_at_start ? "" : ".*", middle,
+                        is_anchored_at_end ? "" : ".*");
 }
 
 static bool read_wildcard(Arena *arena, const XmlNode *node, Criterion **list, Error *error) {
-    const char *name = xml_attribute(node, "wildcard"), *given = xml_attribute(node, "value");
+    const char *name = xml_attribute(node, "wildcard");
+    const char *given = xml_attribute(node, "value");
+    if (!name && !given)
+        return true;
     if (!name || !given)
-        return (!name && !given) ||
-               xml_fail(node, CODE_INVALID, error, "\"wildcard\" and \"value\" go together");
+        return xml_fail(node, CODE_INVALID, error, "\"wildcard\" and \"value\" go together");
     PpsName subject = pps_parse_name(arena, name);
     Criterion *any = criteria_add(arena, list, (Criterion){.kind = CRITERION_OR});
     int count = 0;
     for (const char *rest = given; rest;) {
-        const char *pattern = restate_pattern(arena, &rest);
-        if (!pattern || ++count > MOST_CRITERIA)
+        const char *pattern = translate_pattern(arena, &rest);
+        count++;
+        if (!pattern || count > MOST_CRITERIA)
             return xml_fail(node, CODE_UNSUPPORTED, error,
                             "a pattern may have only . * + ? | ^ $ and escaped punctuation; found \"%.200s\"",
                             given);
@@ -112,9 +142,10 @@ static bool read_tests(Arena *arena, const XmlNode *node, PpsConditions *conditi
             return false;
         const char *unit = property->values ? property->values->unit.text : NULL;
         add_test(arena, list, &property->name, *test, unit);
-        conditions->first = conditions->first ? conditions->first : property;
-        conditions->is_of_several |=
-            unit || !text_equal(conditions->first->name.written, property->name.written);
+        if (!conditions->first)
+            conditions->first = property;
+        if (unit || !text_equal(conditions->first->name.written, property->name.written))
+            conditions->is_of_several = true;
     }
     return true;
 }
@@ -127,7 +158,8 @@ static bool read_condition(Arena *arena, const XmlNode *node, PpsConditions *con
         return false;
     if (!text_is_loosely(text_or(xml_attribute(node, "version"), "Latest"), "Latest"))
         return xml_fail(node, CODE_UNSUPPORTED, error, "only the version Latest can be asked for");
-    conditions->is_of_several |= id || all || !node->children;
+    if (id || all || !node->children)
+        conditions->is_of_several = true;
     if (id && text_collapse(id) > 0 && !all && !node->children)
         text_list_add(arena, &conditions->ids, id);
     if (id || (!all && !node->children))
@@ -156,45 +188,71 @@ bool pps_read_conditions(Arena *arena, const XmlNode *node, PpsConditions *condi
             criteria_add(arena, &conditions->criteria, (Criterion){.kind = CRITERION_OR});
         if (!read_condition(arena, child, conditions, error))
             return false;
-        if ((count += 1 + count_criteria(conditions->criteria->children->children)) > MOST_CRITERIA)
+        count += 1 + count_criteria(conditions->criteria->children->children);
+        if (count > MOST_CRITERIA)
             return xml_fail(node, CODE_UNSUPPORTED, error, "its conditions come to over %d tests",
                             MOST_CRITERIA);
     }
     return true;
 }
 
-/* False if the value is not of that kind. */
+static int sign_of(long double difference) {
+    if (difference < 0)
+        return -1;
+    return difference > 0 ? 1 : 0;
+}
+
+/* Sets `order` as strcmp would. False if the value is not of the kind that is compared. */
 static bool compare(const char *value, const char *bound, Comparison comparison, int *order) {
-    Moment one = 0, other = 0;
+    if (comparison == COMPARE_TEXT) {
+        *order = strcmp(value, bound);
+        return true;
+    }
     if (comparison == COMPARE_NUMBER) {
-        long double difference = strtold(value, NULL) - strtold(bound, NULL);
-        *order = (difference > 0) - (difference < 0);
+        *order = sign_of(strtold(value, NULL) - strtold(bound, NULL));
         return value_is_number(value);
     }
-    bool is_of_kind =
-        comparison == COMPARE_TEXT || (moment_parse(value, &one) && moment_parse(bound, &other));
-    *order = comparison == COMPARE_TEXT ? strcmp(value, bound) : (one > other) - (one < other);
-    return is_of_kind;
+    Moment value_moment, bound_moment;
+    if (!moment_parse(value, &value_moment) || !moment_parse(bound, &bound_moment))
+        return false;
+    *order = sign_of((long double)(value_moment - bound_moment));
+    return true;
 }
 
 static bool passes(const Criterion *test, Comparison comparison, const char *value) {
-    ConditionKind kind = criterion_operator(test);
+    if (criterion_operator(test) == CONDITION_PRESENT)
+        return true;
     int order;
-    if (kind == CONDITION_PRESENT || !compare(value, test->value.text, comparison, &order))
-        return kind == CONDITION_PRESENT;
-    const char *is = test->is.text;
-    return order == 0  ? text_listed(NAMES("equal", "atLeast", "atMost"), is)
-           : order < 0 ? text_listed(NAMES("notEqual", "less", "atMost"), is)
-                       : text_listed(NAMES("notEqual", "greater", "atLeast"), is);
+    if (!compare(value, test->value.text, comparison, &order))
+        return false;
+    if (order < 0)
+        return text_listed(NAMES("notEqual", "less", "atMost"), test->is.text);
+    if (order > 0)
+        return text_listed(NAMES("notEqual", "greater", "atLeast"), test->is.text);
+    return text_listed(NAMES("equal", "atLeast", "atMost"), test->is.text);
+}
+
+/* A test's children are further tests that the same value must pass. */
+static bool passes_with_children(const Criterion *test, const char *value) {
+    Comparison comparison = operand_comparison(&test->operand);
+    for (const Criterion *child = test->children; child; child = child->next)
+        if (!passes(child, comparison, value))
+            return false;
+    return passes(test, comparison, value);
 }
 
 bool pps_value_matches(const Criterion *criteria, const char *value) {
     if (!criteria)
         return true;
-    Comparison comparison = operand_comparison(&criteria->operand);
-    bool wants_any = criteria->kind == CRITERION_OR, is_test = criteria->kind == CRITERION_TEST;
-    for (const Criterion *child = criteria->children; child; child = child->next)
-        if ((is_test ? passes(child, comparison, value) : pps_value_matches(child, value)) == wants_any)
-            return wants_any;
-    return is_test ? passes(criteria, comparison, value) : !wants_any;
+    if (criteria->kind == CRITERION_TEST)
+        return passes_with_children(criteria, value);
+    bool needs_all = criteria->kind != CRITERION_OR;
+    for (const Criterion *child = criteria->children; child; child = child->next) {
+        bool matches = pps_value_matches(child, value);
+        if (needs_all && !matches)
+            return false;
+        if (!needs_all && matches)
+            return true;
+    }
+    return needs_all;
 }

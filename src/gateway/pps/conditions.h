@@ -1,7 +1,7 @@
 /* conditions.h: Condition elements as criteria. */
 #pragma once
 
-#include "gateway/pps/document.h"
+#include "gateway/pps/model.h"
 
 typedef struct {
     Criterion *criteria; /* NULL if there is no Condition */

@@ -41,16 +41,19 @@ bool pps_read_message(Arena *arena, Bytes xml, XmlTree *tree, Error *error) {
         return xml_fail(root, CODE_INVALID, error, "expected a Transaction");
     int count = 0;
     for (const XmlNode *transaction = root->children; transaction; transaction = transaction->next) {
-        count += !transaction->children;
+        if (!transaction->children)
+            count++; /* it is answered as if it had a Document */
         for (const XmlNode *document = transaction->children; document; document = document->next)
             count++;
         if (text_equal(transaction->name, "Transaction") &&
             !xml_check_children(transaction, NAMES("Document"), error))
             return false;
     }
-    return xml_check_children(root, NAMES("Transaction"), error) &&
-           (count <= MOST_DOCUMENTS ||
-            xml_fail(root, CODE_TOO_LARGE, error, "it may have %d Documents at most", MOST_DOCUMENTS));
+    if (!xml_check_children(root, NAMES("Transaction"), error))
+        return false;
+    if (count > MOST_DOCUMENTS)
+        return xml_fail(root, CODE_TOO_LARGE, error, "it may have %d Documents at most", MOST_DOCUMENTS);
+    return true;
 }
 
 static bool read_number(const XmlNode *node, const char *name, const char **number, Error *error) {
@@ -59,7 +62,8 @@ static bool read_number(const XmlNode *node, const char *name, const char **numb
     if (given && (!text_parse_count(given, &value) || value > INT32_MAX))
         return xml_fail(node, CODE_INVALID, error, "%s: expected a whole number, found \"%.100s\"", name,
                         given);
-    *number = given && value > 0 ? given : *number;
+    if (given && value > 0)
+        *number = given;
     return true;
 }
 
@@ -69,14 +73,21 @@ static bool read_window(const XmlNode *node, PpsDocument *document, Error *error
 }
 
 static bool read_type(const XmlNode *node, bool is_change, PpsSelection *selection, Error *error) {
-    const char *type = xml_attribute(node, "type"), *const *words = is_change
-                                                                        ? NAMES("Insert", "Update", "Delete")
-                                                                        : NAMES("None", "Typical", "All");
-    bool is_multiple = text_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
+    const char *const *words =
+        is_change ? NAMES("Insert", "Update", "Delete") : NAMES("None", "Typical", "All");
+    const char *type = xml_attribute(node, "type");
     size_t index = type ? pps_find_word(words, type) : 0;
-    selection->type = !is_change ? TAKE_LISTED + index : type || is_multiple ? EDIT_INSERT + index : EDIT_SET;
-    return words[index] || xml_fail(node, CODE_INVALID, error, "expected the type %s, %s or %s", words[0],
-                                    words[1], words[2]);
+    if (!words[index])
+        return xml_fail(node, CODE_INVALID, error, "expected the type %s, %s or %s", words[0], words[1],
+                        words[2]);
+    bool is_multiple = text_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
+    if (!is_change)
+        selection->type = TAKE_LISTED + index;
+    else if (type || is_multiple)
+        selection->type = EDIT_INSERT + index;
+    else
+        selection->type = EDIT_SET;
+    return true;
 }
 
 /* A registry has no records within an entry, so a condition can choose among the values of one property only.
@@ -85,7 +96,8 @@ static bool read_instances(Arena *arena, const XmlNode *node, PpsSelection *sele
     PpsConditions conditions;
     if (!pps_read_conditions(arena, node, &conditions, error))
         return false;
-    if (!(selection->instances = conditions.criteria))
+    selection->instances = conditions.criteria;
+    if (!selection->instances)
         return true;
     bool is_of_one = !conditions.is_of_several;
     if (is_of_one && !selection->properties && selection->type == EDIT_DELETE) {
@@ -96,8 +108,9 @@ static bool read_instances(Arena *arena, const XmlNode *node, PpsSelection *sele
          property = property->next)
         is_of_one = text_equal(property->name.written, conditions.first->name.written) && !property->order &&
                     !property->function;
-    return (is_of_one && selection->properties && selection->type != EDIT_INSERT) ||
-           xml_fail(node, CODE_UNSUPPORTED, error,
+    if (is_of_one && selection->properties && selection->type != EDIT_INSERT)
+        return true;
+    return xml_fail(node, CODE_UNSUPPORTED, error,
                     "its Condition can only choose, by their values, among those of the one property that it "
                     "shows, updates or deletes");
 }
@@ -110,7 +123,9 @@ static bool check_edit(Arena *arena, const XmlNode *node, const PpsSelection *se
         if (selection->instances && property->values && property->values->next)
             return xml_fail(property->node, CODE_INVALID, error, "with a Condition it takes one value");
     }
-    return selection->properties || xml_fail(node, CODE_INVALID, error, "expected a Property to change");
+    if (selection->properties)
+        return true;
+    return xml_fail(node, CODE_INVALID, error, "expected a Property to change");
 }
 
 static bool read_selection(Arena *arena, const XmlNode *node, PpsDocument *document, PpsSelection *selection,
@@ -120,12 +135,19 @@ static bool read_selection(Arena *arena, const XmlNode *node, PpsDocument *docum
         (xml_attribute(node, "count") || xml_attribute(node, "offset")))
         return xml_fail(node, CODE_UNSUPPORTED, error,
                         "only the first Selection of a Get can have a count or an offset");
-    return xml_check_attributes(node, NAMES("type", "multiple", "count", "offset"), error) &&
-           xml_check_children(node, NAMES("Condition", "Property"), error) &&
-           read_window(node, document, error) && read_type(node, is_change, selection, error) &&
-           pps_read_properties(arena, node, &selection->properties, error) &&
-           read_instances(arena, node, selection, error) &&
-           (!is_change || check_edit(arena, node, selection, error));
+    if (!xml_check_attributes(node, NAMES("type", "multiple", "count", "offset"), error))
+        return false;
+    if (!xml_check_children(node, NAMES("Condition", "Property"), error))
+        return false;
+    if (!read_window(node, document, error) || !read_type(node, is_change, selection, error))
+        return false;
+    if (!pps_read_properties(arena, node, &selection->properties, error))
+        return false;
+    if (!read_instances(arena, node, selection, error))
+        return false;
+    if (is_change)
+        return check_edit(arena, node, selection, error);
+    return true;
 }
 
 static bool read_selections(Arena *arena, PpsDocument *document, Error *error) {
@@ -134,22 +156,31 @@ static bool read_selections(Arena *arena, PpsDocument *document, Error *error) {
     for (const XmlNode *node = document->node->children; node; node = node->next) {
         if (!text_equal(node->name, "Selection"))
             continue;
-        if (++count > MOST_SELECTIONS)
+        count++;
+        if (count > MOST_SELECTIONS)
             return xml_fail(node, CODE_UNSUPPORTED, error, "a Document may have %d at most", MOST_SELECTIONS);
-        if (!read_selection(arena, node, document, *tail = ARENA_NEW(arena, PpsSelection), error))
+        *tail = ARENA_NEW(arena, PpsSelection);
+        if (!read_selection(arena, node, document, *tail, error))
             return false;
         tail = &(*tail)->next;
     }
-    return count > 0 || document->action != ACTION_CHANGE ||
-           xml_fail(document->node, CODE_INVALID, error, "a Change needs a Selection");
+    if (count > 0 || document->action != ACTION_CHANGE)
+        return true;
+    return xml_fail(document->node, CODE_INVALID, error, "a Change needs a Selection");
 }
 
 static bool read_header(Arena *arena, PpsDocument *document, Error *error) {
-    const XmlNode *header = document->header = xml_child(document->node, "Header");
-    return !header ||
-           (xml_check_attributes(header, NAMES("id", "class", "title", "count", "offset"), error) &&
-            xml_check_children(header, NAMES("Property"), error) && read_window(header, document, error) &&
-            pps_read_properties(arena, header, &document->header_properties, error));
+    const XmlNode *header = xml_child(document->node, "Header");
+    document->header = header;
+    if (!header)
+        return true;
+    if (!xml_check_attributes(header, NAMES("id", "class", "title", "count", "offset"), error))
+        return false;
+    if (!xml_check_children(header, NAMES("Property"), error))
+        return false;
+    if (!read_window(header, document, error))
+        return false;
+    return pps_read_properties(arena, header, &document->header_properties, error);
 }
 
 static bool read_targets(Arena *arena, PpsDocument *document, Error *error) {
@@ -158,18 +189,25 @@ static bool read_targets(Arena *arena, PpsDocument *document, Error *error) {
         return false;
     document->criteria = conditions.criteria;
     document->ids = conditions.ids;
-    return conditions.criteria || document->action >= ACTION_GET ||
-           xml_fail(document->node, CODE_INVALID, error,
+    if (conditions.criteria || document->action >= ACTION_GET)
+        return true;
+    return xml_fail(document->node, CODE_INVALID, error,
                     "it needs a Condition; an empty one chooses every object");
 }
 
+static bool may_have_part(PpsAction action, const char *name) {
+    if (text_equal(name, "Selection"))
+        return action == ACTION_CHANGE || action == ACTION_GET;
+    if (text_equal(name, "Header"))
+        return action == ACTION_GET;
+    if (text_listed(pps_primitives, name))
+        return action == ACTION_ADD;
+    return text_listed(NAMES("App", "Spec", "Condition"), name);
+}
+
 static bool check_parts(const PpsDocument *document, Error *error) {
-    PpsAction action = document->action;
     for (const XmlNode *part = document->node->children; part; part = part->next)
-        if (!text_listed(NAMES("App", "Spec", "Condition"), part->name) &&
-            !(text_equal(part->name, "Selection") && (action == ACTION_CHANGE || action == ACTION_GET)) &&
-            !(text_equal(part->name, "Header") && action == ACTION_GET) &&
-            !(text_listed(pps_primitives, part->name) && action == ACTION_ADD))
+        if (!may_have_part(document->action, part->name))
             return xml_fail(part, CODE_INVALID, error, "it has no place in a Document whose action is %s",
                             xml_attribute(document->node, "action"));
     return true;
@@ -181,27 +219,30 @@ static bool read_confirm(PpsDocument *document, Error *error) {
         text_or(xml_attribute(document->node, "confirm"), xml_attribute(document->transaction, "confirm"));
     size_t index = pps_find_word(words, text_or(given, "Always"));
     document->confirm = words[index] ? (PpsConfirm)index : CONFIRM_ALWAYS;
-    return words[index] ||
-           xml_fail(document->transaction, CODE_INVALID, error, "confirm: expected Never, OnError or Always");
+    if (words[index])
+        return true;
+    return xml_fail(document->transaction, CODE_INVALID, error, "confirm: expected Never, OnError or Always");
 }
 
 static bool check_action(const PpsDocument *document, Error *error) {
-    const char *action = xml_attribute(document->node, "action"),
-               *type = xml_attribute(document->transaction, "type");
+    const char *action = xml_attribute(document->node, "action");
+    const char *type = xml_attribute(document->transaction, "type");
     if (type)
         return xml_fail(document->transaction, CODE_UNSUPPORTED, error, "%s",
                         document->action == ACTION_SYNC && text_is_loosely(type, "Cancel")
                             ? "a Sync is cancelled by closing the response that its Notify messages come on"
                             : "each Document is a transaction of its own, so none can be started, committed "
                               "or cancelled");
-    if (NAMES("Notify", "Confirm", "Show")[pps_find_word(NAMES("Notify", "Confirm", "Show"), action)])
+    const char *const *responses = NAMES("Notify", "Confirm", "Show");
+    if (responses[pps_find_word(responses, action)])
         return xml_fail(document->node, CODE_UNSUPPORTED, error,
                         "a %s is only sent by this server, and is not stored", action);
     if (document->action == ACTION_OTHER)
         return xml_fail(document->node, CODE_INVALID, error,
                         "expected the action Add, Change, Remove, Get or Sync");
-    return (document->name && document->name[0]) ||
-           xml_fail(document->node, CODE_INVALID, error, "expected a name, which is the category's");
+    if (document->name && document->name[0])
+        return true;
+    return xml_fail(document->node, CODE_INVALID, error, "expected a name, which is the category's");
 }
 
 PpsAction pps_action_of(const XmlNode *document) {

@@ -1,6 +1,8 @@
 #include "gateway/pps/handler.h"
 
+#include "base/memory.h"
 #include "base/text.h"
+#include "gateway/pps/document.h"
 #include "gateway/pps/task.h"
 #include "gateway/request/http_error.h"
 #include "gateway/request/idempotency.h"
@@ -15,8 +17,8 @@ typedef struct {
     XmlTree tree;
     Buffer xml;
     int documents, syncs;
-    HttpError
-        outage; /* has a status once the broker or the processor has failed, after which nothing is tried */
+    /* It has a status once the broker or the processor has failed. Nothing is tried after that. */
+    HttpError outage;
     PpsSubscription *subscriptions;
 } PpsMessage;
 
@@ -39,19 +41,33 @@ static void check_headers(HttpRequest *http) {
     PpsMessage *message = ARENA_NEW(http->arena, PpsMessage);
     http->handler_data = message;
     login_check_post(http, "the Message");
+    Field *parts[] = {&message->home.registry, &message->home.source};
     if (!http->exchange->response.status)
-        http_request_read_path(http, "/pps/REGISTRY/SOURCE",
-                               (Field *[]){&message->home.registry, &message->home.source}, 2);
+        http_request_read_path(http, "/pps/REGISTRY/SOURCE", parts, COUNT_OF(parts));
 }
 
-static bool make_room_for_sync(HttpRequest *http, PpsMessage *message, Error *error) {
-    if (++message->syncs > MOST_SYNCS)
+static bool reserve_sync(HttpRequest *http, PpsMessage *message, Error *error) {
+    message->syncs++;
+    if (message->syncs > MOST_SYNCS)
         return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
                        MOST_SYNCS);
     return reservations_take(&http->reservations, SHARED_SYNCS, error);
 }
 
-static bool carry_out(PpsTask *task, PpsMessage *message, Error *error) {
+static bool run_action(PpsTask *task, PpsMessage *message, Error *error) {
+    if (task->document.action == ACTION_GET)
+        return pps_get(task, error);
+    if (task->document.action == ACTION_SYNC) {
+        if (!reserve_sync(task->http, message, error))
+            return false;
+        return pps_subscribe(task, &message->subscriptions, error);
+    }
+    if (!idempotency_begin_part(task->http, message->documents, error))
+        return false;
+    return pps_write(task, error);
+}
+
+static bool run_document(PpsTask *task, PpsMessage *message, Error *error) {
     HttpRequest *http = task->http;
     Arena arena = {0};
     if (message->outage.status)
@@ -61,16 +77,12 @@ static bool carry_out(PpsTask *task, PpsMessage *message, Error *error) {
         return false;
     task->objects = (Objects){http->client, &arena, .home = message->home};
     task->objects.home.category.text = task->document.name;
-    bool is_done =
-        task->document.action == ACTION_GET ? pps_get(task, error)
-        : task->document.action == ACTION_SYNC
-            ? make_room_for_sync(http, message, error) && pps_subscribe(task, &message->subscriptions, error)
-            : idempotency_begin_part(http, message->documents, error) && pps_write(task, error);
+    bool is_done = run_action(task, message, error);
     arena_free(&arena);
     return is_done;
 }
 
-static void tell_failure(PpsTask *task, PpsMessage *message, const Error *error) {
+static void report_failure(PpsTask *task, PpsMessage *message, const Error *error) {
     HttpRequest *http = task->http;
     HttpError failure = http_error_from(http, error, &wording_of_flags);
     bool is_outage = failure.status == HTTP_UNAVAILABLE || failure.status == HTTP_UNAUTHORIZED ||
@@ -82,7 +94,7 @@ static void tell_failure(PpsTask *task, PpsMessage *message, const Error *error)
                                failure.detail);
 }
 
-static void answer_document(HttpRequest *http, PpsMessage *message, const XmlNode *transaction,
+static void handle_document(HttpRequest *http, PpsMessage *message, const XmlNode *transaction,
                             const XmlNode *node) {
     PpsTask task = {.http = http, .xml = &message->xml};
     const PpsDocument *document = &task.document;
@@ -90,25 +102,25 @@ static void answer_document(HttpRequest *http, PpsMessage *message, const XmlNod
     Error error;
     message->documents++;
     bool is_done = pps_read_document(http->arena, transaction, node, &task.document, &error) &&
-                   carry_out(&task, message, &error);
+                   run_document(&task, message, &error);
     if (!is_done || document->confirm == CONFIRM_NEVER ||
         (document->confirm == CONFIRM_ON_ERROR && document->action != ACTION_GET))
         buffer_truncate(&message->xml, start);
     if (!is_done)
-        tell_failure(&task, message, &error);
+        report_failure(&task, message, &error);
     if (http->client)
         idempotency_end_part(http);
 }
 
 /* One that only starts, commits or cancels is refused as if it had a Document. */
-static void answer_transaction(HttpRequest *http, PpsMessage *message, const XmlNode *transaction) {
+static void handle_transaction(HttpRequest *http, PpsMessage *message, const XmlNode *transaction) {
     size_t start = message->xml.length;
     pps_open_transaction(&message->xml, transaction);
     size_t inside = message->xml.length;
     if (!transaction->children && xml_attribute(transaction, "type"))
-        answer_document(http, message, transaction, &(XmlNode){.name = "Document"});
+        handle_document(http, message, transaction, &(XmlNode){.name = "Document"});
     for (const XmlNode *document = transaction->children; document; document = document->next)
-        answer_document(http, message, transaction, document);
+        handle_document(http, message, transaction, document);
     if (message->xml.length == inside)
         buffer_truncate(&message->xml, start);
     else
@@ -116,35 +128,37 @@ static void answer_transaction(HttpRequest *http, PpsMessage *message, const Xml
 }
 
 /* The first answer can be long, and waits in memory for as long as the caller takes over it. */
-static bool start_stream(HttpRequest *http, Bytes handle) {
+static bool start_stream(HttpRequest *http, Bytes first) {
     int64_t request_size = (int64_t)(http->exchange->body.length + http->exchange->arena.size);
-    reservations_set_bytes(&http->reservations, request_size + (int64_t)handle.length);
-    bool is_open = stream_write(http->exchange, handle);
+    reservations_set_bytes(&http->reservations, request_size + (int64_t)first.length);
+    bool is_open = stream_write(http->exchange, first);
     reservations_set_bytes(&http->reservations, request_size);
     return is_open;
 }
 
-static void answer_message(Exchange *exchange) {
+static void handle_message(Exchange *exchange) {
     HttpRequest *http = exchange->state;
     PpsMessage *message = message_of(http);
     pps_open_message(&message->xml, message->tree.namespace);
     size_t inside = message->xml.length;
     for (const XmlNode *transaction = message->tree.root->children; transaction;
          transaction = transaction->next)
-        answer_transaction(http, message, transaction);
+        handle_transaction(http, message, transaction);
     http_request_end_work(http);
 
-    bool is_silent = message->xml.length == inside,
-         stays_open = message->subscriptions && !message->outage.status;
-    HttpStatus status = message->outage.status     ? message->outage.status
-                        : is_silent && !stays_open ? HTTP_ACCEPTED
-                                                   : HTTP_OK;
+    bool is_silent = message->xml.length == inside;
+    bool stays_open = message->subscriptions && !message->outage.status;
+    bool has_body = stays_open || !is_silent;
+    HttpStatus status = has_body ? HTTP_OK : HTTP_ACCEPTED;
+    if (message->outage.status)
+        status = message->outage.status;
     http_error_add_headers(http, &message->outage);
     buffer_add(&message->xml, "</Message>\n");
-    Buffer *body = exchange_respond(exchange, status, is_silent && !stays_open ? NULL : PPS_TYPE);
+    Buffer *body = exchange_respond(exchange, status, has_body ? PPS_TYPE : NULL);
     if (!stays_open && !is_silent)
         buffer_append(body, message->xml.data, message->xml.length);
-    stays_open = stays_open && start_stream(http, is_silent ? bytes_of("\n") : buffer_bytes(&message->xml));
+    if (stays_open)
+        stays_open = start_stream(http, is_silent ? bytes_of("\n") : buffer_bytes(&message->xml));
     buffer_free(&message->xml);
     if (stays_open)
         pps_notify(http, message->tree.namespace, message->subscriptions);
@@ -165,9 +179,9 @@ static void handle(HttpRequest *http) {
         !pps_read_message(http->arena, http->exchange->body, &message->tree, &error))
         http_error_respond(http, &error);
     else if (has_sync(message->tree.root))
-        stream_start(http->exchange, answer_message);
+        stream_start(http->exchange, handle_message);
     else
-        answer_message(http->exchange);
+        handle_message(http->exchange);
 }
 
 const ProtocolHandler pps_handler = {

@@ -15,7 +15,8 @@ static bool add_property(Arena *arena, Entry *entry, const PpsProperty *property
         !text_equal(text_or(earlier->data_type.text, property->kind), property->kind))
         return xml_fail(property->node, CODE_UNSUPPORTED, error, "a property cannot mix %s with %s",
                         property->kind, earlier->data_type.text);
-    PropertyValue *values = earlier ? earlier->values : NULL, **tail = &values;
+    PropertyValue *values = earlier ? earlier->values : NULL;
+    PropertyValue **tail = &values;
     while (*tail)
         tail = &(*tail)->next;
     *tail = property->values;
@@ -39,8 +40,9 @@ static bool read_attributes(Arena *arena, const XmlNode *node, Entry *entry, Err
             !add_plain(arena, node, entry, name, attribute->value, error))
             return false;
     }
-    return text_equal(node->name, "Resource") ||
-           add_plain(arena, node, entry, pps_parse_name(arena, ELEMENT_PROPERTY), node->name, error);
+    if (text_equal(node->name, "Resource"))
+        return true;
+    return add_plain(arena, node, entry, pps_parse_name(arena, ELEMENT_PROPERTY), node->name, error);
 }
 
 static bool read_spec(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
@@ -78,7 +80,8 @@ static bool read_description(Arena *arena, const XmlNode *node, Entry *entry, Er
 static bool read_children(Arena *arena, const XmlNode *node, Entry *entry, Error *error) {
     int count = 0;
     for (const XmlNode *child = node->children; child; child = child->next) {
-        if (++count > MOST_SPECS)
+        count++;
+        if (count > MOST_SPECS)
             return xml_fail(node, CODE_UNSUPPORTED, error, "it may have %d elements at most", MOST_SPECS);
         bool was_read = text_equal(child->name, "Description") ? read_description(arena, child, entry, error)
                                                                : read_spec(arena, child, entry, error);
@@ -104,11 +107,14 @@ static bool read_common(Arena *arena, const XmlNode *document, PpsProperty **com
     if (condition->attributes || xml_child(&(XmlNode){.children = condition->next}, "Condition"))
         return xml_fail(condition, CODE_UNSUPPORTED, error,
                         "an Add may have one, with only the properties that its objects share");
-    bool is_sound = xml_check_children(condition, NAMES("Property"), error) &&
-                    pps_read_properties(arena, condition, common, error);
-    for (const PpsProperty *property = *common; is_sound && property; property = property->next)
-        is_sound = pps_check_writable(property, true, error);
-    return is_sound;
+    if (!xml_check_children(condition, NAMES("Property"), error))
+        return false;
+    if (!pps_read_properties(arena, condition, common, error))
+        return false;
+    for (const PpsProperty *property = *common; property; property = property->next)
+        if (!pps_check_writable(property, true, error))
+            return false;
+    return true;
 }
 
 bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error) {
@@ -127,6 +133,7 @@ bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error) {
         if (!draft_add(&document->objects, entry, error))
             return false;
     }
-    return document->objects.first ||
-           xml_fail(document->node, CODE_INVALID, error, "an Add needs an object, such as an Item");
+    if (document->objects.first)
+        return true;
+    return xml_fail(document->node, CODE_INVALID, error, "an Add needs an object, such as an Item");
 }

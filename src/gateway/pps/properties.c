@@ -17,32 +17,34 @@ size_t pps_find_word(const char *const *words, const char *word) {
     return index;
 }
 
-static const char *after(const char *prefix, const char *text) {
+static const char *after_prefix(const char *prefix, const char *text) {
     return text_starts_with(text, prefix) && text[strlen(prefix)] ? text + strlen(prefix) : NULL;
 }
 
 static PpsName user_name(const char *written, const char *rest) {
     if (text_equal(rest, "cirid"))
         return (PpsName){.written = written, .aspect.field = "CIRID"};
-    if (after("equivalent.", rest))
-        return (PpsName){.written = written, .aspect.system = after("equivalent.", rest)};
-    return (PpsName){written, {.property = rest}, written, MARK_USER};
+    if (after_prefix("equivalent.", rest))
+        return (PpsName){.written = written, .aspect.system = after_prefix("equivalent.", rest)};
+    return (PpsName){.written = written, .aspect.property = rest, .alias = written, .mark = MARK_USER};
 }
 
 PpsName pps_parse_name(Arena *arena, const char *written) {
     char *name = arena_text(arena, written);
     text_collapse(name);
-    const char *alias = after("pps:", name), *bare = text_or(alias, name);
-    if (after("user:", name))
-        return user_name(name, after("user:", name));
+    const char *alias = after_prefix("pps:", name);
+    const char *bare = text_or(alias, name);
+    if (after_prefix("user:", name))
+        return user_name(name, after_prefix("user:", name));
     if (text_equal(bare, "parent"))
         return (PpsName){.written = name, .aspect.property = PARENT_PROPERTY};
-    const char *field = text_equal(bare, "id")            ? "IDInSource"
-                        : text_equal(bare, "name")        ? "Name"
-                        : text_equal(bare, "description") ? "Description"
-                                                          : NULL;
-    return field ? (PpsName){.written = name, .aspect.field = field}
-                 : (PpsName){name, {.property = name}, alias, NULL};
+    if (text_equal(bare, "id"))
+        return (PpsName){.written = name, .aspect.field = "IDInSource"};
+    if (text_equal(bare, "name"))
+        return (PpsName){.written = name, .aspect.field = "Name"};
+    if (text_equal(bare, "description"))
+        return (PpsName){.written = name, .aspect.field = "Description"};
+    return (PpsName){.written = name, .aspect.property = name, .alias = alias};
 }
 
 Aspect pps_aspect_in(const PpsName *name, const Entry *entry) {
@@ -63,14 +65,16 @@ static bool check_value(const XmlNode *node, const char *kind, Error *error) {
         return xml_fail(node, CODE_UNSUPPORTED, error, "only its value, unit and condition are understood");
     if (text_equal(kind, "Qty") && !value_is_number(value))
         return xml_fail(node, CODE_INVALID, error, "expected a number, found \"%.100s\"", value);
-    return !text_equal(kind, "Time") || moment_parse(value, &(Moment){0}) ||
-           xml_fail(node, CODE_INVALID, error,
+    if (!text_equal(kind, "Time") || moment_parse(value, &(Moment){0}))
+        return true;
+    return xml_fail(node, CODE_INVALID, error,
                     "expected a time such as 2026-03-14T09:30:00Z, found \"%.100s\"", value);
 }
 
 bool pps_read_property(Arena *arena, const XmlNode *node, const char *naming, PpsProperty *property,
                        Error *error) {
-    const char *name = xml_attribute(node, naming), *plain = xml_attribute(node, "value");
+    const char *name = xml_attribute(node, naming);
+    const char *plain = xml_attribute(node, "value");
     *property = (PpsProperty){.node = node, .kind = node->children && !plain ? node->children->name : NULL};
     if (name && text_trim(bytes_of(name)).length > 0)
         property->name = pps_parse_name(arena, name);
@@ -92,16 +96,18 @@ bool pps_read_property(Arena *arena, const XmlNode *node, const char *naming, Pp
 
 static bool read_sort_and_calc(PpsProperty *property, Error *error) {
     const XmlNode *node = property->node;
-    const char *sort = xml_attribute(node, "sort"), *calc = xml_attribute(node, "calc");
-    property->order =
-        NAMES("ascending", "descending", "descending")[pps_find_word(NAMES("Asc", "Desc", "Disc"), sort)];
-    property->function = NAMES("sum", "average", "maximum", "minimum",
-                               "count")[pps_find_word(NAMES("Sum", "Ave", "Max", "Min", "Count"), calc)];
-    if (!sort != !property->order || !calc != !property->function || (sort && calc))
+    const char *sort = xml_attribute(node, "sort");
+    const char *calc = xml_attribute(node, "calc");
+    const char *const *orders = NAMES("ascending", "descending", "descending");
+    const char *const *functions = NAMES("sum", "average", "maximum", "minimum", "count");
+    property->order = orders[pps_find_word(NAMES("Asc", "Desc", "Disc"), sort)];
+    property->function = functions[pps_find_word(NAMES("Sum", "Ave", "Max", "Min", "Count"), calc)];
+    if ((sort && !property->order) || (calc && !property->function) || (sort && calc))
         return xml_fail(node, CODE_INVALID, error,
                         "expected a sort of Asc or Desc, or a calc of Sum, Ave, Max, Min or Count");
-    return !property->name.aspect.system || (!sort && !calc) ||
-           xml_fail(node, CODE_UNSUPPORTED, error,
+    if (!property->name.aspect.system || (!sort && !calc))
+        return true;
+    return xml_fail(node, CODE_UNSUPPORTED, error,
                     "another system's names cannot be sorted by or calculated");
 }
 
@@ -110,10 +116,12 @@ bool pps_read_properties(Arena *arena, const XmlNode *node, PpsProperty **proper
     for (const XmlNode *child = node->children; child; child = child->next) {
         if (!text_equal(child->name, "Property"))
             continue;
-        if (++count > MOST_PROPERTIES)
+        count++;
+        if (count > MOST_PROPERTIES)
             return xml_fail(node, CODE_UNSUPPORTED, error, "it may have %d properties at most",
                             MOST_PROPERTIES);
-        PpsProperty *property = *properties = ARENA_NEW(arena, PpsProperty);
+        PpsProperty *property = ARENA_NEW(arena, PpsProperty);
+        *properties = property;
         if (!xml_check_attributes(child, NAMES("type", "name", "path", "value", "sort", "calc", "display"),
                                   error) ||
             !pps_read_property(arena, child, "name", property, error) || !read_sort_and_calc(property, error))
@@ -135,8 +143,9 @@ bool pps_check_writable(const PpsProperty *property, bool needs_value, Error *er
          value = value->next)
         if (!text_is_loosely(text_or(xml_attribute(value, "condition"), "EQ"), "EQ"))
             return xml_fail(value, CODE_UNSUPPORTED, error, "a value cannot be stored with a condition");
-    return !name->aspect.field || !property->values || !property->values->next ||
-           xml_fail(property->node, CODE_INVALID, error, "%s takes one value", name->written);
+    if (!name->aspect.field || !property->values || !property->values->next)
+        return true;
+    return xml_fail(property->node, CODE_INVALID, error, "%s takes one value", name->written);
 }
 
 const char *pps_property_mark(const Property *property) {

@@ -1,7 +1,10 @@
 /* properties.h: PPS's names and values. */
 #pragma once
 
-#include "gateway/pps/document.h"
+#include "gateway/pps/model.h"
+
+/* The elements that an object can be. NULL-terminated. */
+extern const char *const pps_primitives[];
 
 PpsName pps_parse_name(Arena *arena, const char *written);
 
@@ -25,5 +28,5 @@ void pps_patch(Arena *arena, const PpsProperty *given, const Entry *entry, Entry
 /* The schemeName of its ID, or NULL. */
 const char *pps_property_mark(const Property *property);
 
-/* The place of a word in a NULL-terminated list, whatever its case; or that of the NULL. */
+/* The index of a word in a NULL-terminated list, whatever its case; or that of the NULL. */
 size_t pps_find_word(const char *const *words, const char *word);

@@ -48,7 +48,11 @@ const char *pps_error_code(HttpStatus status, ErrorCode code) {
         [HTTP_NOT_FOUND] = "006",       [HTTP_WRONG_METHOD] = "006",     [HTTP_CONFLICT] = "006",
         [HTTP_TOO_LARGE] = "004",       [HTTP_WRONG_MEDIA_TYPE] = "006", [HTTP_TOO_MANY_REQUESTS] = "002",
         [HTTP_NOT_IMPLEMENTED] = "007", [HTTP_UNAVAILABLE] = "003"};
-    return code == CODE_NOT_FOUND ? "009" : code == CODE_EXISTS ? "010" : text_or(codes[status], "011");
+    if (code == CODE_NOT_FOUND)
+        return "009";
+    if (code == CODE_EXISTS)
+        return "010";
+    return text_or(codes[status], "011");
 }
 
 void pps_add_error_document(Buffer *xml, const PpsDocument *answered, const char *code,
@@ -68,10 +72,10 @@ static const char *kind_of(const Property *property, const char *value) {
     bool is_code = !type[0] && value[0] == '0' && isdigit((unsigned char)value[1]);
     if (strcasestr(type, "time") || strcasestr(type, "date"))
         return moment_parse(value, &(Moment){0}) ? "Time" : "Char";
-    return value_is_number(value) && !is_code && !strcasestr(type, "char") && !strcasestr(type, "string") &&
-                   !strcasestr(type, "text")
-               ? "Qty"
-               : "Char";
+    bool is_text = strcasestr(type, "char") || strcasestr(type, "string") || strcasestr(type, "text");
+    if (is_text || is_code)
+        return "Char";
+    return value_is_number(value) ? "Qty" : "Char";
 }
 
 static void add_values(Buffer *xml, const Property *property, const Criterion *instances) {
@@ -123,43 +127,53 @@ void pps_add_reference(Buffer *xml, const Entry *entry) {
 
 /* How the selections take an aspect. */
 typedef struct {
-    bool is_taken;
+    bool is_selected;
     const char *name; /* as it was asked for, or NULL */
     const Criterion *instances;
-} Taking;
+} AspectChoice;
 
 static bool names_aspect(const PpsName *name, const Aspect *aspect) {
-    return aspect->property ? text_equal(name->aspect.property, aspect->property) ||
-                                  text_equal(name->alias, aspect->property)
-                            : text_equal(name->aspect.field, aspect->field) &&
-                                  text_equal(name->aspect.system, aspect->system);
+    if (aspect->property)
+        return text_equal(name->aspect.property, aspect->property) ||
+               text_equal(name->alias, aspect->property);
+    return text_equal(name->aspect.field, aspect->field) && text_equal(name->aspect.system, aspect->system);
 }
 
-static Taking taking_of(const PpsSelection *selection, Aspect aspect, bool is_typical) {
-    Taking taking = {0};
+static AspectChoice choice_for(const PpsSelection *selection, Aspect aspect, bool is_typical) {
+    AspectChoice choice = {0};
     for (; selection; selection = selection->next) {
-        taking.is_taken |= selection->type == TAKE_ALL || (selection->type == TAKE_TYPICAL && is_typical);
-        for (const PpsProperty *asked = selection->properties; asked; asked = asked->next)
-            if (!asked->function && names_aspect(&asked->name, &aspect))
-                taking = (Taking){true, asked->name.written,
-                                  selection->instances ? selection->instances : taking.instances};
+        if (selection->type == TAKE_ALL || (selection->type == TAKE_TYPICAL && is_typical))
+            choice.is_selected = true;
+        for (const PpsProperty *asked = selection->properties; asked; asked = asked->next) {
+            if (asked->function || !names_aspect(&asked->name, &aspect))
+                continue;
+            choice.is_selected = true;
+            choice.name = asked->name.written;
+            if (selection->instances)
+                choice.instances = selection->instances;
+        }
     }
-    return taking;
+    return choice;
 }
 
 bool pps_selections_need_partners(const PpsSelection *selections) {
-    bool needs = false;
     for (; selections; selections = selections->next) {
-        needs |= selections->type == TAKE_ALL;
+        if (selections->type == TAKE_ALL)
+            return true;
         for (const PpsProperty *asked = selections->properties; asked; asked = asked->next)
-            needs |= asked->name.aspect.system != NULL;
+            if (asked->name.aspect.system)
+                return true;
     }
-    return needs;
+    return false;
 }
 
-static void add_if_taken(Buffer *xml, Taking taking, const char *attribute, const char *value) {
-    if (value && taking.is_taken && pps_value_matches(taking.instances, value))
+static void add_if_selected(Buffer *xml, AspectChoice choice, const char *attribute, const char *value) {
+    if (value && choice.is_selected && pps_value_matches(choice.instances, value))
         xml_add_attribute(xml, attribute, value);
+}
+
+static bool is_field_name(const char *name) {
+    return text_listed(NAMES("id", "name", "parent", "description"), name);
 }
 
 /* The name of the attribute that shows it, or NULL if a Spec must. Anyone may have set the mark. */
@@ -171,21 +185,20 @@ static const char *attribute_for(const Property *property) {
         return "parent";
     bool is_name = isalpha((unsigned char)id[0]) && !text_starts_with(id, "xml") &&
                    !id[strspn(id, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.")];
-    return is_name && text_equal(pps_property_mark(property), MARK_ATTRIBUTE) &&
-                   !text_listed(NAMES("id", "name", "parent", "description"), id)
-               ? id
-               : NULL;
+    if (!is_name || is_field_name(id))
+        return NULL;
+    return text_equal(pps_property_mark(property), MARK_ATTRIBUTE) ? id : NULL;
 }
 
-static void add_spec(Buffer *xml, Taking taking, const char *usual_name, const Property *property) {
+static void add_spec(Buffer *xml, AspectChoice choice, const char *usual_name, const Property *property) {
     size_t start = xml->length;
-    if (!taking.is_taken)
+    if (!choice.is_selected)
         return;
     buffer_add(xml, "<Spec");
-    xml_add_attribute(xml, "type", text_or(taking.name, usual_name));
+    xml_add_attribute(xml, "type", text_or(choice.name, usual_name));
     buffer_add_char(xml, '>');
     size_t values_start = xml->length;
-    add_values(xml, property, taking.instances);
+    add_values(xml, property, choice.instances);
     if (xml->length == values_start)
         buffer_truncate(xml, start);
     else
@@ -197,15 +210,14 @@ static const char *name_of(Arena *arena, const Property *property) {
     const char *id = property->id.text;
     if (text_equal(id, PARENT_PROPERTY))
         return "pps:parent";
-    return text_equal(pps_property_mark(property), MARK_USER) ||
-                   text_listed(NAMES("id", "name", "parent", "description"), id)
-               ? arena_printf(arena, "user:%s", id)
-               : id;
+    if (text_equal(pps_property_mark(property), MARK_USER) || is_field_name(id))
+        return arena_printf(arena, "user:%s", id);
+    return id;
 }
 
 static void add_read_only(Buffer *xml, Arena *arena, const Object *object, const PpsSelection *selections,
                           Aspect aspect) {
-    add_spec(xml, taking_of(selections, aspect, false),
+    add_spec(xml, choice_for(selections, aspect, false),
              aspect.system ? arena_printf(arena, "user:equivalent.%s", aspect.system) : "user:cirid",
              &(Property){.data_type.text = "Char", .values = aspect_values(arena, &aspect, object)});
 }
@@ -214,14 +226,14 @@ static void add_specs(Buffer *xml, const Object *object, const PpsSelection *sel
     Arena arena = {0};
     for (const Property *property = object->entry->properties; property; property = property->next)
         if (!attribute_for(property) && !text_equal(property->id.text, ELEMENT_PROPERTY))
-            add_spec(xml, taking_of(selections, (Aspect){.property = property->id.text}, false),
+            add_spec(xml, choice_for(selections, (Aspect){.property = property->id.text}, false),
                      name_of(&arena, property), property);
     add_read_only(xml, &arena, object, selections, (Aspect){.field = "CIRID"});
     for (const Located *partner = object->partners; partner; partner = partner->next) {
         Aspect aspect = {.system = partner->key.source.text};
         bool is_last_of_system = !partner->next || !text_equal(partner->next->key.source.text, aspect.system);
         if (is_last_of_system && (!text_equal(aspect.system, object->entry->source.text) ||
-                                  taking_of(selections, aspect, false).name))
+                                  choice_for(selections, aspect, false).name))
             add_read_only(xml, &arena, object, selections, aspect);
     }
     arena_free(&arena);
@@ -230,13 +242,13 @@ static void add_specs(Buffer *xml, const Object *object, const PpsSelection *sel
 void pps_add_object(Buffer *xml, const Object *object, const PpsSelection *selections) {
     const Entry *entry = object->entry;
     const char *element = open_object(xml, entry);
-    add_if_taken(xml, taking_of(selections, (Aspect){.field = "Name"}, true), "name", entry->name.text);
-    add_if_taken(xml, taking_of(selections, (Aspect){.field = "Description"}, true), "description",
-                 entry->descriptions ? entry->descriptions->field.text : NULL);
+    add_if_selected(xml, choice_for(selections, (Aspect){.field = "Name"}, true), "name", entry->name.text);
+    add_if_selected(xml, choice_for(selections, (Aspect){.field = "Description"}, true), "description",
+                    entry->descriptions ? entry->descriptions->field.text : NULL);
     for (const Property *property = entry->properties; property; property = property->next)
         if (attribute_for(property))
-            add_if_taken(xml, taking_of(selections, (Aspect){.property = property->id.text}, true),
-                         attribute_for(property), first_value(property));
+            add_if_selected(xml, choice_for(selections, (Aspect){.property = property->id.text}, true),
+                            attribute_for(property), first_value(property));
     buffer_add_char(xml, '>');
     add_specs(xml, object, selections);
     buffer_printf(xml, "</%s>", element);

@@ -1,7 +1,7 @@
 /* response.h: writing PPS. No line break is written, so a Message is one line. */
 #pragma once
 
-#include "gateway/pps/document.h"
+#include "gateway/pps/model.h"
 #include "http/exchange.h"
 
 #define PPS_TYPE "application/xml; charset=utf-8"

@@ -15,12 +15,15 @@ static const char *new_id(const PpsTask *task, size_t number) {
     return arena_text(task->objects.arena, id_format(&id).text);
 }
 
-static bool add(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
+static bool add_objects(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
     Identifier *home = &task->objects.home;
     size_t number = 0;
     home->category_source.text = text_or(home->category_source.text, "PPS");
     for (Entry *entry = task->document.objects.first; entry; entry = entry->next) {
-        entry->id.text = entry->id.text ? entry->id.text : new_id(task, ++number);
+        if (!entry->id.text) {
+            number++;
+            entry->id.text = new_id(task, number);
+        }
         entry->source = home->source;
         pps_group_reference(touched, entry);
     }
@@ -35,11 +38,11 @@ static bool is_chosen(const PpsSelection *selection, const Criterion *named, con
 static PropertyValue *without_chosen(Arena *arena, const PpsSelection *selection, const PpsProperty *given,
                                      PropertyValue *values) {
     const Criterion *named = pps_read_test(arena, given, &(Error){0});
-    for (PropertyValue **index = &values; *index;)
-        if (is_chosen(selection, named, *index))
-            *index = (*index)->next;
+    for (PropertyValue **link = &values; *link;)
+        if (is_chosen(selection, named, *link))
+            *link = (*link)->next;
         else
-            index = &(*index)->next;
+            link = &(*link)->next;
     return values;
 }
 
@@ -48,7 +51,8 @@ static PropertyValue *with_chosen_updated(const PpsSelection *selection, const P
     for (PropertyValue *value = values; value; value = value->next)
         if (is_chosen(selection, NULL, value)) {
             value->value.text = given->value.text;
-            value->unit = given->unit.text ? given->unit : value->unit;
+            if (given->unit.text)
+                value->unit = given->unit;
         }
     return values;
 }
@@ -68,8 +72,8 @@ static bool is_single(const Aspect *aspect, const Entry *entry) {
            (property && text_equal(pps_property_mark(property), MARK_ATTRIBUTE));
 }
 
-static PropertyValue *edited(Arena *arena, const PpsSelection *selection, const PpsProperty *given,
-                             bool has_one, PropertyValue *old) {
+static PropertyValue *edited_values(Arena *arena, const PpsSelection *selection, const PpsProperty *given,
+                                    bool has_one, PropertyValue *old) {
     SelectionType type = selection->type;
     if (type == EDIT_DELETE)
         return without_chosen(arena, selection, given, old);
@@ -88,27 +92,27 @@ typedef struct {
     Draft draft;
     TextList ids;
     PpsGroups *touched;
-} Targets;
+} ChangeTargets;
 
-static void edit(Arena *arena, const PpsSelection *selection, const Entry *entry, Entry *patch) {
+static void apply_selection(Arena *arena, const PpsSelection *selection, const Entry *entry, Entry *patch) {
     for (const PpsProperty *given = selection->properties; given; given = given->next) {
         Aspect aspect = pps_aspect_in(&given->name, entry);
         PropertyValue *old = aspect_patched_values(arena, &aspect, entry, patch);
         PpsProperty stored = *given;
         stored.kind = selection->type == EDIT_DELETE ? NULL : given->kind;
         pps_patch(arena, &stored, entry, patch,
-                  edited(arena, selection, given, is_single(&aspect, entry), old));
+                  edited_values(arena, selection, given, is_single(&aspect, entry), old));
     }
 }
 
 static bool add_target(void *argument, const Object *object, Error *error) {
-    Targets *targets = argument;
+    ChangeTargets *targets = argument;
     Arena *arena = targets->task->objects.arena;
     Entry *patch = ARENA_NEW(arena, Entry);
     *patch = (Entry){.id = object->entry->id, .source = object->entry->source};
     for (const PpsSelection *selection = targets->task->document.selections; selection;
          selection = selection->next)
-        edit(arena, selection, object->entry, patch);
+        apply_selection(arena, selection, object->entry, patch);
     text_list_add(arena, &targets->ids, patch->id.text);
     pps_group_reference(targets->touched, object->entry);
     return draft_add(&targets->draft, patch, error) &&
@@ -122,54 +126,68 @@ static bool check_found(const PpsDocument *document, TextList *found, Error *err
             return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED,
                            "there is no object \"%s\" in %s; nothing was changed", document->ids.items[i],
                            document->name);
-    return found->count > 0 || fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED,
-                                       "no object in %s meets the conditions", document->name);
+    if (found->count > 0)
+        return true;
+    return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED, "no object in %s meets the conditions",
+                   document->name);
 }
 
 static bool change_or_remove(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
     Objects *objects = &task->objects;
-    Targets targets = {.task = task, .touched = touched};
+    ChangeTargets targets = {.task = task, .touched = touched};
     Bod *request = objects_request(objects, task->document.criteria, error);
     objects->keeps = true;
-    return request && objects_read(objects, request, add_target, &targets, error) &&
-           check_found(&task->document, &targets.ids, error) &&
-           (task->document.action == ACTION_CHANGE ? objects_patch : objects_delete)(objects, &targets.draft,
-                                                                                     effect, error);
+    if (!request || !objects_read(objects, request, add_target, &targets, error))
+        return false;
+    if (!check_found(&task->document, &targets.ids, error))
+        return false;
+    if (task->document.action == ACTION_CHANGE)
+        return objects_patch(objects, &targets.draft, effect, error);
+    return objects_delete(objects, &targets.draft, effect, error);
+}
+
+static ErrorCode code_of_fault(FaultKind kind) {
+    if (kind <= FAULT_CREATE_CATEGORY)
+        return CODE_DENIED;
+    if (kind <= FAULT_PROPERTY_NOT_FOUND)
+        return CODE_NOT_FOUND;
+    if (kind <= FAULT_DUPLICATE_PROPERTY)
+        return CODE_EXISTS;
+    return CODE_NONE;
 }
 
 static bool check_effect(const Effect *effect, Error *error) {
     const Fault *fault = effect->faults;
     if (!fault)
         return true;
-    ErrorCode code = fault->kind <= FAULT_CREATE_CATEGORY      ? CODE_DENIED
-                     : fault->kind <= FAULT_PROPERTY_NOT_FOUND ? CODE_NOT_FOUND
-                     : fault->kind <= FAULT_DUPLICATE_PROPERTY ? CODE_EXISTS
-                                                               : CODE_NONE;
-    return fail_as(code, error, ERROR_REFUSED, "%s; nothing was changed, for %" PRId64 " fault(s) in all",
-                   fault->description.text, effect->fault_count);
+    return fail_as(code_of_fault(fault->kind), error, ERROR_REFUSED,
+                   "%s; nothing was changed, for %" PRId64 " fault(s) in all", fault->description.text,
+                   effect->fault_count);
 }
 
-/* Returns whether it lost a race, and so changed nothing. */
-static bool try_once(PpsTask *task, PpsGroups *touched, bool *is_done, Error *error) {
-    Arena arena = {0};
-    Effect effect = {0};
-    task->objects = (Objects){task->objects.client, &arena, .home = task->objects.home};
-    pps_groups_free(touched);
-    *is_done =
-        objects_find_home(&task->objects, error) &&
-        (task->document.action == ACTION_ADD ? add : change_or_remove)(task, touched, &effect, error) &&
-        check_effect(&effect, error);
-    bool has_lost = effect_lost_a_race(&effect);
-    arena_free(&arena);
-    task->objects.arena = NULL;
-    return has_lost;
+static bool send_command(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
+    if (!objects_find_home(&task->objects, error))
+        return false;
+    if (task->document.action == ACTION_ADD)
+        return add_objects(task, touched, effect, error);
+    return change_or_remove(task, touched, effect, error);
 }
 
+/* A command that lost a race changed nothing, and is tried again from its reads. */
 bool pps_write(PpsTask *task, Error *error) {
     PpsGroups touched = {0};
     bool is_done = false;
-    for (int tries = 0; tries < MOST_GUARDED_TRIES && try_once(task, &touched, &is_done, error); tries++)
-        continue;
+    bool has_lost_race = true;
+    for (int tries = 0; has_lost_race && tries < MOST_GUARDED_TRIES; tries++) {
+        Arena arena = {0};
+        Effect effect = {0};
+        task->objects = (Objects){task->objects.client, &arena, .home = task->objects.home};
+        pps_groups_free(&touched);
+        is_done = send_command(task, &touched, &effect, error) && check_effect(&effect, error);
+        has_lost_race = effect_lost_a_race(&effect);
+        task->objects.arena = NULL;
+        arena_free(&arena);
+    }
     if (is_done)
         pps_add_confirms(task->xml, &task->document, &touched);
     pps_groups_free(&touched);
