@@ -11,9 +11,13 @@
 static bool read_request(ApiRequest *api, const Exchange *exchange, Bytes body, Error *error) {
     extern const Route entries_route;
     EntryEdit *edits;
-    return parameters_read(api, exchange->query, body, error) &&
-           entry_edits_parse(api->arena, &api->assignments, &edits, error) &&
-           (api->route != &entries_route || selection_request(api->arena, api->values, error));
+    if (!parameters_read(api, exchange->query, body, error))
+        return false;
+    if (!entry_edits_parse(api->arena, &api->assignments, &edits, error))
+        return false;
+    if (api->route != &entries_route)
+        return true;
+    return selection_request(api->arena, api->values, error) != NULL;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -41,7 +41,7 @@ static bool read_guard(ApiRequest *api, Options *options, ETags *tags, Error *er
     TextList items = if_match_items(api);
     api->has_read_guard = true;
     if (items.count > 0 && options->unchanged_since.kind != AS_OF_NOW)
-        return fail(error, ERROR_USAGE, "give If-Match or --unchanged-since, not both");
+        return fail(error, ERROR_USAGE, "give If-Match or " PARAMETER("unchanged-since") ", not both");
     if (items.count == 0 || (items.count == 1 && text_equal(items.items[0], "*")))
         return true;
 
@@ -233,7 +233,7 @@ static bool undo(ApiRequest *api, Error *error) {
         for (char *rest = arena_text(api->arena, given->positions.items[i]); rest;)
             text_list_add(api->arena, &ranges, strsep(&rest, " "));
     if (ranges.count == 0)
-        return fail(error, ERROR_USAGE, "say which commands, as --positions");
+        return fail(error, ERROR_USAGE, "say which commands, as " PARAMETER("positions"));
     Client *client = connect_guarded(api, &given->options, &(ETags){0}, error);
     if (!client || !commands_undo(client, api->arena, &ranges, &given->options, &effect, error))
         return false;

@@ -62,7 +62,7 @@ static bool search(ApiRequest *api, Error *error) {
     int64_t skipped;
     int64_t size = page_size(&given->page);
     if (!given->selection.search)
-        return fail(error, ERROR_USAGE, "say what to search for, as --q");
+        return fail(error, ERROR_USAGE, "say what to search for, as " PARAMETER("q"));
     if (!text_parse_count(text_or(given->page.next, "0"), &skipped) || skipped > INT32_MAX)
         return fail_with(error, (ErrorParts){ERROR_USAGE, .parameter = "next"},
                          "expected the mark that the page before gave");

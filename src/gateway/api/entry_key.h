@@ -10,6 +10,7 @@
 // clang-format on
 
 static inline bool entry_key_check(const Identifier *key, Error *error) {
-    return (key->source.text && key->id.text) ||
-           fail(error, ERROR_USAGE, "name the entry by --source and --id");
+    if (key->source.text && key->id.text)
+        return true;
+    return fail(error, ERROR_USAGE, "name the entry by " PARAMETER("source") " and " PARAMETER("id"));
 }

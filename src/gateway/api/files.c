@@ -5,8 +5,9 @@
 
 bool upload_as_table(const ApiRequest *api, TableSettings *table, Error *error) {
     table->content = api->http->exchange->body;
-    return table->content.length > 0 ||
-           fail(error, ERROR_USAGE, "the body is empty; send the file as the body");
+    if (table->content.length > 0)
+        return true;
+    return fail(error, ERROR_USAGE, "the body is empty; send the file as the body");
 }
 
 bool download_open(ApiRequest *api, const TableFormat *format, TableTarget *target, Error *error) {

@@ -11,17 +11,18 @@ enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000, MOST_JSON_
 typedef struct {
     ApiRequest *api;
     size_t *counts; /* of the values given for each row of the table */
-} Reader;
+} ParameterReader;
 
-static char *replaced(Arena *arena, const char *name, char old, char new) {
+static char *with_replaced(Arena *arena, const char *name, char old, char new) {
     char *copy = arena_text(arena, name);
-    for (char *at = copy; (at = strchr(at, old)); at++)
-        *at = new;
+    for (char *at = copy; *at; at++)
+        if (*at == old)
+            *at = new;
     return copy;
 }
 
 const char *parameter_name(Arena *arena, const char *flag) {
-    return replaced(arena, flag, '-', '_');
+    return with_replaced(arena, flag, '-', '_');
 }
 
 const char *parameters_reword(Arena *arena, const Route *route, const char *text) {
@@ -42,35 +43,40 @@ const char *parameters_reword(Arena *arena, const Route *route, const char *text
 }
 
 static const Option *find_parameter(const ApiRequest *api, const char *typed, Error *error) {
-    const char *name = replaced(api->arena, typed, '_', '-');
+    const char *name = with_replaced(api->arena, typed, '_', '-');
     const Option *nearest = option_nearest(api->route->parameters, 0, name, NULL);
     if (nearest && text_equal(nearest->name, name))
         return nearest;
     fail(error, ERROR_USAGE, "there is no parameter \"%.100s\"", typed);
     if (nearest)
-        fail(error, ERROR_USAGE, "%s; did you mean \"%s\"?", error_text(error).text,
-             parameter_name(api->arena, nearest->name));
+        error_add_hint(error, "did you mean " PARAMETER("%s") "?", nearest->name);
     return NULL;
 }
 
-static bool set_parameter(Reader *reader, const Option *option, const char *value, Error *error) {
-    static const char *const yes[] = {"true", "True", "1", "", NULL}, *const no[] = {"false", "False", "0",
-                                                                                     NULL};
+static bool set_value(ParameterReader *reader, const Option *option, const char *value, Error *error) {
+    static const char *const yes[] = {"true", "True", "1", "", NULL};
+    static const char *const no[] = {"false", "False", "0", NULL};
     ApiRequest *api = reader->api;
-    size_t count = ++reader->counts[option - api->route->parameters];
-    bool is_flag = option->kind == OPTION_FLAG;
-    if (count > 1 && option->kind != OPTION_LIST)
-        fail(error, ERROR_USAGE, "it is given twice");
-    else if (count > MOST_ITEMS)
-        fail(error, ERROR_USAGE, "there are more than 10,000 values");
-    else if (!text_is_xml(value))
-        fail(error, ERROR_USAGE, "it has a control character, and a BOD cannot carry that");
-    else if (is_flag && !text_listed(yes, value) && !text_listed(no, value))
-        fail(error, ERROR_USAGE, "expected true or false, found \"%s\"", value);
-    else if ((is_flag && text_listed(no, value)) || option_set(api->arena, option, value, api->values, error))
+    size_t *count = &reader->counts[option - api->route->parameters];
+    (*count)++;
+    if (*count > 1 && option->kind != OPTION_LIST)
+        return fail(error, ERROR_USAGE, "it is given twice");
+    if (*count > MOST_ITEMS)
+        return fail(error, ERROR_USAGE, "there are more than 10,000 values");
+    if (!text_is_xml(value))
+        return fail(error, ERROR_USAGE, "it has a control character, and a BOD cannot carry that");
+    if (option->kind == OPTION_FLAG && text_listed(no, value))
         return true;
-    return fail(error, ERROR_USAGE, "\"%s\": %s", parameter_name(api->arena, option->name),
-                error_text(error).text);
+    if (option->kind == OPTION_FLAG && !text_listed(yes, value))
+        return fail(error, ERROR_USAGE, "expected true or false, found \"%s\"", value);
+    return option_set(api->arena, option, value, api->values, error);
+}
+
+static bool set_parameter(ParameterReader *reader, const Option *option, const char *value, Error *error) {
+    if (set_value(reader, option, value, error))
+        return true;
+    error->parameter = option->name;
+    return false;
 }
 
 /* NULL if it is no string, number or boolean. */
@@ -91,26 +97,34 @@ static const json_t *item_at(const json_t *value, size_t index) {
     return json_is_array(value) ? json_array_get(value, index) : value;
 }
 
-static bool read_member(Reader *reader, const char *name, const json_t *value, Error *error) {
+static bool read_member(ParameterReader *reader, const char *name, const json_t *value, Error *error) {
     const Option *option = find_parameter(reader->api, name, error);
-    for (size_t i = 0; option && !json_is_null(value) && i < item_count(value); i++) {
+    if (!option)
+        return false;
+    if (json_is_null(value))
+        return true;
+    for (size_t i = 0; i < item_count(value); i++) {
         const char *text = text_of(reader->api->arena, item_at(value, i));
         if (!text)
             return fail(error, ERROR_USAGE, "\"%s\": expected a string, a number or a boolean", name);
         if (!set_parameter(reader, option, text, error))
             return false;
     }
-    return option != NULL;
+    return true;
 }
 
 static bool read_key(Arena *arena, const json_t *given, Identifier *key, Error *error) {
+    enum { REQUIRED_PARTS = 2 };
     static const char *const names[] = {"source", "id", "registry", "category", "category_source"};
     Field *parts[] = {&key->source, &key->id, &key->registry, &key->category, &key->category_source};
     if (json_is_string(given) && text_is_xml(json_string_value(given)))
         return member_parse(arena, json_string_value(given), key, error);
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         char *text = arena_text(arena, text_of(arena, json_object_get(given, names[i])));
-        if (text ? !text_is_xml(text) || text_collapse(text) == 0 : i < 2)
+        bool is_valid = i >= REQUIRED_PARTS;
+        if (text)
+            is_valid = text_is_xml(text) && text_collapse(text) > 0;
+        if (!is_valid)
             return fail(error, ERROR_USAGE,
                         "expected \"SOURCE:ID\", or an object whose \"%s\" is an identifier", names[i]);
         parts[i]->text = text;
@@ -126,7 +140,7 @@ static bool read_keys(ApiRequest *api, const json_t *entries, Error *error) {
     for (size_t i = 0; i < api->key_count; i++) {
         api->keys[i].next = i + 1 < api->key_count ? &api->keys[i + 1] : NULL;
         if (!read_key(api->arena, json_array_get(entries, i), &api->keys[i], error))
-            return fail(error, ERROR_USAGE, "\"entries\", item %zu: %s", i + 1, error_text(error).text);
+            return error_add_context(error, "\"entries\", item %zu", i + 1);
     }
     return true;
 }
@@ -142,7 +156,7 @@ static bool read_pairs(ApiRequest *api, const json_t *pairs, Error *error) {
             return fail(error, ERROR_USAGE, "\"pairs\", item %zu: expected an array of two entries",
                         i / 2 + 1);
         if (!read_key(api->arena, json_array_get(pair, i % 2), &api->keys[i], error))
-            return fail(error, ERROR_USAGE, "\"pairs\", item %zu: %s", i / 2 + 1, error_text(error).text);
+            return error_add_context(error, "\"pairs\", item %zu", i / 2 + 1);
     }
     return true;
 }
@@ -167,11 +181,12 @@ static bool read_assignments(ApiRequest *api, json_t *set, Error *error) {
     return true;
 }
 
-static bool read_object(Reader *reader, json_t *object, Error *error) {
+static bool read_object(ParameterReader *reader, json_t *object, Error *error) {
     ApiRequest *api = reader->api;
     static const char *const own_members[BODY_FILE] = {
         [BODY_ENTRIES] = "entries", [BODY_PAIRS] = "pairs", [BODY_SET] = "set"};
-    const char *name, *own = own_members[api->route->body];
+    const char *name;
+    const char *own = own_members[api->route->body];
     const json_t *value;
     json_object_foreach(object, name, value) {
         if (!text_equal(name, own) && !read_member(reader, name, value, error))
@@ -181,7 +196,9 @@ static bool read_object(Reader *reader, json_t *object, Error *error) {
         return read_keys(api, json_object_get(object, own), error);
     if (api->route->body == BODY_PAIRS)
         return read_pairs(api, json_object_get(object, own), error);
-    return !own || read_assignments(api, json_object_get(object, own), error);
+    if (api->route->body == BODY_SET)
+        return read_assignments(api, json_object_get(object, own), error);
+    return true;
 }
 
 /* About as many as there are values. A parsed value can take a hundred times its text, so they are counted
@@ -201,17 +218,21 @@ static size_t count_separators(Bytes json) {
     return count;
 }
 
-static bool read_body(Reader *reader, Bytes body, Error *error) {
+static bool read_body(ParameterReader *reader, Bytes body, Error *error) {
     if (count_separators(body) > MOST_JSON_VALUES)
         return fail(error, ERROR_USAGE, "the body has too many values; a list may have 10,000");
     json_error_t flaw = {0};
     json_t *object = body.length
                          ? json_loadb(body.data, body.length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &flaw)
                          : json_object();
-    bool was_read = !object ? fail(error, ERROR_USAGE, "the body is not JSON: line %d, column %d: %s",
-                                   flaw.line, flaw.column, flaw.text)
-                    : !json_is_object(object) ? fail(error, ERROR_USAGE, "the body must be a JSON object")
-                                              : read_object(reader, object, error);
+    if (!object)
+        return fail(error, ERROR_USAGE, "the body is not JSON: line %d, column %d: %s", flaw.line,
+                    flaw.column, flaw.text);
+    bool was_read = false;
+    if (json_is_object(object))
+        was_read = read_object(reader, object, error);
+    else
+        fail(error, ERROR_USAGE, "the body must be a JSON object");
     json_decref(object);
     return was_read;
 }
@@ -223,11 +244,13 @@ bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error 
     for (; option->name; option++)
         if (option->fallback && !option_set(api->arena, option, option->fallback, api->values, error))
             return false;
-    Reader reader = {api, ARENA_ARRAY(api->arena, size_t, (size_t)(option - route->parameters))};
+    ParameterReader reader = {api, ARENA_ARRAY(api->arena, size_t, (size_t)(option - route->parameters))};
     for (; query; query = query->next) {
         option = find_parameter(api, query->name, error);
         if (!option || !set_parameter(&reader, option, query->value, error))
             return false;
     }
-    return route->body == BODY_NONE || route->body == BODY_FILE || read_body(&reader, body, error);
+    if (route->body == BODY_NONE || route->body == BODY_FILE)
+        return true;
+    return read_body(&reader, body, error);
 }

@@ -3,7 +3,7 @@
 
 #include "gateway/api/request.h"
 
-/* Fills in the call's values, keys and assignments. */
+/* Fills in the request's values, keys and assignments. */
 bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error *error);
 
 /* With underscores. */

@@ -8,7 +8,8 @@ enum { MOST_SUGGESTED = 20 };
 /* Room for the 10,000 identifiers that a list may have, each of the longest. */
 enum { LONGEST_REQUEST = 16 << 20 };
 
-#define ASK_FOR_LESS "ask for fewer identifiers at a time, or choose the systems to answer with by --to"
+#define ASK_FOR_LESS                                                                                         \
+    "ask for fewer identifiers at a time, or choose the systems to answer with by " PARAMETER("to")
 
 typedef struct {
     ResolveScope scope;
@@ -106,7 +107,7 @@ static bool write_items(ResolveResponse *resolved, const TextList *typed, Error 
 static bool resolve_ids(ApiRequest *api, Error *error) {
     const TextList *ids = &((const ResolveParameters *)api->values)->ids;
     if (ids->count == 0)
-        return fail(error, ERROR_USAGE, "say what to resolve, as --id");
+        return fail(error, ERROR_USAGE, "say what to resolve, as " PARAMETER("id"));
     if (!api_connect(api, error))
         return false;
     ResolveResponse resolved = {.api = api, .response = large_response_begin(api, ASK_FOR_LESS)};
