@@ -1,6 +1,7 @@
 #include "gateway/console.h"
 
 #include "base/embedded.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "gateway/request/cookie.h"
@@ -27,7 +28,8 @@ static const Asset assets[] = {
 static void check_headers(HttpRequest *http) {
     const char *path = http->exchange->path;
     for (const Asset *asset = assets; asset < assets + COUNT_OF(assets); asset++)
-        http->handler_data = text_equal(asset->path, path) ? asset : http->handler_data;
+        if (text_equal(asset->path, path))
+            http->handler_data = asset;
     if (http->handler_data)
         http_request_check_method(http, "GET");
     else if (!health_has_path(path))
@@ -38,12 +40,14 @@ static void check_headers(HttpRequest *http) {
 /* A browser that follows a link from another site keeps its cookie back, so it may have one all the same. */
 static void send_page(HttpRequest *http, const EmbeddedFile *page) {
     Buffer *html = exchange_respond(http->exchange, HTTP_OK, assets->type);
-    const char *mark = memory_require(strstr(page->content, LOGIN_MARK));
+    const char *mark = strstr(page->content, LOGIN_MARK);
+    INVARIANT(mark);
     cookie_read(http);
     exchange_set_header(http->exchange, "Content-Security-Policy", PAGE_POLICY);
     exchange_add_header(http->exchange, "Referrer-Policy", "same-origin");
     buffer_append(html, page->content, (size_t)(mark - page->content));
-    buffer_add(html, http->login.user || origin_is_foreign(http) ? mark : mark + strlen(LOGIN_MARK));
+    bool may_have_login = http->login.user || origin_is_foreign(http);
+    buffer_add(html, may_have_login ? mark : mark + strlen(LOGIN_MARK));
 }
 
 static void send_file(HttpRequest *http, const Asset *asset, const EmbeddedFile *file) {

@@ -1,4 +1,5 @@
-/* console.h: the web page, from the files that the build embedded. It also takes the paths of no other door.
+/* console.h: the web page, from the files that the build embedded. It also takes the paths of no other
+ * handler.
  */
 #pragma once
 

@@ -16,12 +16,15 @@
 #include "http/listener.h"
 #include "monitor/supervisor.h"
 
-enum { TEND_EVERY_MS = 200, STOP_SECONDS = 15 };
+enum { MAINTAIN_EVERY_MS = 200, STOP_SECONDS = 15 };
 
 static bool read_pem(Arena *arena, const char *path, const char **content, Error *error) {
+    *content = NULL;
+    if (!path)
+        return true;
     Buffer text = {0};
-    bool was_read = !path || file_read(path, &text, error);
-    *content = path ? text_take(arena, &text) : NULL;
+    bool was_read = file_read(path, &text, error);
+    *content = text_take(arena, &text);
     return was_read;
 }
 
@@ -33,18 +36,21 @@ static bool prepare_server(Arena *arena, Gateway *gateway, ServerSettings *serve
         return fail(error, ERROR_USAGE, "http-cert-file and http-key-file go together");
     if (!cookie_make_key(gateway, error) ||
         !read_pem(arena, settings->certificate_file, &server->certificate, error) ||
-        !read_pem(arena, settings->key_file, &server->key, error) ||
-        (server->listener = listener_open("http", settings->address, error)) < 0)
+        !read_pem(arena, settings->key_file, &server->key, error))
+        return false;
+    server->listener = listener_open("http", settings->address, error);
+    if (server->listener < 0)
         return false;
     gateway->is_local = listener_is_local(server->listener) && !settings->is_behind_proxy;
     if (gateway->is_local || settings->is_behind_proxy || server->certificate)
         return true;
     close(server->listener);
-    return fail(error, ERROR_USAGE,
-                "http: %s is not a loopback address, so passwords would cross the network in the clear; set "
-                "http-cert-file and "
-                "http-key-file, or http-tls-proxy = on if a proxy in front does the TLS",
-                settings->address);
+    fail(error, ERROR_USAGE,
+         "http: %s is not a loopback address, so passwords would cross the network in the clear",
+         settings->address);
+    return error_add_hint(
+        error,
+        "set http-cert-file and http-key-file, or http-tls-proxy = on if a proxy in front does the TLS");
 }
 
 /* The usual soft limit is below what the connections need. */
@@ -54,11 +60,15 @@ static void allow_more_files(void) {
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
 }
 
-static void tend_until_stopped(Gateway *gateway, int signals) {
+/* Waits a moment for a signal. A gateway has nothing to reload, so it passes over SIGHUP. */
+static bool receive_stop_signal(int signals) {
+    struct pollfd watched = {.fd = signals, .events = POLLIN};
+    if (poll(&watched, 1, MAINTAIN_EVERY_MS) <= 0)
+        return false;
     struct signalfd_siginfo signal;
-    while (poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, TEND_EVERY_MS) <= 0 ||
-           read(signals, &signal, sizeof signal) != sizeof signal || signal.ssi_signo == SIGHUP)
-        pool_maintain(gateway->pool);
+    if (read(signals, &signal, sizeof signal) != sizeof signal)
+        return false;
+    return signal.ssi_signo != SIGHUP;
 }
 
 /* A request that is left unanswered is as safe as in a crash: nothing was acknowledged. */
@@ -68,7 +78,8 @@ static void serve(Gateway *gateway, HttpServer *server, int signals) {
     log_event(LOG_INFO, NULL, "ready: %s://%s", settings->certificate_file ? "https" : "http",
               settings->address);
     supervisor_notify("READY=1");
-    tend_until_stopped(gateway, signals);
+    while (!receive_stop_signal(signals))
+        pool_maintain(gateway->pool);
     log_event(LOG_INFO, NULL, "stopping: finishing what is in flight");
     supervisor_notify("STOPPING=1");
     gateway->is_stopping = true;
@@ -83,8 +94,8 @@ static void serve(Gateway *gateway, HttpServer *server, int signals) {
 bool gateway_run(const GatewaySettings *settings, Error *error) {
     Gateway *gateway = memory_zeroed(sizeof *gateway);
     gateway->settings = *settings;
-    gateway->pool = gateway->metrics.pool =
-        pool_new(&settings->broker, settings->timeout_ms, settings->broker_connections);
+    gateway->pool = pool_new(&settings->broker, settings->timeout_ms, settings->broker_connections);
+    gateway->metrics.pool = gateway->pool;
     gateway->metrics.broker = &settings->broker;
     shares_open(&gateway->shares, settings);
     allow_more_files();
@@ -93,9 +104,9 @@ bool gateway_run(const GatewaySettings *settings, Error *error) {
     ServerSettings prepared;
     HttpService service = router_open(gateway);
     int signals = service_prepare();
-    HttpServer *server = prepare_server(&arena, gateway, &prepared, error)
-                             ? http_server_start(&prepared, &service, error)
-                             : NULL;
+    HttpServer *server = NULL;
+    if (prepare_server(&arena, gateway, &prepared, error))
+        server = http_server_start(&prepared, &service, error);
     bool has_started = server != NULL;
     if (has_started)
         serve(gateway, server, signals);

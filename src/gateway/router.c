@@ -18,23 +18,28 @@
 static const ProtocolHandler *const handlers[] = {&soap_handler, &bods_handler, &api_handler,
                                                   &pps_handler,  &eie_handler,  &console_handler};
 
+static bool serves_path(const ProtocolHandler *handler, const char *path) {
+    bool is_prefix = handler->path[strlen(handler->path) - 1] == '/';
+    return is_prefix ? text_starts_with(path, handler->path) : text_equal(path, handler->path);
+}
+
+/* Its index among the handlers. */
 static size_t find_handler(const char *path) {
-    size_t index = 0;
-    for (; index + 1 < COUNT_OF(handlers); index++) {
-        const char *own = handlers[index]->path;
-        if (own[strlen(own) - 1] == '/' ? text_starts_with(path, own) : text_equal(path, own))
-            break;
-    }
-    return index;
+    size_t last = COUNT_OF(handlers) - 1;
+    for (size_t i = 0; i < last; i++)
+        if (serves_path(handlers[i], path))
+            return i;
+    return last;
 }
 
 static void check_headers(void *argument, Exchange *exchange) {
     Gateway *gateway = argument;
-    HttpRequest *http = exchange->state = ARENA_NEW(&exchange->arena, HttpRequest);
-    *http = (HttpRequest){gateway,
-                          exchange,
-                          &exchange->arena,
-                          handlers[find_handler(exchange->path)],
+    HttpRequest *http = ARENA_NEW(&exchange->arena, HttpRequest);
+    exchange->state = http;
+    *http = (HttpRequest){.gateway = gateway,
+                          .exchange = exchange,
+                          .arena = &exchange->arena,
+                          .handler = handlers[find_handler(exchange->path)],
                           .started_at = clock_micros(),
                           .reservations.shares = &gateway->shares};
     exchange->refuse = http->handler->refuse;
@@ -51,19 +56,21 @@ static void check_headers(void *argument, Exchange *exchange) {
         http->handler->check_headers(http);
 }
 
-static bool log_in_early(HttpRequest *http, Error *error) {
+static bool check_early_login(HttpRequest *http, Error *error) {
     bool is_first_part = !reservations_have(&http->reservations, SHARED_BYTES);
     if (http->login.password || !http->handler->read_early_login || !is_first_part)
         return true;
     http->handler->read_early_login(http);
-    return !http->login.password || login_check(http, error);
+    if (!http->login.password)
+        return true;
+    return login_check(http, error);
 }
 
-static bool make_room(void *gateway, Exchange *exchange, int64_t bytes) {
+static bool reserve_upload(void *gateway, Exchange *exchange, int64_t bytes) {
     (void)gateway;
     HttpRequest *http = exchange->state;
     Error error;
-    if (log_in_early(http, &error) &&
+    if (check_early_login(http, &error) &&
         reservations_add_bytes(&http->reservations, bytes, KEPT_ON_DISK, &error))
         return true;
     reservations_release(&http->reservations, SHARED_BYTES);
@@ -102,7 +109,7 @@ static void handle(void *gateway, Exchange *exchange) {
     reserve_response(http);
 }
 
-static void conclude(void *gateway, Exchange *exchange) {
+static void finish(void *gateway, Exchange *exchange) {
     HttpRequest *http = exchange->state;
     if (http)
         reservations_release_all(&http->reservations);
@@ -120,5 +127,11 @@ static void conclude(void *gateway, Exchange *exchange) {
 HttpService router_open(Gateway *gateway) {
     for (size_t index = 0; index < COUNT_OF(handlers); index++)
         gateway->metrics.handlers[index].name = handlers[index]->name;
-    return (HttpService){check_headers, handle, conclude, gateway, make_room};
+    return (HttpService){
+        .check_headers = check_headers,
+        .handle = handle,
+        .finish = finish,
+        .reserve_upload = reserve_upload,
+        .argument = gateway,
+    };
 }

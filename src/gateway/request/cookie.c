@@ -21,23 +21,29 @@ enum { SHORTEST_KEY = 32, PADDED_TO = 128 };
 
 bool cookie_make_key(Gateway *gateway, Error *error) {
     const char *path = gateway->settings.cookie_key_file;
+    if (!path) {
+        gateway->cookie_key = seal_random_key();
+        return true;
+    }
     Buffer content = {0};
-    bool was_read = !path || file_read(path, &content, error);
+    bool was_read = file_read(path, &content, error);
     Bytes secret = text_trim(buffer_bytes(&content));
-    gateway->cookie_key = path ? digest_of(secret) : seal_random_key();
+    gateway->cookie_key = digest_of(secret);
     buffer_free(&content);
-    if (!was_read)
-        return fail(error, ERROR_USAGE, "http-cookie-key-file: %s", error_text(error).text);
-    return !path || secret.length >= SHORTEST_KEY ||
-           fail(error, ERROR_USAGE,
-                "http-cookie-key-file: \"%s\" must hold at least %d random characters, as \"openssl rand "
-                "-hex 32\" prints",
-                path, SHORTEST_KEY);
+    if (was_read && secret.length >= SHORTEST_KEY)
+        return true;
+    if (was_read)
+        fail(error, ERROR_USAGE,
+             "\"%s\" must hold at least %d random characters, as \"openssl rand -hex 32\" prints", path,
+             SHORTEST_KEY);
+    error->kind = ERROR_USAGE;
+    return error_add_context(error, "http-cookie-key-file");
 }
 
 /* The text is the end, the name and the password, with a colon after each of the first two. */
 static void open_cookie(HttpRequest *http, Bytes value) {
-    Buffer sealed = {0}, plain = {0};
+    Buffer sealed = {0};
+    Buffer plain = {0};
     if (text_parse_base64(value, &sealed) &&
         seal_open(&http->gateway->cookie_key, buffer_bytes(&sealed), &plain)) {
         char *rest = arena_text(http->arena, plain.data);
@@ -88,8 +94,8 @@ void cookie_read(HttpRequest *http) {
         open_cookie(http, join_parts(http, firsts.items[i]));
 }
 
-static void set_cookie(HttpRequest *http, const char *name, const char *value, const char *prefix,
-                       int64_t seconds) {
+static void add_set_cookie(HttpRequest *http, const char *name, const char *value, const char *prefix,
+                           int64_t seconds) {
     const GatewaySettings *settings = &http->gateway->settings;
     const char *secure = settings->certificate_file || settings->is_behind_proxy ? "; Secure" : "";
     http_field_add(http->arena, &http->exchange->response.headers, "Set-Cookie",
@@ -99,7 +105,9 @@ static void set_cookie(HttpRequest *http, const char *name, const char *value, c
 }
 
 static const char *sealed_login(const HttpRequest *http, Moment end) {
-    Buffer plain = {0}, sealed = {0}, value = {0};
+    Buffer plain = {0};
+    Buffer sealed = {0};
+    Buffer value = {0};
     buffer_printf(&plain, "%" PRId64 ":%s:%s", end, http->login.user, http->login.password);
     do
         buffer_add_char(&plain, '\0');
@@ -117,24 +125,26 @@ void cookie_set(HttpRequest *http) {
     const char *prefix = origin_prefix(http);
     const char *rest = sealed_login(http, moment_now() + life_ms * 1000);
     int number = 1;
-    for (; strlen(rest) > LONGEST_PART; rest += LONGEST_PART, number++) {
+    while (strlen(rest) > LONGEST_PART) {
         const char *part = arena_printf(http->arena, "%.*s%c", LONGEST_PART, rest, CONTINUED);
-        set_cookie(http, name_of_part(http->arena, number), part, prefix, seconds);
+        add_set_cookie(http, name_of_part(http->arena, number), part, prefix, seconds);
+        rest += LONGEST_PART;
+        number++;
     }
-    set_cookie(http, name_of_part(http->arena, number), rest, prefix, seconds);
+    add_set_cookie(http, name_of_part(http->arena, number), rest, prefix, seconds);
 }
 
 void cookie_clear(HttpRequest *http) {
     const char *prefix = origin_prefix(http);
-    set_cookie(http, COOKIE_NAME, "", prefix, 0);
+    add_set_cookie(http, COOKIE_NAME, "", prefix, 0);
     for (int number = 2; number <= MOST_PARTS; number++) {
         const char *name = name_of_part(http->arena, number);
         if (values_of(http, name).count > 0)
-            set_cookie(http, name, "", prefix, 0);
+            add_set_cookie(http, name, "", prefix, 0);
     }
     /* One that was given for the whole host would reach this path too. */
     if (prefix[0])
-        set_cookie(http, COOKIE_NAME, "", "", 0);
+        add_set_cookie(http, COOKIE_NAME, "", "", 0);
 }
 
 bool cookie_is_long(const HttpRequest *http) {

@@ -15,8 +15,9 @@ bool http_request_check_plain_body(HttpRequest *http, const char *wanted) {
     Exchange *exchange = http->exchange;
     if (!text_equal(text_or(http_field(exchange->headers, "Content-Encoding"), "identity"), "identity"))
         return exchange_refuse(exchange, HTTP_WRONG_MEDIA_TYPE, "the body must not be compressed");
-    return !exchange_has_content_type(exchange, "multipart/form-data") ||
-           exchange_refuse(exchange, HTTP_WRONG_MEDIA_TYPE,
+    if (!exchange_has_content_type(exchange, "multipart/form-data"))
+        return true;
+    return exchange_refuse(exchange, HTTP_WRONG_MEDIA_TYPE,
                            "send %s as the body, not in a form; with curl, by --data-binary", wanted);
 }
 
@@ -28,7 +29,9 @@ bool http_request_read_path(HttpRequest *http, const char *form, Field *const *p
         fits = text_collapse(part) > 0;
         parts[i]->text = part;
     }
-    return fits || exchange_refuse(http->exchange, HTTP_NOT_FOUND, "expected the path %s", form);
+    if (fits)
+        return true;
+    return exchange_refuse(http->exchange, HTTP_NOT_FOUND, "expected the path %s", form);
 }
 
 bool http_request_reserve_body(HttpRequest *http, Error *error) {
@@ -43,7 +46,8 @@ bool http_request_reserve_memory(HttpRequest *http, size_t bytes, Error *error) 
 
 void http_request_end_work(HttpRequest *http) {
     if (http->client) {
-        http->has_sent_commands |= http->client->errand.commands > 0;
+        if (http->client->errand.commands > 0)
+            http->has_sent_commands = true;
         pool_release(http->gateway->pool, http->client);
         http->client = NULL;
     }

@@ -9,17 +9,25 @@
 
 enum { LONGEST_KEY = 255 };
 
+static bool is_valid_key(Bytes key) {
+    for (size_t i = 0; i < key.length; i++)
+        if (!isprint((unsigned char)key.data[i]))
+            return false;
+    return key.length > 0 && key.length <= LONGEST_KEY;
+}
+
 /* The header's draft standard has it in quotes, and most senders leave them out. */
 static bool read_key(HttpRequest *http, const char **key, Error *error) {
     Bytes given = text_trim(bytes_of(http_field(http->exchange->headers, "Idempotency-Key")));
     if (given.length >= 2 && given.data[0] == '"' && given.data[given.length - 1] == '"')
         given = (Bytes){given.data + 1, given.length - 2};
-    bool is_valid = !given.data || (given.length > 0 && given.length <= LONGEST_KEY);
-    for (size_t i = 0; given.data && i < given.length; i++)
-        is_valid &= isprint((unsigned char)given.data[i]) != 0;
-    *key = given.data ? arena_copy(http->arena, given.data, given.length) : NULL;
-    return is_valid ||
-           fail(error, ERROR_USAGE, "Idempotency-Key: expected 1 to %d characters of ASCII", LONGEST_KEY);
+    *key = NULL;
+    if (!given.data)
+        return true;
+    *key = arena_copy(http->arena, given.data, given.length);
+    if (!is_valid_key(given))
+        return fail(error, ERROR_USAGE, "Idempotency-Key: expected 1 to %d characters of ASCII", LONGEST_KEY);
+    return true;
 }
 
 static const char *fingerprint_of(Arena *arena, const Exchange *exchange) {
@@ -34,14 +42,15 @@ static const char *fingerprint_of(Arena *arena, const Exchange *exchange) {
 }
 
 /* Only a key that the caller gave can have been used before. */
-static bool begin_errand(HttpRequest *http, const char *key, Error *error) {
+static bool apply_key(HttpRequest *http, const char *key, Error *error) {
     Errand *errand = &http->client->errand;
     errand->retry_key = key;
     if (key && !errand->fingerprint)
         errand->fingerprint = fingerprint_of(http->arena, http->exchange);
     if (http_field(http->exchange->headers, "Idempotency-Key") &&
         !errand_recall(http->client, http->arena, error)) {
-        errand->commands += error->kind == ERROR_UNAVAILABLE; /* an earlier attempt may have sent some */
+        if (error->kind == ERROR_UNAVAILABLE)
+            errand->commands++; /* an earlier attempt may have sent some */
         return false;
     }
     if (errand->is_repeat && !http_field(http->exchange->response.headers, HEADER_DUPLICATE))
@@ -60,7 +69,9 @@ static bool choose_key(HttpRequest *http, KeyPolicy policy, Error *error) {
 
 bool idempotency_begin_write(HttpRequest *http, const char *queue, KeyPolicy policy, Error *error) {
     http->client->queue = queue;
-    return choose_key(http, policy, error) && begin_errand(http, http->retry_key, error);
+    if (!choose_key(http, policy, error))
+        return false;
+    return apply_key(http, http->retry_key, error);
 }
 
 bool idempotency_begin_part(HttpRequest *http, int part, Error *error) {
@@ -68,11 +79,12 @@ bool idempotency_begin_part(HttpRequest *http, int part, Error *error) {
         http->retry_key = NULL;
         return false;
     }
-    return begin_errand(http, arena_printf(http->arena, "%s/%d", http->retry_key, part), error);
+    return apply_key(http, arena_printf(http->arena, "%s/%d", http->retry_key, part), error);
 }
 
 void idempotency_end_part(HttpRequest *http) {
     Errand *errand = &http->client->errand;
-    http->has_sent_commands |= errand->commands > 0;
+    if (errand->commands > 0)
+        http->has_sent_commands = true;
     *errand = (Errand){.trace = errand->trace, .fingerprint = errand->fingerprint};
 }

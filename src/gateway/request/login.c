@@ -26,7 +26,7 @@ void login_read_basic(HttpRequest *http) {
 }
 
 /* RabbitMQ lets "guest" in only from its own machine, which a gateway there would seem to be. */
-static bool is_worth_trying(const HttpRequest *http, Error *error) {
+static bool check_login_form(const HttpRequest *http, Error *error) {
     const Login *login = &http->login;
     if (!login->user || !login->password)
         return fail_as(CODE_LOGIN, error, ERROR_REFUSED,
@@ -49,23 +49,26 @@ static bool fail_to_connect(HttpRequest *http, Error *error) {
     if (error->code != CODE_LOGIN && error->code != CODE_DENIED)
         log_event(LOG_WARNING, LOG_FIELDS("user", http->login.user, "peer", http->login.address), "%s",
                   error_text(error).text);
-    http->gateway->metrics.failed_logins += error->code == CODE_LOGIN;
-    bool is_long = strlen(http->login.user) + strlen(http->login.password) > LOGIN_THAT_ALWAYS_FITS;
-    if (error->code == CODE_LOGIN)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong%s",
-                       is_long ? "; or " LONG_LOGIN_ADVICE : "");
+
+    if (error->code == CODE_LOGIN) {
+        http->gateway->metrics.failed_logins++;
+        bool is_long = strlen(http->login.user) + strlen(http->login.password) > LOGIN_THAT_ALWAYS_FITS;
+        ErrorParts parts = {ERROR_REFUSED, CODE_LOGIN, .hint = is_long ? "or " LONG_LOGIN_ADVICE : NULL};
+        return fail_with(error, parts, "the name or the password is wrong");
+    }
     if (error->code == CODE_DENIED)
         return fail_as(CODE_DENIED, error, ERROR_REFUSED,
                        "the broker does not let this user use its vhost, or make a queue for replies");
-    return error->code != CODE_TOO_OFTEN &&
-           fail(error, ERROR_UNAVAILABLE,
+    if (error->code == CODE_TOO_OFTEN)
+        return false;
+    return fail(error, ERROR_UNAVAILABLE,
                 "the broker is away, or has too many requests waiting; nothing was done");
 }
 
 bool login_check(HttpRequest *http, Error *error) {
     Reservations *reservations = &http->reservations;
     Pool *pool = http->gateway->pool;
-    if (!is_worth_trying(http, error))
+    if (!check_login_form(http, error))
         return false;
     bool may_wait = pool_has_accepted(pool, &http->login)
                         ? reservations_assign_user(reservations, http->login.user, error)
@@ -90,9 +93,10 @@ void login_check_post(HttpRequest *http, const char *wanted) {
 }
 
 bool login_connect(HttpRequest *http, Error *error) {
-    if (!is_worth_trying(http, error) || !reservations_take(&http->reservations, SHARED_BROKER, error))
+    if (!check_login_form(http, error) || !reservations_take(&http->reservations, SHARED_BROKER, error))
         return false;
-    if (!(http->client = pool_acquire(http->gateway->pool, &http->login, error)))
+    http->client = pool_acquire(http->gateway->pool, &http->login, error);
+    if (!http->client)
         return fail_to_connect(http, error);
     const char *trace = http_field(http->exchange->headers, HEADER_TRACE);
     http->client->errand.trace = trace ? text_printable(http->arena, bytes_of(trace), LONGEST_TRACE) : NULL;

@@ -34,14 +34,17 @@ const char *origin_of_gateway(const HttpRequest *http) {
     return arena_printf(http->arena, "%s://%s%s", scheme, host_of(http), origin_prefix(http));
 }
 
-/* Browsers send the first only to sites that they trust the transport of, and the second with every write. */
+/* Browsers send Sec-Fetch-Site only over a transport that they trust, and Origin with every write. */
 bool origin_is_foreign(const HttpRequest *http) {
     const HttpField *headers = http->exchange->headers;
-    const char *site = http_field(headers, "Sec-Fetch-Site"),
-               *page = text_or(http_field(headers, "Origin"), http_field(headers, "Referer"));
-    if (site || !page)
-        return site && !text_equal(site, "same-origin") && !text_equal(site, "none");
-    const char *host = host_of(http), *theirs = strstr(page, "://");
-    theirs = theirs ? theirs + strlen("://") : "";
-    return strcspn(theirs, "/") != strlen(host) || strncasecmp(theirs, host, strlen(host)) != 0;
+    const char *site = http_field(headers, "Sec-Fetch-Site");
+    if (site)
+        return !text_equal(site, "same-origin") && !text_equal(site, "none");
+    const char *page = text_or(http_field(headers, "Origin"), http_field(headers, "Referer"));
+    if (!page)
+        return false;
+    const char *host = host_of(http);
+    const char *scheme_end = strstr(page, "://");
+    const char *page_host = scheme_end ? scheme_end + strlen("://") : "";
+    return strcspn(page_host, "/") != strlen(host) || strncasecmp(page_host, host, strlen(host)) != 0;
 }

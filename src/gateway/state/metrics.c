@@ -6,7 +6,7 @@
 
 enum { PROBE_EVERY_MS = 500 };
 
-/* The gateway has no login of its own, so it can only knock. */
+/* The gateway has no login of its own, so it only checks that the broker takes a connection. */
 static bool is_ready(GatewayMetrics *metrics) {
     int64_t last = metrics->probed_at;
     if (clock_millis() - last >= PROBE_EVERY_MS &&

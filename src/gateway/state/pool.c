@@ -26,14 +26,14 @@ typedef struct Credential {
     Digest digest;
     int64_t accepted_at;   /* by the broker, last; 0 if it never was, or has been refused since */
     int64_t refused_at;    /* the same for a refusal */
-    bool is_being_checked; /* a first login is under way, whose verdict holds for all who wait for it */
+    bool is_being_checked; /* a first login is under way, whose result holds for all who wait for it */
     int64_t checks_ended;
-    Error last_result; /* of the last trial */
+    Error last_result; /* of the last such login */
     int64_t connections, references;
 } Credential;
 
 typedef struct PooledConnection {
-    Client client; /* first, so that the lease can be found from it */
+    Client client; /* first, so that the rest can be found from it */
     struct PooledConnection *next;
     Credential *credential;
     int64_t opened_at, idle_since;
@@ -54,10 +54,10 @@ struct Pool {
 Pool *pool_new(const BrokerSettings *broker, int64_t timeout_ms, int64_t max_connections) {
     Pool *pool = memory_zeroed(sizeof *pool);
     Uuid salt = id_random();
-    *pool = (Pool){*broker,
-                   timeout_ms,
-                   max_connections,
-                   id_format(&salt),
+    *pool = (Pool){.broker = *broker,
+                   .timeout_ms = timeout_ms,
+                   .max_connections = max_connections,
+                   .salt = id_format(&salt),
                    .lock = PTHREAD_MUTEX_INITIALIZER,
                    .changed = PTHREAD_COND_INITIALIZER};
     return pool;
@@ -73,7 +73,8 @@ static Credential *lock_credential(Pool *pool, const Login *login) {
     Credential **link = &pool->credentials;
     while (*link && !digest_equal(&(*link)->digest, &digest))
         link = &(*link)->next;
-    *link = *link ? *link : memory_zeroed(sizeof **link);
+    if (!*link)
+        *link = memory_zeroed(sizeof **link);
     (*link)->digest = digest;
     (*link)->references++;
     return *link;
@@ -152,8 +153,9 @@ static PooledConnection *open_connection(Pool *pool, Credential *credential, con
 static PooledConnection *acquire_connection(Pool *pool, Credential *credential, const Login *login,
                                             Error *error) {
     int64_t deadline = clock_millis() + CONNECTION_WAIT_MS;
-    for (PooledConnection *connection;;) {
-        if ((connection = take_idle(pool, credential)))
+    for (;;) {
+        PooledConnection *connection = take_idle(pool, credential);
+        if (connection)
             return connection;
         if (pool->connections < pool->max_connections)
             return open_connection(pool, credential, login, error);
@@ -184,8 +186,8 @@ static bool await_throttle(Pool *pool, const Login *login, Error *error) {
         by_peer > THROTTLE_MAX_WAIT_MS ? 0 : throttle_reserve_attempt(&pool->users, login->user);
     int64_t wait = by_user > by_peer ? by_user : by_peer;
     if (wait > THROTTLE_MAX_WAIT_MS)
-        return fail_as(CODE_TOO_OFTEN, error, ERROR_UNAVAILABLE,
-                       "too many logins have failed; try again later");
+        return fail_with(error, (ErrorParts){ERROR_UNAVAILABLE, CODE_TOO_OFTEN, .hint = "try again later"},
+                         "too many logins have failed");
     pause_for(pool, wait);
     return true;
 }
@@ -225,10 +227,11 @@ static PooledConnection *check_first_login(Pool *pool, Credential *credential, c
     return connection;
 }
 
-/* If each of those who wait had a trial of their own, they would pile up faster than they are served. */
+/* If each of those who wait logged in on their own, they would pile up faster than they are served. */
 static bool await_first_login(Pool *pool, const Credential *credential, Error *error) {
     int64_t deadline = clock_millis() + FIRST_LOGIN_WAIT_MS;
-    for (int64_t ended = credential->checks_ended; credential->checks_ended == ended;)
+    int64_t ended_before = credential->checks_ended;
+    while (credential->checks_ended == ended_before)
         if (!clock_wait(&pool->changed, &pool->lock, deadline))
             return fail(error, ERROR_UNAVAILABLE, "the broker takes too long over a login");
     *error = credential->last_result;
@@ -240,8 +243,9 @@ static PooledConnection *log_in(Pool *pool, Credential *credential, const Login 
         return acquire_connection(pool, credential, login, error);
     if (!credential->is_being_checked)
         return check_first_login(pool, credential, login, error);
-    return await_first_login(pool, credential, error) ? acquire_connection(pool, credential, login, error)
-                                                      : NULL;
+    if (!await_first_login(pool, credential, error))
+        return NULL;
+    return acquire_connection(pool, credential, login, error);
 }
 
 Client *pool_acquire(Pool *pool, const Login *login, Error *error) {
@@ -278,10 +282,13 @@ bool pool_check_login(Pool *pool, const Login *login, Error *error) {
     Credential *credential = lock_credential(pool, login);
     bool is_known = credential->accepted_at && clock_millis() - credential->accepted_at < LIFE_MS;
     unlock_credential(pool, credential);
-    Client *client = is_known ? NULL : pool_acquire(pool, login, error);
-    if (client)
-        pool_release(pool, client);
-    return is_known || client;
+    if (is_known)
+        return true;
+    Client *client = pool_acquire(pool, login, error);
+    if (!client)
+        return false;
+    pool_release(pool, client);
+    return true;
 }
 
 static bool is_worth_remembering(const Credential *credential) {
@@ -290,28 +297,42 @@ static bool is_worth_remembering(const Credential *credential) {
     return credential->refused_at && clock_millis() - credential->refused_at < REFUSAL_REMEMBERED_MS;
 }
 
-static void remove_expired(Pool *pool, bool is_closing) {
+static void close_idle_connections(Pool *pool, bool closes_all) {
     PooledConnection *due = NULL;
-    pthread_mutex_lock(&pool->lock);
-    for (PooledConnection **link = &pool->idle, *connection; (connection = *link);) {
-        if (!is_closing && clock_millis() - connection->idle_since < IDLE_MS && is_reusable(connection)) {
+    PooledConnection **link = &pool->idle;
+    while (*link) {
+        PooledConnection *connection = *link;
+        if (!closes_all && clock_millis() - connection->idle_since < IDLE_MS && is_reusable(connection)) {
             link = &connection->next;
             continue;
         }
-        unlink_connection(link)->next = due;
+        *link = connection->next;
+        connection->next = due;
         due = connection;
     }
+    /* Closing releases the lock, so it waits until the list has been walked. */
     while (due)
         close_connection(pool, unlink_connection(&due));
-    for (Credential **link = &pool->credentials, *credential; (credential = *link);) {
-        if (credential->references || credential->connections ||
-            (!is_closing && is_worth_remembering(credential))) {
+}
+
+static void forget_unused_credentials(Pool *pool, bool forgets_all) {
+    Credential **link = &pool->credentials;
+    while (*link) {
+        Credential *credential = *link;
+        bool is_in_use = credential->references || credential->connections;
+        if (is_in_use || (!forgets_all && is_worth_remembering(credential))) {
             link = &credential->next;
             continue;
         }
         *link = credential->next;
         free(credential);
     }
+}
+
+static void remove_expired(Pool *pool, bool is_closing) {
+    pthread_mutex_lock(&pool->lock);
+    close_idle_connections(pool, is_closing);
+    forget_unused_credentials(pool, is_closing);
     pthread_mutex_unlock(&pool->lock);
 }
 

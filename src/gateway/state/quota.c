@@ -60,7 +60,7 @@ int64_t quota_held_by(Quota *quota, const char *user) {
     return held;
 }
 
-static ClaimResult judge(Quota *quota, const char *name, int64_t amount) {
+static ClaimResult check_room(Quota *quota, const char *name, int64_t amount) {
     if (held_by(quota, name) + amount > quota->share)
         return CLAIM_OVER_SHARE;
     return quota->held + amount > quota->total ? CLAIM_OVER_TOTAL : CLAIM_GRANTED;
@@ -72,7 +72,8 @@ static void grant(Claim *claim, Quota *quota, const char *name, int64_t amount) 
     QuotaUser **link = find_user(quota, name);
     QuotaUser *user = *link;
     if (!user) {
-        user = *link = memory_zeroed(sizeof *user + strlen(name) + 1);
+        user = memory_zeroed(sizeof *user + strlen(name) + 1);
+        *link = user;
         memcpy(user->name, name, strlen(name) + 1);
     }
     user->held += amount;
@@ -82,7 +83,7 @@ static void grant(Claim *claim, Quota *quota, const char *name, int64_t amount) 
     claim->amount += amount;
 }
 
-static void take_back(Claim *claim) {
+static void release_claim(Claim *claim) {
     Quota *quota = claim->quota;
     QuotaUser *user = claim->user;
     quota->held -= claim->amount;
@@ -99,9 +100,9 @@ ClaimResult claim_add(Claim *claim, Quota *quota, const char *user, int64_t amou
     const char *name = claim->user ? claim->user->name : user;
     int64_t deadline = clock_millis() + wait_ms;
     pthread_mutex_lock(&quota->lock);
-    ClaimResult result = judge(quota, name, amount);
+    ClaimResult result = check_room(quota, name, amount);
     while (result != CLAIM_GRANTED && clock_wait(&quota->released, &quota->lock, deadline))
-        result = judge(quota, name, amount);
+        result = check_room(quota, name, amount);
     if (result == CLAIM_GRANTED)
         grant(claim, quota, name, amount);
     pthread_mutex_unlock(&quota->lock);
@@ -122,7 +123,7 @@ ClaimResult claim_transfer(Claim *claim, const char *user) {
     pthread_mutex_lock(&quota->lock);
     bool fits = held_by(quota, user) + amount <= quota->share;
     if (fits) {
-        take_back(claim);
+        release_claim(claim);
         grant(claim, quota, user, amount);
     }
     pthread_mutex_unlock(&quota->lock);
@@ -134,6 +135,6 @@ void claim_release(Claim *claim) {
     if (!quota)
         return;
     pthread_mutex_lock(&quota->lock);
-    take_back(claim);
+    release_claim(claim);
     pthread_mutex_unlock(&quota->lock);
 }

@@ -65,8 +65,8 @@ static bool check_claim(ClaimResult result, const char *user, SharedResource res
         who = "this gateway has";
     else if (text_equal(user, NOT_LOGGED_IN))
         who = "the callers whose login is in the body have";
-    return fail(error, ERROR_UNAVAILABLE, "%s too many %s; try again when some have finished", who,
-                resources[resource].name);
+    fail(error, ERROR_UNAVAILABLE, "%s too many %s", who, resources[resource].name);
+    return error_add_hint(error, "try again when some have finished");
 }
 
 static bool take_one(Reservations *reservations, const char *user, SharedResource resource, Error *error) {
