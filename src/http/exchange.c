@@ -136,19 +136,45 @@ void exchange_respond_with_json(Exchange *exchange, HttpStatus status, const cha
     *json = (JsonWriter){0};
 }
 
-void json_open_problem(JsonWriter *json, const char *name, HttpStatus status, const char *detail) {
+/* An error whose kind or code stands for the status. */
+static Error error_of_status(HttpStatus status) {
+    switch (status) {
+    case HTTP_BAD_REQUEST:
+    case HTTP_WRONG_METHOD:
+    case HTTP_WRONG_MEDIA_TYPE:
+        return (Error){.kind = ERROR_USAGE};
+    case HTTP_FORBIDDEN:
+        return (Error){.code = CODE_DENIED};
+    case HTTP_NOT_FOUND:
+        return (Error){.code = CODE_NOT_FOUND};
+    case HTTP_REQUEST_TIMEOUT:
+        return (Error){.code = CODE_TOO_SLOW};
+    case HTTP_TOO_LARGE:
+    case HTTP_HEADERS_TOO_LARGE:
+        return (Error){.code = CODE_TOO_LARGE};
+    case HTTP_UNAVAILABLE:
+        return (Error){.kind = ERROR_UNAVAILABLE};
+    default:
+        return (Error){.kind = ERROR_REFUSED};
+    }
+}
+
+void json_open_problem(JsonWriter *json, const char *name, HttpStatus status, ErrorCode code,
+                       const char *detail) {
+    Error error = code == CODE_NONE ? error_of_status(status) : (Error){.code = code};
     Arena arena = {0};
     json_open_object(json, name);
     json_write_text(json, "type", "about:blank");
     json_write_text(json, "title", http_status_phrase(status));
     json_write_integer(json, "status", status);
     json_write_text(json, "detail", text_printable(&arena, bytes_of(detail), LONGEST_DETAIL));
+    json_write_text(json, "code", error_code_name(&error));
     arena_free(&arena);
 }
 
 void exchange_respond_with_problem(Exchange *exchange, HttpStatus status, const char *detail) {
     JsonWriter json = {0};
-    json_open_problem(&json, NULL, status, detail);
+    json_open_problem(&json, NULL, status, CODE_NONE, detail);
     json_close(&json);
     exchange_respond_with_json(exchange, status, PROBLEM_TYPE, &json);
 }

@@ -7,6 +7,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/error.h"
 #include "base/json_writer.h"
 #include "base/text_list.h"
 
@@ -106,8 +107,10 @@ int64_t response_size(const Response *response);
 void exchange_respond_with_json(Exchange *exchange, HttpStatus status, const char *content_type,
                                 JsonWriter *json);
 
-/* Writes an RFC 9457 problem, and leaves its object open for further members. */
-void json_open_problem(JsonWriter *json, const char *name, HttpStatus status, const char *detail);
+/* Writes an RFC 9457 problem, and leaves its object open for further members. With CODE_NONE, the problem's
+ * "code" follows from its status. */
+void json_open_problem(JsonWriter *json, const char *name, HttpStatus status, ErrorCode code,
+                       const char *detail);
 
 /* Responds with a problem that has no further members. */
 void exchange_respond_with_problem(Exchange *exchange, HttpStatus status, const char *detail);

@@ -545,7 +545,16 @@ export interface components {
             type: string;
             title: string;
             status: number;
+            /** @description The whole error, for a person. It includes the subject and the hint. */
             detail: string;
+            /** @description What went wrong, for a program: usage, invalid, login, denied, not_found, exists, ambiguous, unsupported, too_large, too_slow, too_often, no_room, refused, unavailable or internal. Later releases may add codes. */
+            code: string;
+            /** @description The parameter whose value is wrong. */
+            parameter?: string;
+            /** @description The thing or the place that is wrong, such as a file's line. */
+            subject?: string;
+            /** @description What to do about it. */
+            hint?: string;
             fault_count?: number;
             /** @description Up to 10,000. */
             faults?: components["schemas"]["Fault"][];
@@ -674,7 +683,8 @@ export interface components {
                  *       "type": "about:blank",
                  *       "title": "Not Found",
                  *       "status": 404,
-                 *       "detail": "DCS:P-1 is not registered"
+                 *       "detail": "DCS:P-1 is not registered",
+                 *       "code": "not_found"
                  *     }
                  */
                 "application/problem+json": components["schemas"]["Problem"];

@@ -1,7 +1,7 @@
 #include "gateway/api/files.h"
 
 #include "base/text.h"
-#include "gateway/api/parameters.h"
+#include "gateway/request/http_error.h"
 
 bool upload_as_table(const ApiRequest *api, TableSettings *table, Error *error) {
     table->content = api->http->exchange->body;

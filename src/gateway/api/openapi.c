@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "gateway/api/parameters.h"
 #include "gateway/api/routes.h"
+#include "gateway/request/http_error.h"
 
 static json_t *object_with(const char *name, const char *text) {
     json_t *object = json_object();

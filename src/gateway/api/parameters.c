@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "client/read/members.h"
+#include "gateway/request/http_error.h"
 
 enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000, MOST_JSON_VALUES = 50000 };
 
@@ -12,18 +13,6 @@ typedef struct {
     ApiRequest *api;
     size_t *counts; /* of the values given for each row of the table */
 } ParameterReader;
-
-static char *with_replaced(Arena *arena, const char *name, char old, char new) {
-    char *copy = arena_text(arena, name);
-    for (char *at = copy; *at; at++)
-        if (*at == old)
-            *at = new;
-    return copy;
-}
-
-const char *parameter_name(Arena *arena, const char *flag) {
-    return with_replaced(arena, flag, '-', '_');
-}
 
 const char *parameters_reword(Arena *arena, const Route *route, const char *text) {
     Buffer reworded = {0};
@@ -43,7 +32,10 @@ const char *parameters_reword(Arena *arena, const Route *route, const char *text
 }
 
 static const Option *find_parameter(const ApiRequest *api, const char *typed, Error *error) {
-    const char *name = with_replaced(api->arena, typed, '_', '-');
+    char *name = arena_text(api->arena, typed);
+    for (char *at = name; *at; at++)
+        if (*at == '_')
+            *at = '-';
     const Option *nearest = option_nearest(api->route->parameters, 0, name, NULL);
     if (nearest && text_equal(nearest->name, name))
         return nearest;

@@ -6,8 +6,5 @@
 /* Fills in the request's values, keys and assignments. */
 bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error *error);
 
-/* With underscores. */
-const char *parameter_name(Arena *arena, const char *flag);
-
 /* A text of the command line's, with the flags that the route has as parameters written as those. */
 const char *parameters_reword(Arena *arena, const Route *route, const char *text);

@@ -35,8 +35,14 @@ static const char *describe_unknown_outcome(Arena *arena, const char *retry_key,
 
 HttpError http_error_from(HttpRequest *http, const Error *error, const Wording *wording) {
     const Client *client = http->client;
-    HttpError failure = {.status = status_of(error),
-                         .detail = arena_text(http->arena, error_worded(error, wording).text)};
+    HttpError failure = {
+        .status = status_of(error),
+        .code = error->code,
+        .parameter = error->parameter,
+        .detail = arena_text(http->arena, error_worded(error, wording).text),
+        .subject = error->subject[0] ? wording_apply(http->arena, wording, error->subject) : NULL,
+        .hint = error->hint[0] ? wording_apply(http->arena, wording, error->hint) : NULL,
+    };
     /* A broker that ends a connection for a reason of its own has not said no to the request. */
     if (client && client->has_failed && error->code == CODE_NONE)
         failure.status = HTTP_UNAVAILABLE;
@@ -62,9 +68,29 @@ void http_error_add_headers(HttpRequest *http, const HttpError *failure) {
     exchange_add_header(exchange, "Idempotency-Key", failure->retry_key);
 }
 
+const char *parameter_name(Arena *arena, const char *flag) {
+    char *name = arena_text(arena, flag);
+    for (char *at = name; *at; at++)
+        if (*at == '-')
+            *at = '_';
+    return name;
+}
+
+static void write_parts(JsonWriter *json, const HttpError *failure) {
+    Arena arena = {0};
+    if (failure->parameter)
+        json_write_text(json, "parameter", parameter_name(&arena, failure->parameter));
+    if (failure->subject)
+        json_write_printable(json, "subject", failure->subject);
+    if (failure->hint)
+        json_write_printable(json, "hint", failure->hint);
+    arena_free(&arena);
+}
+
 void json_write_http_error(JsonWriter *json, const char *name, const HttpError *failure,
                            const char *members) {
-    json_open_problem(json, name, failure->status, failure->detail);
+    json_open_problem(json, name, failure->status, failure->code, failure->detail);
+    write_parts(json, failure);
     json_write_fragment(json, members);
     if (failure->is_outcome_unknown) {
         json_write_text(json, "outcome", "unknown");
