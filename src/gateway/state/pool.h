@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct Pool Pool;
 
-Pool *pool_new(const BrokerSettings *broker, int64_t timeout_ms, int64_t most);
+Pool *pool_new(const BrokerSettings *broker, int64_t timeout_ms, int64_t max_connections);
 void pool_free(Pool *pool);
 
 /* Whether the broker took this login when it was last asked, within the hour. It asks nothing. */
