@@ -2,22 +2,9 @@
 #pragma once
 
 #include "base/error.h"
-#include "http/exchange.h"
+#include "http/service.h"
 
 enum { MOST_HEADER_BYTES = 16384, SLOWEST_BYTES_A_SECOND = 8192, IDLE_SECONDS = 75 };
-
-typedef struct {
-    /* When the headers are in: refuses the request, or sets its body_limit. May be NULL. */
-    void (*check_headers)(void *argument, Exchange *exchange);
-    /* When the body is in too. It must respond. */
-    void (*handle)(void *argument, Exchange *exchange);
-    /* At the end of every request, also if it had no response. May be NULL. */
-    void (*finish)(void *argument, Exchange *exchange);
-    void *argument;
-    /* Before more of a long body goes into a temporary file. False if it has refused the request. May be
-     * NULL. */
-    bool (*reserve_upload)(void *argument, Exchange *exchange, int64_t bytes);
-} HttpService;
 
 typedef struct {
     int listener;                  /* the server takes it over */

@@ -2,7 +2,7 @@
  * http/. */
 #pragma once
 
-#include "http/server.h"
+#include "http/service.h"
 
 /* Zeroed but for `service`, it is empty. */
 typedef struct {
