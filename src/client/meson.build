@@ -1,4 +1,5 @@
 sources += files(
+  'edit/affected.c',
   'edit/editing.c',
   'edit/entry_edit.c',
   'edit/etags.c',

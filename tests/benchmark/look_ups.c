@@ -10,6 +10,8 @@
 #include "base/memory.h"
 #include "client/read/resolve.h"
 
+enum { HEARTBEAT_MS = 30000, TIMEOUT_MS = 60000 };
+
 static const char *url;
 static char **ids;
 static int id_count;
@@ -26,23 +28,26 @@ static void require(bool holds, const Error *error) {
 
 static bool is_registered(void *unused, const Resolution *resolution, Error *error) {
     (void)unused;
-    return resolution->equivalences || fail(error, ERROR_REFUSED, "not registered");
+    if (!resolution->equivalences)
+        return fail(error, ERROR_REFUSED, "not registered");
+    return true;
 }
 
 static void *look_up(void *unused) {
     Client client;
     Error error;
-    require(client_open(&client, &(BrokerSettings){.urls = url, .heartbeat_ms = 30000}, "benchmark", 60000,
-                        &error),
-            &error);
+    BrokerSettings settings = {.urls = url, .heartbeat_ms = HEARTBEAT_MS};
+    require(client_open(&client, &settings, "benchmark", TIMEOUT_MS, &error), &error);
     pthread_barrier_wait(&connected);
-    for (int64_t end = clock_millis() + 1000 * seconds; clock_millis() < end; answered++) {
+    int64_t end = clock_millis() + 1000 * seconds;
+    while (clock_millis() < end) {
         Arena arena = {0};
         TextList wanted = {0};
         text_list_add(&arena, &wanted, ids[answered % id_count]);
         ResolutionHandler handler = {.take = is_registered};
         require(resolve(&client, &(ResolveScope){0}, &wanted, &handler, &error), &error);
         arena_free(&arena);
+        answered++;
     }
     client_close(&client);
     return unused;

@@ -4,8 +4,7 @@
 #include "client/request/subjects.h"
 
 /* A new entry goes where the existing ones are, if they are all in one place. */
-static bool place_new_member(Arena *arena, Member *member, const Member *members, size_t count,
-                             Error *error) {
+static bool place_new_entry(Arena *arena, Member *member, const Member *members, size_t count, Error *error) {
     const Identifier *home = NULL;
     for (const Member *other = members; other < members + count; other++) {
         if (!key_is_placed(&other->key))
@@ -14,20 +13,29 @@ static bool place_new_member(Arena *arena, Member *member, const Member *members
             return member_has_no_home(member, error);
         home = &other->key;
     }
-    if (home)
-        key_place(&member->key, home);
-    return home || member_has_no_home(member, error);
+    if (!home)
+        return member_has_no_home(member, error);
+    key_place(&member->key, home);
+    return true;
 }
 
-static Member *placed_members(Client *client, Arena *arena, const EditRequest *edit, bool may_be_new,
-                              Error *error) {
+/* The entries that the edit names, each with its whole key; or NULL. */
+static Member *find_named_entries(Client *client, Arena *arena, const EditRequest *edit, bool may_be_new,
+                                  Error *error) {
     size_t count;
     Member *members = members_find(client, arena, edit->keys, &count, error);
-    for (size_t i = 0; members && i < count; i++)
-        if (!key_is_placed(&members[i].key) &&
-            !(may_be_new ? place_new_member(arena, &members[i], members, count, error)
-                         : member_is_missing(&members[i], error)))
+    if (!members)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (key_is_placed(&members[i].key))
+            continue;
+        if (!may_be_new) {
+            member_is_missing(&members[i], error);
             return NULL;
+        }
+        if (!place_new_entry(arena, &members[i], members, count, error))
+            return NULL;
+    }
     return members;
 }
 
@@ -54,8 +62,8 @@ static bool run_guarded(Client *client, Arena *arena, const EditRequest *edit, c
 }
 
 /* As the registry was just before the command, so that what others did meanwhile is not put down to it. */
-static bool locate_before(Client *client, Arena *arena, const Effect *effect, const Identifier *key,
-                          Located **found, Error *error) {
+static bool read_group_before(Client *client, Arena *arena, const Effect *effect, const Identifier *key,
+                              Located **found, Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     if (effect->position)
         request->request.options.as_of = (AsOf){AS_OF_POSITION, effect->position - 1};
@@ -74,59 +82,65 @@ static bool is_assigned(const Effect *effect, const Identifier *key) {
 static const char *action_on(const Located *before, const char *cirid) {
     if (!before)
         return "created";
-    return text_equal(before->cirid, cirid) ? "unchanged"
-           : !cirid                         ? "unlinked"
-           : before->cirid                  ? "merged"
-                                            : "linked";
+    if (text_equal(before->cirid, cirid))
+        return "unchanged";
+    if (!cirid)
+        return "unlinked";
+    return before->cirid ? "merged" : "linked";
 }
 
 static bool list_links(Client *client, Arena *arena, EditResult *result, Error *error) {
     const Effect *effect = &result->effect;
-    Touched **tail = &result->touched, *joined = NULL, **joined_tail = &joined;
+    Touched **tail = &result->touched;
+    Touched *joined = NULL;
+    Touched **joined_tail = &joined;
     TextList merged = {0};
     for (const Assignment *member = effect->assignments; member; member = member->next) {
         Located *group;
-        if (!locate_before(client, arena, effect, &member->entry, &group, error))
+        if (!read_group_before(client, arena, effect, &member->entry, &group, error))
             return false;
         const Located *before = group;
         while (before && !identifier_equal(&before->key, &member->entry))
             before = before->next;
-        const char *cirid = member->cirid.text, *action = action_on(before, cirid);
-        tail = touched_add(arena, tail, &member->entry, cirid, action);
+        const char *cirid = member->cirid.text;
+        const char *action = action_on(before, cirid);
+        tail = affected_entry_add(arena, tail, &member->entry, cirid, action);
         if (!before || !text_equal(action, "merged") || text_list_holds(&merged, before->cirid))
             continue;
         text_list_add(arena, &merged, before->cirid);
         for (; group; group = group->next)
             if (!is_assigned(effect, &group->key))
-                joined_tail = touched_add(arena, joined_tail, &group->key, cirid, action);
+                joined_tail = affected_entry_add(arena, joined_tail, &group->key, cirid, action);
     }
     *tail = joined;
     return true;
 }
 
 bool entries_link(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
-    Member *members = placed_members(client, arena, edit, !edit->options.existing_only, error);
+    Member *members = find_named_entries(client, arena, edit, !edit->options.existing_only, error);
     if (!members)
         return false;
     Bod *request = command_for(arena, SERVICE_LINK, edit);
     request->request.links = &(Link){.members = &members->key};
     request->request.merge.text = edit->merge ? "true" : NULL;
-    return run_guarded(client, arena, edit, members, request, &result->effect, error) &&
-           list_links(client, arena, result, error);
+    if (!run_guarded(client, arena, edit, members, request, &result->effect, error))
+        return false;
+    return list_links(client, arena, result, error);
 }
 
 bool entries_unlink(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
-    Member *members = placed_members(client, arena, edit, false, error);
+    Member *members = find_named_entries(client, arena, edit, false, error);
     if (!members)
         return false;
     Bod *request = command_for(arena, SERVICE_LINK, edit);
     request->request.identifiers = &members->key;
-    return run_guarded(client, arena, edit, members, request, &result->effect, error) &&
-           list_links(client, arena, result, error);
+    if (!run_guarded(client, arena, edit, members, request, &result->effect, error))
+        return false;
+    return list_links(client, arena, result, error);
 }
 
 bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
-    Member *members = placed_members(client, arena, edit, false, error);
+    Member *members = find_named_entries(client, arena, edit, false, error);
     if (!members)
         return false;
     Bod *request = command_for(arena, SERVICE_DELETE_ENTRIES, edit);
@@ -134,9 +148,11 @@ bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditR
     request->request.identifiers = &members->key;
     if (!run_guarded(client, arena, edit, members, request, &result->effect, error))
         return false;
+    if (result->effect.faults)
+        return true;
     Touched **tail = &result->touched;
-    for (const Member *member = members; member && !result->effect.faults; member = member_next(member))
-        tail = touched_add(arena, tail, &member->key, member->entry ? member->entry->cirid.text : NULL,
-                           "deleted");
+    for (const Member *member = members; member; member = member_next(member))
+        tail = affected_entry_add(arena, tail, &member->key, member->entry ? member->entry->cirid.text : NULL,
+                                  "deleted");
     return true;
 }

@@ -1,12 +1,13 @@
 /* editing.h: linking, unlinking and deleting the entries that a person names. */
 #pragma once
 
+#include "client/edit/affected.h"
 #include "client/edit/etags.h"
 #include "client/read/members.h"
 #include "client/request/effect.h"
 
 typedef struct {
-    const Identifier *keys; /* at least one, each with as much of its home as is known */
+    const Identifier *keys; /* at least one, each with as much of its registry and category as is known */
     Options options;
     ETags tags; /* if there are any, they decide the options' guard */
     bool merge;

@@ -9,16 +9,15 @@
 static bool check_target(const Heading *heading, const char *name, Error *error) {
     if (heading->kind == HEADING_CIRID)
         return fail(error, ERROR_USAGE, "a CIRID is changed by \"cirbus link\" and \"cirbus unlink\"");
-    return (heading->kind > HEADING_CIRID && heading->kind != HEADING_ORDER) ||
-           fail(error, ERROR_USAGE,
-                "%s is part of what identifies the entry, and cannot be set; for a property of that name, "
-                "write "
-                "property:%s",
-                name, name);
+    if (heading->kind > HEADING_CIRID && heading->kind != HEADING_ORDER)
+        return true;
+    fail(error, ERROR_USAGE, "%s is part of what identifies the entry, and cannot be set", name);
+    return error_add_hint(error, "for a property of that name, write property:%s", name);
 }
 
 static bool parse_edit(Arena *arena, const char *typed, EntryEdit *edit, Error *error) {
-    char *value = arena_text(arena, typed), *name = strsep(&value, "=");
+    char *value = arena_text(arena, typed);
+    char *name = strsep(&value, "=");
     if (!value || text_collapse(name) == 0)
         return fail(error, ERROR_USAGE, "expected NAME=VALUE, as in Name=\"Feed pump\", found \"%s\"", typed);
     if (!text_is_xml(typed))
@@ -27,15 +26,21 @@ static bool parse_edit(Arena *arena, const char *typed, EntryEdit *edit, Error *
     *edit = (EntryEdit){.heading = heading_parse(arena, name),
                         .value = value[0] ? value : NULL,
                         .is_whole = !strstr(name, "::")};
-    if (edit->heading.kind == HEADING_INACTIVE && edit->value && !(edit->value = boolean_meant_by(value)))
-        return fail(error, ERROR_USAGE, "%s is \"%s\"; write true or false", name, value);
+    if (edit->heading.kind == HEADING_INACTIVE && edit->value) {
+        edit->value = boolean_meant_by(value);
+        if (!edit->value) {
+            fail(error, ERROR_USAGE, "%s is \"%s\"", name, value);
+            return error_add_hint(error, "write true or false");
+        }
+    }
     return check_target(&edit->heading, name, error);
 }
 
 bool entry_edits_parse(Arena *arena, const TextList *assignments, EntryEdit **edits, Error *error) {
     *edits = NULL;
     for (size_t i = 0; i < assignments->count; i++) {
-        EntryEdit *edit = ARENA_NEW(arena, EntryEdit), **tail = edits;
+        EntryEdit *edit = ARENA_NEW(arena, EntryEdit);
+        EntryEdit **tail = edits;
         if (!parse_edit(arena, assignments->items[i], edit, error))
             return false;
         bool is_listed = edit->is_whole &&
@@ -74,7 +79,8 @@ static Property **place_of(Property **list, const char *id) {
 
 static void set_attribute(Arena *arena, Field *field, const char *name, const char *value) {
     const Attribute *old = field->attributes;
-    for (field->attributes = NULL; old; old = old->next)
+    field->attributes = NULL;
+    for (; old; old = old->next)
         if (!text_equal(old->name, name))
             field_add_attribute(arena, field, old->name, old->value);
     if (value)
@@ -97,19 +103,29 @@ static void apply(Arena *arena, Entry *entry, const EntryEdit *edit) {
         entry->descriptions->next = NULL;
 }
 
+/* A unit, a language or the like needs a value to belong to. */
+static bool check_owners(Arena *arena, Entry *entry, const EntryEdit *edits, Error *error) {
+    for (const EntryEdit *edit = edits; edit; edit = edit->next) {
+        Heading owner = {.kind = edit->heading.property ? HEADING_VALUE : edit->heading.kind,
+                         .property = edit->heading.property,
+                         .number = edit->heading.number};
+        if (!edit->value || entry_field(arena, entry, &owner)->text)
+            continue;
+        fail(error, ERROR_REFUSED, "%s has no value for %s to belong to", heading_format(arena, &owner),
+             heading_format(arena, &edit->heading));
+        return error_add_hint(error, "set that too");
+    }
+    return true;
+}
+
 bool entry_apply(Arena *arena, Entry *entry, const EntryEdit *edits, Error *error) {
-    bool is_sound = true;
     for (const EntryEdit *edit = edits; edit; edit = edit->next)
         apply(arena, entry, edit);
-    for (const EntryEdit *edit = edits; edit && is_sound; edit = edit->next) {
-        Heading owner = {edit->heading.property ? HEADING_VALUE : edit->heading.kind, edit->heading.property,
-                         edit->heading.number, NULL};
-        is_sound = !edit->value || entry_field(arena, entry, &owner)->text ||
-                   fail(error, ERROR_REFUSED, "%s has no value for %s to belong to; set that too",
-                        heading_format(arena, &owner), heading_format(arena, &edit->heading));
-    }
-    entry->name = entry->name.text ? entry->name : (Field){0};
-    entry->owner = entry->owner.text ? entry->owner : (Field){0};
+    bool is_sound = check_owners(arena, entry, edits, error);
+    if (!entry->name.text)
+        entry->name = (Field){0};
+    if (!entry->owner.text)
+        entry->owner = (Field){0};
     entry_drop_gaps(entry);
     for (const EntryEdit *edit = edits; edit; edit = edit->next) {
         Property **place = place_of(&entry->properties, edit->heading.property);
@@ -121,9 +137,11 @@ bool entry_apply(Arena *arena, Entry *entry, const EntryEdit *edits, Error *erro
 
 static void patch_property(Arena *arena, Entry *patch, const Entry *entry, const char *id) {
     Property **place = place_of(&patch->properties, id);
-    const Property *now = *place_of(&(Property *){entry->properties}, id), cleared = {.id.text = id};
     if (*place)
         return;
+    Property *properties = entry->properties;
+    const Property *now = *place_of(&properties, id);
+    const Property cleared = {.id.text = id};
     *place = COPY_OF(arena, now ? now : &cleared);
     (*place)->next = NULL;
 }

@@ -8,12 +8,12 @@
 
 /* A page's CIRIDs, and those that a test of another system's names finds, must fit a query's conditions. */
 enum { PAGE_WITH_PARTNERS = 500, MOST_PARTNERS_TESTED = 400 };
-enum { LARGEST_DRAFT = 64 << 20, BYTES_A_TEXT = 50, MOST_KEPT = 512 << 20 };
+enum { LARGEST_BATCH = 64 << 20, BYTES_A_TEXT = 50, MOST_KEPT = 512 << 20 };
 
 /* It sorts after every identifier. */
 #define LAST_IDENTIFIER "\xF4\x8F\xBF\xBF\xF4\x8F\xBF\xBF"
 
-static const Bod *ask_at_position(Objects *objects, Arena *arena, Bod *request, Error *error) {
+static const Bod *read_page_at_position(Objects *objects, Arena *arena, Bod *request, Error *error) {
     request->request.options.as_of = objects->as_of;
     const Bod *reply = ask_page(objects->client, arena, request, error);
     if (reply)
@@ -33,7 +33,7 @@ bool objects_find_home(Objects *objects, Error *error) {
     request->request.filters = &(Filter){.registry = home->registry, .category = home->category};
     request->request.options.wildcards = WILDCARDS_NONE;
     request->request.options.page_size = 1;
-    const Bod *reply = ask_at_position(objects, arena, request, error);
+    const Bod *reply = read_page_at_position(objects, arena, request, error);
     const Category *first = reply ? first_category(reply) : NULL;
     home->category_source.text = first ? first->source.text : NULL;
     if (!first || !reply->header.result.next_page.text)
@@ -41,15 +41,17 @@ bool objects_find_home(Objects *objects, Error *error) {
     request->request.options.after =
         page_mark_format(arena, &(PageMark){objects->as_of.value, 1, identifier_path(arena, home),
                                             LAST_IDENTIFIER, LAST_IDENTIFIER});
-    if (!(reply = ask_at_position(objects, arena, request, error)))
+    reply = read_page_at_position(objects, arena, request, error);
+    if (!reply)
         return false;
-    return !first_category(reply) ||
-           fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED,
+    if (!first_category(reply))
+        return true;
+    return fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED,
                    "the registry has several categories named \"%s\", with the sources \"%s\" and \"%s\"",
                    home->category.text, first->source.text, first_category(reply)->source.text);
 }
 
-static bool locate_at_position(Objects *objects, Arena *arena, Bod *request, Located **found, Error *error) {
+static bool look_up_at_position(Objects *objects, Arena *arena, Bod *request, Located **found, Error *error) {
     request->request.options.as_of = objects->as_of;
     return locate(objects->client, arena, request, found, error);
 }
@@ -71,11 +73,13 @@ static bool restate_system_test(Objects *objects, Criterion *test, Error *error)
     criteria_add_test(arena, &query->criteria, "SourceID", NULL, system);
     criteria_add(arena, &query->criteria,
                  (Criterion){.kind = CRITERION_LINKED, .value = objects->home.source});
-    if (!locate_at_position(objects, arena, request, &partner, error))
+    if (!look_up_at_position(objects, arena, request, &partner, error))
         return false;
     *test = (Criterion){.next = test->next, .kind = CRITERION_OR};
-    for (int count = 0; partner; partner = partner->next) {
-        if (++count > MOST_PARTNERS_TESTED)
+    int count = 0;
+    for (; partner; partner = partner->next) {
+        count++;
+        if (count > MOST_PARTNERS_TESTED)
             return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED,
                            "a condition on what %s calls an object may fit %d of its names at most", system,
                            MOST_PARTNERS_TESTED);
@@ -87,15 +91,20 @@ static bool restate_system_test(Objects *objects, Criterion *test, Error *error)
     return true;
 }
 
-static bool copy_criteria(Objects *objects, const Criterion *given, Criterion **tail, Error *error) {
-    for (; given; given = given->next, tail = &(*tail)->next) {
-        Criterion *copy = *tail = ARENA_NEW(objects->arena, Criterion);
+static bool copy_criteria(Objects *objects, const Criterion *criteria, Criterion **tail, Error *error) {
+    for (const Criterion *given = criteria; given; given = given->next) {
+        Criterion *copy = ARENA_NEW(objects->arena, Criterion);
         *copy = *given;
         copy->next = NULL;
-        if (copy->kind != CRITERION_TEST
-                ? !copy_criteria(objects, given->children, &copy->children, error)
-                : operand_system(&copy->operand) && !restate_system_test(objects, copy, error))
-            return false;
+        *tail = copy;
+        tail = &copy->next;
+        if (copy->kind != CRITERION_TEST) {
+            if (!copy_criteria(objects, given->children, &copy->children, error))
+                return false;
+        } else if (operand_system(&copy->operand)) {
+            if (!restate_system_test(objects, copy, error))
+                return false;
+        }
     }
     return true;
 }
@@ -121,10 +130,14 @@ typedef struct {
 } Groups;
 
 static int compare_members(const void *a, const void *b) {
-    const Located *one = *(Located *const *)a, *other = *(Located *const *)b;
+    const Located *one = *(Located *const *)a;
+    const Located *other = *(Located *const *)b;
     int order = strcmp(one->cirid, other->cirid);
-    order = order ? order : strcmp(one->key.source.text, other->key.source.text);
-    return order ? order : strcmp(one->key.id.text, other->key.id.text);
+    if (order == 0)
+        order = strcmp(one->key.source.text, other->key.source.text);
+    if (order == 0)
+        order = strcmp(one->key.id.text, other->key.id.text);
+    return order;
 }
 
 static Groups sort_into_groups(Arena *arena, Located *members) {
@@ -148,14 +161,18 @@ static bool read_groups(Objects *objects, Arena *arena, const Entry *entries, Gr
     for (; entries && objects->with_partners; entries = entries->next)
         if (entries->cirid.text)
             criteria_add_test(arena, &any->children, "CIRID", NULL, entries->cirid.text);
-    bool was_read = !any->children || locate_at_position(objects, arena, request, &members, error);
+    if (any->children && !look_up_at_position(objects, arena, request, &members, error))
+        return false;
     *groups = sort_into_groups(arena, members);
-    return was_read;
+    return true;
 }
 
 static const Located *group_of(const Groups *groups, const char *cirid) {
+    if (!cirid)
+        return NULL;
     size_t low = 0;
-    for (size_t high = cirid ? groups->count : 0; low < high;) {
+    size_t high = groups->count;
+    while (low < high) {
         size_t middle = (low + high) / 2;
         if (strcmp(groups->all[middle]->cirid, cirid) < 0)
             low = middle + 1;
@@ -167,75 +184,86 @@ static const Located *group_of(const Groups *groups, const char *cirid) {
 
 static bool take_page(Objects *objects, Arena *arena, const Bod *page, ObjectHandler *handler, void *argument,
                       Error *error) {
-    const Entry *entry = first_category(page) ? first_category(page)->entries : NULL;
+    const Category *category = first_category(page);
+    const Entry *entries = category ? category->entries : NULL;
     Groups groups;
-    bool going = read_groups(objects, arena, entry, &groups, error);
-    for (; going && entry; entry = entry->next)
-        going = handler(argument, &(Object){entry, group_of(&groups, entry->cirid.text)}, error);
-    return going &&
-           (objects->arena->size <= MOST_KEPT ||
-            fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED, "these are too many objects for one request"));
+    if (!read_groups(objects, arena, entries, &groups, error))
+        return false;
+    for (const Entry *entry = entries; entry; entry = entry->next) {
+        Object object = {.entry = entry, .partners = group_of(&groups, entry->cirid.text)};
+        if (!handler(argument, &object, error))
+            return false;
+    }
+    if (objects->arena->size > MOST_KEPT)
+        return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED, "these are too many objects for one request");
+    return true;
 }
 
 bool objects_read(Objects *objects, Bod *request, ObjectHandler *handler, void *argument, Error *error) {
     Options *options = &request->request.options;
     options->page_size = objects->with_partners ? PAGE_WITH_PARTNERS : PAGE_SIZE;
-    bool going = true;
-    for (bool has_more = objects->home.category_source.text != NULL; going && has_more;) {
-        Arena passing = {0}, *arena = objects->keeps ? objects->arena : &passing;
-        const Bod *page = ask_at_position(objects, arena, request, error);
+    bool category_exists = objects->home.category_source.text != NULL;
+    if (!category_exists)
+        return true;
+    bool going;
+    do {
+        Arena of_page = {0};
+        Arena *arena = objects->keeps ? objects->arena : &of_page;
+        const Bod *page = read_page_at_position(objects, arena, request, error);
         going = page && take_page(objects, arena, page, handler, argument, error);
         options->after = page ? arena_text(objects->arena, page->header.result.next_page.text) : NULL;
-        has_more = options->after != NULL;
-        arena_free(&passing);
-    }
+        arena_free(&of_page);
+    } while (going && options->after);
     return going;
 }
 
-static void weigh(void *bytes, const Heading *heading, const char *text) {
+static void add_estimated_size(void *bytes, const Heading *heading, const char *text) {
     *(size_t *)bytes += BYTES_A_TEXT + strlen(text) + strlen(text_or(heading->property, ""));
 }
 
-bool draft_add(Draft *draft, Entry *entry, Error *error) {
-    *(draft->last ? &draft->last->next : &draft->first) = entry;
-    draft->last = entry;
-    entry_headings(entry, weigh, &draft->bytes);
-    return draft->bytes <= LARGEST_DRAFT || fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
-                                                    "this is too much for one transaction; send it in parts");
+bool draft_add(Draft *batch, Entry *entry, Error *error) {
+    if (batch->last)
+        batch->last->next = entry;
+    else
+        batch->first = entry;
+    batch->last = entry;
+    entry_headings(entry, add_estimated_size, &batch->bytes);
+    if (batch->bytes <= LARGEST_BATCH)
+        return true;
+    fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED, "this is too much for one transaction");
+    return error_add_hint(error, "send it in parts");
 }
 
-static bool process(Objects *objects, const Draft *draft, Options options, Effect *effect, Error *error) {
+static bool send_process_registry(Objects *objects, const Draft *batch, Options options, Effect *effect,
+                                  Error *error) {
     const Identifier *home = &objects->home;
     Bod *request = request_new(objects->arena, SERVICE_CREATE_REGISTRY);
-    Category category = {.id = home->category, .source = home->category_source, .entries = draft->first};
+    Category category = {.id = home->category, .source = home->category_source, .entries = batch->first};
     request->request.registries = &(Registry){.id = home->registry, .categories = &category};
     request->request.create_cirid.text = "false";
     request->request.options = options;
     return command_run(objects->client, objects->arena, request, effect, error);
 }
 
-bool objects_create(Objects *objects, const Draft *draft, Effect *effect, Error *error) {
-    return process(objects, draft, (Options){.given = true}, effect, error);
+bool objects_create(Objects *objects, const Draft *batch, Effect *effect, Error *error) {
+    return send_process_registry(objects, batch, (Options){.given = true}, effect, error);
 }
 
-bool objects_patch(Objects *objects, const Draft *draft, Effect *effect, Error *error) {
+bool objects_patch(Objects *objects, const Draft *batch, Effect *effect, Error *error) {
     Options options = {.given = true, .on_duplicate = ON_DUPLICATE_PATCH, .unchanged_since = objects->as_of};
-    return process(objects, draft, options, effect, error);
+    return send_process_registry(objects, batch, options, effect, error);
 }
 
-bool objects_delete(Objects *objects, const Draft *draft, Effect *effect, Error *error) {
+bool objects_delete(Objects *objects, const Draft *batch, Effect *effect, Error *error) {
     Bod *request = request_new(objects->arena, SERVICE_DELETE_ENTRIES);
     Identifier **tail = &request->request.identifiers;
-    for (const Entry *entry = draft->first; entry; entry = entry->next, tail = &(*tail)->next) {
+    for (const Entry *entry = batch->first; entry; entry = entry->next) {
         *tail = ARENA_NEW(objects->arena, Identifier);
         **tail = objects->home;
         (*tail)->id.text = entry->id.text;
+        tail = &(*tail)->next;
     }
     request->header.confirmation_code.text = "Always";
     request->request.options.unchanged_since = objects->as_of;
     return command_run(objects->client, objects->arena, request, effect, error);
-}
-
-bool effect_lost_a_race(const Effect *effect) {
-    return effect->faults && effect->faults->kind == FAULT_CHANGED_SINCE;
 }

@@ -20,10 +20,10 @@ typedef struct {
 /* Fails if several categories have the name. */
 bool objects_find_home(Objects *objects, Error *error);
 
-/* A GetEntries for those that meet the criteria, which may test a system's aspect; or NULL. */
+/* A GetEntries for those that meet the criteria, which may test an identifier in another system; or NULL. */
 Bod *objects_request(Objects *objects, const Criterion *criteria, Error *error);
 
-/* Asks one that has aggregates, and returns those; or NULL. */
+/* Runs one that has aggregates, and returns those; or NULL. */
 const Aggregate *objects_aggregate(Objects *objects, Bod *request, Error *error);
 
 /* Returns false to fail. */
@@ -37,11 +37,9 @@ typedef struct {
 } Draft;
 
 /* Fails once they are more than a BOD can hold. */
-bool draft_add(Draft *draft, Entry *entry, Error *error);
+bool draft_add(Draft *batch, Entry *entry, Error *error);
 
 /* Each sends one command. Faults are no failure. All but creating are guarded. */
-bool objects_create(Objects *objects, const Draft *draft, Effect *effect, Error *error);
-bool objects_patch(Objects *objects, const Draft *draft, Effect *effect, Error *error);
-bool objects_delete(Objects *objects, const Draft *draft, Effect *effect, Error *error);
-
-bool effect_lost_a_race(const Effect *effect);
+bool objects_create(Objects *objects, const Draft *batch, Effect *effect, Error *error);
+bool objects_patch(Objects *objects, const Draft *batch, Effect *effect, Error *error);
+bool objects_delete(Objects *objects, const Draft *batch, Effect *effect, Error *error);

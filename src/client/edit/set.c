@@ -6,18 +6,25 @@
 
 enum { MOST_TRIES = 5 };
 
-/* The one category that holds its source's entries; or, for a new source, any entries at all. */
-static bool find_home(Client *client, Arena *arena, Member *member, Error *error) {
+/* Gives a new entry the one category that holds its source's entries; or, for a new source, the one that
+ * holds any entries at all. */
+static bool choose_category(Client *client, Arena *arena, Member *member, Error *error) {
     Identifier within = {.source = member->key.source};
     key_place(&within, &member->key);
-    Located *first, *rival = NULL;
+    Located *first;
     if (!locate_first(client, arena, &within, NULL, &first, error))
         return false;
-    within.source.text = first ? within.source.text : NULL;
-    if ((!first && !locate_first(client, arena, &within, NULL, &first, error)) ||
-        (first && !locate_first(client, arena, &within, &first->key, &rival, error)))
+    if (!first) {
+        within.source.text = NULL;
+        if (!locate_first(client, arena, &within, NULL, &first, error))
+            return false;
+    }
+    if (!first)
+        return member_has_no_home(member, error);
+    Located *elsewhere;
+    if (!locate_first(client, arena, &within, &first->key, &elsewhere, error))
         return false;
-    if (!first || rival)
+    if (elsewhere)
         return member_has_no_home(member, error);
     key_place(&member->key, &first->key);
     return true;
@@ -26,10 +33,13 @@ static bool find_home(Client *client, Arena *arena, Member *member, Error *error
 static bool find_target(Client *client, Arena *arena, const SetRequest *set, Member *member, Error *error) {
     if (!member_find(client, arena, &set->key, member, error))
         return false;
-    if (!member->entry && !set->may_create)
-        return member_is_missing(member, error) ||
-               fail_as(error->code, error, error->kind, "%s; --create makes it", error_text(error).text);
-    return key_is_placed(&member->key) || find_home(client, arena, member, error);
+    if (!member->entry && !set->may_create) {
+        member_is_missing(member, error);
+        return error_add_hint(error, PARAMETER("create") " makes it");
+    }
+    if (key_is_placed(&member->key))
+        return true;
+    return choose_category(client, arena, member, error);
 }
 
 static bool try_once(Client *client, Arena *arena, const SetRequest *set, const EntryEdit *edits,
@@ -65,11 +75,12 @@ bool entry_set(Client *client, Arena *arena, const SetRequest *set, SetResult *r
     EntryEdit *edits;
     if (!entry_edits_parse(arena, &set->assignments, &edits, error))
         return false;
-    for (int tries = 1; try_once(client, arena, set, edits, result, error); tries++) {
-        const Fault *fault = result->effect.faults;
-        if (!fault || fault->kind != FAULT_CHANGED_SINCE || set->options.unchanged_since.kind != AS_OF_NOW ||
-            tries == MOST_TRIES)
-            return true;
+    bool has_callers_guard = set->options.unchanged_since.kind != AS_OF_NOW;
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
+        if (!try_once(client, arena, set, edits, result, error))
+            return false;
+        if (has_callers_guard || !effect_lost_a_race(&result->effect))
+            break;
     }
-    return false;
+    return true;
 }

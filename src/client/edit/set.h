@@ -5,7 +5,7 @@
 #include "client/request/effect.h"
 
 typedef struct {
-    Identifier key;       /* with as much of its home as is known */
+    Identifier key;       /* with as much of its registry and category as is known */
     TextList assignments; /* each NAME=VALUE, where NAME is as a column of the long layout has it */
     Options options;
     bool may_create;

@@ -27,9 +27,12 @@ bool commands_undo(Client *client, Arena *arena, const TextList *ranges, const O
     request->request.options.given = true;
     CommandRange **tail = &request->request.undone;
     int64_t count = 0;
-    for (size_t i = 0; i < ranges->count; i++, tail = &(*tail)->next)
-        if (!parse_range(arena, ranges->items[i], *tail = ARENA_NEW(arena, CommandRange), &count, error))
+    for (size_t i = 0; i < ranges->count; i++) {
+        *tail = ARENA_NEW(arena, CommandRange);
+        if (!parse_range(arena, ranges->items[i], *tail, &count, error))
             return false;
+        tail = &(*tail)->next;
+    }
     client->patience = count - 1;
     bool answered = command_run(client, arena, request, effect, error);
     client->patience = 0;

@@ -4,15 +4,15 @@
 
 #define SYSTEM_FIELD "Equivalent"
 
-bool aspect_is_writable(const Aspect *aspect) {
+bool aspect_is_writable(const Aspect *ref) {
     static const char *const writable[] = {"SourceOwnerID", "Name", "Description", "Inactive", NULL};
-    return aspect->property || (aspect->field && text_listed(writable, aspect->field));
+    return ref->property || (ref->field && text_listed(writable, ref->field));
 }
 
-Operand aspect_operand(const Aspect *aspect) {
-    return (Operand){.field.text = aspect->system ? SYSTEM_FIELD : aspect->field,
-                     .property.text = aspect->property,
-                     .part.text = aspect->system};
+Operand aspect_operand(const Aspect *ref) {
+    return (Operand){.field.text = ref->system ? SYSTEM_FIELD : ref->field,
+                     .property.text = ref->property,
+                     .part.text = ref->system};
 }
 
 const char *operand_system(const Operand *operand) {
@@ -27,17 +27,22 @@ PropertyValue **values_add(Arena *arena, PropertyValue **tail, PropertyValue val
 
 /* Of all fields but Description. */
 static Field *field_in(const Entry *entry, const char *name) {
-    const Field *field = text_equal(name, "IDInSource")      ? &entry->id
-                         : text_equal(name, "SourceID")      ? &entry->source
-                         : text_equal(name, "CIRID")         ? &entry->cirid
-                         : text_equal(name, "SourceOwnerID") ? &entry->owner
-                         : text_equal(name, "Name")          ? &entry->name
-                                                             : &entry->inactive;
-    return (Field *)field;
+    Entry *fields = (Entry *)entry;
+    if (text_equal(name, "IDInSource"))
+        return &fields->id;
+    if (text_equal(name, "SourceID"))
+        return &fields->source;
+    if (text_equal(name, "CIRID"))
+        return &fields->cirid;
+    if (text_equal(name, "SourceOwnerID"))
+        return &fields->owner;
+    if (text_equal(name, "Name"))
+        return &fields->name;
+    return &fields->inactive;
 }
 
-static bool is_description(const Aspect *aspect) {
-    return text_equal(aspect->field, "Description");
+static bool is_description(const Aspect *ref) {
+    return text_equal(ref->field, "Description");
 }
 
 /* In a patch, an empty text stands for none. */
@@ -45,31 +50,37 @@ static PropertyValue **add_field(Arena *arena, PropertyValue **tail, Field field
     return field.text && field.text[0] ? values_add(arena, tail, (PropertyValue){.value = field}) : tail;
 }
 
-PropertyValue *aspect_values(Arena *arena, const Aspect *aspect, const Object *object) {
-    PropertyValue *values = NULL, **tail = &values;
-    if (aspect->system) {
+PropertyValue *aspect_values(Arena *arena, const Aspect *ref, const Object *object) {
+    PropertyValue *values = NULL;
+    PropertyValue **tail = &values;
+    if (ref->system) {
         for (const Located *partner = object->partners; partner; partner = partner->next)
-            if (text_equal(partner->key.source.text, aspect->system))
+            if (text_equal(partner->key.source.text, ref->system))
                 tail = add_field(arena, tail, partner->key.id);
-    } else if (aspect->property) {
-        const Property *property = entry_property(object->entry, aspect->property);
+    } else if (ref->property) {
+        const Property *property = entry_property(object->entry, ref->property);
         for (const PropertyValue *value = property ? property->values : NULL; value; value = value->next)
             tail = values_add(arena, tail, *value);
-    } else if (is_description(aspect)) {
+    } else if (is_description(ref)) {
         for (const FieldList *one = object->entry->descriptions; one; one = one->next)
             tail = add_field(arena, tail, one->field);
     } else {
-        add_field(arena, tail, *field_in(object->entry, aspect->field));
+        add_field(arena, tail, *field_in(object->entry, ref->field));
     }
     return values;
 }
 
-PropertyValue *aspect_patched_values(Arena *arena, const Aspect *aspect, const Entry *entry,
+static bool is_in_patch(const Aspect *ref, const Entry *patch) {
+    if (ref->property)
+        return entry_property(patch, ref->property) != NULL;
+    if (is_description(ref))
+        return patch->descriptions != NULL;
+    return field_in(patch, ref->field)->text != NULL;
+}
+
+PropertyValue *aspect_patched_values(Arena *arena, const Aspect *ref, const Entry *entry,
                                      const Entry *patch) {
-    bool is_patched = aspect->property         ? entry_property(patch, aspect->property) != NULL
-                      : is_description(aspect) ? patch->descriptions != NULL
-                                               : field_in(patch, aspect->field)->text != NULL;
-    return aspect_values(arena, aspect, &(Object){.entry = is_patched ? patch : entry});
+    return aspect_values(arena, ref, &(Object){.entry = is_in_patch(ref, patch) ? patch : entry});
 }
 
 static Property *patch_property(Arena *arena, const char *id, const Entry *entry, Entry *patch) {
@@ -84,33 +95,44 @@ static Property *patch_property(Arena *arena, const char *id, const Entry *entry
     return *place;
 }
 
-Property *aspect_patch(Arena *arena, const Aspect *aspect, const Entry *entry, Entry *patch,
-                       PropertyValue *values) {
-    const PropertyValue cleared = {.value.text = text_equal(aspect->field, "Inactive") ? "false" : ""};
-    if (aspect->property) {
-        Property *property = patch_property(arena, aspect->property, entry, patch);
-        property->values = values;
-        property->data_type = values ? property->data_type : (Field){0};
-        return property;
-    }
-    const PropertyValue *value = values ? values : &cleared;
-    if (!is_description(aspect))
-        *field_in(patch, aspect->field) = value->value;
-    for (FieldList **tail = &patch->descriptions; is_description(aspect) && value;
-         value = value->next, tail = &(*tail)->next) {
+static void patch_descriptions(Arena *arena, Entry *patch, const PropertyValue *values) {
+    FieldList **tail = &patch->descriptions;
+    for (const PropertyValue *value = values; value; value = value->next) {
         *tail = ARENA_NEW(arena, FieldList);
         (*tail)->field = value->value;
+        tail = &(*tail)->next;
     }
+}
+
+Property *aspect_patch(Arena *arena, const Aspect *ref, const Entry *entry, Entry *patch,
+                       PropertyValue *values) {
+    if (ref->property) {
+        Property *property = patch_property(arena, ref->property, entry, patch);
+        property->values = values;
+        if (!values)
+            property->data_type = (Field){0};
+        return property;
+    }
+    const PropertyValue cleared = {.value.text = text_equal(ref->field, "Inactive") ? "false" : ""};
+    const PropertyValue *first = values ? values : &cleared;
+    if (is_description(ref))
+        patch_descriptions(arena, patch, first);
+    else
+        *field_in(patch, ref->field) = first->value;
     return NULL;
 }
 
 PropertyValue *values_in_place_of(Arena *arena, const PropertyValue *values, const PropertyValue *old) {
-    PropertyValue *copy = NULL, **tail = &copy;
-    for (; values; values = values->next, old = old ? old->next : NULL) {
-        PropertyValue value = old ? *old : *values;
-        value.value.text = values->value.text;
-        value.unit = values->unit.text ? values->unit : value.unit;
+    PropertyValue *copy = NULL;
+    PropertyValue **tail = &copy;
+    for (const PropertyValue *given = values; given; given = given->next) {
+        PropertyValue value = old ? *old : *given;
+        value.value.text = given->value.text;
+        if (given->unit.text)
+            value.unit = given->unit;
         tail = values_add(arena, tail, value);
+        if (old)
+            old = old->next;
     }
     return copy;
 }

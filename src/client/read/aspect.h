@@ -1,4 +1,5 @@
-/* aspect.h: one named thing about an entry, for protocols that see an object as a set of named values. */
+/* aspect.h: a reference to one of an entry's fields or properties, or to its identifier in another system. It
+ * is for protocols that see an object as a set of named values. */
 #pragma once
 
 #include "client/read/lookup.h"
@@ -15,22 +16,22 @@ typedef struct {
     const Located *partners; /* the entries that have its CIRID, if they were asked for */
 } Object;
 
-bool aspect_is_writable(const Aspect *aspect);
+bool aspect_is_writable(const Aspect *ref);
 
-/* That of a system is a stand-in, which no BOD has: objects_request replaces the tests that have one. */
-Operand aspect_operand(const Aspect *aspect);
+/* The operand for another system's identifier is a placeholder that no BOD allows. objects_request replaces
+ * the tests that have one, and operand_system returns its system, or NULL for any other operand. */
+Operand aspect_operand(const Aspect *ref);
 const char *operand_system(const Operand *operand);
 
-/* A list of its own, which the caller may change. */
-PropertyValue *aspect_values(Arena *arena, const Aspect *aspect, const Object *object);
+/* Returns a new list, which the caller may change. */
+PropertyValue *aspect_values(Arena *arena, const Aspect *ref, const Object *object);
 
 /* The same as it would be after `patch`. */
-PropertyValue *aspect_patched_values(Arena *arena, const Aspect *aspect, const Entry *entry,
-                                     const Entry *patch);
+PropertyValue *aspect_patched_values(Arena *arena, const Aspect *ref, const Entry *entry, const Entry *patch);
 
-/* Makes `patch`, as onDuplicate="patch" takes it, give a writable aspect these values, or with none clear it.
- * Returns the patch's property, if it is one, which has the rest from the entry's own. */
-Property *aspect_patch(Arena *arena, const Aspect *aspect, const Entry *entry, Entry *patch,
+/* Makes `patch`, as onDuplicate="patch" takes it, give a writable field or property these values, or with
+ * none clear it. Returns the patch's property, if it is one, which has the rest from the entry's own. */
+Property *aspect_patch(Arena *arena, const Aspect *ref, const Entry *entry, Entry *patch,
                        PropertyValue *values);
 
 /* A copy of `values`, each with the key, and unless it has its own the unit, of the old one in its place. */

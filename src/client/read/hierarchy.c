@@ -22,13 +22,14 @@ const Column node_columns[] = {
 };
 
 const char *anomalies_describe(Arena *arena, const Anomaly *anomalies) {
-    const Anomaly *anomaly = anomalies;
     Buffer text = {0};
-    for (const char *kind = NULL; anomaly; kind = anomaly->kind.text, anomaly = anomaly->next) {
-        if (text_equal(kind, anomaly->kind.text))
+    const char *previous_kind = NULL;
+    for (const Anomaly *anomaly = anomalies; anomaly; anomaly = anomaly->next) {
+        if (text_equal(previous_kind, anomaly->kind.text))
             buffer_printf(&text, ", %s", anomaly->id.text);
         else
-            buffer_printf(&text, "%s%s: %s", kind ? "; " : "", anomaly->kind.text, anomaly->id.text);
+            buffer_printf(&text, "%s%s: %s", previous_kind ? "; " : "", anomaly->kind.text, anomaly->id.text);
+        previous_kind = anomaly->kind.text;
     }
     return text_take(arena, &text);
 }
@@ -49,50 +50,66 @@ typedef struct {
     Identifier home;
 
     bool is_paged;
-    int64_t room;             /* on the page */
-    int64_t homes, skipped;   /* those that have been come to, and those that earlier pages finished */
-    const char *after, *next; /* the mark within the first home; and the next page's */
-} Walk;
+    int64_t room;      /* for more nodes on the page */
+    int64_t reached;   /* how many hierarchies so far */
+    int64_t skipped;   /* how many earlier pages finished */
+    const char *after; /* the processor's mark within the first that is not skipped */
+    const char *next;  /* the next page's mark, once this page is full */
+} HierarchyWalk;
 
 static bool take_page(void *argument, const Bod *page, Error *error) {
     (void)error;
-    Walk *walk = argument;
-    for (const Node *node = page->reply.found.nodes; node; node = node->next, walk->room--)
+    HierarchyWalk *walk = argument;
+    for (const Node *node = page->reply.found.nodes; node; node = node->next) {
         walk->handler(walk->argument, &walk->home, node);
+        walk->room--;
+    }
     return true;
 }
 
 static FieldList *steps_of(Arena *arena, const char *path) {
-    FieldList *steps = NULL, **tail = &steps;
-    for (char *rest = arena_text(arena, path); rest; tail = &(*tail)->next) {
+    FieldList *steps = NULL;
+    FieldList **tail = &steps;
+    char *rest = arena_text(arena, path);
+    while (rest) {
         *tail = ARENA_NEW(arena, FieldList);
         (*tail)->field.text = strsep(&rest, "/");
+        tail = &(*tail)->next;
     }
     return steps;
 }
 
-static bool fill_page(Walk *walk, Bod *request, Error *error) {
-    int64_t home = walk->homes++;
-    if (home < walk->skipped)
+static void end_page(HierarchyWalk *walk, int64_t hierarchy, const char *mark_within) {
+    walk->next = arena_printf(walk->arena, "%" PRId64 ".%s", hierarchy, mark_within);
+}
+
+static bool fill_page(HierarchyWalk *walk, Bod *request, Error *error) {
+    int64_t hierarchy = walk->reached++;
+    if (hierarchy < walk->skipped)
         return true;
-    const Bod *page = NULL;
+    if (walk->room <= 0) {
+        end_page(walk, hierarchy, "");
+        return true;
+    }
     request->request.options.page_size = walk->room;
-    request->request.options.after = home == walk->skipped ? walk->after : NULL;
-    if (walk->room > 0 && !(page = ask_page(walk->client, walk->arena, request, error)))
+    request->request.options.after = hierarchy == walk->skipped ? walk->after : NULL;
+    const Bod *page = ask_page(walk->client, walk->arena, request, error);
+    if (!page)
         return false;
-    if (!page || page->header.result.next_page.text)
-        walk->next =
-            arena_printf(walk->arena, "%" PRId64 ".%s", home, page ? page->header.result.next_page.text : "");
-    return !page || take_page(walk, page, error);
+    if (page->header.result.next_page.text)
+        end_page(walk, hierarchy, page->header.result.next_page.text);
+    return take_page(walk, page, error);
 }
 
 static const char *what_to_find(const HierarchyScope *scope) {
     if (scope->children)
         return scope->subject.id.text ? "children" : "roots";
-    return scope->path ? "entry" : scope->up ? "path" : "subtree";
+    if (scope->path)
+        return "entry";
+    return scope->up ? "path" : "subtree";
 }
 
-static bool walk_home(Walk *walk, Error *error) {
+static bool walk_hierarchy(HierarchyWalk *walk, Error *error) {
     const HierarchyScope *scope = walk->scope;
     Bod *request = request_new(walk->arena, SERVICE_GET_HIERARCHY);
     request->request.options.as_of = scope->as_of;
@@ -110,7 +127,7 @@ static bool walk_home(Walk *walk, Error *error) {
 
 /* A hierarchy belongs to one registry and source. This finds one, not among those `seen`, that has the ID or,
  * with none, any link at all. */
-static bool find_hierarchy(const Walk *walk, Criterion *seen, Located **found, Error *error) {
+static bool find_hierarchy(const HierarchyWalk *walk, Criterion *seen, Located **found, Error *error) {
     Arena *arena = walk->arena;
     const Identifier *subject = &walk->scope->subject;
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
@@ -130,10 +147,11 @@ static bool find_hierarchy(const Walk *walk, Criterion *seen, Located **found, E
     return locate(walk->client, arena, request, found, error);
 }
 
-static bool walk_all(Walk *walk, Error *error) {
+static bool walk_all(HierarchyWalk *walk, Error *error) {
     if (walk->home.registry.text && walk->home.source.text)
-        return walk_home(walk, error);
-    for (Criterion *seen = NULL; !walk->next;) {
+        return walk_hierarchy(walk, error);
+    Criterion *seen = NULL;
+    while (!walk->next) {
         Located *found;
         if (!find_hierarchy(walk, seen, &found, error))
             return false;
@@ -141,12 +159,13 @@ static bool walk_all(Walk *walk, Error *error) {
             break;
         walk->home.registry = found->key.registry;
         walk->home.source = found->key.source;
-        if (!walk_home(walk, error))
+        if (!walk_hierarchy(walk, error))
             return false;
-        criteria_add_key(
-            walk->arena, &criteria_add(walk->arena, &seen, (Criterion){.kind = CRITERION_NOT})->children,
-            &(Identifier){.registry = walk->home.registry,
-                          .source = walk->scope->subject.source.text ? (Field){0} : walk->home.source});
+        Identifier walked = {.registry = walk->home.registry};
+        if (!walk->scope->subject.source.text)
+            walked.source = walk->home.source;
+        Criterion *negation = criteria_add(walk->arena, &seen, (Criterion){.kind = CRITERION_NOT});
+        criteria_add_key(walk->arena, &negation->children, &walked);
     }
     return true;
 }
@@ -154,22 +173,29 @@ static bool walk_all(Walk *walk, Error *error) {
 bool hierarchy_check_scope(const HierarchyScope *scope, Error *error) {
     const char *id = scope->subject.id.text;
     if ((scope->up && !id) || (scope->path && id) || (scope->depth && (scope->up || scope->path)))
-        return fail(error, ERROR_USAGE, "--up needs an ID, --at takes none, and neither goes with --depth");
-    return !scope->children || !(scope->up || scope->path || scope->depth) ||
-           fail(error, ERROR_USAGE, "--children does not go with --up, --at or --depth");
+        return fail(error, ERROR_USAGE,
+                    PARAMETER("up") " needs an ID, " PARAMETER(
+                        "at") " takes none, and neither goes with " PARAMETER("depth"));
+    if (scope->children && (scope->up || scope->path || scope->depth))
+        return fail(error, ERROR_USAGE,
+                    PARAMETER("children") " does not go with " PARAMETER("up") ", " PARAMETER(
+                        "at") " or " PARAMETER("depth"));
+    return true;
 }
 
 bool hierarchy_walk(Client *client, Arena *arena, const HierarchyScope *scope, NodeHandler *handler,
                     void *argument, Error *error) {
-    return walk_all(&(Walk){client, arena, scope, handler, argument, .home = scope->subject}, error);
+    return walk_all(&(HierarchyWalk){client, arena, scope, handler, argument, .home = scope->subject}, error);
 }
 
 /* A mark is the number of a hierarchy, a dot, and the processor's mark within that. */
 bool hierarchy_page(Client *client, Arena *arena, const HierarchyScope *scope, int64_t size,
                     const char **mark, NodeHandler *handler, void *argument, Error *error) {
-    Walk walk = {client, arena, scope, handler, argument, scope->subject, .is_paged = true, .room = size};
+    HierarchyWalk walk = {client,           arena,       scope, handler, argument, scope->subject,
+                          .is_paged = true, .room = size};
     char *after = arena_text(arena, text_or(*mark, "0."));
-    if (!text_parse_count(strsep(&after, "."), &walk.skipped) || !after)
+    const char *number = strsep(&after, ".");
+    if (!after || !text_parse_count(number, &walk.skipped))
         return fail(error, ERROR_USAGE, "expected the mark that the page before gave, found \"%s\"", *mark);
     walk.after = after[0] ? after : NULL;
     bool walked = walk_all(&walk, error);

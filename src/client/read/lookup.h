@@ -10,6 +10,7 @@ void criteria_add_key(Arena *arena, Criterion **criteria, const Identifier *key)
 /* The same, for entries with any of these identifiers. */
 void criteria_add_ids(Arena *arena, Criterion **criteria, const Identifier *within, const TextList *ids);
 
+/* What is needed to name an entry, in a list of such. */
 typedef struct Located {
     struct Located *next;
     Identifier key;
@@ -20,10 +21,10 @@ typedef struct Located {
 /* A copy, in `arena`. */
 Located *located_of(Arena *arena, const Registry *registry, const Category *category, const Entry *entry);
 
-/* The first entry within the parts of a key that are given, and not in the category of `outside` if that is;
- * or NULL. */
+/* Finds the first entry that has the given parts of `within`. With `outside`, it must not be in that key's
+ * category. `*found` is NULL if there is none. */
 bool locate_first(Client *client, Arena *arena, const Identifier *within, const Identifier *outside,
                   Located **found, Error *error);
 
-/* Asks a GetEntries, and collects all its pages' entries into `arena`. */
+/* Runs a GetEntries, and collects all its pages' entries into `arena`. */
 bool locate(Client *client, Arena *arena, Bod *request, Located **entries, Error *error);

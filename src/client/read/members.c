@@ -4,17 +4,22 @@
 
 /* At the first colon, so an ID may hold more. One in the source is written \: . */
 bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error) {
-    Buffer source = {0};
+    Buffer unescaped = {0};
     const char *at = typed;
     for (; *at && *at != ':'; at++) {
-        at += at[0] == '\\' && at[1] == ':';
-        buffer_add_char(&source, *at);
+        if (at[0] == '\\' && at[1] == ':')
+            at++;
+        buffer_add_char(&unescaped, *at);
     }
-    char *parts[] = {text_take(arena, &source), arena_text(arena, *at ? at + 1 : "")};
-    key->source.text = parts[0];
-    key->id.text = parts[1];
-    return (text_collapse(parts[0]) > 0 && text_collapse(parts[1]) > 0) ||
-           fail(error, ERROR_USAGE, "expected SOURCE:ID, as in DCS:P-101, found \"%s\"", typed);
+    char *source = text_take(arena, &unescaped);
+    char *id = arena_text(arena, *at ? at + 1 : "");
+    text_collapse(source);
+    text_collapse(id);
+    key->source.text = source;
+    key->id.text = id;
+    if (source[0] == '\0' || id[0] == '\0')
+        return fail(error, ERROR_USAGE, "expected SOURCE:ID, as in DCS:P-101, found \"%s\"", typed);
+    return true;
 }
 
 Identifier *members_parse(Arena *arena, const Identifier *within, const TextList *names, Error *error) {
@@ -32,11 +37,11 @@ typedef struct {
     Identifier keys[2];
     const Entry *entry;
     size_t count;
-} Matches;
+} KeyMatches;
 
 static bool take_match(void *argument, const Registry *registry, const Category *category,
                        const Entry *entry) {
-    Matches *matches = argument;
+    KeyMatches *matches = argument;
     matches->entry = entry;
     matches->keys[matches->count++] = key_of(registry, category, entry);
     return matches->count < 2;
@@ -48,15 +53,18 @@ bool member_find(Client *client, Arena *arena, const Identifier *key, Member *me
     request->request.entry_query.count.text = "2";
     criteria_add_key(arena, &request->request.entry_query.criteria, &member->key);
     const Bod *reply = ask(client, arena, request, error);
-    Matches matches = {0};
+    KeyMatches matches = {0};
     if (!reply)
         return false;
-    if (!for_each_entry(reply, take_match, &matches))
-        return fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED,
-                       "there is both %s and %s; choose with --registry, --category or --category-source",
-                       identifier_describe(arena, &matches.keys[0]),
-                       identifier_describe(arena, &matches.keys[1]));
-    member->key = matches.count ? matches.keys[0] : member->key;
+    for_each_entry(reply, take_match, &matches);
+    if (matches.count > 1) {
+        fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED, "there is both %s and %s",
+                identifier_describe(arena, &matches.keys[0]), identifier_describe(arena, &matches.keys[1]));
+        return error_add_hint(error, "choose with " PARAMETER("registry") ", " PARAMETER(
+                                         "category") " or " PARAMETER("category-source"));
+    }
+    if (matches.count == 1)
+        member->key = matches.keys[0];
     member->entry = matches.entry;
     member->position = position_of(reply->header.result.position);
     return true;
@@ -67,10 +75,12 @@ Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_
     for (const Identifier *key = keys; key; key = key->next)
         ++*count;
     Member *members = ARENA_ARRAY(arena, Member, *count);
-    for (Member *member = members; keys; keys = keys->next, member++) {
-        if (!member_find(client, arena, keys, member, error))
+    Member *member = members;
+    for (const Identifier *key = keys; key; key = key->next) {
+        if (!member_find(client, arena, key, member, error))
             return NULL;
-        member->key.next = keys->next ? &member[1].key : NULL;
+        member->key.next = key->next ? &member[1].key : NULL;
+        member++;
     }
     return members;
 }
@@ -81,32 +91,8 @@ bool member_is_missing(const Member *member, Error *error) {
 }
 
 bool member_has_no_home(const Member *member, Error *error) {
-    return fail(error, ERROR_REFUSED,
-                "%s:%s is not registered, and it is not clear where it would go; give --registry, "
-                "--category and --category-source",
-                member->key.source.text, member->key.id.text);
-}
-
-Touched **touched_add(Arena *arena, Touched **tail, const Identifier *key, const char *cirid,
-                      const char *action) {
-    *tail = ARENA_NEW(arena, Touched);
-    **tail = (Touched){.key = *key, .cirid = cirid, .action = action};
-    return &(*tail)->next;
-}
-
-const Column touched_columns[] = {
-    {.name = "registry"},
-    {.name = "category"},
-    {.name = "category_source", .only_for_programs = true},
-    {.name = "source"},
-    {.name = "id"},
-    {.name = "cirid"},
-    {.name = "action"},
-    {0},
-};
-
-Cells touched_row(Arena *arena, const Touched *touched) {
-    const Identifier *key = &touched->key;
-    return CELLS(arena, key->registry.text, key->category.text, key->category_source.text, key->source.text,
-                 key->id.text, touched->cirid, touched->action);
+    fail(error, ERROR_REFUSED, "%s:%s is not registered, and it is not clear where it would go",
+         member->key.source.text, member->key.id.text);
+    return error_add_hint(
+        error, "give " PARAMETER("registry") ", " PARAMETER("category") " and " PARAMETER("category-source"));
 }

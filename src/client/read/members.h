@@ -3,7 +3,6 @@
 
 #include "base/text_list.h"
 #include "client/read/lookup.h"
-#include "client/rows/rows.h"
 
 typedef struct {
     Identifier key;     /* if it is not registered, with those of its containers that were given */
@@ -28,20 +27,7 @@ static inline const Member *member_next(const Member *member) {
     return member->key.next ? member + 1 : NULL;
 }
 
-/* These always fail. */
+/* These make the error for one that is not registered, and for a new one with no category to go to. Both
+ * return false. */
 bool member_is_missing(const Member *member, Error *error);
 bool member_has_no_home(const Member *member, Error *error);
-
-/* What a command did to one entry. */
-typedef struct Touched {
-    struct Touched *next;
-    Identifier key;
-    const char *cirid, *action;
-} Touched;
-
-/* Returns the new tail. */
-Touched **touched_add(Arena *arena, Touched **tail, const Identifier *key, const char *cirid,
-                      const char *action);
-
-extern const Column touched_columns[];
-Cells touched_row(Arena *arena, const Touched *touched);

@@ -21,7 +21,8 @@ const Column equivalence_columns[] = {
 };
 
 /* A table has no columns for containers, so what tells namesakes apart goes beside the identifier. */
-static const char *id_with_home(Arena *arena, Format format, const Located *entry, const Located *namesake) {
+static const char *id_with_category(Arena *arena, Format format, const Located *entry,
+                                    const Located *namesake) {
     const Identifier *key = &entry->key;
     const char *id = id_cell(arena, format, key->id.text, entry->is_retired);
     if (format != FORMAT_TABLE || !namesake)
@@ -35,9 +36,10 @@ static const char *id_with_home(Arena *arena, Format format, const Located *entr
 }
 
 Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalence) {
-    const Located *named = equivalence->named,
-                  *other = equivalence->other ? equivalence->other : &(Located){0};
-    return CELLS(arena, named->key.source.text, id_with_home(arena, format, named, equivalence->namesake),
+    static const Located no_other;
+    const Located *named = equivalence->named;
+    const Located *other = equivalence->other ? equivalence->other : &no_other;
+    return CELLS(arena, named->key.source.text, id_with_category(arena, format, named, equivalence->namesake),
                  other->key.source.text, id_cell(arena, format, other->key.id.text, other->is_retired),
                  other->name, other->key.registry.text, other->key.category.text, named->cirid,
                  boolean_cell(named->is_retired), equivalence->other ? boolean_cell(other->is_retired) : NULL,
@@ -82,7 +84,9 @@ static Equivalence **add_equivalents(Arena *arena, const ResolveScope *scope, Eq
         row.other = other;
         tail = append(arena, tail, row);
     }
-    return tail == start ? append(arena, tail, row) : tail;
+    if (tail == start)
+        tail = append(arena, tail, row);
+    return tail;
 }
 
 /* The entries that are named, and their equivalents in the sources that are asked for. */
@@ -97,8 +101,9 @@ typedef struct {
 
 static bool may_hold(const Candidates *candidates, size_t more_bytes) {
     const ResolutionHandler *handler = candidates->handler;
-    return !handler->may_hold ||
-           handler->may_hold(handler->argument, candidates->arena.size + more_bytes, candidates->error);
+    if (!handler->may_hold)
+        return true;
+    return handler->may_hold(handler->argument, candidates->arena.size + more_bytes, candidates->error);
 }
 
 static bool collect(void *argument, const Registry *registry, const Category *category, const Entry *entry) {
@@ -111,7 +116,7 @@ static bool collect(void *argument, const Registry *registry, const Category *ca
     return may_hold(candidates, 0);
 }
 
-static bool answer(const Candidates *candidates, const char *id) {
+static bool resolve_one(const Candidates *candidates, const char *id) {
     Arena arena = {0};
     Resolution resolution = {.id = id};
     Equivalence **tail = &resolution.equivalences;
@@ -121,11 +126,13 @@ static bool answer(const Candidates *candidates, const char *id) {
             continue;
         Equivalence row = {.named = entry,
                            .namesake = namesake_of(candidates->scope, entry, candidates->all)};
-        resolution.is_ambiguous |= row.namesake != NULL;
+        if (row.namesake)
+            resolution.is_ambiguous = true;
         tail = add_equivalents(&arena, candidates->scope, row, candidates->all, tail);
         going = may_hold(candidates, arena.size);
     }
-    going = going && candidates->handler->take(candidates->handler->argument, &resolution, candidates->error);
+    if (going)
+        going = candidates->handler->take(candidates->handler->argument, &resolution, candidates->error);
     arena_free(&arena);
     return going;
 }
@@ -142,7 +149,7 @@ bool resolve(Client *client, const ResolveScope *scope, const TextList *ids, con
     criteria_add_ids(&candidates.arena, &query->criteria, &scope->within, ids);
     bool going = ask_entries(client, request, collect, &candidates, error);
     for (size_t i = 0; going && i < ids->count; i++)
-        going = answer(&candidates, ids->items[i]);
+        going = resolve_one(&candidates, ids->items[i]);
     arena_free(&candidates.arena);
     return going;
 }

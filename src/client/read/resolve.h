@@ -17,8 +17,8 @@ typedef struct {
 typedef struct Equivalence {
     struct Equivalence *next;
     const Located *named, *other;
-    const Located
-        *namesake; /* another thing that the source of `named` calls the same, in another category */
+    /* Another thing that the source of `named` calls the same, in another category; or NULL. */
+    const Located *namesake;
 } Equivalence;
 
 typedef struct {

@@ -18,7 +18,7 @@ const Bod *ask_page(Client *client, Arena *arena, Bod *request, Error *error);
 /* Returns false to stop: with `error` set, or with its kind ERROR_NONE if it has seen enough. */
 typedef bool PageHandler(void *argument, const Bod *page, Error *error);
 
-/* Asks a Get page by page, in smaller pages where the request says so or they would be over the reply limit.
+/* Runs a Get page by page, in smaller pages where the request says so or they would be over the reply limit.
  */
 bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argument, Error *error);
 

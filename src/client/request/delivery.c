@@ -6,6 +6,14 @@
 #include "broker/names.h"
 #include "broker/topology.h"
 
+/* The BOD's ticket, and those of the markers around it with the positions that they saw. A ticket is 0 if
+ * that was not sent. */
+typedef struct {
+    uint64_t bod_ticket;
+    uint64_t before_ticket, after_ticket;
+    int64_t before_position, after_position;
+} SentBod;
+
 /* For a command whose reply was not due, and that ran between positions `before` and `after`: the position at
  * which it changed something, or 0. */
 static int64_t silent_command_position(Client *client, Arena *arena, const Header *command, int64_t before,
@@ -19,7 +27,9 @@ static int64_t silent_command_position(Client *client, Arena *arena, const Heade
                                               .bod_id.text = command->bod_id.text};
     request->request.options.page_size = 1;
     const Bod *reply = ask(client, arena, request, &(Error){0});
-    return reply && reply->reply.found.changes ? position_of(reply->reply.found.changes->cause.position) : 0;
+    if (!reply || !reply->reply.found.changes)
+        return 0;
+    return position_of(reply->reply.found.changes->cause.position);
 }
 
 /* A reply that comes only on error cannot be waited for. But a queue is answered in order, so once a Get sent
@@ -36,15 +46,29 @@ static int64_t position_seen_by(Arena *arena, const Message *marker) {
     return position_of(bod_read(arena, buffer_bytes(&marker->body))->header.result.position);
 }
 
-static bool await_replies(Arena *arena, Client *client, Delivery *delivery, Error *error) {
-    const uint64_t *sent = delivery->tickets;
-    for (uint64_t ticket = 0; ticket != (sent[2] ? sent[2] : sent[1]);) {
+static bool send_bod(Arena *arena, Client *client, Bytes message, bool with_markers, SentBod *sent,
+                     Error *error) {
+    if (with_markers && !send_marker(arena, client, &sent->before_ticket, error))
+        return false;
+    if (!client_send(client, client->queue, message, &sent->bod_ticket, error))
+        return false;
+    if (with_markers && !send_marker(arena, client, &sent->after_ticket, error))
+        return false;
+    return true;
+}
+
+static bool await_replies(Arena *arena, Client *client, SentBod *sent, Delivery *delivery, Error *error) {
+    uint64_t last_ticket = sent->after_ticket ? sent->after_ticket : sent->bod_ticket;
+    uint64_t ticket = 0;
+    while (ticket != last_ticket) {
         Message *reply = client_receive(client, &ticket, error);
         if (!reply)
             return false;
-        if (ticket && (ticket == sent[0] || ticket == sent[2]))
-            *(ticket == sent[0] ? &delivery->before : &delivery->after) = position_seen_by(arena, reply);
-        if (ticket == sent[1] && !delivery->reply)
+        if (ticket && ticket == sent->before_ticket)
+            sent->before_position = position_seen_by(arena, reply);
+        if (ticket && ticket == sent->after_ticket)
+            sent->after_position = position_seen_by(arena, reply);
+        if (ticket == sent->bod_ticket && !delivery->reply)
             delivery->reply = reply;
         else
             message_free(reply);
@@ -65,19 +89,19 @@ bool deliver(Arena *arena, Client *client, Bytes message, const Bod *bod, Delive
     if (wish == REPLY_IF_UNEXECUTED && !topology_inspect(client->broker, name, &queue, error))
         return false;
     bool waits = wish != REPLY_NEVER && !(queue.is_known && queue.consumers == 0);
-    bool is_marked =
+    bool with_markers =
         waits && wish != REPLY_ALWAYS && !delivery->is_invalid && !text_equal(name, QUEUE_QUERIES);
-    client->errand.commands += delivery->writes;
-    if ((is_marked && !send_marker(arena, client, &delivery->tickets[0], error)) ||
-        !client_send(client, name, message, &delivery->tickets[1], error) ||
-        (is_marked && !send_marker(arena, client, &delivery->tickets[2], error)))
+    if (delivery->writes)
+        client->errand.commands++;
+    SentBod sent = {0};
+    if (!send_bod(arena, client, message, with_markers, &sent, error))
         return false;
     if (!waits)
         return client_await_confirm(client, error);
-    if (!await_replies(arena, client, delivery, error))
+    if (!await_replies(arena, client, &sent, delivery, error))
         return false;
     if (delivery->writes && !delivery->reply)
         delivery->silent_position =
-            silent_command_position(client, arena, &bod->header, delivery->before, delivery->after);
+            silent_command_position(client, arena, &bod->header, sent.before_position, sent.after_position);
     return true;
 }

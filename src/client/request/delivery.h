@@ -9,9 +9,8 @@ typedef struct {
     const char *silence;
     int64_t silent_position; /* at which a command with no reply is known to have changed something, or 0 */
     bool is_invalid, writes;
-    uint64_t tickets[3];   /* of a marker before it, itself, and a marker behind it; 0 for those not sent */
-    int64_t before, after; /* the positions that the markers saw */
 } Delivery;
 
-/* To the client's queue, which must be set. `bod` is the message as read, and `delivery` starts zeroed. */
+/* Sends it to the client's queue, which must be set. `bod` is the message as read, and `delivery` starts
+ * zeroed. */
 bool deliver(Arena *arena, Client *client, Bytes message, const Bod *bod, Delivery *delivery, Error *error);

@@ -13,9 +13,11 @@ Effect effect_of(const Bod *reply) {
     const Result *result = &reply->header.result;
     return (Effect){.position = text_equal(result->dry_run.text, "true") ? 0 : number_in(result->position),
                     .is_rejected = text_equal(reply->reply.action_code.text, "Rejected"),
-                    .tally = {number_in(result->created), number_in(result->updated),
-                              number_in(result->unchanged), number_in(result->deleted),
-                              number_in(result->refused)},
+                    .tally = {.created = number_in(result->created),
+                              .updated = number_in(result->updated),
+                              .unchanged = number_in(result->unchanged),
+                              .deleted = number_in(result->deleted),
+                              .refused = number_in(result->refused)},
                     .fault_count = number_in(result->faults),
                     .faults = reply->reply.faults,
                     .assignments = result->assignments,
@@ -32,6 +34,10 @@ bool effect_has_changes(const Effect *effect) {
     return effect->tally.created + effect->tally.updated + effect->tally.deleted > 0;
 }
 
+bool effect_lost_a_race(const Effect *effect) {
+    return effect->faults && effect->faults->kind == FAULT_CHANGED_SINCE;
+}
+
 static void add_open_range(Buffer *text, const Positions *positions) {
     buffer_printf(text, "%s%" PRId64, text->length ? " " : "", positions->first);
     if (positions->last > positions->first)
@@ -45,7 +51,8 @@ void positions_add(Positions *positions, int64_t position) {
         add_open_range(&positions->closed, positions);
         positions->first = 0;
     }
-    positions->first = positions->first ? positions->first : position;
+    if (!positions->first)
+        positions->first = position;
     positions->last = position;
 }
 

@@ -21,10 +21,13 @@ bool command_run(Client *client, Arena *arena, Bod *request, Effect *effect, Err
 
 bool effect_has_changes(const Effect *effect);
 
+/* Whether it was refused because another command had changed what it touches since its unchangedSince. */
+bool effect_lost_a_race(const Effect *effect);
+
 /* The journal positions of one run's commands, added in rising order. Zeroed, it is empty. */
 typedef struct {
-    Buffer closed;
-    int64_t first, last;
+    Buffer closed;       /* the text of the ranges before the last */
+    int64_t first, last; /* of the last range */
 } Positions;
 
 /* 0 is passed over. */

@@ -6,8 +6,8 @@
 #include "client/request/asking.h"
 #include "client/request/context.h"
 
-/* It asks by a dry run that can do nothing, under the first command's key. That waits in the commands' own
- * queue, and so comes after a first attempt that is still there. */
+/* It finds out by a dry run that can do nothing, under the first command's key. That waits in the commands'
+ * own queue, and so comes after a first attempt that is still there. */
 bool errand_recall(Client *client, Arena *arena, Error *error) {
     Errand *context = &client->errand;
     Bod *probe = request_new(arena, SERVICE_UPDATE_CIRID);
@@ -35,9 +35,9 @@ bool errand_send(Client *client, Bytes command, uint64_t *ticket, Error *error) 
     if (!bod->problems) {
         context_stamp_request(&client->errand, &arena, bod);
         bod_write_request(&arena, bod, &xml);
+        command = buffer_bytes(&xml);
     }
-    bool sent =
-        client_send(client, client->queue, bod->problems ? command : buffer_bytes(&xml), ticket, error);
+    bool sent = client_send(client, client->queue, command, ticket, error);
     buffer_free(&xml);
     arena_free(&arena);
     return sent;

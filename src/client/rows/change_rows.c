@@ -52,21 +52,29 @@ static const char *name_container(Arena *arena, const Identifier *subject) {
                : arena_printf(arena, "registry %s", subject->registry.text);
 }
 
+/* Returns the first line, or NULL if there is nothing to say, and adds the others to `more`. */
+static const char *differences_as_lines(Arena *arena, const Change *change, const Difference *differences,
+                                        TextList *more) {
+    const char *first = name_container(arena, &change->subject);
+    for (const Difference *difference = differences; difference; difference = difference->next) {
+        const char *line = describe(arena, change, difference);
+        if (first)
+            text_list_add(arena, more, line);
+        else
+            first = line;
+    }
+    return first;
+}
+
 Cells change_row(Arena *arena, Format format, const Cause *cause, const Change *change, TextList *more) {
     const Identifier *subject = &change->subject;
     Difference of_cirid = {.field.text = "CIRID", .before = change->old_cirid, .after = change->new_cirid};
-    const Difference *difference = change->differences || (!of_cirid.before.text && !of_cirid.after.text)
-                                       ? change->differences
-                                       : &of_cirid;
-    const char *changes =
-        format == FORMAT_TABLE ? name_container(arena, subject) : differences_as_json(arena, difference);
+    const Difference *differences = change->differences;
+    if (!differences && (of_cirid.before.text || of_cirid.after.text))
+        differences = &of_cirid;
     *more = (TextList){0};
-    for (; format == FORMAT_TABLE && difference; difference = difference->next) {
-        if (changes)
-            text_list_add(arena, more, describe(arena, change, difference));
-        else
-            changes = describe(arena, change, difference);
-    }
+    const char *changes = format == FORMAT_TABLE ? differences_as_lines(arena, change, differences, more)
+                                                 : differences_as_json(arena, differences);
     return CELLS(arena, cause->position.text, time_cell(arena, format, cause->time.text), cause->user.text,
                  cause->sender.text, cause->bod.text, cause->bod_id.text, change->action.text,
                  subject->registry.text, subject->category.text, subject->category_source.text,

@@ -69,10 +69,15 @@ static const char *properties_as_text(Arena *arena, const Property *properties) 
 
 Cells entry_row(Arena *arena, Format format, const Registry *registry, const Category *category,
                 const Entry *entry) {
-    bool as_json = format == FORMAT_JSON;
-    const char *descriptions =
-        (as_json ? descriptions_as_json : descriptions_summary)(arena, entry->descriptions);
-    const char *properties = (as_json ? properties_as_json : properties_as_text)(arena, entry->properties);
+    const char *descriptions;
+    const char *properties;
+    if (format == FORMAT_JSON) {
+        descriptions = descriptions_as_json(arena, entry->descriptions);
+        properties = properties_as_json(arena, entry->properties);
+    } else {
+        descriptions = descriptions_summary(arena, entry->descriptions);
+        properties = properties_as_text(arena, entry->properties);
+    }
     return CELLS(arena, registry->id.text, category->id.text, category->source.text, entry->source.text,
                  id_cell(arena, format, entry->id.text, entry_is_retired(entry)), entry->name.text,
                  entry->cirid.text, entry->owner.text, text_or(entry->inactive.text, "false"), descriptions,
