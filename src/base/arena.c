@@ -22,12 +22,17 @@ static char *add_block(Arena *arena, size_t size) {
     return block->bytes;
 }
 
+/* Each block is as large as all before it together, within bounds. */
+static size_t next_block_size(const Arena *arena) {
+    if (arena->size < SMALLEST_BLOCK)
+        return SMALLEST_BLOCK;
+    return arena->size < LARGEST_BLOCK ? arena->size : LARGEST_BLOCK;
+}
+
 static char *take(Arena *arena, size_t size, size_t alignment) {
     size_t padding = -(uintptr_t)arena->unused & (alignment - 1);
     if (!arena->unused || size + padding > arena->unused_size) {
-        size_t block_size = arena->size < SMALLEST_BLOCK  ? SMALLEST_BLOCK
-                            : arena->size < LARGEST_BLOCK ? arena->size
-                                                          : LARGEST_BLOCK;
+        size_t block_size = next_block_size(arena);
         if (size > block_size / 4)
             return add_block(arena, size);
         arena->unused = add_block(arena, block_size);
@@ -73,9 +78,11 @@ char *arena_printf(Arena *arena, const char *format, ...) {
 }
 
 void arena_free(Arena *arena) {
-    for (ArenaBlock *block = arena->blocks, *next; block; block = next) {
-        next = block->next;
+    ArenaBlock *block = arena->blocks;
+    while (block) {
+        ArenaBlock *next = block->next;
         free(block);
+        block = next;
     }
     *arena = (Arena){0};
 }

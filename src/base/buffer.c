@@ -6,8 +6,11 @@
 
 #include "base/memory.h"
 
+enum { FIRST_CAPACITY = 256 };
+
 void buffer_grow(Buffer *buffer, size_t size) {
-    size_t needed = buffer->length + size + 1, doubled = buffer->capacity ? buffer->capacity * 2 : 256;
+    size_t needed = buffer->length + size + 1;
+    size_t doubled = buffer->capacity ? buffer->capacity * 2 : FIRST_CAPACITY;
     buffer->capacity = needed > doubled ? needed : doubled;
     buffer->data = memory_resize(buffer->data, buffer->capacity);
 }

@@ -7,7 +7,7 @@
 #include <sys/random.h>
 #include <time.h>
 
-enum { MICROS = 1000000, SHORTEST_WAIT_MS = 100, LONGEST_WAIT_MS = 5000 };
+enum { MICROS = 1000000, SHORTEST_WAIT_MS = 100, LONGEST_WAIT_MS = 5000, MOST_DOUBLINGS = 6 };
 
 static int64_t read_micros(clockid_t clock) {
     struct timespec now;
@@ -28,8 +28,12 @@ int64_t clock_millis(void) {
 }
 
 MomentText moment_format(Moment moment) {
-    int64_t fraction = (moment % MICROS + MICROS) % MICROS;
-    time_t seconds = (time_t)(moment / MICROS - (moment % MICROS < 0));
+    time_t seconds = (time_t)(moment / MICROS);
+    int64_t fraction = moment % MICROS;
+    if (fraction < 0) {
+        fraction += MICROS;
+        seconds--;
+    }
     struct tm parts = {0};
     gmtime_r(&seconds, &parts);
     MomentText result;
@@ -46,12 +50,24 @@ static bool take_char(const char **at, const char *choices) {
 }
 
 static bool take_number(const char **at, int digits, int largest, int *number) {
-    for (*number = 0; digits > 0; digits--, ++*at) {
+    *number = 0;
+    for (int i = 0; i < digits; i++) {
         if (!isdigit((unsigned char)**at))
             return false;
         *number = *number * 10 + (**at - '0');
+        ++*at;
     }
     return *number <= largest;
+}
+
+/* Returns microseconds. Digits past the sixth count for nothing. */
+static int take_fraction(const char **at) {
+    int micros = 0;
+    for (int scale = MICROS / 10; isdigit((unsigned char)**at); scale /= 10) {
+        micros += (**at - '0') * scale;
+        ++*at;
+    }
+    return micros;
 }
 
 static bool take_date(const char **at, int64_t *seconds) {
@@ -65,19 +81,20 @@ static bool take_date(const char **at, int64_t *seconds) {
 }
 
 static bool take_time(const char **at, int64_t *micros) {
-    int hour, minute, second = 0, fraction = 0;
-    if (!take_number(at, 2, 24, &hour) || !take_char(at, ":") || !take_number(at, 2, 59, &minute) ||
-        (take_char(at, ":") && !take_number(at, 2, 59, &second)))
+    int hour, minute;
+    if (!take_number(at, 2, 24, &hour) || !take_char(at, ":") || !take_number(at, 2, 59, &minute))
         return false;
-    if (take_char(at, "."))
-        for (int scale = MICROS / 10; isdigit((unsigned char)**at); ++*at, scale /= 10)
-            fraction += (**at - '0') * scale;
+    int second = 0;
+    if (take_char(at, ":") && !take_number(at, 2, 59, &second))
+        return false;
+    int fraction = take_char(at, ".") ? take_fraction(at) : 0;
     *micros = (int64_t)(hour * 3600 + minute * 60 + second) * MICROS + fraction;
     return *micros <= (int64_t)24 * 3600 * MICROS;
 }
 
 static bool take_zone(const char **at, int *seconds_east) {
-    int sign = **at == '-' ? -1 : 1, hours, minutes;
+    int sign = **at == '-' ? -1 : 1;
+    int hours, minutes;
     if (take_char(at, "Z") || !take_char(at, "+-"))
         return true;
     if (!take_number(at, 2, 14, &hours) || !take_char(at, ":") || !take_number(at, 2, 59, &minutes))
@@ -87,10 +104,14 @@ static bool take_zone(const char **at, int *seconds_east) {
 }
 
 bool moment_parse(const char *text, Moment *moment) {
-    int64_t date = 0, time_of_day = 0;
+    int64_t date = 0;
+    if (!take_date(&text, &date))
+        return false;
+    int64_t time_of_day = 0;
+    if (take_char(&text, "T ") && !take_time(&text, &time_of_day))
+        return false;
     int seconds_east = 0;
-    if (!take_date(&text, &date) || (take_char(&text, "T ") && !take_time(&text, &time_of_day)) ||
-        !take_zone(&text, &seconds_east))
+    if (!take_zone(&text, &seconds_east))
         return false;
     *moment = (date - seconds_east) * MICROS + time_of_day;
     return *text == '\0';
@@ -102,7 +123,8 @@ bool clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadli
 }
 
 void backoff_fail(Backoff *backoff) {
-    int64_t wait = backoff->failures < 6 ? SHORTEST_WAIT_MS << backoff->failures : LONGEST_WAIT_MS;
+    int64_t wait =
+        backoff->failures < MOST_DOUBLINGS ? SHORTEST_WAIT_MS << backoff->failures : LONGEST_WAIT_MS;
     uint16_t jitter = 0;
     if (getrandom(&jitter, sizeof jitter, 0) < 0)
         jitter = 0;

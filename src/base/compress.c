@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <zstd.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 
 enum { LEVEL = 1, LARGEST_VALUE = 1 << 30 };
@@ -30,7 +31,7 @@ void compress_bytes(Bytes plain, Buffer *output) {
     size_t room = ZSTD_compressBound(plain.length);
     char *frame = buffer_reserve(output, room);
     size_t size = ZSTD_compressCCtx(thread_context(), frame, room, plain.data, plain.length, LEVEL);
-    memory_require(ZSTD_isError(size) ? NULL : frame); /* with that much room, only memory can run out */
+    INVARIANT(!ZSTD_isError(size)); /* with that much room, only memory can run out */
     buffer_commit(output, size);
 }
 

@@ -8,33 +8,42 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+static bool fail_to_read(const char *path, Error *error) {
+    return fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+}
+
 bool file_read(const char *path, Buffer *content, Error *error) {
     enum { STEP = 65536 };
     FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!file)
-        return fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+        return fail_to_read(path, error);
     size_t size;
     do {
         size = fread(buffer_reserve(content, STEP), 1, STEP, file);
         buffer_commit(content, size);
     } while (size == STEP);
-    bool whole = !ferror(file) || fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+    bool whole = !ferror(file);
+    if (!whole)
+        fail_to_read(path, error);
     if (file != stdin)
         fclose(file);
     return whole;
 }
 
 bool file_temporary_failed(Error *error) {
-    return fail_as(CODE_NO_ROOM, error, ERROR_REFUSED,
-                   "could not use a temporary file in %s: %s; make room there, or set TMPDIR",
-                   file_temporary_directory(), strerror(errno));
+    ErrorParts parts = {
+        .kind = ERROR_REFUSED, .code = CODE_NO_ROOM, .hint = "make room there, or set TMPDIR"};
+    return fail_with(error, parts, "could not use a temporary file in %s: %s", file_temporary_directory(),
+                     strerror(errno));
 }
 
 FILE *file_temporary(Error *error) {
     Buffer path = {0};
     buffer_printf(&path, "%s/cirbus-XXXXXX", file_temporary_directory());
     int descriptor = mkostemp(path.data, O_CLOEXEC);
-    FILE *file = descriptor >= 0 && unlink(path.data) == 0 ? fdopen(descriptor, "w+") : NULL;
+    FILE *file = NULL;
+    if (descriptor >= 0 && unlink(path.data) == 0)
+        file = fdopen(descriptor, "w+");
     if (!file)
         file_temporary_failed(error);
     buffer_free(&path);
@@ -73,7 +82,8 @@ bool whole_file_open(WholeFile *file, const char *path, Error *error) {
         return true;
     if (lstat(path, &existing) != 0 || S_ISREG(existing.st_mode))
         buffer_printf(&file->partial, "%s.partial", path);
-    if ((file->stream = fopen(file->partial.length ? file->partial.data : path, "we")))
+    file->stream = fopen(file->partial.length ? file->partial.data : path, "we");
+    if (file->stream)
         return true;
     fail(error, ERROR_USAGE, "cannot write \"%s\": %s", path, strerror(errno));
     buffer_free(&file->partial);
@@ -84,9 +94,9 @@ bool whole_file_close(WholeFile *file, bool keep, Error *error) {
     if (file->stream == stdout)
         return keep;
     const char *partial = file->partial.data;
-    bool written =
-        fflush(file->stream) == 0 && !ferror(file->stream) &&
-        (!keep || !partial || (fsync(fileno(file->stream)) == 0 && rename(partial, file->path) == 0));
+    bool written = fflush(file->stream) == 0 && !ferror(file->stream);
+    if (written && keep && partial)
+        written = fsync(fileno(file->stream)) == 0 && rename(partial, file->path) == 0;
     if (keep && !written)
         fail(error, ERROR_REFUSED, "could not write \"%s\": %s", file->path, strerror(errno));
     fclose(file->stream);
@@ -98,18 +108,22 @@ bool whole_file_close(WholeFile *file, bool keep, Error *error) {
 
 static bool copy_to_temporary(const char *path, FILE *original, FILE *copy, Error *error) {
     char block[BUFSIZ];
-    for (size_t length; (length = fread(block, 1, sizeof block, original)) > 0;)
+    for (;;) {
+        size_t length = fread(block, 1, sizeof block, original);
+        if (length == 0)
+            break;
         if (fwrite(block, 1, length, copy) != length)
             return file_temporary_failed(error);
+    }
     if (ferror(original))
-        return fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+        return fail_to_read(path, error);
     return file_temporary_flush(copy, error);
 }
 
 FILE *file_private_copy(const char *path, Error *error) {
     FILE *original = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!original) {
-        fail(error, ERROR_USAGE, "cannot read \"%s\": %s", path, strerror(errno));
+        fail_to_read(path, error);
         return NULL;
     }
     FILE *copy = file_temporary(error);

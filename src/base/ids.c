@@ -6,7 +6,7 @@
 #include <sys/random.h>
 #include <uuid/uuid.h>
 
-#include "base/memory.h"
+#include "base/invariant.h"
 #include "base/text.h"
 
 /* libuuid makes half a dozen system calls for one, so it is only the fallback. */
@@ -14,8 +14,8 @@ Uuid id_random(void) {
     Uuid id;
     if (getrandom(id.bytes, sizeof id.bytes, 0) != sizeof id.bytes)
         uuid_generate_random(id.bytes);
-    id.bytes[6] = (id.bytes[6] & 0x0F) | 0x40;
-    id.bytes[8] = (id.bytes[8] & 0x3F) | 0x80;
+    id.bytes[6] = (id.bytes[6] & 0x0F) | 0x40; /* version 4 */
+    id.bytes[8] = (id.bytes[8] & 0x3F) | 0x80; /* the variant of RFC 4122 */
     return id;
 }
 
@@ -39,14 +39,15 @@ UuidText id_format(const Uuid *id) {
 static EVP_MD *sha256;
 
 static void fetch_sha256(void) {
-    sha256 = memory_require(EVP_MD_fetch(NULL, "SHA256", NULL));
+    sha256 = EVP_MD_fetch(NULL, "SHA256", NULL);
+    INVARIANT(sha256 != NULL);
 }
 
 Digest digest_of(Bytes bytes) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fetch_sha256);
     Digest digest;
-    memory_require(EVP_Digest(bytes.data, bytes.length, digest.bytes, NULL, sha256, NULL) ? &digest : NULL);
+    INVARIANT(EVP_Digest(bytes.data, bytes.length, digest.bytes, NULL, sha256, NULL));
     return digest;
 }
 

@@ -20,7 +20,7 @@ typedef struct {
     void *argument;
     Error *error;
     bool stopped;
-} Reading;
+} IniReader;
 
 static char *trimmed(char *text) {
     Bytes kept = text_trim(bytes_of(text));
@@ -30,50 +30,63 @@ static char *trimmed(char *text) {
 }
 
 static char *supply_line(char *destination, int capacity, void *data) {
-    Reading *reading = data;
-    if (!reading->rest || reading->stopped)
+    IniReader *reader = data;
+    if (!reader->rest || reader->stopped)
         return NULL;
-    reading->line = trimmed(strsep(&reading->rest, "\n"));
-    reading->line_number++;
-    size_t length = strlen(reading->line);
-    bool is_section = reading->line[0] == '[' && reading->line[length - 1] == ']';
+    reader->line = trimmed(strsep(&reader->rest, "\n"));
+    reader->line_number++;
+    size_t length = strlen(reader->line);
+    bool is_section = reader->line[0] == '[' && reader->line[length - 1] == ']';
     if (is_section) {
-        Bytes name = text_trim((Bytes){reading->line + 1, length - 2});
-        buffer_truncate(&reading->section, 0);
-        buffer_append(&reading->section, name.data, name.length);
+        Bytes name = text_trim((Bytes){reader->line + 1, length - 2});
+        buffer_truncate(&reader->section, 0);
+        buffer_append(&reader->section, name.data, name.length);
     }
-    const char *shown = is_section ? "[section]" : reading->line[0] == '[' ? "[" : reading->line;
+    const char *shown = reader->line;
+    if (reader->line[0] == '[')
+        shown = is_section ? "[section]" : "[";
     snprintf(destination, (size_t)(capacity < SHOWN_TO_INIH ? capacity : SHOWN_TO_INIH), "%s", shown);
     return destination;
 }
 
 static int take_pair(void *data, const char *section, const char *key, const char *value) {
-    (void)section, (void)value;
-    Reading *reading = data;
-    const char *whole_value = trimmed(reading->line + strcspn(reading->line, "=:") + 1);
-    reading->stopped = !reading->handler(reading->argument, buffer_text(&reading->section), key, whole_value,
-                                         reading->error);
+    (void)section;
+    (void)value;
+    IniReader *reader = data;
+    const char *whole_value = trimmed(reader->line + strcspn(reader->line, "=:") + 1);
+    reader->stopped =
+        !reader->handler(reader->argument, buffer_text(&reader->section), key, whole_value, reader->error);
+    return true;
+}
+
+static bool parse_content(const char *path, Buffer *content, IniHandler *handler, void *argument,
+                          Error *error) {
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    if (strlen(content->data) != content->length) {
+        fail(error, ERROR_USAGE, "not UTF-8 text");
+        error_add_hint(error, "save it as UTF-8");
+        return error_add_context(error, "%s:1", path);
+    }
+    IniReader reader = {.rest = content->data, .handler = handler, .argument = argument, .error = error};
+    if (text_starts_with(reader.rest, byte_order_mark))
+        reader.rest += strlen(byte_order_mark);
+    int bad_line = ini_parse_stream(supply_line, &reader, take_pair, &reader);
+    buffer_free(&reader.section);
+    if (bad_line != 0) {
+        fail(error, ERROR_USAGE, "expected \"key = value\", a [section] or a # comment");
+        return error_add_context(error, "%s:%d", path, bad_line);
+    }
+    if (reader.stopped) {
+        error->kind = ERROR_USAGE;
+        return error_add_context(error, "%s:%d", path, reader.line_number);
+    }
     return true;
 }
 
 bool ini_file_read(const char *path, IniHandler *handler, void *argument, Error *error) {
     Buffer content = {0};
-    bool valid = file_read(path, &content, error);
-    if (valid && strlen(content.data) != content.length)
-        valid = fail(error, ERROR_USAGE, "%s:1: not UTF-8 text; save it as UTF-8", path);
-    if (valid) {
-        Reading reading = {.rest = content.data + (text_starts_with(content.data, "\xEF\xBB\xBF") ? 3 : 0),
-                           .handler = handler,
-                           .argument = argument,
-                           .error = error};
-        int bad_line = ini_parse_stream(supply_line, &reading, take_pair, &reading);
-        if (bad_line != 0)
-            valid = fail(error, ERROR_USAGE, "%s:%d: expected \"key = value\", a [section] or a # comment",
-                         path, bad_line);
-        else if (reading.stopped)
-            valid = fail(error, ERROR_USAGE, "%s:%d: %s", path, reading.line_number, error_text(error).text);
-        buffer_free(&reading.section);
-    }
+    bool is_valid =
+        file_read(path, &content, error) && parse_content(path, &content, handler, argument, error);
     buffer_free(&content);
-    return valid;
+    return is_valid;
 }

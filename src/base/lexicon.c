@@ -11,7 +11,7 @@ enum { FIRST_CAPACITY = 256 };
 /* Open addressing. An empty slot is zeroed, so it holds the number plus one. */
 typedef struct LexiconSlot {
     uint32_t hash, ordinal;
-} Slot;
+} LexiconSlot;
 
 /* FNV-1a, and a multiplication that brings all of it to bear on the bits that are kept. */
 static uint32_t hash_of(Bytes text) {
@@ -22,18 +22,19 @@ static uint32_t hash_of(Bytes text) {
 }
 
 const char *lexicon_text(const Lexicon *lexicon, uint32_t number) {
-    return ((const char **)(void *)lexicon->texts.data)[number];
+    return lexicon->texts.items[number];
 }
 
-static bool holds(const Lexicon *lexicon, const Slot *slot, Bytes text, uint32_t hash) {
+static bool holds(const Lexicon *lexicon, const LexiconSlot *slot, Bytes text, uint32_t hash) {
     if (slot->hash != hash)
         return false;
     const char *held = lexicon_text(lexicon, slot->ordinal - 1);
     return strncmp(held, text.length ? text.data : "", text.length) == 0 && held[text.length] == '\0';
 }
 
-static Slot *slot_for(const Lexicon *lexicon, Bytes text, uint32_t hash) {
-    uint32_t mask = lexicon->capacity - 1, place = hash & mask;
+static LexiconSlot *slot_for(const Lexicon *lexicon, Bytes text, uint32_t hash) {
+    uint32_t mask = lexicon->capacity - 1;
+    uint32_t place = hash & mask;
     while (lexicon->slots[place].ordinal && !holds(lexicon, &lexicon->slots[place], text, hash))
         place = (place + 1) & mask;
     return &lexicon->slots[place];
@@ -41,12 +42,12 @@ static Slot *slot_for(const Lexicon *lexicon, Bytes text, uint32_t hash) {
 
 static void grow(Lexicon *lexicon) {
     uint32_t capacity = lexicon->capacity ? 2 * lexicon->capacity : FIRST_CAPACITY;
-    Slot *slots = memory_zeroed(capacity * sizeof *slots);
+    LexiconSlot *slots = memory_zeroed(capacity * sizeof *slots);
     for (uint32_t i = 0; i < lexicon->capacity; i++) {
         uint32_t place = lexicon->slots[i].hash & (capacity - 1);
         while (slots[place].ordinal)
             place = (place + 1) & (capacity - 1);
-        slots[place] = lexicon->slots[i].ordinal ? lexicon->slots[i] : (Slot){0};
+        slots[place] = lexicon->slots[i].ordinal ? lexicon->slots[i] : (LexiconSlot){0};
     }
     free(lexicon->slots);
     lexicon->slots = slots;
@@ -57,11 +58,12 @@ uint32_t lexicon_add(Lexicon *lexicon, Bytes text) {
     if (lexicon->count >= lexicon->capacity / 2)
         grow(lexicon);
     uint32_t hash = hash_of(text);
-    Slot *slot = slot_for(lexicon, text, hash);
+    LexiconSlot *slot = slot_for(lexicon, text, hash);
     if (!slot->ordinal) {
         const char *copy = arena_copy(&lexicon->arena, text.length ? text.data : "", text.length);
-        buffer_append(&lexicon->texts, &copy, sizeof copy);
-        *slot = (Slot){hash, ++lexicon->count};
+        ARRAY_ADD(&lexicon->texts, copy);
+        lexicon->count++;
+        *slot = (LexiconSlot){.hash = hash, .ordinal = lexicon->count};
     }
     return slot->ordinal - 1;
 }
@@ -72,7 +74,7 @@ uint32_t lexicon_find(const Lexicon *lexicon, Bytes text) {
 
 void lexicon_free(Lexicon *lexicon) {
     arena_free(&lexicon->arena);
-    buffer_free(&lexicon->texts);
+    ARRAY_FREE(&lexicon->texts);
     free(lexicon->slots);
     *lexicon = (Lexicon){0};
 }

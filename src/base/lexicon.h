@@ -4,12 +4,13 @@
 #include <stdint.h>
 
 #include "base/arena.h"
+#include "base/array.h"
 #include "base/buffer.h"
 
 /* A zeroed Lexicon is empty. */
 typedef struct {
     Arena arena;
-    Buffer texts; /* pointers to the copies, by number */
+    ARRAY_OF(const char *) texts; /* the copies, by number */
     struct LexiconSlot *slots;
     uint32_t count, capacity;
 } Lexicon;

@@ -3,16 +3,15 @@
 #include <limits.h>
 #include <openssl/evp.h>
 #include <openssl/rand.h>
-#include <stdlib.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 
 /* What is sealed is the nonce, the tag, and the text. */
 enum { NONCE_SIZE = 12, TAG_SIZE = 16, HEAD_SIZE = NONCE_SIZE + TAG_SIZE };
 
 static void fill_at_random(unsigned char *bytes, int size) {
-    if (RAND_bytes(bytes, size) != 1)
-        abort();
+    INVARIANT(RAND_bytes(bytes, size) == 1);
 }
 
 Digest seal_random_key(void) {
@@ -21,16 +20,27 @@ Digest seal_random_key(void) {
     return key;
 }
 
-static bool run_cipher(const Digest *key, bool seals, unsigned char *head, Bytes from, char *to) {
-    EVP_CIPHER_CTX *cipher = memory_require(EVP_CIPHER_CTX_new());
-    unsigned char *tag = head + NONCE_SIZE, *out = (unsigned char *)to;
+/* Encrypting writes the tag into `head`, and decrypting checks the one that is there. */
+static bool apply_cipher(EVP_CIPHER_CTX *cipher, const Digest *key, bool encrypts, unsigned char *head,
+                         Bytes from, unsigned char *to) {
+    unsigned char *tag = head + NONCE_SIZE;
     int length;
-    bool is_done =
-        from.length <= INT_MAX && EVP_CipherInit(cipher, EVP_aes_256_gcm(), key->bytes, head, seals) &&
-        EVP_CipherUpdate(cipher, out, &length, (const unsigned char *)from.data, (int)from.length) &&
-        (seals || EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_SET_TAG, TAG_SIZE, tag)) &&
-        EVP_CipherFinal(cipher, out + length, &length) &&
-        (!seals || EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_GET_TAG, TAG_SIZE, tag));
+    if (from.length > INT_MAX || !EVP_CipherInit(cipher, EVP_aes_256_gcm(), key->bytes, head, encrypts))
+        return false;
+    if (!EVP_CipherUpdate(cipher, to, &length, (const unsigned char *)from.data, (int)from.length))
+        return false;
+    if (!encrypts && !EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_SET_TAG, TAG_SIZE, tag))
+        return false;
+    if (!EVP_CipherFinal(cipher, to + length, &length))
+        return false;
+    if (encrypts && !EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_GET_TAG, TAG_SIZE, tag))
+        return false;
+    return true;
+}
+
+static bool run_cipher(const Digest *key, bool encrypts, unsigned char *head, Bytes from, char *to) {
+    EVP_CIPHER_CTX *cipher = memory_require(EVP_CIPHER_CTX_new());
+    bool is_done = apply_cipher(cipher, key, encrypts, head, from, (unsigned char *)to);
     EVP_CIPHER_CTX_free(cipher);
     return is_done;
 }
@@ -38,8 +48,7 @@ static bool run_cipher(const Digest *key, bool seals, unsigned char *head, Bytes
 void seal(const Digest *key, Bytes plain, Buffer *sealed) {
     char *head = buffer_reserve(sealed, HEAD_SIZE + plain.length);
     fill_at_random((unsigned char *)head, NONCE_SIZE);
-    if (!run_cipher(key, true, (unsigned char *)head, plain, head + HEAD_SIZE))
-        abort();
+    INVARIANT(run_cipher(key, true, (unsigned char *)head, plain, head + HEAD_SIZE));
     buffer_commit(sealed, HEAD_SIZE + plain.length);
 }
 

@@ -62,17 +62,25 @@ static bool is_continuation(char byte) {
     return ((unsigned char)byte & 0xC0) == 0x80;
 }
 
+/* Of the UTF-8 character that starts with this byte; 0 if none can. */
+static size_t sequence_length(unsigned char lead) {
+    if (lead < 0x80)
+        return 1;
+    if (lead < 0xC0)
+        return 0;
+    if (lead < 0xE0)
+        return 2;
+    if (lead < 0xF0)
+        return 3;
+    return lead < 0xF8 ? 4 : 0;
+}
+
 size_t text_decode(Bytes text, uint32_t *code_point) {
     static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
     if (text.length == 0)
         return 0;
     unsigned char lead = (unsigned char)text.data[0];
-    size_t length = lead < 0x80   ? 1
-                    : lead < 0xC0 ? 0
-                    : lead < 0xE0 ? 2
-                    : lead < 0xF0 ? 3
-                    : lead < 0xF8 ? 4
-                                  : 0;
+    size_t length = sequence_length(lead);
     if (length == 0 || length > text.length)
         return 0;
     uint32_t value = length == 1 ? lead : lead & (0x7FU >> length);
@@ -87,12 +95,13 @@ size_t text_decode(Bytes text, uint32_t *code_point) {
 }
 
 bool text_is_xml(const char *text) {
-    for (size_t length; *text; text += length) {
+    while (*text) {
         uint32_t code_point = (unsigned char)*text;
-        length = code_point < 0x80 ? 1 : text_decode((Bytes){text, strnlen(text, 4)}, &code_point);
+        size_t length = code_point < 0x80 ? 1 : text_decode((Bytes){text, strnlen(text, 4)}, &code_point);
         if (length == 0 || (code_point < 0x20 && !text_is_space(*text)) || code_point == 0xFFFE ||
             code_point == 0xFFFF)
             return false;
+        text += length;
     }
     return true;
 }
@@ -113,7 +122,16 @@ static bool is_control(uint32_t code_point) {
 }
 
 static const char *short_escape(uint32_t code_point) {
-    return code_point == '\n' ? "\\n" : code_point == '\t' ? "\\t" : code_point == '\r' ? "\\r" : NULL;
+    switch (code_point) {
+    case '\n':
+        return "\\n";
+    case '\t':
+        return "\\t";
+    case '\r':
+        return "\\r";
+    default:
+        return NULL;
+    }
 }
 
 void text_add_printable(Buffer *buffer, Bytes text) {
@@ -251,7 +269,7 @@ size_t text_distance(const char *a, const char *b) {
     for (; *a; a++) {
         size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            size_t replaced = diagonal + (*a != b[j - 1]);
+            size_t replaced = *a == b[j - 1] ? diagonal : diagonal + 1;
             size_t inserted = (row[j] < row[j - 1] ? row[j] : row[j - 1]) + 1;
             diagonal = row[j];
             row[j] = replaced < inserted ? replaced : inserted;
@@ -279,15 +297,27 @@ bool text_is_loosely(const char *a, const char *b) {
     }
 }
 
+static void add_utf8(Buffer *buffer, uint32_t code_point) {
+    static const uint32_t largest[] = {0x7F, 0x7FF, 0xFFFF};
+    static const uint32_t lead_bits[] = {0x00, 0xC0, 0xE0, 0xF0};
+    size_t continuations = 0;
+    while (continuations < COUNT_OF(largest) && code_point > largest[continuations])
+        continuations++;
+    buffer_add_char(buffer, (char)(lead_bits[continuations] | code_point >> (6 * continuations)));
+    for (size_t left = continuations; left > 0; left--)
+        buffer_add_char(buffer, (char)(0x80 | (code_point >> (6 * (left - 1)) & 0x3F)));
+}
+
 void text_add_utf16(Buffer *buffer, uint32_t unit, uint32_t *high) {
-    bool is_half = (unit & 0xF800) == 0xD800, is_low = is_half && (unit & 0x400);
-    uint32_t point = !is_half          ? unit
-                     : is_low && *high ? 0x10000 + ((*high & 0x3FF) << 10) + (unit & 0x3FF)
-                                       : 0;
-    *high = is_half && !is_low ? unit : 0;
-    int following = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
-    if (point)
-        buffer_add_char(buffer, (char)((following ? 0xFF80U >> following : 0) | point >> (6 * following)));
-    while (following-- > 0)
-        buffer_add_char(buffer, (char)(0x80 | (point >> (6 * following) & 0x3F)));
+    enum { SURROGATE_MASK = 0xFC00, HIGH_SURROGATE = 0xD800, LOW_SURROGATE = 0xDC00, VALUE_MASK = 0x3FF };
+    uint32_t pending = *high;
+    *high = 0;
+    if ((unit & SURROGATE_MASK) == HIGH_SURROGATE) {
+        *high = unit;
+    } else if ((unit & SURROGATE_MASK) == LOW_SURROGATE) {
+        if (pending)
+            add_utf8(buffer, 0x10000 + ((pending & VALUE_MASK) << 10) + (unit & VALUE_MASK));
+    } else if (unit != 0) {
+        add_utf8(buffer, unit);
+    }
 }

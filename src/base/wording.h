@@ -1,6 +1,5 @@
 /* wording.h: texts that name a parameter, for fronts that each spell it their own way. What the command line
- * calls
- * --header-row is "header_row" in the JSON API, so the code that they share writes neither. It writes
+ * calls --header-row is "header_row" in the JSON API, so the code that they share writes neither. It writes
  * PARAMETER("header-row"), and the front words the text before anyone sees it. */
 #pragma once
 
