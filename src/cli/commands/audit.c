@@ -57,10 +57,11 @@ static bool show_progress(void *screen, int64_t position, int64_t last) {
 static bool parse_expected(Arena *arena, const char *text, ChainLink *link, Error *error) {
     char *hash = arena_text(arena, text);
     const char *position = strsep(&hash, ":");
-    return (hash && text_parse_count(position, &link->position) &&
-            text_parse_hex(hash, link->hash.bytes, sizeof link->hash.bytes)) ||
-           fail(error, ERROR_USAGE,
-                "--expect: expected a position, a colon and 64 hexadecimal digits, found \"%s\"", text);
+    if (hash && text_parse_count(position, &link->position) &&
+        text_parse_hex(hash, link->hash.bytes, sizeof link->hash.bytes))
+        return true;
+    return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = "expect"},
+                     "expected a position, a colon and 64 hexadecimal digits, found \"%s\"", text);
 }
 
 static bool run(Invocation *invocation, Error *error) {
@@ -71,15 +72,16 @@ static bool run(Invocation *invocation, Error *error) {
                    .on_finding = print_finding,
                    .on_progress = show_progress,
                    .argument = &screen};
-    if ((given->expect && !parse_expected(invocation->arena, given->expect, &expected, error)) ||
-        !settings_for_store(invocation->arena, &invocation->settings, &audit.database, error))
+    if (given->expect && !parse_expected(invocation->arena, given->expect, &expected, error))
+        return false;
+    if (!settings_for_store(invocation->arena, &invocation->settings, &audit.database, error))
         return false;
     audit.database.purpose = "audit";
     bool carried_out = audit_run(&audit, error);
     progress_clear(&screen.progress);
     output_finish(&screen.output);
     if (!carried_out)
-        return fail(error, error->kind, "the audit was not finished: %s", error_text(error).text);
+        return error_add_context(error, "the audit was not finished");
     if (audit.finding_count > 0)
         return fail(error, ERROR_REFUSED, "the audit failed with %" PRId64 " finding(s)",
                     audit.finding_count);

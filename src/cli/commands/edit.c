@@ -36,7 +36,8 @@ static void report(Arena *arena, const Flags *given, const EditResult *result) {
 
 static bool edit(Invocation *invocation, Editor *editor, Error *error) {
     Flags *given = invocation->flags;
-    if (!(given->edit.keys = members_parse(invocation->arena, &given->within, &invocation->operands, error)))
+    given->edit.keys = members_parse(invocation->arena, &given->within, &invocation->operands, error);
+    if (!given->edit.keys)
         return false;
     Client client;
     EditResult result = {0};
@@ -47,7 +48,9 @@ static bool edit(Invocation *invocation, Editor *editor, Error *error) {
     if (answered && !result.effect.faults)
         report(invocation->arena, given, &result);
     tell_undo_of(invocation->arena, &result.effect);
-    return answered && (!result.effect.faults || answer_no(error));
+    if (answered && result.effect.faults)
+        return answer_no(error);
+    return answered;
 }
 
 static bool run_link(Invocation *invocation, Error *error) {

@@ -43,19 +43,25 @@ static bool print_count(Invocation *invocation, Client *client, Bod *request, Er
     int64_t count;
     if (!selection_count(client, invocation->arena, request, &count, error))
         return false;
-    printf(((Flags *)invocation->flags)->format == FORMAT_JSON ? "{\"count\":%" PRId64 "}\n"
-                                                               : "%" PRId64 "\n",
-           count);
+    const Flags *given = invocation->flags;
+    if (given->format == FORMAT_JSON)
+        printf("{\"count\":%" PRId64 "}\n", count);
+    else
+        printf("%" PRId64 "\n", count);
     return true;
 }
 
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
     Bod *request = selection_request(invocation->arena, &given->selection, error);
-    Client client = {0};
-    bool done = request && invocation_client(invocation, &client, error) &&
-                (given->count ? print_count(invocation, &client, request, error)
-                              : print_entries(&client, request, given->format, error));
+    if (!request)
+        return false;
+    Client client;
+    bool done = invocation_client(invocation, &client, error);
+    if (done && given->count)
+        done = print_count(invocation, &client, request, error);
+    else if (done)
+        done = print_entries(&client, request, given->format, error);
     client_close(&client);
     return done;
 }

@@ -20,15 +20,19 @@ static const Option flags[] = {
 typedef struct {
     Output output;
     int64_t room; /* for more changes */
-} Listing;
+} HistoryListing;
 
 static bool print_page(void *argument, const Bod *page, Error *error) {
     (void)error;
-    Listing *listing = argument;
+    HistoryListing *listing = argument;
     Output *output = &listing->output;
-    for (const Change *change = page->reply.found.changes; change; change = change->next)
-        if (!output_change(output, &change->cause, change) || --listing->room == 0)
+    for (const Change *change = page->reply.found.changes; change; change = change->next) {
+        if (!output_change(output, &change->cause, change))
             return false;
+        listing->room--;
+        if (listing->room == 0)
+            return false;
+    }
     if (page->header.result.next_page.text)
         return true;
     output_flush(output);
@@ -48,15 +52,19 @@ static bool run(Invocation *invocation, Error *error) {
         return false;
     request->request.options.page_size = given->limit;
     Client client;
-    Listing listing = {output_start(given->format, change_columns), given->limit ? given->limit : INT64_MAX};
+    HistoryListing listing = {output_start(given->format, change_columns),
+                              given->limit ? given->limit : INT64_MAX};
     bool asked = invocation_client(invocation, &client, error) &&
                  ask_pages(&client, request, print_page, &listing, error);
     bool found = listing.output.row_count > 0;
     output_finish(&listing.output);
     client_close(&client);
-    if (asked && !found && !whose)
-        tell("no changes found");
-    return asked && (found || !whose || fail(error, ERROR_REFUSED, "no changes of \"%s\" found", whose));
+    if (!asked || found)
+        return asked;
+    if (whose)
+        return fail(error, ERROR_REFUSED, "no changes of \"%s\" found", whose);
+    tell("no changes found");
+    return true;
 }
 
 const Subcommand history_subcommand = {

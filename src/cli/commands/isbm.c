@@ -9,12 +9,16 @@
 
 /* systemd sets the first for a unit that has a StateDirectory. */
 static const char *usual_state_directory(Arena *arena) {
-    const char *of_unit = getenv("STATE_DIRECTORY"), *of_user = getenv("XDG_STATE_HOME"),
-               *home = getenv("HOME");
-    return of_unit   ? of_unit
-           : of_user ? arena_printf(arena, "%s/cirbus", of_user)
-           : home    ? arena_printf(arena, "%s/.local/state/cirbus", home)
-                     : "/var/lib/cirbus";
+    const char *of_unit = getenv("STATE_DIRECTORY");
+    if (of_unit)
+        return of_unit;
+    const char *of_user = getenv("XDG_STATE_HOME");
+    if (of_user)
+        return arena_printf(arena, "%s/cirbus", of_user);
+    const char *home = getenv("HOME");
+    if (home)
+        return arena_printf(arena, "%s/.local/state/cirbus", home);
+    return "/var/lib/cirbus";
 }
 
 static bool read_channel(Arena *arena, const char *uri, const char *user, const char *password_file,
@@ -26,22 +30,29 @@ static bool read_channel(Arena *arena, const char *uri, const char *user, const 
 }
 
 static bool read_server(Arena *arena, const Settings *given, BridgeSettings *bridge, Error *error) {
-    bool is_in_the_clear,
-        has_own_login = given->isbm_publication_user || given->isbm_publication_password_file;
-    if (!given->isbm_url || !url_check(given->isbm_url, &is_in_the_clear, error))
-        return fail(error, ERROR_USAGE, "isbm-url: %s",
-                    given->isbm_url ? error->message : "say where the ISBM server is, as https://HOST/PATH");
+    if (!given->isbm_url)
+        return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .subject = "isbm-url"},
+                         "say where the ISBM server is, as https://HOST/PATH");
+    bool is_in_the_clear;
+    if (!url_check(given->isbm_url, &is_in_the_clear, error)) {
+        error->kind = ERROR_USAGE;
+        return error_add_context(error, "isbm-url");
+    }
     char *url = arena_text(arena, given->isbm_url);
-    url[strlen(url) - (url[strlen(url) - 1] == '/')] = '\0';
+    char *last = url + strlen(url) - 1;
+    if (*last == '/')
+        *last = '\0';
     bridge->url = url;
     if (given->isbm_ca_file && access(given->isbm_ca_file, R_OK) != 0)
         return fail(error, ERROR_USAGE, "isbm-ca-file: cannot read \"%s\"", given->isbm_ca_file);
     if (is_in_the_clear)
         log_event(LOG_WARNING, NULL,
                   "isbm-url is not https, so the BODs and any password cross the network in the clear");
-    return read_channel(arena, given->isbm_request_channel, given->isbm_user, given->isbm_password_file,
-                        &bridge->channels[CHANNEL_REQUESTS], error) &&
-           read_channel(arena, given->isbm_publication_channel,
+    if (!read_channel(arena, given->isbm_request_channel, given->isbm_user, given->isbm_password_file,
+                      &bridge->channels[CHANNEL_REQUESTS], error))
+        return false;
+    bool has_own_login = given->isbm_publication_user || given->isbm_publication_password_file;
+    return read_channel(arena, given->isbm_publication_channel,
                         has_own_login ? given->isbm_publication_user : given->isbm_user,
                         has_own_login ? given->isbm_publication_password_file : given->isbm_password_file,
                         &bridge->channels[CHANNEL_PUBLICATIONS], error);
@@ -63,8 +74,10 @@ static bool run(Invocation *invocation, Error *error) {
     if (bridge.topics.count == 0)
         text_list_add(arena, &bridge.topics, "ws-CIR");
     log_configure((LogLevel)given->log_level, given->log_format != 0);
-    return read_server(arena, given, &bridge, error) &&
-           settings_for_broker(arena, given, &bridge.broker, error) && bridge_run(&bridge, error);
+    if (!read_server(arena, given, &bridge, error) ||
+        !settings_for_broker(arena, given, &bridge.broker, error))
+        return false;
+    return bridge_run(&bridge, error);
 }
 
 const Subcommand isbm_subcommand = {

@@ -59,11 +59,11 @@ static const Option head_flags[] = {{"format", "text|json", OPTION_MEMBER(OPTION
                                      "POSITION:HASH, or one JSON object", "text", 0},
                                     {0}};
 
-typedef bool Reading(Invocation *invocation, Store *store, Error *error);
+typedef bool JournalAction(Invocation *invocation, Store *store, Error *error);
 
-static bool with_journal(Invocation *invocation, Reading *reading, Error *error) {
+static bool with_journal(Invocation *invocation, JournalAction *action, Error *error) {
     Store *store = invocation_store(invocation, true, error);
-    bool done = store && migrate_require_current(store, error) && reading(invocation, store, error);
+    bool done = store && migrate_require_current(store, error) && action(invocation, store, error);
     store_close(store);
     return done;
 }
@@ -117,14 +117,19 @@ static bool list_records(Invocation *invocation, Store *store, Error *error) {
     cursor.filter.outcome = flags->outcome ? outcome_name((Outcome)(flags->outcome - 1)) : NULL;
     cursor.filter.without_bodies = true;
     if (flags->filter.bod && !bod_type_named(flags->filter.bod))
-        return fail(error, ERROR_USAGE, "--bod: there is no BOD \"%s\"; expected one such as ProcessRegistry",
-                    flags->filter.bod);
+        return fail_with(error,
+                         (ErrorParts){.kind = ERROR_USAGE,
+                                      .parameter = "bod",
+                                      .hint = "expected one such as ProcessRegistry"},
+                         "there is no BOD \"%s\"", flags->filter.bod);
     Output output = output_start(flags->format, list_columns);
     const Record *record;
     bool read;
-    while ((read = journal_next(&cursor, &record, error)) && record && list_record(&output, record) &&
-           (int64_t)output.row_count != flags->limit)
-        continue;
+    do {
+        read = journal_next(&cursor, &record, error);
+        if (!read || !record || !list_record(&output, record))
+            break;
+    } while ((int64_t)output.row_count != flags->limit);
     output_finish(&output);
     journal_close(&cursor);
     return read;
@@ -184,29 +189,38 @@ static bool find_record(Invocation *invocation, Store *store, Error *error) {
     else if (wanted)
         cursor.filter.bod_id = wanted;
     const Record *record;
-    bool shown = journal_next(&cursor, &record, error) &&
-                 (record ? show_record(invocation->arena, flags, record, error)
-                         : fail(error, ERROR_REFUSED, "the journal has no record \"%s\"",
-                                text_or(wanted, flags->filter.bod_id)));
+    bool shown = journal_next(&cursor, &record, error);
+    if (shown && record)
+        shown = show_record(invocation->arena, flags, record, error);
+    else if (shown)
+        shown = fail(error, ERROR_REFUSED, "the journal has no record \"%s\"",
+                     text_or(wanted, flags->filter.bod_id));
     journal_close(&cursor);
     return shown;
 }
 
 static bool write_range(Store *store, const JournalFilter *range, FILE *file, Error *error) {
-    ChainLink previous = {0}, last;
+    ChainLink previous = {0};
+    ChainLink last;
     AsOf before = {range->since.kind, range->since.value - 1};
-    if (!journal_last_durable(store, range->until, &last, error) ||
-        (before.kind && !journal_last(store, before, &previous, error)))
+    if (!journal_last_durable(store, range->until, &last, error))
         return false;
-    last = last.position < previous.position ? previous : last;
+    if (before.kind && !journal_last(store, before, &previous, error))
+        return false;
+    if (last.position < previous.position)
+        last = previous;
     archive_write_header(file, &previous, last.position);
     JournalCursor cursor = {.store = store,
                             .filter = {.since = {AS_OF_POSITION, previous.position + 1},
                                        .until = {AS_OF_POSITION, last.position}}};
     const Record *record;
     bool read;
-    while ((read = journal_next(&cursor, &record, error)) && record && !ferror(file))
+    for (;;) {
+        read = journal_next(&cursor, &record, error);
+        if (!read || !record || ferror(file))
+            break;
         archive_write_record(file, record);
+    }
     journal_close(&cursor);
     if (read && !ferror(file))
         tell("exported %" PRId64 " records, up to %" PRId64 ":%s", last.position - previous.position,
@@ -215,19 +229,25 @@ static bool write_range(Store *store, const JournalFilter *range, FILE *file, Er
 }
 
 static bool export_records(Invocation *invocation, Store *store, Error *error) {
+    const Flags *flags = invocation->flags;
+    const char *path = invocation->operands.count ? invocation->operands.items[0] : "-";
     WholeFile file;
-    return whole_file_open(&file, invocation->operands.count ? invocation->operands.items[0] : "-", error) &&
-           whole_file_close(
-               &file, write_range(store, &((Flags *)invocation->flags)->filter, file.stream, error), error);
+    if (!whole_file_open(&file, path, error))
+        return false;
+    bool is_written = write_range(store, &flags->filter, file.stream, error);
+    return whole_file_close(&file, is_written, error);
 }
 
 static bool print_head(Invocation *invocation, Store *store, Error *error) {
     ChainLink last;
     if (!journal_last_durable(store, (AsOf){0}, &last, error))
         return false;
-    printf(((Flags *)invocation->flags)->format ? "{\"position\":%" PRId64 ",\"hash\":\"%s\"}\n"
-                                                : "%" PRId64 ":%s\n",
-           last.position, digest_format(&last.hash).text);
+    const Flags *flags = invocation->flags;
+    DigestText hash = digest_format(&last.hash);
+    if (flags->format == FORMAT_JSON)
+        printf("{\"position\":%" PRId64 ",\"hash\":\"%s\"}\n", last.position, hash.text);
+    else
+        printf("%" PRId64 ":%s\n", last.position, hash.text);
     return true;
 }
 

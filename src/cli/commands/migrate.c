@@ -16,22 +16,36 @@ static const Option flags[] = {
     {0},
 };
 
-static bool run(Invocation *invocation, Error *error) {
-    int before = 0, latest = migrate_latest_version();
-    Store *store = invocation_store(invocation, false, error);
-    bool migrated = store && migrate_apply(store, &before, error);
-    if (migrated && before == latest)
+static bool bring_up_to_date(Invocation *invocation, Store *store, Error *error) {
+    int before = 0;
+    int latest = migrate_latest_version();
+    if (!migrate_apply(store, &before, error))
+        return false;
+    if (before == latest)
         printf("database %s is at schema version %d already\n", store_address(store), latest);
-    else if (migrated)
+    else
         printf("migrated database %s from schema version %d to %d\n", store_address(store), before, latest);
+
     const char *unlogged;
-    migrated = migrated && unlogged_repair(store, invocation->arena, &unlogged, error);
-    if (migrated && unlogged)
+    if (!unlogged_repair(store, invocation->arena, &unlogged, error))
+        return false;
+    if (unlogged)
         printf("made the unlogged table(s) %s logged again; take a new backup\n", unlogged);
-    bool reindex = ((const Flags *)invocation->flags)->reindex;
-    migrated = migrated && (!reindex || index_empty(store, error));
-    if (migrated && reindex)
-        puts("emptied the index; a processor builds it again, and answers are exact meanwhile");
+
+    const Flags *given = invocation->flags;
+    if (!given->reindex)
+        return true;
+    if (!index_empty(store, error))
+        return false;
+    puts("emptied the index; a processor builds it again, and answers are exact meanwhile");
+    return true;
+}
+
+static bool run(Invocation *invocation, Error *error) {
+    Store *store = invocation_store(invocation, false, error);
+    if (!store)
+        return false;
+    bool migrated = bring_up_to_date(invocation, store, error);
     store_close(store);
     return migrated;
 }

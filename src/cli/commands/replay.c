@@ -50,8 +50,13 @@ static bool run(Invocation *invocation, Error *error) {
                      .until = given->until,
                      .on_progress = show_progress,
                      .argument = &progress};
-    bool opened = given->from ? archive_open(&archive, given->from, error)
-                              : (replay.journal = invocation_store(invocation, true, error)) != NULL;
+    bool opened;
+    if (given->from) {
+        opened = archive_open(&archive, given->from, error);
+    } else {
+        replay.journal = invocation_store(invocation, true, error);
+        opened = replay.journal != NULL;
+    }
     bool replayed = opened && replay_into(invocation, &replay, error);
     store_close(replay.journal);
     archive_close(&archive);

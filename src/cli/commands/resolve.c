@@ -38,12 +38,15 @@ static const char *suggestions_for(Resolver *resolver, const char *id) {
         !resolve_suggest(&resolver->client, &resolver->arena, &resolver->flags->scope, id, &found,
                          &(Error){0}))
         resolver->suggestions_asked = MOST_ASKED;
-    for (const Located *entry = found; entry; entry = entry->next)
-        buffer_printf(&text, "%s\"%s\" (%s)%s",
-                      entry == found ? "; did you mean "
-                      : entry->next  ? ", "
-                                     : " or ",
-                      entry->key.id.text, entry->key.source.text, entry->next ? "" : "?");
+    for (const Located *entry = found; entry; entry = entry->next) {
+        if (entry == found)
+            buffer_add(&text, "; did you mean ");
+        else
+            buffer_add(&text, entry->next ? ", " : " or ");
+        buffer_printf(&text, "\"%s\" (%s)", entry->key.id.text, entry->key.source.text);
+    }
+    if (found)
+        buffer_add_char(&text, '?');
     return text_take(&resolver->arena, &text);
 }
 
@@ -63,7 +66,8 @@ static bool print_answer(void *argument, const Resolution *answer, Error *error)
         tell("\"%s\" is ambiguous: one system has it in several categories; choose with --category or "
              "--registry",
              answer->id);
-    resolver->all_known &= answer->equivalences != NULL;
+    if (!answer->equivalences)
+        resolver->all_known = false;
     return true;
 }
 
@@ -88,11 +92,17 @@ static bool resolve_later(Resolver *resolver, Bytes typed, Error *error) {
 static bool resolve_input(Resolver *resolver, Error *error) {
     char *line = NULL;
     size_t capacity = 0;
-    bool going = true, is_typed = isatty(STDIN_FILENO);
-    for (ssize_t length; going && (length = getline(&line, &capacity, stdin)) >= 0;) {
-        size_t mark = text_starts_with(line, "\xEF\xBB\xBF") ? 3 : 0;
-        going = resolve_later(resolver, (Bytes){line + mark, (size_t)length - mark}, error) &&
-                (!is_typed || resolve_waiting(resolver, error));
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    bool is_typed = isatty(STDIN_FILENO);
+    bool going = true;
+    while (going) {
+        ssize_t length = getline(&line, &capacity, stdin);
+        if (length < 0)
+            break;
+        size_t mark = text_starts_with(line, byte_order_mark) ? strlen(byte_order_mark) : 0;
+        going = resolve_later(resolver, (Bytes){line + mark, (size_t)length - mark}, error);
+        if (going && is_typed)
+            going = resolve_waiting(resolver, error);
         if (is_typed)
             output_flush(&resolver->output);
     }
@@ -113,7 +123,9 @@ static bool run(Invocation *invocation, Error *error) {
     output_finish(&resolver.output);
     client_close(&resolver.client);
     arena_free(&resolver.arena);
-    return going && (resolver.all_known || answer_no(error));
+    if (going && !resolver.all_known)
+        return answer_no(error);
+    return going;
 }
 
 const Subcommand resolve_subcommand = {

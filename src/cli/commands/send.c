@@ -67,13 +67,15 @@ static void report(Arena *arena, Sender *sender, const char *path, const Deliver
     else
         tell("%s: %s%s", path, delivery->silence,
              delivery->is_invalid ? "; but it is no valid request, and goes to " QUEUE_DEAD : "");
-    sender->all_accepted &=
-        reply ? text_equal(outcome, outcome_name(OUTCOME_ACCEPTED)) : !delivery->is_invalid;
+    bool is_accepted = reply ? text_equal(outcome, outcome_name(OUTCOME_ACCEPTED)) : !delivery->is_invalid;
+    if (!is_accepted)
+        sender->all_accepted = false;
 }
 
 static bool send_file(Sender *sender, const char *path, Error *error) {
     Arena arena = {0};
-    Buffer content = {0}, renamed = {0};
+    Buffer content = {0};
+    Buffer renamed = {0};
     Delivery delivery = {0};
     bool sent = file_read(path, &content, error);
     /* One that cannot be parsed goes as it is, and the reply says what is wrong with it. */
@@ -84,7 +86,7 @@ static bool send_file(Sender *sender, const char *path, Error *error) {
     if (sent)
         report(&arena, sender, path, &delivery);
     else if (error->kind != ERROR_USAGE)
-        fail(error, error->kind, "%s: %s", path, error_text(error).text);
+        error_add_context(error, "%s", path);
     message_free(delivery.reply);
     buffer_free(&renamed);
     buffer_free(&content);
@@ -103,7 +105,9 @@ static bool run(Invocation *invocation, Error *error) {
     client_close(&sender.client);
     tell_undo(positions_format(invocation->arena, &sender.written));
     positions_free(&sender.written);
-    return sent && (sender.all_accepted || answer_no(error));
+    if (sent && !sender.all_accepted)
+        return answer_no(error);
+    return sent;
 }
 
 const Subcommand send_subcommand = {

@@ -30,10 +30,13 @@ static bool run(Invocation *invocation, Error *error) {
         .publishes_events = settings->events == CHOICE_ON,
     };
     log_configure((LogLevel)settings->log_level, settings->log_format != 0);
-    return check_queue_names(invocation->arena, &settings->queues, error) &&
-           settings_for_broker(invocation->arena, settings, &processor.broker, error) &&
-           settings_for_store(invocation->arena, settings, &processor.store, error) &&
-           processor_run(&processor, error);
+    if (!check_queue_names(invocation->arena, &settings->queues, error))
+        return false;
+    if (!settings_for_broker(invocation->arena, settings, &processor.broker, error))
+        return false;
+    if (!settings_for_store(invocation->arena, settings, &processor.store, error))
+        return false;
+    return processor_run(&processor, error);
 }
 
 const Subcommand serve_subcommand = {

@@ -43,9 +43,10 @@ static bool run(Invocation *invocation, Error *error) {
     if (!answered)
         return false;
     tell_faults(&result.effect);
-    if (!result.effect.faults)
-        report(invocation->arena, given, &result);
-    return !result.effect.faults || answer_no(error);
+    if (result.effect.faults)
+        return answer_no(error);
+    report(invocation->arena, given, &result);
+    return true;
 }
 
 const Subcommand set_subcommand = {

@@ -23,42 +23,51 @@ typedef struct {
     size_t depth;
     const char *text;
     bool is_last; /* among its siblings */
-} Line;
+} TreeLine;
 
 typedef struct {
     bool is_list; /* with a category or a path, levels can be absent */
     Output output;
     Arena arena;
-    Buffer lines;
+    ARRAY_OF(TreeLine) lines;
     size_t node_count;
 } Drawing;
 
 static void hold_line(Drawing *drawing, const Node *node) {
-    const char *name = node->entry->name.text,
-               *anomalies = anomalies_describe(&drawing->arena, node->anomalies);
+    const char *name = node->entry->name.text;
+    const char *anomalies = anomalies_describe(&drawing->arena, node->anomalies);
     Buffer text = {0};
     buffer_printf(&text, "%s%s%s",
                   id_cell(&drawing->arena, FORMAT_TABLE, node->entry->id.text, entry_is_retired(node->entry)),
                   name ? "  " : "", text_or(name, ""));
     if (anomalies[0])
         buffer_printf(&text, "  (%s)", anomalies);
-    Line line = {strtoul(node->depth.text, NULL, 10),
-                 text_printable(&drawing->arena, buffer_bytes(&text), SIZE_MAX), true};
-    buffer_append(&drawing->lines, &line, sizeof line);
+    TreeLine line = {strtoul(node->depth.text, NULL, 10),
+                     text_printable(&drawing->arena, buffer_bytes(&text), SIZE_MAX), true};
+    ARRAY_ADD(&drawing->lines, line);
     buffer_free(&text);
+}
+
+/* Goes through the lines backwards. `goes_on` tells for each depth whether a sibling follows. */
+static void mark_last_siblings(TreeLine *lines, size_t count, bool *goes_on) {
+    size_t deepest = 0;
+    for (size_t i = count; i > 0; i--) {
+        TreeLine *line = &lines[i - 1];
+        for (; deepest > line->depth; deepest--)
+            goes_on[deepest] = false;
+        line->is_last = !goes_on[line->depth];
+        goes_on[line->depth] = true;
+        deepest = line->depth;
+    }
 }
 
 static void draw(Drawing *drawing, const Identifier *home) {
     bool is_list = drawing->is_list;
-    Line *lines = (Line *)(void *)drawing->lines.data;
-    size_t count = drawing->lines.length / sizeof *lines;
+    TreeLine *lines = drawing->lines.items;
+    size_t count = drawing->lines.count;
     bool *goes_on = ARENA_ARRAY(&drawing->arena, bool, count + 1);
-    for (size_t i = count, deepest = 0; !is_list && i-- > 0; deepest = lines[i].depth) {
-        while (deepest > lines[i].depth)
-            goes_on[deepest--] = false;
-        lines[i].is_last = !goes_on[lines[i].depth];
-        goes_on[lines[i].depth] = true;
-    }
+    if (!is_list)
+        mark_last_siblings(lines, count, goes_on);
     if (count > 0)
         puts(text_printable(&drawing->arena,
                             bytes_of(arena_printf(&drawing->arena, "%s, as %s has it", home->registry.text,
@@ -71,14 +80,15 @@ static void draw(Drawing *drawing, const Identifier *home) {
         goes_on[depth] = is_list ? i + 1 < count : !lines[i].is_last;
         printf("%s%s\n", goes_on[depth] ? "├─ " : "└─ ", lines[i].text);
     }
-    buffer_free(&drawing->lines);
+    ARRAY_FREE(&drawing->lines);
     arena_free(&drawing->arena);
 }
 
 static void take_node(void *argument, const Identifier *home, const Node *node) {
     Drawing *drawing = argument;
     Arena arena = {0};
-    drawing->node_count += node != NULL;
+    if (node)
+        drawing->node_count++;
     if (!node)
         draw(drawing, home);
     else if (drawing->output.format == FORMAT_TABLE)
@@ -91,8 +101,8 @@ static void take_node(void *argument, const Identifier *home, const Node *node) 
 static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
     HierarchyScope scope = given->scope;
-    const char *id = scope.subject.id.text =
-        invocation->operands.count ? invocation->operands.items[0] : NULL;
+    const char *id = invocation->operands.count ? invocation->operands.items[0] : NULL;
+    scope.subject.id.text = id;
     if (!hierarchy_check_scope(&scope, error))
         return false;
     Client client;

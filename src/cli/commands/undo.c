@@ -30,7 +30,8 @@ static void list_changes(int format, const Effect *effect) {
     int64_t unlisted = effect->tally.created + effect->tally.updated + effect->tally.deleted;
     for (const Change *change = effect->changes; change; change = change->next) {
         output_change(&output, NULL, change);
-        unlisted -= change->subject.id.text != NULL;
+        if (change->subject.id.text)
+            unlisted--;
     }
     output_finish(&output);
     if (unlisted > 0)
@@ -73,11 +74,13 @@ static bool run(Invocation *invocation, Error *error) {
     tell_faults(&effect);
     if (!effect.is_rejected)
         report(invocation->arena, given, &effect);
-    else if (effect.faults && effect.faults->kind == FAULT_CHANGED_SINCE && !given->options.partial)
+    else if (effect_lost_a_race(&effect) && !given->options.partial)
         tell("nothing was changed; undo those later commands too, or give --partial to undo the rest");
     else
         tell("nothing was changed");
-    return effect.fault_count == 0 || answer_no(error);
+    if (effect.fault_count > 0)
+        return answer_no(error);
+    return true;
 }
 
 const Subcommand undo_subcommand = {

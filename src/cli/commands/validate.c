@@ -25,8 +25,8 @@ static const Column columns[] = {
 
 /* `problem` is NULL for a valid BOD. */
 static void report(Arena *arena, Output *output, const char *path, const Bod *bod, const Problem *problem) {
-    const char *type = bod->type ? bod->type->name : NULL,
-               *dialect = type ? dialect_name(bod->dialect) : NULL;
+    const char *type = bod->type ? bod->type->name : NULL;
+    const char *dialect = type ? dialect_name(bod->dialect) : NULL;
     const char *shown = text_printable(arena, bytes_of(path), SIZE_MAX);
     if (output->format == FORMAT_TABLE && problem)
         printf("%s:%d: %s\n", shown, problem->line, problem->text);

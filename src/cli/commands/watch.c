@@ -45,9 +45,12 @@ static bool print_event(Output *output, const Message *message, int64_t *left) {
     const Bod *bod = bod_read(&arena, buffer_bytes(&message->body));
     const Notification *notification = &bod->reply.notification;
     bool going = true;
-    for (const Change *change = bod->problems ? NULL : notification->changes; going && change;
-         change = change->next)
-        going = output_change(output, &notification->cause, change) && --*left != 0;
+    const Change *changes = bod->problems ? NULL : notification->changes;
+    for (const Change *change = changes; going && change; change = change->next) {
+        bool is_written = output_change(output, &notification->cause, change);
+        --*left;
+        going = is_written && *left != 0;
+    }
     output_flush(output);
     arena_free(&arena);
     return going && !ferror(stdout);
@@ -57,16 +60,21 @@ static bool run(Invocation *invocation, Error *error) {
     enum { LOOK_FOR_INTERRUPT_MS = 1000 };
     const Flags *given = invocation->flags;
     BrokerSettings settings;
-    Broker *broker = settings_for_broker(invocation->arena, &invocation->settings, &settings, error)
-                         ? broker_open(&settings, "watch", error)
-                         : NULL;
+    if (!settings_for_broker(invocation->arena, &invocation->settings, &settings, error))
+        return false;
+    Broker *broker = broker_open(&settings, "watch", error);
+    if (!broker)
+        return false;
     Output output = output_start(given->format, change_columns);
     progress_catch_interrupts();
-    bool connected = broker && subscribe(invocation, broker, error), going = true;
-    for (int64_t left = given->limit; connected && going && !progress_is_interrupted();) {
+    bool connected = subscribe(invocation, broker, error);
+    bool going = true;
+    int64_t left = given->limit;
+    while (connected && going && !progress_is_interrupted()) {
         BrokerEvent event;
         connected = broker_await(broker, clock_millis() + LOOK_FOR_INTERRUPT_MS, &event, error);
-        going = !event.message || print_event(&output, event.message, &left);
+        if (event.message)
+            going = print_event(&output, event.message, &left);
         message_free(event.message);
     }
     output_finish(&output);
