@@ -43,9 +43,10 @@ typedef struct {
 } Option;
 
 /* Like offsetof(), but does not compile unless the member is a `Type`. */
-// NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot stand in parentheses
+// NOLINTBEGIN(bugprone-macro-parentheses): a type cannot stand in parentheses
 #define OPTION_OFFSET(Type, Struct, member)                                                                  \
     _Generic(&((Struct *)0)->member, Type * : offsetof(Struct, member))
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* A row's kind and offset. It does not compile unless the member has the type that the kind writes:
  *
