@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "table/csv/csv_writer.h"
-#include "table/xlsx_writer.h"
+#include "table/xlsx/xlsx_writer.h"
 
 static const TableFormat formats[] = {
     {"xlsx", "xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

@@ -1,7 +1,7 @@
 /* stacked_header.h: a sheet's header of two rows. */
 #pragma once
 
-#include "table/sheet.h"
+#include "table/workbook/sheet.h"
 
 /* They are one header if a name is merged down both. */
 bool is_stacked(const Sheet *sheet, const TableRow *upper, const TableRow *lower);

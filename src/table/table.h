@@ -1,8 +1,8 @@
 /* table.h: a text file or a workbook's sheet, known by its content, whose rows can be read more than once. */
 #pragma once
 
-#include "table/csv_reader.h"
-#include "table/sheet.h"
+#include "table/csv/csv_reader.h"
+#include "table/workbook/sheet.h"
 
 /* Only the path is needed. */
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "table/format_writer.h"
+#include "table/interface/format_writer.h"
 
 bool table_writer_open(TableWriter *writer, TableTarget target, const char *sheet, bool has_bom,
                        Error *error) {

@@ -22,15 +22,15 @@ static void add_record(Buffer *stream, uint16_t type, Bytes data) {
     buffer_append(stream, data.data, data.length);
 }
 
-static bool choose_record(Bytes stream, unsigned *seed, Record *chosen) {
+static bool choose_record(Bytes stream, unsigned *seed, BiffRecord *chosen) {
     size_t count = 0;
-    for (Record record = {.stream = stream}; record_next(&record);)
+    for (BiffRecord record = {.stream = stream}; record_next(&record);)
         if (random_below(seed, ++count) == 0)
             *chosen = record;
     return count > 0;
 }
 
-static void add_with_changed_data(Buffer *stream, const Record *record) {
+static void add_with_changed_data(Buffer *stream, const BiffRecord *record) {
     Buffer data = {0};
     buffer_append(&data, record->data.data, record->data.length);
     buffer_reserve(&data, ROOM_TO_GROW);
@@ -39,8 +39,8 @@ static void add_with_changed_data(Buffer *stream, const Record *record) {
     buffer_free(&data);
 }
 
-static void add_mutated(Buffer *stream, const Record *record, unsigned *seed) {
-    Record other = *record;
+static void add_mutated(Buffer *stream, const BiffRecord *record, unsigned *seed) {
+    BiffRecord other = *record;
     size_t split = random_below(seed, record->data.length + 1);
     switch (random_below(seed, MUTATION_COUNT)) {
     case DROP:
@@ -64,7 +64,7 @@ static void add_mutated(Buffer *stream, const Record *record, unsigned *seed) {
 }
 
 static void mutate_record(Bytes stream, unsigned *seed, Buffer *mutant) {
-    Record record;
+    BiffRecord record;
     if (!choose_record(stream, seed, &record))
         return;
     buffer_append(mutant, stream.data, record.offset);

@@ -1,6 +1,6 @@
 /* csv_writer.h: rows as CSV in UTF-8. */
 #pragma once
 
-#include "table/format_writer.h"
+#include "table/interface/format_writer.h"
 
 extern const FormatWriter csv_format_writer;

@@ -34,7 +34,7 @@ enum { MOST_SHEETS = 10000, MOST_STYLES = 65536, MOST_FONTS = 65536, LONGEST_SHE
 typedef struct {
     uint16_t font;
     uint16_t format;
-} Style;
+} XlsStyle;
 
 typedef struct {
     const char *name;
@@ -44,9 +44,9 @@ typedef struct {
 } SheetEntry;
 
 static uint16_t font_code_page(const XlsBook *book, size_t style) {
-    if (style >= book->styles.length / sizeof(Style))
+    if (style >= book->styles.length / sizeof(XlsStyle))
         return NO_CODE_PAGE;
-    size_t font = ((const Style *)(void *)book->styles.data)[style].font;
+    size_t font = ((const XlsStyle *)(void *)book->styles.data)[style].font;
     if (font == SKIPPED_FONT_NUMBER)
         return NO_CODE_PAGE;
     size_t position = font > SKIPPED_FONT_NUMBER ? font - 1 : font;
@@ -63,7 +63,7 @@ uint16_t xls_book_code_page(const XlsBook *book, size_t style) {
     return code_page != NO_CODE_PAGE ? code_page : WESTERN_CODE_PAGE;
 }
 
-TextOutcome xls_book_take_text(XlsBook *book, Record *record, size_t length_size, size_t style,
+TextOutcome xls_book_take_text(XlsBook *book, BiffRecord *record, size_t length_size, size_t style,
                                Buffer *text) {
     uint32_t length = 0;
     if (!record_take_number(record, length_size, &length))
@@ -82,25 +82,25 @@ TextOutcome xls_book_take_text(XlsBook *book, Record *record, size_t length_size
     return is_decoded ? TEXT_WHOLE : TEXT_UNDECODABLE;
 }
 
-static void set_code_page(XlsBook *book, const Record *record) {
+static void set_code_page(XlsBook *book, const BiffRecord *record) {
     /* Some programs put BIFF8's value into a BIFF5 workbook, whose text is in bytes all the same. */
     uint16_t code_page = uint16_at(record->data, 0);
     book->code_page = code_page == UTF16_CODE_PAGE ? NO_CODE_PAGE : code_page;
 }
 
-static void add_font(XlsBook *book, const Record *record) {
+static void add_font(XlsBook *book, const BiffRecord *record) {
     if (book->font_character_sets.length < MOST_FONTS)
         buffer_add_char(&book->font_character_sets, (char)uint8_at(record->data, FONT_CHARACTER_SET));
 }
 
-static void add_style(XlsBook *book, const Record *record) {
-    Style style = {uint16_at(record->data, XF_FONT), uint16_at(record->data, XF_FORMAT)};
+static void add_style(XlsBook *book, const BiffRecord *record) {
+    XlsStyle style = {uint16_at(record->data, XF_FONT), uint16_at(record->data, XF_FORMAT)};
     if (book->styles.length / sizeof style < MOST_STYLES)
         buffer_append(&book->styles, &style, sizeof style);
 }
 
 /* A damaged code or sheet name counts as far as it can be read: neither is worth refusing the cells for. */
-static void add_format(XlsBook *book, Record record) {
+static void add_format(XlsBook *book, BiffRecord record) {
     uint16_t number = uint16_at(record.data, FORMAT_NUMBER);
     Buffer code = {0};
     record_skip(&record, FORMAT_CODE);
@@ -109,7 +109,7 @@ static void add_format(XlsBook *book, Record record) {
     buffer_free(&code);
 }
 
-static bool add_sheet_entry(XlsBook *book, Record record, const Sheet *sheet, Error *error) {
+static bool add_sheet_entry(XlsBook *book, BiffRecord record, const Sheet *sheet, Error *error) {
     if (book->sheet_entries.length / sizeof(SheetEntry) == MOST_SHEETS)
         return fail(error, ERROR_REFUSED, "%s: it is over the limit of %d sheets; save the sheet as CSV",
                     sheet->path, MOST_SHEETS);
@@ -136,7 +136,7 @@ static bool add_shared_string(XlsBook *book, Bytes text, const Sheet *sheet, Err
 }
 
 /* Programs overstate the count, so a table that ends early is a fault only for a cell that needs the rest. */
-static bool read_shared_strings(XlsBook *book, Record record, const Sheet *sheet, Error *error) {
+static bool read_shared_strings(XlsBook *book, BiffRecord record, const Sheet *sheet, Error *error) {
     uint32_t count = 0;
     record_skip(&record, SST_UNIQUE_COUNT);
     record_take_number(&record, sizeof count, &count);
@@ -152,7 +152,7 @@ static bool read_shared_strings(XlsBook *book, Record record, const Sheet *sheet
     return was_added;
 }
 
-static bool read_global_record(XlsBook *book, const Record *record, const Sheet *sheet, Error *error) {
+static bool read_global_record(XlsBook *book, const BiffRecord *record, const Sheet *sheet, Error *error) {
     switch (record->type) {
     case RECORD_FILEPASS:
         return workbook_is_encrypted(sheet, error);
@@ -186,7 +186,7 @@ static bool read_globals(XlsBook *book, Substream *globals, const Sheet *sheet, 
             return false;
     if (!substream_is_whole(globals))
         return workbook_is_damaged(sheet, "its records are incomplete", error);
-    const Style *styles = (void *)book->styles.data;
+    const XlsStyle *styles = (void *)book->styles.data;
     for (size_t i = 0; i < book->styles.length / sizeof *styles; i++)
         cell_formats_add_style(&book->formats, styles[i].format);
     return true;

@@ -2,9 +2,9 @@
  * and BIFF5, of Excel 5 and 95. */
 #pragma once
 
-#include "table/cell_format.h"
-#include "table/sheet.h"
-#include "table/string_table.h"
+#include "table/workbook/cell_format.h"
+#include "table/workbook/sheet.h"
+#include "table/workbook/string_table.h"
 #include "table/xls/decoder.h"
 #include "table/xls/record.h"
 
@@ -26,7 +26,7 @@ typedef struct {
     uint16_t code_page;
     bool has_assumed_code_page; /* the workbook names none, and some text needed one */
     Buffer font_character_sets;
-    Decoder decoder;
+    XlsDecoder decoder;
     Buffer undecoded;
 } XlsBook;
 
@@ -40,7 +40,8 @@ typedef enum { TEXT_WHOLE, TEXT_CUT_SHORT, TEXT_UNDECODABLE } TextOutcome;
 
 /* Takes a string that starts with a length of `length_size` bytes, and appends it as UTF-8. In BIFF5 the font
  * of a cell's style may have another code page than the workbook. */
-TextOutcome xls_book_take_text(XlsBook *book, Record *record, size_t length_size, size_t style, Buffer *text);
+TextOutcome xls_book_take_text(XlsBook *book, BiffRecord *record, size_t length_size, size_t style,
+                               Buffer *text);
 
 /* The code page of a BIFF5 text in this style. */
 uint16_t xls_book_code_page(const XlsBook *book, size_t style);

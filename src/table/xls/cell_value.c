@@ -14,7 +14,7 @@ enum { RK_IS_HUNDREDTHS = 0x01, RK_IS_INTEGER = 0x02, RK_FLAGS = 0x03 };
 enum { RESULT_KIND = 0, RESULT_CODE = 2, RESULT_MARK = 6, RESULT_SIZE = 8, NOT_A_NUMBER_MARK = 0xFFFF };
 enum { RESULT_IS_STRING, RESULT_IS_BOOLEAN, RESULT_IS_ERROR, RESULT_IS_EMPTY };
 
-size_t cell_record_columns(const Record *record, size_t *count) {
+size_t cell_record_columns(const BiffRecord *record, size_t *count) {
     *count = 1;
     if (record->type == RECORD_MULRK && record->data.length >= CELL_STYLE + MULRK_ITEM_SIZE)
         *count = (record->data.length - CELL_STYLE) / MULRK_ITEM_SIZE;
@@ -52,7 +52,8 @@ static void set_boolean_or_error(CellValue *value, uint8_t code, bool is_error) 
 
 /* In all of these the record's data starts at the value. */
 
-static const char *read_number(const XlsBook *book, const Record *record, size_t style, CellValue *value) {
+static const char *read_number(const XlsBook *book, const BiffRecord *record, size_t style,
+                               CellValue *value) {
     if (record->data.length < sizeof(double))
         return CUT_SHORT;
     cell_add_number(&value->text, &book->formats, style,
@@ -60,28 +61,28 @@ static const char *read_number(const XlsBook *book, const Record *record, size_t
     return NULL;
 }
 
-static const char *read_integer(const XlsBook *book, const Record *record, CellValue *value) {
+static const char *read_integer(const XlsBook *book, const BiffRecord *record, CellValue *value) {
     if (record->data.length < sizeof(uint16_t))
         return CUT_SHORT;
     cell_add_number(&value->text, &book->formats, NO_STYLE, uint16_at(record->data, 0));
     return NULL;
 }
 
-static const char *read_rk(const XlsBook *book, const Record *record, size_t style, CellValue *value) {
+static const char *read_rk(const XlsBook *book, const BiffRecord *record, size_t style, CellValue *value) {
     if (record->data.length < sizeof(uint32_t))
         return CUT_SHORT;
     cell_add_number(&value->text, &book->formats, style, rk_number(uint32_at(record->data, 0)));
     return NULL;
 }
 
-static const char *read_boolean_or_error(const Record *record, CellValue *value) {
+static const char *read_boolean_or_error(const BiffRecord *record, CellValue *value) {
     if (record->data.length < 2)
         return CUT_SHORT;
     set_boolean_or_error(value, uint8_at(record->data, 0), uint8_at(record->data, 1));
     return NULL;
 }
 
-static const char *read_text(XlsBook *book, Record *record, size_t length_size, size_t style,
+static const char *read_text(XlsBook *book, BiffRecord *record, size_t length_size, size_t style,
                              CellValue *value) {
     TextOutcome outcome = xls_book_take_text(book, record, length_size, style, &value->text);
     if (outcome == TEXT_UNDECODABLE)
@@ -90,7 +91,7 @@ static const char *read_text(XlsBook *book, Record *record, size_t length_size, 
     return outcome == TEXT_CUT_SHORT ? CUT_SHORT : NULL;
 }
 
-static const char *read_shared_text(const XlsBook *book, const Record *record, CellValue *value) {
+static const char *read_shared_text(const XlsBook *book, const BiffRecord *record, CellValue *value) {
     if (record->data.length < sizeof(uint32_t))
         return CUT_SHORT;
     if (!string_table_get(&book->strings, uint32_at(record->data, 0), &value->text))
@@ -103,7 +104,7 @@ static bool is_part_of_formula(uint16_t type) {
 }
 
 /* A formula's text is in a STRING record after it. */
-static const char *read_formula_text(XlsBook *book, Record *record, size_t style, CellValue *value) {
+static const char *read_formula_text(XlsBook *book, BiffRecord *record, size_t style, CellValue *value) {
     while (record_next(record) && is_part_of_formula(record->type))
         continue;
     if (record->type == RECORD_STRING)
@@ -112,7 +113,7 @@ static const char *read_formula_text(XlsBook *book, Record *record, size_t style
     return NULL;
 }
 
-static const char *read_formula(XlsBook *book, Record *record, size_t style, CellValue *value) {
+static const char *read_formula(XlsBook *book, BiffRecord *record, size_t style, CellValue *value) {
     value->is_formula = true;
     if (record->data.length < RESULT_SIZE)
         return CUT_SHORT;
@@ -128,7 +129,7 @@ static const char *read_formula(XlsBook *book, Record *record, size_t style, Cel
     return NULL;
 }
 
-static const char *read_biff2_value(XlsBook *book, Record *record, CellValue *value) {
+static const char *read_biff2_value(XlsBook *book, BiffRecord *record, CellValue *value) {
     switch (record->type) {
     case RECORD_BIFF2_INTEGER:
         return read_integer(book, record, value);
@@ -141,7 +142,7 @@ static const char *read_biff2_value(XlsBook *book, Record *record, CellValue *va
     }
 }
 
-static const char *read_value(XlsBook *book, Record *record, size_t style, CellValue *value) {
+static const char *read_value(XlsBook *book, BiffRecord *record, size_t style, CellValue *value) {
     switch (record->type) {
     case RECORD_NUMBER:
         return read_number(book, record, style, value);
@@ -160,7 +161,7 @@ static const char *read_value(XlsBook *book, Record *record, size_t style, CellV
     }
 }
 
-const char *cell_record_value(XlsBook *book, Record record, size_t column, CellValue *value) {
+const char *cell_record_value(XlsBook *book, BiffRecord record, size_t column, CellValue *value) {
     buffer_truncate(&value->text, 0);
     value->is_formula = false;
     value->is_uncomputed = false;

@@ -10,7 +10,7 @@ typedef struct {
 } CellValue;
 
 /* The columns that a cell record fills: `*count` of them from the one returned. */
-size_t cell_record_columns(const Record *record, size_t *count);
+size_t cell_record_columns(const BiffRecord *record, size_t *count);
 
 /* Replaces `value` by that of one of those columns. Returns NULL, or else what is wrong with the cell. */
-const char *cell_record_value(XlsBook *book, Record record, size_t column, CellValue *value);
+const char *cell_record_value(XlsBook *book, BiffRecord record, size_t column, CellValue *value);

@@ -110,7 +110,7 @@ static bool find_row_records(CellReader *reader, size_t row, Error *error) {
     memset(reader->text_lengths, 0, reader->width * sizeof *reader->text_lengths);
     reader->width = 0;
     for (size_t i = reader->index.row_starts[row]; i < reader->index.row_starts[row + 1]; i++) {
-        Record record = {0};
+        BiffRecord record = {0};
         record_at(reader->book->stream, reader->index.offsets[i], &record);
         size_t count = 0;
         size_t first = cell_record_columns(&record, &count);
@@ -126,7 +126,7 @@ static bool find_row_records(CellReader *reader, size_t row, Error *error) {
 }
 
 static bool add_cell(CellReader *reader, size_t column, Error *error) {
-    Record record = {0};
+    BiffRecord record = {0};
     record_at(reader->book->stream, reader->record_offsets[column], &record);
     CellValue *value = &reader->value;
     const char *fault = cell_record_value(reader->book, record, column, value);

@@ -43,18 +43,18 @@ bool compound_file_has_signature(Bytes start) {
 }
 
 /* The last sector may be short. */
-static size_t sector_count(const Volume *volume) {
+static size_t sector_count(const SectorVolume *volume) {
     return (volume->sectors.length + volume->sector_size - 1) / volume->sector_size;
 }
 
-static Bytes sector_at(const Volume *volume, uint32_t number) {
+static Bytes sector_at(const SectorVolume *volume, uint32_t number) {
     if (number >= sector_count(volume))
         return (Bytes){"", 0};
     return bytes_slice(volume->sectors, number * volume->sector_size, volume->sector_size);
 }
 
 /* Fills the empty `stream` with a chain, up to `length` bytes. It stops at a sector that it has seen. */
-static void read_chain(const Volume *volume, uint32_t number, size_t length, Buffer *stream) {
+static void read_chain(const SectorVolume *volume, uint32_t number, size_t length, Buffer *stream) {
     size_t count = sector_count(volume);
     bool *was_seen = memory_zeroed(count);
     while (stream->length < length && number < count && !was_seen[number]) {
@@ -72,7 +72,7 @@ static void read_chain(const Volume *volume, uint32_t number, size_t length, Buf
 }
 
 /* Appends the sectors that `list` names to the FAT. False once the FAT is whole, or can go no further. */
-static bool add_fat_sectors(Volume *volume, Bytes list, bool *was_seen) {
+static bool add_fat_sectors(SectorVolume *volume, Bytes list, bool *was_seen) {
     for (size_t at = 0; at + SECTOR_NUMBER_SIZE <= list.length; at += SECTOR_NUMBER_SIZE) {
         uint32_t number = uint32_at(list, at);
         if (number >= sector_count(volume) || was_seen[number])
@@ -89,7 +89,7 @@ static bool add_fat_sectors(Volume *volume, Bytes list, bool *was_seen) {
 
 /* The DIFAT lists the FAT's sectors: the first in the header, and the rest in sectors that each end with the
  * number of the next. A loop among those lists a sector twice, which ends it. */
-static void read_fat(Volume *volume, Bytes header) {
+static void read_fat(SectorVolume *volume, Bytes header) {
     Bytes list = bytes_slice(header, HEADER_DIFAT, SIZE_MAX);
     uint32_t next = uint32_at(header, HEADER_DIFAT_START);
     size_t list_size = volume->sector_size - SECTOR_NUMBER_SIZE;
@@ -178,7 +178,7 @@ Bytes compound_file_find(const CompoundFile *file, const char *name) {
 static void read_mini_chain(const CompoundFile *file, uint32_t start, size_t length, Buffer *stream) {
     Buffer mini_stream = {0};
     read_chain(&file->volume, uint32_at(entry_at(file, 0), ENTRY_START), SIZE_MAX, &mini_stream);
-    Volume mini = {.sectors = buffer_bytes(&mini_stream), .sector_size = MINI_SECTOR_SIZE};
+    SectorVolume mini = {.sectors = buffer_bytes(&mini_stream), .sector_size = MINI_SECTOR_SIZE};
     read_chain(&file->volume, uint32_at(file->header, HEADER_MINI_FAT_START),
                sector_count(&mini) * SECTOR_NUMBER_SIZE, &mini.fat);
     read_chain(&mini, start, length, stream);

@@ -10,11 +10,11 @@ typedef struct {
     Bytes sectors;
     size_t sector_size;
     Buffer fat; /* for each sector, the number of the next in its chain */
-} Volume;
+} SectorVolume;
 
 typedef struct {
     Bytes header;
-    Volume volume;
+    SectorVolume volume;
     Buffer directory;
 } CompoundFile;
 

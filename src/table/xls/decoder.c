@@ -81,7 +81,7 @@ static const char *encoding_name(uint16_t code_page) {
     return NULL;
 }
 
-static bool find_converter(Decoder *decoder, uint16_t code_page, Converter *found) {
+static bool find_converter(XlsDecoder *decoder, uint16_t code_page, Converter *found) {
     const Converter *converters = (void *)decoder->converters.data;
     for (size_t i = 0; i < decoder->converters.length / sizeof *converters; i++) {
         *found = converters[i];
@@ -122,7 +122,7 @@ bool decoder_is_ascii(Bytes bytes) {
     return true;
 }
 
-bool decoder_add_text(Decoder *decoder, uint16_t code_page, Bytes bytes, Buffer *text) {
+bool decoder_add_text(XlsDecoder *decoder, uint16_t code_page, Bytes bytes, Buffer *text) {
     if (decoder_is_ascii(bytes)) {
         for (size_t i = 0; i < bytes.length; i++)
             if (bytes.data[i] != '\0')
@@ -137,7 +137,7 @@ bool decoder_add_text(Decoder *decoder, uint16_t code_page, Bytes bytes, Buffer 
     return convert(converter.to_utf16, NULL, NULL, text) && is_text;
 }
 
-void decoder_free(Decoder *decoder) {
+void decoder_free(XlsDecoder *decoder) {
     const Converter *converters = (void *)decoder->converters.data;
     for (size_t i = 0; i < decoder->converters.length / sizeof *converters; i++)
         iconv_close(converters[i].to_utf16);

@@ -8,15 +8,15 @@
 
 enum { NO_CODE_PAGE = 0, WESTERN_CODE_PAGE = 1252 };
 
-/* It keeps a converter open for each code page that it has met. A zeroed Decoder has none. */
+/* It keeps a converter open for each code page that it has met. A zeroed XlsDecoder has none. */
 typedef struct {
     Buffer converters;
-} Decoder;
+} XlsDecoder;
 
 /* Appends `bytes` as UTF-8, less any NUL. False if they are no text in that code page, or are not ASCII and
  * the code page is unknown. */
-bool decoder_add_text(Decoder *decoder, uint16_t code_page, Bytes bytes, Buffer *text);
-void decoder_free(Decoder *decoder);
+bool decoder_add_text(XlsDecoder *decoder, uint16_t code_page, Bytes bytes, Buffer *text);
+void decoder_free(XlsDecoder *decoder);
 
 bool decoder_is_ascii(Bytes bytes);
 

@@ -7,7 +7,7 @@ enum { STRING_IS_WIDE = 0x01, STRING_HAS_PHONETICS = 0x04, STRING_HAS_RUNS = 0x0
 
 enum { FORMATTING_RUN_SIZE = 4 };
 
-bool record_at(Bytes stream, size_t offset, Record *record) {
+bool record_at(Bytes stream, size_t offset, BiffRecord *record) {
     Bytes header = bytes_slice(stream, offset, RECORD_HEADER_SIZE);
     if (header.length < RECORD_HEADER_SIZE)
         return false;
@@ -15,7 +15,7 @@ bool record_at(Bytes stream, size_t offset, Record *record) {
     Bytes data = bytes_slice(stream, offset + RECORD_HEADER_SIZE, length);
     if (data.length < length)
         return false;
-    *record = (Record){
+    *record = (BiffRecord){
         .stream = stream,
         .offset = offset,
         .end = offset + RECORD_HEADER_SIZE + length,
@@ -25,12 +25,12 @@ bool record_at(Bytes stream, size_t offset, Record *record) {
     return true;
 }
 
-bool record_next(Record *record) {
+bool record_next(BiffRecord *record) {
     return record_at(record->stream, record->end, record);
 }
 
 /* Programs that write their own .xls mix the records of all versions, and Excel reads them. */
-bool record_is_cell(const Record *record) {
+bool record_is_cell(const BiffRecord *record) {
     switch (record->type) {
     case RECORD_BIFF2_BOOLERR:
     case RECORD_BIFF2_INTEGER:
@@ -52,12 +52,12 @@ bool record_is_cell(const Record *record) {
     }
 }
 
-static bool enter_continue(Record *record) {
+static bool enter_continue(BiffRecord *record) {
     return uint16_at(record->stream, record->end) == RECORD_CONTINUE && record_next(record);
 }
 
 /* Takes up to `size` bytes, all from one record. It takes none only if the data has run out. */
-static Bytes take_some(Record *record, size_t size) {
+static Bytes take_some(BiffRecord *record, size_t size) {
     while (record->data.length == 0 && enter_continue(record))
         continue;
     Bytes taken = bytes_slice(record->data, 0, size);
@@ -65,11 +65,11 @@ static Bytes take_some(Record *record, size_t size) {
     return taken;
 }
 
-bool record_skip(Record *record, size_t size) {
+bool record_skip(BiffRecord *record, size_t size) {
     return record_take_bytes(record, size, NULL);
 }
 
-bool record_take_bytes(Record *record, size_t size, Buffer *bytes) {
+bool record_take_bytes(BiffRecord *record, size_t size, Buffer *bytes) {
     while (size > 0) {
         Bytes taken = take_some(record, size);
         if (taken.length == 0)
@@ -81,7 +81,7 @@ bool record_take_bytes(Record *record, size_t size, Buffer *bytes) {
     return true;
 }
 
-bool record_take_number(Record *record, size_t size, uint32_t *number) {
+bool record_take_number(BiffRecord *record, size_t size, uint32_t *number) {
     *number = 0;
     for (size_t i = 0; i < size; i++) {
         Bytes taken = take_some(record, 1);
@@ -93,7 +93,7 @@ bool record_take_number(Record *record, size_t size, uint32_t *number) {
 }
 
 /* Characters have one byte or two. Where a CONTINUE splits them, it starts with flags that say which anew. */
-static bool take_characters(Record *record, size_t length, uint32_t flags, Buffer *text) {
+static bool take_characters(BiffRecord *record, size_t length, uint32_t flags, Buffer *text) {
     uint32_t high_surrogate = 0;
     while (length > 0) {
         size_t width = flags & STRING_IS_WIDE ? 2 : 1;
@@ -111,7 +111,7 @@ static bool take_characters(Record *record, size_t length, uint32_t flags, Buffe
     return true;
 }
 
-bool record_take_unicode(Record *record, size_t length, Buffer *text) {
+bool record_take_unicode(BiffRecord *record, size_t length, Buffer *text) {
     uint32_t flags = 0;
     if (!record_take_number(record, 1, &flags))
         return length == 0; /* some programs give an empty string no flags */

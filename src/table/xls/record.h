@@ -50,27 +50,27 @@ typedef struct {
     size_t end;    /* where the next record starts */
     uint16_t type;
     Bytes data; /* what has not been taken yet */
-} Record;
+} BiffRecord;
 
 /* False, with `record` unchanged, if no whole record starts at `offset`. */
-bool record_at(Bytes stream, size_t offset, Record *record);
-bool record_next(Record *record);
+bool record_at(Bytes stream, size_t offset, BiffRecord *record);
+bool record_next(BiffRecord *record);
 
 /* Whether it holds the value of a cell, or of several in one row. Its data then starts with the row. */
-bool record_is_cell(const Record *record);
+bool record_is_cell(const BiffRecord *record);
 
 /* These take from the front of the data, and move on to CONTINUE records. They are false if it runs out. */
-bool record_skip(Record *record, size_t size);
-bool record_take_bytes(Record *record, size_t size, Buffer *bytes);
-bool record_take_number(Record *record, size_t size, uint32_t *number);
+bool record_skip(BiffRecord *record, size_t size);
+bool record_take_bytes(BiffRecord *record, size_t size, Buffer *bytes);
+bool record_take_number(BiffRecord *record, size_t size, uint32_t *number);
 
 /* Takes a BIFF8 string of `length` characters, from its flags on, and appends it as UTF-8. Its formatting and
  * its phonetic guide are passed over. */
-bool record_take_unicode(Record *record, size_t length, Buffer *text);
+bool record_take_unicode(BiffRecord *record, size_t length, Buffer *text);
 
 /* The records between a BOF and its EOF: the workbook's globals, or a sheet. */
 typedef struct {
-    Record record;
+    BiffRecord record;
     size_t depth;
 } Substream;
 

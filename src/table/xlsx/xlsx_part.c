@@ -1,4 +1,4 @@
-#include "table/xlsx_part.h"
+#include "table/xlsx/xlsx_part.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 #include <libxml/xmlreader.h>
 #include <zip.h>
 
-#include "table/sheet.h"
+#include "table/workbook/sheet.h"
 
 typedef struct {
     const Sheet *sheet; /* for messages */

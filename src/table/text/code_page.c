@@ -1,7 +1,7 @@
 /* uchardet gives no confidence, and on the few words of a tag list it is often wrong. So its guess counts
  * only if the text then reads as one language, or there is enough of it for each half to give the same guess.
  */
-#include "table/code_page.h"
+#include "table/text/code_page.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "table/zip_output.h"
+#include "table/xlsx/zip_output.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "table/xlsx_cells.h"
+#include "table/xlsx/xlsx_cells.h"
 
 #include <ctype.h>
 #include <stdlib.h>

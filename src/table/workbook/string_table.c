@@ -1,4 +1,4 @@
-#include "table/string_table.h"
+#include "table/workbook/string_table.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "table/sheet.h"
+#include "table/workbook/sheet.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* libcsv is either strict or lenient about a quote in the wrong place, and neither will do. Strict refuses
  * 6" pipe, which every plant has. Lenient lets a quote that was never closed swallow the rows after it. So it
  * is fed in pieces that end at each quote, and is strict only inside a quoted cell. */
-#include "table/csv_reader.h"
+#include "table/csv/csv_reader.h"
 
 #include <inttypes.h>
 #include <string.h>

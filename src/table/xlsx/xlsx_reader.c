@@ -1,11 +1,11 @@
-/* xlsx.c: finds the sheets, styles and strings of an Office Open XML workbook. */
+/* xlsx_reader.c: finds the sheets, styles and strings of an Office Open XML workbook. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/text.h"
 #include "table/workbook.h"
-#include "table/xlsx_cells.h"
+#include "table/xlsx/xlsx_cells.h"
 
 enum { MOST_PARTS = 10000, MOST_BLANK_BYTES = 256 << 20 };
 

@@ -1,4 +1,4 @@
-#include "table/xlsx_writer.h"
+#include "table/xlsx/xlsx_writer.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,8 +8,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "bod/writer.h"
-#include "table/xlsx_package.h"
-#include "table/xlsx_part.h"
+#include "table/xlsx/xlsx_package.h"
+#include "table/xlsx/xlsx_part.h"
 
 /* Excel's limits, in UTF-16 units. */
 enum { LONGEST_CELL = 32767, LONGEST_SHEET_NAME = 31 };

@@ -1,4 +1,4 @@
-#include "table/cell_format.h"
+#include "table/workbook/cell_format.h"
 
 #include <ctype.h>
 #include <inttypes.h>

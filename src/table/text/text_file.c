@@ -1,4 +1,4 @@
-#include "table/text_file.h"
+#include "table/text/text_file.h"
 
 #include <errno.h>
 #include <iconv.h>
@@ -8,7 +8,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
-#include "table/code_page.h"
+#include "table/text/code_page.h"
 
 enum { STEP = 65536, LONGEST_CHARACTER = 4, SAMPLE_BYTES = 256 << 10 };
 

@@ -7,7 +7,7 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "base/text_list.h"
-#include "table/row.h"
+#include "table/interface/row.h"
 
 #define MOST_UNPACKED_BYTES (INT64_C(2) << 30)
 

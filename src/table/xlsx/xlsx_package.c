@@ -1,4 +1,4 @@
-#include "table/xlsx_package.h"
+#include "table/xlsx/xlsx_package.h"
 
 #include <stdlib.h>
 #include <zip.h>
@@ -6,8 +6,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "bod/writer.h"
-#include "table/sheet.h"
-#include "table/zip_output.h"
+#include "table/workbook/sheet.h"
+#include "table/xlsx/zip_output.h"
 
 #define PACKAGE_NAMESPACE "http://schemas.openxmlformats.org/package/2006"
 #define RELATIONS "http://schemas.openxmlformats.org/officeDocument/2006/relationships"

@@ -5,7 +5,7 @@
  * a word, or keeps its files open. */
 #pragma once
 
-#include "table/format_writer.h"
+#include "table/interface/format_writer.h"
 
 /* Its file must be able to seek. A sheet's name that Excel would not take is replaced. */
 extern const FormatWriter xlsx_format_writer;

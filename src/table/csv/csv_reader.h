@@ -4,8 +4,8 @@
 #include <csv.h>
 
 #include "base/buffer.h"
-#include "table/row.h"
-#include "table/text_file.h"
+#include "table/interface/row.h"
+#include "table/text/text_file.h"
 
 typedef struct {
     char delimiter;

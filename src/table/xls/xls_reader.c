@@ -1,4 +1,4 @@
-/* xls.c: finds the records of an .xls, in a compound file or bare, and reads one sheet from them.
+/* xls_reader.c: finds the records of an .xls, in a compound file or bare, and reads one sheet from them.
  *
  * The gateway runs this in its own threads on files that users send. So nothing in this folder trusts a size,
  * a count or an offset: every read goes through little_endian.h, and every loop moves on through the file. */
