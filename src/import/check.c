@@ -50,14 +50,13 @@ static bool note_row(FirstReading *reading, Arena *arena, const ImportRow *row, 
 static bool take_row(void *argument, Arena *arena, ImportRow *row, Error *error) {
     FirstReading *reading = argument;
     FileCheck *check = reading->check;
-    int64_t size;
     if (!row->problem.text && !note_row(reading, arena, row, error))
         return false;
     check->flawed += row->problem.text != NULL;
     if (++check->rows % ROWS_A_REPORT)
         return true;
-    int64_t done = row_reader_progress(&reading->stream.reader.rows, &size);
-    return check->reporter->progress(check->reporter->argument, "checking", done, size) ||
+    TableProgress progress = row_reader_progress(&reading->stream.reader.rows);
+    return check->reporter->progress(check->reporter->argument, "checking", progress.done, progress.total) ||
            fail(error, ERROR_REFUSED, "interrupted; nothing was sent");
 }
 

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "registry/limits.h"
+#include "table/csv/delimiter.h"
 
 static bool check_home(Arena *arena, Identifier *home, Error *error) {
     static const char *const names[] = {"registry", "category", "category-source", "source"};
@@ -61,20 +62,20 @@ static bool complete_settings(Arena *arena, ImportSettings *given, Error *error)
     return check_combination(given, error) && check_home(arena, &given->mapping.home, error);
 }
 
-static bool check_sheet(Arena *arena, const Sheet *sheet, Error *error) {
+static bool check_sheet(Arena *arena, const Table *table, Error *error) {
     Buffer names = {0};
-    for (size_t i = 0; i < sheet->rivals.count; i++)
-        buffer_printf(&names, "%s\"%s\"", i ? ", " : "", sheet->rivals.items[i]);
-    return sheet->rivals.count == 0 ||
+    for (size_t i = 0; i < table->sheet.rivals.count; i++)
+        buffer_printf(&names, "%s\"%s\"", i ? ", " : "", table->sheet.rivals.items[i]);
+    return table->sheet.rivals.count == 0 ||
            fail(error, ERROR_REFUSED, "%s: several sheets have data; choose with --sheet from %s",
-                sheet->path, text_take(arena, &names));
+                table->settings.path, text_take(arena, &names));
 }
 
 bool import_open(ImportJob *job, Arena *arena, ImportSettings *settings, Error *error) {
     *job = (ImportJob){.settings = settings};
     job->is_table =
         complete_settings(arena, settings, error) && table_open(&job->table, &settings->table, error);
-    bool is_mapped = job->is_table && check_sheet(arena, &job->table.sheet, error) &&
+    bool is_mapped = job->is_table && check_sheet(arena, &job->table, error) &&
                      mapping_open(&job->mapping, &job->table, &settings->mapping, error);
     job->wants_guess =
         job->is_table && !is_mapped && (job->mapping.lacks_flags || job->table.sheet.rivals.count > 0);

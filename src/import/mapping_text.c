@@ -3,21 +3,28 @@
 
 #include "base/text.h"
 #include "import/mapping.h"
+#include "table/csv/delimiter.h"
 
 const char *header_describe(Arena *arena, const TableHeader *header) {
     const Table *table = header->table;
-    const char *excerpt = table->text.excerpt,
-               *sections = header->has_sections ? ", and further ones that start sections" : "";
-    if (table->is_workbook)
-        return arena_printf(arena, "%s: sheet \"%s\", header in row %" PRId64 "%s%s%s", table->settings.path,
-                            table->sheet.name, header->row.line, sections,
-                            table->sheet.caveat ? "; warning: " : "", text_or(table->sheet.caveat, ""));
-    return arena_printf(
-        arena, "%s: encoding %s%s, separator %s, header on line %" PRId64 "%s", table->settings.path,
-        table->text.encoding,
-        excerpt ? arena_printf(arena, " (assumed, and it reads \"%s\"; --encoding names another)", excerpt)
-                : "",
-        delimiter_name(arena, header->dialect.delimiter), header->row.line, sections);
+    Buffer text = {0};
+    buffer_printf(&text, "%s: ", table->settings.path);
+    if (table->sheet.name)
+        buffer_printf(&text, "sheet \"%s\", ", table->sheet.name);
+    if (table->encoding_excerpt)
+        buffer_printf(&text, "encoding %s (assumed, and it reads \"%s\"; --encoding names another), ",
+                      table->encoding, table->encoding_excerpt);
+    else if (table->encoding)
+        buffer_printf(&text, "encoding %s, ", table->encoding);
+    if (table->traits.is_delimited)
+        buffer_printf(&text, "separator %s, ", delimiter_name(arena, header->dialect.delimiter));
+    buffer_printf(&text, "header %s %" PRId64, table->traits.counts_lines ? "on line" : "in row",
+                  header->row.line);
+    if (header->has_sections)
+        buffer_add(&text, ", and further ones that start sections");
+    if (table->warning)
+        buffer_printf(&text, "; warning: %s", table->warning);
+    return text_take(arena, &text);
 }
 
 static void list_uses(Arena *arena, const Mapping *mapping, const Use *uses, Buffer *text,

@@ -61,7 +61,7 @@ static bool holds_rows(const Mapping *mapping, const char *cell) {
 
 static void check_shape(Reading *reading) {
     const TableRow *raw = &reading->row->raw, *header = &reading->mapping->header.row;
-    bool is_too_wide = row_filled_width(raw) > header->width && !reading->mapping->table->is_workbook;
+    bool is_too_wide = row_filled_width(raw) > header->width && reading->mapping->table->traits.is_delimited;
     if (raw->flaw)
         refuse(reading, "%s", raw->flaw);
     else if (raw->width < header->width || is_too_wide)

@@ -1,125 +1,84 @@
 #include "table/header.h"
 
-#include <ctype.h>
-#include <inttypes.h>
 #include <string.h>
-#include <strings.h>
 
-#include "base/memory.h"
 #include "base/text.h"
+#include "table/csv/delimiter.h"
 #include "table/stacked_header.h"
 
-enum { SAMPLE_ROWS = 200, MOST_TITLE_ROWS = 50, SHORTEST_RULE = 5 };
+enum { SAMPLE_ROWS = 200, MOST_TITLE_ROWS = 50 };
 
-static const struct {
-    char character;
-    const char *name;
-} delimiters[] = {{',', "comma"}, {';', "semicolon"}, {'\t', "tab"}, {'|', "bar"}};
-
-const char *delimiter_name(Arena *arena, char delimiter) {
-    for (size_t i = 0; i < COUNT_OF(delimiters); i++)
-        if (delimiters[i].character == delimiter)
-            return delimiters[i].name;
-    return arena_printf(arena, "\"%c\"", delimiter);
-}
-
-char delimiter_named(const char *name) {
-    for (size_t i = 0; i < COUNT_OF(delimiters); i++)
-        if (text_equal(name, delimiters[i].name))
-            return delimiters[i].character;
-    if (text_equal(name, "\\t"))
-        return '\t';
-    return (char)(strlen(name) == 1 && isascii(name[0]) && !strchr("\"\r\n", name[0]) ? name[0] : '\0');
-}
-
-/* Excel's first line "sep=;". Returns the separator, or 0. */
-static char declared_delimiter(const TextFile *file) {
-    char line[16] = "";
-    rewind(file->stream);
-    const char *start = text_or(fgets(line, sizeof line, file->stream), "");
-    start += start[0] == '"';
-    return (char)(strncasecmp(start, "sep=", 4) == 0 && start[4] && strchr("\"\r\n", start[5])
-                      ? delimiter_named((char[]){start[4], '\0'})
-                      : '\0');
-}
-
-char header_mark_of(const TableRow *row) {
-    size_t width = row_filled_width(row);
-    const char *first = text_or(row->cells[0], ""), *last = width ? row->cells[width - 1] : "";
-    const char *closing = first[0] == '[' ? "]" : "!";
-    if (first[0] == ':')
-        return ':';
-    bool is_enclosed = (first[0] == '[' || first[0] == '!') && last[0] &&
-                       last[strlen(last) - 1] == closing[0] && (width == 1 || !strstr(first + 1, closing));
-    return (char)(is_enclosed ? first[0] : '\0');
-}
-
-bool header_is_logix(const TableHeader *header) {
-    const char **names = header->row.cells;
-    return header->row.width > 2 && text_equal(names[0], "TYPE") && text_equal(names[1], "SCOPE") &&
-           text_equal(names[2], "NAME");
-}
-
-void header_tidy(Arena *arena, TableRow *row) {
-    char mark = header_mark_of(row);
-    row->width = row_filled_width(row);
-    if ((mark != '[' && mark != '!') || row->width == 1)
-        return;
-    const char **last = &row->cells[row->width - 1];
-    *last = strlen(*last) > 1 ? arena_copy(arena, *last, strlen(*last) - 1) : NULL;
-    row->cells[0] = row->cells[0] && row->cells[0][1] ? row->cells[0] + 1 : NULL;
-    row->width = row_filled_width(row);
-}
-
+/* A table's first rows, as one dialect reads them. */
 typedef struct {
+    CsvDialect dialect;
     TableRow rows[SAMPLE_ROWS];
     size_t count;
-    Error trouble; /* why the sample ended early, if it did */
-} Sample;
+    Error failure; /* why it ended early, if it did */
+} RowSample;
 
-bool row_is_rule(const TableRow *row) {
-    size_t length = 0;
-    for (size_t i = 0; i < row->width; i++) {
-        const char *cell = text_or(row->cells[i], "");
-        if (cell[strspn(cell, "-=+|: ")] != '\0')
-            return false;
-        length += strspn(cell, "-=+|: ") >= 3 ? strlen(cell) : 0;
-    }
-    return length >= SHORTEST_RULE;
+typedef struct {
+    Arena *arena;
+    const Table *table;
+    const char *key_column;
+    int64_t first_line;
+    bool is_line_known; /* the header is the sample's first row, or none is */
+    RowSample *sample;
+} HeaderSearch;
+
+typedef struct {
+    size_t row;   /* in the sample */
+    size_t score; /* 0 if there is no candidate */
+} HeaderCandidate;
+
+bool header_is_logix(const TableHeader *header) {
+    const TableRow *names = &header->row;
+    return text_equal(row_cell(names, 0), "TYPE") && text_equal(row_cell(names, 1), "SCOPE") &&
+           text_equal(row_cell(names, 2), "NAME");
 }
 
-static void take_sample(Arena *arena, const Table *table, CsvDialect dialect, int64_t first_line,
-                        Sample *sample) {
-    RowReader reader;
-    row_reader_start(&reader, table, dialect, first_line);
+static bool is_intouch_name(const char *column) {
+    return column && column[0] == HEADER_MARK_INTOUCH;
+}
+
+bool header_has_intouch_key(const TableHeader *header) {
+    return header->mark == HEADER_MARK_INTOUCH && is_intouch_name(header->key_column);
+}
+
+static void take_sample(const HeaderSearch *search, char delimiter) {
+    RowSample *sample = search->sample;
+    sample->dialect = (CsvDialect){delimiter, search->table->settings.dialect.has_no_quotes};
     sample->count = 0;
-    sample->trouble = (Error){0};
-    while (sample->count < SAMPLE_ROWS &&
-           row_reader_next(&reader, arena, &sample->rows[sample->count], &sample->trouble) &&
-           sample->rows[sample->count].width > 0)
+    sample->failure = (Error){0};
+    RowReader reader;
+    row_reader_start(&reader, search->table, sample->dialect, search->first_line);
+    while (sample->count < SAMPLE_ROWS) {
+        TableRow *row = &sample->rows[sample->count];
+        if (!row_reader_next(&reader, search->arena, row, &sample->failure) || row->width == 0)
+            break;
         sample->count++;
+    }
     row_reader_free(&reader);
-}
-
-bool row_names_column(const TableRow *row, const char *column) {
-    for (size_t i = 0; i < row->width; i++)
-        if (row->cells[i] && text_is_loosely(row->cells[i], column))
-            return true;
-    return false;
 }
 
 static bool fits_under(const TableRow *header, const TableRow *row) {
     for (size_t i = 0; i < row->width; i++)
-        if (row->cells[i] && (i >= header->width || !header->cells[i]))
+        if (row->cells[i] && !row_cell(header, i))
             return false;
     return row->width >= row_filled_width(header);
 }
 
-static size_t rows_that_fit(const Sample *sample, size_t header) {
-    size_t count = 0;
+/* A header that has several columns beats one that has not; then the more rows fit under it the better, and
+ * then the wider it is. */
+static size_t score_as_header(const RowSample *sample, size_t header) {
+    enum { WIDTH_LIMIT = 1000 };
+    size_t width = row_filled_width(&sample->rows[header]);
+    size_t rank = width > 1 ? SAMPLE_ROWS : 1;
     for (size_t i = header + 1; i < sample->count; i++)
-        count += fits_under(&sample->rows[header], &sample->rows[i]);
-    return count;
+        if (fits_under(&sample->rows[header], &sample->rows[i]))
+            rank++;
+    if (width >= WIDTH_LIMIT)
+        width = WIDTH_LIMIT - 1;
+    return rank * WIDTH_LIMIT + width;
 }
 
 static bool has_number(const TableRow *row) {
@@ -129,136 +88,179 @@ static bool has_number(const TableRow *row) {
     return false;
 }
 
-/* A header that has several columns beats one that has not; then the more rows fit under it the better, and
- * then the wider it is. */
-static size_t score_as_header(const Sample *sample, size_t row) {
-    enum { WIDEST = 1000 };
-    size_t width = row_filled_width(&sample->rows[row]);
-    return ((width > 1 ? SAMPLE_ROWS : 1) + rows_that_fit(sample, row)) * WIDEST +
-           (width < WIDEST ? width : WIDEST - 1);
-}
-
-static size_t name_count(const TableRow *row) {
-    size_t count = 0;
-    for (size_t i = 0; i < row->width; i++)
-        count += row->cells[i] != NULL;
-    return count;
-}
-
-/* InTouch names its first column after each section's kind of tag, and any of those names will do for the
- * key. */
-static bool could_be_header(const TableRow *row, const char *key_column, bool is_given) {
+static bool could_be_header(const HeaderSearch *search, const TableRow *row) {
     if (row->flaw)
         return false;
-    if (key_column)
-        return row_names_column(row, key_column) ||
-               (key_column[0] == ':' && header_mark_of(row) == ':' && name_count(row) > 1);
-    return name_count(row) > 1 && (is_given || (!has_number(row) && !row_is_rule(row)));
+    if (search->key_column && row_names_column(row, search->key_column))
+        return true;
+    if (row_filled_count(row) <= 1)
+        return false;
+    if (search->key_column)
+        return is_intouch_name(search->key_column) && row_header_mark(row) == HEADER_MARK_INTOUCH;
+    return search->is_line_known || (!has_number(row) && !row_is_rule(row));
 }
 
-/* With no name to go by, the row that most others fit under: a title has too few cells, and data has fewer
- * rows below. */
-static const TableRow *likeliest_header(const Sample *sample, const char *key_column, bool is_given,
-                                        size_t *score) {
-    const TableRow *best = NULL;
-    *score = 0;
-    for (size_t i = 0; i < sample->count && i < (is_given ? 1 : MOST_TITLE_ROWS); i++) {
-        const TableRow *row = &sample->rows[i];
-        bool starts_section =
-            header_mark_of(row) == ':' || (header_mark_of(row) && !strchr(row->cells[0], ':'));
-        if (could_be_header(row, key_column, is_given) &&
-            (starts_section || score_as_header(sample, i) > *score)) {
-            best = row;
-            *score = score_as_header(sample, i);
-            if (key_column || starts_section)
-                break;
-        }
+/* iFIX's first line, such as [NodeName : FIX, ...], has a header's marks but is a title. */
+static bool starts_section(const TableRow *row) {
+    HeaderMark mark = row_header_mark(row);
+    if (mark == HEADER_MARK_NONE)
+        return false;
+    return mark == HEADER_MARK_INTOUCH || !strchr(row->cells[0], ':');
+}
+
+/* With no name to go by, it is the row that most others fit under: a title has too few cells, and data has
+ * fewer rows below. */
+static HeaderCandidate find_single_row(const HeaderSearch *search) {
+    const RowSample *sample = search->sample;
+    size_t rows_tried = search->is_line_known ? 1 : MOST_TITLE_ROWS;
+    HeaderCandidate best = {0};
+    for (size_t i = 0; i < sample->count && i < rows_tried; i++) {
+        if (!could_be_header(search, &sample->rows[i]))
+            continue;
+        HeaderCandidate candidate = {i, score_as_header(sample, i)};
+        if (search->key_column || starts_section(&sample->rows[i]))
+            return candidate;
+        if (candidate.score > best.score)
+            best = candidate;
     }
     return best;
 }
 
-static bool explain_missing_header(Arena *arena, const TableHeader *found, int64_t first_line, Error *error) {
-    Sample *sample = ARENA_NEW(arena, Sample);
-    CsvDialect dialect = found->dialect;
-    dialect.delimiter = (char)(dialect.delimiter ? dialect.delimiter : ',');
-    take_sample(arena, found->table, dialect, first_line, sample);
-    if (sample->trouble.kind)
-        return fail_as(sample->trouble.code, error, ERROR_REFUSED, "%s", error_text(&sample->trouble).text);
-    const char *place =
-        table_place(arena, found->table, sample->count ? sample->rows[0].line : first_line, WHOLE_ROW);
-    const char *remedy =
-        found->table->is_workbook ? "--sheet or --header-row" : "--delimiter or --header-row";
-    if (sample->count == 0)
-        return fail(error, ERROR_REFUSED, "%s: there is nothing here; expected a header row", place);
-    if (found->key_column)
-        return fail(
-            error, ERROR_REFUSED,
-            "%s: found no header row with a column \"%s\"; say which column holds the identifiers with "
-            "--map IDInSource=COLUMN, or give %s",
-            place, found->key_column, remedy);
-    return fail(error, ERROR_REFUSED, "%s: found no header row that names two systems or more; give %s",
-                place, remedy);
-}
-
-/* With no name to go by, the second of a header's two rows is the one that the data fit under. */
-static void adopt(Arena *arena, const Sample *sample, const TableRow *row, CsvDialect dialect,
-                  TableHeader *found) {
-    const Sheet *sheet = &found->table->sheet;
-    row -= !found->key_column && row > sample->rows && is_stacked(sheet, row - 1, row);
-    const TableRow *next = row + 1;
-    bool has_next = next < sample->rows + sample->count;
-    bool is_ruled = dialect.delimiter == '|' && !row->cells[0] && has_next && row_is_rule(next);
-    bool has_two_rows = has_next && is_stacked(sheet, row, next);
-    found->dialect = (CsvDialect){dialect.delimiter, dialect.has_no_quotes || is_ruled};
-    found->row = has_two_rows ? stacked_names(arena, row, next) : *row;
-    found->last_line = has_two_rows ? next->line : row->line;
-    found->mark = (char)(name_count(row) > 1 ? header_mark_of(row) : '\0');
-    if (found->mark == ':' && found->key_column && found->key_column[0] == ':')
-        found->row.cells[0] = found->key_column;
-    header_tidy(arena, &found->row);
-    found->row.width = found->table->is_workbook ? row->width : found->row.width;
-}
-
-static bool names_key_in_two_rows(Arena *arena, const Sample *sample, const TableHeader *found,
-                                  const TableRow **header) {
-    for (size_t i = 0; found->key_column && i + 1 < sample->count && i < MOST_TITLE_ROWS; i++) {
-        const TableRow *row = *header = &sample->rows[i];
-        TableRow names = is_stacked(&found->table->sheet, row, row + 1) ? stacked_names(arena, row, row + 1)
-                                                                        : (TableRow){0};
-        if (row_names_column(&names, found->key_column))
-            return true;
+/* The key's name may be made of two rows' cells. */
+static HeaderCandidate find_stacked_rows(const HeaderSearch *search) {
+    const RowSample *sample = search->sample;
+    for (size_t i = 0; i + 1 < sample->count && i < MOST_TITLE_ROWS; i++) {
+        const TableRow *upper = &sample->rows[i];
+        const TableRow *lower = &sample->rows[i + 1];
+        if (!rows_are_stacked_header(search->table, upper, lower))
+            continue;
+        TableRow names = stacked_header_names(search->arena, upper, lower);
+        if (row_names_column(&names, search->key_column))
+            return (HeaderCandidate){.row = i, .score = 1};
     }
-    *header = NULL;
-    return false;
+    return (HeaderCandidate){0};
+}
+
+static HeaderCandidate find_candidate(const HeaderSearch *search) {
+    HeaderCandidate candidate = find_single_row(search);
+    if (candidate.score == 0 && search->key_column)
+        return find_stacked_rows(search);
+    return candidate;
+}
+
+static void take_header(const HeaderSearch *search, size_t index, TableHeader *header) {
+    const RowSample *sample = search->sample;
+    const Table *table = search->table;
+    /* With no name to go by, the second of a header's two rows is the one that the data fit under. */
+    if (!search->key_column && index > 0 &&
+        rows_are_stacked_header(table, &sample->rows[index - 1], &sample->rows[index]))
+        index--;
+    const TableRow *row = &sample->rows[index];
+    const TableRow *next = index + 1 < sample->count ? &sample->rows[index + 1] : NULL;
+
+    /* A printed list is framed by bars and rules, and quotes nothing. */
+    header->dialect = sample->dialect;
+    if (sample->dialect.delimiter == '|' && !row->cells[0] && next && row_is_rule(next))
+        header->dialect.has_no_quotes = true;
+
+    if (next && rows_are_stacked_header(table, row, next)) {
+        header->row = stacked_header_names(search->arena, row, next);
+        header->last_line = next->line;
+    } else {
+        header->row = *row;
+        header->last_line = row->line;
+    }
+    header->mark = row_filled_count(row) > 1 ? row_header_mark(row) : HEADER_MARK_NONE;
+    if (header_has_intouch_key(header))
+        header->row.cells[0] = header->key_column;
+    row_trim_header(search->arena, &header->row);
+    if (!table->traits.is_delimited)
+        header->row.width = row->width;
+}
+
+static const char *parameters_that_find_header(const Table *table) {
+    if (table->traits.has_sheets)
+        return PARAMETER("sheet") " or " PARAMETER("header-row");
+    if (table->traits.is_delimited)
+        return PARAMETER("delimiter") " or " PARAMETER("header-row");
+    return PARAMETER("header-row");
+}
+
+static bool fail_without_header(const HeaderSearch *search, char delimiter, Error *error) {
+    const RowSample *sample = search->sample;
+    take_sample(search, delimiter);
+    if (sample->failure.kind) {
+        *error = sample->failure;
+        return false;
+    }
+    int64_t line = sample->count > 0 ? sample->rows[0].line : search->first_line;
+    ErrorParts parts = {.kind = ERROR_REFUSED,
+                        .subject = table_place(search->arena, search->table, line, WHOLE_ROW)};
+    if (sample->count == 0)
+        return fail_with(error, parts, "there is nothing here; expected a header row");
+    const char *parameters = parameters_that_find_header(search->table);
+    if (!search->key_column) {
+        fail_with(error, parts, "found no header row that names two systems or more");
+        return error_add_hint(error, "give %s", parameters);
+    }
+    fail_with(error, parts, "found no header row with a column \"%s\"", search->key_column);
+    return error_add_hint(
+        error,
+        "say which column holds the identifiers with " PARAMETER("map") " IDInSource=COLUMN, or give %s",
+        parameters);
+}
+
+/* As a string of them. */
+static const char *delimiters_to_try(Arena *arena, const Table *table) {
+    if (!table->traits.is_delimited)
+        return ",";
+    if (table->settings.dialect.delimiter)
+        return arena_copy(arena, &table->settings.dialect.delimiter, 1);
+    if (table->declared_delimiter)
+        return arena_copy(arena, &table->declared_delimiter, 1);
+    return USUAL_DELIMITERS;
+}
+
+static int64_t first_line_to_search(const Table *table) {
+    if (table->settings.header_line)
+        return table->settings.header_line;
+    return table->declared_delimiter ? 2 : 1;
 }
 
 bool header_find(Arena *arena, const Table *table, const char *key_column, TableHeader *found, Error *error) {
-    CsvDialect given = table->settings.dialect;
-    char declared = (char)(table->is_workbook ? '\0' : declared_delimiter(&table->text)), rival = '\0';
-    int64_t line = table->settings.header_line, first_line = line ? line : declared ? 2 : 1;
-    given.delimiter = (char)(table->is_workbook ? ',' : given.delimiter ? given.delimiter : declared);
-    *found = (TableHeader){.table = table, .key_column = key_column, .dialect = given};
-    Sample *sample = ARENA_NEW(arena, Sample);
-    size_t best = 0, score;
-    for (size_t i = 0; i < (given.delimiter ? 1 : COUNT_OF(delimiters)); i++) {
-        CsvDialect dialect = {(char)(given.delimiter ? given.delimiter : delimiters[i].character),
-                              given.has_no_quotes};
-        take_sample(arena, table, dialect, first_line, sample);
-        const TableRow *header = likeliest_header(sample, key_column, line != 0, &score);
-        if (!header && names_key_in_two_rows(arena, sample, found, &header))
-            score = 1;
-        if (header && score > best) {
-            adopt(arena, sample, header, dialect, found);
-            best = score;
-            rival = '\0';
-        } else if (header && score == best && row_filled_width(header) > 1) {
-            rival = dialect.delimiter;
+    HeaderSearch search = {
+        .arena = arena,
+        .table = table,
+        .key_column = key_column,
+        .first_line = first_line_to_search(table),
+        .is_line_known = table->settings.header_line != 0 || table->traits.starts_with_header,
+        .sample = ARENA_NEW(arena, RowSample),
+    };
+    *found = (TableHeader){.table = table, .key_column = key_column};
+    const char *delimiters = delimiters_to_try(arena, table);
+    size_t best_score = 0;
+    char tied_delimiter = '\0';
+    for (const char *delimiter = delimiters; *delimiter; delimiter++) {
+        take_sample(&search, *delimiter);
+        HeaderCandidate candidate = find_candidate(&search);
+        if (candidate.score == 0)
+            continue;
+        if (candidate.score > best_score) {
+            take_header(&search, candidate.row, found);
+            best_score = candidate.score;
+            tied_delimiter = '\0';
+        } else if (candidate.score == best_score &&
+                   row_filled_width(&search.sample->rows[candidate.row]) > 1) {
+            tied_delimiter = *delimiter;
         }
     }
-    if (best == 0)
-        return explain_missing_header(arena, found, first_line, error);
-    return !rival ||
-           fail(error, ERROR_REFUSED, "%s: the separator could be %s or %s; say which with --delimiter",
-                table_place(arena, table, found->row.line, WHOLE_ROW),
-                delimiter_name(arena, found->dialect.delimiter), delimiter_name(arena, rival));
+    if (best_score == 0)
+        return fail_without_header(&search, delimiters[0], error);
+    if (!tied_delimiter)
+        return true;
+    ErrorParts parts = {.kind = ERROR_REFUSED,
+                        .subject = table_place(arena, table, found->row.line, WHOLE_ROW),
+                        .hint = "say which with " PARAMETER("delimiter")};
+    return fail_with(error, parts, "the separator could be %s or %s",
+                     delimiter_name(arena, found->dialect.delimiter), delimiter_name(arena, tied_delimiter));
 }

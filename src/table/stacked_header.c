@@ -2,23 +2,30 @@
 
 #include "base/text.h"
 
-bool is_stacked(const Sheet *sheet, const TableRow *upper, const TableRow *lower) {
-    const CellRange *ranges = (void *)sheet->merged.data;
-    for (size_t i = 0; i < sheet->merged.length / sizeof *ranges && ranges[i].top <= upper->line; i++)
-        if (ranges[i].top == upper->line && ranges[i].bottom == lower->line &&
-            ranges[i].left < lower->width && lower->cells[ranges[i].left])
+bool rows_are_stacked_header(const Table *table, const TableRow *upper, const TableRow *lower) {
+    for (size_t i = 0; i < table->merged_count; i++) {
+        const CellRange *range = &table->merged[i];
+        if (range->top > upper->line)
+            break;
+        if (range->top == upper->line && range->bottom == lower->line && row_cell(lower, range->left))
             return true;
+    }
     return false;
 }
 
-TableRow stacked_names(Arena *arena, const TableRow *upper, const TableRow *lower) {
+TableRow stacked_header_names(Arena *arena, const TableRow *upper, const TableRow *lower) {
     TableRow names = {
         .line = upper->line, .width = upper->width, .cells = ARENA_ARRAY(arena, const char *, upper->width)};
-    const char *group = NULL;
+    const char *group = NULL; /* the last name above that was not merged down */
     for (size_t i = 0; i < names.width; i++) {
-        const char *above = upper->cells[i], *below = lower->cells[i];
-        group = above ? (text_equal(above, below) ? NULL : above) : group;
-        names.cells[i] = group && below ? arena_printf(arena, "%s %s", group, below) : text_or(below, above);
+        const char *above = upper->cells[i];
+        const char *below = lower->cells[i];
+        if (above)
+            group = text_equal(above, below) ? NULL : above;
+        if (group && below)
+            names.cells[i] = arena_printf(arena, "%s %s", group, below);
+        else
+            names.cells[i] = text_or(below, above);
     }
     return names;
 }

@@ -1,10 +1,10 @@
 /* Any bytes, as a compound file or as bare records, give rows of valid text or are refused with a reason. */
 #include <sys/mman.h>
 
-#include "base/memory.h"
 #include "base/text.h"
 #include "fuzz.h"
-#include "table/workbook.h"
+#include "table/workbook/sheet_reader.h"
+#include "table/xls/xls_reader.h"
 
 enum { XLS_ROWS = 65536, XLS_COLUMNS = 256, MOST_OTHER_SHEETS = 3 };
 
@@ -42,7 +42,8 @@ static void check_rows(const Sheet *sheet) {
 /* Returns the names of the sheets that have data, if no name was given and there are several. */
 static TextList read_sheet(Arena *arena, Bytes content, const char *name) {
     Sheet sheet = {.arena = arena, .path = "in.xls", .name = name};
-    sheet.stream = memory_require(fdopen(memfd_create("sheet", 0), "w+"));
+    sheet.stream = fdopen(memfd_create("sheet", 0), "w+");
+    REQUIRE(sheet.stream, "there is a file for the sheet");
     Error error = {0};
     if (xls_read_content(content, &sheet, &error) && sheet_finish(&sheet, &error)) {
         require_utf8(sheet.name);
@@ -54,7 +55,7 @@ static TextList read_sheet(Arena *arena, Bytes content, const char *name) {
     REQUIRE(sheet.width <= XLS_COLUMNS, "no cell is past the last column");
     REQUIRE(sheet.size <= LARGEST_COPY + MOST_EXPANSION * (int64_t)content.length, "the copy is bounded");
     sheet_free(&sheet);
-    return sheet.rivals;
+    return sheet.candidates;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -32,7 +32,7 @@ static void write_reject(ImportReport *report, const char *line, const char *why
     const char **cells = ARENA_ARRAY(&arena, const char *, row->width + 2);
     size_t count = 0;
     cells[count++] = line;
-    cells[count++] = why;
+    cells[count++] = wording_apply(&arena, &wording_of_flags, why);
     for (size_t i = report->mapping->first_column; i < row->width; i++)
         cells[count++] = row->cells[i];
     table_writer_add(&report->rejects, cells, count);
@@ -70,7 +70,7 @@ Reporter import_reporter(ImportReport *report) {
 bool import_open_rejects(ImportReport *report, const char *path, Error *error) {
     const Table *table = report->mapping->table;
     if (!table_writer_open(&report->rejects, (TableTarget){.path = path},
-                           table->is_workbook ? table->sheet.name : "Rejected", false, error))
+                           text_or(table->sheet.name, "Rejected"), false, error))
         return false;
     write_reject(report, REJECTED_LINE, REJECTED_BECAUSE, &report->mapping->header.row);
     return true;

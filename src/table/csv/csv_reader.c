@@ -3,7 +3,6 @@
  * is fed in pieces that end at each quote, and is strict only inside a quoted cell. */
 #include "table/csv/csv_reader.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 #include "base/csv_cell.h"
@@ -12,11 +11,16 @@
 
 enum { PIECE = 4096, END_OF_FILE_MARK = 0x1A };
 
+/* libcsv's ROW_NOT_BEGUN, which its header does not have. */
+enum { PARSER_BETWEEN_ROWS = 0 };
+
 static int take_character(CsvReader *reader) {
     int character = getc_unlocked(reader->file->stream);
-    reader->line += character == '\r' || (character == '\n' && reader->previous != '\r');
+    if (character == '\r' || (character == '\n' && reader->previous != '\r'))
+        reader->line++;
     reader->previous = character;
-    reader->offset += character != EOF;
+    if (character != EOF)
+        reader->offset++;
     return character;
 }
 
@@ -38,97 +42,117 @@ void csv_reader_start(CsvReader *reader, const TextFile *file, CsvDialect dialec
 
 void csv_reader_free(CsvReader *reader) {
     csv_free(&reader->parser);
-    buffer_free(&reader->cells);
+    ARRAY_FREE(&reader->cells);
 }
 
 static void on_cell(void *text, size_t length, void *data) {
     CsvReader *reader = data;
     bool is_end_mark = length == 1 && *(char *)text == END_OF_FILE_MARK; /* as DOS wrote one */
     const char *cell = is_end_mark ? NULL : csv_cell_value(arena_copy(reader->arena, text, length));
-    buffer_append(&reader->cells, &cell, sizeof cell);
+    ARRAY_ADD(&reader->cells, cell);
 }
 
+/* A row of blank cells is dropped. */
 static void on_row_end(int terminator, void *data) {
     (void)terminator;
     CsvReader *reader = data;
-    const char *const *cells = (void *)reader->cells.data;
-    for (size_t i = 0; i < reader->cells.length / sizeof *cells; i++)
-        reader->row_has_ended |= cells[i] != NULL;
+    for (size_t i = 0; i < reader->cells.count; i++)
+        if (reader->cells.items[i])
+            reader->row_has_ended = true;
     if (!reader->row_has_ended)
-        buffer_truncate(&reader->cells, 0);
+        reader->cells.count = 0;
 }
 
+/* Up to a quote or a line's end, and with it. Returns its length, which is 0 at the end of the file. */
 static size_t read_piece(CsvReader *reader, char *piece) {
     size_t length = 0;
-    for (int character = 0; length < PIECE && character != '"' && character != '\r' && character != '\n';) {
-        if ((character = take_character(reader)) == EOF)
+    while (length < PIECE) {
+        int character = take_character(reader);
+        if (character == EOF)
             break;
         piece[length++] = (char)character;
+        if (character == '"' || character == '\r' || character == '\n')
+            break;
     }
     return length;
 }
 
-/* Ends at the end of a row or of the file; false on a misplaced quote. */
+/* False on a misplaced quote, or a cell that is too long. */
+static bool feed_parser(CsvReader *reader, const char *text, size_t length) {
+    struct csv_parser *parser = &reader->parser;
+    csv_set_opts(parser, parser->quoted ? CSV_STRICT : 0);
+    if (csv_parse(parser, text, length, on_cell, on_row_end, reader) != length)
+        return false;
+    return csv_get_buffer_size(parser) <= 2 * MAX_VALUE_BYTES;
+}
+
+/* Ends at the end of a row or of the file, and fails as feed_parser does. */
 static bool parse_row(CsvReader *reader) {
     struct csv_parser *parser = &reader->parser;
     char piece[PIECE];
-    for (size_t length = 1; length > 0 && !reader->row_has_ended;) {
-        if (parser->pstate == 0) { /* between rows */
+    while (!reader->row_has_ended) {
+        if (parser->pstate == PARSER_BETWEEN_ROWS) {
             reader->row_line = reader->line;
             reader->row_offset = reader->offset;
         }
-        length = read_piece(reader, piece);
-        /* A piece's last character is fed apart: a quoted cell may have ended before it. */
-        for (size_t at = 0, part; at < length; at += part) {
-            part = length - at > 1 ? length - at - 1 : 1;
-            csv_set_opts(parser, parser->quoted ? CSV_STRICT : 0);
-            if (csv_parse(parser, piece + at, part, on_cell, on_row_end, reader) != part ||
-                csv_get_buffer_size(parser) > 2 * MAX_VALUE_BYTES)
-                return false;
+        size_t length = read_piece(reader, piece);
+        if (length == 0) {
+            csv_set_opts(parser, CSV_STRICT | CSV_STRICT_FINI);
+            return csv_fini(parser, on_cell, on_row_end, reader) == 0;
         }
+        /* A piece's last character is fed apart: a quoted cell may have ended before it. */
+        if (length > 1 && !feed_parser(reader, piece, length - 1))
+            return false;
+        if (!feed_parser(reader, piece + length - 1, 1))
+            return false;
     }
-    csv_set_opts(parser, CSV_STRICT | CSV_STRICT_FINI);
-    return reader->row_has_ended || csv_fini(parser, on_cell, on_row_end, reader) == 0;
+    return true;
 }
 
-static bool parse_row_without_quotes(CsvReader *reader) {
-    fseeko(reader->file->stream, reader->offset = reader->row_offset, SEEK_SET);
+static bool parse_row_again_without_quotes(CsvReader *reader) {
+    reader->offset = reader->row_offset;
     reader->line = reader->row_line;
     reader->previous = 0;
-    buffer_truncate(&reader->cells, 0);
+    reader->cells.count = 0;
+    fseeko(reader->file->stream, reader->offset, SEEK_SET);
     csv_free(&reader->parser);
     start_parser(reader, true);
-    bool parsed = parse_row(reader);
+    bool is_parsed = parse_row(reader);
     csv_set_quote(&reader->parser, '"');
-    return parsed;
+    return is_parsed;
 }
 
-static bool has_quoted_cell(const CsvReader *reader) {
-    const char *const *cells = (void *)reader->cells.data;
-    for (size_t i = 0; i < reader->cells.length / sizeof *cells; i++)
-        if (cells[i] && cells[i][0] == '"' && cells[i][1] && cells[i][strlen(cells[i]) - 1] == '"')
-            return true;
-    return false;
+/* Programs that separate with tabs or bars mostly quote nothing, so there a quote is taken as text, unless
+ * the row has a cell in quotes. */
+static bool quotes_are_text(const CsvReader *reader) {
+    if (!strchr("\t|", reader->dialect.delimiter))
+        return false;
+    for (size_t i = 0; i < reader->cells.count; i++) {
+        const char *cell = reader->cells.items[i];
+        if (cell && cell[0] == '"' && cell[1] && cell[strlen(cell) - 1] == '"')
+            return false;
+    }
+    return true;
 }
 
-/* Programs that separate with tabs or bars mostly quote nothing, so there the quote is taken as text. */
 bool csv_reader_next(CsvReader *reader, Arena *arena, TableRow *row, Error *error) {
     reader->arena = arena;
     reader->row_has_ended = false;
-    buffer_truncate(&reader->cells, 0);
+    reader->cells.count = 0;
     *row = (TableRow){0};
     if (!parse_row(reader)) {
-        if (!reader->parser.quoted || !parse_row_without_quotes(reader))
-            return fail(error, ERROR_REFUSED, "%s:%" PRId64 ": a cell is over the limit of 1 MiB for a value",
-                        reader->file->path, reader->row_line);
-        if (!strchr("\t|", reader->dialect.delimiter) || has_quoted_cell(reader))
-            row->flaw = "a cell starts with a quote that is not closed at its end; close it, and double any "
-                        "quote inside the "
-                        "cell, or give --no-quotes if the file quotes nothing";
+        if (!reader->parser.quoted || !parse_row_again_without_quotes(reader))
+            return fail_with(error, text_file_refusal(reader->file, reader->row_line, NULL),
+                             "a cell is over the limit of 1 MiB for a value");
+        if (!quotes_are_text(reader))
+            row->flaw =
+                "a cell starts with a quote that is not closed at its end; close it, and double any quote "
+                "inside the cell, or give " PARAMETER("no-quotes") " if the file quotes nothing";
     }
     row->line = reader->row_line;
-    row->width = reader->cells.length / sizeof *row->cells;
-    row->cells =
-        memcpy(arena_alloc(arena, reader->cells.length), buffer_text(&reader->cells), reader->cells.length);
+    row->width = reader->cells.count;
+    row->cells = ARENA_ARRAY(arena, const char *, row->width);
+    if (row->width > 0)
+        memcpy(row->cells, reader->cells.items, row->width * sizeof *row->cells);
     return true;
 }

@@ -3,24 +3,19 @@
 
 #include <csv.h>
 
-#include "base/buffer.h"
-#include "table/interface/row.h"
+#include "base/array.h"
+#include "table/interface/format_reader.h"
 #include "table/text/text_file.h"
-
-typedef struct {
-    char delimiter;
-    bool has_no_quotes; /* a quote is a character like any other */
-} CsvDialect;
 
 typedef struct {
     const TextFile *file;
     CsvDialect dialect;
     struct csv_parser parser;
-    int64_t line, row_line;
+    int64_t line, row_line; /* where it is, and where the row started */
     int64_t offset, row_offset;
-    int previous;
+    int previous; /* the last character */
     Arena *arena;
-    Buffer cells;
+    ARRAY_OF(const char *) cells; /* of the row so far */
     bool row_has_ended;
 } CsvReader;
 

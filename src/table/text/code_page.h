@@ -12,5 +12,5 @@ const char *code_page_guess(Arena *arena, Bytes sample);
 /* Some of its first line as that encoding has it; NULL if the sample cannot be in it. */
 const char *code_page_excerpt(Arena *arena, Bytes sample, const char *encoding);
 
-/* For a person to choose from: each likely --encoding, with its excerpt. */
+/* For a person to choose from: each likely encoding, with its excerpt. It names a PARAMETER. */
 const char *code_page_choices(Arena *arena, Bytes sample);

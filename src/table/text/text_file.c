@@ -10,157 +10,219 @@
 #include "base/text.h"
 #include "table/text/code_page.h"
 
-enum { STEP = 65536, LONGEST_CHARACTER = 4, SAMPLE_BYTES = 256 << 10 };
+#define UTF8_BOM "\xEF\xBB\xBF"
 
+enum { BLOCK_BYTES = 65536, LONGEST_CHARACTER = 4, SAMPLE_BYTES = 256 << 10, FIRST_NON_ASCII = 0x80 };
+
+/* The first that fits counts. */
 static const struct {
     const char *start;
     size_t length;
     const char *encoding;
-} marks[] = {
-    {"\xEF\xBB\xBF", 3, "UTF-8"}, {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"},
-    {"\xFF\xFE", 2, "UTF-16LE"},  {"\xFE\xFF", 2, "UTF-16BE"},
+} byte_order_marks[] = {
+    {UTF8_BOM, 3, "UTF-8"},      {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+    {"\xFF\xFE", 2, "UTF-16LE"}, {"\xFE\xFF", 2, "UTF-16BE"},
 };
 
 /* Counts lines as they go by, whichever way they end. */
 typedef struct {
     int64_t line;
     char previous;
-} Place;
+} LineCounter;
 
-static void pass_over(Place *place, const char *text, size_t length) {
-    for (size_t i = 0; i < length; place->previous = text[i++])
-        place->line += text[i] == '\r' || (text[i] == '\n' && place->previous != '\r');
+/* What a file has besides ASCII, if it is read as UTF-8. */
+typedef struct {
+    int64_t characters, invalid_bytes;
+    int64_t first_invalid_line;
+    LineCounter lines;
+} Utf8Census;
+
+ErrorParts text_file_refusal(const TextFile *file, int64_t line, const char *hint) {
+    const char *place = arena_printf(file->arena, "%s:%" PRId64, file->path, line);
+    return (ErrorParts){.kind = ERROR_REFUSED, .subject = place, .hint = hint};
 }
 
-/* The cells that are not ASCII, each on a line, so that the words which tell are not drowned by those which
- * do not. */
+static void count_lines(LineCounter *counter, const char *text, size_t length) {
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] == '\r' || (text[i] == '\n' && counter->previous != '\r'))
+            counter->line++;
+        counter->previous = text[i];
+    }
+}
+
+/* The cells that are not ASCII, each on a line, so that the words which show the code page are not drowned by
+ * those which do not. */
 static Bytes take_sample(Arena *arena, FILE *raw) {
     Buffer sample = {0};
-    size_t kept = 0;
-    bool is_telling = false;
+    size_t kept_length = 0;
+    bool is_cell_ascii = true;
+    int byte = 0;
     rewind(raw);
-    for (int byte = 0; byte != EOF && sample.length < SAMPLE_BYTES;) {
+    while (byte != EOF && sample.length < SAMPLE_BYTES) {
         byte = getc_unlocked(raw);
-        bool ends_cell = byte == EOF || strchr("\r\n\t,;", byte);
-        is_telling |= byte >= 0x80;
-        buffer_add_char(&sample, (char)(ends_cell ? '\n' : byte));
-        if (ends_cell) {
-            buffer_truncate(&sample, kept = is_telling ? sample.length : kept);
-            is_telling = false;
+        if (byte != EOF && !strchr("\r\n\t,;", byte)) {
+            buffer_add_char(&sample, (char)byte);
+            if (byte >= FIRST_NON_ASCII)
+                is_cell_ascii = false;
+            continue;
         }
+        buffer_add_char(&sample, '\n');
+        if (!is_cell_ascii)
+            kept_length = sample.length;
+        buffer_truncate(&sample, kept_length);
+        is_cell_ascii = true;
     }
-    buffer_truncate(&sample, kept ? kept : sample.length);
+    if (kept_length > 0)
+        buffer_truncate(&sample, kept_length);
     return bytes_of(text_take(arena, &sample));
 }
 
 /* Western text hardly ever forms a UTF-8 character by chance, so if it has both those and other bytes it is a
  * mixture, and no guess would be right. The double-byte code pages form some. */
-static bool guess_code_page(TextFile *file, FILE *raw, int64_t line, int64_t strays, int64_t characters,
-                            Error *error) {
+static bool guess_code_page(TextFile *file, FILE *raw, const Utf8Census *census, Error *error) {
     Bytes sample = take_sample(file->arena, raw);
-    file->encoding = characters < strays ? code_page_guess(file->arena, sample) : NULL;
+    bool is_mostly_utf8 = census->characters >= census->invalid_bytes;
+    file->encoding = is_mostly_utf8 ? NULL : code_page_guess(file->arena, sample);
     bool is_western = text_equal(file->encoding, "Windows-1252");
-    if (characters >= strays || (characters > 0 && is_western))
-        return fail(error, ERROR_REFUSED,
-                    "%s:%" PRId64
-                    ": a byte that is not UTF-8, in a file that elsewhere is; mend it, or say the "
-                    "encoding: %s",
-                    file->path, line, code_page_choices(file->arena, sample));
-    if (!file->encoding)
-        return fail(error, ERROR_REFUSED,
-                    "%s:%" PRId64
-                    ": this is not UTF-8, and its code page is not certain; say which is right: %s",
-                    file->path, line, code_page_choices(file->arena, sample));
+    ErrorParts parts = text_file_refusal(file, census->first_invalid_line, NULL);
+    if (is_mostly_utf8 || (census->characters > 0 && is_western)) {
+        fail_with(error, parts, "a byte that is not UTF-8, in a file that elsewhere is");
+        return error_add_hint(error, "mend it, or say the encoding: %s",
+                              code_page_choices(file->arena, sample));
+    }
+    if (!file->encoding) {
+        fail_with(error, parts, "this is not UTF-8, and its code page is not certain");
+        return error_add_hint(error, "say which is right: %s", code_page_choices(file->arena, sample));
+    }
     file->excerpt = code_page_excerpt(file->arena, sample, file->encoding);
     return true;
 }
 
-static bool tell_utf8_from_legacy(TextFile *file, FILE *raw, Error *error) {
-    char block[STEP + LONGEST_CHARACTER];
-    Place place = {.line = 1};
-    int64_t first_stray_line = 0, characters = 0, strays = 0;
-    size_t kept = 0;
-    for (bool at_end = false; !at_end;) {
-        size_t length = kept + fread(block + kept, 1, STEP, raw), at = 0;
-        at_end = length < kept + STEP;
-        for (size_t size; at < length && (at_end || length - at >= LONGEST_CHARACTER);
-             at += size ? size : 1) {
-            uint32_t code_point;
-            size = (unsigned char)block[at] < 0x80
-                       ? 1
-                       : text_decode((Bytes){block + at, length - at}, &code_point);
-            characters += size > 1;
-            strays += size == 0;
-            first_stray_line = size == 0 && !first_stray_line ? place.line : first_stray_line;
-            pass_over(&place, block + at, 1);
+/* Returns how many bytes it counted. Unless the block is the last, it leaves those that may be part of a
+ * character. */
+static size_t count_block(Utf8Census *census, const char *block, size_t length, bool is_last) {
+    size_t at = 0;
+    while (at < length && (is_last || length - at >= LONGEST_CHARACTER)) {
+        size_t size = 1;
+        uint32_t code_point;
+        if ((unsigned char)block[at] >= FIRST_NON_ASCII)
+            size = text_decode((Bytes){block + at, length - at}, &code_point);
+        if (size > 1) {
+            census->characters++;
+        } else if (size == 0) {
+            if (census->invalid_bytes == 0)
+                census->first_invalid_line = census->lines.line;
+            census->invalid_bytes++;
+            size = 1;
         }
-        memmove(block, block + at, kept = length - at);
+        count_lines(&census->lines, block + at, 1);
+        at += size;
     }
-    file->encoding = "UTF-8";
-    return strays == 0 || guess_code_page(file, raw, first_stray_line, strays, characters, error);
+    return at;
 }
 
-static bool choose_encoding(TextFile *file, FILE *raw, Error *error) {
-    char start[8] = "";
+static Utf8Census take_utf8_census(FILE *raw) {
+    char block[BLOCK_BYTES + LONGEST_CHARACTER];
+    Utf8Census census = {.lines.line = 1};
+    size_t length = 0;
+    bool is_last = false;
+    rewind(raw);
+    while (!is_last) {
+        size_t added = fread(block + length, 1, BLOCK_BYTES, raw);
+        is_last = added < BLOCK_BYTES;
+        length += added;
+        size_t counted = count_block(&census, block, length, is_last);
+        length -= counted;
+        memmove(block, block + counted, length);
+    }
+    return census;
+}
+
+/* By a byte order mark, or by the NUL in UTF-16's first character. NULL if it has neither. */
+static const char *encoding_shown_by_start(FILE *raw) {
+    char start[LONGEST_CHARACTER] = "";
     rewind(raw);
     size_t length = fread(start, 1, sizeof start, raw);
-    rewind(raw);
-    for (size_t i = 0; i < COUNT_OF(marks); i++)
-        if (length >= marks[i].length && memcmp(start, marks[i].start, marks[i].length) == 0)
-            file->encoding = text_or(file->encoding, marks[i].encoding);
-    if (!file->encoding && length >= 2 && (start[0] == '\0') != (start[1] == '\0'))
-        file->encoding = start[0] ? "UTF-16LE" : "UTF-16BE";
-    return file->encoding || tell_utf8_from_legacy(file, raw, error);
+    for (size_t i = 0; i < COUNT_OF(byte_order_marks); i++)
+        if (length >= byte_order_marks[i].length &&
+            memcmp(start, byte_order_marks[i].start, byte_order_marks[i].length) == 0)
+            return byte_order_marks[i].encoding;
+    if (length < 2)
+        return NULL;
+    if (start[0] != '\0' && start[1] == '\0')
+        return "UTF-16LE";
+    if (start[0] == '\0' && start[1] != '\0')
+        return "UTF-16BE";
+    return NULL;
 }
 
-static bool write_converted(TextFile *file, Place *place, Bytes text, Error *error) {
-    if (file->size == 0 && text.length >= 3 && memcmp(text.data, "\xEF\xBB\xBF", 3) == 0)
-        text = (Bytes){text.data + 3, text.length - 3};
+static bool detect_encoding(TextFile *file, FILE *raw, Error *error) {
+    file->encoding = encoding_shown_by_start(raw);
+    if (file->encoding)
+        return true;
+    Utf8Census census = take_utf8_census(raw);
+    if (census.invalid_bytes > 0)
+        return guess_code_page(file, raw, &census, error);
+    file->encoding = "UTF-8";
+    return true;
+}
+
+static bool write_converted(TextFile *file, LineCounter *lines, Bytes text, Error *error) {
+    size_t bom_length = strlen(UTF8_BOM);
+    if (file->size == 0 && text.length >= bom_length && memcmp(text.data, UTF8_BOM, bom_length) == 0)
+        text = (Bytes){text.data + bom_length, text.length - bom_length};
     size_t before_nul = strnlen(text.data, text.length);
-    pass_over(place, text.data, before_nul);
+    count_lines(lines, text.data, before_nul);
     file->size += (int64_t)fwrite(text.data, 1, before_nul, file->stream);
-    return before_nul == text.length ||
-           fail(error, ERROR_REFUSED,
-                "%s:%" PRId64
-                ": a NUL character: the file is damaged, or is not %s; mend it, or give --encoding",
-                file->path, place->line, file->encoding);
+    if (before_nul < text.length)
+        return fail_with(error,
+                         text_file_refusal(file, lines->line, "mend it, or give " PARAMETER("encoding")),
+                         "a NUL character: the file is damaged, or is not %s", file->encoding);
+    return true;
 }
 
-static bool convert(TextFile *file, iconv_t converter, FILE *raw, Error *error) {
-    char input[STEP], output[STEP];
-    Place place = {.line = 1};
+static bool convert_blocks(TextFile *file, iconv_t converter, FILE *raw, Error *error) {
+    char input[BLOCK_BYTES];
+    char output[BLOCK_BYTES];
+    LineCounter lines = {.line = 1};
+    size_t unconverted = 0;
     rewind(raw);
-    for (size_t left = 0; (left += fread(input + left, 1, sizeof input - left, raw)) > 0;) {
-        char *from = input, *to = output;
+    for (;;) {
+        unconverted += fread(input + unconverted, 1, sizeof input - unconverted, raw);
+        if (unconverted == 0)
+            break;
+        char *from = input;
+        char *to = output;
         size_t room = sizeof output;
-        bool is_bad =
-            iconv(converter, &from, &left, &to, &room) == (size_t)-1 && (errno == EILSEQ || from == input);
-        if (!write_converted(file, &place, (Bytes){output, sizeof output - room}, error))
+        bool has_stopped = iconv(converter, &from, &unconverted, &to, &room) == (size_t)-1;
+        /* It also stops for room, or in a character that the next block ends, but then it has got somewhere.
+         */
+        bool has_bad_byte = has_stopped && (errno == EILSEQ || from == input);
+        if (!write_converted(file, &lines, (Bytes){output, sizeof output - room}, error))
             return false;
-        if (is_bad)
-            return fail(error, ERROR_REFUSED,
-                        "%s:%" PRId64 ": a byte that is not %s; mend it, or give another --encoding",
-                        file->path, place.line, file->encoding);
-        memmove(input, from, left);
+        if (has_bad_byte)
+            return fail_with(
+                error, text_file_refusal(file, lines.line, "mend it, or give another " PARAMETER("encoding")),
+                "a byte that is not %s", file->encoding);
+        memmove(input, from, unconverted);
     }
     if (ferror(raw))
         return file_temporary_failed(error);
     return file_temporary_flush(file->stream, error);
 }
 
-static bool convert_copy(TextFile *file, FILE *raw, Error *error) {
+bool text_file_convert(TextFile *file, FILE *raw, Error *error) {
+    if (!file->encoding && !detect_encoding(file, raw, error))
+        return false;
     iconv_t converter = iconv_open("UTF-8", file->encoding);
     if ((intptr_t)converter == -1)
-        return fail(error, ERROR_USAGE,
-                    "--encoding: \"%s\" is unknown; expected one such as UTF-8, UTF-16 or Windows-1250",
-                    file->encoding);
-    bool converted = (file->stream = file_temporary(error)) && convert(file, converter, raw, error);
+        return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = "encoding"},
+                         "\"%s\" is unknown; expected one such as UTF-8, UTF-16 or Windows-1250",
+                         file->encoding);
+    file->stream = file_temporary(error);
+    bool is_converted = file->stream && convert_blocks(file, converter, raw, error);
     iconv_close(converter);
-    return converted;
-}
-
-bool text_file_convert(TextFile *file, FILE *raw, Error *error) {
-    return choose_encoding(file, raw, error) && convert_copy(file, raw, error);
+    return is_converted;
 }
 
 void text_file_close(TextFile *file) {

@@ -18,6 +18,9 @@ typedef struct {
     int64_t size;
 } TextFile;
 
-/* An error names the line. */
+/* Fills a temporary file from `raw`. An error names the line. */
 bool text_file_convert(TextFile *file, FILE *raw, Error *error);
 void text_file_close(TextFile *file);
+
+/* For fail_with: a refusal of one line. The hint may be NULL. */
+ErrorParts text_file_refusal(const TextFile *file, int64_t line, const char *hint);

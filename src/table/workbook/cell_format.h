@@ -6,13 +6,19 @@
 #include <stdint.h>
 
 #include "base/arena.h"
+#include "base/array.h"
 #include "base/buffer.h"
+
+typedef struct {
+    bool has_date, has_time, is_duration;
+    const char *picture; /* of an identifier: its literal text, and the places of its digits */
+} NumberStyle;
 
 /* Zeroed, every style is a plain number's. Add the formats, and then the styles in order. */
 typedef struct {
     Arena arena;
     const char **codes; /* by number */
-    Buffer styles;
+    ARRAY_OF(NumberStyle) styles;
     bool counts_from_1904;
 } CellFormats;
 
@@ -20,4 +26,5 @@ void cell_formats_define(CellFormats *formats, uint32_t number, const char *code
 void cell_formats_add_style(CellFormats *formats, uint32_t format_number);
 void cell_formats_free(CellFormats *formats);
 
+/* Appends the number as a cell of this style shows it. A style that was not added is a plain number's. */
 void cell_add_number(Buffer *text, const CellFormats *formats, size_t style, double number);

@@ -1,59 +1,69 @@
 #include "table/workbook/sheet.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/csv_cell.h"
 #include "base/file.h"
-#include "base/memory.h"
 #include "base/text.h"
 
 enum { LONGEST_ROW = 16 << 20, MOST_MERGED = 2000000 };
 
-/* In the temporary file each row is a RowStart, and then each cell as a CellStart and a string. */
-typedef struct {
-    int64_t line, length;
-} RowStart;
-
-typedef struct {
-    uint16_t column;
-    bool is_uncomputed, is_blank;
-} CellStart;
-
-static bool choose_named(Sheet *sheet, const SheetSummary *all, size_t count, size_t *chosen, Error *error) {
+static const char *list_names(Arena *arena, const SheetSummary *all, size_t count) {
     Buffer names = {0};
-    *chosen = count;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         buffer_printf(&names, "%s\"%s\"", i ? ", " : "", all[i].name);
+    return text_take(arena, &names);
+}
+
+/* An exact name wins over one that differs in case or spacing. */
+static bool choose_named(Sheet *sheet, const SheetSummary *all, size_t count, size_t *chosen, Error *error) {
+    bool is_found = false;
+    for (size_t i = 0; i < count; i++) {
         if (text_equal(all[i].name, sheet->name) ||
-            (*chosen == count && text_is_loosely(all[i].name, sheet->name)))
+            (!is_found && text_is_loosely(all[i].name, sheet->name))) {
             *chosen = i;
+            is_found = true;
+        }
     }
-    const char *listed = text_take(sheet->arena, &names);
-    return *chosen < count ||
-           fail(error, ERROR_REFUSED, "%s: --sheet: no sheet is named \"%s\"; the sheets are %s", sheet->path,
-                sheet->name, listed);
+    if (is_found)
+        return true;
+    ErrorParts parts = {.kind = ERROR_REFUSED, .subject = sheet->path, .parameter = "sheet"};
+    return fail_with(error, parts, "no sheet is named \"%s\"; the sheets are %s", sheet->name,
+                     list_names(sheet->arena, all, count));
+}
+
+/* Returns the names of the sheets that have data, and sets `*largest` if there are any. */
+static TextList list_filled(Arena *arena, const SheetSummary *all, size_t count, bool with_hidden,
+                            size_t *largest) {
+    TextList filled = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (all[i].size == 0 || (all[i].is_hidden && !with_hidden))
+            continue;
+        if (filled.count == 0 || all[i].size > all[*largest].size)
+            *largest = i;
+        text_list_add(arena, &filled, arena_text(arena, all[i].name));
+    }
+    return filled;
 }
 
 /* Hidden sheets hold the lists behind a form, so they count only if no other has data. */
 static bool choose_largest(Sheet *sheet, const SheetSummary *all, size_t count, size_t *chosen,
                            Error *error) {
-    TextList filled = {0};
-    for (int with_hidden = 0; with_hidden <= 1 && filled.count == 0; with_hidden++)
-        for (size_t i = 0; i < count; i++) {
-            if (all[i].size == 0 || (all[i].is_hidden && !with_hidden))
-                continue;
-            *chosen = filled.count == 0 || all[i].size > all[*chosen].size ? i : *chosen;
-            text_list_add(sheet->arena, &filled, arena_text(sheet->arena, all[i].name));
-        }
-    sheet->rivals = filled.count > 1 ? filled : (TextList){0};
-    return filled.count > 0 ||
-           fail(error, ERROR_REFUSED, "%s: no sheet of this workbook has any data", sheet->path);
+    TextList filled = list_filled(sheet->arena, all, count, false, chosen);
+    if (filled.count == 0)
+        filled = list_filled(sheet->arena, all, count, true, chosen);
+    if (filled.count == 0)
+        return fail_with(error, workbook_refusal(sheet, NULL), "no sheet of this workbook has any data");
+    if (filled.count > 1)
+        sheet->candidates = filled;
+    return true;
 }
 
 bool sheet_choose(Sheet *sheet, const SheetSummary *all, size_t count, size_t *chosen, Error *error) {
-    if (!(sheet->name ? choose_named : choose_largest)(sheet, all, count, chosen, error))
+    bool is_chosen = sheet->name ? choose_named(sheet, all, count, chosen, error)
+                                 : choose_largest(sheet, all, count, chosen, error);
+    if (!is_chosen)
         return false;
     sheet->name = arena_text(sheet->arena, all[*chosen].name);
     return true;
@@ -62,9 +72,10 @@ bool sheet_choose(Sheet *sheet, const SheetSummary *all, size_t count, size_t *c
 static void write_row(Sheet *sheet) {
     if (sheet->row.length == 0)
         return;
-    fwrite(&(RowStart){sheet->line, (int64_t)sheet->row.length}, sizeof(RowStart), 1, sheet->stream);
+    StoredRow start = {sheet->line, (int64_t)sheet->row.length};
+    fwrite(&start, sizeof start, 1, sheet->stream);
     fwrite(sheet->row.data, 1, sheet->row.length, sheet->stream);
-    sheet->size += (int64_t)(sizeof(RowStart) + sheet->row.length);
+    sheet->size += (int64_t)(sizeof start + sheet->row.length);
     buffer_truncate(&sheet->row, 0);
 }
 
@@ -73,39 +84,46 @@ bool sheet_add_cell(Sheet *sheet, int64_t line, size_t column, char *text, bool 
     if (!value && !is_uncomputed)
         return true;
     if (line < sheet->line || line < 1 || column >= MOST_SHEET_COLUMNS)
-        return fail(error, ERROR_REFUSED,
-                    "%s: this cell is out of place; open the workbook and save it again",
-                    sheet_place(sheet->arena, sheet, line, column));
+        return fail_with(error,
+                         sheet_cell_refusal(sheet, line, column, "open the workbook and save it again"),
+                         "this cell is out of place");
     if (line > sheet->line)
         write_row(sheet);
     sheet->line = line;
-    sheet->width = column < sheet->width ? sheet->width : column + 1;
-    buffer_append(&sheet->row, &(CellStart){(uint16_t)column, is_uncomputed, !value}, sizeof(CellStart));
-    buffer_append(&sheet->row, text_or(value, ""), strlen(text_or(value, "")) + 1);
-    return (sheet->row.length <= LONGEST_ROW && sheet->size <= MOST_UNPACKED_BYTES) ||
-           fail(error, ERROR_REFUSED,
-                "%s: the text is over the limit of 16 MiB for a row, or 2 GiB for a sheet",
-                sheet_place(sheet->arena, sheet, line, column));
+    if (column >= sheet->width)
+        sheet->width = column + 1;
+
+    StoredCell cell = {.column = (uint16_t)column, .is_uncomputed = is_uncomputed, .is_blank = !value};
+    const char *stored = text_or(value, "");
+    buffer_append(&sheet->row, &cell, sizeof cell);
+    buffer_append(&sheet->row, stored, strlen(stored) + 1);
+    if (sheet->row.length > LONGEST_ROW || sheet->size > MOST_UNPACKED_BYTES)
+        return fail_with(error, sheet_cell_refusal(sheet, line, column, NULL),
+                         "the text is over the limit of 16 MiB for a row, or 2 GiB for a sheet");
+    return true;
 }
 
 void sheet_add_merged(Sheet *sheet, CellRange range) {
-    if (range.top <= range.bottom && range.left <= range.right &&
-        sheet->merged.length / sizeof range < MOST_MERGED)
-        buffer_append(&sheet->merged, &range, sizeof range);
+    if (range.top <= range.bottom && range.left <= range.right && sheet->merged.count < MOST_MERGED)
+        ARRAY_ADD(&sheet->merged, range);
 }
 
 static int compare_tops(const void *a, const void *b) {
-    uint32_t left = ((const CellRange *)a)->top, right = ((const CellRange *)b)->top;
-    return (left > right) - (left < right);
+    const CellRange *left = a;
+    const CellRange *right = b;
+    if (left->top == right->top)
+        return 0;
+    return left->top < right->top ? -1 : 1;
 }
 
 void sheet_sort_merged(Sheet *sheet) {
-    if (sheet->merged.length > 0)
-        qsort(sheet->merged.data, sheet->merged.length / sizeof(CellRange), sizeof(CellRange), compare_tops);
+    ARRAY_SORT(&sheet->merged, compare_tops);
 }
 
-void sheet_add_caveat(Sheet *sheet, const char *caveat) {
-    sheet->caveat = sheet->caveat ? arena_printf(sheet->arena, "%s; and %s", sheet->caveat, caveat) : caveat;
+void sheet_add_warning(Sheet *sheet, const char *warning) {
+    if (sheet->warning)
+        warning = arena_printf(sheet->arena, "%s; and %s", sheet->warning, warning);
+    sheet->warning = warning;
 }
 
 bool sheet_finish(Sheet *sheet, Error *error) {
@@ -118,7 +136,7 @@ void sheet_free(Sheet *sheet) {
     if (sheet->stream)
         fclose(sheet->stream);
     sheet->stream = NULL;
-    buffer_free(&sheet->merged);
+    ARRAY_FREE(&sheet->merged);
     buffer_free(&sheet->row);
 }
 
@@ -133,83 +151,28 @@ ColumnLetters sheet_column_letters(size_t column) {
 }
 
 const char *sheet_place(Arena *arena, const Sheet *sheet, int64_t line, size_t column) {
-    if (column == SIZE_MAX)
+    if (column == WHOLE_ROW)
         return arena_printf(arena, "%s: sheet \"%s\", row %" PRId64, sheet->path, sheet->name, line);
     return arena_printf(arena, "%s: sheet \"%s\", cell %s%" PRId64, sheet->path, sheet->name,
                         sheet_column_letters(column).text, line);
 }
 
-bool workbook_is_encrypted(const Sheet *sheet, Error *error) {
-    return fail(error, ERROR_REFUSED,
-                "%s: this workbook is encrypted; open it with its password, and save a copy that has none",
-                sheet->path);
+ErrorParts workbook_refusal(const Sheet *sheet, const char *hint) {
+    return (ErrorParts){.kind = ERROR_REFUSED, .subject = sheet->path, .hint = hint};
 }
 
-bool workbook_is_damaged(const Sheet *sheet, const char *how, Error *error) {
-    return fail(error, ERROR_REFUSED,
-                "%s: this workbook is damaged or cut short (%s); open it and save it again", sheet->path,
-                how);
+ErrorParts sheet_cell_refusal(const Sheet *sheet, int64_t line, size_t column, const char *hint) {
+    return (ErrorParts){
+        .kind = ERROR_REFUSED, .subject = sheet_place(sheet->arena, sheet, line, column), .hint = hint};
 }
 
-typedef struct MergedColumn {
-    int64_t bottom;
-    char *text; /* NULL in all but a range's first column */
-} MergedColumn;
-
-void sheet_reader_start(SheetReader *reader, const Sheet *sheet) {
-    *reader =
-        (SheetReader){.sheet = sheet, .columns = memory_zeroed((sheet->width + 1) * sizeof(MergedColumn))};
-    rewind(sheet->stream);
+bool workbook_fail_encrypted(const Sheet *sheet, Error *error) {
+    return fail_with(error,
+                     workbook_refusal(sheet, "open it with its password, and save a copy that has none"),
+                     "this workbook is encrypted");
 }
 
-void sheet_reader_free(SheetReader *reader) {
-    for (size_t i = 0; i < reader->sheet->width; i++)
-        free(reader->columns[i].text);
-    free(reader->columns);
-}
-
-static void begin_merged(SheetReader *reader, const CellRange *range, TableRow *row, size_t cell_count) {
-    const char *text = range->top == row->line && range->left < row->width ? row->cells[range->left] : NULL;
-    if (text && cell_count == 1)
-        row->span = range->right - range->left + 1;
-    for (size_t i = range->left; i <= range->right && i < row->width; i++) {
-        free(reader->columns[i].text);
-        reader->columns[i] =
-            (MergedColumn){range->bottom, i == range->left && text ? memory_require(strdup(text)) : NULL};
-    }
-}
-
-static void apply_merged(SheetReader *reader, Arena *arena, TableRow *row, size_t cell_count) {
-    const CellRange *ranges = (void *)reader->sheet->merged.data;
-    size_t count = reader->sheet->merged.length / sizeof *ranges;
-    while (reader->next_merged < count && ranges[reader->next_merged].top <= row->line)
-        begin_merged(reader, &ranges[reader->next_merged++], row, cell_count);
-    for (size_t i = 0; count > 0 && i < row->width; i++)
-        if (reader->columns[i].bottom >= row->line)
-            row->cells[i] = arena_text(arena, reader->columns[i].text);
-}
-
-bool sheet_reader_next(SheetReader *reader, Arena *arena, TableRow *row, Error *error) {
-    const Sheet *sheet = reader->sheet;
-    RowStart start;
-    *row = (TableRow){0};
-    if (fread(&start, sizeof start, 1, sheet->stream) != 1)
-        return !ferror(sheet->stream) || file_temporary_failed(error);
-    char *at = arena_alloc(arena, (size_t)start.length), *end = at + start.length;
-    if (fread(at, (size_t)start.length, 1, sheet->stream) != 1)
-        return file_temporary_failed(error);
-    *row = (TableRow){
-        .line = start.line, .width = sheet->width, .cells = ARENA_ARRAY(arena, const char *, sheet->width)};
-    size_t count = 0;
-    for (CellStart cell; at < end; at += strlen(at) + 1, count++) {
-        memcpy(&cell, at, sizeof cell);
-        at += sizeof cell;
-        row->cells[cell.column] = cell.is_blank ? NULL : at;
-        if (cell.is_uncomputed && !row->is_uncomputed)
-            row->is_uncomputed = ARENA_ARRAY(arena, bool, row->width);
-        if (cell.is_uncomputed)
-            row->is_uncomputed[cell.column] = true;
-    }
-    apply_merged(reader, arena, row, count);
-    return true;
+bool workbook_fail_damaged(const Sheet *sheet, const char *how, Error *error) {
+    return fail_with(error, workbook_refusal(sheet, "open it and save it again"),
+                     "this workbook is damaged or cut short (%s)", how);
 }

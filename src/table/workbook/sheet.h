@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "base/array.h"
 #include "base/buffer.h"
 #include "base/error.h"
 #include "base/text_list.h"
@@ -13,26 +14,31 @@
 
 enum { MOST_SHEET_COLUMNS = 16384, MOST_SHEET_ROWS = 1048576 };
 
-/* Rows count from 1, and columns from 0. */
-typedef struct {
-    uint32_t top, left, bottom, right;
-} CellRange;
-
 /* Set the members above the gap, and zero the rest. */
 typedef struct {
     Arena *arena;
     const char *path;
     const char *name; /* the one that is wanted, or NULL; and then the one that was read */
+    FILE *stream;     /* the temporary file */
 
-    TextList rivals; /* if none was wanted and several have data, those; the largest was read */
-    const char *caveat;
-    FILE *stream;
-    int64_t size;
+    TextList candidates; /* if none was wanted and several have data, those; the largest was read */
+    const char *warning;
+    int64_t size; /* of the temporary file */
     size_t width;
-    Buffer merged;
+    ARRAY_OF(CellRange) merged;
     Buffer row; /* the cells of `line` so far */
     int64_t line;
 } Sheet;
+
+/* In the temporary file each row is a StoredRow, and then each of its cells as a StoredCell and a string. */
+typedef struct {
+    int64_t line, length;
+} StoredRow;
+
+typedef struct {
+    uint16_t column;
+    bool is_uncomputed, is_blank;
+} StoredCell;
 
 typedef struct {
     const char *name;
@@ -40,6 +46,7 @@ typedef struct {
     bool is_hidden;
 } SheetSummary;
 
+/* Chooses the sheet that is wanted, or else the largest, and gives `sheet` its name. */
 bool sheet_choose(Sheet *sheet, const SheetSummary *all, size_t count, size_t *chosen, Error *error);
 
 /* In the order of the rows. The text is changed in place. */
@@ -49,8 +56,8 @@ void sheet_add_merged(Sheet *sheet, CellRange range);
 /* By their top rows. Finishing does it too. */
 void sheet_sort_merged(Sheet *sheet);
 
-/* A warning about the whole sheet. */
-void sheet_add_caveat(Sheet *sheet, const char *caveat);
+/* About the whole sheet. */
+void sheet_add_warning(Sheet *sheet, const char *warning);
 
 bool sheet_finish(Sheet *sheet, Error *error);
 void sheet_free(Sheet *sheet);
@@ -62,23 +69,13 @@ typedef struct {
 /* A for column 0, and AA for 26. */
 ColumnLetters sheet_column_letters(size_t column);
 
-/* As in: book.xlsx: sheet "Tags", cell B7. With SIZE_MAX for the column, the row. */
+/* As in: book.xlsx: sheet "Tags", cell B7. With WHOLE_ROW for the column, the row. */
 const char *sheet_place(Arena *arena, const Sheet *sheet, int64_t line, size_t column);
 
-/* These always fail. */
-bool workbook_is_encrypted(const Sheet *sheet, Error *error);
-bool workbook_is_damaged(const Sheet *sheet, const char *how, Error *error);
+/* For fail_with: a refusal of the whole file, or of one cell. The hint may be NULL. */
+ErrorParts workbook_refusal(const Sheet *sheet, const char *hint);
+ErrorParts sheet_cell_refusal(const Sheet *sheet, int64_t line, size_t column, const char *hint);
 
-typedef struct {
-    const Sheet *sheet;
-    size_t next_merged;
-    struct MergedColumn *columns;
-} SheetReader;
-
-/* One reader at a time can use a sheet. */
-void sheet_reader_start(SheetReader *reader, const Sheet *sheet);
-void sheet_reader_free(SheetReader *reader);
-
-/* The next row that is not blank, as wide as the sheet; at the end, one of width 0. A cell that is merged
- * down several rows is in each of them. */
-bool sheet_reader_next(SheetReader *reader, Arena *arena, TableRow *row, Error *error);
+/* These always return false. */
+bool workbook_fail_encrypted(const Sheet *sheet, Error *error);
+bool workbook_fail_damaged(const Sheet *sheet, const char *how, Error *error);

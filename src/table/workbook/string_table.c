@@ -7,15 +7,17 @@
 enum { KEPT_BYTES = 30 << 20, WRITTEN_AT_ONCE = 64 << 10 };
 
 size_t string_table_count(const StringTable *table) {
-    return table->ends.length / sizeof(uint32_t);
+    return table->ends.count;
 }
 
 static uint32_t start_of(const StringTable *table, size_t number) {
-    return number ? ((const uint32_t *)(void *)table->ends.data)[number - 1] : 0;
+    return number ? table->ends.items[number - 1] : 0;
 }
 
 static bool write_last(StringTable *table, Error *error) {
-    if (!table->rest && !(table->rest = file_temporary(error)))
+    if (!table->rest)
+        table->rest = file_temporary(error);
+    if (!table->rest)
         return false;
     fwrite(table->last.data, 1, table->last.length, table->rest);
     table->rest_size += table->last.length;
@@ -25,9 +27,12 @@ static bool write_last(StringTable *table, Error *error) {
 
 bool string_table_add(StringTable *table, Bytes text, Error *error) {
     uint32_t end = start_of(table, string_table_count(table)) + (uint32_t)text.length;
-    buffer_append(&table->ends, &end, sizeof end);
-    buffer_append(end <= KEPT_BYTES ? &table->first : &table->last, text.data, text.length);
-    return table->last.length < WRITTEN_AT_ONCE || write_last(table, error);
+    ARRAY_ADD(&table->ends, end);
+    Buffer *kept_in = end <= KEPT_BYTES ? &table->first : &table->last;
+    buffer_append(kept_in, text.data, text.length);
+    if (table->last.length >= WRITTEN_AT_ONCE)
+        return write_last(table, error);
+    return true;
 }
 
 bool string_table_get(const StringTable *table, size_t number, Buffer *text) {
@@ -51,7 +56,7 @@ bool string_table_get(const StringTable *table, size_t number, Buffer *text) {
 }
 
 void string_table_free(StringTable *table) {
-    buffer_free(&table->ends);
+    ARRAY_FREE(&table->ends);
     buffer_free(&table->first);
     buffer_free(&table->last);
     if (table->rest)

@@ -5,13 +5,14 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "base/array.h"
 #include "base/buffer.h"
 #include "base/error.h"
 
 enum { MOST_STRINGS = 16 << 20 };
 
 typedef struct {
-    Buffer ends; /* a uint32_t for each */
+    ARRAY_OF(uint32_t) ends; /* where each ends, as if `first`, `rest` and `last` were one text */
     Buffer first;
     FILE *rest;
     size_t rest_size;

@@ -31,22 +31,10 @@ enum {
 
 enum { MOST_SHEETS = 10000, MOST_STYLES = 65536, MOST_FONTS = 65536, LONGEST_SHEET_NAME = 200 };
 
-typedef struct {
-    uint16_t font;
-    uint16_t format;
-} XlsStyle;
-
-typedef struct {
-    const char *name;
-    size_t offset;
-    bool is_hidden;
-    bool is_worksheet;
-} SheetEntry;
-
 static uint16_t font_code_page(const XlsBook *book, size_t style) {
-    if (style >= book->styles.length / sizeof(XlsStyle))
+    if (style >= book->styles.count)
         return NO_CODE_PAGE;
-    size_t font = ((const XlsStyle *)(void *)book->styles.data)[style].font;
+    size_t font = book->styles.items[style].font;
     if (font == SKIPPED_FONT_NUMBER)
         return NO_CODE_PAGE;
     size_t position = font > SKIPPED_FONT_NUMBER ? font - 1 : font;
@@ -95,8 +83,8 @@ static void add_font(XlsBook *book, const BiffRecord *record) {
 
 static void add_style(XlsBook *book, const BiffRecord *record) {
     XlsStyle style = {uint16_at(record->data, XF_FONT), uint16_at(record->data, XF_FORMAT)};
-    if (book->styles.length / sizeof style < MOST_STYLES)
-        buffer_append(&book->styles, &style, sizeof style);
+    if (book->styles.count < MOST_STYLES)
+        ARRAY_ADD(&book->styles, style);
 }
 
 /* A damaged code or sheet name counts as far as it can be read: neither is worth refusing the cells for. */
@@ -110,10 +98,10 @@ static void add_format(XlsBook *book, BiffRecord record) {
 }
 
 static bool add_sheet_entry(XlsBook *book, BiffRecord record, const Sheet *sheet, Error *error) {
-    if (book->sheet_entries.length / sizeof(SheetEntry) == MOST_SHEETS)
-        return fail(error, ERROR_REFUSED, "%s: it is over the limit of %d sheets; save the sheet as CSV",
-                    sheet->path, MOST_SHEETS);
-    SheetEntry entry = {
+    if (book->sheet_entries.count == MOST_SHEETS)
+        return fail_with(error, workbook_refusal(sheet, "save the sheet as CSV"),
+                         "it is over the limit of %d sheets", MOST_SHEETS);
+    XlsSheetEntry entry = {
         .offset = uint32_at(record.data, BOUNDSHEET_OFFSET),
         .is_hidden = uint8_at(record.data, BOUNDSHEET_VISIBILITY) & VISIBILITY_MASK,
         .is_worksheet = uint8_at(record.data, BOUNDSHEET_KIND) == BOUNDSHEET_KIND_WORKSHEET,
@@ -123,15 +111,14 @@ static bool add_sheet_entry(XlsBook *book, BiffRecord record, const Sheet *sheet
     xls_book_take_text(book, &record, sizeof(uint8_t), NO_STYLE, &name);
     entry.name = text_printable(&book->arena, buffer_bytes(&name), LONGEST_SHEET_NAME);
     buffer_free(&name);
-    buffer_append(&book->sheet_entries, &entry, sizeof entry);
+    ARRAY_ADD(&book->sheet_entries, entry);
     return true;
 }
 
 static bool add_shared_string(XlsBook *book, Bytes text, const Sheet *sheet, Error *error) {
     if (string_table_count(&book->strings) == MOST_STRINGS)
-        return fail(error, ERROR_REFUSED,
-                    "%s: it is over the limit of %d different texts; save the sheet as CSV", sheet->path,
-                    MOST_STRINGS);
+        return fail_with(error, workbook_refusal(sheet, "save the sheet as CSV"),
+                         "it is over the limit of %d different texts", MOST_STRINGS);
     return string_table_add(&book->strings, text, error);
 }
 
@@ -155,7 +142,7 @@ static bool read_shared_strings(XlsBook *book, BiffRecord record, const Sheet *s
 static bool read_global_record(XlsBook *book, const BiffRecord *record, const Sheet *sheet, Error *error) {
     switch (record->type) {
     case RECORD_FILEPASS:
-        return workbook_is_encrypted(sheet, error);
+        return workbook_fail_encrypted(sheet, error);
     case RECORD_BOUNDSHEET:
         return add_sheet_entry(book, *record, sheet, error);
     case RECORD_SST:
@@ -185,10 +172,9 @@ static bool read_globals(XlsBook *book, Substream *globals, const Sheet *sheet, 
         if (!read_global_record(book, &globals->record, sheet, error))
             return false;
     if (!substream_is_whole(globals))
-        return workbook_is_damaged(sheet, "its records are incomplete", error);
-    const XlsStyle *styles = (void *)book->styles.data;
-    for (size_t i = 0; i < book->styles.length / sizeof *styles; i++)
-        cell_formats_add_style(&book->formats, styles[i].format);
+        return workbook_fail_damaged(sheet, "its records are incomplete", error);
+    for (size_t i = 0; i < book->styles.count; i++)
+        cell_formats_add_style(&book->formats, book->styles.items[i].format);
     return true;
 }
 
@@ -201,15 +187,16 @@ static int64_t measure_sheet(const XlsBook *book, size_t offset, size_t *end) {
         return 1;
     int64_t size = 0;
     while (substream_next(&substream))
-        size += record_is_cell(&substream.record);
+        if (record_is_cell(&substream.record))
+            size++;
     *end = substream.record.end;
     return substream_is_whole(&substream) ? size : size + 1;
 }
 
 /* Some programs write wrong offsets. Such a sheet is taken to follow the one before it. */
 static bool list_worksheets(XlsBook *book, size_t globals_end, const Sheet *sheet, Error *error) {
-    const SheetEntry *entries = (void *)book->sheet_entries.data;
-    size_t entry_count = book->sheet_entries.length / sizeof *entries;
+    const XlsSheetEntry *entries = book->sheet_entries.items;
+    size_t entry_count = book->sheet_entries.count;
     book->summaries = ARENA_ARRAY(&book->arena, SheetSummary, entry_count);
     book->sheet_offsets = ARENA_ARRAY(&book->arena, size_t, entry_count);
     size_t end = globals_end;
@@ -221,7 +208,7 @@ static bool list_worksheets(XlsBook *book, size_t globals_end, const Sheet *shee
         int64_t size = measure_sheet(book, offset, &end);
         measured_bytes += end - offset;
         if (measured_bytes > book->stream.length)
-            return workbook_is_damaged(sheet, "its sheets overlap", error);
+            return workbook_fail_damaged(sheet, "its sheets overlap", error);
         if (!entries[i].is_worksheet)
             continue;
         book->summaries[book->sheet_count] = (SheetSummary){entries[i].name, size, entries[i].is_hidden};
@@ -243,14 +230,11 @@ static bool is_before_biff5(Bytes stream) {
 bool xls_book_open(XlsBook *book, Bytes stream, const Sheet *sheet, Error *error) {
     *book = (XlsBook){.stream = stream};
     if (is_before_biff5(stream))
-        return fail(
-            error, ERROR_REFUSED,
-            "%s: this workbook is in the format of Excel 2, 3 or 4, which cannot be read; open it, and "
-            "save it as .xlsx",
-            sheet->path);
+        return fail_with(error, workbook_refusal(sheet, "open it, and save it as .xlsx"),
+                         "this workbook is in the format of Excel 2, 3 or 4, which cannot be read");
     Substream globals;
     if (!substream_open(&globals, stream, 0))
-        return workbook_is_damaged(sheet, "its first record is missing", error);
+        return workbook_fail_damaged(sheet, "its first record is missing", error);
     Bytes bof = globals.record.data;
     book->is_biff8 = (uint16_at(bof, BOF_VERSION) & VERSION_MASK) == VERSION_BIFF8;
     if (!read_globals(book, &globals, sheet, error))
@@ -259,17 +243,17 @@ bool xls_book_open(XlsBook *book, Bytes stream, const Sheet *sheet, Error *error
         return list_worksheets(book, globals.record.end, sheet, error);
 
     /* A worksheet that stands alone holds its own globals. */
-    SheetEntry only = {.name = "Sheet1", .is_worksheet = true};
-    buffer_truncate(&book->sheet_entries, 0);
-    buffer_append(&book->sheet_entries, &only, sizeof only);
+    XlsSheetEntry only = {.name = "Sheet1", .is_worksheet = true};
+    book->sheet_entries.count = 0;
+    ARRAY_ADD(&book->sheet_entries, only);
     return list_worksheets(book, 0, sheet, error);
 }
 
 void xls_book_close(XlsBook *book) {
     cell_formats_free(&book->formats);
     string_table_free(&book->strings);
-    buffer_free(&book->styles);
-    buffer_free(&book->sheet_entries);
+    ARRAY_FREE(&book->styles);
+    ARRAY_FREE(&book->sheet_entries);
     buffer_free(&book->font_character_sets);
     decoder_free(&book->decoder);
     buffer_free(&book->undecoded);

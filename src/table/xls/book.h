@@ -9,13 +9,25 @@
 #include "table/xls/record.h"
 
 typedef struct {
+    uint16_t font;
+    uint16_t format;
+} XlsStyle;
+
+typedef struct {
+    const char *name;
+    size_t offset;
+    bool is_hidden;
+    bool is_worksheet;
+} XlsSheetEntry;
+
+typedef struct {
     Arena arena;
     Bytes stream;
     bool is_biff8;
     CellFormats formats;
     StringTable strings;
-    Buffer styles;        /* the font and the number format of each */
-    Buffer sheet_entries; /* of every kind of sheet, as the globals list them */
+    ARRAY_OF(XlsStyle) styles;
+    ARRAY_OF(XlsSheetEntry) sheet_entries; /* of every kind of sheet, as the globals list them */
 
     /* For each worksheet. Chart sheets and macros are left out. */
     size_t sheet_count;

@@ -61,13 +61,9 @@ static void read_merged_ranges(const XlsBook *book, size_t offset, Sheet *sheet)
     sheet_sort_merged(sheet);
 }
 
-static const char *place_of(const CellReader *reader, size_t column) {
-    return sheet_place(reader->sheet->arena, reader->sheet, reader->line, column);
-}
-
 static bool fail_on_cell(const CellReader *reader, size_t column, const char *fault, Error *error) {
-    return fail(error, ERROR_REFUSED, "%s: %s; open the workbook, and save it as .xlsx",
-                place_of(reader, column), fault);
+    const char *hint = "open the workbook, and save it as .xlsx";
+    return fail_with(error, sheet_cell_refusal(reader->sheet, reader->line, column, hint), "%s", fault);
 }
 
 static int64_t text_limit_of(const XlsBook *book) {
@@ -81,16 +77,15 @@ static bool count_text(CellReader *reader, size_t column, int64_t size, Error *e
     reader->text_size += size;
     if (reader->text_size <= reader->text_limit)
         return true;
-    return fail(error, ERROR_REFUSED,
-                "%s: the sheet's text is over the limit of %" PRId64
-                " MiB for an .xls of this size; save the sheet as CSV",
-                place_of(reader, column), reader->text_limit >> 20);
+    return fail_with(error, sheet_cell_refusal(reader->sheet, reader->line, column, "save the sheet as CSV"),
+                     "the sheet's text is over the limit of %" PRId64 " MiB for an .xls of this size",
+                     reader->text_limit >> 20);
 }
 
 /* Counts the copies of a text that the ranges which start in this row will make. */
 static bool count_merged_text(CellReader *reader, Error *error) {
-    const CellRange *ranges = (void *)reader->sheet->merged.data;
-    size_t count = reader->sheet->merged.length / sizeof *ranges;
+    const CellRange *ranges = reader->sheet->merged.items;
+    size_t count = reader->sheet->merged.count;
     while (reader->next_merged < count && ranges[reader->next_merged].top <= reader->line) {
         const CellRange *range = &ranges[reader->next_merged++];
         if (range->left >= reader->width)
@@ -157,7 +152,7 @@ bool xls_read_cells(XlsBook *book, size_t offset, Sheet *sheet, Error *error) {
     if (!row_index_build(&reader.index, book->stream, offset)) {
         const char *how =
             arena_printf(sheet->arena, "the records of sheet \"%s\" are incomplete", sheet->name);
-        return workbook_is_damaged(sheet, how, error);
+        return workbook_fail_damaged(sheet, how, error);
     }
     read_merged_ranges(book, offset, sheet);
     bool was_added = true;
@@ -165,8 +160,8 @@ bool xls_read_cells(XlsBook *book, size_t offset, Sheet *sheet, Error *error) {
         was_added = add_row(&reader, row, error);
     /* A program that does not calculate, such as xlwt, stores an empty result for every formula. */
     if (reader.has_empty_formula && !reader.has_filled_formula)
-        sheet_add_caveat(sheet, "all its formulas are stored as empty; if they should have values, open the "
-                                "workbook and save it again");
+        sheet_add_warning(sheet, "all its formulas are stored as empty; if they should have values, open the "
+                                 "workbook and save it again");
     buffer_free(&reader.value.text);
     row_index_free(&reader.index);
     return was_added;

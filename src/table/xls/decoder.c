@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <iconv.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -62,11 +61,6 @@ static const struct {
     {163, 1258}, {177, 1255}, {178, 1256}, {186, 1257}, {204, 1251}, {222, 874}, {238, 1250},
 };
 
-typedef struct {
-    uint16_t code_page;
-    iconv_t to_utf16;
-} Converter;
-
 uint16_t code_page_of_character_set(uint8_t character_set) {
     for (size_t i = 0; i < COUNT_OF(character_sets); i++)
         if (character_sets[i].character_set == character_set)
@@ -81,20 +75,19 @@ static const char *encoding_name(uint16_t code_page) {
     return NULL;
 }
 
-static bool find_converter(XlsDecoder *decoder, uint16_t code_page, Converter *found) {
-    const Converter *converters = (void *)decoder->converters.data;
-    for (size_t i = 0; i < decoder->converters.length / sizeof *converters; i++) {
-        *found = converters[i];
+static bool find_converter(XlsDecoder *decoder, uint16_t code_page, CodePageConverter *found) {
+    for (size_t i = 0; i < decoder->converters.count; i++) {
+        *found = decoder->converters.items[i];
         if (found->code_page == code_page)
             return true;
     }
     const char *name = encoding_name(code_page);
     if (!name)
         return false;
-    *found = (Converter){code_page, iconv_open("UTF-16LE", name)};
+    *found = (CodePageConverter){code_page, iconv_open("UTF-16LE", name)};
     if ((intptr_t)found->to_utf16 == -1)
         return false;
-    buffer_append(&decoder->converters, found, sizeof *found);
+    ARRAY_ADD(&decoder->converters, *found);
     return true;
 }
 
@@ -129,7 +122,7 @@ bool decoder_add_text(XlsDecoder *decoder, uint16_t code_page, Bytes bytes, Buff
                 buffer_add_char(text, bytes.data[i]);
         return true;
     }
-    Converter converter;
+    CodePageConverter converter;
     if (!find_converter(decoder, code_page, &converter))
         return false;
     char *input = (char *)bytes.data;
@@ -138,8 +131,7 @@ bool decoder_add_text(XlsDecoder *decoder, uint16_t code_page, Bytes bytes, Buff
 }
 
 void decoder_free(XlsDecoder *decoder) {
-    const Converter *converters = (void *)decoder->converters.data;
-    for (size_t i = 0; i < decoder->converters.length / sizeof *converters; i++)
-        iconv_close(converters[i].to_utf16);
-    buffer_free(&decoder->converters);
+    for (size_t i = 0; i < decoder->converters.count; i++)
+        iconv_close(decoder->converters.items[i].to_utf16);
+    ARRAY_FREE(&decoder->converters);
 }

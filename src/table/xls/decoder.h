@@ -1,16 +1,23 @@
 /* decoder.h: the text of an Excel 95 workbook, which is in a Windows, DOS or Macintosh code page. */
 #pragma once
 
+#include <iconv.h>
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/array.h"
 #include "base/buffer.h"
 
 enum { NO_CODE_PAGE = 0, WESTERN_CODE_PAGE = 1252 };
 
+typedef struct {
+    uint16_t code_page;
+    iconv_t to_utf16;
+} CodePageConverter;
+
 /* It keeps a converter open for each code page that it has met. A zeroed XlsDecoder has none. */
 typedef struct {
-    Buffer converters;
+    ARRAY_OF(CodePageConverter) converters;
 } XlsDecoder;
 
 /* Appends `bytes` as UTF-8, less any NUL. False if they are no text in that code page, or are not ASCII and

@@ -5,8 +5,8 @@
 
 typedef struct {
     size_t row_count;
-    uint32_t
-        *row_starts;   /* for each row from 0, its first place in `offsets`; and then the end of the last */
+    /* For each row from 0, its first place in `offsets`; and then the end of the last. */
+    uint32_t *row_starts;
     uint32_t *offsets; /* of the records in the stream; those of one row keep their order */
 } RowIndex;
 

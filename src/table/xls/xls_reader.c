@@ -1,13 +1,15 @@
-/* xls_reader.c: finds the records of an .xls, in a compound file or bare, and reads one sheet from them.
+/* This finds the records of an .xls, in a compound file or bare, and reads one sheet from them.
  *
  * The gateway runs this in its own threads on files that users send. So nothing in this folder trusts a size,
  * a count or an offset: every read goes through little_endian.h, and every loop moves on through the file. */
+#include "table/xls/xls_reader.h"
+
 #include <errno.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
 #include "base/text.h"
-#include "table/workbook.h"
+#include "table/workbook/sheet_table.h"
 #include "table/xls/cells.h"
 #include "table/xls/compound_file.h"
 
@@ -33,21 +35,20 @@ static bool read_records(Bytes stream, Sheet *sheet, Error *error) {
                     sheet_choose(sheet, book.summaries, book.sheet_count, &chosen, error) &&
                     xls_read_cells(&book, book.sheet_offsets[chosen], sheet, error);
     if (book.has_assumed_code_page)
-        sheet_add_caveat(sheet, "it names no code page, so its text is read as Windows-1252");
+        sheet_add_warning(sheet, "it names no code page, so its text is read as Windows-1252");
     xls_book_close(&book);
     return was_read;
 }
 
 static bool refuse_file(const Sheet *sheet, const char *why, Error *error) {
-    return fail(error, ERROR_REFUSED,
-                "%s: this is no .xls workbook that can be read: %s; open it, and save it as .xlsx",
-                sheet->path, why);
+    return fail_with(error, workbook_refusal(sheet, "open it, and save it as .xlsx"),
+                     "this is no .xls workbook that can be read: %s", why);
 }
 
 /* BIFF8 is in "Workbook", and BIFF5 in "Book". A file that was saved for both versions has both. */
 static bool read_workbook_stream(const CompoundFile *file, Buffer *stream, const Sheet *sheet, Error *error) {
     if (compound_file_find(file, "EncryptedPackage").length > 0)
-        return workbook_is_encrypted(sheet, error);
+        return workbook_fail_encrypted(sheet, error);
     Bytes entry = compound_file_find(file, "Workbook");
     if (entry.length == 0)
         entry = compound_file_find(file, "Book");
@@ -60,8 +61,8 @@ static bool read_workbook_stream(const CompoundFile *file, Buffer *stream, const
 
 bool xls_read_content(Bytes content, Sheet *sheet, Error *error) {
     if (content.length > (size_t)LARGEST_XLS_MIB << 20)
-        return fail(error, ERROR_REFUSED, "%s: it is over the limit of %d MiB for an .xls; save it as .xlsx",
-                    sheet->path, LARGEST_XLS_MIB);
+        return fail_with(error, workbook_refusal(sheet, "save it as .xlsx"),
+                         "it is over the limit of %d MiB for an .xls", LARGEST_XLS_MIB);
     if (!compound_file_has_signature(content))
         return read_records(content, sheet, error);
     CompoundFile file;
@@ -79,7 +80,7 @@ static bool fail_to_map(const Sheet *sheet, Error *error) {
                 strerror(errno));
 }
 
-bool xls_read(FILE *file, Sheet *sheet, Error *error) {
+static bool load_sheet(FILE *file, Sheet *sheet, Error *error) {
     struct stat facts;
     if (fstat(fileno(file), &facts) != 0)
         return fail_to_map(sheet, error);
@@ -91,3 +92,14 @@ bool xls_read(FILE *file, Sheet *sheet, Error *error) {
     munmap(content, size);
     return was_read;
 }
+
+static bool open_table(Table *table, FILE *file, Error *error) {
+    return sheet_table_open(table, file, load_sheet, error);
+}
+
+const FormatReader xls_format_reader = {
+    .traits = {.has_sheets = true},
+    .recognises = compound_file_has_signature,
+    .open = open_table,
+    .operations = &sheet_table_operations,
+};

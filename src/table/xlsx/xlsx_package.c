@@ -1,8 +1,8 @@
 #include "table/xlsx/xlsx_package.h"
 
-#include <stdlib.h>
 #include <zip.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "bod/writer.h"
@@ -130,8 +130,7 @@ static const char *workbook(Arena *arena, const WrittenSheet *sheets) {
 /* Takes the source over. Nothing is read or written before the archive is closed, so only memory can fail. */
 static void add_part(zip_t *archive, const char *name, zip_source_t *source) {
     zip_int64_t index = zip_file_add(archive, name, memory_require(source), 0);
-    if (index < 0)
-        abort();
+    INVARIANT(index >= 0);
     zip_set_file_compression(archive, (zip_uint64_t)index, ZIP_CM_DEFLATE, COMPRESSION_LEVEL);
 }
 

@@ -1,13 +1,16 @@
-/* xlsx_reader.c: finds the sheets, styles and strings of an Office Open XML workbook. */
+#include "table/xlsx/xlsx_reader.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/text.h"
-#include "table/workbook.h"
+#include "table/workbook/sheet_table.h"
 #include "table/xlsx/xlsx_cells.h"
 
-enum { MOST_PARTS = 10000, MOST_BLANK_BYTES = 256 << 20 };
+#define ZIP_SIGNATURE "PK\3\4"
+
+enum { MOST_PARTS = 10000, MOST_BLANK_BYTES = 256 << 20, LONGEST_NAME = 200 };
 
 typedef struct Relation {
     struct Relation *next;
@@ -18,162 +21,228 @@ typedef struct {
     Arena arena;
     Sheet *sheet;
     zip_t *archive;
-    Relation *relations;
-    Buffer summaries;
-    TextList sheet_parts;
-    int64_t blank_bytes; /* of the sheets that were read to their end and had no data */
+    Relation *relations; /* of the part whose relations were read last */
+    ARRAY_OF(SheetSummary) summaries;
+    TextList sheet_parts; /* for each summary, its part's name */
+    int64_t blank_bytes;  /* of the sheets that were read to their end and had no data */
     CellFormats formats;
     StringTable strings;
-} Workbook;
+} XlsxBook;
 
-/* Of the part `owner`, or of the archive if that is "". */
-static bool read_relations(Workbook *book, const char *owner, Error *error) {
-    Arena *arena = &book->arena;
-    int folder = strrchr(owner, '/') ? (int)(strrchr(owner, '/') + 1 - owner) : 0;
-    XlsxPart part;
-    bool opened = part_open(&part, book->archive,
-                            arena_printf(arena, "%.*s_rels/%s.rels", folder, owner, owner + folder),
-                            book->sheet, error);
-    book->relations = NULL;
-    for (size_t count = 0; count < MOST_PARTS && part_next(&part); count++) {
-        const char *target = part_attribute(&part, "Target"),
-                   *type = strrchr(text_or(part_attribute(&part, "Type"), ""), '/');
-        if (!target || !type)
-            continue;
-        Relation *relation = ARENA_NEW(arena, Relation);
-        *relation = (Relation){book->relations,
-                               arena_printf(arena, "%.200s", text_or(part_attribute(&part, "Id"), "")),
-                               arena_printf(arena, "%.200s", type + 1),
-                               arena_printf(arena, "%.*s%.200s", target[0] == '/' ? 0 : folder, owner,
-                                            target + (target[0] == '/'))};
-        book->relations = relation;
-    }
-    return part_close(&part, error) && opened;
+static const char *shorten_name(Arena *arena, const char *name) {
+    return arena_copy(arena, name, strnlen(name, LONGEST_NAME));
 }
 
-static const char *target_of(const Workbook *book, const char *type, const char *id) {
+/* A target is relative to `folder`, unless it starts with a slash. */
+static void add_relation(XlsxBook *book, const XlsxPart *part, const char *folder) {
+    Arena *arena = &book->arena;
+    const char *target = xlsx_part_attribute(part, "Target");
+    const char *end_of_type = strrchr(text_or(xlsx_part_attribute(part, "Type"), ""), '/');
+    if (!target || !end_of_type)
+        return;
+    Relation *relation = ARENA_NEW(arena, Relation);
+    relation->id = shorten_name(arena, text_or(xlsx_part_attribute(part, "Id"), ""));
+    relation->type = shorten_name(arena, end_of_type + 1);
+    if (target[0] == '/')
+        relation->target = shorten_name(arena, target + 1);
+    else
+        relation->target = arena_printf(arena, "%s%.*s", folder, LONGEST_NAME, target);
+    relation->next = book->relations;
+    book->relations = relation;
+}
+
+/* Of the part `owner`, or of the archive if that is "". */
+static bool read_relations(XlsxBook *book, const char *owner, Error *error) {
+    const char *last_slash = strrchr(owner, '/');
+    const char *file_name = last_slash ? last_slash + 1 : owner;
+    const char *folder = arena_copy(&book->arena, owner, (size_t)(file_name - owner));
+    const char *name = arena_printf(&book->arena, "%s_rels/%s.rels", folder, file_name);
+    XlsxPart part;
+    bool is_open = xlsx_part_open(&part, book->archive, name, book->sheet, error);
+    book->relations = NULL;
+    for (size_t count = 0; count < MOST_PARTS && xlsx_part_next(&part); count++)
+        add_relation(book, &part, folder);
+    return xlsx_part_close(&part, error) && is_open;
+}
+
+/* With a NULL `id`, of any relation of that type. */
+static const char *find_target(const XlsxBook *book, const char *type, const char *id) {
     for (const Relation *relation = book->relations; relation; relation = relation->next)
         if (text_equal(relation->type, type) && (!id || text_equal(relation->id, id)))
             return relation->target;
     return NULL;
 }
 
-static bool list_sheets(Workbook *book, const char *name, Error *error) {
+static void read_epoch(XlsxBook *book, const XlsxPart *part) {
+    const char *is_1904 = xlsx_part_attribute(part, "date1904");
+    if (text_equal(is_1904, "1") || text_equal(is_1904, "true"))
+        book->formats.counts_from_1904 = true;
+}
+
+static void add_sheet(XlsxBook *book, const XlsxPart *part) {
+    const char *target = find_target(book, "worksheet", text_or(xlsx_part_attribute(part, "id"), ""));
+    if (!target)
+        return;
+    const char *state = text_or(xlsx_part_attribute(part, "state"), "visible");
+    SheetSummary summary = {
+        .name = text_printable(&book->arena, bytes_of(xlsx_part_attribute(part, "name")), LONGEST_NAME),
+        .is_hidden = !text_equal(state, "visible"),
+    };
+    ARRAY_ADD(&book->summaries, summary);
+    text_list_add(&book->arena, &book->sheet_parts, target);
+}
+
+static bool list_sheets(XlsxBook *book, const char *main_part, Error *error) {
+    if (!read_relations(book, main_part, error))
+        return false;
     XlsxPart part;
-    bool opened = part_open(&part, book->archive, name, book->sheet, error);
-    for (const char *element; book->sheet_parts.count < MOST_PARTS && (element = part_next(&part));) {
-        const char *epoch = text_equal(element, "workbookPr") ? part_attribute(&part, "date1904") : NULL;
-        const char *target = text_equal(element, "sheet")
-                                 ? target_of(book, "worksheet", text_or(part_attribute(&part, "id"), ""))
-                                 : NULL;
-        book->formats.counts_from_1904 |= text_equal(epoch, "1") || text_equal(epoch, "true");
-        if (!target)
-            continue;
-        SheetSummary summary = {
-            .name = text_printable(&book->arena, bytes_of(part_attribute(&part, "name")), 200),
-            .is_hidden = !text_equal(text_or(part_attribute(&part, "state"), "visible"), "visible")};
-        buffer_append(&book->summaries, &summary, sizeof summary);
-        text_list_add(&book->arena, &book->sheet_parts, target);
+    bool is_open = xlsx_part_open(&part, book->archive, main_part, book->sheet, error);
+    while (book->summaries.count < MOST_PARTS && xlsx_part_next(&part)) {
+        if (xlsx_part_is_at(&part, "workbookPr"))
+            read_epoch(book, &part);
+        else if (xlsx_part_is_at(&part, "sheet"))
+            add_sheet(book, &part);
     }
-    return part_close(&part, error) && opened;
+    return xlsx_part_close(&part, error) && is_open;
 }
 
-static bool measure_sheet(Workbook *book, const char *name, SheetSummary *summary, Error *error) {
+static bool measure_sheet(XlsxBook *book, const char *name, SheetSummary *summary, Error *error) {
     XlsxPart part;
-    bool opened = part_open(&part, book->archive, name, book->sheet, error);
-    for (const char *element; summary->size == 0 && (element = part_next(&part));)
-        if (text_equal(element, "v") || text_equal(element, "is"))
+    bool is_open = xlsx_part_open(&part, book->archive, name, book->sheet, error);
+    while (summary->size == 0 && xlsx_part_next(&part))
+        if (xlsx_part_is_at(&part, "v") || xlsx_part_is_at(&part, "is"))
             summary->size = part.size;
-    book->blank_bytes += summary->size ? 0 : part.size;
-    return part_close(&part, error) && opened &&
-           (book->blank_bytes <= MOST_BLANK_BYTES ||
-            fail(error, ERROR_REFUSED,
-                 "%s: its empty sheets unpack to over the limit of 256 MiB; choose one with --sheet",
-                 book->sheet->path));
+    if (summary->size == 0)
+        book->blank_bytes += part.size;
+    if (!xlsx_part_close(&part, error) || !is_open)
+        return false;
+    if (book->blank_bytes > MOST_BLANK_BYTES)
+        return fail_with(error, workbook_refusal(book->sheet, "choose one with " PARAMETER("sheet")),
+                         "its empty sheets unpack to over the limit of 256 MiB");
+    return true;
 }
 
-static bool refuse_other_archive(const Workbook *book, const char *main_part, Error *error) {
-    const char *what =
-        zip_name_locate(book->archive, "content.xml", 0) >= 0 ? "an OpenDocument file; save it as .xlsx"
-        : main_part && strstr(main_part, ".bin")              ? "a binary workbook (.xlsb); save it as .xlsx"
-                                                 : "a zip archive that holds no sheets; unpack it";
-    return fail(error, ERROR_REFUSED, "%s: this is not an .xlsx workbook but %s", book->sheet->path, what);
+static bool refuse_other_archive(const XlsxBook *book, bool is_binary, Error *error) {
+    const char *kind = "a zip archive that holds no sheets";
+    const char *hint = "unpack it";
+    if (zip_name_locate(book->archive, "content.xml", 0) >= 0) {
+        kind = "an OpenDocument file";
+        hint = "save it as .xlsx";
+    } else if (is_binary) {
+        kind = "a binary workbook (.xlsb)";
+        hint = "save it as .xlsx";
+    }
+    return fail_with(error, workbook_refusal(book->sheet, hint), "this is not an .xlsx workbook but %s",
+                     kind);
 }
 
-static bool find_sheet(Workbook *book, size_t *chosen, Error *error) {
+static bool choose_sheet(XlsxBook *book, size_t *chosen, Error *error) {
     if (!read_relations(book, "", error))
         return false;
-    const char *main_part = target_of(book, "officeDocument", NULL);
-    if (main_part && !strstr(main_part, ".bin") &&
-        !(read_relations(book, main_part, error) && list_sheets(book, main_part, error)))
+    const char *main_part = find_target(book, "officeDocument", NULL);
+    bool is_binary = main_part && strstr(main_part, ".bin");
+    if (main_part && !is_binary && !list_sheets(book, main_part, error))
         return false;
-    if (book->sheet_parts.count == 0)
-        return refuse_other_archive(book, main_part, error);
-    SheetSummary *summaries = (void *)book->summaries.data;
-    for (size_t i = 0; !book->sheet->name && i < book->sheet_parts.count; i++)
-        if (!measure_sheet(book, book->sheet_parts.items[i], &summaries[i], error))
-            return false;
-    return sheet_choose(book->sheet, summaries, book->sheet_parts.count, chosen, error);
+    if (book->summaries.count == 0)
+        return refuse_other_archive(book, is_binary, error);
+    if (!book->sheet->name) {
+        for (size_t i = 0; i < book->summaries.count; i++)
+            if (!measure_sheet(book, book->sheet_parts.items[i], &book->summaries.items[i], error))
+                return false;
+    }
+    return sheet_choose(book->sheet, book->summaries.items, book->summaries.count, chosen, error);
+}
+
+static void read_style_list(XlsxBook *book, XlsxPart *part) {
+    int depth = xlsx_part_depth(part);
+    while (xlsx_part_next_inside(part, depth)) {
+        uint32_t number = (uint32_t)strtoul(text_or(xlsx_part_attribute(part, "numFmtId"), "0"), NULL, 10);
+        if (xlsx_part_is_at(part, "numFmt"))
+            cell_formats_define(&book->formats, number, text_or(xlsx_part_attribute(part, "formatCode"), ""));
+        else if (xlsx_part_is_at(part, "xf"))
+            cell_formats_add_style(&book->formats, number);
+    }
 }
 
 /* Formats and styles turn up in other lists too, for conditions and named styles. */
-static bool read_styles(Workbook *book, Error *error) {
+static bool read_styles(XlsxBook *book, Error *error) {
     XlsxPart part;
-    bool opened = part_open(&part, book->archive, target_of(book, "styles", NULL), book->sheet, error);
-    for (const char *list; (list = part_next(&part));) {
-        int depth = text_equal(list, "numFmts") || text_equal(list, "cellXfs") ? part_depth(&part) : -1;
-        for (const char *element; (element = part_next_inside(&part, depth));) {
-            uint32_t number = (uint32_t)strtoul(text_or(part_attribute(&part, "numFmtId"), "0"), NULL, 10);
-            if (text_equal(element, "numFmt"))
-                cell_formats_define(&book->formats, number, text_or(part_attribute(&part, "formatCode"), ""));
-            else if (text_equal(element, "xf"))
-                cell_formats_add_style(&book->formats, number);
-        }
-    }
-    return part_close(&part, error) && opened;
+    bool is_open =
+        xlsx_part_open(&part, book->archive, find_target(book, "styles", NULL), book->sheet, error);
+    while (xlsx_part_next(&part))
+        if (xlsx_part_is_at(&part, "numFmts") || xlsx_part_is_at(&part, "cellXfs"))
+            read_style_list(book, &part);
+    return xlsx_part_close(&part, error) && is_open;
 }
 
-static bool read_strings(Workbook *book, Error *error) {
+static bool add_shared_string(XlsxBook *book, Bytes text, Error *error) {
+    if (string_table_count(&book->strings) >= MOST_STRINGS)
+        return fail_with(error, workbook_refusal(book->sheet, "save the sheet as CSV"),
+                         "it is over the limit of %d different texts", MOST_STRINGS);
+    return string_table_add(&book->strings, text, error);
+}
+
+static bool read_shared_strings(XlsxBook *book, Error *error) {
     XlsxPart part;
     Buffer text = {0};
-    bool going = part_open(&part, book->archive, target_of(book, "sharedStrings", NULL), book->sheet, error);
-    for (const char *element; going && (element = part_next(&part));) {
-        if (!text_equal(element, "si"))
+    bool ok =
+        xlsx_part_open(&part, book->archive, find_target(book, "sharedStrings", NULL), book->sheet, error);
+    while (ok && xlsx_part_next(&part)) {
+        if (!xlsx_part_is_at(&part, "si"))
             continue;
         buffer_truncate(&text, 0);
-        part_add_string(&part, &text);
-        going = string_table_count(&book->strings) < MOST_STRINGS
-                    ? string_table_add(&book->strings, buffer_bytes(&text), error)
-                    : fail(error, ERROR_REFUSED,
-                           "%s: it is over the limit of %d different texts; save the sheet as CSV",
-                           book->sheet->path, MOST_STRINGS);
+        xlsx_part_read_string(&part, &text);
+        ok = add_shared_string(book, buffer_bytes(&text), error);
     }
     buffer_free(&text);
-    return part_close(&part, error) && going;
+    return xlsx_part_close(&part, error) && ok;
 }
 
-static bool read_sheet(Workbook *book, const char *name, Error *error) {
+static bool read_cells(XlsxBook *book, const char *name, Error *error) {
     XlsxPart part;
-    bool was_read = part_open(&part, book->archive, name, book->sheet, error) &&
+    bool was_read = xlsx_part_open(&part, book->archive, name, book->sheet, error) &&
                     xlsx_read_cells(&part, &book->formats, &book->strings, book->sheet, error);
-    return part_close(&part, error) && was_read;
+    return xlsx_part_close(&part, error) && was_read;
 }
 
-bool xlsx_read(FILE *file, Sheet *sheet, Error *error) {
+static bool read_book(XlsxBook *book, Error *error) {
+    size_t chosen = 0;
+    if (!choose_sheet(book, &chosen, error))
+        return false;
+    if (!read_styles(book, error) || !read_shared_strings(book, error))
+        return false;
+    return read_cells(book, book->sheet_parts.items[chosen], error);
+}
+
+static bool load_sheet(FILE *file, Sheet *sheet, Error *error) {
     int descriptor = dup(fileno(file));
-    Workbook book = {.sheet = sheet, .archive = zip_fdopen(descriptor, 0, NULL)};
+    XlsxBook book = {.sheet = sheet, .archive = zip_fdopen(descriptor, 0, NULL)};
     if (!book.archive) {
         close(descriptor);
-        return workbook_is_damaged(sheet, "its zip directory cannot be read", error);
+        return workbook_fail_damaged(sheet, "its zip directory cannot be read", error);
     }
-    size_t chosen = 0;
     xmlInitParser();
-    bool was_read = find_sheet(&book, &chosen, error) && read_styles(&book, error) &&
-                    read_strings(&book, error) && read_sheet(&book, book.sheet_parts.items[chosen], error);
+    bool was_read = read_book(&book, error);
     zip_discard(book.archive);
     string_table_free(&book.strings);
     cell_formats_free(&book.formats);
-    buffer_free(&book.summaries);
+    ARRAY_FREE(&book.summaries);
     arena_free(&book.arena);
     return was_read;
 }
+
+static bool recognises(Bytes start) {
+    return start.length >= strlen(ZIP_SIGNATURE) &&
+           memcmp(start.data, ZIP_SIGNATURE, strlen(ZIP_SIGNATURE)) == 0;
+}
+
+static bool open_table(Table *table, FILE *file, Error *error) {
+    return sheet_table_open(table, file, load_sheet, error);
+}
+
+const FormatReader xlsx_format_reader = {
+    .traits = {.has_sheets = true},
+    .recognises = recognises,
+    .open = open_table,
+    .operations = &sheet_table_operations,
+};

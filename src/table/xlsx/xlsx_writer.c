@@ -37,13 +37,20 @@ typedef struct {
     Error failure;
 } XlsxWriter;
 
+static const ErrorParts too_large_for_sheet = {.kind = ERROR_REFUSED, .hint = "write CSV instead"};
+
+static bool starts_character(char byte) {
+    enum { TOP_TWO_BITS = 0xC0, CONTINUATION = 0x80 };
+    return (byte & TOP_TWO_BITS) != CONTINUATION;
+}
+
 static size_t utf16_length(const char *text) {
     enum { FIRST_OF_FOUR_BYTES = 0xF0 };
     size_t length = 0;
     for (; *text; text++) {
         if ((unsigned char)*text >= FIRST_OF_FOUR_BYTES)
             length += 2;
-        else if ((*text & 0xC0) != 0x80)
+        else if (starts_character(*text))
             length++;
     }
     return length;
@@ -85,7 +92,7 @@ static size_t width_of_longest_line(const char *text) {
             width = 0;
         else if ((unsigned char)*text >= FIRST_OF_WIDE)
             width += 2;
-        else if ((*text & 0xC0) != 0x80)
+        else if (starts_character(*text))
             width++;
         if (width > longest)
             longest = width;
@@ -127,10 +134,9 @@ static bool add_cell(XlsxWriter *writer, size_t column, const char *text) {
     buffer_truncate(&writer->cell, 0);
     sheet_add_text(&writer->cell, text);
     if (writer->cell.length > LONGEST_CELL && utf16_length(writer->cell.data) > LONGEST_CELL)
-        return fail(&writer->failure, ERROR_REFUSED,
-                    "row %u has more in \"%s\" than the 32,767 characters that a cell can hold; write CSV "
-                    "instead",
-                    line, column < writer->column_count ? text_or(writer->header[column], "") : "");
+        return fail_with(&writer->failure, too_large_for_sheet,
+                         "row %u has more in \"%s\" than the 32,767 characters that a cell can hold", line,
+                         column < writer->column_count ? text_or(writer->header[column], "") : "");
 
     CellStyle style = strchr(text, '\n') ? STYLE_WRAPPED : STYLE_PLAIN;
     size_t width = width_of_longest_line(text);
@@ -151,17 +157,18 @@ static bool add_cell(XlsxWriter *writer, size_t column, const char *text) {
 
 static bool write_row(XlsxWriter *writer, const char *const *cells, size_t count) {
     if (count > MOST_SHEET_COLUMNS)
-        return fail(&writer->failure, ERROR_REFUSED, "a sheet cannot have %zu columns; write CSV instead",
-                    count);
+        return fail_with(&writer->failure, too_large_for_sheet, "a sheet cannot have %zu columns", count);
     Buffer *row = &writer->row;
     buffer_truncate(row, 0);
-    buffer_printf(row, "<row r=\"%u\">", ++writer->sheet->row_count);
+    writer->sheet->row_count++;
+    buffer_printf(row, "<row r=\"%u\">", writer->sheet->row_count);
     for (size_t i = 0; i < count; i++)
         if (cells[i] && !add_cell(writer, i, cells[i]))
             return false;
     buffer_add(row, "</row>");
-    return fwrite(row->data, 1, row->length, writer->sheet->xml) == row->length ||
-           file_temporary_failed(&writer->failure);
+    if (fwrite(row->data, 1, row->length, writer->sheet->xml) != row->length)
+        return file_temporary_failed(&writer->failure);
+    return true;
 }
 
 static void write_sheet_start(const XlsxWriter *writer, const char *range) {
@@ -236,8 +243,10 @@ static bool add_row(void *state, const char *const *cells, size_t count) {
         keep_header(writer, cells, count);
         return start_sheet(writer);
     }
-    if (writer->sheet->row_count == MOST_SHEET_ROWS && !(finish_sheet(writer) && start_sheet(writer)))
-        return false;
+    if (writer->sheet->row_count == MOST_SHEET_ROWS) {
+        if (!finish_sheet(writer) || !start_sheet(writer))
+            return false;
+    }
     return write_row(writer, cells, count);
 }
 

@@ -11,7 +11,7 @@ static zip_int64_t fail_in_zip(ZipOutput *output, int zip_error, int system_erro
     return -1;
 }
 
-static zip_int64_t tell_error(const ZipOutput *output, void *data) {
+static zip_int64_t copy_error_codes(const ZipOutput *output, void *data) {
     const int codes[] = {output->zip_error, output->system_error};
     memcpy(data, codes, sizeof codes);
     return sizeof codes;
@@ -24,7 +24,8 @@ static zip_int64_t seek(ZipOutput *output, const zip_source_args_seek_t *wanted)
 }
 
 /* libzip's interface for a source of its own kind. To readers it is empty. */
-static zip_int64_t carry_out(void *argument, void *data, zip_uint64_t length, zip_source_cmd_t command) {
+static zip_int64_t run_source_command(void *argument, void *data, zip_uint64_t length,
+                                      zip_source_cmd_t command) {
     ZipOutput *output = argument;
     switch (command) {
     case ZIP_SOURCE_SUPPORTS:
@@ -33,7 +34,7 @@ static zip_int64_t carry_out(void *argument, void *data, zip_uint64_t length, zi
         zip_stat_init(data);
         return sizeof(zip_stat_t);
     case ZIP_SOURCE_ERROR:
-        return tell_error(output, data);
+        return copy_error_codes(output, data);
     case ZIP_SOURCE_WRITE:
         if (fwrite(data, 1, length, output->file) != length)
             return fail_in_zip(output, ZIP_ER_WRITE, errno);
@@ -51,6 +52,6 @@ static zip_int64_t carry_out(void *argument, void *data, zip_uint64_t length, zi
 
 zip_t *zip_output_open(ZipOutput *output, FILE *file) {
     *output = (ZipOutput){.file = file};
-    zip_source_t *source = memory_require(zip_source_function_create(carry_out, output, NULL));
+    zip_source_t *source = memory_require(zip_source_function_create(run_source_command, output, NULL));
     return memory_require(zip_open_from_source(source, ZIP_CREATE | ZIP_TRUNCATE, NULL));
 }
