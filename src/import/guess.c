@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "import/parents.h"
+#include "import/check/parents.h"
 
 /* A column is taken for the description only if at least one row in so many fills it. */
 enum { SPARSEST_DESCRIPTION = 4 };
@@ -58,7 +58,7 @@ static TextList maps_with_guess(Arena *arena, const TextList *given, const Guess
 static bool open_guessed_mapping(const Guesser *guesser, Mapping *mapping, Error *error) {
     const Guess *guess = guesser->guess;
     MappingSettings settings = *guesser->given;
-    Identifier *home = &settings.home;
+    Identifier *home = &settings.given_key;
     home->registry.text = text_or(guess->registry, home->registry.text);
     home->category.text = text_or(guess->category, home->category.text);
     home->category_source.text = text_or(guess->category_source, home->category_source.text);
@@ -112,7 +112,7 @@ static bool is_field_missing(const Guesser *guesser, Field given, HeadingKind fi
 }
 
 static void guess_category(const Guesser *guesser) {
-    const Identifier *home = &guesser->given->home;
+    const Identifier *home = &guesser->given->given_key;
     if (is_field_missing(guesser, home->registry, HEADING_REGISTRY))
         guesser->guess->registry = "Plant";
     if (is_field_missing(guesser, home->category, HEADING_CATEGORY))
@@ -128,7 +128,7 @@ static void guess_source(const Guesser *guesser) {
     const ColumnProfile *column = find_column_of_field(guesser, HEADING_SOURCE);
     bool is_unique = column && column->distinct == column->filled && column->filled > 1;
     bool gives_every_source = column && !is_unique && column->filled >= guess->profile.row_count;
-    if (!guesser->given->home.source.text && !gives_every_source)
+    if (!guesser->given->given_key.source.text && !gives_every_source)
         guess->source = source_of_path(guesser->arena, guesser->table->settings.path);
     if (is_unique)
         guess->property_column = column->name;
@@ -157,7 +157,7 @@ static void guess_key(const Guesser *guesser) {
         if (map_is_of_key(maps->items[i]))
             guess->replaces_key = true;
     if (!header_is_logix(&guess->profile.header)) {
-        guess->key = profile_likeliest_key(guesser->arena, &guess->profile);
+        guess->key = table_profile_likeliest_key(guesser->arena, &guess->profile);
         return;
     }
     /* A Logix export has comments among its tags, and the same tag in several programs. */
@@ -188,7 +188,7 @@ static void guess_description(const Guesser *guesser, const Mapping *mapping) {
     const ColumnProfile *column = find_column_named_like(&guess->profile, "desc", "comment");
     if (!column || column->filled * SPARSEST_DESCRIPTION < guess->profile.row_count)
         return;
-    if (!mapping_use_for(mapping, HEADING_DESCRIPTION, NULL))
+    if (!mapping_find_use(mapping, HEADING_DESCRIPTION, NULL))
         guess->description_column = column->name;
 }
 
@@ -205,7 +205,7 @@ static TextList sample_parents(Arena *arena, const TableProfile *profile, size_t
 static void guess_parents(const Guesser *guesser, const Mapping *mapping) {
     Guess *guess = guesser->guess;
     const ColumnProfile *parents = find_column_named_like(&guess->profile, "parent", "ancestor");
-    if (!parents || mapping_use_for(mapping, HEADING_VALUE, PARENT_PROPERTY))
+    if (!parents || mapping_find_use(mapping, HEADING_VALUE, PARENT_PROPERTY))
         return;
     size_t parent_column = 0;
     if (!column_find(guesser->arena, &mapping->header, "map", parents->name, &parent_column, &(Error){0}))
@@ -214,7 +214,7 @@ static void guess_parents(const Guesser *guesser, const Mapping *mapping) {
         sample_parents(guesser->arena, &guess->profile, (size_t)(parents - guess->profile.columns));
     size_t key_column;
     int known;
-    if (!parents_find_key(mapping, &sample, parent_column, &key_column, &known, &(Error){0}))
+    if (!parents_find_key_column(mapping, &sample, parent_column, &key_column, &known, &(Error){0}))
         return;
     if (key_column == WHOLE_ROW && known == 0)
         return;
@@ -248,7 +248,7 @@ static bool try_guess(const Guesser *guesser, Error *error) {
     Reporter silent = {.warn = ignore_warning, .progress = ignore_progress};
     FileCheck check = {.mapping = &mapping, .reporter = &silent, .may_merge = true};
     bool works = open_guessed_mapping(guesser, &mapping, error) && check_file(&check, error);
-    guesser->guess->refused_rows = check.flawed;
+    guesser->guess->refused_rows = check.bad_rows;
     check_free(&check);
     mapping_close(&mapping);
     return works;
@@ -258,7 +258,7 @@ bool import_guess(Arena *arena, const Table *table, const MappingSettings *given
                   Error *error) {
     Guesser guesser = {arena, table, given, guess};
     *guess = (Guess){0};
-    if (!profile_take(arena, table, &guess->profile, error))
+    if (!table_profile_take(arena, table, &guess->profile, error))
         return false;
     if (table->sheet.rivals.count > 0)
         guess->sheet = table->sheet.name;
@@ -266,7 +266,7 @@ bool import_guess(Arena *arena, const Table *table, const MappingSettings *given
     guess_source(&guesser);
     ignore_unnamed_columns(&guesser);
     if (!given->is_cross_reference && !has_key(&guesser)) {
-        guess->may_be_cross_reference = profile_has_several_keys(&guess->profile);
+        guess->may_be_cross_reference = table_profile_has_several_keys(&guess->profile);
         guess_key(&guesser);
         if (!guess_fields(&guesser, error))
             return false;

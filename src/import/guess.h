@@ -1,8 +1,8 @@
 /* guess.h: the settings that a table probably needs, besides those that were given. */
 #pragma once
 
-#include "import/column_profile.h"
-#include "import/mapping.h"
+#include "import/mapping/column_profile.h"
+#include "import/mapping/mapping.h"
 
 /* A text is NULL, and a list empty, where nothing need be added to the given settings. */
 typedef struct {

@@ -26,7 +26,7 @@ static bool check_combination(const ImportSettings *given, Error *error) {
         bool holds;
         const char *complaint;
     } clashes[] = {
-        {is_wide && (mapping->link_by || mapping->home.source.text || given->create_cirids),
+        {is_wide && (mapping->link_by || mapping->given_key.source.text || given->create_cirids),
          "--cross-reference takes its systems from the header, so --link-by, --source and --create-cirids do "
          "not go with it"},
         {is_wide && (has_links || mapping->parent_key || given->sync),
@@ -59,7 +59,7 @@ static bool complete_settings(Arena *arena, ImportSettings *given, Error *error)
         return fail(error, ERROR_USAGE,
                     "--delimiter: expected comma, semicolon, tab, bar or one character, found \"%s\"",
                     given->delimiter);
-    return check_combination(given, error) && check_home(arena, &given->mapping.home, error);
+    return check_combination(given, error) && check_home(arena, &given->mapping.given_key, error);
 }
 
 static bool check_sheet(Arena *arena, const Table *table, Error *error) {
@@ -78,7 +78,7 @@ bool import_open(ImportJob *job, Arena *arena, ImportSettings *settings, Error *
     bool is_mapped = job->is_table && check_sheet(arena, &job->table, error) &&
                      mapping_open(&job->mapping, &job->table, &settings->mapping, error);
     job->wants_guess =
-        job->is_table && !is_mapped && (job->mapping.lacks_flags || job->table.sheet.rivals.count > 0);
+        job->is_table && !is_mapped && (job->mapping.lacks_settings || job->table.sheet.rivals.count > 0);
     return is_mapped;
 }
 
@@ -103,7 +103,7 @@ bool import_run(ImportJob *job, Error *error) {
                            .directory = given->emit};
     job->loader.pattern.options.existing_only &= !job->mapping.links;
     job->has_started =
-        check_file(&job->check, error) && check_registry(&job->check, &job->loader.client, error);
+        check_file(&job->check, error) && check_connect(&job->check, &job->loader.client, error);
     return job->has_started && loader_run(&job->loader, error);
 }
 

@@ -3,7 +3,7 @@
 
 #include "client/options/option.h"
 #include "import/counts.h"
-#include "import/loader.h"
+#include "import/load/loader.h"
 
 typedef struct {
     MappingSettings mapping;
@@ -18,13 +18,13 @@ typedef struct {
 /* For a struct that starts with an ImportSettings. */
 // clang-format off
 #define IMPORT_FLAGS \
-    {"registry", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.home.registry.text), \
+    {"registry", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.registry.text), \
      "the registry to load into; needed unless a column RegistryID says", NULL, 0}, \
-    {"category", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.home.category.text), \
+    {"category", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.category.text), \
      "the category; needed unless a column CategoryID says", NULL, 0}, \
-    {"category-source", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.home.category_source.text), \
+    {"category-source", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.category_source.text), \
      "the category's source; needed unless a column CategorySourceID says", NULL, 0}, \
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(ImportSettings, mapping.home.source.text), \
+    {"source", "SOURCEID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.source.text), \
      "the system that rows with no SourceID come from", NULL, 0}, \
     {"map", "FIELD=COLUMN", OPTION_LIST, offsetof(ImportSettings, mapping.maps), \
      "take this column for that field or property, or in a cross-reference for that system; may be" \

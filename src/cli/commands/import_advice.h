@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/subcommand.h"
-#include "import/mapping.h"
+#include "import/mapping/mapping.h"
 
 /* Prints `error`, the table's columns, and the whole command with our best guess. Leaves `error` to be
  * printed if there is no guess. Always fails. */

@@ -1,0 +1,28 @@
+#include "import/load/line_ranges.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+
+static void add_range(Buffer *text, int64_t first, int64_t last) {
+    buffer_printf(text, first == last ? "%s%" PRId64 : "%s%" PRId64 "-%" PRId64, text->length ? ", " : "",
+                  first, last);
+}
+
+void line_ranges_add(LineRanges *ranges, const RowBatch *batch, int64_t number) {
+    if (ranges->first && number != ranges->last_batch + 1) {
+        add_range(&ranges->closed, ranges->first, ranges->last);
+        ranges->first = 0;
+    }
+    ranges->first = ranges->first ? ranges->first : batch->first->raw.line;
+    ranges->last = batch->last->raw.line;
+    ranges->last_batch = number;
+}
+
+const char *line_ranges_format(Arena *arena, const LineRanges *ranges) {
+    Buffer text = {0};
+    buffer_add(&text, buffer_text(&ranges->closed));
+    if (ranges->first)
+        add_range(&text, ranges->first, ranges->last);
+    return text_take(arena, &text);
+}

@@ -1,0 +1,15 @@
+/* line_ranges.h: which lines of a file some of its batches held. */
+#pragma once
+
+#include "import/load/row_batch.h"
+
+/* Stretches of lines, as "2-4001, 6002-8001". */
+typedef struct {
+    Buffer closed;
+    int64_t first, last;
+    int64_t last_batch;
+} LineRanges;
+
+/* Parcels are numbered as they were sent, and those that follow each other make one stretch. */
+void line_ranges_add(LineRanges *ranges, const RowBatch *batch, int64_t number);
+const char *line_ranges_format(Arena *arena, const LineRanges *ranges);
