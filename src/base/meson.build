@@ -21,5 +21,6 @@ sources += files(
   'spool.c',
   'text.c',
   'text_list.c',
+  'tuple.c',
   'wording.c',
 )
