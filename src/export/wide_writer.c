@@ -7,155 +7,174 @@
 #include "base/text_list.h"
 #include "table/heading.h"
 
-/* What is told of an entry. All but its identifier get a column only if some entry of the system has one. */
+/* What is told of an entry. Each gets a column only if some entry of the system has one. */
 enum { PART_ID, PART_NAME, PART_DESCRIPTION, PART_RETIRED, PART_COUNT };
 
-typedef struct {
+/* A run of `members` is one object: a CIRID, or else the key of an entry that has none. The entry's path at
+ * the end keeps apart those that differ in nothing else. */
+enum { OBJECT_CIRID, OBJECT_PATH, OBJECT_SOURCE, OBJECT_ID, OBJECT_WIDTH };
+enum {
+    MEMBER_SOURCE = OBJECT_WIDTH,
+    MEMBER_SORT_KEY,
+    MEMBER_FIRST_PART,
+    MEMBER_PATH = MEMBER_FIRST_PART + PART_COUNT,
+    MEMBER_WIDTH
+};
+
+/* A tuple of `rows` starts with the source and sort key of its first member. */
+enum { ROW_SOURCE, ROW_SORT_KEY, ROW_FIRST_CELL };
+
+typedef struct SystemColumns {
     const char *source;
     bool has[PART_COUNT];
     size_t columns[PART_COUNT];
-} System;
+} SystemColumns;
 
 static int compare_systems(const void *a, const void *b) {
-    return strcmp(((const System *)a)->source, ((const System *)b)->source);
+    return strcmp(((const SystemColumns *)a)->source, ((const SystemColumns *)b)->source);
 }
 
-static size_t system_count(const WideWriter *writer) {
-    return writer->systems.length / sizeof(System);
+static SystemColumns *find_system(const WideWriter *writer, const char *source) {
+    if (writer->systems.count == 0)
+        return NULL;
+    SystemColumns wanted = {.source = source};
+    return bsearch(&wanted, writer->systems.items, writer->systems.count, sizeof wanted, compare_systems);
 }
 
-static System *system_of(WideWriter *writer, const char *source) {
-    System wanted = {.source = source};
-    System *found = system_count(writer) ? bsearch(&wanted, writer->systems.data, system_count(writer),
-                                                   sizeof wanted, compare_systems)
-                                         : NULL;
+static SystemColumns *find_or_add_system(WideWriter *writer, const char *source) {
+    SystemColumns *found = find_system(writer, source);
     if (found)
         return found;
-    wanted.source = arena_text(&writer->arena, source);
-    buffer_append(&writer->systems, &wanted, sizeof wanted);
-    qsort(writer->systems.data, system_count(writer), sizeof wanted, compare_systems);
-    return bsearch(&wanted, writer->systems.data, system_count(writer), sizeof wanted, compare_systems);
+    ARRAY_ADD(&writer->systems, (SystemColumns){.source = arena_text(&writer->arena, source)});
+    ARRAY_SORT(&writer->systems, compare_systems);
+    return find_system(writer, source);
 }
 
-/* Sorts as `id` does, but with each run of digits as a number. */
-static void add_sort_key(Buffer *key, const char *id) {
+/* Sorts as `id` does, but with each run of digits as a number: it has its length in front. */
+static const char *natural_sort_key(Arena *arena, const char *id) {
+    Buffer key = {0};
     while (*id) {
-        size_t digits = strspn(id, "0123456789"), length = digits ? digits : 1;
-        if (digits)
-            buffer_printf(key, "%04zu", digits);
-        buffer_append(key, id, length);
+        size_t length = strspn(id, "0123456789");
+        if (length > 0)
+            buffer_printf(&key, "%04zu", length);
+        else
+            length = 1;
+        buffer_append(&key, id, length);
         id += length;
     }
-    buffer_add(key, PART_END);
+    return text_take(arena, &key);
 }
 
 bool wide_writer_add(WideWriter *writer, const Identifier *key, const Entry *entry, Error *error) {
+    const char *parts[PART_COUNT] = {[PART_ID] = entry->id.text};
+    if (writer->with_names)
+        parts[PART_NAME] = entry->name.text;
+    if (writer->with_names && entry->descriptions)
+        parts[PART_DESCRIPTION] = entry->descriptions->field.text;
+    if (entry_is_retired(entry))
+        parts[PART_RETIRED] = "retired";
+
     Arena arena = {0};
-    const char *path = identifier_path(&arena, key), *parts[PART_COUNT] = {entry->id.text};
-    parts[PART_NAME] = writer->with_names ? entry->name.text : NULL;
-    parts[PART_DESCRIPTION] =
-        writer->with_names && entry->descriptions ? entry->descriptions->field.text : NULL;
-    parts[PART_RETIRED] = entry_is_retired(entry) ? "retired" : NULL;
-    System *system = system_of(writer, entry->source.text);
-    Buffer member = {0};
-    if (entry->cirid.text)
-        buffer_add(&member, entry->cirid.text);
-    else
-        buffer_printf(&member, "%s\t%s\t%s", path, system->source, entry->id.text);
-    buffer_printf(&member, PART_END "%s" PART_END, system->source);
-    add_sort_key(&member, entry->id.text);
+    const char *path = identifier_path(&arena, key);
+    TupleField member[MEMBER_WIDTH] = {
+        [OBJECT_CIRID] = TEXT_FIELD(entry->cirid.text),
+        [MEMBER_SOURCE] = TEXT_FIELD(entry->source.text),
+        [MEMBER_SORT_KEY] = TEXT_FIELD(natural_sort_key(&arena, entry->id.text)),
+        [MEMBER_PATH] = TEXT_FIELD(path),
+    };
+    if (!entry->cirid.text) {
+        member[OBJECT_PATH] = TEXT_FIELD(path);
+        member[OBJECT_SOURCE] = TEXT_FIELD(entry->source.text);
+        member[OBJECT_ID] = TEXT_FIELD(entry->id.text);
+    }
+    SystemColumns *system = find_or_add_system(writer, entry->source.text);
     for (size_t i = 0; i < PART_COUNT; i++) {
         char *line = arena_text(&arena, text_or(parts[i], ""));
-        system->has[i] |= text_collapse(line) > 0;
-        buffer_printf(&member, "%s" PART_END, line);
+        if (text_collapse(line) > 0)
+            system->has[i] = true;
+        member[MEMBER_FIRST_PART + i] = TEXT_FIELD(line);
     }
-    buffer_add(&member, path);
-    bool added = sorter_add(&writer->members, member.data, error);
-    buffer_free(&member);
+    bool is_added = sorter_add(&writer->members, (Tuple){member, MEMBER_WIDTH}, error);
     arena_free(&arena);
-    return added;
+    return is_added;
 }
 
+/* Returns their headings. */
 static TextList assign_columns(WideWriter *writer) {
     static const HeadingKind kinds[PART_COUNT] = {HEADING_ID, HEADING_NAME, HEADING_DESCRIPTION,
                                                   HEADING_INACTIVE};
     TextList headings = {0};
-    System *systems = (System *)(void *)writer->systems.data;
-    for (size_t s = 0; s < system_count(writer); s++)
-        for (size_t i = 0; i < PART_COUNT; i++) {
-            systems[s].columns[i] = headings.count;
-            if (systems[s].has[i])
+    for (size_t i = 0; i < writer->systems.count; i++) {
+        SystemColumns *system = &writer->systems.items[i];
+        for (size_t part = 0; part < PART_COUNT; part++) {
+            system->columns[part] = headings.count;
+            if (system->has[part])
                 text_list_add(&writer->arena, &headings,
-                              system_heading(&writer->arena, systems[s].source, kinds[i]));
+                              system_heading(&writer->arena, system->source, kinds[part]));
         }
+    }
     return headings;
 }
 
-typedef struct {
-    Buffer *cells;
-    Buffer sort_key;
-} WideRow;
-
-static void add_member(WideWriter *writer, WideRow *row, char *member) {
-    const System *system = system_of(writer, strsep(&member, PART_END));
-    const char *sort_key = strsep(&member, PART_END);
-    bool is_further = row->cells[system->columns[PART_ID]].length > 0;
-    if (row->sort_key.length == 0)
-        buffer_printf(&row->sort_key, "%s\t%s", system->source, sort_key);
-    for (size_t i = 0; i < PART_COUNT; i++) {
-        const char *part = strsep(&member, PART_END);
-        if (system->has[i])
-            buffer_printf(&row->cells[system->columns[i]], "%s%s", is_further ? "\n" : "", part);
+static void add_member_to_cells(const WideWriter *writer, const Tuple *member, Buffer *cells) {
+    const SystemColumns *system = find_system(writer, tuple_text(member, MEMBER_SOURCE));
+    bool needs_new_line = cells[system->columns[PART_ID]].length > 0;
+    for (size_t part = 0; part < PART_COUNT; part++) {
+        if (!system->has[part])
+            continue;
+        Buffer *cell = &cells[system->columns[part]];
+        if (needs_new_line)
+            buffer_add_char(cell, '\n');
+        buffer_add(cell, tuple_text(member, MEMBER_FIRST_PART + part));
     }
 }
 
-/* Leaves `*text` at the next object's first member. */
-static bool gather_row(WideWriter *writer, size_t width, const char **text, Error *error) {
-    Arena arena = {0};
-    WideRow row = {.cells = ARENA_ARRAY(&arena, Buffer, width)};
-    const char *object = arena_copy(&arena, *text, strcspn(*text, PART_END) + 1), *previous = NULL;
-    bool going = true;
-    while (going && *text && text_starts_with(*text, object)) {
-        if (!text_equal(previous, *text))
-            add_member(writer, &row, arena_text(&arena, *text + strlen(object)));
-        previous = arena_text(&arena, *text);
-        going = sorter_next(&writer->members, text, error);
+static bool make_row_of_object(void *argument, SorterRun *run, Error *error) {
+    WideWriter *writer = argument;
+    Arena *arena = &run->arena;
+    size_t field_count = ROW_FIRST_CELL + writer->width;
+    TupleField *row = ARENA_ARRAY(arena, TupleField, field_count);
+    row[ROW_SOURCE] = TEXT_FIELD(arena_text(arena, tuple_text(run->current, MEMBER_SOURCE)));
+    row[ROW_SORT_KEY] = TEXT_FIELD(arena_text(arena, tuple_text(run->current, MEMBER_SORT_KEY)));
+    Buffer *cells = ARENA_ARRAY(arena, Buffer, writer->width);
+    bool ok = true;
+    while (ok && run->current) {
+        add_member_to_cells(writer, run->current, cells);
+        ok = sorter_run_advance(run, error);
     }
-    for (size_t i = 0; i < width; i++)
-        buffer_printf(&row.sort_key, PART_END "%s", text_take(&arena, &row.cells[i]));
-    going = going && sorter_add(&writer->rows, text_take(&arena, &row.sort_key), error);
-    buffer_free(&row.sort_key);
-    arena_free(&arena);
-    return going;
+    for (size_t i = 0; i < writer->width; i++)
+        row[ROW_FIRST_CELL + i] = TEXT_FIELD(text_take(arena, &cells[i]));
+    return ok && sorter_add(&writer->rows, (Tuple){row, field_count}, error);
 }
 
-static void write_row(TableWriter *file, size_t width, const char *text) {
-    Arena arena = {0};
-    const char **cells = ARENA_ARRAY(&arena, const char *, width);
-    char *rest = arena_text(&arena, strchr(text, PART_END[0]) + 1);
-    for (size_t i = 0; i < width; i++) {
-        const char *cell = strsep(&rest, PART_END);
-        cells[i] = text_trim(bytes_of(cell)).length ? cell : NULL;
+static bool write_rows(WideWriter *writer, TableWriter *file, Error *error) {
+    const char **cells = ARENA_ARRAY(&writer->arena, const char *, writer->width);
+    for (;;) {
+        const Tuple *row;
+        if (!sorter_next(&writer->rows, &row, error))
+            return false;
+        if (!row)
+            return true;
+        for (size_t i = 0; i < writer->width; i++) {
+            const char *cell = tuple_text(row, ROW_FIRST_CELL + i);
+            cells[i] = text_trim(bytes_of(cell)).length > 0 ? cell : NULL;
+        }
+        table_writer_add(file, cells, writer->width);
     }
-    table_writer_add(file, cells, width);
-    arena_free(&arena);
 }
 
 bool wide_writer_finish(WideWriter *writer, TableWriter *file, Error *error) {
     TextList headings = assign_columns(writer);
-    const char *text;
-    bool going = sorter_next(&writer->members, &text, error);
-    while (going && text)
-        going = gather_row(writer, headings.count, &text, error);
+    writer->width = headings.count;
+    writer->members.drops_duplicates = true;
+    bool has_rows = sorter_each_run(&writer->members, OBJECT_WIDTH, make_row_of_object, writer, error);
     table_writer_add(file, headings.items, headings.count);
-    while (going && (going = sorter_next(&writer->rows, &text, error)) && text)
-        write_row(file, headings.count, text);
-    return going;
+    return has_rows && write_rows(writer, file, error);
 }
 
 void wide_writer_free(WideWriter *writer) {
     sorter_free(&writer->members);
     sorter_free(&writer->rows);
-    buffer_free(&writer->systems);
+    ARRAY_FREE(&writer->systems);
     arena_free(&writer->arena);
 }

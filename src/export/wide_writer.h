@@ -10,7 +10,8 @@
 typedef struct {
     bool with_names; /* and descriptions */
     Arena arena;
-    Buffer systems; /* sorted */
+    ARRAY_OF(struct SystemColumns) systems; /* sorted */
+    size_t width;                           /* of the table, once all are added */
     Sorter members, rows;
 } WideWriter;
 

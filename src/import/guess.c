@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "import/check/check.h"
 #include "import/check/parents.h"
 
 /* A column is taken for the description only if at least one row in so many fills it. */

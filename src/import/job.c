@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "import/check/check.h"
 #include "registry/limits.h"
 #include "table/csv/delimiter.h"
 
@@ -90,9 +91,9 @@ bool import_run(ImportJob *job, Error *error) {
                              .may_merge = given->merge,
                              .existing_only = given->options.existing_only,
                              .is_sync = given->sync};
-    job->sync = (Sync){.check = &job->check,
-                       .rows_a_batch = (size_t)given->batch,
-                       .deletes = given->delete_missing,
+    job->sync = (Sync){.plan = {.check = &job->check,
+                                .rows_a_batch = (size_t)given->batch,
+                                .deletes = given->delete_missing},
                        .is_forced = given->force};
     job->loader = (Loader){.check = &job->check,
                            .sync = given->sync ? &job->sync : NULL,
@@ -109,7 +110,7 @@ bool import_run(ImportJob *job, Error *error) {
 
 void import_close(ImportJob *job) {
     loader_free(&job->loader);
-    sync_free(&job->sync);
+    sync_plan_free(&job->sync.plan);
     check_free(&job->check);
     mapping_close(&job->mapping);
     table_close(&job->table);
@@ -128,7 +129,7 @@ ImportCounts import_counts(Arena *arena, const ImportJob *job) {
         .undo = positions_format(arena, &loader->written),
         .is_sync = job->settings->sync,
     };
-    if (job->sync.deletes)
+    if (job->sync.plan.deletes)
         counts.deleted = job->sync.removed;
     else
         counts.retired = job->sync.removed;
@@ -136,5 +137,5 @@ ImportCounts import_counts(Arena *arena, const ImportJob *job) {
 }
 
 SyncList *import_sync_list(ImportJob *job) {
-    return job->settings->sync ? &job->sync.list : NULL;
+    return job->settings->sync ? &job->sync.plan.list : NULL;
 }

@@ -1,6 +1,7 @@
 sources += files(
   'check/check.c',
   'check/duplicates.c',
+  'check/file_check.c',
   'check/link_check.c',
   'check/merge_conflicts.c',
   'check/parents.c',
@@ -14,9 +15,11 @@ sources += files(
   'load/loader.c',
   'load/pending_links.c',
   'load/row_batch.c',
+  'load/row_faults.c',
   'mapping/column_profile.c',
   'mapping/column_template.c',
   'mapping/description.c',
+  'mapping/fingerprint.c',
   'mapping/identifier_text.c',
   'mapping/import_row.c',
   'mapping/mapping.c',
@@ -24,4 +27,5 @@ sources += files(
   'sync/sync.c',
   'sync/sync_list.c',
   'sync/sync_plan.c',
+  'sync/sync_rows.c',
 )

@@ -6,99 +6,111 @@
 #include "import/check/duplicates.h"
 #include "import/check/link_check.h"
 #include "import/check/parents.h"
+#include "import/check/row_findings.h"
 #include "import/check/source_check.h"
+#include "import/mapping/row_stream.h"
 
 enum { ROWS_A_REPORT = 1000 };
 
 typedef struct {
     FileCheck *check;
     RowStream stream;
+    SourceCheck sources;
     Sorter keys;
-    Parents parents;
-    Sources sources;
-    Sorter named;
-} FirstReading;
+    ParentCheck parents;
+    Sorter linked_identifiers;
+} CheckPass;
 
-static bool keep_to_scope(FileCheck *check, Arena *arena, const ImportRow *row, Error *error) {
-    Identifier *scope = &check->scope, own = {.source = row->keys->source};
+/* The first good row gives a sync its scope. */
+static bool check_sync_scope(FileCheck *check, const ImportRow *row, Error *error) {
+    Identifier *scope = &check->scope;
+    Identifier own = {.source = row->keys->source};
     key_place(&own, row->keys);
-    Field *parts[] = {&scope->registry, &scope->category, &scope->category_source, &scope->source};
-    const Field *given[] = {&own.registry, &own.category, &own.category_source, &own.source};
-    for (size_t i = 0; i < 4 && check->rows == check->bad_rows; i++)
-        parts[i]->text = arena_text(&check->arena, given[i]->text);
-    return identifier_equal(scope, &own) ||
-           verdict_add(check, row->raw.line, VERDICT_PROBLEM,
-                       arena_printf(arena,
-                                    "--sync is for one source in one category, here %s in %s, and this row "
-                                    "is of %s in %s; choose with --rows",
-                                    scope->source.text, scope->category.text, own.source.text,
-                                    own.category.text),
-                       error);
+    if (check->rows == check->bad_rows) {
+        scope->registry.text = arena_text(&check->arena, own.registry.text);
+        scope->category.text = arena_text(&check->arena, own.category.text);
+        scope->category_source.text = arena_text(&check->arena, own.category_source.text);
+        scope->source.text = arena_text(&check->arena, own.source.text);
+    }
+    if (identifier_equal(scope, &own))
+        return true;
+    return check_refuse_row(check, row->raw.line, error,
+                            PARAMETER("sync") " is for one source in one category, here %s in %s, and this "
+                                              "row is of %s in %s; choose with " PARAMETER("rows"),
+                            scope->source.text, scope->category.text, own.source.text, own.category.text);
 }
 
-static bool note_row(FirstReading *reading, Arena *arena, const ImportRow *row, Error *error) {
-    FileCheck *check = reading->check;
+static bool collect_row(CheckPass *pass, Arena *arena, const ImportRow *row, Error *error) {
+    FileCheck *check = pass->check;
     if (row->warning.text)
         check->reporter->warn(check->reporter->argument, row->raw.line, row->warning);
-    sources_note(&reading->sources, check, row);
-    return (!check->is_sync || keep_to_scope(check, arena, row, error)) &&
-           repeats_note(&reading->keys, check, arena, row, error) &&
-           parents_note(&reading->parents, check, arena, row, error) &&
-           survey_note(&reading->named, check, arena, row, error);
+    sources_collect(&pass->sources, check, row);
+    if (check->is_sync && !check_sync_scope(check, row, error))
+        return false;
+    if (!duplicates_collect(&pass->keys, check, row, error))
+        return false;
+    if (!parents_collect(&pass->parents, check, arena, row, error))
+        return false;
+    return links_collect(&pass->linked_identifiers, check, row, error);
 }
 
 static bool take_row(void *argument, Arena *arena, ImportRow *row, Error *error) {
-    FirstReading *reading = argument;
-    FileCheck *check = reading->check;
-    if (!row->problem.text && !note_row(reading, arena, row, error))
+    CheckPass *pass = argument;
+    FileCheck *check = pass->check;
+    if (row->problem.text)
+        check->bad_rows++;
+    else if (!collect_row(pass, arena, row, error))
         return false;
-    check->bad_rows += row->problem.text != NULL;
-    if (++check->rows % ROWS_A_REPORT)
+    check->rows++;
+    if (check->rows % ROWS_A_REPORT != 0)
         return true;
-    TableProgress progress = row_reader_progress(&reading->stream.reader.rows);
-    return check->reporter->progress(check->reporter->argument, "checking", progress.done, progress.total) ||
-           fail(error, ERROR_REFUSED, "interrupted; nothing was sent");
+    TableProgress progress = row_reader_progress(&pass->stream.reader.rows);
+    return check_show_progress(check, "checking", progress.done, progress.total, error);
 }
 
-static bool tell_of_skipped(const FileCheck *check, const RowStream *stream, Error *error) {
+static bool report_skipped_rows(const FileCheck *check, const RowStream *stream, Error *error) {
     const Mapping *mapping = check->mapping;
     if (stream->keyless.count)
         check_warn(check, stream->keyless.first_line, WHOLE_ROW,
                    "%" PRId64
                    " row(s), from here, are in sections that have no column \"%s\", and are passed over",
                    stream->keyless.count, mapping->header.key_column);
-    if (stream->banners.count)
-        check_warn(check, stream->banners.first_line, WHOLE_ROW,
+    if (stream->titles.count)
+        check_warn(check, stream->titles.first_line, WHOLE_ROW,
                    "%" PRId64 " row(s), from here, are a title across the whole table, and are passed over",
-                   stream->banners.count);
-    return check->rows > 0 || stream->unchosen == 0 ||
-           fail(error, ERROR_REFUSED, "%s: none of its %" PRId64 " rows is one that --%s chooses",
-                mapping->table->settings.path, stream->unchosen, mapping->row_filters ? "rows" : "section");
+                   stream->titles.count);
+    if (check->rows > 0 || stream->filtered_out == 0)
+        return true;
+    return fail_with(error, (ErrorParts){.kind = ERROR_REFUSED, .subject = mapping->table->settings.path},
+                     "none of its %" PRId64 " rows is one that %s chooses", stream->filtered_out,
+                     mapping->row_filters ? PARAMETER("rows") : PARAMETER("section"));
+}
+
+/* Each part's sorter is freed as soon as it is done with, to make room for the next. */
+static bool run_checks(CheckPass *pass, Error *error) {
+    FileCheck *check = pass->check;
+    row_stream_start(&pass->stream, check->mapping);
+    bool was_read = row_stream_each(&pass->stream, take_row, pass, error);
+    row_stream_free(&pass->stream);
+    if (!was_read || !report_skipped_rows(check, &pass->stream, error))
+        return false;
+    if (!sources_check(&pass->sources, check, error))
+        return false;
+    if (!duplicates_check(&pass->keys, check, error))
+        return false;
+    sorter_free(&pass->keys);
+    if (!parents_check(&pass->parents, check, error))
+        return false;
+    parents_free(&pass->parents);
+    return links_check(&pass->linked_identifiers, check, error);
 }
 
 bool check_file(FileCheck *check, Error *error) {
-    FirstReading reading = {.check = check};
+    CheckPass pass = {.check = check};
     check->scope = check->mapping->settings.given_key;
-    row_stream_start(&reading.stream, check->mapping);
-    bool checked = row_stream_each(&reading.stream, take_row, &reading, error);
-    row_stream_free(&reading.stream);
-    checked = checked && tell_of_skipped(check, &reading.stream, error) &&
-              sources_judge(&reading.sources, check, error) && repeats_judge(&reading.keys, check, error);
-    sorter_free(&reading.keys);
-    checked = checked && parents_judge(&reading.parents, check, error);
-    parents_free(&reading.parents);
-    checked = checked && survey_judge(&reading.named, check, error);
-    sorter_free(&reading.named);
-    return checked && sorter_next(&check->verdicts, &check->next_verdict, error);
-}
-
-bool check_connect(const FileCheck *check, Client **client, Error *error) {
-    bool will_ask = check->reporter->connect && (check->bad_rows == 0 || check->is_partial);
-    *client = will_ask ? check->reporter->connect(check->reporter->argument, error) : NULL;
-    return *client || !will_ask;
-}
-
-void check_free(FileCheck *check) {
-    sorter_free(&check->verdicts);
-    arena_free(&check->arena);
+    bool is_checked = run_checks(&pass, error);
+    sorter_free(&pass.keys);
+    parents_free(&pass.parents);
+    sorter_free(&pass.linked_identifiers);
+    return is_checked && check_finish_findings(check, error);
 }

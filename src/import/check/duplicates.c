@@ -1,138 +1,152 @@
 #include "import/check/duplicates.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/text.h"
+#include "import/check/row_findings.h"
+#include "import/mapping/fingerprint.h"
 
-enum { FINGERPRINT_DIGITS = 20 };
+/* A run is the rows of one entry. */
+enum { KEY_SOURCE, KEY_ID, KEY_REGISTRY, KEY_CATEGORY, KEY_CATEGORY_SOURCE, KEY_WIDTH };
+enum { ROW_LINE = KEY_WIDTH, ROW_FINGERPRINT, ROW_LINK_VALUE };
 
-/* Each is the key, a line feed, the line, the row's fingerprint and its link value. */
-bool repeats_note(Sorter *keys, const FileCheck *check, Arena *arena, const ImportRow *row, Error *error) {
-    const ColumnUse *link = check->mapping->link_by_use;
-    DigestText fingerprint = entry_fingerprint(row->entry ? row->entry : &(Entry){0}, row->partners,
-                                               link ? link->heading.property : NULL);
-    for (const Identifier *key = row->keys; key; key = key->next)
-        if (!sorter_add(keys,
-                        arena_printf(arena, "%s\t%s\t%s\n" LINE_FORMAT "%.*s%s", key->source.text,
-                                     key->id.text, identifier_path(arena, key), row->raw.line,
-                                     FINGERPRINT_DIGITS, fingerprint.text, text_or(row->link_value, "")),
-                        error))
+typedef struct {
+    const char *source, *id;
+    ARRAY_OF(int64_t) lines;
+    DigestText first_fingerprint;
+    int64_t differing_line;                    /* the first whose values are not the first row's; or 0 */
+    const char *link_value, *other_link_value; /* its first two that differ */
+} EntryRows;
+
+/* The duplicates in one column of a cross-reference. */
+typedef struct {
+    const char *source;
+    int64_t count;
+    const char *id; /* the first that comes a second time, and its two lines */
+    int64_t first_line, second_line;
+} ColumnDuplicates;
+
+typedef struct {
+    FileCheck *check;
+    ColumnDuplicates column;
+} DuplicateCheck;
+
+bool duplicates_collect(Sorter *keys, const FileCheck *check, const ImportRow *row, Error *error) {
+    const ColumnUse *link_by = check->mapping->link_by_use;
+    const Entry *entry = row->entry ? row->entry : &(Entry){0};
+    DigestText fingerprint =
+        entry_fingerprint(entry, row->partners, link_by ? link_by->heading.property : NULL);
+    fingerprint.text[SHORT_FINGERPRINT_DIGITS] = '\0';
+    for (const Identifier *key = row->keys; key; key = key->next) {
+        Tuple tuple = TUPLE(
+            [KEY_SOURCE] = TEXT_FIELD(key->source.text), [KEY_ID] = TEXT_FIELD(key->id.text),
+            [KEY_REGISTRY] = TEXT_FIELD(key->registry.text), [KEY_CATEGORY] = TEXT_FIELD(key->category.text),
+            [KEY_CATEGORY_SOURCE] = TEXT_FIELD(key->category_source.text),
+            [ROW_LINE] = NUMBER_FIELD(row->raw.line), [ROW_FINGERPRINT] = TEXT_FIELD(fingerprint.text),
+            [ROW_LINK_VALUE] = TEXT_FIELD(row->link_value));
+        if (!sorter_add(keys, tuple, error))
+            return false;
+    }
+    return true;
+}
+
+/* Only the first row is loaded, so it is given the link values of the others. */
+static bool add_link_value(EntryRows *rows, FileCheck *check, Arena *arena, const char *value, Error *error) {
+    if (!value || text_equal(value, rows->link_value))
+        return true;
+    if (!rows->link_value)
+        rows->link_value = arena_text(arena, value);
+    else if (!rows->other_link_value)
+        rows->other_link_value = arena_text(arena, value);
+    if (rows->lines.count == 1 || !check->mapping->link_by_use)
+        return true;
+    return check_add_link_value(check, rows->lines.items[0], value, error);
+}
+
+static bool add_row(EntryRows *rows, FileCheck *check, SorterRun *run, Error *error) {
+    int64_t line = tuple_number(run->current, ROW_LINE);
+    const char *fingerprint = tuple_text(run->current, ROW_FINGERPRINT);
+    if (rows->lines.count == 0)
+        memcpy(rows->first_fingerprint.text, fingerprint, SHORT_FINGERPRINT_DIGITS);
+    else if (rows->lines.items[rows->lines.count - 1] == line)
+        return true; /* a cell of a cross-reference lists it twice */
+    ARRAY_ADD(&rows->lines, line);
+    if (!rows->differing_line && !text_equal(fingerprint, rows->first_fingerprint.text))
+        rows->differing_line = line;
+    return add_link_value(rows, check, &run->arena, tuple_text(run->current, ROW_LINK_VALUE), error);
+}
+
+static bool check_row_of_list(const EntryRows *rows, size_t index, FileCheck *check, Error *error) {
+    int64_t line = rows->lines.items[index];
+    if (rows->other_link_value && !check->may_merge)
+        return check_refuse_row(check, line, error,
+                                "%s \"%s\" belongs to both \"%s\" and \"%s\" of \"%s\", which would make "
+                                "them one object; if they are, give " PARAMETER("merge"),
+                                rows->source, rows->id, rows->link_value, rows->other_link_value,
+                                check->mapping->settings.link_by);
+    if (rows->differing_line) {
+        int64_t other_line = line < rows->differing_line ? rows->differing_line : rows->lines.items[0];
+        return check_refuse_row(check, line, error,
+                                "the identifier \"%s\" is on %s %" PRId64
+                                " too, with different values; keep one of the rows",
+                                rows->id, table_line_word(check->mapping->table), other_line);
+    }
+    if (index > 0)
+        return check_mark_repeat(check, line, error);
+    return true;
+}
+
+static void warn_of_column(const FileCheck *check, const ColumnDuplicates *column) {
+    if (column->count == 0)
+        return;
+    check_warn(check, column->second_line, WHOLE_ROW,
+               "\"%s\" is on %s %" PRId64 " too, which makes the two rows one object; \"%s\" joins %" PRId64
+               " row(s) to an earlier one, so if it is no system's identifier, give " PARAMETER("ignore"),
+               column->id, table_line_word(check->mapping->table), column->first_line, column->source,
+               column->count);
+}
+
+static void count_in_column(const EntryRows *rows, FileCheck *check, ColumnDuplicates *column) {
+    if (!text_equal(column->source, rows->source)) {
+        warn_of_column(check, column);
+        *column =
+            (ColumnDuplicates){.source = arena_text(&check->arena, rows->source), .second_line = INT64_MAX};
+    }
+    column->count += (int64_t)rows->lines.count - 1;
+    if (rows->lines.items[1] < column->second_line) {
+        column->id = arena_text(&check->arena, rows->id);
+        column->first_line = rows->lines.items[0];
+        column->second_line = rows->lines.items[1];
+    }
+}
+
+static bool check_rows(DuplicateCheck *duplicates, SorterRun *run, EntryRows *rows, Error *error) {
+    FileCheck *check = duplicates->check;
+    while (run->current)
+        if (!add_row(rows, check, run, error) || !sorter_run_advance(run, error))
+            return false;
+    if (rows->lines.count < 2)
+        return true;
+    if (check->mapping->settings.is_cross_reference) {
+        count_in_column(rows, check, &duplicates->column);
+        return true;
+    }
+    for (size_t i = 0; i < rows->lines.count; i++)
+        if (!check_row_of_list(rows, i, check, error))
             return false;
     return true;
 }
 
-/* The rows of one key. */
-typedef struct {
-    Arena arena;
-    const char *key, *source, *id, *fingerprint;
-    Buffer lines;
-    int64_t differing_line; /* the first whose values are not the first row's */
-    const char *objects[2]; /* its first two link values */
-} Run;
-
-/* The repeats in one column of a cross-reference. */
-typedef struct {
-    const char *source, *id;
-    int64_t count, line, first_line;
-} ColumnRepeats;
-
-static bool add_to_run(Run *run, FileCheck *check, const char *rest, Error *error) {
-    int64_t line = line_in(rest);
-    const char *object = rest + LINE_DIGITS + FINGERPRINT_DIGITS;
-    const int64_t *lines = (void *)run->lines.data;
-    if (lines && lines[run->lines.length / sizeof line - 1] == line)
-        return true;
-    int64_t first_line = lines ? lines[0] : line;
-    buffer_append(&run->lines, &line, sizeof line);
-    if (!run->differing_line && strncmp(rest + LINE_DIGITS, run->fingerprint, FINGERPRINT_DIGITS) != 0)
-        run->differing_line = line;
-    if (!object[0] || text_equal(object, run->objects[0]))
-        return true;
-    if (!run->objects[1])
-        run->objects[run->objects[0] != NULL] = arena_text(&run->arena, object);
-    return line == first_line || !check->mapping->link_by_use ||
-           verdict_add(check, first_line, VERDICT_LINK_VALUE, object, error);
+static bool check_entry(void *duplicates, SorterRun *run, Error *error) {
+    EntryRows rows = {.source = tuple_text(&run->key, KEY_SOURCE), .id = tuple_text(&run->key, KEY_ID)};
+    bool ok = check_rows(duplicates, run, &rows, error);
+    ARRAY_FREE(&rows.lines);
+    return ok;
 }
 
-static const char *problem_of(Run *run, const FileCheck *check, int64_t other_line) {
-    if (run->objects[1] && !check->may_merge)
-        return arena_printf(&run->arena,
-                            "%s \"%s\" belongs to both \"%s\" and \"%s\" of \"%s\", which would make them "
-                            "one object; if they are, give --merge",
-                            run->source, run->id, run->objects[0], run->objects[1],
-                            check->mapping->settings.link_by);
-    return run->differing_line ? arena_printf(&run->arena,
-                                              "the identifier \"%s\" is on %s %" PRId64
-                                              " too, with different values; keep one of the rows",
-                                              run->id, table_line_word(check->mapping->table), other_line)
-                               : NULL;
-}
-
-static bool judge_entries(Run *run, FileCheck *check, Error *error) {
-    const int64_t *lines = (void *)run->lines.data;
-    const char *of_first = problem_of(run, check, run->differing_line),
-               *of_others = problem_of(run, check, lines[0]);
-    bool going = !of_first || verdict_add(check, lines[0], VERDICT_PROBLEM, of_first, error);
-    for (size_t i = 1; going && i < run->lines.length / sizeof *lines; i++)
-        going = verdict_add(check, lines[i], of_first ? VERDICT_PROBLEM : VERDICT_REPEAT,
-                            !of_first                        ? ""
-                            : lines[i] < run->differing_line ? of_first
-                                                             : of_others,
-                            error);
-    return going;
-}
-
-static void tell_of_column(const FileCheck *check, const ColumnRepeats *column) {
-    if (column->count > 0)
-        check_warn(check, column->line, WHOLE_ROW,
-                   "\"%s\" is on %s %" PRId64
-                   " too, which makes the two rows one object; \"%s\" joins %" PRId64
-                   " row(s) to an earlier one, so if it is no system's identifier, give --ignore",
-                   column->id, table_line_word(check->mapping->table), column->first_line, column->source,
-                   column->count);
-}
-
-static void count_in_column(const Run *run, FileCheck *check, ColumnRepeats *column) {
-    const int64_t *lines = (void *)run->lines.data;
-    if (!text_equal(column->source, run->source)) {
-        tell_of_column(check, column);
-        *column = (ColumnRepeats){.source = arena_text(&check->arena, run->source), .line = INT64_MAX};
-    }
-    column->count += (int64_t)(run->lines.length / sizeof *lines) - 1;
-    if (lines[1] < column->line)
-        *column = (ColumnRepeats){column->source, arena_text(&check->arena, run->id), column->count, lines[1],
-                                  lines[0]};
-}
-
-/* Leaves `*text` at the next key's first row. */
-static bool judge_run(Sorter *keys, FileCheck *check, const char **text, ColumnRepeats *column,
-                      Error *error) {
-    Run run = {0};
-    size_t length = strcspn(*text, "\n") + 1;
-    char *parts = arena_text(&run.arena, *text);
-    run.key = arena_copy(&run.arena, *text, length);
-    run.fingerprint = parts + length + LINE_DIGITS;
-    run.source = strsep(&parts, "\t");
-    run.id = strsep(&parts, "\t");
-    bool going = true;
-    while (going && *text && text_starts_with(*text, run.key))
-        going = add_to_run(&run, check, *text + length, error) && sorter_next(keys, text, error);
-    if (going && run.lines.length > sizeof(int64_t) && check->mapping->settings.is_cross_reference)
-        count_in_column(&run, check, column);
-    else if (going && run.lines.length > sizeof(int64_t))
-        going = judge_entries(&run, check, error);
-    buffer_free(&run.lines);
-    arena_free(&run.arena);
-    return going;
-}
-
-bool repeats_judge(Sorter *keys, FileCheck *check, Error *error) {
-    ColumnRepeats column = {0};
-    const char *text;
-    bool going = sorter_next(keys, &text, error);
-    while (going && text)
-        going = judge_run(keys, check, &text, &column, error);
-    tell_of_column(check, &column);
-    return going;
+bool duplicates_check(Sorter *keys, FileCheck *check, Error *error) {
+    DuplicateCheck duplicates = {.check = check};
+    bool ok = sorter_each_run(keys, KEY_WIDTH, check_entry, &duplicates, error);
+    warn_of_column(check, &duplicates.column);
+    return ok;
 }

@@ -1,214 +1,267 @@
 #include "import/check/link_check.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "import/check/merge_conflicts.h"
+#include "import/check/row_findings.h"
 #include "import/check/source_check.h"
 #include "import/check/unknown_identifiers.h"
 
-enum { IDS_A_QUERY = 500, MENTIONS_A_QUERY = 5000, OWN_KEY = -1 };
+enum { IDS_A_QUERY = 500, MENTIONS_A_QUERY = 5000 };
+
+/* In place of a partner's number. */
+enum { OWN_KEY = -1 };
+
+/* A run is the identifiers of one system. */
+enum { SYSTEM_SOURCE, SYSTEM_REGISTRY, SYSTEM_WIDTH };
+enum { MENTION_ID = SYSTEM_WIDTH, MENTION_LINE, MENTION_NUMBER, MENTION_CATEGORY, MENTION_CATEGORY_SOURCE };
 
 /* One identifier in one row. */
-typedef struct Mention {
-    struct Mention *next;
+typedef struct LinkMention {
+    struct LinkMention *next;
     Identifier key;
     int64_t line;
-    long number; /* among the row's partners or keys; or OWN_KEY */
-} Mention;
+    int64_t number; /* among the row's partners or keys; or OWN_KEY */
+} LinkMention;
+
+/* The mentions that one query looks up. */
+typedef struct {
+    Arena arena;
+    LinkMention *mentions;
+    TextList ids;
+    bool has_own_key;
+} MentionBatch;
 
 typedef struct {
     FileCheck *check;
     Client *client;
-    Identifier system; /* the registry and source that are being surveyed */
-    Located *first;    /* NULL if that has no entries */
-    bool is_declared;
-    int64_t done;
-    Lacking lacking;
-    Joins joins;
-} Survey;
+    MergeConflicts conflicts;
 
-static bool note_key(Sorter *named, Arena *arena, const Identifier *key, int64_t line, long number,
-                     Error *error) {
-    return sorter_add(named,
-                      arena_printf(arena, "%s\t%s\n%s\t" LINE_FORMAT "\t%ld\t%s\t%s", key->source.text,
-                                   key->registry.text, key->id.text, line, number, key->category.text,
-                                   key->category_source.text),
-                      error);
+    /* Of the system that is being checked. */
+    Identifier system;
+    Located *first_entry; /* NULL if it has none */
+    bool is_declared;     /* the settings name it */
+    int64_t rows_done;
+    UnknownIdentifiers unknown;
+} LinkCheck;
+
+static bool add_mention(Sorter *identifiers, const Identifier *key, int64_t line, int64_t number,
+                        Error *error) {
+    Tuple mention = TUPLE(
+        [SYSTEM_SOURCE] = TEXT_FIELD(key->source.text), [SYSTEM_REGISTRY] = TEXT_FIELD(key->registry.text),
+        [MENTION_ID] = TEXT_FIELD(key->id.text), [MENTION_LINE] = NUMBER_FIELD(line),
+        [MENTION_NUMBER] = NUMBER_FIELD(number), [MENTION_CATEGORY] = TEXT_FIELD(key->category.text),
+        [MENTION_CATEGORY_SOURCE] = TEXT_FIELD(key->category_source.text));
+    return sorter_add(identifiers, mention, error);
 }
 
-bool survey_note(Sorter *named, const FileCheck *check, Arena *arena, const ImportRow *row, Error *error) {
-    long number = 0;
+bool links_collect(Sorter *identifiers, const FileCheck *check, const ImportRow *row, Error *error) {
     if (!check->reporter->connect || !row->keys)
         return true;
-    for (const Identifier *key = row->entry ? row->partners : row->keys; key; key = key->next)
-        if (!note_key(named, arena, key, row->raw.line, number++, error))
+    const Identifier *linked = row->entry ? row->partners : row->keys;
+    int64_t number = 0;
+    for (const Identifier *key = linked; key; key = key->next) {
+        if (!add_mention(identifiers, key, row->raw.line, number, error))
             return false;
-    return !row->partners || check->may_merge ||
-           note_key(named, arena, row->keys, row->raw.line, OWN_KEY, error);
+        number++;
+    }
+    /* The row's own entry may have partners already, which these would be merged with. */
+    if (row->partners && !check->may_merge)
+        return add_mention(identifiers, row->keys, row->raw.line, OWN_KEY, error);
+    return true;
 }
 
-static Mention *read_mention(Arena *arena, const char *text) {
-    Mention *mention = ARENA_NEW(arena, Mention);
-    char *rest = arena_text(arena, text);
-    mention->key.source.text = strsep(&rest, "\t");
-    mention->key.registry.text = strsep(&rest, "\n");
-    mention->key.id.text = strsep(&rest, "\t");
-    mention->line = line_in(strsep(&rest, "\t"));
-    mention->number = strtol(strsep(&rest, "\t"), NULL, 10);
-    mention->key.category.text = strsep(&rest, "\t");
-    mention->key.category_source.text = rest;
+static LinkMention *copy_mention(Arena *arena, const Identifier *system, const Tuple *tuple) {
+    LinkMention *mention = ARENA_NEW(arena, LinkMention);
+    mention->key = *system;
+    mention->key.id.text = arena_text(arena, tuple_text(tuple, MENTION_ID));
+    mention->key.category.text = arena_text(arena, tuple_text(tuple, MENTION_CATEGORY));
+    mention->key.category_source.text = arena_text(arena, tuple_text(tuple, MENTION_CATEGORY_SOURCE));
+    mention->line = tuple_number(tuple, MENTION_LINE);
+    mention->number = tuple_number(tuple, MENTION_NUMBER);
     return mention;
 }
 
+/* The entries that have a mention's identifier; each may be NULL. */
 typedef struct {
-    const Located *here;         /* in the row's own category */
-    const Located *elsewhere[2]; /* in others */
-} Matches;
+    const Located *here;                       /* in the row's own category */
+    const Located *elsewhere, *also_elsewhere; /* in others */
+} MentionedEntries;
 
-static Matches matches_of(const Located *found, const Identifier *key) {
-    Matches matches = {0};
+static MentionedEntries find_mentioned(const Located *found, const Identifier *key) {
+    MentionedEntries entries = {0};
     for (; found; found = found->next) {
         if (strcmp(found->key.id.text, key->id.text) != 0 ||
             !text_equal(found->key.source.text, key->source.text))
             continue;
+        if (!text_equal(found->key.registry.text, key->registry.text))
+            continue;
         if (identifier_equal(&found->key, key))
-            matches.here = found;
-        else if (text_equal(found->key.registry.text, key->registry.text))
-            matches.elsewhere[matches.elsewhere[0] != NULL] = found;
+            entries.here = found;
+        else if (!entries.elsewhere)
+            entries.elsewhere = found;
+        else
+            entries.also_elsewhere = found;
     }
-    return matches;
+    return entries;
 }
 
-static bool note_present_partners(Survey *survey, const Mention *own, const Located *found, Error *error) {
-    const Located *entry = matches_of(found, &own->key).here;
-    for (; entry && entry->cirid && found; found = found->next)
-        if (found != entry && text_equal(found->cirid, entry->cirid) &&
-            !joins_note(&survey->joins, own->line, FACT_LINKED, &found->key, NULL, error))
+static bool add_existing_partners(LinkCheck *links, const LinkMention *own, const Located *found,
+                                  Error *error) {
+    const Located *entry = find_mentioned(found, &own->key).here;
+    if (!entry || !entry->cirid)
+        return true;
+    for (const Located *other = found; other; other = other->next) {
+        if (other == entry || !text_equal(other->cirid, entry->cirid))
+            continue;
+        if (!merge_conflicts_add(&links->conflicts, own->line, MEMBER_ALREADY_LINKED, &other->key, NULL,
+                                 error))
             return false;
+    }
     return true;
 }
 
-static bool move_partner(Survey *survey, Arena *arena, const Mention *mention, const Located *to,
-                         Error *error) {
-    return verdict_add(survey->check, mention->line, VERDICT_HOME,
-                       arena_printf(arena, "%ld\t%s\t%s", mention->number, to->key.category.text,
-                                    to->key.category_source.text),
-                       error);
-}
-
-static bool judge_absent(Survey *survey, Arena *arena, const Mention *mention, const Located *elsewhere,
-                         Error *error) {
-    FileCheck *check = survey->check;
+static bool check_unregistered(LinkCheck *links, Arena *arena, const LinkMention *mention,
+                               const Located *elsewhere, Error *error) {
+    FileCheck *check = links->check;
     const Identifier *key = &mention->key;
-    if (survey->first)
-        lacking_note(&survey->lacking, &check->arena, mention->line, key->id.text, elsewhere);
+    if (links->first_entry)
+        unknown_identifiers_add(&links->unknown, &check->arena, mention->line, key->id.text, elsewhere);
     if (check->existing_only)
-        return verdict_add(check, mention->line, VERDICT_PROBLEM,
-                           arena_printf(arena, "%s does not exist", identifier_describe(arena, key)), error);
-    return (!survey->first || !check->mapping->links ||
-            move_partner(survey, arena, mention, survey->first, error)) &&
-           joins_note(&survey->joins, mention->line,
-                      survey->first || survey->is_declared ? FACT_NEW : FACT_UNKNOWN, key, NULL, error);
+        return check_refuse_row(check, mention->line, error, "%s does not exist",
+                                identifier_describe(arena, key));
+    /* A new partner is created where its system's entries are. */
+    if (links->first_entry && check->mapping->links) {
+        if (!check_move_partner(check, mention->line, mention->number, &links->first_entry->key, error))
+            return false;
+    }
+    MemberStatus status = links->first_entry || links->is_declared ? MEMBER_NEW : MEMBER_OF_UNKNOWN_SYSTEM;
+    return merge_conflicts_add(&links->conflicts, mention->line, status, key, NULL, error);
 }
 
-/* A cross-reference is of one category, but a link finds its partner in any. */
-static bool judge_mention(Survey *survey, Arena *arena, const Mention *mention, const Located *found,
+static bool add_registered(LinkCheck *links, const LinkMention *mention, const Located *entry, Error *error) {
+    return merge_conflicts_add(&links->conflicts, mention->line, MEMBER_REGISTERED, &entry->key, entry->cirid,
+                               error);
+}
+
+static bool check_mention(LinkCheck *links, Arena *arena, const LinkMention *mention, const Located *found,
                           Error *error) {
+    FileCheck *check = links->check;
     if (mention->number == OWN_KEY)
-        return note_present_partners(survey, mention, found, error);
-    Matches matches = matches_of(found, &mention->key);
-    const Located *match =
-        matches.here || !survey->check->mapping->links ? matches.here : matches.elsewhere[0];
-    if (!match)
-        return judge_absent(survey, arena, mention, matches.elsewhere[0], error);
-    if (!matches.here && matches.elsewhere[1])
-        return verdict_add(survey->check, mention->line, VERDICT_PROBLEM,
-                           arena_printf(arena,
-                                        "%s has \"%s\" in both %s and %s; link this row with \"cirbus link\"",
-                                        match->key.source.text, match->key.id.text, match->key.category.text,
-                                        matches.elsewhere[1]->key.category.text),
-                           error);
-    return (matches.here || move_partner(survey, arena, mention, match, error)) &&
-           joins_note(&survey->joins, mention->line, FACT_HELD, &match->key, match->cirid, error);
+        return add_existing_partners(links, mention, found, error);
+    MentionedEntries entries = find_mentioned(found, &mention->key);
+    if (entries.here)
+        return add_registered(links, mention, entries.here, error);
+    /* A cross-reference is of one category, but a link finds its partner in any. */
+    if (!entries.elsewhere || !check->mapping->links)
+        return check_unregistered(links, arena, mention, entries.elsewhere, error);
+    const Identifier *key = &entries.elsewhere->key;
+    if (entries.also_elsewhere)
+        return check_refuse_row(check, mention->line, error,
+                                "%s has \"%s\" in both %s and %s; link this row with \"cirbus link\"",
+                                key->source.text, key->id.text, key->category.text,
+                                entries.also_elsewhere->key.category.text);
+    if (!check_move_partner(check, mention->line, mention->number, key, error))
+        return false;
+    return add_registered(links, mention, entries.elsewhere, error);
 }
 
-static bool look_up(Survey *survey, Arena *arena, const TextList *ids, bool with_partners, Located **found,
-                    Error *error) {
-    Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
+/* Asks also for the entries' partners in the systems that are linked to. */
+static void ask_for_partners(Arena *arena, Bod *request, const ColumnUse *linked_systems) {
     FieldList **tail = &request->request.targets;
-    criteria_add_ids(arena, &request->request.entry_query.criteria, &survey->system, ids);
-    for (const ColumnUse *link = with_partners ? survey->check->mapping->links : NULL; link;
-         link = link->next, tail = &(*tail)->next) {
-        *tail = ARENA_NEW(arena, FieldList);
-        (*tail)->field.text = link->system;
+    for (const ColumnUse *link = linked_systems; link; link = link->next) {
+        FieldList *target = ARENA_NEW(arena, FieldList);
+        target->field.text = link->system;
+        *tail = target;
+        tail = &target->next;
         request->request.entry_query.equivalents.text = "true";
     }
+}
+
+static bool look_up_batch(LinkCheck *links, MentionBatch *batch, Located **found, Error *error) {
+    Bod *request = request_new(&batch->arena, SERVICE_GET_ENTRIES);
+    criteria_add_ids(&batch->arena, &request->request.entry_query.criteria, &links->system, &batch->ids);
+    if (batch->has_own_key)
+        ask_for_partners(&batch->arena, request, links->check->mapping->links);
     request->request.options.wildcards = WILDCARDS_NONE;
-    return locate(survey->client, arena, request, found, error);
+    return locate(links->client, &batch->arena, request, found, error);
 }
 
-/* Takes some of the mentions that start with `system`, leaving `*text` at the next. */
-static bool survey_some(Survey *survey, Sorter *named, const char *system, const char **text, Error *error) {
-    Arena arena = {0};
-    Mention *mentions = NULL, **tail = &mentions;
-    TextList ids = {0};
-    bool going = true, has_own = false;
-    for (size_t count = 0; going && *text && text_starts_with(*text, system) && ids.count < IDS_A_QUERY &&
-                           count < MENTIONS_A_QUERY;
-         count++) {
-        Mention *mention = *tail = read_mention(&arena, *text);
+static bool fill_batch(LinkCheck *links, SorterRun *run, MentionBatch *batch, Error *error) {
+    LinkMention **tail = &batch->mentions;
+    TextList *ids = &batch->ids;
+    for (size_t count = 0; run->current && ids->count < IDS_A_QUERY && count < MENTIONS_A_QUERY; count++) {
+        LinkMention *mention = copy_mention(&batch->arena, &links->system, run->current);
+        *tail = mention;
         tail = &mention->next;
-        survey->done += survey->done < survey->check->rows;
-        has_own |= mention->number == OWN_KEY;
-        if (ids.count == 0 || !text_equal(ids.items[ids.count - 1], mention->key.id.text))
-            text_list_add(&arena, &ids, mention->key.id.text);
-        going = sorter_next(named, text, error);
+        if (links->rows_done < links->check->rows)
+            links->rows_done++;
+        if (mention->number == OWN_KEY)
+            batch->has_own_key = true;
+        if (ids->count == 0 || !text_equal(ids->items[ids->count - 1], mention->key.id.text))
+            text_list_add(&batch->arena, ids, mention->key.id.text);
+        if (!sorter_run_advance(run, error))
+            return false;
     }
+    return true;
+}
+
+static bool check_next_batch(LinkCheck *links, SorterRun *run, MentionBatch *batch, Error *error) {
+    if (!fill_batch(links, run, batch, error))
+        return false;
     Located *found = NULL;
-    going = going && (!survey->first || look_up(survey, &arena, &ids, has_own, &found, error));
-    for (const Mention *mention = mentions; going && mention; mention = mention->next)
-        going = judge_mention(survey, &arena, mention, found, error);
-    arena_free(&arena);
-    return going;
+    if (links->first_entry && !look_up_batch(links, batch, &found, error))
+        return false;
+    for (const LinkMention *mention = batch->mentions; mention; mention = mention->next)
+        if (!check_mention(links, &batch->arena, mention, found, error))
+            return false;
+    return check_show_progress(links->check, "looking up row", links->rows_done, links->check->rows, error);
 }
 
-static bool is_declared(const ColumnUse *uses, const char *system) {
-    while (uses && !(uses->is_declared && text_equal(uses->system, system)))
-        uses = uses->next;
-    return uses != NULL;
+static bool declares_system(const ColumnUse *uses, const char *system) {
+    for (const ColumnUse *use = uses; use; use = use->next)
+        if (use->is_declared && text_equal(use->system, system))
+            return true;
+    return false;
 }
 
-static bool survey_system(Survey *survey, Sorter *named, const char **text, Error *error) {
-    FileCheck *check = survey->check;
-    const char *system = arena_copy(&check->arena, *text, strcspn(*text, "\n") + 1);
-    const Identifier *key = &read_mention(&check->arena, *text)->key;
-    bool is_link = is_declared(check->mapping->links, key->source.text);
-    survey->system = (Identifier){.registry = key->registry, .source = key->source};
-    survey->is_declared = is_link || is_declared(check->mapping->uses, key->source.text);
-    survey->lacking = (Lacking){0};
-    survey->done = 0;
-    bool going = system_find(check, survey->client, &survey->system, &survey->first, error);
-    if (going && is_link && !survey->first && !check->existing_only)
-        check_warn(check, 0, WHOLE_ROW, "%s has no entries in %s yet, so all that are linked to are created",
-                   key->source.text, key->registry.text);
-    while (going && *text && text_starts_with(*text, system))
-        going = survey_some(survey, named, system, text, error) &&
-                (check->reporter->progress(check->reporter->argument, "looking up row", survey->done,
-                                           check->rows) ||
-                 fail(error, ERROR_REFUSED, "interrupted; nothing was sent"));
-    return going && lacking_tell(&survey->lacking, check, survey->client, &survey->system, error);
+static bool check_system(void *argument, SorterRun *run, Error *error) {
+    LinkCheck *links = argument;
+    FileCheck *check = links->check;
+    const char *source = tuple_text(&run->key, SYSTEM_SOURCE);
+    const char *registry = tuple_text(&run->key, SYSTEM_REGISTRY);
+    bool is_linked_to = declares_system(check->mapping->links, source);
+    links->system = (Identifier){.registry.text = registry, .source.text = source};
+    links->is_declared = is_linked_to || declares_system(check->mapping->uses, source);
+    links->unknown = (UnknownIdentifiers){0};
+    links->rows_done = 0;
+    if (!source_find_first_entry(check, links->client, &links->system, &links->first_entry, error))
+        return false;
+    if (is_linked_to && !links->first_entry && !check->existing_only)
+        check_warn(check, WHOLE_FILE, WHOLE_ROW,
+                   "%s has no entries in %s yet, so all that are linked to are created", source, registry);
+    while (run->current) {
+        MentionBatch batch = {0};
+        bool is_checked = check_next_batch(links, run, &batch, error);
+        arena_free(&batch.arena);
+        if (!is_checked)
+            return false;
+    }
+    return unknown_identifiers_warn(&links->unknown, check, links->client, &links->system, error);
 }
 
-bool survey_judge(Sorter *named, FileCheck *check, Error *error) {
-    Survey survey = {.check = check};
-    const char *text;
-    bool going = sorter_next(named, &text, error) && (!text || check_connect(check, &survey.client, error));
-    while (going && text && survey.client)
-        going = survey_system(&survey, named, &text, error);
-    going = going && (check->may_merge || joins_judge(&survey.joins, check, error));
-    joins_free(&survey.joins);
-    return going;
+bool links_check(Sorter *identifiers, FileCheck *check, Error *error) {
+    LinkCheck links = {.check = check};
+    if (sorter_is_empty(identifiers))
+        return true;
+    if (!check_connect(check, &links.client, error))
+        return false;
+    if (!links.client)
+        return true;
+    bool ok = sorter_each_run(identifiers, SYSTEM_WIDTH, check_system, &links, error);
+    if (ok && !check->may_merge)
+        ok = merge_conflicts_check(&links.conflicts, check, error);
+    merge_conflicts_free(&links.conflicts);
+    return ok;
 }

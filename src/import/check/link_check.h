@@ -1,10 +1,11 @@
-/* link_check.h: the identifiers that a file links to, held against what the registry has of their systems. */
+/* link_check.h: the identifiers that a file links to, compared with what the registry has of their systems.
+ */
 #pragma once
 
-#include "import/check/check.h"
+#include "import/check/file_check.h"
 
-bool survey_note(Sorter *named, const FileCheck *check, Arena *arena, const ImportRow *row, Error *error);
+bool links_collect(Sorter *identifiers, const FileCheck *check, const ImportRow *row, Error *error);
 
-/* Finds each link's partner in whichever category it is, tells what a loaded system lacks, and refuses links
- * that would join what is apart. */
-bool survey_judge(Sorter *named, FileCheck *check, Error *error);
+/* Finds each link's partner in whichever category it is, warns of those that a loaded system does not have,
+ * and refuses links that would merge what is apart. */
+bool links_check(Sorter *identifiers, FileCheck *check, Error *error);

@@ -1,135 +1,155 @@
 #include "import/check/merge_conflicts.h"
 
-#include <inttypes.h>
-#include <string.h>
-
 #include "base/text.h"
+#include "import/check/row_findings.h"
 
-typedef struct Fact {
-    struct Fact *next;
-    FactKind kind;
-    const char *source, *id, *group;
-} Fact;
+/* A run of `members` is one row's. */
+enum { MEMBER_LINE, MEMBER_KEY_WIDTH };
+enum { MEMBER_STATUS = MEMBER_KEY_WIDTH, MEMBER_SOURCE, MEMBER_ID, MEMBER_OBJECT };
 
-bool joins_note(Joins *joins, int64_t line, FactKind kind, const Identifier *key, const char *cirid,
-                Error *error) {
-    Buffer fact = {0};
-    buffer_printf(&fact, LINE_FORMAT "%c%s\t%s\t%s", line, (char)kind, key->source.text, key->id.text,
-                  text_or(cirid, key->id.text));
-    joins->has[kind - FACT_HELD] = true;
-    bool added = sorter_add(&joins->facts, fact.data, error);
-    buffer_free(&fact);
-    return added;
+/* A run of `shared_values` is the entries of one loaded system that one value would link. */
+enum { SHARED_COLUMN, SHARED_VALUE, SHARED_SYSTEM, SHARED_KEY_WIDTH };
+enum { SHARED_LINE = SHARED_KEY_WIDTH, SHARED_OBJECT, SHARED_ID };
+
+typedef struct RowMember {
+    struct RowMember *next;
+    int64_t line;
+    MemberStatus status;
+    const char *source, *id;
+    const char *object; /* its CIRID, or else its identifier */
+} RowMember;
+
+typedef struct {
+    MergeConflicts *conflicts;
+    FileCheck *check;
+} ConflictSearch;
+
+bool merge_conflicts_add(MergeConflicts *conflicts, int64_t line, MemberStatus status, const Identifier *key,
+                         const char *cirid, Error *error) {
+    conflicts->has_status[status] = true;
+    Tuple member =
+        TUPLE([MEMBER_LINE] = NUMBER_FIELD(line), [MEMBER_STATUS] = NUMBER_FIELD(status),
+              [MEMBER_SOURCE] = TEXT_FIELD(key->source.text), [MEMBER_ID] = TEXT_FIELD(key->id.text),
+              [MEMBER_OBJECT] = TEXT_FIELD(text_or(cirid, key->id.text)));
+    return sorter_add(&conflicts->members, member, error);
 }
 
-/* Leaves `*text` at the next line's first. */
-static bool read_facts(Joins *joins, Arena *arena, const char **text, Fact **tail, Error *error) {
-    for (int64_t line = line_in(*text); *text && line_in(*text) == line; tail = &(*tail)->next) {
-        char *rest = arena_text(arena, *text + LINE_DIGITS + 1);
-        Fact *fact = *tail = ARENA_NEW(arena, Fact);
-        fact->kind = (FactKind)(*text)[LINE_DIGITS];
-        fact->source = strsep(&rest, "\t");
-        fact->id = strsep(&rest, "\t");
-        fact->group = rest;
-        if (!sorter_next(&joins->facts, text, error))
+static bool read_members(SorterRun *run, RowMember **tail, Error *error) {
+    Arena *arena = &run->arena;
+    while (run->current) {
+        RowMember *member = ARENA_NEW(arena, RowMember);
+        member->line = tuple_number(run->current, MEMBER_LINE);
+        member->status = (MemberStatus)tuple_number(run->current, MEMBER_STATUS);
+        member->source = arena_text(arena, tuple_text(run->current, MEMBER_SOURCE));
+        member->id = arena_text(arena, tuple_text(run->current, MEMBER_ID));
+        member->object = arena_text(arena, tuple_text(run->current, MEMBER_OBJECT));
+        *tail = member;
+        tail = &member->next;
+        if (!sorter_run_advance(run, error))
             return false;
     }
     return true;
 }
 
 /* What the row's entry is linked to in the partner's system, unless the partner is among that. */
-static const Fact *rival_of(const Fact *facts, const Fact *partner) {
-    const Fact *rival = NULL;
-    for (; facts; facts = facts->next) {
-        if (facts->kind != FACT_LINKED || !text_equal(facts->source, partner->source))
+static const RowMember *find_other_partner(const RowMember *members, const RowMember *partner) {
+    const RowMember *other = NULL;
+    for (const RowMember *member = members; member; member = member->next) {
+        if (member->status != MEMBER_ALREADY_LINKED || !text_equal(member->source, partner->source))
             continue;
-        if (text_equal(facts->id, partner->id))
+        if (text_equal(member->id, partner->id))
             return NULL;
-        rival = facts;
+        other = member;
     }
-    return rival;
+    return other;
 }
 
-static bool judge_row(Joins *joins, FileCheck *check, Arena *arena, int64_t line, const Fact *facts,
-                      Error *error) {
-    for (const Fact *fact = facts; fact; fact = fact->next) {
-        const Fact *rival = fact->kind <= FACT_NEW ? rival_of(facts, fact) : NULL;
-        if (rival)
-            return verdict_add(check, line, VERDICT_PROBLEM,
-                               arena_printf(arena,
-                                            "it is linked to %s \"%s\" already, which would become one thing "
-                                            "with \"%s\"; unlink it first, or give --merge",
-                                            rival->source, rival->id, fact->id),
-                               error);
-        for (const Fact *held = fact->kind == FACT_UNKNOWN ? facts : NULL; held && held->kind == FACT_HELD;
-             held = held->next)
-            if (!sorter_add(&joins->shared,
-                            arena_printf(arena, "%s\t%s\t%s\n" LINE_FORMAT "%s\t%s", fact->source, fact->id,
-                                         held->source, line, held->group, held->id),
-                            error))
-                return false;
+static bool add_shared_value(Sorter *shared_values, const RowMember *members, const RowMember *value,
+                             Error *error) {
+    for (const RowMember *member = members; member; member = member->next) {
+        if (member->status != MEMBER_REGISTERED)
+            continue;
+        Tuple tuple =
+            TUPLE([SHARED_COLUMN] = TEXT_FIELD(value->source), [SHARED_VALUE] = TEXT_FIELD(value->id),
+                  [SHARED_SYSTEM] = TEXT_FIELD(member->source), [SHARED_LINE] = NUMBER_FIELD(member->line),
+                  [SHARED_OBJECT] = TEXT_FIELD(member->object), [SHARED_ID] = TEXT_FIELD(member->id));
+        if (!sorter_add(shared_values, tuple, error))
+            return false;
     }
     return true;
 }
 
-static bool refuse_join(FileCheck *check, const char *key, const char *one, const char *other, Error *error) {
-    Arena arena = {0};
-    char *system = arena_copy(&arena, key, strlen(key) - 1), *column = strsep(&system, "\t"),
-         *value = strsep(&system, "\t");
-    const char *problem = arena_printf(&arena,
-                                       "\"%s\" in \"%s\" would make one thing of \"%s\" and \"%s\", which %s "
-                                       "holds apart, and \"%s\" is no known system; "
-                                       "give --ignore '%s', or if it is a system --map '%s=%s'",
-                                       value, column, strchr(one, '\t') + 1, strchr(other, '\t') + 1, system,
-                                       column, column, column, column);
-    bool added = verdict_add(check, line_in(one), VERDICT_PROBLEM, problem, error);
-    arena_free(&arena);
-    return added;
-}
-
-static bool same_group(const char *a, const char *b) {
-    return strncmp(a + LINE_DIGITS, b + LINE_DIGITS, strcspn(a + LINE_DIGITS, "\t") + 1) == 0;
-}
-
-/* The rows that share one value of an unknown column, as to one loaded system. Leaves `*text` past them. */
-static bool judge_shared(Joins *joins, FileCheck *check, const char **text, Error *error) {
-    Arena arena = {0};
-    size_t length = strcspn(*text, "\n") + 1;
-    const char *key = arena_copy(&arena, *text, length), *first = arena_text(&arena, *text + length);
-    bool going = true, is_first_refused = false;
-    while (going && (going = sorter_next(&joins->shared, text, error)) && *text &&
-           text_starts_with(*text, key)) {
-        const char *other = *text + length;
-        if (line_in(other) == line_in(first) || same_group(first, other))
-            continue;
-        going = refuse_join(check, key, other, first, error) &&
-                (is_first_refused || refuse_join(check, key, first, other, error));
-        is_first_refused = true;
+static bool check_row(void *argument, SorterRun *run, Error *error) {
+    ConflictSearch *search = argument;
+    RowMember *members = NULL;
+    if (!read_members(run, &members, error))
+        return false;
+    for (const RowMember *member = members; member; member = member->next) {
+        if (member->status == MEMBER_OF_UNKNOWN_SYSTEM) {
+            if (!add_shared_value(&search->conflicts->shared_values, members, member, error))
+                return false;
+        } else if (member->status != MEMBER_ALREADY_LINKED) {
+            const RowMember *other = find_other_partner(members, member);
+            if (other)
+                return check_refuse_row(search->check, member->line, error,
+                                        "it is linked to %s \"%s\" already, which would become one thing "
+                                        "with \"%s\"; unlink it first, or give " PARAMETER("merge"),
+                                        other->source, other->id, member->id);
+        }
     }
-    arena_free(&arena);
-    return going;
+    return true;
 }
 
-bool joins_judge(Joins *joins, FileCheck *check, Error *error) {
-    const char *text = NULL;
-    bool may_join =
-        joins->has[FACT_LINKED - FACT_HELD] || (joins->has[0] && joins->has[FACT_UNKNOWN - FACT_HELD]);
-    bool going = !may_join || sorter_next(&joins->facts, &text, error);
-    while (going && text) {
-        Arena arena = {0};
-        Fact *facts = NULL;
-        int64_t line = line_in(text);
-        going = read_facts(joins, &arena, &text, &facts, error) &&
-                judge_row(joins, check, &arena, line, facts, error);
-        arena_free(&arena);
+static RowMember member_sharing_value(const Tuple *tuple) {
+    return (RowMember){.line = tuple_number(tuple, SHARED_LINE),
+                       .id = tuple_text(tuple, SHARED_ID),
+                       .object = tuple_text(tuple, SHARED_OBJECT)};
+}
+
+static bool refuse_merge(FileCheck *check, const Tuple *key, const RowMember *refused, const RowMember *other,
+                         Error *error) {
+    const char *column = tuple_text(key, SHARED_COLUMN);
+    return check_refuse_row(
+        check, refused->line, error,
+        "\"%s\" in \"%s\" would make one thing of \"%s\" and \"%s\", which %s holds apart, and \"%s\" is no "
+        "known system; give " PARAMETER("ignore") " '%s', or if it is a system " PARAMETER("map") " '%s=%s'",
+        tuple_text(key, SHARED_VALUE), column, refused->id, other->id, tuple_text(key, SHARED_SYSTEM), column,
+        column, column, column);
+}
+
+static bool check_shared_value(void *check, SorterRun *run, Error *error) {
+    RowMember first = member_sharing_value(run->current);
+    first.id = arena_text(&run->arena, first.id);
+    first.object = arena_text(&run->arena, first.object);
+    bool is_first_refused = false;
+    while (run->current) {
+        RowMember other = member_sharing_value(run->current);
+        if (other.line != first.line && !text_equal(other.object, first.object)) {
+            if (!refuse_merge(check, &run->key, &other, &first, error))
+                return false;
+            if (!is_first_refused && !refuse_merge(check, &run->key, &first, &other, error))
+                return false;
+            is_first_refused = true;
+        }
+        if (!sorter_run_advance(run, error))
+            return false;
     }
-    going = going && sorter_next(&joins->shared, &text, error);
-    while (going && text)
-        going = judge_shared(joins, check, &text, error);
-    return going;
+    return true;
 }
 
-void joins_free(Joins *joins) {
-    sorter_free(&joins->facts);
-    sorter_free(&joins->shared);
+bool merge_conflicts_check(MergeConflicts *conflicts, FileCheck *check, Error *error) {
+    const bool *has = conflicts->has_status;
+    bool may_conflict =
+        has[MEMBER_ALREADY_LINKED] || (has[MEMBER_REGISTERED] && has[MEMBER_OF_UNKNOWN_SYSTEM]);
+    if (!may_conflict)
+        return true;
+    ConflictSearch search = {conflicts, check};
+    if (!sorter_each_run(&conflicts->members, MEMBER_KEY_WIDTH, check_row, &search, error))
+        return false;
+    return sorter_each_run(&conflicts->shared_values, SHARED_KEY_WIDTH, check_shared_value, check, error);
+}
+
+void merge_conflicts_free(MergeConflicts *conflicts) {
+    sorter_free(&conflicts->members);
+    sorter_free(&conflicts->shared_values);
 }

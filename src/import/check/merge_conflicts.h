@@ -1,23 +1,28 @@
 /* merge_conflicts.h: rows that would make one thing of entries that a loaded system holds apart. */
 #pragma once
 
-#include "import/check/check.h"
+#include "import/check/file_check.h"
 
-/* What is known of an identifier in a row. */
+/* What the registry knows of an identifier that a row would link. */
 typedef enum {
-    FACT_HELD = 'a', /* it is registered */
-    FACT_NEW,        /* it is not, but its column is a system's */
-    FACT_UNKNOWN,    /* nothing says that its column is a system's at all */
-    FACT_LINKED,     /* the row does not name it, but its own entry is linked to it */
-} FactKind;
+    MEMBER_REGISTERED,
+    MEMBER_NEW,               /* it is not registered, but its column is a system's */
+    MEMBER_OF_UNKNOWN_SYSTEM, /* nothing says that its column is a system's at all */
+    MEMBER_ALREADY_LINKED,    /* the row does not name it, but its own entry is linked to it */
+    MEMBER_STATUS_COUNT,
+} MemberStatus;
 
 /* Zero it first. */
 typedef struct {
-    Sorter facts, shared;
-    bool has[FACT_LINKED - FACT_HELD + 1];
-} Joins;
+    Sorter members;
+    Sorter shared_values; /* of the columns that are no known system's */
+    bool has_status[MEMBER_STATUS_COUNT];
+} MergeConflicts;
 
-bool joins_note(Joins *joins, int64_t line, FactKind kind, const Identifier *key, const char *cirid,
-                Error *error);
-bool joins_judge(Joins *joins, FileCheck *check, Error *error);
-void joins_free(Joins *joins);
+/* `cirid` may be NULL. */
+bool merge_conflicts_add(MergeConflicts *conflicts, int64_t line, MemberStatus status, const Identifier *key,
+                         const char *cirid, Error *error);
+
+/* Refuses those rows. */
+bool merge_conflicts_check(MergeConflicts *conflicts, FileCheck *check, Error *error);
+void merge_conflicts_free(MergeConflicts *conflicts);

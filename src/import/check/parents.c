@@ -1,190 +1,227 @@
 #include "import/check/parents.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/text.h"
 #include "client/read/lookup.h"
+#include "import/check/row_findings.h"
+#include "import/mapping/row_stream.h"
 
-/* After its key and a line feed, an owner has its identifier, and a child its line and the number of its
- * value. */
-enum { OWNER = '1', CHILD = '2' };
+/* A run is one value of the parent key: first the rows that have it, and then those that name it as a parent.
+ */
+enum { KEY_VALUE, KEY_SOURCE, KEY_REGISTRY, KEY_WIDTH };
+enum { MENTION_ROLE = KEY_WIDTH, MENTION_ID, MENTION_LINE, MENTION_NUMBER };
 
-static const PropertyValue *parents_of(const Entry *entry) {
-    const Property *property = entry ? entry->properties : NULL;
-    while (property && !text_equal(property->id.text, PARENT_PROPERTY))
-        property = property->next;
-    return property ? property->values : NULL;
-}
+typedef enum { ROLE_PARENT, ROLE_CHILD } ParentRole;
 
-static const char *key_text(Arena *arena, const ImportRow *row, const char *value) {
+typedef struct {
+    ParentRole role;
+    const char *id;       /* of a parent */
+    int64_t line, number; /* of a child, and which of its parents this is */
+} ParentMention;
+
+static bool add_mention(Sorter *keys, Arena *arena, const ImportRow *row, const char *value,
+                        ParentMention mention, Error *error) {
     char *collapsed = arena_text(arena, value);
     text_collapse(collapsed);
-    return arena_printf(arena, "%s\t%s\t%s\n", collapsed, row->keys->source.text, row->keys->registry.text);
+    Tuple tuple =
+        TUPLE([KEY_VALUE] = TEXT_FIELD(collapsed), [KEY_SOURCE] = TEXT_FIELD(row->keys->source.text),
+              [KEY_REGISTRY] = TEXT_FIELD(row->keys->registry.text),
+              [MENTION_ROLE] = NUMBER_FIELD(mention.role), [MENTION_ID] = TEXT_FIELD(mention.id),
+              [MENTION_LINE] = NUMBER_FIELD(mention.line), [MENTION_NUMBER] = NUMBER_FIELD(mention.number));
+    return sorter_add(keys, tuple, error);
 }
 
-bool parents_note(Parents *parents, FileCheck *check, Arena *arena, const ImportRow *row, Error *error) {
-    bool has_key = check->mapping->settings.parent_key != NULL;
-    const char *own =
-        has_key ? column_template_fill(arena, &check->mapping->parent_key, &row->raw, &(const char *){0})
-                : NULL;
-    if (own &&
-        !sorter_add(&parents->keys,
-                    arena_printf(arena, "%s%c%s", key_text(arena, row, own), OWNER, row->keys->id.text),
-                    error))
+static bool collect_keys(Sorter *keys, const Mapping *mapping, Arena *arena, const ImportRow *row,
+                         const PropertyValue *parents, Error *error) {
+    const char *ignored_warning = NULL;
+    const char *own_key = column_template_fill(arena, &mapping->parent_key, &row->raw, &ignored_warning);
+    ParentMention as_parent = {.role = ROLE_PARENT, .id = row->keys->id.text};
+    if (own_key && !add_mention(keys, arena, row, own_key, as_parent, error))
         return false;
-    int number = 1;
-    for (const PropertyValue *parent = parents_of(row->entry); parent; parent = parent->next, number++) {
-        const char *value = parent->value.text;
-        parents->first_line = parents->first_line ? parents->first_line : row->raw.line;
-        if (has_key && !sorter_add(&parents->keys,
-                                   arena_printf(arena, "%s%c" LINE_FORMAT "%d", key_text(arena, row, value),
-                                                CHILD, row->raw.line, number),
-                                   error))
+    ParentMention as_child = {.role = ROLE_CHILD, .line = row->raw.line};
+    for (const PropertyValue *parent = parents; parent; parent = parent->next) {
+        as_child.number++;
+        if (!add_mention(keys, arena, row, parent->value.text, as_child, error))
             return false;
-        if (!has_key && parents->sample.count < PARENTS_SAMPLED && !text_list_holds(&parents->sample, value))
-            text_list_add(&check->arena, &parents->sample, arena_text(&check->arena, value));
     }
     return true;
 }
 
-typedef struct {
-    int64_t count, line;
-    const char *value;
-} Orphans;
-
-static bool judge_child(FileCheck *check, Arena *arena, const char *key, const char *const *owners,
-                        const char *child, Orphans *orphans, Error *error) {
-    int64_t line = line_in(child);
-    const char *value = arena_copy(arena, key, strcspn(key, "\t"));
-    if (owners[1])
-        return verdict_add(
-            check, line, VERDICT_PROBLEM,
-            arena_printf(
-                arena, "its parent could be \"%s\" or \"%s\", which both have %s in \"%s\"; make them differ",
-                owners[0], owners[1], value, check->mapping->parent_key.name),
-            error);
-    if (!owners[0] && (orphans->count++ == 0 || line < orphans->line))
-        *orphans = (Orphans){orphans->count, line, arena_text(&check->arena, value)};
-    return verdict_add(check, line, VERDICT_PARENT,
-                       arena_printf(arena, "%s\t%s", child + LINE_DIGITS, text_or(owners[0], "")), error);
+bool parents_collect(ParentCheck *parents, FileCheck *check, Arena *arena, const ImportRow *row,
+                     Error *error) {
+    const Property *property = row->entry ? entry_property(row->entry, PARENT_PROPERTY) : NULL;
+    const PropertyValue *values = property ? property->values : NULL;
+    if (values && !parents->first_line)
+        parents->first_line = row->raw.line;
+    if (check->mapping->settings.parent_key)
+        return collect_keys(&parents->keys, check->mapping, arena, row, values, error);
+    for (const PropertyValue *parent = values; parent; parent = parent->next)
+        if (parents->sample.count < PARENTS_SAMPLED && !text_list_holds(&parents->sample, parent->value.text))
+            text_list_add(&check->arena, &parents->sample, arena_text(&check->arena, parent->value.text));
+    return true;
 }
 
-/* Leaves `*text` at the next key. */
-static bool judge_key(Sorter *keys, FileCheck *check, const char **text, Orphans *orphans, Error *error) {
-    Arena arena = {0};
-    const char *key = arena_copy(&arena, *text, strcspn(*text, "\n") + 1), *owners[2] = {0};
-    bool going = true;
-    while (going && *text && text_starts_with(*text, key)) {
-        const char *rest = *text + strlen(key);
-        Arena scratch = {0};
-        if (rest[0] == CHILD)
-            going = judge_child(check, &scratch, key, owners, rest + 1, orphans, error);
-        else if (!owners[1] && !text_equal(owners[0], rest + 1))
-            owners[owners[0] != NULL] = arena_text(&arena, rest + 1);
-        arena_free(&scratch);
-        going = going && sorter_next(keys, text, error);
+typedef struct {
+    FileCheck *check;
+    int64_t orphan_count; /* of the mentions of a parent that no row is */
+    int64_t first_orphan_line;
+    const char *first_orphan_parent;
+} ParentResolver;
+
+/* `id` and `other_id` are the first two rows that have the run's value; each may be NULL. */
+static bool resolve_child(ParentResolver *resolver, const Tuple *child, const char *id, const char *other_id,
+                          Error *error) {
+    FileCheck *check = resolver->check;
+    int64_t line = tuple_number(child, MENTION_LINE);
+    const char *value = tuple_text(child, KEY_VALUE);
+    if (other_id)
+        return check_refuse_row(
+            check, line, error,
+            "its parent could be \"%s\" or \"%s\", which both have %s in \"%s\"; make them differ", id,
+            other_id, value, check->mapping->parent_key.name);
+    if (!id) {
+        if (resolver->orphan_count == 0 || line < resolver->first_orphan_line) {
+            resolver->first_orphan_line = line;
+            resolver->first_orphan_parent = arena_text(&check->arena, value);
+        }
+        resolver->orphan_count++;
     }
-    arena_free(&arena);
-    return going;
+    return check_set_parent(check, line, tuple_number(child, MENTION_NUMBER), id, error);
 }
 
-static bool judge_keys(Sorter *keys, FileCheck *check, size_t column, Error *error) {
-    Orphans orphans = {0};
-    const char *text;
-    bool going = sorter_next(keys, &text, error);
-    while (going && text)
-        going = judge_key(keys, check, &text, &orphans, error);
-    if (going && orphans.count)
-        check_warn(check, orphans.line, column,
+static bool resolve_key(void *resolver, SorterRun *run, Error *error) {
+    const char *id = NULL;
+    const char *other_id = NULL;
+    while (run->current && tuple_number(run->current, MENTION_ROLE) == ROLE_PARENT) {
+        const char *parent = tuple_text(run->current, MENTION_ID);
+        if (!id)
+            id = arena_text(&run->arena, parent);
+        else if (!other_id && !text_equal(id, parent))
+            other_id = arena_text(&run->arena, parent);
+        if (!sorter_run_advance(run, error))
+            return false;
+    }
+    while (run->current)
+        if (!resolve_child(resolver, run->current, id, other_id, error) || !sorter_run_advance(run, error))
+            return false;
+    return true;
+}
+
+static bool resolve_parents(Sorter *keys, FileCheck *check, size_t column, Error *error) {
+    ParentResolver resolver = {.check = check};
+    if (!sorter_each_run(keys, KEY_WIDTH, resolve_key, &resolver, error))
+        return false;
+    if (resolver.orphan_count > 0)
+        check_warn(check, resolver.first_orphan_line, column,
                    "no row has %s in \"%s\", so this row gets no parent; %" PRId64 " row(s) are so",
-                   orphans.value, check->mapping->parent_key.name, orphans.count);
-    return going;
+                   resolver.first_orphan_parent, check->mapping->parent_key.name, resolver.orphan_count);
+    return true;
 }
 
-/* For each column, and last for the identifiers: a bit for each of the sample that it has. */
+/* Each set has a bit for each parent of the sample. */
 typedef struct {
-    TextList sample;
-    uint64_t *seen;
+    TextList sample; /* sorted */
+    uint64_t in_identifiers;
+    uint64_t *in_column;
     size_t width;
-} Sighting;
+} ParentSearch;
 
 static uint64_t bit_of(const TextList *sample, const char *text) {
     size_t place = text ? text_list_find(sample, text) : sample->count;
     return place < sample->count ? UINT64_C(1) << place : 0;
 }
 
-static bool look_in_row(void *argument, Arena *arena, ImportRow *row, Error *error) {
+static bool search_row(void *argument, Arena *arena, ImportRow *row, Error *error) {
     (void)arena, (void)error;
-    Sighting *sighting = argument;
-    for (size_t i = 0; i < sighting->width && i < row->raw.width; i++)
-        sighting->seen[i] |= bit_of(&sighting->sample, row->raw.cells[i]);
-    sighting->seen[sighting->width] |= bit_of(&sighting->sample, row->keys ? row->keys->id.text : NULL);
+    ParentSearch *search = argument;
+    for (size_t i = 0; i < search->width; i++)
+        search->in_column[i] |= bit_of(&search->sample, row_cell(&row->raw, i));
+    if (row->keys)
+        search->in_identifiers |= bit_of(&search->sample, row->keys->id.text);
     return true;
+}
+
+static size_t column_with_most(const ParentSearch *search, const TableRow *names, size_t parent_column) {
+    size_t best = WHOLE_ROW;
+    int most = __builtin_popcountll(search->in_identifiers);
+    for (size_t i = 0; i < search->width; i++) {
+        int count = __builtin_popcountll(search->in_column[i]);
+        if (i != parent_column && names->cells[i] && count > most) {
+            best = i;
+            most = count;
+        }
+    }
+    return best;
 }
 
 bool parents_find_key_column(const Mapping *mapping, const TextList *sample, size_t parent_column,
                              size_t *column, int *known, Error *error) {
     Arena arena = {0};
-    size_t width = mapping->header.row.width;
-    Sighting sighting = {*sample, ARENA_ARRAY(&arena, uint64_t, width + 1), width};
+    const TableRow *names = &mapping->header.row;
+    ParentSearch search = {
+        .sample = *sample, .in_column = ARENA_ARRAY(&arena, uint64_t, names->width), .width = names->width};
+    text_list_sort(&search.sample);
     RowStream stream;
-    text_list_sort(&sighting.sample);
     row_stream_start(&stream, mapping);
-    bool was_read = row_stream_each(&stream, look_in_row, &sighting, error);
+    bool was_read = row_stream_each(&stream, search_row, &search, error);
     row_stream_free(&stream);
-    int most = *known = __builtin_popcountll(sighting.seen[width]);
-    *column = WHOLE_ROW;
-    for (size_t i = 0; i < width && (size_t)*known * 2 < sample->count; i++)
-        if (i != parent_column && mapping->header.row.cells[i] &&
-            __builtin_popcountll(sighting.seen[i]) > most)
-            most = __builtin_popcountll(sighting.seen[ *column = i]);
+    *known = __builtin_popcountll(search.in_identifiers);
+    *column =
+        (size_t)*known * 2 < sample->count ? column_with_most(&search, names, parent_column) : WHOLE_ROW;
     arena_free(&arena);
     return was_read;
 }
 
-static bool any_is_registered(FileCheck *check, const TextList *sample, bool *is_registered, Error *error) {
+static bool find_registered(FileCheck *check, const TextList *ids, Located **found, Error *error) {
     Client *client;
-    Located *found = NULL;
     if (!check_connect(check, &client, error))
         return false;
+    if (!client)
+        return true;
+    const Identifier *given = &check->mapping->settings.given_key;
+    Identifier system = {.registry = given->registry, .source = given->source};
     Bod *request = request_new(&check->arena, SERVICE_GET_ENTRIES);
-    const Identifier *home = &check->mapping->settings.given_key;
     request->request.entry_query.count.text = "1";
-    criteria_add_ids(&check->arena, &request->request.entry_query.criteria,
-                     &(Identifier){.registry = home->registry, .source = home->source}, sample);
-    bool asked =
-        !client || locate(client, &check->arena, request, &found, error) || error->kind == ERROR_USAGE;
-    *is_registered = found != NULL;
-    return asked;
+    criteria_add_ids(&check->arena, &request->request.entry_query.criteria, &system, ids);
+    if (locate(client, &check->arena, request, found, error))
+        return true;
+    return error->kind == ERROR_USAGE; /* what cannot even be asked for is not registered */
 }
 
-bool parents_judge(Parents *parents, FileCheck *check, Error *error) {
+static bool warn_of_missing_parents(ParentCheck *parents, FileCheck *check, const ColumnTemplate *input,
+                                    Error *error) {
+    size_t key_column;
+    int known;
+    if (!parents_find_key_column(check->mapping, &parents->sample, input->column, &key_column, &known, error))
+        return false;
+    Located *registered = NULL;
+    if (known == 0 && !find_registered(check, &parents->sample, &registered, error))
+        return false;
+    if (registered)
+        return true;
+    const char *key = row_cell(&check->mapping->header.row, key_column);
+    if (key)
+        check_warn(check, parents->first_line, input->column,
+                   "the parents in \"%s\" are not identifiers but values of \"%s\", so they will be missing; "
+                   "give " PARAMETER("parent-key") " '%s'",
+                   input->name, key, key);
+    else if (known == 0)
+        check_warn(check, parents->first_line, input->column,
+                   "the parents in \"%s\" are neither in this file nor registered, so they will be missing",
+                   input->name);
+    return true;
+}
+
+bool parents_check(ParentCheck *parents, FileCheck *check, Error *error) {
     const ColumnUse *use = mapping_find_use(check->mapping, HEADING_VALUE, PARENT_PROPERTY);
     if (!use || !parents->first_line)
         return true;
     if (check->mapping->settings.parent_key)
-        return judge_keys(&parents->keys, check, use->input.column, error);
-    size_t column;
-    int known;
-    bool is_registered = false;
-    if (!parents_find_key_column(check->mapping, &parents->sample, use->input.column, &column, &known,
-                                 error) ||
-        (known == 0 && !any_is_registered(check, &parents->sample, &is_registered, error)))
-        return false;
-    const char *key = column == WHOLE_ROW ? NULL : check->mapping->header.row.cells[column];
-    if (key && !is_registered)
-        check_warn(check, parents->first_line, use->input.column,
-                   "the parents in \"%s\" are not identifiers but values of \"%s\", so they will be missing; "
-                   "give --parent-key '%s'",
-                   use->input.name, key, key);
-    else if (known == 0 && !is_registered)
-        check_warn(check, parents->first_line, use->input.column,
-                   "the parents in \"%s\" are neither in this file nor registered, so they will be missing",
-                   use->input.name);
-    return true;
+        return resolve_parents(&parents->keys, check, use->input.column, error);
+    return warn_of_missing_parents(parents, check, &use->input, error);
 }
 
-void parents_free(Parents *parents) {
+void parents_free(ParentCheck *parents) {
     sorter_free(&parents->keys);
 }

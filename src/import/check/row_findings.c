@@ -1,83 +1,131 @@
-/* row_findings.c: what the check found, on its way back to the rows. */
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
+#include "import/check/row_findings.h"
 
 #include "base/text.h"
-#include "import/check/check.h"
 
-int64_t line_in(const char *digits) {
-    return strtoll(strncpy((char[LINE_DIGITS + 1]){0}, digits, LINE_DIGITS), NULL, 10);
+/* In the order in which they are applied. */
+typedef enum { FOUND_PROBLEM, FOUND_REPEAT, FOUND_PARENT, FOUND_PARTNER, FOUND_LINK_VALUE } RowFindingKind;
+
+typedef struct {
+    RowFindingKind kind;
+    int64_t number;   /* of the parent or partner */
+    const char *text; /* the problem, the parent's identifier, the partner's category or the value */
+    const char *category_source; /* the partner's */
+} RowFinding;
+
+enum { FINDING_LINE, FINDING_KIND, FINDING_NUMBER, FINDING_TEXT, FINDING_CATEGORY_SOURCE };
+
+static bool add_finding(FileCheck *check, int64_t line, RowFinding finding, Error *error) {
+    Tuple tuple =
+        TUPLE([FINDING_LINE] = NUMBER_FIELD(line), [FINDING_KIND] = NUMBER_FIELD(finding.kind),
+              [FINDING_NUMBER] = NUMBER_FIELD(finding.number), [FINDING_TEXT] = TEXT_FIELD(finding.text),
+              [FINDING_CATEGORY_SOURCE] = TEXT_FIELD(finding.category_source));
+    return sorter_add(&check->findings, tuple, error);
 }
 
-void check_warn(const FileCheck *check, int64_t line, size_t column, const char *format, ...) {
-    Buffer text = {0};
+static RowFinding copy_finding(Arena *arena, const Tuple *tuple) {
+    return (RowFinding){
+        .kind = (RowFindingKind)tuple_number(tuple, FINDING_KIND),
+        .number = tuple_number(tuple, FINDING_NUMBER),
+        .text = arena_text(arena, tuple_text(tuple, FINDING_TEXT)),
+        .category_source = arena_text(arena, tuple_text(tuple, FINDING_CATEGORY_SOURCE)),
+    };
+}
+
+bool check_refuse_row(FileCheck *check, int64_t line, Error *error, const char *format, ...) {
+    Buffer problem = {0};
     va_list arguments;
     va_start(arguments, format);
-    buffer_vprintf(&text, format, arguments);
+    buffer_vprintf(&problem, format, arguments);
     va_end(arguments);
-    check->reporter->warn(check->reporter->argument, line, (Remark){buffer_text(&text), column});
-    buffer_free(&text);
+    check->bad_rows++;
+    bool is_added =
+        add_finding(check, line, (RowFinding){.kind = FOUND_PROBLEM, .text = buffer_text(&problem)}, error);
+    buffer_free(&problem);
+    return is_added;
 }
 
-bool verdict_add(FileCheck *check, int64_t line, VerdictKind kind, const char *text, Error *error) {
-    Buffer verdict = {0};
-    buffer_printf(&verdict, LINE_FORMAT "%c%s", line, (char)kind, text);
-    check->bad_rows += kind == VERDICT_PROBLEM;
-    bool added = sorter_add(&check->verdicts, verdict.data, error);
-    buffer_free(&verdict);
-    return added;
+bool check_mark_repeat(FileCheck *check, int64_t line, Error *error) {
+    return add_finding(check, line, (RowFinding){.kind = FOUND_REPEAT}, error);
 }
 
-static void place_partner(ImportRow *row, char *text) {
+bool check_set_parent(FileCheck *check, int64_t line, int64_t parent, const char *id, Error *error) {
+    return add_finding(check, line, (RowFinding){.kind = FOUND_PARENT, .number = parent, .text = id}, error);
+}
+
+bool check_move_partner(FileCheck *check, int64_t line, int64_t partner, const Identifier *key,
+                        Error *error) {
+    RowFinding finding = {FOUND_PARTNER, partner, key->category.text, key->category_source.text};
+    return add_finding(check, line, finding, error);
+}
+
+bool check_add_link_value(FileCheck *check, int64_t line, const char *value, Error *error) {
+    return add_finding(check, line, (RowFinding){.kind = FOUND_LINK_VALUE, .text = value}, error);
+}
+
+bool check_finish_findings(FileCheck *check, Error *error) {
+    return sorter_next(&check->findings, &check->next_finding, error);
+}
+
+static void move_partner(ImportRow *row, const RowFinding *finding) {
     Identifier *partner = row->partners;
-    for (long number = strtol(strsep(&text, "\t"), NULL, 10); partner && number > 0; number--)
+    for (int64_t i = 0; partner && i < finding->number; i++)
         partner = partner->next;
     if (!partner)
         return;
-    partner->category.text = strsep(&text, "\t");
-    partner->category_source.text = text;
+    partner->category.text = finding->text;
+    partner->category_source.text = finding->category_source;
 }
 
-static void set_parent(Arena *arena, ImportRow *row, char *text) {
-    Heading place = {HEADING_VALUE, PARENT_PROPERTY, (int)strtol(strsep(&text, "\t"), NULL, 10), NULL};
-    entry_field(arena, row->entry, &place)->text = text[0] ? text : NULL;
+static void set_parent(Arena *arena, ImportRow *row, const RowFinding *finding) {
+    Heading heading = {.kind = HEADING_VALUE, .property = PARENT_PROPERTY, .number = (int)finding->number};
+    entry_field(arena, row->entry, &heading)->text = finding->text;
 }
 
-static void add_link_value(Arena *arena, ImportRow *row, Heading place, const char *value) {
-    Field *field;
-    for (; (field = entry_field(arena, row->entry, &place))->text && !text_equal(field->text, value);
-         place.number++)
-        continue;
+/* After the property's other values, unless it is among them. */
+static void add_link_value(Arena *arena, ImportRow *row, Heading heading, const char *value) {
+    Field *field = entry_field(arena, row->entry, &heading);
+    while (field->text && !text_equal(field->text, value)) {
+        heading.number++;
+        field = entry_field(arena, row->entry, &heading);
+    }
     field->text = value;
 }
 
-static void apply(const Mapping *mapping, Arena *arena, ImportRow *row, VerdictKind kind, char *text) {
-    row->is_repeat |= kind == VERDICT_REPEAT;
-    if (kind == VERDICT_PROBLEM)
-        import_row_refuse(row, mapping->key_column, text);
-    else if (kind == VERDICT_HOME)
-        place_partner(row, text);
-    else if (kind == VERDICT_PARENT)
-        set_parent(arena, row, text);
-    else if (kind == VERDICT_LINK_VALUE)
-        add_link_value(arena, row, mapping->link_by_use->heading, text);
+static void apply_finding(const Mapping *mapping, Arena *arena, ImportRow *row, const RowFinding *finding) {
+    switch (finding->kind) {
+    case FOUND_PROBLEM:
+        import_row_refuse(row, mapping->key_column, finding->text);
+        break;
+    case FOUND_REPEAT:
+        row->is_repeat = true;
+        break;
+    case FOUND_PARENT:
+        set_parent(arena, row, finding);
+        break;
+    case FOUND_PARTNER:
+        move_partner(row, finding);
+        break;
+    case FOUND_LINK_VALUE:
+        add_link_value(arena, row, mapping->link_by_use->heading, finding->text);
+        break;
+    }
 }
 
 static void drop_missing_parents(Entry *entry) {
     entry_drop_gaps(entry);
-    for (Property **property = &entry->properties; *property; property = &(*property)->next)
+    for (Property **property = &entry->properties; *property; property = &(*property)->next) {
         if (!(*property)->values && text_equal((*property)->id.text, PARENT_PROPERTY)) {
             *property = (*property)->next;
             return;
         }
+    }
 }
 
-bool verdicts_apply(FileCheck *check, Arena *arena, ImportRow *row, Error *error) {
-    while (check->next_verdict && line_in(check->next_verdict) == row->raw.line) {
-        const char *verdict = check->next_verdict + LINE_DIGITS;
-        apply(check->mapping, arena, row, (VerdictKind)verdict[0], arena_text(arena, verdict + 1));
-        if (!sorter_next(&check->verdicts, &check->next_verdict, error))
+bool check_apply_findings(FileCheck *check, Arena *arena, ImportRow *row, Error *error) {
+    while (check->next_finding && tuple_number(check->next_finding, FINDING_LINE) == row->raw.line) {
+        RowFinding finding = copy_finding(arena, check->next_finding);
+        apply_finding(check->mapping, arena, row, &finding);
+        if (!sorter_next(&check->findings, &check->next_finding, error))
             return false;
     }
     if (check->mapping->settings.parent_key && !row->problem.text)

@@ -2,19 +2,20 @@
 #pragma once
 
 #include "client/read/lookup.h"
-#include "import/check/check.h"
+#include "import/check/file_check.h"
 
 /* Zero it first. */
 typedef struct {
-    TextList first; /* those of the first rows */
-    bool uses_flag; /* some row is of the system that --source names */
-} Sources;
+    TextList sample;       /* the sources of the first rows */
+    bool has_given_source; /* some row is of the source that the settings name */
+} SourceCheck;
 
-void sources_note(Sources *sources, FileCheck *check, const ImportRow *row);
+void sources_collect(SourceCheck *sources, FileCheck *check, const ImportRow *row);
 
 /* A column that merely happens to be called SourceID would make a system of each row. */
-bool sources_judge(Sources *sources, FileCheck *check, Error *error);
+bool sources_check(SourceCheck *sources, FileCheck *check, Error *error);
 
-/* The first entry of a system in a registry, or NULL. If it has none, warns of a system whose name differs
- * only in case. */
-bool system_find(FileCheck *check, Client *client, const Identifier *system, Located **first, Error *error);
+/* Finds the first entry of a system in a registry, or NULL. If it has none, warns of a system whose name
+ * differs only in case. */
+bool source_find_first_entry(FileCheck *check, Client *client, const Identifier *system, Located **first,
+                             Error *error);

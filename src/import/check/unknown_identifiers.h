@@ -2,22 +2,27 @@
 #pragma once
 
 #include "client/read/lookup.h"
-#include "import/check/check.h"
+#include "import/check/file_check.h"
 
-enum { MOST_LACKING_LISTED = 15 };
+enum { MOST_UNKNOWN_LISTED = 15 };
 
-/* Zero it first. */
 typedef struct {
-    struct Lacked {
-        int64_t line;
-        const char *id, *gist, *hint;
-    } listed[MOST_LACKING_LISTED];
+    int64_t line;
+    const char *id, *comparison_key;
+    const char *hint; /* the end of its warning, if the system has something like it */
+} UnknownIdentifier;
+
+/* Of one system. Zero it first. */
+typedef struct {
+    UnknownIdentifier listed[MOST_UNKNOWN_LISTED];
     size_t listed_count;
-    int64_t count; /* of mentions */
-} Lacking;
+    int64_t mention_count;
+} UnknownIdentifiers;
 
 /* In the order of the identifiers. `elsewhere` is an entry that has it in another category, or NULL. */
-void lacking_note(Lacking *lacking, Arena *arena, int64_t line, const char *id, const Located *elsewhere);
+void unknown_identifiers_add(UnknownIdentifiers *unknown, Arena *arena, int64_t line, const char *id,
+                             const Located *elsewhere);
 
 /* Warns of the first, each with the entry that it may be a way of writing. */
-bool lacking_tell(Lacking *lacking, FileCheck *check, Client *client, const Identifier *system, Error *error);
+bool unknown_identifiers_warn(UnknownIdentifiers *unknown, FileCheck *check, Client *client,
+                              const Identifier *system, Error *error);

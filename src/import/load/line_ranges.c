@@ -5,8 +5,11 @@
 #include "base/text.h"
 
 static void add_range(Buffer *text, int64_t first, int64_t last) {
-    buffer_printf(text, first == last ? "%s%" PRId64 : "%s%" PRId64 "-%" PRId64, text->length ? ", " : "",
-                  first, last);
+    if (text->length > 0)
+        buffer_add(text, ", ");
+    buffer_printf(text, "%" PRId64, first);
+    if (last != first)
+        buffer_printf(text, "-%" PRId64, last);
 }
 
 void line_ranges_add(LineRanges *ranges, const RowBatch *batch, int64_t number) {
@@ -14,7 +17,8 @@ void line_ranges_add(LineRanges *ranges, const RowBatch *batch, int64_t number) 
         add_range(&ranges->closed, ranges->first, ranges->last);
         ranges->first = 0;
     }
-    ranges->first = ranges->first ? ranges->first : batch->first->raw.line;
+    if (!ranges->first)
+        ranges->first = batch->first->raw.line;
     ranges->last = batch->last->raw.line;
     ranges->last_batch = number;
 }
@@ -25,4 +29,8 @@ const char *line_ranges_format(Arena *arena, const LineRanges *ranges) {
     if (ranges->first)
         add_range(&text, ranges->first, ranges->last);
     return text_take(arena, &text);
+}
+
+void line_ranges_free(LineRanges *ranges) {
+    buffer_free(&ranges->closed);
 }

@@ -2,18 +2,20 @@
 
 #include <inttypes.h>
 
-#include "base/text.h"
 #include "bod/files.h"
 #include "bod/reader.h"
 #include "client/request/retry.h"
+#include "import/check/row_findings.h"
 #include "import/load/pending_links.h"
+#include "import/load/row_faults.h"
+#include "import/mapping/row_stream.h"
 
 enum {
     MOST_FAULTS_LISTED = 9000, /* a reply lists 10,000, and every refused row must be among them */
-    MOST_MEMBERS = 1000,
+    MOST_MEMBERS = 1000,       /* of one object */
 };
 
-static void refuse(Loader *loader, const ImportRow *row) {
+static void report_refusal(Loader *loader, const ImportRow *row) {
     const Reporter *reporter = loader->check->reporter;
     loader->tally.refused++;
     reporter->refuse(reporter->argument, &row->raw, row->problem);
@@ -33,8 +35,8 @@ static void count_effect(Loader *loader, const Effect *effect) {
 static bool settle_rows(Loader *loader, const RowBatch *batch, bool was_applied, Error *error) {
     for (const ImportRow *row = batch->first; row; row = row->next) {
         if (row->problem.text)
-            refuse(loader, row);
-        else if (was_applied && !batch->of_links && !kept_rows_add(&loader->links, row, error))
+            report_refusal(loader, row);
+        else if (was_applied && !batch->of_links && !pending_links_add(&loader->pending_links, row, error))
             return false;
     }
     if (was_applied && !loader->is_linking)
@@ -42,26 +44,40 @@ static bool settle_rows(Loader *loader, const RowBatch *batch, bool was_applied,
     return true;
 }
 
+/* The first reason counts. */
+static void stop_sending(Loader *loader, const Error *reason) {
+    if (!loader->stop_reason.kind)
+        loader->stop_reason = *reason;
+}
+
+static int64_t count_unlisted_faults(const Bod *reply, const Effect *effect) {
+    int64_t unlisted = effect->fault_count;
+    for (const Fault *fault = reply->reply.faults; fault; fault = fault->next)
+        unlisted--;
+    return unlisted;
+}
+
 /* With `partial`, a rejection means only that every row was refused. */
 static bool take_reply(Loader *loader, RowBatch *batch, const Message *message, Error *error) {
-    Error refusal;
-    const Bod *reply = bod_read_reply(&batch->arena, buffer_bytes(&message->body), &refusal);
+    Error reason;
+    const Bod *reply = bod_read_reply(&batch->arena, buffer_bytes(&message->body), &reason);
     if (!reply) {
-        loader->halt = loader->halt.kind ? loader->halt : refusal;
+        stop_sending(loader, &reason);
         return true;
     }
     Effect effect = effect_of(reply);
-    int64_t unlisted = effect.fault_count;
-    for (const Fault *fault = reply->reply.faults; fault; fault = fault->next)
-        unlisted--;
+    int64_t unlisted = count_unlisted_faults(reply, &effect);
     bool was_applied = loader->pattern.options.partial || !reply->reply.faults;
-    if (!loader->halt.kind && unlisted > 0)
-        fail(&loader->halt, ERROR_REFUSED,
-             "a reply had no room for %" PRId64 " of its faults; give a smaller --batch", unlisted);
-    else if (!loader->halt.kind && !was_applied && !loader->pattern.options.dry_run)
-        fail(&loader->halt, ERROR_REFUSED,
-             "rows were refused, and with them the others of their BOD; mend them, or give --partial");
-    row_batch_blame(batch, reply->reply.faults);
+    if (unlisted > 0) {
+        fail(&reason, ERROR_REFUSED, "a reply had no room for %" PRId64 " of its faults", unlisted);
+        error_add_hint(&reason, "give a smaller " PARAMETER("batch"));
+        stop_sending(loader, &reason);
+    } else if (!was_applied && !loader->pattern.options.dry_run) {
+        fail(&reason, ERROR_REFUSED, "rows were refused, and with them the others of their BOD");
+        error_add_hint(&reason, "mend them, or give " PARAMETER("partial"));
+        stop_sending(loader, &reason);
+    }
+    row_batch_assign_faults(batch, reply->reply.faults);
     count_effect(loader, &effect);
     return settle_rows(loader, batch, was_applied, error);
 }
@@ -70,7 +86,7 @@ static RowBatch *oldest_in_flight(Loader *loader) {
     return &loader->in_flight[loader->batches_answered % BATCHES_IN_FLIGHT];
 }
 
-static void retire_oldest(Loader *loader) {
+static void drop_oldest(Loader *loader) {
     arena_free(&oldest_in_flight(loader)->arena);
     loader->batches_answered++;
 }
@@ -81,13 +97,13 @@ static bool await_oldest(Loader *loader, Error *error) {
     Message *message = client_await(loader->client, batch->ticket, error);
     if (!message)
         return false;
-    bool going = take_reply(loader, batch, message, error);
+    bool ok = take_reply(loader, batch, message, error);
     message_free(message);
-    retire_oldest(loader);
-    return going;
+    drop_oldest(loader);
+    return ok;
 }
 
-static bool await_until(Loader *loader, int64_t most_in_flight, Error *error) {
+static bool await_replies(Loader *loader, int64_t most_in_flight, Error *error) {
     while (loader->batches_sent - loader->batches_answered > most_in_flight)
         if (!await_oldest(loader, error))
             return false;
@@ -97,19 +113,20 @@ static bool await_until(Loader *loader, int64_t most_in_flight, Error *error) {
 static bool emit(Loader *loader, Bytes xml, Error *error) {
     bool emitted = bod_file_write(loader->directory, loader->batches_sent, xml, error) &&
                    settle_rows(loader, oldest_in_flight(loader), true, error);
-    retire_oldest(loader);
+    drop_oldest(loader);
     return emitted;
 }
 
 static bool send_filled(Loader *loader, Error *error) {
-    if (!await_until(loader, BATCHES_IN_FLIGHT - 1, error))
+    if (!await_replies(loader, BATCHES_IN_FLIGHT - 1, error))
         return false;
-    if (loader->halt.kind || !loader->filling.first) {
+    if (loader->stop_reason.kind || !loader->filling.first) {
         arena_free(&loader->filling.arena);
         loader->filling = (RowBatch){0};
         return true;
     }
-    RowBatch *batch = &loader->in_flight[loader->batches_sent++ % BATCHES_IN_FLIGHT];
+    RowBatch *batch = &loader->in_flight[loader->batches_sent % BATCHES_IN_FLIGHT];
+    loader->batches_sent++;
     *batch = loader->filling;
     loader->filling = (RowBatch){0};
     batch->of_links = loader->is_linking || loader->check->mapping->settings.is_cross_reference;
@@ -123,123 +140,168 @@ static bool send_filled(Loader *loader, Error *error) {
 
 static bool send_if_full(Loader *loader, const char *doing, int64_t done, int64_t total, Error *error) {
     const RowBatch *batch = &loader->filling;
-    if (batch->count < loader->rows_a_batch && batch->arena.size < ROW_BATCH_BYTES &&
+    if (batch->count < loader->rows_a_batch && batch->arena.size < MOST_BATCH_BYTES &&
         batch->most_faults < MOST_FAULTS_LISTED)
         return true;
-    if (!loader->check->reporter->progress(loader->check->reporter->argument, doing, done, total) &&
-        !loader->halt.kind)
-        fail(&loader->halt, ERROR_REFUSED, "interrupted");
+    const Reporter *reporter = loader->check->reporter;
+    bool goes_on = reporter->progress(reporter->argument, doing, done, total);
+    if (!goes_on && !loader->stop_reason.kind)
+        fail(&loader->stop_reason, ERROR_REFUSED, "interrupted");
     return send_filled(loader, error);
 }
 
-static bool take_row(Loader *loader, ImportRow *row, bool only_reports, Error *error) {
-    if (!verdicts_apply(loader->check, &loader->filling.arena, row, error))
+static bool finish_sending(Loader *loader, Error *error) {
+    return send_filled(loader, error) && await_replies(loader, 0, error);
+}
+
+static bool only_reports(const Loader *loader) {
+    return loader->check->bad_rows > 0 && !loader->pattern.options.partial;
+}
+
+static bool take_row(Loader *loader, ImportRow *row, Error *error) {
+    if (!check_apply_findings(loader->check, &loader->filling.arena, row, error))
         return false;
     if (row->problem.text)
-        refuse(loader, row);
-    if (row->problem.text || only_reports)
-        return only_reports || !loader->sync || sync_add(loader->sync, row, error);
-    loader->tally.unchanged += row->is_repeat;
-    if (row->is_repeat || loader->sync)
-        return kept_rows_add(&loader->links, row, error) &&
-               (row->is_repeat || sync_add(loader->sync, row, error));
+        report_refusal(loader, row);
+    if (only_reports(loader))
+        return true;
+    if (row->problem.text)
+        return !loader->sync || sync_plan_add_row(&loader->sync->plan, row, error);
+    if (row->is_repeat) {
+        loader->tally.unchanged++;
+        return pending_links_add(&loader->pending_links, row, error);
+    }
+    if (loader->sync) {
+        if (!pending_links_add(&loader->pending_links, row, error))
+            return false;
+        return sync_plan_add_row(&loader->sync->plan, row, error);
+    }
     row_batch_add(&loader->filling, row, loader->pattern.options.on_duplicate == ON_DUPLICATE_FAULT);
     return true;
 }
 
-static bool load_rows(Loader *loader, bool only_reports, Error *error) {
-    RowStream stream;
-    row_stream_start(&stream, loader->check->mapping);
-    ImportRow *row;
-    bool going;
-    for (int64_t done = 1;
-         (going = row_stream_next(&stream, &loader->filling.arena, &row, error)) && row && !loader->halt.kind;
-         done++)
-        if (!(going = take_row(loader, row, only_reports, error) &&
-                      send_if_full(loader, "row", done, loader->check->rows, error)))
-            break;
-    row_stream_free(&stream);
-    return going;
-}
-
-/* A value on very many rows is surely a placeholder such as "n/a", and linking those would fuse the plant
- * into one thing. */
-static void refuse_to_link(Loader *loader, Arena *arena, ImportRow *rows) {
-    const char *problem = arena_printf(
-        arena, "loaded but not linked: over %d rows have \"%s\" in \"%s\"; clear it where it means none",
-        MOST_MEMBERS, rows->link_value, loader->check->mapping->settings.link_by);
-    for (ImportRow *row = rows; row; row = row->next) {
-        import_row_refuse(row, WHOLE_ROW, problem);
-        refuse(loader, row);
-    }
-}
-
-/* Takes the rows of one value, leaving `*text` at the next one's first. */
-static bool link_one_object(Loader *loader, const char **text, int64_t *done, Error *error) {
-    const char *first = arena_text(&loader->filling.arena, *text);
-    RowBatch members = {0};
-    for (size_t count = 0; kept_rows_are_one_object(first, *text); count++, ++*done) {
-        Arena passing = {0};
-        ImportRow *row = kept_row_read(loader->check->mapping,
-                                       count <= MOST_MEMBERS ? &loader->filling.arena : &passing, *text);
-        row->joins_previous = count > 0;
-        if (count <= MOST_MEMBERS)
-            row_batch_add(&members, row, false);
-        if (count >= MOST_MEMBERS)
-            refuse_to_link(loader, &passing, count == MOST_MEMBERS ? members.first : row);
-        arena_free(&passing);
-        if (!sorter_next(&loader->links, text, error))
+static bool take_rows(Loader *loader, RowStream *stream, Error *error) {
+    for (int64_t done = 1;; done++) {
+        ImportRow *row;
+        if (!row_stream_next(stream, &loader->filling.arena, &row, error))
+            return false;
+        if (!row || loader->stop_reason.kind)
+            return true;
+        if (!take_row(loader, row, error) || !send_if_full(loader, "row", done, loader->check->rows, error))
             return false;
     }
-    for (ImportRow *row = members.first;
-         row && (members.count > 1 || row->partners) && members.count <= MOST_MEMBERS; row = row->next)
-        row_batch_add(&loader->filling, row, false);
+}
+
+static bool load_rows(Loader *loader, Error *error) {
+    RowStream stream;
+    row_stream_start(&stream, loader->check->mapping);
+    bool were_taken = take_rows(loader, &stream, error);
+    row_stream_free(&stream);
+    return were_taken && finish_sending(loader, error);
+}
+
+static void refuse_to_link(Loader *loader, ImportRow *row) {
+    Arena arena = {0};
+    const char *problem = arena_printf(
+        &arena, "loaded but not linked: over %d rows have \"%s\" in \"%s\"; clear it where it means none",
+        MOST_MEMBERS, row->link_value, loader->check->mapping->settings.link_by);
+    import_row_refuse(row, WHOLE_ROW, problem);
+    report_refusal(loader, row);
+    arena_free(&arena);
+}
+
+/* Refuses the members that have been read, and the rest of the run. A value on very many rows is surely a
+ * placeholder such as "n/a", and linking those would fuse the plant into one thing. */
+static bool refuse_object(Loader *loader, const RowBatch *members, SorterRun *run, Error *error) {
+    for (ImportRow *row = members->first; row; row = row->next)
+        refuse_to_link(loader, row);
+    while (run->current) {
+        Arena arena = {0};
+        refuse_to_link(loader, pending_link_row(loader->check->mapping, &arena, run->current));
+        arena_free(&arena);
+        loader->rows_linked++;
+        if (!sorter_run_advance(run, error))
+            return false;
+    }
+    return true;
+}
+
+static bool link_object(void *argument, SorterRun *run, Error *error) {
+    Loader *loader = argument;
+    RowBatch members = {0};
+    while (run->current && members.count < MOST_MEMBERS) {
+        ImportRow *row = pending_link_row(loader->check->mapping, &loader->filling.arena, run->current);
+        row->joins_previous = members.count > 0;
+        row_batch_add(&members, row, false);
+        loader->rows_linked++;
+        if (!sorter_run_advance(run, error))
+            return false;
+    }
+    if (run->current) {
+        if (!refuse_object(loader, &members, run, error))
+            return false;
+    } else {
+        for (ImportRow *row = members.first; row; row = row->next)
+            if (members.count > 1 || row->partners)
+                row_batch_add(&loader->filling, row, false);
+    }
+    if (!send_if_full(loader, "linking row", loader->rows_linked, loader->check->rows, error))
+        return false;
+    run->is_last = loader->stop_reason.kind != ERROR_NONE;
     return true;
 }
 
 static bool link_rows(Loader *loader, Error *error) {
-    const char *text;
-    if (!sorter_next(&loader->links, &text, error))
-        return false;
-    loader->is_linking = text != NULL;
+    loader->is_linking = !sorter_is_empty(&loader->pending_links);
     loader->pattern.options.existing_only = false; /* the check has seen to that */
-    for (int64_t done = 0; text && !loader->halt.kind;)
-        if (!link_one_object(loader, &text, &done, error) ||
-            !send_if_full(loader, "linking row", done, loader->check->rows, error))
-            return false;
-    return true;
+    if (!pending_links_each_object(&loader->pending_links, link_object, loader, error))
+        return false;
+    return finish_sending(loader, error);
 }
 
-static bool finish_sending(Loader *loader, Error *error) {
-    return send_filled(loader, error) && await_until(loader, 0, error);
+/* Succeeds also if it has stopped for `stop_reason`. */
+static bool run_stages(Loader *loader, Error *error) {
+    if (!load_rows(loader, error))
+        return false;
+    if (only_reports(loader)) {
+        fail(error, ERROR_REFUSED, "%" PRId64 " row(s) cannot be loaded, so nothing was sent",
+             loader->tally.refused);
+        return error_add_hint(error, "mend them, or give " PARAMETER("partial") " to load the rest");
+    }
+    if (loader->stop_reason.kind)
+        return true;
+    if (loader->sync) {
+        if (!sync_run(loader->sync, loader->client, &loader->pattern, &loader->tally, &loader->written,
+                      error))
+            return false;
+        if (loader->pattern.options.dry_run)
+            return true;
+    }
+    return link_rows(loader, error);
+}
+
+static void give_up_unanswered(Loader *loader) {
+    while (loader->batches_answered < loader->batches_sent) {
+        if (!loader->is_linking)
+            line_ranges_add(&loader->unanswered, oldest_in_flight(loader), loader->batches_answered);
+        drop_oldest(loader);
+    }
 }
 
 bool loader_run(Loader *loader, Error *error) {
-    bool only_reports = loader->check->bad_rows > 0 && !loader->pattern.options.partial;
-    bool going = load_rows(loader, only_reports, error) && finish_sending(loader, error);
-    if (going && only_reports)
-        return fail(
-            error, ERROR_REFUSED,
-            "%" PRId64
-            " row(s) cannot be loaded, so nothing was sent; mend them, or give --partial to load the rest",
-            loader->tally.refused);
-    if (going && !loader->halt.kind && loader->sync)
-        going =
-            sync_run(loader->sync, loader->client, &loader->pattern, &loader->tally, &loader->written, error);
-    if (going && !loader->halt.kind && !(loader->sync && loader->pattern.options.dry_run))
-        going = link_rows(loader, error) && finish_sending(loader, error);
-    for (; loader->batches_answered < loader->batches_sent; retire_oldest(loader))
-        if (!loader->is_linking)
-            line_ranges_add(&loader->unanswered, oldest_in_flight(loader), loader->batches_answered);
-    if (going && loader->halt.kind)
-        *error = loader->halt;
-    return going && !loader->halt.kind;
+    bool ok = run_stages(loader, error);
+    give_up_unanswered(loader);
+    if (ok && loader->stop_reason.kind) {
+        *error = loader->stop_reason;
+        return false;
+    }
+    return ok;
 }
 
 void loader_free(Loader *loader) {
     arena_free(&loader->filling.arena);
-    sorter_free(&loader->links);
+    sorter_free(&loader->pending_links);
     positions_free(&loader->written);
-    buffer_free(&loader->applied.closed);
-    buffer_free(&loader->unanswered.closed);
+    line_ranges_free(&loader->applied);
+    line_ranges_free(&loader->unanswered);
 }

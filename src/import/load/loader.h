@@ -3,7 +3,7 @@
 #pragma once
 
 #include "client/request/effect.h"
-#include "import/check/check.h"
+#include "import/check/file_check.h"
 #include "import/load/line_ranges.h"
 #include "import/sync/sync.h"
 
@@ -23,12 +23,13 @@ typedef struct {
     int64_t batches_sent, batches_answered;
     LineRanges applied, unanswered;
     Positions written;
-    bool is_linking; /* every row's entry has been dealt with */
-    Error halt;      /* why no more is sent, although what is in flight is still waited for */
+    bool is_linking;   /* every row's entry has been dealt with */
+    Error stop_reason; /* why no more is sent, although what is in flight is still waited for */
     RowBatch filling, in_flight[BATCHES_IN_FLIGHT];
-    Sorter links;
+    Sorter pending_links;
+    int64_t rows_linked; /* for the progress, so with those that could not be */
 } Loader;
 
-/* If the check found a flaw and the options are not `partial`, only reports the bad_rows rows. */
+/* If the check found a bad row and the options are not `partial`, only reports the bad rows. */
 bool loader_run(Loader *loader, Error *error);
 void loader_free(Loader *loader);

@@ -1,52 +1,46 @@
 #include "import/load/pending_links.h"
 
-#include <inttypes.h>
-#include <string.h>
+/* A row that has partners in place of a link value is an object by itself, known by its line. */
+enum { OBJECT_LINK_VALUE, OBJECT_LINE, OBJECT_WIDTH };
 
-#include "base/text.h"
-#include "import/check/check.h"
+/* The cells are followed by the category and category source of each partner. */
+enum { ROW_LINE = OBJECT_WIDTH, ROW_CELL_COUNT, ROW_FIRST_CELL };
 
-#define CELL_END "\x1F"
-
-/* Each is its link value, or else its line; a line feed; its line; each partner's category; and its cells. */
-bool kept_rows_add(Sorter *kept, const ImportRow *row, Error *error) {
+bool pending_links_add(Sorter *pending, const ImportRow *row, Error *error) {
     if (!row->link_value && !row->partners)
         return true;
-    Buffer text = {0};
-    if (row->link_value)
-        buffer_add(&text, row->link_value);
-    else
-        buffer_printf(&text, LINE_FORMAT, row->raw.line);
-    buffer_printf(&text, "\n" LINE_FORMAT, row->raw.line);
-    for (const Identifier *partner = row->partners; partner; partner = partner->next)
-        buffer_printf(&text, "%s\t%s\t", partner->category.text, partner->category_source.text);
-    for (size_t i = 0; i < row->raw.width; i++) {
-        const char *cell = text_or(row->raw.cells[i], "");
-        buffer_add(&text, row->raw.cells[i] ? CELL_END "=" : CELL_END);
-        buffer_append(&text, cell, strcspn(cell, CELL_END)); /* only a column that is not read can have one */
+    TupleFields fields = {0};
+    ARRAY_ADD(&fields, TEXT_FIELD(row->link_value));
+    ARRAY_ADD(&fields, NUMBER_FIELD(row->link_value ? 0 : row->raw.line));
+    ARRAY_ADD(&fields, NUMBER_FIELD(row->raw.line));
+    ARRAY_ADD(&fields, NUMBER_FIELD((int64_t)row->raw.width));
+    for (size_t i = 0; i < row->raw.width; i++)
+        ARRAY_ADD(&fields, TEXT_FIELD(row->raw.cells[i]));
+    for (const Identifier *partner = row->partners; partner; partner = partner->next) {
+        ARRAY_ADD(&fields, TEXT_FIELD(partner->category.text));
+        ARRAY_ADD(&fields, TEXT_FIELD(partner->category_source.text));
     }
-    bool added = sorter_add(kept, text.data, error);
-    buffer_free(&text);
-    return added;
+    bool is_added = sorter_add(pending, tuple_of(&fields), error);
+    ARRAY_FREE(&fields);
+    return is_added;
 }
 
-ImportRow *kept_row_read(const Mapping *mapping, Arena *arena, const char *text) {
-    size_t width = mapping->header.row.width;
-    char *rest = arena_text(arena, strchr(text, '\n') + 1);
-    TableRow raw = {.line = line_in(rest), .cells = ARENA_ARRAY(arena, const char *, width)};
-    char *homes = strsep(&rest, CELL_END) + LINE_DIGITS;
-    while (rest && raw.width < width) {
-        const char *cell = strsep(&rest, CELL_END);
-        raw.cells[raw.width++] = *cell ? cell + 1 : NULL;
-    }
+bool pending_links_each_object(Sorter *pending, SorterRunHandler *handler, void *argument, Error *error) {
+    return sorter_each_run(pending, OBJECT_WIDTH, handler, argument, error);
+}
+
+ImportRow *pending_link_row(const Mapping *mapping, Arena *arena, const Tuple *tuple) {
+    size_t cell_count = (size_t)tuple_number(tuple, ROW_CELL_COUNT);
+    TableRow raw = {.line = tuple_number(tuple, ROW_LINE), .width = mapping->header.row.width};
+    raw.cells = ARENA_ARRAY(arena, const char *, raw.width);
+    for (size_t i = 0; i < raw.width && i < cell_count; i++)
+        raw.cells[i] = arena_text(arena, tuple_text(tuple, ROW_FIRST_CELL + i));
     ImportRow *row = import_row_parse(mapping, arena, raw);
-    for (Identifier *partner = row->keys->next = row->partners; partner; partner = partner->next) {
-        partner->category.text = strsep(&homes, "\t");
-        partner->category_source.text = strsep(&homes, "\t");
+    row->keys->next = row->partners;
+    size_t field = ROW_FIRST_CELL + cell_count;
+    for (Identifier *partner = row->partners; partner; partner = partner->next) {
+        partner->category.text = arena_text(arena, tuple_text(tuple, field++));
+        partner->category_source.text = arena_text(arena, tuple_text(tuple, field++));
     }
     return row;
-}
-
-bool kept_rows_are_one_object(const char *a, const char *b) {
-    return a && b && strncmp(a, b, strcspn(a, "\n") + 1) == 0;
 }

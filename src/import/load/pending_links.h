@@ -6,10 +6,10 @@
 #include "import/mapping/import_row.h"
 
 /* Passes over a row that has nothing to link. */
-bool kept_rows_add(Sorter *kept, const ImportRow *row, Error *error);
+bool pending_links_add(Sorter *pending, const ImportRow *row, Error *error);
 
-/* Its partners follow its own key. */
-ImportRow *kept_row_read(const Mapping *mapping, Arena *arena, const char *text);
+/* Gives the handler the rows of each object as one run. */
+bool pending_links_each_object(Sorter *pending, SorterRunHandler *handler, void *argument, Error *error);
 
-/* Either may be NULL. */
-bool kept_rows_are_one_object(const char *a, const char *b);
+/* One of those rows, in `arena`. Its partners follow its own key. */
+ImportRow *pending_link_row(const Mapping *mapping, Arena *arena, const Tuple *tuple);

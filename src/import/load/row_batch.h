@@ -1,11 +1,8 @@
-/* row_batch.h: some rows as one BOD, and which of them its reply refuses. */
+/* row_batch.h: some rows as one BOD. */
 #pragma once
 
 #include "bod/bod.h"
 #include "import/mapping/import_row.h"
-
-/* Of a batch's arena, which is more than its BOD will have. */
-enum { ROW_BATCH_BYTES = 3 << 20 };
 
 /* A zeroed RowBatch is empty. Its rows live in its arena. */
 typedef struct {
@@ -17,10 +14,8 @@ typedef struct {
     uint64_t ticket;
 } RowBatch;
 
+/* `counts_properties` says that each property may get a fault of its own. */
 void row_batch_add(RowBatch *batch, ImportRow *row, bool counts_properties);
 
 /* A ProcessRegistry or a ProcessLinks, with the options and flags of `pattern`. */
 void row_batch_write(RowBatch *batch, const Request *pattern, Buffer *xml);
-
-/* Gives each row that a fault is about that fault as its problem. */
-void row_batch_blame(RowBatch *batch, const Fault *faults);

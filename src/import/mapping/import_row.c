@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "base/memory.h"
+#include "base/ids.h"
 #include "base/text.h"
 #include "bod/reader.h"
 #include "bod/writer.h"
@@ -265,27 +265,8 @@ ImportRow *import_row_parse(const Mapping *mapping, Arena *arena, TableRow raw) 
     return row;
 }
 
-typedef struct {
-    Buffer texts;
-    const char *but_for;
-} Fingerprint;
-
-static void add_to_fingerprint(void *argument, const Heading *place, const char *text) {
-    Fingerprint *fingerprint = argument;
-    const char *const parts[] = {text_or(place->property, ""), text_or(place->attribute, ""), text};
-    if (place->property && text_equal(place->property, fingerprint->but_for))
-        return;
-    buffer_append(&fingerprint->texts, (int[]){(int)place->kind, place->number}, 2 * sizeof(int));
-    for (size_t i = 0; i < COUNT_OF(parts); i++)
-        buffer_append(&fingerprint->texts, parts[i], strlen(parts[i]) + 1);
-}
-
-DigestText entry_fingerprint(const Entry *entry, const Identifier *partners, const char *but_for) {
-    Fingerprint fingerprint = {.but_for = but_for};
-    entry_headings(entry, add_to_fingerprint, &fingerprint);
-    for (; partners; partners = partners->next)
-        buffer_printf(&fingerprint.texts, "%s\t%s\n", partners->source.text, partners->id.text);
-    Digest digest = digest_of(buffer_bytes(&fingerprint.texts));
-    buffer_free(&fingerprint.texts);
-    return digest_format(&digest);
+bool import_rows_share_category(const ImportRow *a, const ImportRow *b) {
+    return text_equal(a->keys->category.text, b->keys->category.text) &&
+           text_equal(a->keys->category_source.text, b->keys->category_source.text) &&
+           text_equal(a->keys->registry.text, b->keys->registry.text);
 }

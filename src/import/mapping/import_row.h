@@ -1,10 +1,12 @@
 /* import_row.h: what one row of a table asks for. */
 #pragma once
 
-#include "base/ids.h"
 #include "import/mapping/mapping.h"
 
-/* Something to tell of a row. */
+/* The most memory that the rows of one BOD may take, which is more than the BOD will have. */
+enum { MOST_BATCH_BYTES = 3 << 20 };
+
+/* Something to tell of a row. Its text may name a PARAMETER, so word it before it is shown. */
 typedef struct {
     const char *text; /* NULL if there is nothing */
     size_t column;    /* or WHOLE_ROW */
@@ -23,11 +25,11 @@ typedef struct ImportRow {
     bool joins_previous;    /* it is a further member of the Link of the row before */
 } ImportRow;
 
+/* A row that cannot be loaded gets a problem. The cells of `raw` must last as long as `arena`. */
 ImportRow *import_row_parse(const Mapping *mapping, Arena *arena, TableRow raw);
 
 /* Unless it has a problem already. */
 void import_row_refuse(ImportRow *row, size_t column, const char *why);
 
-/* The same for two entries if, and only if, they have the same texts. `but_for` is a property to leave out,
- * or NULL. */
-DigestText entry_fingerprint(const Entry *entry, const Identifier *partners, const char *but_for);
+/* By their first keys. */
+bool import_rows_share_category(const ImportRow *a, const ImportRow *b);

@@ -42,12 +42,12 @@ static bool is_taken(RowStream *stream, const TableRow *row) {
     for (size_t i = 0; row->span > 1 && i < names->width; i++)
         named += names->cells[i] != NULL;
     if (!is_chosen(stream, row)) {
-        stream->unchosen++;
+        stream->filtered_out++;
         return false;
     }
-    Skipped *skipped = stream->reader.lacks_key          ? &stream->keyless
-                       : named > 1 && row->span >= named ? &stream->banners
-                                                         : NULL;
+    SkippedRows *skipped = stream->reader.lacks_key          ? &stream->keyless
+                           : named > 1 && row->span >= named ? &stream->titles
+                                                             : NULL;
     if (skipped && skipped->count++ == 0)
         skipped->first_line = row->line;
     return !skipped;

@@ -7,14 +7,14 @@
 /* Rows that are passed over although no flag says so. */
 typedef struct {
     int64_t count, first_line;
-} Skipped;
+} SkippedRows;
 
 typedef struct {
     const Mapping *mapping;
     SectionReader reader;
-    Skipped keyless;  /* in a section that has no column for the identifiers */
-    Skipped banners;  /* one cell that is merged across the whole table */
-    int64_t unchosen; /* by --rows or --section */
+    SkippedRows keyless;  /* in a section that has no column for the identifiers */
+    SkippedRows titles;   /* one cell that is merged across the whole table */
+    int64_t filtered_out; /* by --rows or --section */
 } RowStream;
 
 /* One stream at a time can use a table. */

@@ -1,69 +1,106 @@
 #include "import/sync/sync_list.h"
 
-#include <string.h>
-
-#include "base/ids.h"
 #include "base/text.h"
+#include "import/mapping/fingerprint.h"
 #include "import/mapping/identifier_text.h"
 #include "registry/change.h"
 
-typedef enum { LISTED_NEW = '0', LISTED_CHANGED, LISTED_RETURNED, LISTED_GONE, LISTED_RENAMED } Listed;
+/* In the order of the list. */
+typedef enum { ACTION_NEW, ACTION_CHANGED, ACTION_RETURNED, ACTION_GONE, ACTION_RENAMED } SyncAction;
 
-static const char *const words[] = {"new", "changed", "returned", "gone", "probably renamed"};
+static const char *const action_names[] = {"new", "changed", "returned", "gone", "probably renamed"};
 
 const Column sync_columns[] = {{.name = "action"},  {.name = "id"},
                                {.name = "name"},    {.name = "new_id", .only_for_programs = true},
                                {.name = "changes"}, {0}};
 
-static bool add_line(SyncList *list, Listed kind, const char *id, const char *name, const char *new_id,
-                     const char *changes, Error *error) {
-    Buffer line = {0};
-    buffer_printf(&line, "%c%s" PART_END "%s" PART_END "%s" PART_END "%s", (char)kind, id, text_or(name, ""),
-                  text_or(new_id, ""), text_or(changes, ""));
-    bool added = sorter_add(&list->lines, line.data, error);
-    buffer_free(&line);
-    return added;
+typedef struct {
+    SyncAction action;
+    const char *id, *name, *new_id, *changes;
+} SyncLine;
+
+/* A tuple of `lines` has a field for each of sync_columns. */
+enum { LINE_ACTION, LINE_ID, LINE_NAME, LINE_NEW_ID, LINE_CHANGES, LINE_WIDTH };
+
+/* What an entry that was renamed may have kept. */
+typedef enum { TRAIT_LABEL, TRAIT_VALUES, TRAIT_IDENTIFIER } RenameTrait;
+
+/* A run of `traits` is the new and gone entries that share one. */
+enum { SHARED_TRAIT, SHARED_DIGEST, SHARED_WIDTH };
+enum { HOLDER_ACTION = SHARED_WIDTH, HOLDER_ID };
+
+static TupleField cell_field(const char *text) {
+    return TEXT_FIELD(text_equal(text, "") ? NULL : text);
+}
+
+static bool add_line(SyncList *list, SyncLine line, Error *error) {
+    Tuple tuple = TUPLE([LINE_ACTION] = NUMBER_FIELD(line.action), [LINE_ID] = cell_field(line.id),
+                        [LINE_NAME] = cell_field(line.name), [LINE_NEW_ID] = cell_field(line.new_id),
+                        [LINE_CHANGES] = cell_field(line.changes));
+    return sorter_add(&list->lines, tuple, error);
 }
 
 static const char *describe_changes(Arena *arena, const Entry *before, const Entry *after) {
     Buffer text = {0};
-    for (const Difference *difference = entry_differences(arena, before, after, NULL); difference;
-         difference = difference->next)
+    const Difference *differences = entry_differences(arena, before, after, NULL);
+    for (const Difference *difference = differences; difference; difference = difference->next)
         buffer_printf(&text, "%s%s: %s -> %s", text.length ? "; " : "",
                       text_or(difference->field.text, difference->property.text),
                       text_or(difference->before.text, "(none)"), text_or(difference->after.text, "(none)"));
     return text_take(arena, &text);
 }
 
+/* Those of an entry's values that the file has a column for, and that a new identifier would leave alone. */
 typedef struct {
     const Mapping *mapping;
     const char *id;
-    Buffer texts;
-} Values;
+    Buffer encoded;
+} MappedValues;
 
-static void add_value(void *argument, const Heading *heading, const char *text) {
-    Values *values = argument;
-    if (heading->kind > HEADING_CIRID && heading->kind != HEADING_INACTIVE && !heading->attribute &&
-        !text_equal(text, values->id) && mapping_find_use(values->mapping, heading->kind, heading->property))
-        buffer_printf(&values->texts, "%s" PART_END "%s" PART_END, text_or(heading->property, ""), text);
+static void add_mapped_value(void *argument, const Heading *heading, const char *text) {
+    MappedValues *values = argument;
+    if (heading->kind <= HEADING_CIRID || heading->kind == HEADING_INACTIVE || heading->attribute)
+        return;
+    if (!text_equal(text, values->id) && mapping_find_use(values->mapping, heading->kind, heading->property))
+        tuple_encode(&values->encoded, TUPLE(TEXT_FIELD(heading->property), TEXT_FIELD(text)));
 }
 
-static bool add_likenesses(SyncList *list, Arena *arena, const Mapping *mapping, const Entry *entry,
-                           Listed kind, Error *error) {
-    Values values = {.mapping = mapping, .id = entry->id.text};
-    entry_headings(entry, add_value, &values);
-    const char *label = text_or(entry->name.text, entry->descriptions ? entry->descriptions->field.text : "");
-    const char *const traits[] = {label, text_take(arena, &values.texts),
-                                  identifier_comparison_key(arena, entry->id.text)};
-    for (int i = 0; i < 3; i++) {
-        Digest digest = digest_of(bytes_of(traits[i]));
-        if (traits[i][0] && !sorter_add(&list->likenesses,
-                                        arena_printf(arena, "%d%.20s\n%c%s", i, digest_format(&digest).text,
-                                                     (char)kind, entry->id.text),
-                                        error))
-            return false;
-    }
-    return true;
+static bool add_trait(SyncList *list, const SyncLine *holder, RenameTrait trait, Bytes content,
+                      Error *error) {
+    if (content.length == 0)
+        return true;
+    Digest digest = digest_of(content);
+    DigestText digits = digest_format(&digest);
+    digits.text[SHORT_FINGERPRINT_DIGITS] = '\0';
+    Tuple tuple = TUPLE([SHARED_TRAIT] = NUMBER_FIELD(trait), [SHARED_DIGEST] = TEXT_FIELD(digits.text),
+                        [HOLDER_ACTION] = NUMBER_FIELD(holder->action), [HOLDER_ID] = TEXT_FIELD(holder->id));
+    return sorter_add(&list->traits, tuple, error);
+}
+
+static bool add_traits(SyncList *list, Arena *arena, const Mapping *mapping, const Entry *entry,
+                       const SyncLine *line, Error *error) {
+    const char *label = entry->name.text;
+    if (!label && entry->descriptions)
+        label = entry->descriptions->field.text;
+    if (!add_trait(list, line, TRAIT_LABEL, bytes_of(label), error))
+        return false;
+    if (!add_trait(list, line, TRAIT_IDENTIFIER, bytes_of(identifier_comparison_key(arena, line->id)), error))
+        return false;
+    MappedValues values = {.mapping = mapping, .id = line->id};
+    entry_headings(entry, add_mapped_value, &values);
+    bool is_added = add_trait(list, line, TRAIT_VALUES, buffer_bytes(&values.encoded), error);
+    buffer_free(&values.encoded);
+    return is_added;
+}
+
+static SyncAction action_between(const Entry *before, const Entry *after) {
+    if (!before)
+        return ACTION_NEW;
+    if (!after)
+        return ACTION_GONE;
+    if (entry_is_retired(before) && !entry_is_retired(after))
+        return ACTION_RETURNED;
+    return ACTION_CHANGED;
 }
 
 bool sync_list_add(SyncList *list, const Mapping *mapping, const Entry *before, const Entry *after,
@@ -71,68 +108,68 @@ bool sync_list_add(SyncList *list, const Mapping *mapping, const Entry *before, 
     const Entry *entry = after ? after : before;
     if (!entry)
         return true;
+    if (!after)
+        list->has_gone = true;
     Arena arena = {0};
-    Listed kind = !before                                                ? LISTED_NEW
-                  : !after                                               ? LISTED_GONE
-                  : entry_is_retired(before) && !entry_is_retired(after) ? LISTED_RETURNED
-                                                                         : LISTED_CHANGED;
-    bool added = add_line(list, kind, entry->id.text, entry->name.text, NULL,
-                          before && after ? describe_changes(&arena, before, after) : NULL, error) &&
-                 ((before && after) || add_likenesses(list, &arena, mapping, entry, kind, error));
-    list->has_gone |= !after;
+    SyncLine line = {.action = action_between(before, after), .id = entry->id.text, .name = entry->name.text};
+    bool ok = true;
+    if (before && after)
+        line.changes = describe_changes(&arena, before, after);
+    else
+        ok = add_traits(list, &arena, mapping, entry, &line, error);
+    if (ok)
+        ok = add_line(list, line, error);
     arena_free(&arena);
-    return added;
+    return ok;
 }
 
-/* Leaves `*text` at the next trait. */
-static bool pair_alike(SyncList *list, const char **text, Error *error) {
-    Arena arena = {0};
-    const char *trait = arena_copy(&arena, *text, strcspn(*text, "\n") + 1), *alike[2] = {0};
-    size_t count = 0;
-    bool going = true;
-    for (; going && *text && text_starts_with(*text, trait); count++) {
-        if (count < 2)
-            alike[count] = arena_text(&arena, *text + strlen(trait));
-        going = sorter_next(&list->likenesses, text, error);
-    }
-    if (going && count == 2 && alike[0][0] == LISTED_NEW && alike[1][0] == LISTED_GONE)
-        going = add_line(list, LISTED_RENAMED, alike[1] + 1, NULL, alike[0] + 1,
-                         arena_printf(&arena, "now %s", alike[0] + 1), error);
-    arena_free(&arena);
-    return going;
+/* It is a rename if the run is one new entry, one that is gone, and no more. */
+static bool find_rename(void *list, SorterRun *run, Error *error) {
+    if (tuple_number(run->current, HOLDER_ACTION) != ACTION_NEW)
+        return true;
+    const char *new_id = arena_text(&run->arena, tuple_text(run->current, HOLDER_ID));
+    if (!sorter_run_advance(run, error))
+        return false;
+    if (!run->current || tuple_number(run->current, HOLDER_ACTION) != ACTION_GONE)
+        return true;
+    const char *old_id = arena_text(&run->arena, tuple_text(run->current, HOLDER_ID));
+    if (!sorter_run_advance(run, error))
+        return false;
+    if (run->current)
+        return true;
+    SyncLine line = {.action = ACTION_RENAMED,
+                     .id = old_id,
+                     .new_id = new_id,
+                     .changes = arena_printf(&run->arena, "now %s", new_id)};
+    return add_line(list, line, error);
 }
 
 bool sync_list_finish(SyncList *list, Error *error) {
-    const char *text = NULL;
-    bool going = !list->has_gone || sorter_next(&list->likenesses, &text, error);
-    while (going && text)
-        going = pair_alike(list, &text, error);
-    list->is_finished = going;
-    return going;
+    if (list->has_gone && !sorter_each_run(&list->traits, SHARED_WIDTH, find_rename, list, error))
+        return false;
+    list->lines.drops_duplicates = true; /* several traits may show the same rename */
+    list->is_finished = true;
+    return true;
 }
 
 bool sync_list_next(SyncList *list, Arena *arena, Cells *row, Error *error) {
-    const char *text = NULL;
     *row = NULL;
-    do {
-        if (list->is_finished && !sorter_next(&list->lines, &text, error))
-            return false;
-    } while (text && text_equal(text, list->last.data));
-    if (!text)
+    if (!list->is_finished)
         return true;
-    buffer_truncate(&list->last, 0);
-    buffer_add(&list->last, text);
-    *row = CELLS(arena, words[text[0] - LISTED_NEW], NULL, NULL, NULL, NULL);
-    char *rest = arena_text(arena, text + 1);
-    for (size_t i = 1; rest; i++) {
-        const char *cell = strsep(&rest, PART_END);
-        (*row)[i] = cell[0] ? cell : NULL;
-    }
+    const Tuple *line;
+    if (!sorter_next(&list->lines, &line, error))
+        return false;
+    if (!line)
+        return true;
+    Cells cells = ARENA_ARRAY(arena, const char *, LINE_WIDTH);
+    cells[LINE_ACTION] = action_names[tuple_number(line, LINE_ACTION)];
+    for (size_t i = LINE_ID; i < LINE_WIDTH; i++)
+        cells[i] = arena_text(arena, tuple_text(line, i));
+    *row = cells;
     return true;
 }
 
 void sync_list_free(SyncList *list) {
     sorter_free(&list->lines);
-    sorter_free(&list->likenesses);
-    buffer_free(&list->last);
+    sorter_free(&list->traits);
 }

@@ -6,8 +6,8 @@
 #include "import/mapping/mapping.h"
 
 typedef struct {
-    Sorter lines, likenesses;
-    Buffer last;
+    Sorter lines;
+    Sorter traits; /* of the entries that are new or gone, to find renames by */
     bool has_gone, is_finished;
 } SyncList;
 

@@ -1,247 +1,235 @@
-/* sync_plan.c: the merge of a sync's rows with the registry's entries, both in the order of their
- * identifiers. */
-#include <ctype.h>
-#include <stdlib.h>
+#include "import/sync/sync_plan.h"
+
 #include <string.h>
 
+#include "base/file.h"
 #include "base/text.h"
 #include "bod/writer.h"
-#include "client/edit/entry_edit.h"
-#include "client/read/lookup.h"
-#include "import/load/row_batch.h"
-#include "import/sync/sync.h"
+#include "import/check/source_check.h"
+#include "import/mapping/fingerprint.h"
+#include "import/sync/sync_rows.h"
 
-#define REFUSED "refused" /* in place of a row's parts, which sort before it */
+enum { ROWS_A_REPORT = 1000 };
 
-/* The reader collapses white space in all but these, and the comparison must see what would be stored. */
-static void add_text(void *row, const Heading *heading, const char *text) {
-    Buffer *parts = row;
-    if (heading->kind <= HEADING_ID && !heading->attribute)
-        return;
-    buffer_printf(parts, "%d" PART_END "%d" PART_END "%s" PART_END "%s" PART_END, (int)heading->kind,
-                  heading->number, text_or(heading->property, ""), text_or(heading->attribute, ""));
-    size_t start = parts->length;
-    buffer_add(parts, text);
-    if (heading->attribute || (heading->kind != HEADING_DESCRIPTION && heading->kind != HEADING_VALUE))
-        buffer_truncate(parts, start + text_collapse(parts->data + start));
-    for (size_t i = start; heading->kind == HEADING_CIRID && i < parts->length; i++)
-        parts->data[i] = (char)tolower((unsigned char)parts->data[i]);
-    buffer_add(parts, PART_END);
-}
-
-/* A row whose identifier is blank is nobody's; one that could not be read at all might be anybody's. */
-bool sync_add(Sync *sync, const ImportRow *row, Error *error) {
-    sync->has_unread_row |=
-        !row->keys || (row->raw.is_uncomputed && row->raw.is_uncomputed[sync->check->mapping->key_column]);
-    if (!row->keys || !row->keys->id.text || !text_is_xml(row->keys->id.text))
-        return true;
-    Buffer parts = {0};
-    buffer_printf(&parts, "%s" PART_END "%s", row->keys->id.text, row->problem.text ? REFUSED : "");
-    if (!row->problem.text)
-        entry_headings(row->entry, add_text, &parts);
-    bool added = sorter_add(&sync->rows, parts.data, error);
-    buffer_free(&parts);
-    return added;
-}
-
-static const char *take_part(char **rest) {
-    const char *part = strsep(rest, PART_END);
-    return part && part[0] ? part : NULL;
-}
-
-static EntryEdit *read_edits(Arena *arena, char *rest) {
-    EntryEdit *edits = NULL;
-    for (EntryEdit **tail = &edits; rest && *rest; tail = &(*tail)->next) {
-        Heading heading = {.kind = (HeadingKind)strtol(strsep(&rest, PART_END), NULL, 10)};
-        heading.number = (int)strtol(strsep(&rest, PART_END), NULL, 10);
-        heading.property = take_part(&rest);
-        heading.attribute = take_part(&rest);
-        *tail = ARENA_NEW(arena, EntryEdit);
-        **tail = (EntryEdit){.heading = heading, .value = strsep(&rest, PART_END)};
-    }
-    return edits;
-}
-
-static bool is_edited(const EntryEdit *edits, const Heading *heading) {
-    while (edits && !heading_equal(&edits->heading, heading))
-        edits = edits->next;
-    return edits != NULL;
-}
-
-static EntryEdit *with_clearing(Arena *arena, EntryEdit *edits, Heading heading) {
-    EntryEdit *clearing = ARENA_NEW(arena, EntryEdit);
-    *clearing = (EntryEdit){.next = edits, .heading = heading};
-    return clearing;
-}
-
-/* Each blank cell clears, but for a CIRID's, so that links stay. An entry that is in the file is active
- * unless it says not. */
-static EntryEdit *edits_of_row(Arena *arena, const Mapping *mapping, char *parts) {
-    EntryEdit *given = read_edits(arena, parts),
-              *edits = with_clearing(arena, given, (Heading){.kind = HEADING_INACTIVE, .number = 1});
-    for (const ColumnUse *use = mapping->uses; use; use = use->next)
-        if (use->heading.kind > HEADING_CIRID && use->heading.kind != HEADING_ORDER &&
-            !is_edited(given, &use->heading))
-            edits = with_clearing(arena, edits, use->heading);
-    for (EntryEdit *edit = edits; edit; edit = edit->next)
-        edit->is_whole = edit->heading.number == 1 && !edit->heading.attribute;
-    return edits;
-}
-
-/* The commands that are being filled for one step. */
+/* The entries of the command that is being filled for one step. */
 typedef struct {
     Arena arena;
-    Entry *entries, *last;
+    Entry *first, *last;
     size_t count;
-} Batch;
+} SyncBatch;
 
+/* Of the rows with the registry's entries, both in the order of their identifiers. */
 typedef struct {
-    Sync *sync;
+    SyncPlan *plan;
     const Request *pattern;
     Bod *query;
-    const char *row; /* the next, or NULL */
-    int64_t done;
-    Batch batches[SYNC_STEP_COUNT];
+    const Tuple *row; /* the next, or NULL */
+    int64_t rows_done;
+    SyncBatch batches[SYNC_STEP_COUNT];
     Error *error;
-} Merge;
+} SyncMerge;
 
-static Identifier *keys_of(Arena *arena, const Identifier *scope, const Entry *entries) {
+/* A row whose identifier is blank is nobody's; one that could not be read at all might be anybody's. */
+bool sync_plan_add_row(SyncPlan *plan, const ImportRow *row, Error *error) {
+    bool is_key_uncomputed =
+        row->raw.is_uncomputed && row->raw.is_uncomputed[plan->check->mapping->key_column];
+    if (!row->keys || is_key_uncomputed)
+        plan->has_unread_row = true;
+    if (!row->keys || !row->keys->id.text || !text_is_xml(row->keys->id.text))
+        return true;
+    return sync_rows_add(&plan->rows, row, error);
+}
+
+static Identifier *list_keys(Arena *arena, const Identifier *scope, const Entry *entries) {
     Identifier *keys = NULL;
-    for (Identifier **tail = &keys; entries; entries = entries->next, tail = &(*tail)->next) {
-        *tail = ARENA_NEW(arena, Identifier);
-        **tail = *scope;
-        (*tail)->id = entries->id;
+    Identifier **tail = &keys;
+    for (const Entry *entry = entries; entry; entry = entry->next) {
+        Identifier *key = ARENA_NEW(arena, Identifier);
+        *key = *scope;
+        key->id = entry->id;
+        *tail = key;
+        tail = &key->next;
     }
     return keys;
 }
 
-static void write_batch(Merge *merge, SyncStep step) {
-    Batch *batch = &merge->batches[step];
-    const Identifier *scope = &merge->sync->check->scope;
-    bool deletes = step == SYNC_REMOVE && merge->sync->deletes;
+static void write_command(SyncMerge *merge, SyncStep step) {
+    SyncBatch *batch = &merge->batches[step];
+    const Identifier *scope = &merge->plan->check->scope;
+    bool deletes = step == SYNC_REMOVE && merge->plan->deletes;
     Bod *bod = bod_new(&batch->arena,
                        bod_type_of_service(deletes ? SERVICE_DELETE_ENTRIES : SERVICE_CREATE_REGISTRY),
                        "cirbus import");
-    Category category = {.id = scope->category, .source = scope->category_source, .entries = batch->entries};
+    Category category = {.id = scope->category, .source = scope->category_source, .entries = batch->first};
     Registry registry = {.id = scope->registry, .categories = &category};
     bod->request.options = (Options){.given = true, .unchanged_since = merge->query->request.options.as_of};
     if (deletes) {
         bod->header.confirmation_code.text = "Always";
-        bod->request.identifiers = keys_of(&batch->arena, scope, batch->entries);
+        bod->request.identifiers = list_keys(&batch->arena, scope, batch->first);
     } else {
         bod->request.registries = &registry;
         bod->request.create_cirid = merge->pattern->create_cirid;
         bod->request.options.on_duplicate = ON_DUPLICATE_PATCH;
     }
     Buffer xml = {0};
-    if (batch->count > 0 && !merge->pattern->options.dry_run) {
-        bod_write_request(&batch->arena, bod, &xml);
-        fwrite(xml.data, 1, xml.length + 1, merge->sync->commands[step]);
-    }
+    bod_write_request(&batch->arena, bod, &xml);
+    fwrite(xml.data, 1, xml.length + 1, merge->plan->commands[step]);
     buffer_free(&xml);
-    arena_free(&batch->arena);
-    *batch = (Batch){0};
 }
 
-typedef struct {
-    Arena *arena;
-    Entry *entry;
-} Keeping;
+static void flush_batch(SyncMerge *merge, SyncStep step) {
+    SyncBatch *batch = &merge->batches[step];
+    if (batch->count > 0 && !merge->pattern->options.dry_run)
+        write_command(merge, step);
+    arena_free(&batch->arena);
+    *batch = (SyncBatch){0};
+}
 
-static void keep_text(void *argument, const Heading *heading, const char *text) {
-    Keeping *keeping = argument;
-    Heading place = {heading->kind, arena_text(keeping->arena, heading->property), heading->number, NULL};
-    Field *field = entry_field(keeping->arena, keeping->entry, &place);
+/* Into the batch's last entry. */
+static void copy_text(void *argument, const Heading *heading, const char *text) {
+    SyncBatch *batch = argument;
+    Arena *arena = &batch->arena;
+    Heading place = {heading->kind, arena_text(arena, heading->property), heading->number, NULL};
+    Field *field = entry_field(arena, batch->last, &place);
     if (heading->attribute)
-        field_add_attribute(keeping->arena, field, arena_text(keeping->arena, heading->attribute),
-                            arena_text(keeping->arena, text));
+        field_add_attribute(arena, field, arena_text(arena, heading->attribute), arena_text(arena, text));
     else
-        field->text = arena_text(keeping->arena, text);
+        field->text = arena_text(arena, text);
 }
 
 /* The patch's texts are copied, since its row and its page go before its batch does. */
-static void add_to_batch(Merge *merge, SyncStep step, const Entry *patch) {
-    Batch *batch = &merge->batches[step];
-    Keeping keeping = {&batch->arena, ARENA_NEW(&batch->arena, Entry)};
-    for (const Property *property = patch->properties; property; property = property->next)
-        entry_field(keeping.arena, keeping.entry,
-                    &(Heading){.kind = HEADING_PROPERTY_ID,
-                               .property = arena_text(keeping.arena, property->id.text)});
-    entry_headings(patch, keep_text, &keeping);
-    *(batch->last ? &batch->last->next : &batch->entries) = keeping.entry;
-    batch->last = keeping.entry;
-    if (++batch->count == merge->sync->rows_a_batch || batch->arena.size >= ROW_BATCH_BYTES)
-        write_batch(merge, step);
-}
-
-static bool plan_row(Merge *merge, Arena *arena, const Entry *held) {
-    Sync *sync = merge->sync;
-    char *parts = arena_text(arena, merge->row);
-    Entry blank = {.id.text = strsep(&parts, PART_END), .source = sync->check->scope.source};
-    if (text_equal(parts, REFUSED))
-        return true;
-    Entry *after = entry_copy(arena, held ? held : &blank);
-    const EntryEdit *edits = edits_of_row(arena, sync->check->mapping, parts);
-    entry_apply(arena, after, edits, &(Error){0});
-    if (held &&
-        text_equal(entry_fingerprint(held, NULL, NULL).text, entry_fingerprint(after, NULL, NULL).text)) {
-        sync->planned.unchanged++;
-        return true;
+static void add_to_batch(SyncMerge *merge, SyncStep step, const Entry *patch) {
+    SyncBatch *batch = &merge->batches[step];
+    Entry *copy = ARENA_NEW(&batch->arena, Entry);
+    if (batch->last)
+        batch->last->next = copy;
+    else
+        batch->first = copy;
+    batch->last = copy;
+    batch->count++;
+    /* The properties are made first, because one that is cleared has no text to make it. */
+    for (const Property *property = patch->properties; property; property = property->next) {
+        Heading heading = {.kind = HEADING_PROPERTY_ID,
+                           .property = arena_text(&batch->arena, property->id.text)};
+        entry_field(&batch->arena, copy, &heading);
     }
-    ++*(held ? &sync->planned.updated : &sync->planned.created);
-    add_to_batch(merge, SYNC_WRITE, held ? entry_patch(arena, after, edits) : after);
-    return sync_list_add(&sync->list, sync->check->mapping, held, after, merge->error);
+    entry_headings(patch, copy_text, batch);
+    if (batch->count == merge->plan->rows_a_batch || batch->arena.size >= MOST_BATCH_BYTES)
+        flush_batch(merge, step);
 }
 
-static bool take_row(Merge *merge, const Entry *held) {
+static bool have_same_texts(const Entry *a, const Entry *b) {
+    return text_equal(entry_fingerprint(a, NULL, NULL).text, entry_fingerprint(b, NULL, NULL).text);
+}
+
+/* `registered` is the row's entry, or NULL if it is new. */
+static bool plan_row(SyncMerge *merge, Arena *arena, const Entry *registered) {
+    SyncPlan *plan = merge->plan;
+    const Mapping *mapping = plan->check->mapping;
+    if (sync_row_is_refused(merge->row))
+        return true;
+    Entry blank = {.id.text = sync_row_id(merge->row), .source = plan->check->scope.source};
+    Entry *after = entry_copy(arena, registered ? registered : &blank);
+    const EntryEdit *edits = sync_row_edits(arena, mapping, merge->row);
+    entry_apply(arena, after, edits, &(Error){0});
+    if (!registered) {
+        plan->tally.created++;
+        add_to_batch(merge, SYNC_WRITE, after);
+    } else if (have_same_texts(registered, after)) {
+        plan->tally.unchanged++;
+        return true;
+    } else {
+        plan->tally.updated++;
+        add_to_batch(merge, SYNC_WRITE, entry_patch(arena, after, edits));
+    }
+    return sync_list_add(&plan->list, mapping, registered, after, merge->error);
+}
+
+static bool take_row(SyncMerge *merge, const Entry *registered) {
+    const FileCheck *check = merge->plan->check;
     Arena arena = {0};
-    const FileCheck *check = merge->sync->check;
-    bool going = plan_row(merge, &arena, held) && sorter_next(&merge->sync->rows, &merge->row, merge->error);
+    bool is_planned = plan_row(merge, &arena, registered);
     arena_free(&arena);
-    return going &&
-           (++merge->done % 1000 ||
-            check->reporter->progress(check->reporter->argument, "comparing row", merge->done, check->rows) ||
-            fail(merge->error, ERROR_REFUSED, "interrupted; nothing was sent"));
-}
-
-static int compare_with_row(const Merge *merge, const char *id) {
-    size_t length = strlen(id);
-    int order = merge->row ? strncmp(merge->row, id, length) : 1;
-    return order ? order : merge->row[length] != PART_END[0];
+    if (!is_planned || !sorter_next(&merge->plan->rows, &merge->row, merge->error))
+        return false;
+    merge->rows_done++;
+    if (merge->rows_done % ROWS_A_REPORT != 0)
+        return true;
+    return check_show_progress(check, "comparing row", merge->rows_done, check->rows, merge->error);
 }
 
 static bool take_entry(void *argument, const Registry *registry, const Category *category,
-                       const Entry *held) {
+                       const Entry *entry) {
     (void)registry, (void)category;
-    Merge *merge = argument;
-    Sync *sync = merge->sync;
-    bool could_go = sync->deletes || !entry_is_retired(held);
-    sync->held += could_go;
-    while (compare_with_row(merge, held->id.text) < 0)
+    SyncMerge *merge = argument;
+    SyncPlan *plan = merge->plan;
+    bool is_removable = plan->deletes || !entry_is_retired(entry);
+    if (is_removable)
+        plan->removable++;
+    while (merge->row && strcmp(sync_row_id(merge->row), entry->id.text) < 0)
         if (!take_row(merge, NULL))
             return false;
-    if (compare_with_row(merge, held->id.text) == 0)
-        return take_row(merge, held);
-    if (!could_go || sync->has_unread_row)
+    if (merge->row && text_equal(sync_row_id(merge->row), entry->id.text))
+        return take_row(merge, entry);
+    if (!is_removable || plan->has_unread_row)
         return true;
-    sync->planned.deleted++;
-    add_to_batch(
-        merge, SYNC_REMOVE,
-        &(Entry){.id.text = held->id.text, .source.text = held->source.text, .inactive.text = "true"});
-    return sync_list_add(&sync->list, sync->check->mapping, held, NULL, merge->error);
+    plan->tally.deleted++;
+    Entry retired = {.id.text = entry->id.text, .source.text = entry->source.text, .inactive.text = "true"};
+    add_to_batch(merge, SYNC_REMOVE, &retired);
+    return sync_list_add(&plan->list, plan->check->mapping, entry, NULL, merge->error);
 }
 
-bool sync_plan(Sync *sync, Client *client, const Request *pattern, Error *error) {
+static bool merge_with_registry(SyncPlan *plan, Client *client, const Request *pattern, Error *error) {
     Arena arena = {0};
-    Merge merge = {
-        .sync = sync, .pattern = pattern, .query = request_new(&arena, SERVICE_GET_ENTRIES), .error = error};
-    criteria_add_key(&arena, &merge.query->request.entry_query.criteria, &sync->check->scope);
-    bool going = sorter_next(&sync->rows, &merge.row, error) &&
-                 ask_entries(client, merge.query, take_entry, &merge, error);
-    while (going && merge.row)
-        going = take_row(&merge, NULL);
+    SyncMerge merge = {
+        .plan = plan, .pattern = pattern, .query = request_new(&arena, SERVICE_GET_ENTRIES), .error = error};
+    criteria_add_key(&arena, &merge.query->request.entry_query.criteria, &plan->check->scope);
+    bool ok = sorter_next(&plan->rows, &merge.row, error) &&
+              ask_entries(client, merge.query, take_entry, &merge, error);
+    while (ok && merge.row)
+        ok = take_row(&merge, NULL);
     for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
-        write_batch(&merge, step);
+        flush_batch(&merge, step);
     arena_free(&arena);
-    return going;
+    return ok;
+}
+
+static bool warn_before_planning(SyncPlan *plan, Client *client, Error *error) {
+    FileCheck *check = plan->check;
+    if (plan->has_unread_row)
+        check_warn(check, WHOLE_FILE, WHOLE_ROW,
+                   "a row could not be read, so what is missing from the file is left as it is");
+    bool link_check_saw_source = check->mapping->links && !check->may_merge;
+    if (link_check_saw_source)
+        return true;
+    Located *first_entry;
+    return source_find_first_entry(check, client, &check->scope, &first_entry, error);
+}
+
+bool sync_plan_make(SyncPlan *plan, Client *client, const Request *pattern, Error *error) {
+    const Identifier *scope = &plan->check->scope;
+    if (!key_is_placed(scope) || !scope->source.text) {
+        fail(error, ERROR_USAGE, "no row says whose entries these are");
+        return error_add_hint(error, "give " PARAMETER("registry") ", " PARAMETER("category") ", " PARAMETER(
+                                         "category-source") " and " PARAMETER("source"));
+    }
+    for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++) {
+        plan->commands[step] = file_temporary(error);
+        if (!plan->commands[step])
+            return false;
+    }
+    if (!warn_before_planning(plan, client, error) || !merge_with_registry(plan, client, pattern, error))
+        return false;
+    for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
+        if (!file_temporary_flush(plan->commands[step], error))
+            return false;
+    return sync_list_finish(&plan->list, error);
+}
+
+void sync_plan_free(SyncPlan *plan) {
+    sorter_free(&plan->rows);
+    sync_list_free(&plan->list);
+    for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
+        if (plan->commands[step])
+            fclose(plan->commands[step]);
 }
