@@ -2,7 +2,7 @@
 #pragma once
 
 #include "import/mapping/column_profile.h"
-#include "import/mapping/mapping.h"
+#include "import/mapping/description.h"
 
 /* A text is NULL, and a list empty, where nothing need be added to the given settings. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "import/job.h"
 
-#include <inttypes.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -8,13 +8,14 @@
 #include "registry/limits.h"
 #include "table/csv/delimiter.h"
 
-static bool check_home(Arena *arena, Identifier *home, Error *error) {
+static bool check_given_key(Arena *arena, Identifier *key, Error *error) {
     static const char *const names[] = {"registry", "category", "category-source", "source"};
-    Field *parts[] = {&home->registry, &home->category, &home->category_source, &home->source};
+    Field *parts[] = {&key->registry, &key->category, &key->category_source, &key->source};
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         char *text = arena_text(arena, parts[i]->text);
         if (text && (!text_is_xml(text) || text_collapse(text) == 0 || strlen(text) > MAX_IDENTIFIER_BYTES))
-            return fail(error, ERROR_USAGE, "--%s: expected an identifier, found \"%s\"", names[i], text);
+            return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = names[i]},
+                             "expected an identifier, found \"%s\"", text);
         parts[i]->text = text;
     }
     return true;
@@ -22,30 +23,35 @@ static bool check_home(Arena *arena, Identifier *home, Error *error) {
 
 static bool check_combination(const ImportSettings *given, Error *error) {
     const MappingSettings *mapping = &given->mapping;
-    bool is_wide = mapping->is_cross_reference, has_links = mapping->links.count > 0;
+    bool is_wide = mapping->is_cross_reference;
+    bool has_links = mapping->links.count > 0;
     const struct {
         bool holds;
         const char *complaint;
     } clashes[] = {
         {is_wide && (mapping->link_by || mapping->given_key.source.text || given->create_cirids),
-         "--cross-reference takes its systems from the header, so --link-by, --source and --create-cirids do "
-         "not go with it"},
+         PARAMETER("cross-reference") " takes its systems from the header, so " PARAMETER(
+             "link-by") ", " PARAMETER("source") " and " PARAMETER("create-cirids") " do not go with it"},
         {is_wide && (has_links || mapping->parent_key || given->sync),
-         "--link, --parent-key and --sync are for one system's list, not for a --cross-reference"},
+         PARAMETER("link") ", " PARAMETER("parent-key") " and " PARAMETER(
+             "sync") " are for one system's list, not for a " PARAMETER("cross-reference")},
         {mapping->link_by && given->create_cirids,
-         "--link-by makes the CIRIDs that it needs, so --create-cirids does not go with it"},
+         PARAMETER("link-by") " makes the CIRIDs that it needs, so " PARAMETER(
+             "create-cirids") " does not go with it"},
         {has_links && (mapping->link_by || given->create_cirids),
-         "--link makes the CIRIDs that it needs, so --link-by and --create-cirids do not go with it"},
+         PARAMETER("link") " makes the CIRIDs that it needs, so " PARAMETER("link-by") " and " PARAMETER(
+             "create-cirids") " do not go with it"},
         {given->merge && !is_wide && !mapping->link_by && !has_links,
-         "--merge goes with --cross-reference, --link or --link-by"},
+         PARAMETER("merge") " goes with " PARAMETER("cross-reference") ", " PARAMETER(
+             "link") " or " PARAMETER("link-by")},
         {(given->delete_missing || given->force) && !given->sync,
-         "--delete-missing and --force go with --sync"},
+         PARAMETER("delete-missing") " and " PARAMETER("force") " go with " PARAMETER("sync")},
         {given->sync && (given->emit || given->on_duplicate != ON_DUPLICATE_UPDATE ||
                          (given->options.existing_only && !has_links)),
-         "--sync compares with the registry and makes it agree, so --emit, --on-duplicate and "
-         "--existing-only do not go with it"},
-        {given->emit && has_links,
-         "--link looks its entries up in the registry, so --emit does not go with it"},
+         PARAMETER("sync") " compares with the registry and makes it agree, so " PARAMETER(
+             "emit") ", " PARAMETER("on-duplicate") " and " PARAMETER("existing-only") " do not go with it"},
+        {given->emit && has_links, PARAMETER("link") " looks its entries up in the registry, so " PARAMETER(
+                                       "emit") " does not go with it"},
     };
     for (size_t i = 0; i < COUNT_OF(clashes); i++)
         if (clashes[i].holds)
@@ -56,31 +62,39 @@ static bool check_combination(const ImportSettings *given, Error *error) {
 static bool complete_settings(Arena *arena, ImportSettings *given, Error *error) {
     given->options.given = true;
     given->options.on_duplicate = (OnDuplicate)given->on_duplicate;
-    if (given->delimiter && !(given->table.dialect.delimiter = delimiter_named(given->delimiter)))
-        return fail(error, ERROR_USAGE,
-                    "--delimiter: expected comma, semicolon, tab, bar or one character, found \"%s\"",
-                    given->delimiter);
-    return check_combination(given, error) && check_home(arena, &given->mapping.given_key, error);
+    if (given->delimiter) {
+        given->table.dialect.delimiter = delimiter_named(given->delimiter);
+        if (!given->table.dialect.delimiter)
+            return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = "delimiter"},
+                             "expected comma, semicolon, tab, bar or one character, found \"%s\"",
+                             given->delimiter);
+    }
+    return check_combination(given, error) && check_given_key(arena, &given->mapping.given_key, error);
 }
 
-static bool check_sheet(Arena *arena, const Table *table, Error *error) {
+static bool fail_without_sheet(Arena *arena, const Table *table, Error *error) {
     Buffer names = {0};
     for (size_t i = 0; i < table->sheet.rivals.count; i++)
         buffer_printf(&names, "%s\"%s\"", i ? ", " : "", table->sheet.rivals.items[i]);
-    return table->sheet.rivals.count == 0 ||
-           fail(error, ERROR_REFUSED, "%s: several sheets have data; choose with --sheet from %s",
-                table->settings.path, text_take(arena, &names));
+    fail_with(error, (ErrorParts){.kind = ERROR_REFUSED, .subject = table->settings.path},
+              "several sheets have data");
+    return error_add_hint(error, "choose with " PARAMETER("sheet") " from %s", text_take(arena, &names));
 }
 
 bool import_open(ImportJob *job, Arena *arena, ImportSettings *settings, Error *error) {
     *job = (ImportJob){.settings = settings};
-    job->is_table =
-        complete_settings(arena, settings, error) && table_open(&job->table, &settings->table, error);
-    bool is_mapped = job->is_table && check_sheet(arena, &job->table, error) &&
-                     mapping_open(&job->mapping, &job->table, &settings->mapping, error);
-    job->wants_guess =
-        job->is_table && !is_mapped && (job->mapping.lacks_settings || job->table.sheet.rivals.count > 0);
-    return is_mapped;
+    if (!complete_settings(arena, settings, error) || !table_open(&job->table, &settings->table, error))
+        return false;
+    job->is_table = true;
+    if (job->table.sheet.rivals.count > 0) {
+        job->wants_guess = true;
+        return fail_without_sheet(arena, &job->table, error);
+    }
+    if (!mapping_open(&job->mapping, &job->table, &settings->mapping, error)) {
+        job->wants_guess = job->mapping.lacks_settings;
+        return false;
+    }
+    return true;
 }
 
 bool import_run(ImportJob *job, Error *error) {
@@ -102,7 +116,9 @@ bool import_run(ImportJob *job, Error *error) {
                                        .merge.text = given->merge ? "true" : NULL},
                            .rows_a_batch = (size_t)given->batch,
                            .directory = given->emit};
-    job->loader.pattern.options.existing_only &= !job->mapping.links;
+    /* With links, it is about the partners alone, which the check sees to. */
+    if (job->mapping.links)
+        job->loader.pattern.options.existing_only = false;
     job->has_started =
         check_file(&job->check, error) && check_connect(&job->check, &job->loader.client, error);
     return job->has_started && loader_run(&job->loader, error);

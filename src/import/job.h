@@ -4,6 +4,7 @@
 #include "client/options/option.h"
 #include "import/counts.h"
 #include "import/load/loader.h"
+#include "import/mapping/description.h"
 
 typedef struct {
     MappingSettings mapping;

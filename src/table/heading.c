@@ -41,26 +41,57 @@ static HeadingKind kind_of_name(const char *name) {
     return text_is_loosely(name, "Tag") ? HEADING_NAME : HEADING_VALUE;
 }
 
-static char *percent_decoded(char *text) {
-    char *to = text;
-    for (const char *at = text; *at; at++) {
-        bool is_escape =
-            text_starts_with(at, "%3A") || text_starts_with(at, "%3D") || text_starts_with(at, "%25");
-        *to++ = (char)(!is_escape ? *at : at[2] == 'A' ? ':' : at[2] == 'D' ? '=' : '%');
-        at += is_escape ? 2 : 0;
-    }
-    *to = '\0';
-    return text;
+bool heading_kind_is_numbered(HeadingKind kind) {
+    return kind == HEADING_DESCRIPTION || (kind >= HEADING_VALUE && kind <= HEADING_UNIT);
 }
 
+/* The character that an escape at the start of the text stands for; or 0. */
+static char escaped_character(const char *text) {
+    if (text_starts_with(text, "%3A"))
+        return ':';
+    if (text_starts_with(text, "%3D"))
+        return '=';
+    if (text_starts_with(text, "%25"))
+        return '%';
+    return '\0';
+}
+
+static void percent_decode(char *text) {
+    char *to = text;
+    const char *at = text;
+    while (*at) {
+        char escaped = escaped_character(at);
+        if (escaped) {
+            *to++ = escaped;
+            at += strlen("%XX");
+        } else {
+            *to++ = *at++;
+        }
+    }
+    *to = '\0';
+}
+
+/* Cuts off what comes before the next "::". NULL after the last part. */
 static char *take_part(char **rest) {
-    char *part = *rest, *end = part ? strstr(part, "::") : NULL;
-    if (end)
+    char *part = *rest;
+    char *end = part ? strstr(part, "::") : NULL;
+    *rest = NULL;
+    if (end) {
         *end = '\0';
-    *rest = end ? end + 2 : NULL;
+        *rest = end + strlen("::");
+    }
     return part;
 }
 
+/* HEADING_VALUE if it is none of a property's suffixes. */
+static HeadingKind kind_of_suffix(const char *suffix) {
+    for (HeadingKind kind = HEADING_VALUE_KEY; kind <= HEADING_PROPERTY_ID; kind++)
+        if (text_is_loosely(suffix, kinds[kind].name))
+            return kind;
+    return HEADING_VALUE;
+}
+
+/* False if they are not of a form that heading.h lists. */
 static bool parse_suffixes(char *rest, Heading *heading) {
     char *part = take_part(&rest);
     int64_t number;
@@ -69,19 +100,17 @@ static bool parse_suffixes(char *rest, Heading *heading) {
         heading->number = (int)number;
         part = take_part(&rest);
     }
-    for (HeadingKind kind = HEADING_VALUE_KEY; heading->kind == HEADING_VALUE && kind <= HEADING_PROPERTY_ID;
-         kind++) {
-        if (part && text_is_loosely(part, kinds[kind].name)) {
-            heading->kind = kind;
+    if (part && heading->kind == HEADING_VALUE) {
+        heading->kind = kind_of_suffix(part);
+        if (heading->kind != HEADING_VALUE)
             part = take_part(&rest);
-        }
     }
     heading->attribute = part;
-    bool can_be_numbered = heading->kind == HEADING_DESCRIPTION ||
-                           (heading->kind >= HEADING_VALUE && heading->kind <= HEADING_UNIT);
-    return !rest && (!is_numbered || can_be_numbered) &&
-           (part ? value_allows_attribute(kinds[heading->kind].type, DIALECT_RC4, part)
-                 : heading->kind != HEADING_PROPERTY_ID);
+    if (rest || (is_numbered && !heading_kind_is_numbered(heading->kind)))
+        return false;
+    if (!heading->attribute)
+        return heading->kind != HEADING_PROPERTY_ID;
+    return value_allows_attribute(kinds[heading->kind].type, DIALECT_RC4, heading->attribute);
 }
 
 Heading heading_parse(Arena *arena, const char *written) {
@@ -90,26 +119,39 @@ Heading heading_parse(Arena *arena, const char *written) {
     if (text_equal(whole, ORDER_HEADING))
         return (Heading){.kind = HEADING_ORDER};
     char *rest = arena_text(arena, whole);
-    bool is_marked = text_starts_with(rest, PROPERTY_PREFIX) && rest[strlen(PROPERTY_PREFIX)];
-    rest += is_marked ? strlen(PROPERTY_PREFIX) : 0;
+    bool has_prefix = text_starts_with(rest, PROPERTY_PREFIX) && rest[strlen(PROPERTY_PREFIX)];
+    if (has_prefix)
+        rest += strlen(PROPERTY_PREFIX);
     char *name = take_part(&rest);
-    Heading heading = {.kind = is_marked ? HEADING_VALUE : kind_of_name(name), .number = 1};
+    if (has_prefix)
+        percent_decode(name);
+    Heading heading = {.kind = has_prefix ? HEADING_VALUE : kind_of_name(name), .number = 1};
     if (heading.kind == HEADING_VALUE)
-        heading.property = is_marked ? percent_decoded(name) : name;
-    return name[0] && parse_suffixes(rest, &heading)
-               ? heading
-               : (Heading){.kind = HEADING_VALUE, .property = whole, .number = 1};
+        heading.property = name;
+    if (name[0] && parse_suffixes(rest, &heading))
+        return heading;
+    return (Heading){.kind = HEADING_VALUE, .property = whole, .number = 1};
+}
+
+static bool needs_property_prefix(const char *name) {
+    return kind_of_name(name) != HEADING_VALUE || strchr(name, ':') || text_is_loosely(name, REJECTED_LINE) ||
+           text_is_loosely(name, REJECTED_BECAUSE) || text_is_loosely(name, "property");
 }
 
 static void add_property_name(Buffer *text, const char *name) {
-    if (kind_of_name(name) == HEADING_VALUE && !strchr(name, ':') && !text_is_loosely(name, REJECTED_LINE) &&
-        !text_is_loosely(name, REJECTED_BECAUSE) && !text_is_loosely(name, "property")) {
+    if (!needs_property_prefix(name)) {
         buffer_add(text, name);
         return;
     }
     buffer_add(text, PROPERTY_PREFIX);
-    for (; *name; name++)
-        buffer_add(text, *name == ':' ? "%3A" : *name == '%' ? "%25" : (char[]){*name, '\0'});
+    for (const char *at = name; *at; at++) {
+        if (*at == ':')
+            buffer_add(text, "%3A");
+        else if (*at == '%')
+            buffer_add(text, "%25");
+        else
+            buffer_add_char(text, *at);
+    }
 }
 
 const char *heading_format(Arena *arena, const Heading *heading) {
@@ -132,9 +174,9 @@ const char *heading_format(Arena *arena, const Heading *heading) {
 typedef struct {
     HeadingHandler *handler;
     void *argument;
-} Visitor;
+} HeadingVisitor;
 
-static void visit(const Visitor *visitor, Heading heading, Field field) {
+static void visit(const HeadingVisitor *visitor, Heading heading, Field field) {
     if (field.text && heading.kind != HEADING_PROPERTY_ID)
         visitor->handler(visitor->argument, &heading, field.text);
     for (const Attribute *attribute = field.attributes; attribute; attribute = attribute->next) {
@@ -143,7 +185,7 @@ static void visit(const Visitor *visitor, Heading heading, Field field) {
     }
 }
 
-static void visit_property(const Visitor *visitor, const Property *property) {
+static void visit_property(const HeadingVisitor *visitor, const Property *property) {
     const char *id = property->id.text;
     int number = 1;
     for (const PropertyValue *value = property->values; value; value = value->next, number++) {
@@ -156,7 +198,7 @@ static void visit_property(const Visitor *visitor, const Property *property) {
 }
 
 void entry_headings(const Entry *entry, HeadingHandler *handler, void *argument) {
-    Visitor visitor = {handler, argument};
+    HeadingVisitor visitor = {handler, argument};
     for (HeadingKind kind = HEADING_SOURCE; kind <= HEADING_INACTIVE; kind++)
         if (kind != HEADING_DESCRIPTION)
             visit(&visitor, (Heading){kind, NULL, 1, NULL},
@@ -169,42 +211,59 @@ void entry_headings(const Entry *entry, HeadingHandler *handler, void *argument)
 }
 
 static Field *description_field(Arena *arena, FieldList **list, int number) {
-    for (;; list = &(*list)->next) {
-        *list = *list ? *list : ARENA_NEW(arena, FieldList);
-        if (--number == 0)
+    for (int i = 1;; i++) {
+        if (!*list)
+            *list = ARENA_NEW(arena, FieldList);
+        if (i == number)
             return &(*list)->field;
+        list = &(*list)->next;
+    }
+}
+
+static PropertyValue *nth_value(Arena *arena, PropertyValue **list, int number) {
+    for (int i = 1;; i++) {
+        if (!*list)
+            *list = ARENA_NEW(arena, PropertyValue);
+        if (i == number)
+            return *list;
+        list = &(*list)->next;
     }
 }
 
 static Field *property_field(Arena *arena, Property **list, const Heading *heading) {
     while (*list && !text_equal((*list)->id.text, heading->property))
         list = &(*list)->next;
-    Property *property = *list = *list ? *list : ARENA_NEW(arena, Property);
+    if (!*list)
+        *list = ARENA_NEW(arena, Property);
+    Property *property = *list;
     property->id.text = heading->property;
-    if (heading->kind >= HEADING_DATA_TYPE)
-        return heading->kind == HEADING_DATA_TYPE ? &property->data_type : &property->id;
-    PropertyValue **value = &property->values;
-    for (int number = 1;; number++, value = &(*value)->next) {
-        *value = *value ? *value : ARENA_NEW(arena, PropertyValue);
-        if (number == heading->number)
-            return heading->kind == HEADING_VALUE  ? &(*value)->value
-                   : heading->kind == HEADING_UNIT ? &(*value)->unit
-                                                   : &(*value)->key;
+    switch (heading->kind) {
+    case HEADING_VALUE:
+        return &nth_value(arena, &property->values, heading->number)->value;
+    case HEADING_VALUE_KEY:
+        return &nth_value(arena, &property->values, heading->number)->key;
+    case HEADING_UNIT:
+        return &nth_value(arena, &property->values, heading->number)->unit;
+    case HEADING_DATA_TYPE:
+        return &property->data_type;
+    default:
+        return &property->id;
     }
 }
 
 Field *entry_field(Arena *arena, Entry *entry, const Heading *heading) {
+    if (heading->kind == HEADING_DESCRIPTION)
+        return description_field(arena, &entry->descriptions, heading->number);
+    if (heading->kind >= HEADING_VALUE)
+        return property_field(arena, &entry->properties, heading);
     Field *fields[] = {[HEADING_SOURCE] = &entry->source, [HEADING_ID] = &entry->id,
                        [HEADING_CIRID] = &entry->cirid,   [HEADING_OWNER] = &entry->owner,
                        [HEADING_NAME] = &entry->name,     [HEADING_INACTIVE] = &entry->inactive};
-    if (heading->kind == HEADING_DESCRIPTION)
-        return description_field(arena, &entry->descriptions, heading->number);
-    return heading->kind < HEADING_VALUE ? fields[heading->kind]
-                                         : property_field(arena, &entry->properties, heading);
+    return fields[heading->kind];
 }
 
 const char *entry_drop_gaps(Entry *entry) {
-    const char *bereft = NULL;
+    const char *valueless = NULL;
     for (FieldList **description = &entry->descriptions; *description;) {
         if ((*description)->field.text)
             description = &(*description)->next;
@@ -214,14 +273,14 @@ const char *entry_drop_gaps(Entry *entry) {
     for (Property *property = entry->properties; property; property = property->next) {
         for (PropertyValue **value = &property->values; *value;) {
             if (!(*value)->value.text && ((*value)->key.text || (*value)->unit.text))
-                bereft = property->id.text;
+                valueless = property->id.text;
             if ((*value)->value.text)
                 value = &(*value)->next;
             else
                 *value = (*value)->next;
         }
     }
-    return bereft;
+    return valueless;
 }
 
 bool heading_equal(const Heading *a, const Heading *b) {
@@ -242,7 +301,7 @@ const char *system_heading(Arena *arena, const char *system, HeadingKind kind) {
     return kind == HEADING_ID ? system : arena_printf(arena, "%s::%s", system, kinds[kind].name);
 }
 
-bool is_remark_on(const char *heading, const char *system) {
+bool heading_describes_system(const char *heading, const char *system) {
     if (!system || !text_starts_with(heading, system) || !text_starts_with(heading + strlen(system), "::"))
         return false;
     HeadingKind kind = kind_of_name(heading + strlen(system) + 2);

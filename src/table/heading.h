@@ -60,6 +60,9 @@ Field *entry_field(Arena *arena, Entry *entry, const Heading *heading);
  * whose unit or key went with such a value, or NULL. */
 const char *entry_drop_gaps(Entry *entry);
 
+/* Whether an entry can have several texts of this kind, which ::N tells apart. */
+bool heading_kind_is_numbered(HeadingKind kind);
+
 bool heading_equal(const Heading *a, const Heading *b);
 
 /* "true" or "false" for the ways in which people write them; otherwise NULL. */
@@ -67,4 +70,6 @@ const char *boolean_meant_by(const char *text);
 
 /* In the wide layout: the heading of a system's identifiers, or SYSTEM::FIELD for what is told of them. */
 const char *system_heading(Arena *arena, const char *system, HeadingKind kind);
-bool is_remark_on(const char *heading, const char *system);
+
+/* Whether it is such a SYSTEM::FIELD. `system` may be NULL. */
+bool heading_describes_system(const char *heading, const char *system);

@@ -6,10 +6,10 @@
 #include "table/header.h"
 
 typedef struct {
-    const char *name;  /* as a flag can name it */
+    const char *name;  /* as a setting can name it */
     TextList examples; /* its first few different values */
     size_t filled, distinct;
-    int score;
+    int score; /* the higher, the likelier it is the key */
 } ColumnProfile;
 
 typedef struct {

@@ -6,21 +6,26 @@
 
 enum { MOST_DIGITS = 100 };
 
-typedef struct Cut {
-    struct Cut *next;
-    enum { CUT_AFTER, CUT_BEFORE, CUT_OR, CUT_DIGITS } kind;
+typedef enum { MODIFIER_AFTER, MODIFIER_BEFORE, MODIFIER_OR, MODIFIER_DIGITS, MODIFIER_COUNT } ModifierKind;
+
+static const char *const modifier_names[MODIFIER_COUNT] = {"after", "before", "or", "digits"};
+
+/* Such as |after:WMT: */
+typedef struct CellModifier {
+    struct CellModifier *next;
+    ModifierKind kind;
     const char *text;
     int64_t digits;
-    size_t column;
-} Cut;
+    size_t column; /* of |or */
+} CellModifier;
 
 /* A cell and the text that follows it. The text before the first is a part with no cell. */
-typedef struct OriginPart {
-    struct OriginPart *next;
+typedef struct TemplatePart {
+    struct TemplatePart *next;
     size_t column;
-    Cut *cuts;
+    CellModifier *modifiers;
     const char *following;
-} OriginPart;
+} TemplatePart;
 
 static const char *list_columns(Arena *arena, const TableRow *names) {
     Buffer list = {0};
@@ -29,31 +34,41 @@ static const char *list_columns(Arena *arena, const TableRow *names) {
     return text_take(arena, &list);
 }
 
-bool column_find(Arena *arena, const TableHeader *header, const char *flag, const char *name, size_t *column,
-                 Error *error) {
+static bool parse_column_number(const char *name, int64_t *number) {
+    return name[0] == '#' && text_parse_count(name + 1, number);
+}
+
+bool column_find(Arena *arena, const TableHeader *header, const char *parameter, const char *name,
+                 size_t *column, Error *error) {
     const TableRow *names = &header->row;
-    size_t exact = 0, loose = 0;
-    int64_t number;
+    size_t exact_count = 0;
+    size_t loose_count = 0; /* with the exact ones */
     for (size_t i = 0; i < names->width; i++) {
-        bool is_exact = text_equal(names->cells[i], name),
-             is_loose = names->cells[i] && text_is_loosely(names->cells[i], name);
-        exact += is_exact;
-        loose += is_loose;
-        *column = is_exact || (!exact && is_loose) ? i : *column;
+        if (!names->cells[i] || !text_is_loosely(names->cells[i], name))
+            continue;
+        bool is_exact = text_equal(names->cells[i], name);
+        if (is_exact || exact_count == 0)
+            *column = i;
+        if (is_exact)
+            exact_count++;
+        loose_count++;
     }
-    if (loose == 0 && name[0] == '#' && text_parse_count(name + 1, &number) && number >= 1 &&
+    if (exact_count == 1 || loose_count == 1)
+        return true;
+    int64_t number;
+    if (loose_count == 0 && parse_column_number(name, &number) && number >= 1 &&
         (size_t)number <= names->width) {
         *column = (size_t)number - 1;
         return true;
     }
-    const char *place = table_place(arena, header->table, names->line, WHOLE_ROW);
-    if (exact == 1 || loose == 1)
-        return true;
-    return loose ? fail(error, ERROR_REFUSED,
-                        "%s: --%s: more than one column is named \"%s\"; choose by number, as in '#%zu'",
-                        place, flag, name, *column + 1)
-                 : fail(error, ERROR_REFUSED, "%s: --%s: no column is named \"%s\"; the columns are %s",
-                        place, flag, name, list_columns(arena, names));
+    ErrorParts parts = {.kind = ERROR_REFUSED,
+                        .subject = table_place(arena, header->table, names->line, WHOLE_ROW),
+                        .parameter = parameter};
+    if (loose_count == 0)
+        return fail_with(error, parts, "no column is named \"%s\"; the columns are %s", name,
+                         list_columns(arena, names));
+    fail_with(error, parts, "more than one column is named \"%s\"", name);
+    return error_add_hint(error, "choose by number, as in '#%zu'", *column + 1);
 }
 
 ColumnTemplate column_template_of(const TableHeader *header, size_t column) {
@@ -61,77 +76,111 @@ ColumnTemplate column_template_of(const TableHeader *header, size_t column) {
                             .column = column};
 }
 
-static bool is_template(const char *written) {
-    return strchr(written, '{') && strchr(strchr(written, '{'), '}');
+static bool has_braces(const char *written) {
+    const char *opening = strchr(written, '{');
+    return opening && strchr(opening, '}');
 }
 
 const char *column_template_key_column(Arena *arena, const char *written) {
-    if (!is_template(written))
-        return written[0] == '#' && text_parse_count(written + 1, &(int64_t){0}) ? NULL : written;
-    const char *last = strrchr(written, '{') + 1;
-    return arena_copy(arena, last, strcspn(last, "|}"));
-}
-
-static bool parse_cuts(Arena *arena, const TableHeader *header, const char *flag, char *rest, Cut **tail,
-                       Error *error) {
-    static const char *const words[] = {"after", "before", "or", "digits"};
-    for (; rest; tail = &(*tail)->next) {
-        char *text = strsep(&rest, "|"), *word = strsep(&text, ":");
-        Cut *cut = *tail = ARENA_NEW(arena, Cut);
-        while (cut->kind < CUT_DIGITS && !text_equal(word, words[cut->kind]))
-            cut->kind++;
-        cut->text = text;
-        if (!text_equal(word, words[cut->kind]) || !text || !text[0] ||
-            (cut->kind == CUT_DIGITS &&
-             !(text_parse_count(text, &cut->digits) && cut->digits <= MOST_DIGITS)))
-            return fail(
-                error, ERROR_USAGE,
-                "--%s: expected |after:TEXT, |before:TEXT, |or:COLUMN or |digits:N, found \"|%s%s%s\"", flag,
-                word, text ? ":" : "", text_or(text, ""));
-        if (cut->kind == CUT_OR && !column_find(arena, header, flag, text, &cut->column, error))
-            return false;
+    if (has_braces(written)) {
+        const char *last = strrchr(written, '{') + 1;
+        return arena_copy(arena, last, strcspn(last, "|}"));
     }
-    return true;
+    int64_t number;
+    return parse_column_number(written, &number) ? NULL : written;
 }
 
-static bool parse_template(Arena *arena, const TableHeader *header, const char *flag, ColumnTemplate *input,
+typedef struct {
+    Arena *arena;
+    const TableHeader *header;
+    const char *parameter;
+} TemplateParser;
+
+static ModifierKind modifier_named(const char *name) {
+    for (ModifierKind kind = 0; kind < MODIFIER_COUNT; kind++)
+        if (text_equal(name, modifier_names[kind]))
+            return kind;
+    return MODIFIER_COUNT;
+}
+
+static bool parse_modifier(const TemplateParser *parser, char *written, CellModifier *modifier,
                            Error *error) {
-    char *rest = arena_text(arena, input->name);
-    OriginPart *part = input->parts = ARENA_NEW(arena, OriginPart);
-    for (part->following = strsep(&rest, "{"); rest; part->following = strsep(&rest, "{")) {
-        char *cuts = strsep(&rest, "}"), *name = strsep(&cuts, "|");
-        part = part->next = ARENA_NEW(arena, OriginPart);
-        if (!rest)
-            return fail(error, ERROR_USAGE, "--%s: a { is not closed in \"%s\"", flag, input->name);
-        if (!column_find(arena, header, flag, name, &part->column, error) ||
-            !parse_cuts(arena, header, flag, cuts, &part->cuts, error))
-            return false;
-        input->column = part->column;
-    }
+    char *text = written;
+    const char *name = strsep(&text, ":");
+    *modifier = (CellModifier){.kind = modifier_named(name), .text = text};
+    bool is_valid = modifier->kind != MODIFIER_COUNT && text && text[0];
+    if (is_valid && modifier->kind == MODIFIER_DIGITS)
+        is_valid = text_parse_count(text, &modifier->digits) && modifier->digits <= MOST_DIGITS;
+    if (!is_valid)
+        return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = parser->parameter},
+                         "expected |after:TEXT, |before:TEXT, |or:COLUMN or |digits:N, found \"|%s%s%s\"",
+                         name, text ? ":" : "", text_or(text, ""));
+    if (modifier->kind == MODIFIER_OR)
+        return column_find(parser->arena, parser->header, parser->parameter, text, &modifier->column, error);
     return true;
 }
 
-bool column_template_parse(Arena *arena, const TableHeader *header, const char *flag, const char *written,
-                           ColumnTemplate *input, Error *error) {
-    *input = (ColumnTemplate){.name = written};
-    if (is_template(written) && !row_names_column(&header->row, written))
-        return parse_template(arena, header, flag, input, error);
-    if (!column_find(arena, header, flag, written, &input->column, error))
+/* Of what is between a pair of braces. */
+static bool parse_cell(const TemplateParser *parser, char *rest, TemplatePart *part, Error *error) {
+    const char *name = strsep(&rest, "|");
+    if (!column_find(parser->arena, parser->header, parser->parameter, name, &part->column, error))
         return false;
-    *input = column_template_of(header, input->column);
+    CellModifier **tail = &part->modifiers;
+    while (rest) {
+        CellModifier *modifier = ARENA_NEW(parser->arena, CellModifier);
+        if (!parse_modifier(parser, strsep(&rest, "|"), modifier, error))
+            return false;
+        *tail = modifier;
+        tail = &modifier->next;
+    }
     return true;
 }
 
-void column_template_mark_columns(const ColumnTemplate *input, bool *is_read) {
-    is_read[input->column] = true;
-    for (const OriginPart *part = input->parts ? input->parts->next : NULL; part; part = part->next) {
-        is_read[part->column] = true;
-        for (const Cut *cut = part->cuts; cut; cut = cut->next)
-            is_read[cut->column] |= cut->kind == CUT_OR;
+static bool parse_parts(const TemplateParser *parser, ColumnTemplate *template, Error *error) {
+    char *rest = arena_text(parser->arena, template->name);
+    TemplatePart *part = ARENA_NEW(parser->arena, TemplatePart);
+    template->parts = part;
+    part->following = strsep(&rest, "{");
+    while (rest) {
+        char *cell = strsep(&rest, "}");
+        if (!rest)
+            return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = parser->parameter},
+                             "a { is not closed in \"%s\"", template->name);
+        part->next = ARENA_NEW(parser->arena, TemplatePart);
+        part = part->next;
+        if (!parse_cell(parser, cell, part, error))
+            return false;
+        part->following = strsep(&rest, "{");
+        template->column = part->column;
+    }
+    return true;
+}
+
+bool column_template_parse(Arena *arena, const TableHeader *header, const char *parameter,
+                           const char *written, ColumnTemplate *template, Error *error) {
+    *template = (ColumnTemplate){.name = written};
+    if (has_braces(written) && !row_names_column(&header->row, written))
+        return parse_parts(&(TemplateParser){arena, header, parameter}, template, error);
+    if (!column_find(arena, header, parameter, written, &template->column, error))
+        return false;
+    *template = column_template_of(header, template->column);
+    return true;
+}
+
+void column_template_mark_columns(const ColumnTemplate *template, bool *marks) {
+    marks[template->column] = true;
+    if (!template->parts)
+        return;
+    for (const TemplatePart *part = template->parts->next; part; part = part->next) {
+        marks[part->column] = true;
+        for (const CellModifier *modifier = part->modifiers; modifier; modifier = modifier->next)
+            if (modifier->kind == MODIFIER_OR)
+                marks[modifier->column] = true;
     }
 }
 
-static const char *with_digits(Arena *arena, const char *cell, int digits) {
+/* Gives a number as many leading zeros as it needs for so many digits. */
+static const char *pad_number(Arena *arena, const char *cell, int digits) {
     if (cell[strspn(cell, "0123456789")] != '\0')
         return cell;
     while (cell[0] == '0' && cell[1])
@@ -140,40 +189,49 @@ static const char *with_digits(Arena *arena, const char *cell, int digits) {
     return missing > 0 ? arena_printf(arena, "%0*d%s", missing, 0, cell) : cell;
 }
 
-static const char *cut_cell(Arena *arena, const char *cell, const Cut *cut, const char **warning) {
-    const char *found = strstr(cell, cut->text);
-    if (cut->kind == CUT_DIGITS)
-        return with_digits(arena, cell, (int)cut->digits);
-    if (found)
-        return cut->kind == CUT_AFTER ? found + strlen(cut->text)
-                                      : arena_copy(arena, cell, (size_t)(found - cell));
-    *warning = arena_printf(arena, "\"%.100s\" has no \"%s\", so it is taken whole", cell, cut->text);
-    return cell;
+static const char *modify_cell(Arena *arena, const char *cell, const CellModifier *modifier,
+                               const TableRow *row, const char **warning) {
+    if (modifier->kind == MODIFIER_OR)
+        return text_or(cell, row->cells[modifier->column]);
+    if (!cell)
+        return NULL;
+    if (modifier->kind == MODIFIER_DIGITS)
+        return pad_number(arena, cell, (int)modifier->digits);
+    const char *found = strstr(cell, modifier->text);
+    if (!found) {
+        *warning =
+            arena_printf(arena, "\"%.100s\" has no \"%s\", so it is taken whole", cell, modifier->text);
+        return cell;
+    }
+    if (modifier->kind == MODIFIER_AFTER)
+        return found + strlen(modifier->text);
+    return arena_copy(arena, cell, (size_t)(found - cell));
 }
 
-static const char *part_value(Arena *arena, const OriginPart *part, const TableRow *row,
-                              const char **warning) {
+static const char *fill_part(Arena *arena, const TemplatePart *part, const TableRow *row,
+                             const char **warning) {
     const char *cell = row->cells[part->column];
-    for (const Cut *cut = part->cuts; cut; cut = cut->next) {
-        if (cut->kind == CUT_OR)
-            cell = text_or(cell, row->cells[cut->column]);
-        else if (cell)
-            cell = cut_cell(arena, cell, cut, warning);
-        cell = cell && cell[0] ? cell : NULL;
+    for (const CellModifier *modifier = part->modifiers; modifier; modifier = modifier->next) {
+        cell = modify_cell(arena, cell, modifier, row, warning);
+        if (text_equal(cell, ""))
+            cell = NULL;
     }
     return cell;
 }
 
-const char *column_template_fill(Arena *arena, const ColumnTemplate *input, const TableRow *row,
+/* A blank cell is left out with the text that follows it. If the last is blank, the whole is. */
+const char *column_template_fill(Arena *arena, const ColumnTemplate *template, const TableRow *row,
                                  const char **warning) {
-    if (!input->parts)
-        return row->cells[input->column];
+    if (!template->parts)
+        return row->cells[template->column];
     Buffer value = {0};
     const char *cell = NULL;
-    buffer_add(&value, input->parts->following);
-    for (const OriginPart *part = input->parts->next; part; part = part->next)
-        if ((cell = part_value(arena, part, row, warning)))
+    buffer_add(&value, template->parts->following);
+    for (const TemplatePart *part = template->parts->next; part; part = part->next) {
+        cell = fill_part(arena, part, row, warning);
+        if (cell)
             buffer_printf(&value, "%s%s", cell, part->following);
+    }
     const char *whole = text_take(arena, &value);
     return cell ? whole : NULL;
 }

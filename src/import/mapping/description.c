@@ -1,8 +1,8 @@
-/* description.c: a mapping in words. */
+#include "import/mapping/description.h"
+
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "import/mapping/mapping.h"
 #include "table/csv/delimiter.h"
 
 const char *header_describe(Arena *arena, const TableHeader *header) {
@@ -12,7 +12,8 @@ const char *header_describe(Arena *arena, const TableHeader *header) {
     if (table->sheet.name)
         buffer_printf(&text, "sheet \"%s\", ", table->sheet.name);
     if (table->encoding_excerpt)
-        buffer_printf(&text, "encoding %s (assumed, and it reads \"%s\"; --encoding names another), ",
+        buffer_printf(&text,
+                      "encoding %s (assumed, and it reads \"%s\"; " PARAMETER("encoding") " names another), ",
                       table->encoding, table->encoding_excerpt);
     else if (table->encoding)
         buffer_printf(&text, "encoding %s, ", table->encoding);
@@ -27,26 +28,28 @@ const char *header_describe(Arena *arena, const TableHeader *header) {
     return text_take(arena, &text);
 }
 
+/* `separator` goes before the first. */
 static void list_uses(Arena *arena, const Mapping *mapping, const ColumnUse *uses, Buffer *text,
-                      const char *heading, bool of_properties) {
-    const Identifier *home = &mapping->settings.given_key;
-    const char *const overriding[] = {home->registry.text, home->category.text, home->category_source.text};
+                      const char *separator, bool of_properties) {
+    const Identifier *given = &mapping->settings.given_key;
+    const char *const overriding[] = {given->registry.text, given->category.text,
+                                      given->category_source.text};
     for (const ColumnUse *use = uses; use; use = use->next) {
         if ((use->heading.kind >= HEADING_VALUE) != of_properties)
             continue;
         const char *target = use->system ? use->system : heading_format(arena, &use->heading);
-        buffer_printf(text, "%s%s", heading, target);
+        buffer_printf(text, "%s%s", separator, target);
         if (!use->system && use->heading.kind <= HEADING_CATEGORY_SOURCE && overriding[use->heading.kind])
             buffer_printf(text, " (replaced by \"%s\")", overriding[use->heading.kind]);
         else if (!text_equal(target, use->input.name))
             buffer_printf(text, " (from \"%s\")", use->input.name);
-        heading = ", ";
+        separator = ", ";
     }
 }
 
 const char *mapping_describe(Arena *arena, const Mapping *mapping) {
     const TableRow *names = &mapping->header.row;
-    const char *heading = "; not loaded: ";
+    const char *separator = "; not loaded: ";
     Buffer text = {0};
     buffer_printf(&text, "%s: ", mapping->table->settings.path);
     list_uses(arena, mapping, mapping->uses, &text,
@@ -56,8 +59,8 @@ const char *mapping_describe(Arena *arena, const Mapping *mapping) {
     for (size_t i = mapping->first_column; i < names->width; i++) {
         if (!names->cells[i] || mapping->is_read[i] || mapping->is_ignored[i])
             continue;
-        buffer_printf(&text, "%s%s", heading, names->cells[i]);
-        heading = ", ";
+        buffer_printf(&text, "%s%s", separator, names->cells[i]);
+        separator = ", ";
     }
     return text_take(arena, &text);
 }

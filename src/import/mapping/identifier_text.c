@@ -28,7 +28,9 @@ static bool matches(const regex_t *pattern, const char *text) {
 }
 
 const char *identifier_mangled_into(const char *text) {
-    return matches(&number, text) ? "number" : matches(&date, text) ? "date" : NULL;
+    if (matches(&number, text))
+        return "number";
+    return matches(&date, text) ? "date" : NULL;
 }
 
 bool identifier_is_placeholder(const char *text) {
@@ -40,10 +42,15 @@ bool identifier_is_total_label(const char *text) {
 }
 
 const char *identifier_comparison_key(Arena *arena, const char *id) {
-    char *gist = arena_text(arena, id), *to = gist;
-    for (const unsigned char *at = (const unsigned char *)id; *at; at++)
-        if (*at >= 0x80 || (isalnum(*at) && (*at != '0' || (to > gist && isdigit((unsigned char)to[-1])))))
-            *to++ = (char)tolower(*at);
-    *to = '\0';
-    return gist;
+    char *key = arena_text(arena, id);
+    size_t length = 0;
+    for (const unsigned char *at = (const unsigned char *)id; *at; at++) {
+        bool is_punctuation = isascii(*at) && !isalnum(*at);
+        bool follows_digit = length > 0 && isdigit((unsigned char)key[length - 1]);
+        bool is_leading_zero = *at == '0' && !follows_digit;
+        if (!is_punctuation && !is_leading_zero)
+            key[length++] = (char)tolower(*at);
+    }
+    key[length] = '\0';
+    return key;
 }

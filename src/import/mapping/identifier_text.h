@@ -1,4 +1,5 @@
-/* identifier_text.h: cells that stand where an identifier should, and probably are none. */
+/* identifier_text.h: what an identifier's text shows: that it probably is none, or is another one misspelt.
+ */
 #pragma once
 
 #include <stdbool.h>

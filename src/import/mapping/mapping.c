@@ -6,50 +6,69 @@
 #include "registry/limits.h"
 #include "table/sections.h"
 
-static const char *place_in_header(Mapping *mapping, size_t column) {
-    return table_place(&mapping->arena, mapping->table, mapping->header.row.line, column);
+/* A file of rejects starts with REJECTED_LINE and REJECTED_BECAUSE. */
+enum { REJECT_COLUMNS = 2 };
+
+static ErrorParts header_failure(Mapping *mapping, ErrorKind kind, size_t column) {
+    return (ErrorParts){.kind = kind,
+                        .subject =
+                            table_place(&mapping->arena, mapping->table, mapping->header.row.line, column)};
 }
 
-static const ColumnUse *rival_of(const Mapping *mapping, const Heading *heading) {
-    const ColumnUse *other = mapping->uses;
-    while (other && (other->system || !heading_equal(&other->heading, heading)))
-        other = other->next;
-    return other;
+static const ColumnUse *find_use_of_heading(const Mapping *mapping, const Heading *heading) {
+    for (const ColumnUse *use = mapping->uses; use; use = use->next)
+        if (!use->system && heading_equal(&use->heading, heading))
+            return use;
+    return NULL;
 }
 
 const ColumnUse *mapping_find_use(const Mapping *mapping, HeadingKind kind, const char *property) {
-    return rival_of(mapping, &(Heading){.kind = kind, .property = property, .number = 1});
+    return find_use_of_heading(mapping, &(Heading){.kind = kind, .property = property, .number = 1});
 }
 
-static ColumnUse use_as(Mapping *mapping, ColumnTemplate input, const char *target, bool is_system) {
-    if (!is_system)
-        return (ColumnUse){.input = input, .heading = heading_parse(&mapping->arena, target)};
-    char *system = arena_text(&mapping->arena, target);
+static ColumnUse use_as_system(Mapping *mapping, ColumnTemplate input, const char *name) {
+    char *system = arena_text(&mapping->arena, name);
     text_collapse(system);
     return (ColumnUse){.input = input, .system = system};
 }
 
-/* A property or a description that has a column already gets a further value. Kept in the order of the
- * columns, which is the order of an entry's properties. */
+/* `target` is a heading, or in a cross-reference a system. */
+static ColumnUse use_as(Mapping *mapping, ColumnTemplate input, const char *target) {
+    if (mapping->settings.is_cross_reference)
+        return use_as_system(mapping, input, target);
+    return (ColumnUse){.input = input, .heading = heading_parse(&mapping->arena, target)};
+}
+
+/* A property or a description that has a column already gets a further value. Any other heading can have only
+ * one column. */
+static bool claim_heading(Mapping *mapping, ColumnUse *use, Error *error) {
+    Heading *heading = &use->heading;
+    if (!heading->attribute && heading_kind_is_numbered(heading->kind)) {
+        while (find_use_of_heading(mapping, heading))
+            heading->number++;
+        return true;
+    }
+    const ColumnUse *other = find_use_of_heading(mapping, heading);
+    if (!other)
+        return true;
+    fail_with(error, header_failure(mapping, ERROR_REFUSED, use->input.column),
+              "columns %zu \"%s\" and %zu \"%s\" are both %s", other->input.column + 1, other->input.name,
+              use->input.column + 1, use->input.name, heading_format(&mapping->arena, heading));
+    return error_add_hint(error, "leave one out, as with " PARAMETER("ignore") " '#%zu'",
+                          use->input.column + 1);
+}
+
+/* The list is kept in the order of the columns, which is the order of an entry's properties. */
 static bool add_use(Mapping *mapping, ColumnUse **list, ColumnUse use, Error *error) {
-    bool is_listed =
-        !use.heading.attribute && (use.heading.kind == HEADING_DESCRIPTION ||
-                                   (use.heading.kind >= HEADING_VALUE && use.heading.kind <= HEADING_UNIT));
-    const ColumnUse *rival;
-    while ((rival = use.system ? NULL : rival_of(mapping, &use.heading)) && is_listed)
-        use.heading.number++;
+    if (!use.system && !claim_heading(mapping, &use, error))
+        return false;
     const char *name = text_or(use.system, use.heading.property);
-    if (rival)
-        return fail(
-            error, ERROR_REFUSED,
-            "%s: columns %zu \"%s\" and %zu \"%s\" are both %s; leave one out, as with --ignore '#%zu'",
-            place_in_header(mapping, use.input.column), rival->input.column + 1, rival->input.name,
-            use.input.column + 1, use.input.name, heading_format(&mapping->arena, &use.heading),
-            use.input.column + 1);
-    if (name && (name[0] == '\0' || strlen(name) > MAX_IDENTIFIER_BYTES || !text_is_xml(name)))
-        return fail(error, ERROR_REFUSED,
-                    "%s: the name of column %zu is empty, too long, or has a control character; rename it",
-                    place_in_header(mapping, use.input.column), use.input.column + 1);
+    if (name && (name[0] == '\0' || strlen(name) > MAX_IDENTIFIER_BYTES || !text_is_xml(name))) {
+        fail_with(error, header_failure(mapping, ERROR_REFUSED, use.input.column),
+                  "the name of column %zu is empty, too long, or has a control character",
+                  use.input.column + 1);
+        return error_add_hint(error, "rename it");
+    }
     while (*list && (*list)->input.column <= use.input.column)
         list = &(*list)->next;
     use.next = *list;
@@ -59,119 +78,155 @@ static bool add_use(Mapping *mapping, ColumnUse **list, ColumnUse use, Error *er
     return true;
 }
 
-/* `is_settled` marks the columns that a flag has dealt with. A template's columns, and a link's, stay what
- * they are too. */
-static bool declare_uses(Mapping *mapping, bool of_links, bool *is_settled, Error *error) {
-    const TextList *given = of_links ? &mapping->settings.links : &mapping->settings.maps;
-    for (size_t i = 0; i < given->count; i++) {
-        char *written = arena_text(&mapping->arena, given->items[i]);
-        const char *target = strsep(&written, "=");
+/* Of TARGET=COLUMN, which check_pairs has seen. */
+static bool parse_pair(Mapping *mapping, const char *parameter, const char *pair, const char **target,
+                       ColumnTemplate *input, Error *error) {
+    char *rest = arena_text(&mapping->arena, pair);
+    *target = strsep(&rest, "=");
+    return column_template_parse(&mapping->arena, &mapping->header, parameter, rest, input, error);
+}
+
+/* `is_taken` marks the columns that then lose the meaning of their own heading. In a list, those of a
+ * template keep it. */
+static bool add_maps(Mapping *mapping, bool *is_taken, Error *error) {
+    const TextList *maps = &mapping->settings.maps;
+    for (size_t i = 0; i < maps->count; i++) {
+        const char *target;
         ColumnTemplate input;
-        if (!column_template_parse(&mapping->arena, &mapping->header, of_links ? "link" : "map", written,
-                                   &input, error))
+        if (!parse_pair(mapping, "map", maps->items[i], &target, &input, error))
             return false;
-        ColumnUse use = use_as(mapping, input, target, of_links || mapping->settings.is_cross_reference);
+        ColumnUse use = use_as(mapping, input, target);
         use.is_declared = true;
-        if (!add_use(mapping, of_links ? &mapping->links : &mapping->uses, use, error))
+        if (!add_use(mapping, &mapping->uses, use, error))
             return false;
-        is_settled[input.column] |= !of_links && !input.parts;
-        if (mapping->settings.is_cross_reference)
-            column_template_mark_columns(&input, is_settled);
+        if (!input.parts || mapping->settings.is_cross_reference)
+            column_template_mark_columns(&input, is_taken);
     }
     return true;
 }
 
-/* A name stands for every column that has it. */
-static bool mark_named(Mapping *mapping, const char *flag, const TextList *names, bool *marks, Error *error) {
-    const TableRow *row = &mapping->header.row;
+/* Their columns keep the meaning of their own heading too. */
+static bool add_links(Mapping *mapping, Error *error) {
+    const TextList *links = &mapping->settings.links;
+    for (size_t i = 0; i < links->count; i++) {
+        const char *system;
+        ColumnTemplate input;
+        if (!parse_pair(mapping, "link", links->items[i], &system, &input, error))
+            return false;
+        ColumnUse use = use_as_system(mapping, input, system);
+        use.is_declared = true;
+        if (!add_use(mapping, &mapping->links, use, error))
+            return false;
+    }
+    return true;
+}
+
+/* A name stands for every column that has exactly that one. */
+static bool mark_named_columns(Mapping *mapping, const char *parameter, const TextList *names, bool *marks,
+                               Error *error) {
+    const TableRow *header = &mapping->header.row;
     for (size_t i = 0; i < names->count; i++) {
-        size_t column = SIZE_MAX;
-        for (size_t other = 0; other < row->width; other++)
-            if (text_equal(row->cells[other], names->items[i]))
-                marks[column = other] = true;
-        if (column == SIZE_MAX &&
-            !column_find(&mapping->arena, &mapping->header, flag, names->items[i], &column, error))
+        bool is_found = false;
+        for (size_t column = 0; column < header->width; column++) {
+            if (text_equal(header->cells[column], names->items[i])) {
+                marks[column] = true;
+                is_found = true;
+            }
+        }
+        if (is_found)
+            continue;
+        size_t column = 0;
+        if (!column_find(&mapping->arena, &mapping->header, parameter, names->items[i], &column, error))
             return false;
         marks[column] = true;
     }
     return true;
 }
 
-static bool pass_over_columns(Mapping *mapping, Error *error) {
+static bool mark_ignored_columns(Mapping *mapping, Error *error) {
     const TableRow *names = &mapping->header.row;
-    bool *is_chosen = ARENA_ARRAY(&mapping->arena, bool, names->width);
-    if (!mark_named(mapping, "ignore", &mapping->settings.ignored, mapping->is_ignored, error) ||
-        !mark_named(mapping, "only", &mapping->settings.only, is_chosen, error))
+    if (!mark_named_columns(mapping, "ignore", &mapping->settings.ignored, mapping->is_ignored, error))
         return false;
-    for (size_t i = 0; mapping->settings.only.count > 0 && i < names->width; i++) {
+    if (mapping->settings.only.count == 0)
+        return true;
+    bool *is_chosen = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    if (!mark_named_columns(mapping, "only", &mapping->settings.only, is_chosen, error))
+        return false;
+    for (size_t i = 0; i < names->width; i++) {
         bool is_key = names->cells[i] && !mapping->settings.is_cross_reference &&
                       heading_parse(&mapping->arena, names->cells[i]).kind <= HEADING_ID;
-        mapping->is_ignored[i] |= !is_chosen[i] && !is_key;
+        if (!is_chosen[i] && !is_key)
+            mapping->is_ignored[i] = true;
     }
     return true;
 }
 
-static bool add_row_tests(Mapping *mapping, Error *error) {
-    for (size_t i = 0; i < mapping->settings.rows.count; i++) {
-        char *value = arena_text(&mapping->arena, mapping->settings.rows.items[i]),
-             *name = strsep(&value, "=");
-        if (!value || !name[0])
-            return fail(error, ERROR_USAGE, "--rows: expected COLUMN=VALUE, as in TYPE=TAG, found \"%s\"",
-                        mapping->settings.rows.items[i]);
-        RowFilter *test = ARENA_NEW(&mapping->arena, RowFilter);
-        *test = (RowFilter){
-            .next = mapping->row_filters, .value = value, .is_negated = name[strlen(name) - 1] == '!'};
-        name[strlen(name) - test->is_negated] = '\0';
-        mapping->row_filters = test;
-        if (!column_find(&mapping->arena, &mapping->header, "rows", name, &test->column, error))
-            return false;
-    }
-    return true;
+static bool add_row_filter(Mapping *mapping, const char *written, Error *error) {
+    char *value = arena_text(&mapping->arena, written);
+    char *name = strsep(&value, "=");
+    if (!value || !name[0])
+        return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = "rows"},
+                         "expected COLUMN=VALUE, as in TYPE=TAG, found \"%s\"", written);
+    RowFilter *filter = ARENA_NEW(&mapping->arena, RowFilter);
+    char *last = &name[strlen(name) - 1];
+    *filter = (RowFilter){.next = mapping->row_filters, .value = value, .is_negated = *last == '!'};
+    if (filter->is_negated)
+        *last = '\0';
+    mapping->row_filters = filter;
+    return column_find(&mapping->arena, &mapping->header, "rows", name, &filter->column, error);
 }
 
-static bool find_origin(Mapping *mapping, const char *flag, const char *written, ColumnTemplate *input,
-                        Error *error) {
-    if (written && !column_template_parse(&mapping->arena, &mapping->header, flag, written, input, error))
+static bool add_optional_input(Mapping *mapping, const char *parameter, const char *written,
+                               ColumnTemplate *input, Error *error) {
+    if (!written)
+        return true;
+    if (!column_template_parse(&mapping->arena, &mapping->header, parameter, written, input, error))
         return false;
-    if (written)
-        column_template_mark_columns(input, mapping->is_read);
+    column_template_mark_columns(input, mapping->is_read);
     return true;
 }
 
 /* What a wide export tells of a system's entries, for people to read. */
-static bool is_remark(const Mapping *mapping, size_t column) {
+static bool describes_a_system(const Mapping *mapping, const char *heading) {
     const TableRow *names = &mapping->header.row;
-    for (size_t i = 0; mapping->settings.is_cross_reference && i < names->width; i++)
-        if (is_remark_on(names->cells[column], names->cells[i]))
+    if (!mapping->settings.is_cross_reference)
+        return false;
+    for (size_t i = 0; i < names->width; i++)
+        if (heading_describes_system(heading, names->cells[i]))
             return true;
     return false;
 }
 
-/* A column is a property of its own name if --map gave its field to another; and so is a Tag beside a Name.
- */
-static bool gives_way(const Mapping *mapping, const ColumnUse *use, const bool *is_settled) {
-    const ColumnUse *rival = rival_of(mapping, &use->heading);
-    if (use->system || use->heading.property)
-        return false;
-    if (use->heading.kind != HEADING_NAME || use->heading.attribute || rival)
-        return rival && (rival->is_declared || use->heading.kind == HEADING_NAME);
+static bool has_name_column_after(const Mapping *mapping, size_t column, const bool *is_taken) {
     const TableRow *names = &mapping->header.row;
-    for (size_t i = use->input.column + 1; i < names->width; i++)
-        if (names->cells[i] && !is_settled[i] && !mapping->is_ignored[i] &&
+    for (size_t i = column + 1; i < names->width; i++)
+        if (names->cells[i] && !is_taken[i] && !mapping->is_ignored[i] &&
             text_is_loosely(names->cells[i], "Name"))
-            return !text_is_loosely(use->input.name, "Name");
+            return true;
     return false;
 }
 
-static bool use_other_columns(Mapping *mapping, const bool *is_settled, Error *error) {
+/* A column that is named like a field is a property if a map gave that field to another; and so is a Tag
+ * beside a Name. */
+static bool loses_its_field(const Mapping *mapping, const ColumnUse *use, const bool *is_taken) {
+    if (use->system || use->heading.property)
+        return false;
+    bool is_name = use->heading.kind == HEADING_NAME;
+    const ColumnUse *other = find_use_of_heading(mapping, &use->heading);
+    if (other)
+        return other->is_declared || is_name;
+    bool is_tag = is_name && !use->heading.attribute && !text_is_loosely(use->input.name, "Name");
+    return is_tag && has_name_column_after(mapping, use->input.column, is_taken);
+}
+
+static bool add_columns_by_heading(Mapping *mapping, const bool *is_taken, Error *error) {
     const TableRow *names = &mapping->header.row;
     for (size_t column = mapping->first_column; column < names->width; column++) {
         const char *name = names->cells[column];
-        if (is_settled[column] || mapping->is_ignored[column] || !name || is_remark(mapping, column))
+        if (is_taken[column] || mapping->is_ignored[column] || !name || describes_a_system(mapping, name))
             continue;
-        ColumnUse use = use_as(mapping, column_template_of(&mapping->header, column), name,
-                               mapping->settings.is_cross_reference);
-        if (gives_way(mapping, &use, is_settled))
+        ColumnUse use = use_as(mapping, column_template_of(&mapping->header, column), name);
+        if (loses_its_field(mapping, &use, is_taken))
             use.heading = heading_parse(&mapping->arena, arena_printf(&mapping->arena, "property:%s", name));
         if (!add_use(mapping, &mapping->uses, use, error))
             return false;
@@ -179,52 +234,82 @@ static bool use_other_columns(Mapping *mapping, const bool *is_settled, Error *e
     return true;
 }
 
-static bool assign_columns(Mapping *mapping, Error *error) {
-    const TableRow *names = &mapping->header.row;
-    bool *is_settled = ARENA_ARRAY(&mapping->arena, bool, names->width);
-    mapping->is_read = ARENA_ARRAY(&mapping->arena, bool, names->width);
-    mapping->is_ignored = ARENA_ARRAY(&mapping->arena, bool, names->width);
-    if (names->width > 2 && text_equal(names->cells[0], REJECTED_LINE) &&
-        text_equal(names->cells[1], REJECTED_BECAUSE))
-        mapping->first_column = 2;
-    if (!declare_uses(mapping, false, is_settled, error) || !declare_uses(mapping, true, is_settled, error) ||
-        !pass_over_columns(mapping, error) || !add_row_tests(mapping, error) ||
-        !find_origin(mapping, "link-by", mapping->settings.link_by, &mapping->link_by, error) ||
-        !find_origin(mapping, "parent-key", mapping->settings.parent_key, &mapping->parent_key, error) ||
-        !use_other_columns(mapping, is_settled, error))
-        return false;
-    for (const ColumnUse *use = mapping->uses; use && mapping->settings.link_by; use = use->next)
-        if (use->heading.kind == HEADING_VALUE && !use->is_declared &&
-            use->input.column == mapping->link_by.column)
-            mapping->link_by_use = use;
-    mapping->order_use = rival_of(mapping, &(Heading){.kind = HEADING_ORDER});
+static void find_special_uses(Mapping *mapping) {
+    if (mapping->settings.link_by) {
+        for (const ColumnUse *use = mapping->uses; use; use = use->next)
+            if (use->heading.kind == HEADING_VALUE && !use->is_declared &&
+                use->input.column == mapping->link_by.column)
+                mapping->link_by_use = use;
+    }
+    mapping->order_use = find_use_of_heading(mapping, &(Heading){.kind = HEADING_ORDER});
     const ColumnUse *key = mapping_find_use(mapping, HEADING_ID, NULL);
     mapping->key_column = key ? key->input.column : WHOLE_ROW;
+}
+
+static bool assign_columns(Mapping *mapping, Error *error) {
+    const MappingSettings *settings = &mapping->settings;
+    const TableRow *names = &mapping->header.row;
+    bool *is_taken = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    mapping->is_read = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    mapping->is_ignored = ARENA_ARRAY(&mapping->arena, bool, names->width);
+    if (names->width > REJECT_COLUMNS && text_equal(names->cells[0], REJECTED_LINE) &&
+        text_equal(names->cells[1], REJECTED_BECAUSE))
+        mapping->first_column = REJECT_COLUMNS;
+
+    if (!add_maps(mapping, is_taken, error) || !add_links(mapping, error))
+        return false;
+    if (!mark_ignored_columns(mapping, error))
+        return false;
+    for (size_t i = 0; i < settings->rows.count; i++)
+        if (!add_row_filter(mapping, settings->rows.items[i], error))
+            return false;
+    if (!add_optional_input(mapping, "link-by", settings->link_by, &mapping->link_by, error))
+        return false;
+    if (!add_optional_input(mapping, "parent-key", settings->parent_key, &mapping->parent_key, error))
+        return false;
+    if (!add_columns_by_heading(mapping, is_taken, error))
+        return false;
+    find_special_uses(mapping);
     return true;
 }
 
-static bool check_keys(Mapping *mapping, Error *error) {
-    static const char *const flags[] = {"registry", "category", "category-source", "source",
-                                        "map IDInSource=COLUMN"};
-    const Identifier *home = &mapping->settings.given_key;
-    const char *const given[] = {home->registry.text, home->category.text, home->category_source.text,
-                                 home->source.text, NULL};
-    for (HeadingKind kind = HEADING_REGISTRY;
-         kind <= (mapping->settings.is_cross_reference ? HEADING_CATEGORY_SOURCE : HEADING_ID); kind++)
-        if ((mapping->lacks_settings = !given[kind] && !mapping_find_use(mapping, kind, NULL)))
-            return fail(error, ERROR_USAGE, "%s: no column says each entry's %s; give --%s",
-                        place_in_header(mapping, WHOLE_ROW),
-                        heading_format(&mapping->arena, &(Heading){.kind = kind}), flags[kind]);
-    return !mapping->settings.parent_key || mapping_find_use(mapping, HEADING_VALUE, PARENT_PROPERTY) ||
-           fail(error, ERROR_USAGE,
-                "--parent-key needs the column of the parents; give --map " PARENT_PROPERTY "=COLUMN");
+static bool check_key_is_complete(Mapping *mapping, Error *error) {
+    const Identifier *given = &mapping->settings.given_key;
+    const struct {
+        const char *given, *how_to_give;
+    } parts[] = {
+        [HEADING_REGISTRY] = {given->registry.text, PARAMETER("registry")},
+        [HEADING_CATEGORY] = {given->category.text, PARAMETER("category")},
+        [HEADING_CATEGORY_SOURCE] = {given->category_source.text, PARAMETER("category-source")},
+        [HEADING_SOURCE] = {given->source.text, PARAMETER("source")},
+        [HEADING_ID] = {NULL, PARAMETER("map") " IDInSource=COLUMN"},
+    };
+    HeadingKind last = mapping->settings.is_cross_reference ? HEADING_CATEGORY_SOURCE : HEADING_ID;
+    for (HeadingKind kind = HEADING_REGISTRY; kind <= last; kind++) {
+        if (parts[kind].given || mapping_find_use(mapping, kind, NULL))
+            continue;
+        mapping->lacks_settings = true;
+        fail_with(error, header_failure(mapping, ERROR_USAGE, WHOLE_ROW), "no column says each entry's %s",
+                  heading_format(&mapping->arena, &(Heading){.kind = kind}));
+        return error_add_hint(error, "give %s", parts[kind].how_to_give);
+    }
+    return true;
 }
 
-static bool check_pairs(const TextList *pairs, const char *expectation, Error *error) {
+static bool check_parent_key(const Mapping *mapping, Error *error) {
+    if (!mapping->settings.parent_key || mapping_find_use(mapping, HEADING_VALUE, PARENT_PROPERTY))
+        return true;
+    fail(error, ERROR_USAGE, PARAMETER("parent-key") " needs the column of the parents");
+    return error_add_hint(error, "give " PARAMETER("map") " " PARENT_PROPERTY "=COLUMN");
+}
+
+static bool check_pairs(const char *parameter, const TextList *pairs, const char *form, Error *error) {
     for (size_t i = 0; i < pairs->count; i++) {
-        const char *equals = strchr(pairs->items[i], '=');
-        if (!equals || equals == pairs->items[i] || equals[1] == '\0' || !text_is_xml(pairs->items[i]))
-            return fail(error, ERROR_USAGE, "%s, found \"%s\"", expectation, pairs->items[i]);
+        const char *pair = pairs->items[i];
+        const char *equals = strchr(pair, '=');
+        if (!equals || equals == pair || equals[1] == '\0' || !text_is_xml(pair))
+            return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = parameter},
+                             "expected %s, found \"%s\"", form, pair);
     }
     return true;
 }
@@ -235,25 +320,37 @@ bool map_is_of_key(const char *map) {
     return text_is_loosely(target, "IDInSource");
 }
 
-static bool find_header(Mapping *mapping, Error *error) {
-    const MappingSettings *settings = &mapping->settings;
+/* The column or template that the header is known by; or NULL. */
+static const char *written_key(const MappingSettings *settings) {
     const char *written = settings->is_cross_reference ? NULL : "IDInSource";
     for (size_t i = 0; i < settings->maps.count; i++)
         if (settings->is_cross_reference || map_is_of_key(settings->maps.items[i]))
             written = strchr(settings->maps.items[i], '=') + 1;
-    const char *column = written ? column_template_key_column(&mapping->arena, written) : NULL;
-    bool found = (column != written &&
-                  header_find(&mapping->arena, mapping->table, written, &mapping->header, error)) ||
-                 header_find(&mapping->arena, mapping->table, column, &mapping->header, error);
-    mapping->lacks_settings = !found && !settings->is_cross_reference;
-    return found && sections_find(&mapping->arena, &mapping->header, error);
+    return written;
+}
+
+static bool find_header(Mapping *mapping, Error *error) {
+    Arena *arena = &mapping->arena;
+    const char *written = written_key(&mapping->settings);
+    const char *column = written ? column_template_key_column(arena, written) : NULL;
+    /* What looks like a template or a number may be a column's very name. */
+    bool is_found = column != written && header_find(arena, mapping->table, written, &mapping->header, error);
+    if (!is_found && !header_find(arena, mapping->table, column, &mapping->header, error)) {
+        mapping->lacks_settings = !mapping->settings.is_cross_reference;
+        return false;
+    }
+    return sections_find(arena, &mapping->header, error);
 }
 
 bool mapping_open(Mapping *mapping, const Table *table, const MappingSettings *settings, Error *error) {
     *mapping = (Mapping){.settings = *settings, .table = table};
-    return check_pairs(&settings->maps, "--map: expected FIELD=COLUMN, as in IDInSource=Equipment", error) &&
-           check_pairs(&settings->links, "--link: expected SOURCE=COLUMN, as in ERP=Asset", error) &&
-           find_header(mapping, error) && assign_columns(mapping, error) && check_keys(mapping, error);
+    if (!check_pairs("map", &settings->maps, "FIELD=COLUMN, as in IDInSource=Equipment", error))
+        return false;
+    if (!check_pairs("link", &settings->links, "SOURCE=COLUMN, as in ERP=Asset", error))
+        return false;
+    if (!find_header(mapping, error) || !assign_columns(mapping, error))
+        return false;
+    return check_key_is_complete(mapping, error) && check_parent_key(mapping, error);
 }
 
 void mapping_close(Mapping *mapping) {

@@ -6,10 +6,10 @@
 #include "table/heading.h"
 
 typedef struct {
-    Identifier given_key; /* registry, category and its source win over columns; `source` is for rows that
-                             have none */
-    TextList maps;        /* each TARGET=COLUMN */
-    TextList links;       /* each SOURCE=COLUMN */
+    /* The registry, category and category source win over columns. The source is for rows that have none. */
+    Identifier given_key;
+    TextList maps;  /* each TARGET=COLUMN */
+    TextList links; /* each SOURCE=COLUMN */
     TextList ignored, only;
     TextList rows; /* each COLUMN=VALUE or COLUMN!=VALUE */
     TextList sections;
@@ -18,13 +18,13 @@ typedef struct {
     const char *link_by, *parent_key;
 } MappingSettings;
 
-/* A column can have several. */
+/* What a column is loaded as. One column can have several uses. */
 typedef struct ColumnUse {
     struct ColumnUse *next;
     ColumnTemplate input;
     Heading heading;    /* in the long layout */
     const char *system; /* in a cross-reference, or a link */
-    bool is_declared;   /* by a flag */
+    bool is_declared;   /* by the settings, and not by its heading */
 } ColumnUse;
 
 typedef struct RowFilter {
@@ -58,9 +58,5 @@ void mapping_close(Mapping *mapping);
 /* The use for a field, or for a property's first value; or NULL. */
 const ColumnUse *mapping_find_use(const Mapping *mapping, HeadingKind kind, const char *property);
 
-/* Whether a --map is the one for the identifiers. */
+/* Whether a TARGET=COLUMN is the one for the identifiers. */
 bool map_is_of_key(const char *map);
-
-/* Two lines for the user: how the file is read, and what its columns are taken for. */
-const char *header_describe(Arena *arena, const TableHeader *header);
-const char *mapping_describe(Arena *arena, const Mapping *mapping);

@@ -11,46 +11,62 @@ void row_stream_free(RowStream *stream) {
     section_reader_free(&stream->reader);
 }
 
-static bool has_value(const TableRow *row, const RowFilter *test) {
-    return text_equal(test->column < row->width ? text_or(row->cells[test->column], "") : "", test->value);
+static bool has_value(const TableRow *row, const RowFilter *filter) {
+    return text_equal(text_or(row_cell(row, filter->column), ""), filter->value);
 }
 
 /* Of the values that are asked of one column, any will do. */
-static bool passes(const TableRow *row, const RowFilter *tests, const RowFilter *test) {
-    if (test->is_negated)
-        return !has_value(row, test);
-    while (tests && (tests->column != test->column || tests->is_negated || !has_value(row, tests)))
-        tests = tests->next;
-    return tests != NULL;
+static bool passes_filter(const TableRow *row, const RowFilter *all, const RowFilter *filter) {
+    if (filter->is_negated)
+        return !has_value(row, filter);
+    for (const RowFilter *other = all; other; other = other->next)
+        if (other->column == filter->column && !other->is_negated && has_value(row, other))
+            return true;
+    return false;
 }
 
-/* A row that cannot be read might have been chosen. */
-static bool is_chosen(const RowStream *stream, const TableRow *row) {
-    const Mapping *mapping = stream->mapping;
-    const TextList *sections = &mapping->settings.sections;
-    bool chosen = sections->count == 0;
-    for (size_t i = 0; i < sections->count; i++)
-        chosen |= text_is_loosely(sections->items[i], text_or(section_name(&stream->reader), ""));
-    for (const RowFilter *test = mapping->row_filters; chosen && test; test = test->next)
-        chosen = (row->flaw && test->column > 0) || passes(row, mapping->row_filters, test);
-    return chosen;
-}
-
-static bool is_taken(RowStream *stream, const TableRow *row) {
-    const TableRow *names = &stream->mapping->header.row;
-    size_t named = 0;
-    for (size_t i = 0; row->span > 1 && i < names->width; i++)
-        named += names->cells[i] != NULL;
-    if (!is_chosen(stream, row)) {
-        stream->filtered_out++;
-        return false;
+static bool passes_filters(const TableRow *row, const RowFilter *filters) {
+    for (const RowFilter *filter = filters; filter; filter = filter->next) {
+        /* Past its first cell, a row that cannot be read might have had any value. */
+        bool is_unreadable = row->flaw && filter->column > 0;
+        if (!is_unreadable && !passes_filter(row, filters, filter))
+            return false;
     }
-    SkippedRows *skipped = stream->reader.lacks_key          ? &stream->keyless
-                           : named > 1 && row->span >= named ? &stream->titles
-                                                             : NULL;
-    if (skipped && skipped->count++ == 0)
+    return true;
+}
+
+static bool is_in_chosen_section(const RowStream *stream) {
+    const TextList *sections = &stream->mapping->settings.sections;
+    for (size_t i = 0; i < sections->count; i++)
+        if (text_is_loosely(sections->items[i], text_or(section_name(&stream->reader), "")))
+            return true;
+    return sections->count == 0;
+}
+
+static bool is_title(const TableRow *names, const TableRow *row) {
+    if (row->span <= 1)
+        return false;
+    size_t name_count = row_filled_count(names);
+    return name_count > 1 && row->span >= name_count;
+}
+
+static void count_skipped(SkippedRows *skipped, const TableRow *row) {
+    if (skipped->count == 0)
         skipped->first_line = row->line;
-    return !skipped;
+    skipped->count++;
+}
+
+/* Counts the rows that it does not accept. */
+static bool accept_row(RowStream *stream, const TableRow *row) {
+    if (!is_in_chosen_section(stream) || !passes_filters(row, stream->mapping->row_filters))
+        stream->filtered_out++;
+    else if (stream->reader.lacks_key)
+        count_skipped(&stream->keyless, row);
+    else if (is_title(&stream->mapping->header.row, row))
+        count_skipped(&stream->titles, row);
+    else
+        return true;
+    return false;
 }
 
 /* So that the rows that are passed over take no room in the caller's arena. */
@@ -67,10 +83,11 @@ static TableRow table_row_copy(Arena *arena, const TableRow *row) {
 
 bool row_stream_next(RowStream *stream, Arena *arena, ImportRow **row, Error *error) {
     *row = NULL;
-    for (TableRow raw;;) {
+    for (;;) {
         Arena own = {0};
+        TableRow raw;
         bool was_read = section_reader_next(&stream->reader, &own, &raw, error);
-        if (was_read && raw.width > 0 && is_taken(stream, &raw))
+        if (was_read && raw.width > 0 && accept_row(stream, &raw))
             *row = import_row_parse(stream->mapping, arena, table_row_copy(arena, &raw));
         arena_free(&own);
         if (*row || !was_read || raw.width == 0)
@@ -79,14 +96,15 @@ bool row_stream_next(RowStream *stream, Arena *arena, ImportRow **row, Error *er
 }
 
 bool row_stream_each(RowStream *stream, RowHandler *handler, void *argument, Error *error) {
-    bool going = true;
-    for (bool more = true; going && more;) {
+    for (;;) {
         Arena arena = {0};
         ImportRow *row;
-        going =
-            row_stream_next(stream, &arena, &row, error) && (!row || handler(argument, &arena, row, error));
-        more = row != NULL;
+        bool ok = row_stream_next(stream, &arena, &row, error);
+        bool has_row = row != NULL;
+        if (has_row)
+            ok = handler(argument, &arena, row, error);
         arena_free(&arena);
+        if (!ok || !has_row)
+            return ok;
     }
-    return going;
 }

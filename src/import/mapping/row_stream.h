@@ -4,7 +4,7 @@
 #include "import/mapping/import_row.h"
 #include "table/sections.h"
 
-/* Rows that are passed over although no flag says so. */
+/* Rows that are passed over although no setting says so. */
 typedef struct {
     int64_t count, first_line;
 } SkippedRows;
@@ -14,7 +14,7 @@ typedef struct {
     SectionReader reader;
     SkippedRows keyless;  /* in a section that has no column for the identifiers */
     SkippedRows titles;   /* one cell that is merged across the whole table */
-    int64_t filtered_out; /* by --rows or --section */
+    int64_t filtered_out; /* by the settings' rows or sections */
 } RowStream;
 
 /* One stream at a time can use a table. */
