@@ -19,12 +19,12 @@ static Bytes without_padding(Bytes text) {
     return text;
 }
 
-static bool needs_guard(const char *text) {
+static bool looks_like_formula(const char *text) {
     text += strspn(text, "'");
     return *text && strchr("=+-@", *text);
 }
 
-static bool needs_fence(const char *text) {
+static bool needs_both_apostrophes(const char *text) {
     Bytes inner = bytes_of(text + strspn(text, "'"));
     while (inner.length > 0 && inner.data[inner.length - 1] == '\'')
         inner.length--;
@@ -36,10 +36,10 @@ void csv_add_cell(Buffer *row, bool is_first, const char *text) {
     if (!text)
         return;
     Buffer cell = {0};
-    bool is_fenced = needs_fence(text);
-    buffer_add(&cell, is_fenced || needs_guard(text) ? "'" : "");
+    bool has_both = needs_both_apostrophes(text);
+    buffer_add(&cell, has_both || looks_like_formula(text) ? "'" : "");
     buffer_add(&cell, text);
-    buffer_add(&cell, is_fenced ? "'" : "");
+    buffer_add(&cell, has_both ? "'" : "");
     /* Whatever a reader might take for the separator is quoted too. */
     if (strpbrk(cell.data, ",;|\t\"\r\n")) {
         size_t room = 2 * cell.length + 2;
@@ -52,9 +52,12 @@ void csv_add_cell(Buffer *row, bool is_first, const char *text) {
 
 static char *with_line_feeds(char *text) {
     char *to = text;
-    for (const char *at = text; *at; at++)
-        if (*at != '\r' || at[1] != '\n')
-            *to++ = (char)(*at == '\r' ? '\n' : *at);
+    for (const char *at = text; *at; at++) {
+        if (*at != '\r')
+            *to++ = *at;
+        else if (at[1] != '\n')
+            *to++ = '\n';
+    }
     *to = '\0';
     return text;
 }
@@ -63,17 +66,26 @@ static char *cell_value(char *cell, bool may_be_formula) {
     Bytes kept = without_padding(bytes_of(cell));
     if (kept.length == 0)
         return NULL;
-    char *text = cell + (kept.data - cell), *last = text + kept.length - 1;
+    char *text = cell + (kept.data - cell);
+    char *last = text + kept.length - 1;
     last[1] = '\0';
-    bool is_fenced = kept.length >= 2 && *text == '\'' && *last == '\'' && needs_fence(text);
-    /* ="0042" is how exporters keep a spreadsheet from making a number of it. */
-    bool is_forced =
-        may_be_formula && kept.length >= 4 && text_starts_with(text, "=\"") && strchr(text + 2, '"') == last;
-    if (is_fenced || is_forced) {
+    if (last > text && *text == '\'' && *last == '\'' && needs_both_apostrophes(text)) {
         *last = '\0';
-        return text + (is_forced ? 2 : 1);
+        return text + 1;
     }
-    return with_line_feeds(text + (may_be_formula && *text == '\'' && needs_guard(text)));
+    if (!may_be_formula)
+        return with_line_feeds(text);
+    /* ="0042" is how exporters keep a spreadsheet from making a number of it. */
+    if (text_starts_with(text, "=\"")) {
+        char *inner = text + strlen("=\"");
+        if (last > inner && strchr(inner, '"') == last) {
+            *last = '\0';
+            return inner;
+        }
+    }
+    if (*text == '\'' && looks_like_formula(text))
+        text++;
+    return with_line_feeds(text);
 }
 
 char *csv_cell_value(char *cell) {
@@ -85,5 +97,5 @@ char *sheet_cell_value(char *cell) {
 }
 
 void sheet_add_text(Buffer *cell, const char *text) {
-    buffer_printf(cell, needs_fence(text) ? "'%s'" : "%s", text);
+    buffer_printf(cell, needs_both_apostrophes(text) ? "'%s'" : "%s", text);
 }

@@ -18,9 +18,9 @@ typedef struct {
 static bool collect(void *argument, const Registry *registry, const Category *category, const Entry *entry) {
     Export *export = argument;
     Identifier key = key_of(registry, category, entry);
-    return export->settings.layout == LAYOUT_WIDE
-               ? wide_writer_add(&export->wide_writer, &key, entry, export->error)
-               : long_writer_add(&export->long_writer, &key, entry, export->error);
+    if (export->settings.layout == LAYOUT_WIDE)
+        return wide_writer_add(&export->wide_writer, &key, entry, export->error);
+    return long_writer_add(&export->long_writer, &key, entry, export->error);
 }
 
 static bool write_table(Export *export, Error *error) {
@@ -30,9 +30,11 @@ static bool write_table(Export *export, Error *error) {
         query->properties.text = "none";
         query->equivalents.text = query->criteria || query->count.text ? "true" : NULL;
     }
-    return ask_entries(export->settings.client, export->settings.request, collect, export, error) &&
-           (is_wide ? wide_writer_finish(&export->wide_writer, &export->file, error)
-                    : long_writer_finish(&export->long_writer, &export->file, error));
+    if (!ask_entries(export->settings.client, export->settings.request, collect, export, error))
+        return false;
+    if (is_wide)
+        return wide_writer_finish(&export->wide_writer, &export->file, error);
+    return long_writer_finish(&export->long_writer, &export->file, error);
 }
 
 static bool write_bod(void *argument, const Bod *page, Error *error) {
@@ -48,10 +50,12 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
     bod->request.registries = page->reply.found.registries;
     bod->request.create_cirid.text = "false";
     bod_write_request(&arena, bod, &xml);
+    bool written = true;
+    export->bod_count++;
     if (to_standard_output)
         export->settings.print_bod(buffer_bytes(&xml));
-    bool written = to_standard_output || bod_file_write(export->settings.target.path, ++export->bod_count,
-                                                        buffer_bytes(&xml), error);
+    else
+        written = bod_file_write(export->settings.target.path, export->bod_count, buffer_bytes(&xml), error);
     buffer_free(&xml);
     arena_free(&arena);
     return written;
@@ -60,10 +64,11 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
 static bool write_layout(Export *export, Error *error) {
     if (export->settings.layout == LAYOUT_BODS)
         return ask_pages(export->settings.client, export->settings.request, write_bod, export, error);
-    return table_writer_open(&export->file, export->settings.target,
-                             export->settings.layout == LAYOUT_WIDE ? "Cross-reference" : "Entries",
-                             export->settings.has_bom, error) &&
-           table_writer_close(&export->file, write_table(export, error), error);
+    const char *sheet = export->settings.layout == LAYOUT_WIDE ? "Cross-reference" : "Entries";
+    if (!table_writer_open(&export->file, export->settings.target, sheet, export->settings.has_bom, error))
+        return false;
+    bool is_written = write_table(export, error);
+    return table_writer_close(&export->file, is_written, error);
 }
 
 bool export_run(const ExportSettings *settings, Error *error) {

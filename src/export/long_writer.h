@@ -2,6 +2,7 @@
  * has come. */
 #pragma once
 
+#include "base/array.h"
 #include "base/spool.h"
 #include "table/heading.h"
 #include "table/table_writer.h"
@@ -9,16 +10,16 @@
 /* A zeroed LongWriter has seen nothing. */
 typedef struct {
     Arena arena;
-    void *by_heading, *ranks; /* search trees of its columns, and of each property's place */
-    Buffer columns;
+    void *by_heading, *by_property; /* search trees of all its columns, and of each property's first */
+    ARRAY_OF(struct LongColumn *) columns;
     size_t property_count;
-    bool needs_order;
+    bool needs_order; /* the column ::properties */
     const char **cells;
     Buffer record; /* of the entry at hand */
     Spool entries;
 } LongWriter;
 
-bool long_writer_add(LongWriter *writer, const Identifier *home, const Entry *entry, Error *error);
+bool long_writer_add(LongWriter *writer, const Identifier *key, const Entry *entry, Error *error);
 
 /* If it is the file that fails, closing that says why. */
 bool long_writer_finish(LongWriter *writer, TableWriter *file, Error *error);
