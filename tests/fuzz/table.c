@@ -36,8 +36,12 @@ static void write_workbook(int file, size_t replaced, Bytes content) {
     }
     REQUIRE(zip_close(archive) == 0 && zip_source_open(memory) == 0, "the archive is written");
     char block[BUFSIZ];
-    for (zip_int64_t length; (length = zip_source_read(memory, block, sizeof block)) > 0;)
+    for (;;) {
+        zip_int64_t length = zip_source_read(memory, block, sizeof block);
+        if (length <= 0)
+            break;
         REQUIRE(write(file, block, (size_t)length) == length, "the archive is copied");
+    }
     zip_source_close(memory);
     zip_source_free(memory);
 }

@@ -24,16 +24,23 @@ static const Option flags[] = {
 };
 
 static bool check_and_load(ImportReport *report, ImportJob *job, Format format, Error *error) {
-    Loader *loader = &job->loader;
     bool finished = import_run(job, error);
     progress_clear(&report->progress);
     if (job->has_started)
         import_summarise(report, job, format, finished);
-    Error writing;
-    if (report->rejects.file.stream && !table_writer_close(&report->rejects, job->has_started, &writing) &&
-        job->has_started && (finished || loader->tally.refused))
-        finished = fail(error, writing.kind, "%s", error_text(&writing).text);
-    return finished && (loader->tally.refused == 0 || answer_no(error));
+    bool has_refused_rows = report->refusals > 0;
+    if (report->rejects.file.stream) {
+        Error failure;
+        bool is_kept = table_writer_close(&report->rejects, job->has_started, &failure);
+        /* With no row to keep, it matters more why the import stopped. */
+        if (job->has_started && !is_kept && (finished || has_refused_rows)) {
+            *error = failure;
+            return false;
+        }
+    }
+    if (finished && has_refused_rows)
+        return answer_no(error);
+    return finished;
 }
 
 static bool load(Invocation *invocation, ImportJob *job, Error *error) {

@@ -36,8 +36,14 @@ static void add_argument(Buffer *command, const char *argument) {
     static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=./:,@%+";
     const char *quote = argument[0] && argument[strspn(argument, plain)] == '\0' ? "" : "'";
     buffer_printf(command, " %s", quote);
-    for (const char *at = argument; *at; at++)
-        buffer_add(command, *at == '\'' ? "'\\''" : text_is_space(*at) ? " " : (char[]){*at, '\0'});
+    for (const char *at = argument; *at; at++) {
+        if (*at == '\'')
+            buffer_add(command, "'\\''");
+        else if (text_is_space(*at))
+            buffer_add_char(command, ' ');
+        else
+            buffer_add_char(command, *at);
+    }
     buffer_add(command, quote);
 }
 
@@ -46,18 +52,26 @@ static bool has_password(const char *argument) {
     return user && strchr(user, '@') && strcspn(user + 3, ":") < strcspn(user + 3, "@");
 }
 
+/* How many arguments, from this one, are a --map of the identifiers. */
+static size_t key_map_length(char **typed) {
+    if (text_equal(typed[0], "--map") && typed[1] && map_is_of_key(typed[1]))
+        return 2;
+    if (text_starts_with(typed[0], "--map=") && map_is_of_key(typed[0] + strlen("--map=")))
+        return 1;
+    return 0;
+}
+
 static const char *whole_command(Arena *arena, char **typed, const Guess *guess, bool adds_partial) {
     Buffer command = {0};
     buffer_add(&command, "cirbus import");
-    for (; *typed && !text_equal(*typed, "--"); typed++) {
-        bool is_apart = text_equal(*typed, "--map");
-        const char *map = is_apart                             ? typed[1]
-                          : text_starts_with(*typed, "--map=") ? *typed + strlen("--map=")
-                                                               : NULL;
-        if (map && guess->replaces_key && map_is_of_key(map))
-            typed += is_apart;
-        else
-            add_argument(&command, has_password(*typed) ? "(the same URL)" : *typed);
+    while (*typed && !text_equal(*typed, "--")) {
+        size_t replaced = guess->replaces_key ? key_map_length(typed) : 0;
+        if (replaced > 0) {
+            typed += replaced;
+            continue;
+        }
+        add_argument(&command, has_password(*typed) ? "(the same URL)" : *typed);
+        typed++;
     }
     const GuessedParameter *parameters = guess_list_parameters(arena, guess);
     for (const GuessedParameter *parameter = parameters; parameter; parameter = parameter->next) {
@@ -79,7 +93,7 @@ bool import_advise(Invocation *invocation, const Table *table, const MappingSett
     if (!guess.profile.columns)
         return false;
     tell("cirbus: %s", error_text(error).text);
-    error->message[0] = '\0';
+    *error = (Error){.kind = error->kind}; /* it has been told */
     tell("%s; the first %zu rows have:", header_describe(arena, &guess.profile.header),
          guess.profile.row_count);
     print_columns(arena, &guess.profile);

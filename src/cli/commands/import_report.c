@@ -12,7 +12,7 @@ static void tell_of_row(ImportReport *report, int64_t count, int64_t line, const
     const Mapping *mapping = report->mapping;
     Arena arena = {0};
     progress_clear(&report->progress);
-    if (line == 0)
+    if (line == WHOLE_FILE)
         tell("%s: %s%s", mapping->table->settings.path, kind, remark.text);
     else if (count <= MOST_TOLD)
         tell("%s: %s%s",
@@ -24,7 +24,9 @@ static void tell_of_row(ImportReport *report, int64_t count, int64_t line, const
 
 static void warn(void *argument, int64_t line, Remark warning) {
     ImportReport *report = argument;
-    tell_of_row(report, report->warnings += line != 0, line, "warning: ", warning);
+    if (line != WHOLE_FILE)
+        report->warnings++;
+    tell_of_row(report, report->warnings, line, "warning: ", warning);
 }
 
 static void write_reject(ImportReport *report, const char *line, const char *why, const TableRow *row) {
@@ -43,7 +45,8 @@ static void refuse(void *argument, const TableRow *row, Remark problem) {
     ImportReport *report = argument;
     char line[24];
     snprintf(line, sizeof line, "%" PRId64, row->line);
-    tell_of_row(report, ++report->refusals, row->line, "", problem);
+    report->refusals++;
+    tell_of_row(report, report->refusals, row->line, "", problem);
     if (report->rejects.file.stream)
         write_reject(report, line, problem.text, row);
 }
@@ -77,8 +80,8 @@ bool import_open_rejects(ImportReport *report, const char *path, Error *error) {
 }
 
 static void tell_what_was_applied(Arena *arena, const Loader *loader) {
-    const char *applied = line_ranges_format(arena, &loader->applied),
-               *unanswered = line_ranges_format(arena, &loader->unanswered);
+    const char *applied = line_ranges_format(arena, &loader->applied);
+    const char *unanswered = line_ranges_format(arena, &loader->unanswered);
     if (loader->is_linking)
         tell("all rows were loaded, but not all are linked yet");
     else if (applied[0])
