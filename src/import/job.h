@@ -51,19 +51,20 @@ typedef struct {
     {"merge", NULL, OPTION_FLAG, offsetof(ImportSettings, merge), \
      "link entries even if they have different CIRIDs, joining their groups", NULL, 0}, \
     {"create-cirids", NULL, OPTION_FLAG, offsetof(ImportSettings, create_cirids), \
-     "give each entry that has none a CIRID of its own; linking it later then takes --merge", NULL, 0}, \
+     "give each entry that has none a CIRID of its own; linking it later then takes " \
+     PARAMETER("merge"), NULL, 0}, \
     {"on-duplicate", "fault|skip|update", OPTION_CHOICE, offsetof(ImportSettings, on_duplicate), \
      "what to do with an entry that exists; update sets what the row has and keeps the rest", "update", 0}, \
     {"existing-only", NULL, OPTION_FLAG, offsetof(ImportSettings, options.existing_only), \
-     "refuse a row that names an entry that is not registered; with --link, only if it links to " \
-     "one", NULL, 0}, \
+     "refuse a row that names an entry that is not registered; with " PARAMETER("link") \
+     ", only if it links to one", NULL, 0}, \
     {"sync", NULL, OPTION_FLAG, offsetof(ImportSettings, sync), \
      "the file is the whole of its source in its category: retire what it lacks, and clear what is" \
      " blank", NULL, 0}, \
     {"delete-missing", NULL, OPTION_FLAG, offsetof(ImportSettings, delete_missing), \
-     "with --sync, delete what the file lacks", NULL, 0}, \
+     "with " PARAMETER("sync") ", delete what the file lacks", NULL, 0}, \
     {"force", NULL, OPTION_FLAG, offsetof(ImportSettings, force), \
-     "with --sync, go on even if over a fifth of the entries would go", NULL, 0}, \
+     "with " PARAMETER("sync") ", go on even if over a fifth of the entries would go", NULL, 0}, \
     {"partial", NULL, OPTION_FLAG, offsetof(ImportSettings, options.partial), \
      "load the good rows even if others are refused", NULL, 0}, \
     {"dry-run", NULL, OPTION_FLAG, offsetof(ImportSettings, options.dry_run), \
