@@ -2,9 +2,9 @@
 #pragma once
 
 #include "http/fetch.h"
-#include "isbm/bridge.h"
 #include "isbm/message.h"
 #include "isbm/ordering.h"
+#include "isbm/settings.h"
 
 /* For one channel, and one thread. */
 typedef struct {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "isbm/bridge.h"
+#include "isbm/settings.h"
 
 enum { LONGEST_SESSION_ID = 500 };
 

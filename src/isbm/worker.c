@@ -29,7 +29,7 @@ typedef enum {
     FOUND_NOTHING,
     FOUND_REMOVED,   /* the finished one, though its removal has been sent */
     FOUND_NO_ANSWER, /* it takes another read to tell */
-} Finding;
+} FetchOutcome;
 
 static const char *uri_of(const Worker *worker) {
     return worker->settings->channels[worker->kind].uri;
@@ -141,7 +141,7 @@ static void write_finished(Worker *worker, Moment removal_sent_at) {
 
 /* A server may show a message for a while after its removal, or carry out a removal that seemed to fail. A
  * second one would then take the next message, so it waits for the first to settle, also after a restart. */
-static Finding remove_finished(Worker *worker, int64_t read_began_at, Error *error) {
+static FetchOutcome remove_finished(Worker *worker, int64_t read_began_at, Error *error) {
     PendingMessage *pending = &worker->pending;
     if (read_began_at < worker->next_removal_at)
         return FOUND_REMOVED;
@@ -158,7 +158,7 @@ static Finding remove_finished(Worker *worker, int64_t read_began_at, Error *err
     return FOUND_FAILURE;
 }
 
-static Finding fetch_next(Worker *worker, Error *error) {
+static FetchOutcome fetch_next(Worker *worker, Error *error) {
     PendingMessage *pending = &worker->pending;
     if (!message_file_reserve(&worker->file, error))
         return FOUND_FAILURE;
@@ -299,20 +299,20 @@ static void look_for_message(Worker *worker) {
         worker->is_reading = false;
         return;
     }
-    Finding finding = fetch_next(worker, &error);
+    FetchOutcome outcome = fetch_next(worker, &error);
     worker->is_reading = false;
-    if (finding != FOUND_MESSAGE)
+    if (outcome != FOUND_MESSAGE)
         drop_pending(worker);
-    if (finding == FOUND_FAILURE)
+    if (outcome == FOUND_FAILURE)
         note_failure(worker, PART_CHANNEL, &error);
-    if (finding == FOUND_REMOVED)
+    if (outcome == FOUND_REMOVED)
         poll(NULL, 0, LONGEST_PAUSE_MS);
-    if (finding != FOUND_MESSAGE && finding != FOUND_NOTHING)
+    if (outcome != FOUND_MESSAGE && outcome != FOUND_NOTHING)
         return;
     note_success(worker, PART_CHANNEL);
     if (worker->kind == CHANNEL_PUBLICATIONS)
-        ordering_note_success(worker->ordering, finding == FOUND_NOTHING);
-    if (finding == FOUND_NOTHING)
+        ordering_note_success(worker->ordering, outcome == FOUND_NOTHING);
+    if (outcome == FOUND_NOTHING)
         pause_until_next_read(worker, began_at + worker->settings->poll_ms);
 }
 
