@@ -35,21 +35,27 @@ typedef struct {
     char text[LONGEST_NAME + 1];
 } EncodingName;
 
-/* Empty if there is none. What else may be wrong with the declaration is for the parser to say. */
-static EncodingName declared_encoding(Bytes xml) {
-    EncodingName name = {""};
+Bytes encoding_find_declared(Bytes xml) {
     size_t opening = strlen("<?xml");
     if (xml.length <= opening || !starts_with(xml, "<?xml", opening) || !text_is_space(xml.data[opening]))
-        return name;
+        return (Bytes){0};
     const char *end = memchr(xml.data, '>', xml.length);
     if (!end)
-        return name;
+        return (Bytes){0};
     const char *at = memmem(xml.data, (size_t)(end - xml.data), "encoding", strlen("encoding"));
     if (!at)
-        return name;
+        return (Bytes){0};
     at += strlen("encoding");
     at += strspn(at, " \t\r\n=\"'");
-    snprintf(name.text, sizeof name.text, "%.*s", (int)strspn(at, NAME_CHARACTERS), at);
+    return (Bytes){at, strspn(at, NAME_CHARACTERS)};
+}
+
+/* Empty if there is none. */
+static EncodingName declared_encoding(Bytes xml) {
+    EncodingName name = {""};
+    Bytes declared = encoding_find_declared(xml);
+    if (declared.data)
+        snprintf(name.text, sizeof name.text, "%.*s", (int)declared.length, declared.data);
     return name;
 }
 

@@ -16,3 +16,7 @@ typedef struct {
 
 /* With `was_accepted`, the message is in a journal, and is read even if only another build could take it. */
 XmlInput encoding_prepare(Bytes message, bool was_accepted);
+
+/* The encoding's name in the XML declaration that `xml` starts with, in place; or absent bytes. What else may
+ * be wrong with the declaration is for the parser to say. */
+Bytes encoding_find_declared(Bytes xml);

@@ -27,25 +27,11 @@ static bool would_be_misread(Bytes utf8) {
     return is_misread;
 }
 
-/* The name of the encoding in the XML declaration, or absent bytes. `xml` ends in a NUL. */
-static Bytes find_encoding_name(const char *xml) {
-    static const char keyword[] = "encoding";
-    xml += strspn(xml, " \t\r\n");
-    if (!text_starts_with(xml, "<?xml"))
-        return (Bytes){0};
-    const char *name = memmem(xml, strcspn(xml, ">"), keyword, strlen(keyword));
-    if (!name)
-        return (Bytes){0};
-    name += strlen(keyword);
-    name += strspn(name, " \t\r\n=\"'");
-    return (Bytes){name, strcspn(name, " \t\r\n\"'?>")};
-}
-
 /* A JSON string is Unicode, whatever encoding the document had before it was put there. A declaration that
  * would mislead is corrected. Any other stays, so that the BOD is a duplicate of the same one sent another
  * way. */
 static Bytes copy_as_utf8_document(Arena *arena, Bytes text) {
-    Bytes name = find_encoding_name(text.data);
+    Bytes name = encoding_find_declared(text_trim(text));
     if (!name.data || !would_be_misread(text))
         return (Bytes){arena_copy(arena, text.data, text.length), text.length};
     size_t name_start = (size_t)(name.data - text.data);
