@@ -1,5 +1,6 @@
 #include "client/rows/change_rows.h"
 
+#include "base/json_writer.h"
 #include "base/text.h"
 
 const Column change_columns[] = {
@@ -22,18 +23,20 @@ const Column change_columns[] = {
 };
 
 static const char *differences_as_json(Arena *arena, const Difference *differences) {
-    Buffer json = {0};
-    buffer_add_char(&json, '[');
+    JsonWriter json = {0};
+    json_open_array(&json, NULL);
     for (const Difference *difference = differences; difference; difference = difference->next) {
-        buffer_add(&json, difference == differences ? "{" : ",{");
-        text_add_json_member(&json, difference->field.text ? "field" : "property",
-                             text_or(difference->field.text, difference->property.text));
-        text_add_json_member(&json, "old", difference->before.text);
-        text_add_json_member(&json, "new", difference->after.text);
-        buffer_add_char(&json, '}');
+        json_open_object(&json, NULL);
+        if (difference->field.text)
+            json_write_text(&json, "field", difference->field.text);
+        else
+            json_write_text(&json, "property", difference->property.text);
+        json_write_text(&json, "old", difference->before.text);
+        json_write_text(&json, "new", difference->after.text);
+        json_close(&json);
     }
-    buffer_add_char(&json, ']');
-    return text_take(arena, &json);
+    json_close(&json);
+    return text_take(arena, &json.text);
 }
 
 static const char *describe(Arena *arena, const Change *change, const Difference *difference) {

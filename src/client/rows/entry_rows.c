@@ -1,5 +1,6 @@
 #include "client/rows/entry_rows.h"
 
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "registry/change.h"
 
@@ -26,37 +27,42 @@ static const char *language_of(Field description) {
 }
 
 static const char *descriptions_as_json(Arena *arena, const FieldList *descriptions) {
-    Buffer json = {0};
-    buffer_add_char(&json, '[');
+    JsonWriter json = {0};
+    json_open_array(&json, NULL);
     for (const FieldList *description = descriptions; description; description = description->next) {
-        buffer_add(&json, description == descriptions ? "{" : ",{");
-        text_add_json_member(&json, "text", description->field.text);
-        text_add_json_member(&json, "language", language_of(description->field));
-        buffer_add_char(&json, '}');
+        json_open_object(&json, NULL);
+        json_write_text(&json, "text", description->field.text);
+        json_write_text(&json, "language", language_of(description->field));
+        json_close(&json);
     }
-    buffer_add_char(&json, ']');
-    return text_take(arena, &json);
+    json_close(&json);
+    return text_take(arena, &json.text);
+}
+
+static void write_values(JsonWriter *json, const PropertyValue *values) {
+    json_open_array(json, "values");
+    for (const PropertyValue *value = values; value; value = value->next) {
+        json_open_object(json, NULL);
+        json_write_text(json, "key", value->key.text);
+        json_write_text(json, "value", value->value.text);
+        json_write_text(json, "unit", value->unit.text);
+        json_close(json);
+    }
+    json_close(json);
 }
 
 static const char *properties_as_json(Arena *arena, const Property *properties) {
-    Buffer json = {0};
-    buffer_add_char(&json, '[');
+    JsonWriter json = {0};
+    json_open_array(&json, NULL);
     for (const Property *property = properties; property; property = property->next) {
-        buffer_add(&json, property == properties ? "{" : ",{");
-        text_add_json_member(&json, "id", property->id.text);
-        text_add_json_member(&json, "data_type", property->data_type.text);
-        buffer_add(&json, ",\"values\":[");
-        for (const PropertyValue *value = property->values; value; value = value->next) {
-            buffer_add(&json, value == property->values ? "{" : ",{");
-            text_add_json_member(&json, "key", value->key.text);
-            text_add_json_member(&json, "value", value->value.text);
-            text_add_json_member(&json, "unit", value->unit.text);
-            buffer_add_char(&json, '}');
-        }
-        buffer_add(&json, "]}");
+        json_open_object(&json, NULL);
+        json_write_text(&json, "id", property->id.text);
+        json_write_text(&json, "data_type", property->data_type.text);
+        write_values(&json, property->values);
+        json_close(&json);
     }
-    buffer_add_char(&json, ']');
-    return text_take(arena, &json);
+    json_close(&json);
+    return text_take(arena, &json.text);
 }
 
 static const char *properties_as_text(Arena *arena, const Property *properties) {
