@@ -10,7 +10,6 @@ compiler = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-DCIRBUS_VERSION="@0@"'.format(meson.project_version()),
-  '@0@'.format(get_option('b_sanitize')).contains('address') ? ['-DHAS_SANITIZER'] : [],
   compiler.get_supported_arguments(
     '-Wshadow',
     '-Wformat=2',

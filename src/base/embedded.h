@@ -4,7 +4,7 @@
 #include <stddef.h>
 
 typedef struct {
-    const char *path;    /* such as "sql/functions/journal.sql" or "oagis/envelope.xsd" */
+    const char *path;    /* such as "sql/functions/command/journal.sql" or "oagis/envelope.xsd" */
     const char *content; /* NUL-terminated */
     size_t length;
 } EmbeddedFile;

@@ -71,10 +71,6 @@ FILE *file_holding(Bytes content, Error *error) {
     return NULL;
 }
 
-const char *file_path_of(Arena *arena, FILE *file) {
-    return arena_printf(arena, "/proc/self/fd/%d", fileno(file));
-}
-
 bool whole_file_open(WholeFile *file, const char *path, Error *error) {
     struct stat existing;
     *file = (WholeFile){.stream = stdout, .path = path};

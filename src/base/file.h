@@ -28,9 +28,6 @@ bool file_temporary_flush(FILE *file, Error *error);
 /* A temporary file with this content. */
 FILE *file_holding(Bytes content, Error *error);
 
-/* By which a file that has no name can be opened again. */
-const char *file_path_of(Arena *arena, FILE *file);
-
 typedef struct {
     FILE *stream;
     const char *path;

@@ -59,7 +59,7 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN octet_length(plain) = length(plain) THEN plain ELSE fold_beyond_ascii(plain) END
 $$;
 
--- The runs of letters, in lower case, and of digits, without leading zeros; each between blanks. src/registry/terms.c
+-- The runs of letters, in lower case, and of digits, without leading zeros; each between blanks. src/registry/search_words.c
 -- splits a folded text in the same way.
 CREATE FUNCTION search_words(folded text) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$
