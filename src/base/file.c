@@ -46,6 +46,8 @@ FILE *file_temporary(Error *error) {
         file = fdopen(descriptor, "w+");
     if (!file)
         file_temporary_failed(error);
+    if (!file && descriptor >= 0)
+        close(descriptor);
     buffer_free(&path);
     return file;
 }
