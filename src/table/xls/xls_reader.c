@@ -99,7 +99,7 @@ static bool open_table(Table *table, FILE *file, Error *error) {
 
 const FormatReader xls_format_reader = {
     .traits = {.has_sheets = true},
-    .recognises = compound_file_has_signature,
+    .recognises = xls_has_signature,
     .open = open_table,
     .operations = &sheet_table_operations,
 };

@@ -328,3 +328,9 @@ def test_sheets_with_wrong_offsets_are_taken_in_order(tmp_path):
 def test_a_damaged_sheet_does_not_spoil_another(tmp_path):
     stream = workbook({"A": frame(1) + [label(1, 1, "a")], "B": frame(1)})[:-10]
     assert imported(tmp_path, xls(stream), "--sheet", "A").values == ["a"]
+
+
+def test_records_with_no_compound_file_around_them(tmp_path):
+    assert imported(tmp_path, BARE_SHEET).values == ["pump"]
+    (tmp_path / "old.xls").write_bytes(record(0x0009, b"\2\0\x10\0") + record(biff.EOF))
+    assert "Excel 2, 3 or 4" in cirbus("import", "old.xls", *INTO, "--emit", "old", status=1, cwd=tmp_path).stderr
