@@ -34,7 +34,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (exchange_parse_target(&exchange, arena_copy(api.arena, data + 1, (size_t)(end - data - 1))) &&
         !read_request(&api, &exchange, body, &error)) {
         exchange_refuse(&exchange, HTTP_BAD_REQUEST, "%s",
-                        parameters_reword(api.arena, api.route, error_text(&error).text));
+                        route_word_text(api.arena, api.route, error_worded(&error, NULL).text));
         json_t *problem = json_loads(exchange.response.body.data, 0, NULL);
         REQUIRE(problem, exchange.response.body.data);
         json_decref(problem);

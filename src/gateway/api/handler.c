@@ -91,8 +91,8 @@ static bool check_body(ApiRequest *api, Error *error) {
 
 static void report_failure(ApiRequest *api, const Error *error) {
     HttpRequest *http = api->http;
-    HttpError failure = http_error_from(http, error, &wording_of_flags);
-    failure.detail = parameters_reword(api->arena, api->route, failure.detail);
+    Wording wording = route_wording(api->route);
+    HttpError failure = http_error_from(http, error, &wording);
     if (!api->events.is_streaming)
         http_error_add_headers(http, &failure);
     if (api->problem_status)

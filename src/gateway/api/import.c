@@ -35,7 +35,7 @@ static JsonWriter *begin_row_event(ImportRequest *import, const char *event, int
     JsonWriter *json = event_begin(&import->api->events, event);
     json_write_integer(json, "line", line);
     json_write_text(json, "column", heading_of(&import->job.mapping.header, remark.column));
-    json_write_printable(json, "text", parameters_reword(&arena, import->api->route, remark.text));
+    json_write_printable(json, "text", route_word_text(&arena, import->api->route, remark.text));
     arena_free(&arena);
     return json;
 }
@@ -54,7 +54,7 @@ static void send_refused_row(void *argument, const TableRow *row, Remark problem
     Arena arena = {0};
     if (import->fault_count <= MOST_FAULTS)
         json_write_fault(&import->faults, "RefusedRow",
-                         parameters_reword(&arena, import->api->route, problem.text), NULL, row->line);
+                         route_word_text(&arena, import->api->route, problem.text), NULL, row->line);
     arena_free(&arena);
 }
 

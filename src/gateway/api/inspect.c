@@ -55,14 +55,15 @@ static bool describe_file(ApiRequest *api, const ImportJob *job, Error *error) {
     JsonWriter *json = api_begin_response(api);
     json_write_printable(
         json, "header",
-        parameters_reword(api->arena, api->route, header_describe(api->arena, &guess.profile.header)));
+        route_word_text(api->arena, api->route, header_describe(api->arena, &guess.profile.header)));
     json_write_text(json, "sheet", job->table.sheet.name);
     json_write_texts(json, "sheets", &job->table.sheet.rivals);
     write_columns(api->arena, json, &guess.profile);
     write_rows(json, &guess.profile);
     json_write_guess(json, guess_list_parameters(api->arena, &guess));
-    json_write_printable(
-        json, "doubt", has_guess ? NULL : parameters_reword(api->arena, api->route, error_text(error).text));
+    json_write_printable(json, "doubt",
+                         has_guess ? NULL
+                                   : route_word_text(api->arena, api->route, error_worded(error, NULL).text));
     api_end_response(api);
     return true;
 }

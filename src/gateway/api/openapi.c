@@ -52,7 +52,7 @@ static json_t *default_of(const Option *option) {
 
 static json_t *schema_of(Arena *arena, const Route *route, const Option *option) {
     json_t *schema = type_of(arena, option);
-    const char *description = parameters_reword(arena, route, option->help);
+    const char *description = route_word_text(arena, route, option->help);
     if (option->placeholder && option->kind != OPTION_CHOICE)
         description = arena_printf(arena, "%s: %s", option->placeholder, description);
     json_object_set_new(schema, "description", json_string(description));

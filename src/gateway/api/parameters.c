@@ -14,21 +14,30 @@ typedef struct {
     size_t *counts; /* of the values given for each row of the table */
 } ParameterReader;
 
-const char *parameters_reword(Arena *arena, const Route *route, const char *text) {
-    Buffer reworded = {0};
-    text = wording_apply(arena, &wording_of_flags, text);
-    for (const char *flag; (flag = strstr(text, "--"));) {
-        size_t length = strspn(flag, "-abcdefghijklmnopqrstuvwxyz");
-        const char *name = arena_copy(arena, flag + 2, length - 2);
-        const Option *nearest = option_nearest(route->parameters, 0, name, NULL);
-        bool is_ours = nearest && text_equal(nearest->name, name) && (flag == text || flag[-1] == ' ');
-        buffer_append(&reworded, text, (size_t)(flag - text) + (is_ours ? 0 : length));
-        if (is_ours)
-            buffer_printf(&reworded, "\"%s\"", parameter_name(arena, name));
-        text = flag + length;
+static bool has_parameter(const Route *route, const char *name) {
+    for (const Option *option = route->parameters; option->name; option++)
+        if (text_equal(option->name, name))
+            return true;
+    return false;
+}
+
+static void add_worded_parameter(const void *route, Buffer *text, const char *name) {
+    if (!has_parameter(route, name)) {
+        wording_of_flags.add_parameter(wording_of_flags.argument, text, name);
+        return;
     }
-    buffer_add(&reworded, text);
-    return text_take(arena, &reworded);
+    Arena arena = {0};
+    buffer_printf(text, "\"%s\"", parameter_name(&arena, name));
+    arena_free(&arena);
+}
+
+Wording route_wording(const Route *route) {
+    return (Wording){.add_parameter = add_worded_parameter, .argument = route};
+}
+
+const char *route_word_text(Arena *arena, const Route *route, const char *text) {
+    Wording wording = route_wording(route);
+    return wording_apply(arena, &wording, text);
 }
 
 static const Option *find_parameter(const ApiRequest *api, const char *typed, Error *error) {

@@ -6,5 +6,9 @@
 /* Fills in the request's values, keys and assignments. */
 bool parameters_read(ApiRequest *api, const HttpField *query, Bytes body, Error *error);
 
-/* A text of the command line's, with the flags that the route has as parameters written as those. */
-const char *parameters_reword(Arena *arena, const Route *route, const char *text);
+/* How this route's users know a parameter: as "header_row" if the route has it, and otherwise as the command
+ * line's flag. */
+Wording route_wording(const Route *route);
+
+/* A text with its parameters spelled out in that way. */
+const char *route_word_text(Arena *arena, const Route *route, const char *text);
