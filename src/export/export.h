@@ -20,8 +20,8 @@ bool export_run(const ExportSettings *settings, Error *error);
 /* `start` is the offset of the ExportSettings in the struct that the table fills. */
 // clang-format off
 #define EXPORT_FLAGS(start) \
-    {"names", NULL, OPTION_FLAG, (start) + offsetof(ExportSettings, with_names), \
+    {"names", NULL, OPTION_MEMBER_AT(OPTION_FLAG, start, ExportSettings, with_names), \
      "in the wide layout, each entry's name and description too", NULL, 0}, \
-    {"bom", NULL, OPTION_FLAG, (start) + offsetof(ExportSettings, has_bom), \
+    {"bom", NULL, OPTION_MEMBER_AT(OPTION_FLAG, start, ExportSettings, has_bom), \
      "start with the byte order mark by which Excel knows UTF-8", NULL, 0}
 // clang-format on

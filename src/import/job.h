@@ -19,67 +19,67 @@ typedef struct {
 /* For a struct that starts with an ImportSettings. */
 // clang-format off
 #define IMPORT_FLAGS \
-    {"registry", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.registry.text), \
+    {"registry", "ID", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.given_key.registry.text), \
      "the registry to load into; needed unless a column RegistryID says", NULL, 0}, \
-    {"category", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.category.text), \
+    {"category", "ID", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.given_key.category.text), \
      "the category; needed unless a column CategoryID says", NULL, 0}, \
-    {"category-source", "ID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.category_source.text), \
+    {"category-source", "ID", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.given_key.category_source.text), \
      "the category's source; needed unless a column CategorySourceID says", NULL, 0}, \
-    {"source", "SOURCEID", OPTION_TEXT, offsetof(ImportSettings, mapping.given_key.source.text), \
+    {"source", "SOURCEID", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.given_key.source.text), \
      "the system that rows with no SourceID come from", NULL, 0}, \
-    {"map", "FIELD=COLUMN", OPTION_LIST, offsetof(ImportSettings, mapping.maps), \
+    {"map", "FIELD=COLUMN", OPTION_MEMBER(OPTION_LIST, ImportSettings, mapping.maps), \
      "take this column for that field or property, or in a cross-reference for that system; may be" \
      " repeated. COLUMN may be a template, such as '{SITE}/{ASSET}' or '{Asset|after:WMT:}'", NULL, 0}, \
-    {"ignore", "COLUMN", OPTION_LIST, offsetof(ImportSettings, mapping.ignored), \
+    {"ignore", "COLUMN", OPTION_MEMBER(OPTION_LIST, ImportSettings, mapping.ignored), \
      "leave this column out; may be repeated", NULL, 0}, \
-    {"only", "COLUMN", OPTION_LIST, offsetof(ImportSettings, mapping.only), \
+    {"only", "COLUMN", OPTION_MEMBER(OPTION_LIST, ImportSettings, mapping.only), \
      "leave out all columns but this one and those that other flags name; may be repeated", NULL, 0}, \
-    {"rows", "COLUMN=VALUE", OPTION_LIST, offsetof(ImportSettings, mapping.rows), \
+    {"rows", "COLUMN=VALUE", OPTION_MEMBER(OPTION_LIST, ImportSettings, mapping.rows), \
      "take only the rows that have this value, or with != those that do not; may be repeated", NULL, 0}, \
-    {"section", "NAME", OPTION_LIST, offsetof(ImportSettings, mapping.sections), \
+    {"section", "NAME", OPTION_MEMBER(OPTION_LIST, ImportSettings, mapping.sections), \
      "take only the sections whose header starts with this name; may be repeated", NULL, 0}, \
-    {"parent-key", "COLUMN", OPTION_TEXT, offsetof(ImportSettings, mapping.parent_key), \
+    {"parent-key", "COLUMN", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.parent_key), \
      "parents are given by their value in this column, not by their identifier", NULL, 0}, \
-    {"link", "SOURCE=COLUMN", OPTION_LIST, offsetof(ImportSettings, mapping.links), \
+    {"link", "SOURCE=COLUMN", OPTION_MEMBER(OPTION_LIST, ImportSettings, mapping.links), \
      "link each row to the entry of that system which this column names; may be repeated", NULL, 0}, \
-    {"split", "CHARACTERS", OPTION_TEXT, offsetof(ImportSettings, mapping.split), \
+    {"split", "CHARACTERS", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.split), \
      "a cell of a property, or of a cross-reference, is a list with these between its items", NULL, 0}, \
-    {"cross-reference", NULL, OPTION_FLAG, offsetof(ImportSettings, mapping.is_cross_reference), \
+    {"cross-reference", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, mapping.is_cross_reference), \
      "the wide layout: a row for each object, a column for each system", NULL, 0}, \
-    {"link-by", "COLUMN", OPTION_TEXT, offsetof(ImportSettings, mapping.link_by), \
+    {"link-by", "COLUMN", OPTION_MEMBER(OPTION_TEXT, ImportSettings, mapping.link_by), \
      "rows with the same value in this column are the same object", NULL, 0}, \
-    {"merge", NULL, OPTION_FLAG, offsetof(ImportSettings, merge), \
+    {"merge", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, merge), \
      "link entries even if they have different CIRIDs, joining their groups", NULL, 0}, \
-    {"create-cirids", NULL, OPTION_FLAG, offsetof(ImportSettings, create_cirids), \
+    {"create-cirids", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, create_cirids), \
      "give each entry that has none a CIRID of its own; linking it later then takes " \
      PARAMETER("merge"), NULL, 0}, \
-    {"on-duplicate", "fault|skip|update", OPTION_CHOICE, offsetof(ImportSettings, on_duplicate), \
+    {"on-duplicate", "fault|skip|update", OPTION_MEMBER(OPTION_CHOICE, ImportSettings, on_duplicate), \
      "what to do with an entry that exists; update sets what the row has and keeps the rest", "update", 0}, \
-    {"existing-only", NULL, OPTION_FLAG, offsetof(ImportSettings, options.existing_only), \
+    {"existing-only", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, options.existing_only), \
      "refuse a row that names an entry that is not registered; with " PARAMETER("link") \
      ", only if it links to one", NULL, 0}, \
-    {"sync", NULL, OPTION_FLAG, offsetof(ImportSettings, sync), \
+    {"sync", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, sync), \
      "the file is the whole of its source in its category: retire what it lacks, and clear what is" \
      " blank", NULL, 0}, \
-    {"delete-missing", NULL, OPTION_FLAG, offsetof(ImportSettings, delete_missing), \
+    {"delete-missing", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, delete_missing), \
      "with " PARAMETER("sync") ", delete what the file lacks", NULL, 0}, \
-    {"force", NULL, OPTION_FLAG, offsetof(ImportSettings, force), \
+    {"force", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, force), \
      "with " PARAMETER("sync") ", go on even if over a fifth of the entries would go", NULL, 0}, \
-    {"partial", NULL, OPTION_FLAG, offsetof(ImportSettings, options.partial), \
+    {"partial", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, options.partial), \
      "load the good rows even if others are refused", NULL, 0}, \
-    {"dry-run", NULL, OPTION_FLAG, offsetof(ImportSettings, options.dry_run), \
+    {"dry-run", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, options.dry_run), \
      "report what would happen, and change nothing", NULL, 0}, \
-    {"sheet", "NAME", OPTION_TEXT, offsetof(ImportSettings, table.sheet), \
+    {"sheet", "NAME", OPTION_MEMBER(OPTION_TEXT, ImportSettings, table.sheet), \
      "the workbook's sheet; needed if several have data", NULL, 0}, \
-    {"encoding", "NAME", OPTION_TEXT, offsetof(ImportSettings, table.encoding), \
+    {"encoding", "NAME", OPTION_MEMBER(OPTION_TEXT, ImportSettings, table.encoding), \
      "the file's encoding, such as UTF-16 or Windows-1250", NULL, 0}, \
-    {"delimiter", "SEPARATOR", OPTION_TEXT, offsetof(ImportSettings, delimiter), \
+    {"delimiter", "SEPARATOR", OPTION_MEMBER(OPTION_TEXT, ImportSettings, delimiter), \
      "comma, semicolon, tab, bar, or one character", NULL, 0}, \
-    {"no-quotes", NULL, OPTION_FLAG, offsetof(ImportSettings, table.dialect.has_no_quotes), \
+    {"no-quotes", NULL, OPTION_MEMBER(OPTION_FLAG, ImportSettings, table.dialect.has_no_quotes), \
      "a quote is a character like any other", NULL, 0}, \
-    {"header-row", "LINE", OPTION_COUNT, offsetof(ImportSettings, table.header_line), \
+    {"header-row", "LINE", OPTION_MEMBER(OPTION_COUNT, ImportSettings, table.header_line), \
      "the line that names the columns", NULL, 0}, \
-    {"batch", "N", OPTION_COUNT, offsetof(ImportSettings, batch), \
+    {"batch", "N", OPTION_MEMBER(OPTION_COUNT, ImportSettings, batch), \
      "at most this many rows in one BOD", "2000", 0}
 // clang-format on
 

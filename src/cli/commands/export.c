@@ -9,14 +9,15 @@ typedef struct {
     int layout;
     ExportSettings export;
 } Flags;
+OPTIONS_START_WITH(Selection, Flags, selection);
 
 static const Option flags[] = {
     SELECTION_FLAGS,
     LIMIT_FLAG,
-    {"layout", "long|wide|bods", OPTION_CHOICE, offsetof(Flags, layout),
+    {"layout", "long|wide|bods", OPTION_MEMBER(OPTION_CHOICE, Flags, layout),
      "a row for each entry; a row for each object and a column for each system; or ProcessRegistry BODs",
      "long", 0},
-    EXPORT_FLAGS(offsetof(Flags, export)),
+    EXPORT_FLAGS(OPTION_OFFSET(ExportSettings, Flags, export)),
     {0},
 };
 

@@ -10,16 +10,18 @@ typedef struct {
     const char *rejects;
     int format;
 } Flags;
-
-#define AT(member) offsetof(Flags, member)
+OPTIONS_START_WITH(ImportSettings, Flags, import);
 
 static const Option flags[] = {
     IMPORT_FLAGS,
-    {"rejects", "FILE", OPTION_TEXT, AT(rejects),
+    {"rejects", "FILE", OPTION_MEMBER(OPTION_TEXT, Flags, rejects),
      "write the refused rows here, with line and reason, to mend and load again", NULL, 0},
-    {"emit", "DIRECTORY", OPTION_TEXT, AT(import.emit), "write the BODs here, and send nothing", NULL, 0},
-    {"queue", "NAME", OPTION_TEXT, AT(queue), "publish to this ordered queue", QUEUE_BULK, 0},
-    {"format", "text|json", OPTION_CHOICE, AT(format), "how the counts are written", "text", 0},
+    {"emit", "DIRECTORY", OPTION_MEMBER(OPTION_TEXT, Flags, import.emit),
+     "write the BODs here, and send nothing", NULL, 0},
+    {"queue", "NAME", OPTION_MEMBER(OPTION_TEXT, Flags, queue), "publish to this ordered queue", QUEUE_BULK,
+     0},
+    {"format", "text|json", OPTION_MEMBER(OPTION_CHOICE, Flags, format), "how the counts are written", "text",
+     0},
     {0},
 };
 

@@ -27,7 +27,7 @@ static const Option flags[] = {
      NULL, 0},
     {"merge", NULL, OPTION_MEMBER(OPTION_FLAG, Flags, merge),
      "with --load, link entries even if that joins two groups", NULL, 0},
-    DRY_RUN_FLAG(offsetof(Flags, dry_run)),
+    DRY_RUN_FLAG(OPTION_OFFSET(bool, Flags, dry_run)),
     FORMAT_FLAG(Flags, format),
     {0},
 };

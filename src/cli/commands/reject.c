@@ -8,9 +8,9 @@ typedef struct {
 } Flags;
 
 static const Option flags[] = {
-    REOPEN_FLAG(offsetof(Flags, reopen)),
-    WITHIN_FLAGS(offsetof(Flags, within)),
-    DRY_RUN_FLAG(offsetof(Flags, dry_run)),
+    REOPEN_FLAG(OPTION_OFFSET(bool, Flags, reopen)),
+    WITHIN_FLAGS(OPTION_OFFSET(Identifier, Flags, within)),
+    DRY_RUN_FLAG(OPTION_OFFSET(bool, Flags, dry_run)),
     {0},
 };
 
