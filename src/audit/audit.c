@@ -144,7 +144,7 @@ static bool audit_with(Audit *audit, Store *live, Store *scratch, Error *error) 
         return false;
     if (!journal_flushed(live, &flushed, error))
         return false;
-    if (!journal_last(live, (AsOf){0}, &audit->last, error))
+    if (!journal_read_last(live, (AsOf){0}, &audit->last, error))
         return false;
     if (!check_records(&run, live, error))
         return false;

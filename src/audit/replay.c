@@ -40,7 +40,7 @@ static bool check_target(ReplayRun *run, Error *error) {
     int version_before;
     if (!migrate_apply(target, &version_before, error))
         return false;
-    if (!journal_last(target, (AsOf){0}, &run->target_head, error))
+    if (!journal_read_last(target, (AsOf){0}, &run->target_head, error))
         return false;
     bool has_registries;
     if (!journal_has_registries(target, &has_registries, error))
@@ -70,12 +70,12 @@ static bool open_journal(ReplayRun *run, Error *error) {
     if (!migrate_require_current(replay->journal, error))
         return false;
     ChainLink last;
-    if (!journal_last_durable(replay->journal, replay->until, &last, error))
+    if (!journal_read_last_durable(replay->journal, replay->until, &last, error))
         return false;
     run->last = last.position;
     AsOf start = {AS_OF_POSITION,
                   run->target_head.position < last.position ? run->target_head.position : last.position};
-    if (!journal_last(replay->journal, start, &run->source_head, error))
+    if (!journal_read_last(replay->journal, start, &run->source_head, error))
         return false;
     run->cursor = (JournalCursor){.store = replay->journal,
                                   .filter = {.since = {AS_OF_POSITION, run->source_head.position + 1},
@@ -141,8 +141,8 @@ static bool check_end(ReplayRun *run, Error *error) {
     const Replay *replay = run->replay;
     ChainLink same_place;
     if (run->source_head.position < run->target_head.position) {
-        if (!journal_last(replay->target, (AsOf){AS_OF_POSITION, run->source_head.position}, &same_place,
-                          error))
+        if (!journal_read_last(replay->target, (AsOf){AS_OF_POSITION, run->source_head.position}, &same_place,
+                               error))
             return false;
         if (!digest_equal(&same_place.hash, &run->source_head.hash))
             return refuse_other_history(run, run->source_head.position, error);
@@ -159,7 +159,7 @@ static bool check_end(ReplayRun *run, Error *error) {
 
 /* Notes how far the target has come, and keeps what was replayed from being published as events again. */
 static bool record_progress(Replay *replay, Error *error) {
-    if (!journal_last(replay->target, (AsOf){0}, &replay->reached, error))
+    if (!journal_read_last(replay->target, (AsOf){0}, &replay->reached, error))
         return false;
     if (replay->reached.position == replay->started_at)
         return true;

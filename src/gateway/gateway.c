@@ -103,7 +103,7 @@ bool gateway_run(const GatewaySettings *settings, Error *error) {
     Arena arena = {0};
     ServerSettings prepared;
     HttpService service = router_open(gateway);
-    int signals = service_prepare();
+    int signals = supervisor_prepare_process();
     HttpServer *server = NULL;
     if (prepare_server(&arena, gateway, &prepared, error))
         server = http_server_start(&prepared, &service, error);

@@ -10,7 +10,7 @@
 #include "base/text.h"
 #include "isbm/worker.h"
 #include "monitor/endpoint.h"
-#include "monitor/page.h"
+#include "monitor/metrics_page.h"
 #include "monitor/supervisor.h"
 
 enum {
@@ -67,14 +67,14 @@ static void render_metrics(void *argument, Buffer *text) {
     explain_unreadiness(bridge, &why);
 
     MetricsPage page = {.text = text};
-    page_add_status(&page, why.length == 0, "Whether the channels and the broker work.");
-    page_begin_family(&page, "isbm_messages_total", "counter", "Messages that were finished.");
-    page_add_sample(&page, "kind=\"request\"", finished[CHANNEL_REQUESTS]);
-    page_add_sample(&page, "kind=\"publication\"", finished[CHANNEL_PUBLICATIONS]);
-    page_add_single(&page, "isbm_unanswered_total", "counter",
-                    "Requests whose response the ISBM server would not take.", unanswered);
-    page_add_single(&page, "isbm_sessions_opened_total", "counter", "Sessions that were opened.",
-                    sessions_opened);
+    metrics_page_add_status(&page, why.length == 0, "Whether the channels and the broker work.");
+    metrics_page_begin_family(&page, "isbm_messages_total", "counter", "Messages that were finished.");
+    metrics_page_add_sample(&page, "kind=\"request\"", finished[CHANNEL_REQUESTS]);
+    metrics_page_add_sample(&page, "kind=\"publication\"", finished[CHANNEL_PUBLICATIONS]);
+    metrics_page_add_single(&page, "isbm_unanswered_total", "counter",
+                            "Requests whose response the ISBM server would not take.", unanswered);
+    metrics_page_add_single(&page, "isbm_sessions_opened_total", "counter", "Sessions that were opened.",
+                            sessions_opened);
     buffer_free(&why);
     arena_free(&page.arena);
 }
@@ -157,7 +157,7 @@ bool bridge_run(const BridgeSettings *settings, Error *error) {
     Arena arena = {0};
     Bridge *bridge = ARENA_NEW(&arena, Bridge);
     bridge->settings = settings;
-    int signals = service_prepare();
+    int signals = supervisor_prepare_process();
     signal(SIGXFSZ, SIG_IGN); /* a limit on the size of files is then an error, as a full disk is */
 
     Health health = {render_metrics, explain_unreadiness, bridge};

@@ -1,9 +1,9 @@
 sources += files(
   'endpoint.c',
-  'inquiry.c',
   'lane_health.c',
   'metrics.c',
-  'page.c',
+  'metrics_page.c',
+  'queue_probe.c',
   'report.c',
   'supervisor.c',
 )

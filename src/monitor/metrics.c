@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "broker/names.h"
-#include "monitor/page.h"
+#include "monitor/metrics_page.h"
 
 static const char *const server_names[] = {[SERVER_BROKER] = "broker", [SERVER_DATABASE] = "database"};
 
@@ -69,91 +69,97 @@ void metrics_explain_unreadiness(const Metrics *metrics, Buffer *text) {
 
 /* A series that is there from the start, at zero, lets an alert see its first increase. */
 static void add_outcomes(MetricsPage *page, const Metrics *metrics) {
-    page_begin_family(page, "bods_total", "counter", "Requests by BOD and outcome, less duplicates.");
+    metrics_page_begin_family(page, "bods_total", "counter", "Requests by BOD and outcome, less duplicates.");
     for (Service service = 0; service < SERVICE_COUNT; service++) {
         const char *bod = service == SERVICE_NONE ? "unknown" : bod_type_of_service(service)->name;
         for (Outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
-            page_add_sample(
-                page, page_label(page, page_label(page, NULL, "bod", bod), "outcome", outcome_name(outcome)),
-                metrics->bods[service][outcome]);
+            metrics_page_add_sample(page,
+                                    metrics_page_label(page, metrics_page_label(page, NULL, "bod", bod),
+                                                       "outcome", outcome_name(outcome)),
+                                    metrics->bods[service][outcome]);
     }
-    page_begin_family(page, "faults_total", "counter", "Faults by kind, up to 10,000 of each command.");
+    metrics_page_begin_family(page, "faults_total", "counter",
+                              "Faults by kind, up to 10,000 of each command.");
     for (FaultKind kind = 0; kind < FAULT_KIND_COUNT; kind++)
-        page_add_sample(page, page_label(page, NULL, "fault", fault_name(kind)), metrics->faults[kind]);
-    page_begin_family(page, "dead_letters_total", "counter", "Messages sent to " QUEUE_DEAD ", by reason.");
+        metrics_page_add_sample(page, metrics_page_label(page, NULL, "fault", fault_name(kind)),
+                                metrics->faults[kind]);
+    metrics_page_begin_family(page, "dead_letters_total", "counter",
+                              "Messages sent to " QUEUE_DEAD ", by reason.");
     for (Reason reason = 0; reason < REASON_COUNT; reason++)
         if (reason != REASON_NOT_AUTHORIZED)
-            page_add_sample(page, page_label(page, NULL, "reason", reason_name(reason)),
-                            metrics->dead_letters[reason]);
-    page_add_sample(page, page_label(page, NULL, "reason", REASON_REPLY_REFUSED), metrics->refused_replies);
-    page_add_single(page, "duplicates_total", "counter", "Commands answered from the journal.",
-                    metrics->duplicates);
-    page_add_single(page, "stale_repeats_total", "counter", "Duplicates whose entries had changed since.",
-                    metrics->stale_repeats);
-    page_add_single(page, "mixed_priorities_total", "counter",
-                    "Requests on an ordered queue whose priority was not the last one's.",
-                    metrics->mixed_priorities);
-    page_add_single(page, "unroutable_replies_total", "counter", "Replies that no queue took.",
-                    metrics->unroutable_replies);
-    page_add_single(page, "unreported_faults_total", "counter",
-                    "Commands that had faults and asked for no reply.", metrics->unreported_faults);
+            metrics_page_add_sample(page, metrics_page_label(page, NULL, "reason", reason_name(reason)),
+                                    metrics->dead_letters[reason]);
+    metrics_page_add_sample(page, metrics_page_label(page, NULL, "reason", REASON_REPLY_REFUSED),
+                            metrics->refused_replies);
+    metrics_page_add_single(page, "duplicates_total", "counter", "Commands answered from the journal.",
+                            metrics->duplicates);
+    metrics_page_add_single(page, "stale_repeats_total", "counter",
+                            "Duplicates whose entries had changed since.", metrics->stale_repeats);
+    metrics_page_add_single(page, "mixed_priorities_total", "counter",
+                            "Requests on an ordered queue whose priority was not the last one's.",
+                            metrics->mixed_priorities);
+    metrics_page_add_single(page, "unroutable_replies_total", "counter", "Replies that no queue took.",
+                            metrics->unroutable_replies);
+    metrics_page_add_single(page, "unreported_faults_total", "counter",
+                            "Commands that had faults and asked for no reply.", metrics->unreported_faults);
 }
 
 static void add_histogram(MetricsPage *page, const QueueMetrics *queue) {
-    const char *labels = page_label(page, NULL, "queue", queue->name);
+    const char *labels = metrics_page_label(page, NULL, "queue", queue->name);
     int64_t count = 0;
     for (int bucket = 0; bucket < DURATION_BUCKETS; bucket++) {
         const char *bound =
             bucket < DURATION_BUCKETS - 1 ? arena_printf(&page->arena, "%g", bucket_seconds[bucket]) : "+Inf";
         count += queue->durations[bucket];
         buffer_printf(page->text, "cirbus_%s_bucket{%s} %" PRId64 "\n", page->name,
-                      page_label(page, labels, "le", bound), count);
+                      metrics_page_label(page, labels, "le", bound), count);
     }
     buffer_printf(page->text, "cirbus_%s_sum{%s} %.6f\ncirbus_%s_count{%s} %" PRId64 "\n", page->name, labels,
                   (double)queue->total_micros / MICROS_PER_SECOND, page->name, labels, count);
 }
 
 static void add_queues(MetricsPage *page, const QueueMetrics *queues) {
-    page_begin_family(page, "request_duration_seconds", "histogram",
-                      "From a request's delivery to its reply.");
+    metrics_page_begin_family(page, "request_duration_seconds", "histogram",
+                              "From a request's delivery to its reply.");
     for (const QueueMetrics *queue = queues; queue; queue = queue->next)
         add_histogram(page, queue);
-    page_begin_family(page, "oldest_request_seconds", "gauge",
-                      "The age of the oldest request in flight, or 0.");
+    metrics_page_begin_family(page, "oldest_request_seconds", "gauge",
+                              "The age of the oldest request in flight, or 0.");
     for (const QueueMetrics *queue = queues; queue; queue = queue->next) {
         int64_t received_at = queue->oldest_received_at;
-        page_add_sample(page, page_label(page, NULL, "queue", queue->name),
-                        received_at ? (clock_micros() - received_at) / MICROS_PER_SECOND : 0);
+        metrics_page_add_sample(page, metrics_page_label(page, NULL, "queue", queue->name),
+                                received_at ? (clock_micros() - received_at) / MICROS_PER_SECOND : 0);
     }
-    page_begin_family(page, "connected", "gauge", "Whether a queue's lane is connected to a server.");
+    metrics_page_begin_family(page, "connected", "gauge", "Whether a queue's lane is connected to a server.");
     for (const QueueMetrics *queue = queues; queue; queue = queue->next)
         for (Server server = 0; server < SERVER_COUNT; server++)
-            page_add_sample(page,
-                            page_label(page, page_label(page, NULL, "queue", queue->name), "server",
-                                       server_names[server]),
-                            queue->health.connected[server]);
+            metrics_page_add_sample(page,
+                                    metrics_page_label(page,
+                                                       metrics_page_label(page, NULL, "queue", queue->name),
+                                                       "server", server_names[server]),
+                                    queue->health.connected[server]);
 }
 
 void metrics_render(const Metrics *metrics, Buffer *text) {
     MetricsPage page = {.text = text};
     Buffer unreadiness = {0};
     metrics_explain_unreadiness(metrics, &unreadiness);
-    page_add_status(&page, unreadiness.length == 0, "Whether every queue is being served.");
+    metrics_page_add_status(&page, unreadiness.length == 0, "Whether every queue is being served.");
     add_outcomes(&page, metrics);
     add_queues(&page, metrics->queues);
-    page_begin_family(&page, "reconnects_total", "counter",
-                      "Connections that were lost or could not be made.");
+    metrics_page_begin_family(&page, "reconnects_total", "counter",
+                              "Connections that were lost or could not be made.");
     for (Server server = 0; server < SERVER_COUNT; server++)
-        page_add_sample(&page, page_label(&page, NULL, "server", server_names[server]),
-                        metrics->reconnects[server]);
-    page_add_single(&page, "journal_position", "gauge", "The last position that this processor has seen.",
-                    metrics->journal_position);
-    page_add_single(&page, "events_total", "counter", "Messages published to " EXCHANGE_EVENTS ".",
-                    metrics->events);
-    page_add_single(&page, "event_lag_commands", "gauge", "Commands whose events are still to be published.",
-                    metrics->event_lag);
-    page_add_single(&page, "index_lag_commands", "gauge", "Commands that the index has still to follow.",
-                    metrics->index_lag);
+        metrics_page_add_sample(&page, metrics_page_label(&page, NULL, "server", server_names[server]),
+                                metrics->reconnects[server]);
+    metrics_page_add_single(&page, "journal_position", "gauge",
+                            "The last position that this processor has seen.", metrics->journal_position);
+    metrics_page_add_single(&page, "events_total", "counter", "Messages published to " EXCHANGE_EVENTS ".",
+                            metrics->events);
+    metrics_page_add_single(&page, "event_lag_commands", "gauge",
+                            "Commands whose events are still to be published.", metrics->event_lag);
+    metrics_page_add_single(&page, "index_lag_commands", "gauge",
+                            "Commands that the index has still to follow.", metrics->index_lag);
     buffer_free(&unreadiness);
     arena_free(&page.arena);
 }

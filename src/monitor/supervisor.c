@@ -58,7 +58,7 @@ static void limit_spare_heap(void) {
     mallopt(M_TRIM_THRESHOLD, TRIM_THRESHOLD_BYTES);
 }
 
-int service_prepare(void) {
+int supervisor_prepare_process(void) {
     limit_spare_heap();
     return catch_signals();
 }

@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 /* Before any thread starts. Returns a signalfd, at which alone SIGTERM, SIGINT and SIGHUP then arrive. */
-int service_prepare(void);
+int supervisor_prepare_process(void);
 
 /* How soon systemd wants to hear "WATCHDOG=1" again; 0 if it does not. */
 int64_t supervisor_watchdog_ms(void);

@@ -72,7 +72,7 @@ static bool note_position(Executor *executor, Error *error) {
     ChainLink last;
     if (executor->settings.read_only)
         return true;
-    if (!journal_last(executor->store, (AsOf){0}, &last, error)) {
+    if (!journal_read_last(executor->store, (AsOf){0}, &last, error)) {
         error->kind = ERROR_UNAVAILABLE;
         return false;
     }

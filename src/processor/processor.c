@@ -137,7 +137,7 @@ bool processor_run(const ProcessorSettings *settings, Error *error) {
         if (!processor.policy)
             return false;
     }
-    int signals = service_prepare();
+    int signals = supervisor_prepare_process();
     processor.stop_event = eventfd(0, EFD_CLOEXEC);
     processor.commit_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 

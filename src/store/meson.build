@@ -1,9 +1,9 @@
 sources += files(
-  'admin/census.c',
   'admin/comparison.c',
   'admin/journal.c',
   'admin/migrate.c',
   'admin/scratch.c',
+  'admin/statistics.c',
   'admin/unlogged.c',
   'command/attempts.c',
   'command/command.c',

@@ -203,9 +203,9 @@ static bool write_range(Store *store, const JournalFilter *range, FILE *file, Er
     ChainLink previous = {0};
     ChainLink last;
     AsOf before = {range->since.kind, range->since.value - 1};
-    if (!journal_last_durable(store, range->until, &last, error))
+    if (!journal_read_last_durable(store, range->until, &last, error))
         return false;
-    if (before.kind && !journal_last(store, before, &previous, error))
+    if (before.kind && !journal_read_last(store, before, &previous, error))
         return false;
     if (last.position < previous.position)
         last = previous;
@@ -240,7 +240,7 @@ static bool export_records(Invocation *invocation, Store *store, Error *error) {
 
 static bool print_head(Invocation *invocation, Store *store, Error *error) {
     ChainLink last;
-    if (!journal_last_durable(store, (AsOf){0}, &last, error))
+    if (!journal_read_last_durable(store, (AsOf){0}, &last, error))
         return false;
     const Flags *flags = invocation->flags;
     DigestText hash = digest_format(&last.hash);

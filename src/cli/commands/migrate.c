@@ -35,7 +35,7 @@ static bool bring_up_to_date(Invocation *invocation, Store *store, Error *error)
     const Flags *given = invocation->flags;
     if (!given->reindex)
         return true;
-    if (!index_empty(store, error))
+    if (!index_clear(store, error))
         return false;
     puts("emptied the index; a processor builds it again, and answers are exact meanwhile");
     return true;

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "broker/names.h"
-#include "monitor/inquiry.h"
+#include "monitor/queue_probe.h"
 
 enum { PROBE_MS = 5000, PROBE_STEP_MS = 50 };
 
@@ -32,7 +32,7 @@ static bool add_broker(StatusReport *report, Broker *broker, Error *error) {
     return true;
 }
 
-static bool add_missing_queue(StatusReport *report, const QueueFinding *queue) {
+static bool add_missing_queue(StatusReport *report, const ProbedQueue *queue) {
     if (queue->failure.kind)
         status_add(
             report,
@@ -43,7 +43,7 @@ static bool add_missing_queue(StatusReport *report, const QueueFinding *queue) {
     return queue->failure.kind != ERROR_NONE;
 }
 
-static StatusLine line_of_queue(Arena *arena, const QueueFinding *queue) {
+static StatusLine line_of_queue(Arena *arena, const ProbedQueue *queue) {
     StatusLine line = {
         .part = "queue", .name = queue->name, .detail = "cannot be counted without the configure permission"};
     if (queue->state.is_known) {
@@ -55,7 +55,7 @@ static StatusLine line_of_queue(Arena *arena, const QueueFinding *queue) {
 }
 
 /* The lane with the latest error, of one queue or with NULL of all. */
-static const LaneReport *lane_with_latest_error(const Inquiry *inquiry, const char *queue) {
+static const LaneReport *lane_with_latest_error(const QueueProbe *inquiry, const char *queue) {
     const LaneReport *latest = NULL;
     for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
         if (lane->trouble && (!queue || text_equal(queue, lane->queue)) &&
@@ -70,7 +70,7 @@ static const char *with_last_error(Arena *arena, const char *text, const LaneRep
                                  : text;
 }
 
-static void add_request_queue(StatusReport *report, const Inquiry *inquiry, const QueueFinding *queue,
+static void add_request_queue(StatusReport *report, const QueueProbe *inquiry, const ProbedQueue *queue,
                               bool was_asked) {
     StatusLine line = line_of_queue(report->arena, queue);
     const LaneReport *trouble = lane_with_latest_error(inquiry, queue->name);
@@ -86,8 +86,8 @@ static void add_request_queue(StatusReport *report, const Inquiry *inquiry, cons
 }
 
 static void add_dead_letters(StatusReport *report, Broker *broker) {
-    QueueFinding queue = {.name = QUEUE_DEAD};
-    inquiry_inspect(&(Inquiry){.queues = &queue, .queue_count = 1}, broker);
+    ProbedQueue queue = {.name = QUEUE_DEAD};
+    queue_probe_inspect(&(QueueProbe){.queues = &queue, .queue_count = 1}, broker);
     if (add_missing_queue(report, &queue))
         return;
     StatusLine line = line_of_queue(report->arena, &queue);
@@ -100,7 +100,7 @@ static void add_dead_letters(StatusReport *report, Broker *broker) {
     status_add(report, line);
 }
 
-static bool is_told_by_queue(const Inquiry *inquiry, const LaneReport *lane) {
+static bool is_told_by_queue(const QueueProbe *inquiry, const LaneReport *lane) {
     for (size_t i = 0; i < inquiry->queue_count; i++)
         if (text_equal(inquiry->queues[i].name, lane->queue))
             return !inquiry->queues[i].is_answered;
@@ -109,7 +109,7 @@ static bool is_told_by_queue(const Inquiry *inquiry, const LaneReport *lane) {
 
 /* What the queues' lines do not show: the ailments of a processor that another stands in for, and errors that
  * are over. */
-static void add_processors(StatusReport *report, const Inquiry *inquiry) {
+static void add_processors(StatusReport *report, const QueueProbe *inquiry) {
     Arena *arena = report->arena;
     for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
         if (lane->ailment && !is_told_by_queue(inquiry, lane))
@@ -132,10 +132,11 @@ static void add_processors(StatusReport *report, const Inquiry *inquiry) {
                                         .detail = with_last_error(arena, "answers", latest)});
 }
 
-static Inquiry inquiry_for(const StatusReport *report) {
+static QueueProbe inquiry_for(const StatusReport *report) {
     static const char *const standard[] = {STANDARD_QUEUES, NULL};
     const TextList *extra = &report->invocation->settings.queues;
-    Inquiry inquiry = {.queues = ARENA_ARRAY(report->arena, QueueFinding, COUNT_OF(standard) + extra->count)};
+    QueueProbe inquiry = {.queues =
+                              ARENA_ARRAY(report->arena, ProbedQueue, COUNT_OF(standard) + extra->count)};
     for (const char *const *queue = standard; *queue; queue++)
         inquiry.queues[inquiry.queue_count++].name = *queue;
     for (size_t i = 0; i < extra->count; i++)
@@ -145,9 +146,9 @@ static Inquiry inquiry_for(const StatusReport *report) {
 }
 
 static bool add_queues(StatusReport *report, Broker *broker, bool can_ask, Error *error) {
-    Inquiry inquiry = inquiry_for(report);
-    inquiry_inspect(&inquiry, broker);
-    if (can_ask && !inquiry_ask(&inquiry, report->arena, broker, error))
+    QueueProbe inquiry = inquiry_for(report);
+    queue_probe_inspect(&inquiry, broker);
+    if (can_ask && !queue_probe_send(&inquiry, report->arena, broker, error))
         return false;
     for (size_t i = 0; i < inquiry.queue_count; i++)
         if (!add_missing_queue(report, &inquiry.queues[i]))

@@ -3,9 +3,9 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "store/admin/census.h"
 #include "store/admin/journal.h"
 #include "store/admin/migrate.h"
+#include "store/admin/statistics.h"
 #include "store/admin/unlogged.h"
 #include "store/command/events.h"
 #include "store/index/index.h"
@@ -16,7 +16,7 @@ static bool add_server_and_schema(StatusReport *report, Store *store, bool *is_c
     int version;
     int latest = migrate_latest_version();
     bool has_fsync;
-    if (!census_has_fsync(store, &has_fsync, error) || !migrate_read_version(store, &version, error))
+    if (!database_has_fsync(store, &has_fsync, error) || !migrate_read_version(store, &version, error))
         return false;
     status_add(report,
                (StatusLine){.part = "database",
@@ -74,7 +74,7 @@ static bool add_sources(StatusReport *report, Store *store, Error *error) {
     Arena *arena = report->arena;
     SourceCount *counts;
     int64_t number = 0;
-    if (!census_count_sources(store, arena, &counts, error))
+    if (!database_count_sources(store, arena, &counts, error))
         return false;
     bool shows_all = report->output.format != FORMAT_TABLE;
     for (const SourceCount *of = counts; of; of = of->next) {
@@ -113,7 +113,7 @@ static bool add_unlogged_tables(StatusReport *report, Store *store, Error *error
 
 static bool add_stale_repeats(StatusReport *report, Store *store, Error *error) {
     StaleRepeats *senders;
-    if (!census_stale_repeats(store, report->arena, &senders, error))
+    if (!database_list_stale_repeats(store, report->arena, &senders, error))
         return false;
     for (const StaleRepeats *of = senders; of; of = of->next)
         status_add(report,
@@ -131,7 +131,7 @@ static bool add_stale_repeats(StatusReport *report, Store *store, Error *error) 
 }
 
 static bool add_all(StatusReport *report, Store *store, Error *error) {
-    if (!census_limit_waits(store, LOCK_WAIT_MS, error))
+    if (!database_limit_lock_waits(store, LOCK_WAIT_MS, error))
         return false;
     if (!add_unlogged_tables(report, store, error))
         return false;

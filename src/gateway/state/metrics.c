@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "monitor/page.h"
+#include "monitor/metrics_page.h"
 
 enum { PROBE_EVERY_MS = 500 };
 
@@ -23,17 +23,18 @@ static void explain_unreadiness(void *metrics, Buffer *text) {
 }
 
 static void add_requests(MetricsPage *page, const GatewayMetrics *metrics) {
-    page_begin_family(page, "http_requests_total", "counter",
-                      "HTTP requests by door and status; 0 is one that was cut off.");
+    metrics_page_begin_family(page, "http_requests_total", "counter",
+                              "HTTP requests by door and status; 0 is one that was cut off.");
     for (size_t handler = 0; metrics->handlers[handler].name; handler++) {
-        const char *label = page_label(page, NULL, "door", metrics->handlers[handler].name);
+        const char *label = metrics_page_label(page, NULL, "door", metrics->handlers[handler].name);
         for (int status = 0; status < HTTP_STATUS_COUNT; status++)
             if (metrics->handlers[handler].responses[status] || status == HTTP_OK ||
                 status == HTTP_UNAVAILABLE)
-                page_add_sample(page, page_label(page, label, "status", text_of_number(&page->arena, status)),
-                                metrics->handlers[handler].responses[status]);
+                metrics_page_add_sample(
+                    page, metrics_page_label(page, label, "status", text_of_number(&page->arena, status)),
+                    metrics->handlers[handler].responses[status]);
     }
-    page_begin_family(page, "http_request_seconds_total", "counter", "The time that those took.");
+    metrics_page_begin_family(page, "http_request_seconds_total", "counter", "The time that those took.");
     for (size_t handler = 0; metrics->handlers[handler].name; handler++)
         buffer_printf(page->text, "cirbus_%s{door=\"%s\"} %.6f\n", page->name,
                       metrics->handlers[handler].name, (double)metrics->handlers[handler].micros / 1e6);
@@ -43,14 +44,14 @@ static void render_metrics(void *argument, Buffer *text) {
     GatewayMetrics *metrics = argument;
     MetricsPage page = {.text = text};
     HttpServer *server = metrics->server;
-    page_add_status(&page, is_ready(metrics), "Whether the broker takes connections.");
+    metrics_page_add_status(&page, is_ready(metrics), "Whether the broker takes connections.");
     add_requests(&page, metrics);
-    page_add_single(&page, "http_failed_logins_total", "counter", "Logins that the broker refused.",
-                    metrics->failed_logins);
-    page_add_single(&page, "http_connections", "gauge", "Open HTTP connections.",
-                    server ? http_server_connections(server) : 0);
-    page_add_single(&page, "http_broker_connections", "gauge", "Open connections to the broker.",
-                    pool_connection_count(metrics->pool));
+    metrics_page_add_single(&page, "http_failed_logins_total", "counter", "Logins that the broker refused.",
+                            metrics->failed_logins);
+    metrics_page_add_single(&page, "http_connections", "gauge", "Open HTTP connections.",
+                            server ? http_server_connections(server) : 0);
+    metrics_page_add_single(&page, "http_broker_connections", "gauge", "Open connections to the broker.",
+                            pool_connection_count(metrics->pool));
     arena_free(&page.arena);
 }
 

@@ -82,7 +82,7 @@ void journal_close(JournalCursor *cursor) {
     cursor->next_row = 0;
 }
 
-bool journal_last(Store *store, AsOf until, ChainLink *last, Error *error) {
+bool journal_read_last(Store *store, AsOf until, ChainLink *last, Error *error) {
     PGresult *page = read_page(
         store, &(JournalFilter){.until = until, .newest_first = true, .without_bodies = true}, 1, error);
     Record record = PQntuples(page) > 0 ? read_record(&(Row){page, 0, 0}) : (Record){0};
@@ -91,8 +91,8 @@ bool journal_last(Store *store, AsOf until, ChainLink *last, Error *error) {
     return page != NULL;
 }
 
-bool journal_last_durable(Store *store, AsOf until, ChainLink *last, Error *error) {
-    if (!journal_last(store, until, last, error))
+bool journal_read_last_durable(Store *store, AsOf until, ChainLink *last, Error *error) {
+    if (!journal_read_last(store, until, last, error))
         return false;
     batch_begin(store);
     batch_send(store);

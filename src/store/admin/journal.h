@@ -33,10 +33,10 @@ typedef struct {
 } ChainLink;
 
 /* The last record at or before `until`. */
-bool journal_last(Store *store, AsOf until, ChainLink *last, Error *error);
+bool journal_read_last(Store *store, AsOf until, ChainLink *last, Error *error);
 
 /* The same, for handing to others: it returns once no crash can take that record away again. */
-bool journal_last_durable(Store *store, AsOf until, ChainLink *last, Error *error);
+bool journal_read_last_durable(Store *store, AsOf until, ChainLink *last, Error *error);
 
 /* The last position in the schema "cirbus", whichever schema the session is set to. */
 bool journal_live_head(Store *store, int64_t *position, Error *error);

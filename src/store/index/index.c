@@ -152,6 +152,6 @@ bool index_backlog(Store *store, int64_t *commands, Error *error) {
     return session_query_number(store, "SELECT index_backlog()", NULL, commands, error);
 }
 
-bool index_empty(Store *store, Error *error) {
+bool index_clear(Store *store, Error *error) {
     return session_execute(store, "SET LOCAL synchronous_commit = local; SELECT empty_index()", NULL, error);
 }

@@ -11,4 +11,4 @@ bool index_advance(Store *store, bool *has_worked, Error *error);
 bool index_backlog(Store *store, int64_t *commands, Error *error);
 
 /* Answers stay the same, and a processor builds it again. */
-bool index_empty(Store *store, Error *error);
+bool index_clear(Store *store, Error *error);

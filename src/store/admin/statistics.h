@@ -1,4 +1,4 @@
-/* census.h: what a database holds, in figures. All of these block. */
+/* statistics.h: what a database holds, in figures. All of these block. */
 #pragma once
 
 #include "base/arena.h"
@@ -6,7 +6,7 @@
 #include "store/session/store.h"
 
 /* Whether the server's setting fsync is on. Works on any database, with or without our schema. */
-bool census_has_fsync(Store *store, bool *has_fsync, Error *error);
+bool database_has_fsync(Store *store, bool *has_fsync, Error *error);
 
 typedef struct SourceCount {
     struct SourceCount *next;
@@ -16,7 +16,7 @@ typedef struct SourceCount {
 } SourceCount;
 
 /* Reads every entry. The largest sources come first. */
-bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Error *error);
+bool database_count_sources(Store *store, Arena *arena, SourceCount **counts, Error *error);
 
 /* A sender that repeated commands whose entries had changed since. */
 typedef struct StaleRepeats {
@@ -28,7 +28,7 @@ typedef struct StaleRepeats {
 } StaleRepeats;
 
 /* Those that did so in the last day, the latest first. */
-bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error);
+bool database_list_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error);
 
 /* From here on, a statement fails if it has to wait this long for a lock. */
-bool census_limit_waits(Store *store, int64_t lock_ms, Error *error);
+bool database_limit_lock_waits(Store *store, int64_t lock_ms, Error *error);

@@ -1,18 +1,18 @@
-#include "store/admin/census.h"
+#include "store/admin/statistics.h"
 
 #include <inttypes.h>
 
 #include "store/session/rows.h"
 #include "store/session/session.h"
 
-bool census_has_fsync(Store *store, bool *has_fsync, Error *error) {
+bool database_has_fsync(Store *store, bool *has_fsync, Error *error) {
     int64_t is_on = 0;
     bool read = session_query_number(store, "SELECT current_setting('fsync')::boolean", NULL, &is_on, error);
     *has_fsync = is_on != 0;
     return read;
 }
 
-bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Error *error) {
+bool database_count_sources(Store *store, Arena *arena, SourceCount **counts, Error *error) {
     static const char sql[] =
         "SELECT c.registry, e.source, count(*), count(shared.cirid) "
         "FROM entry e JOIN category c ON c.key = e.category_key "
@@ -37,7 +37,7 @@ bool census_count_sources(Store *store, Arena *arena, SourceCount **counts, Erro
     return session_execute(store, "COMMIT", NULL, error);
 }
 
-bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error) {
+bool database_list_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Error *error) {
     static const char sql[] = "SELECT amqp_user, sender, count, position, latest FROM stale_repeat "
                               "WHERE latest > now() - interval '1 day' ORDER BY latest DESC LIMIT 20";
     *senders = NULL;
@@ -56,7 +56,7 @@ bool census_stale_repeats(Store *store, Arena *arena, StaleRepeats **senders, Er
     return result != NULL;
 }
 
-bool census_limit_waits(Store *store, int64_t lock_ms, Error *error) {
+bool database_limit_lock_waits(Store *store, int64_t lock_ms, Error *error) {
     return session_execute(store, arena_printf(&store->arena, "SET lock_timeout = %" PRId64, lock_ms), NULL,
                            error);
 }

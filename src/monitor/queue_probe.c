@@ -1,4 +1,4 @@
-#include "monitor/inquiry.h"
+#include "monitor/queue_probe.h"
 
 #include "base/text.h"
 #include "bod/writer.h"
@@ -15,19 +15,19 @@ enum {
 };
 
 typedef struct {
-    Inquiry *probe;
+    QueueProbe *probe;
     Arena *arena;
     Broker *broker;
     int64_t processors; /* that read cir.status; or UNKNOWN_COUNT */
     int64_t open_questions, reporters;
 } ProbeState;
 
-void inquiry_inspect(Inquiry *probe, Broker *broker) {
-    for (QueueFinding *queue = probe->queues; queue < probe->queues + probe->queue_count; queue++)
+void queue_probe_inspect(QueueProbe *probe, Broker *broker) {
+    for (ProbedQueue *queue = probe->queues; queue < probe->queues + probe->queue_count; queue++)
         topology_inspect(broker, queue->name, &queue->state, &queue->failure);
 }
 
-static bool may_be_answered(const QueueFinding *queue) {
+static bool may_be_answered(const ProbedQueue *queue) {
     return !queue->failure.kind && (!queue->state.is_known || queue->state.consumers > 0);
 }
 
@@ -63,7 +63,7 @@ static bool send_gets(ProbeState *state, Error *error) {
     return sent;
 }
 
-static void note_answered(Inquiry *probe, const char *queue) {
+static void note_answered(QueueProbe *probe, const char *queue) {
     for (size_t i = 0; i < probe->queue_count; i++)
         if (text_equal(probe->queues[i].name, queue))
             probe->queues[i].is_answered = true;
@@ -115,14 +115,14 @@ static bool ask_processors(ProbeState *state, Error *error) {
     return true;
 }
 
-static void note_busy_lanes(Inquiry *probe, int64_t within_ms) {
+static void note_busy_lanes(QueueProbe *probe, int64_t within_ms) {
     for (const LaneReport *lane = probe->lanes; lane; lane = lane->next)
         if (!lane->ailment && lane->progress_ms >= 0 && lane->progress_ms < within_ms)
             note_answered(probe, lane->queue);
 }
 
 /* Progress counts only if it came after our Get was sent. */
-bool inquiry_ask(Inquiry *probe, Arena *arena, Broker *broker, Error *error) {
+bool queue_probe_send(QueueProbe *probe, Arena *arena, Broker *broker, Error *error) {
     ProbeState state = {.probe = probe, .arena = arena, .broker = broker};
     int64_t start = clock_millis();
     if (!broker_consume(broker, DIRECT_REPLIES, 0, SIZE_MAX, error))

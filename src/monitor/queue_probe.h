@@ -1,5 +1,5 @@
-/* inquiry.h: finding out, over the broker, whether each queue is being answered. A Get is sent to each, and
- * the processors are asked about those that it does not get through. */
+/* queue_probe.h: finding out, over the broker, whether each queue is being answered. A Get is sent to each,
+ * and the processors are asked about those that it does not get through. */
 #pragma once
 
 #include "broker/topology.h"
@@ -10,17 +10,17 @@ typedef struct {
     Error failure; /* if it has a kind, the queue could not be found */
     QueueState state;
     bool is_answered; /* our Get was, or a lane is busy with the requests ahead of it */
-} QueueFinding;
+} ProbedQueue;
 
 typedef struct {
-    QueueFinding *queues; /* of requests; the caller gives their names */
+    ProbedQueue *queues; /* of requests; the caller gives their names */
     size_t queue_count;
     LaneReport *lanes;
     int64_t silent_processors; /* that read cir.status, and did not answer */
-} Inquiry;
+} QueueProbe;
 
 /* Fills in each queue's `state` or `failure`. It publishes nothing. */
-void inquiry_inspect(Inquiry *probe, Broker *broker);
+void queue_probe_inspect(QueueProbe *probe, Broker *broker);
 
 /* Sends the Gets and asks the processors. It waits for a few seconds at most. */
-bool inquiry_ask(Inquiry *probe, Arena *arena, Broker *broker, Error *error);
+bool queue_probe_send(QueueProbe *probe, Arena *arena, Broker *broker, Error *error);
