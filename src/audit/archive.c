@@ -18,7 +18,7 @@ void archive_write_header(FILE *file, const ChainLink *previous, int64_t last) {
             FORMAT_VERSION, previous->position + 1, last, digest_format(&previous->hash).text);
 }
 
-void archive_write_record(FILE *file, const Record *record) {
+void archive_write_record(FILE *file, const JournalRecord *record) {
     Buffer line = {0};
     buffer_printf(&line, "{\"position\":%" PRId64, record->position);
     text_add_json_member(&line, "time", moment_format(record->time).text);
@@ -115,7 +115,7 @@ void archive_close(Archive *archive) {
 }
 
 static bool unpack_record(Archive *archive, Error *error) {
-    Record *record = &archive->record;
+    JournalRecord *record = &archive->record;
     const char *time, *digest, *seed, *hash, *body;
     json_int_t position;
     json_error_t complaint;
@@ -138,7 +138,7 @@ static bool unpack_record(Archive *archive, Error *error) {
     return true;
 }
 
-bool archive_next(Archive *archive, const Record **record, Error *error) {
+bool archive_next(Archive *archive, const JournalRecord **record, Error *error) {
     *record = NULL;
     if (!read_line(archive, error))
         return false;

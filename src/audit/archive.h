@@ -8,7 +8,7 @@
 
 /* The records after `previous`, up to and including `last`. */
 void archive_write_header(FILE *file, const ChainLink *previous, int64_t last);
-void archive_write_record(FILE *file, const Record *record);
+void archive_write_record(FILE *file, const JournalRecord *record);
 
 typedef struct {
     const char *path;
@@ -21,7 +21,7 @@ typedef struct {
     size_t capacity;
     json_t *json;
     Buffer body;
-    Record record;
+    JournalRecord record;
 } Archive;
 
 /* "-" is standard input. Close it even if this fails. */
@@ -29,4 +29,4 @@ bool archive_open(Archive *archive, const char *path, Error *error);
 void archive_close(Archive *archive);
 
 /* The record is valid until the next call, and NULL after the last. A file that ends early is an error. */
-bool archive_next(Archive *archive, const Record **record, Error *error);
+bool archive_next(Archive *archive, const JournalRecord **record, Error *error);

@@ -42,7 +42,7 @@ static void report_gap(Audit *audit, int64_t first, int64_t last) {
                "the journal has no records from here to position %" PRId64, last);
 }
 
-static bool take_result(void *argument, const Record *record, const Call *call, Error *error) {
+static bool take_result(void *argument, const JournalRecord *record, const Call *call, Error *error) {
     Audit *audit = ((AuditRun *)argument)->audit;
     const Receipt *receipt = &call->receipt;
     if (receipt->duplicate)
@@ -59,10 +59,10 @@ static bool take_result(void *argument, const Record *record, const Call *call, 
 }
 
 /* If only the previous record's hash was altered, this one still fits what that hash should be. */
-static void check_chain(AuditRun *run, const Record *record) {
+static void check_chain(AuditRun *run, const JournalRecord *record) {
     Audit *audit = run->audit;
-    Digest hash = record_hash(&run->previous.hash, record);
-    Digest hash_after_repair = record_hash(&run->recomputed, record);
+    Digest hash = journal_record_hash(&run->previous.hash, record);
+    Digest hash_after_repair = journal_record_hash(&run->recomputed, record);
     bool follows = record->position == run->previous.position + 1;
     report_gap(audit, run->previous.position + 1, record->position - 1);
     if (follows && !digest_equal(&hash, &record->hash) && !digest_equal(&hash_after_repair, &record->hash))
@@ -78,7 +78,7 @@ static void check_chain(AuditRun *run, const Record *record) {
 
 static bool replay_records(AuditRun *run, JournalCursor *cursor, Error *error) {
     for (;;) {
-        const Record *record;
+        const JournalRecord *record;
         if (!journal_next(cursor, &record, error))
             return false;
         if (!record)

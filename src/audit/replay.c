@@ -16,7 +16,7 @@ typedef struct {
     ChainLink source_head; /* the source's last record so far */
 } ReplayRun;
 
-static bool take_result(void *argument, const Record *record, const Call *call, Error *error) {
+static bool take_result(void *argument, const JournalRecord *record, const Call *call, Error *error) {
     ReplayRun *run = argument;
     if (!call->done || call->receipt.duplicate)
         return fail(error, ERROR_REFUSED,
@@ -83,13 +83,13 @@ static bool open_journal(ReplayRun *run, Error *error) {
     return true;
 }
 
-static bool is_past(const Record *record, AsOf until) {
+static bool is_past(const JournalRecord *record, AsOf until) {
     if (until.kind == AS_OF_TIME)
         return record->time > until.value;
     return until.kind == AS_OF_POSITION && record->position > until.value;
 }
 
-static bool next_record(ReplayRun *run, const Record **record, Error *error) {
+static bool next_record(ReplayRun *run, const JournalRecord **record, Error *error) {
     const Replay *replay = run->replay;
     bool was_read = replay->archive ? archive_next(replay->archive, record, error)
                                     : journal_next(&run->cursor, record, error);
@@ -100,8 +100,8 @@ static bool next_record(ReplayRun *run, const Record **record, Error *error) {
     return true;
 }
 
-static bool take_record(ReplayRun *run, const Record *record, Error *error) {
-    Digest hash = record_hash(&run->source_head.hash, record);
+static bool take_record(ReplayRun *run, const JournalRecord *record, Error *error) {
+    Digest hash = journal_record_hash(&run->source_head.hash, record);
     if (record->position != run->source_head.position + 1)
         return fail(error, ERROR_REFUSED,
                     "the journal lacks position %" PRId64 ": the next record is %" PRId64,
@@ -123,7 +123,7 @@ static bool take_record(ReplayRun *run, const Record *record, Error *error) {
 
 static bool take_records(ReplayRun *run, Error *error) {
     for (;;) {
-        const Record *record;
+        const JournalRecord *record;
         if (run->source_head.position == run->target_head.position &&
             !digest_equal(&run->source_head.hash, &run->target_head.hash))
             return refuse_other_history(run, run->target_head.position, error);

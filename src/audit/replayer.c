@@ -9,17 +9,18 @@ enum { BATCH_CALLS = 500, BATCH_BYTES = 1 << 20 };
 
 typedef struct ReplayedCall {
     struct ReplayedCall *next;
-    Record record; /* its position, outcome and result */
+    JournalRecord record; /* its position, outcome and result */
     Call *call;
 } ReplayedCall;
 
-static Call *call_of_record(Replayer *replayer, const Record *record, Error *damage) {
+static Call *call_of_record(Replayer *replayer, const JournalRecord *record, Error *damage) {
     Arena reading = {0};
     Buffer message = {0};
     Receipt recorded;
     Call *call = NULL;
-    const Bod *bod =
-        record_message(record, &message) ? bod_read_journalled(&reading, buffer_bytes(&message)) : NULL;
+    const Bod *bod = journal_record_message(record, &message)
+                         ? bod_read_journalled(&reading, buffer_bytes(&message))
+                         : NULL;
     buffer_free(&message);
     if (!bod) {
         fail(damage, ERROR_REFUSED, "its message is not the one that its digest is of");
@@ -109,7 +110,7 @@ static bool send_filled(Replayer *replayer, Error *error) {
     return true;
 }
 
-bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error *error) {
+bool replayer_add(Replayer *replayer, const JournalRecord *record, Error *damage, Error *error) {
     ReplayBatch *batch = &replayer->filling;
     *damage = (Error){0};
     Call *call = call_of_record(replayer, record, damage);
@@ -117,9 +118,9 @@ bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error
         return true;
     ReplayedCall *replayed = ARENA_NEW(&batch->arena, ReplayedCall);
     replayed->call = call;
-    replayed->record = (Record){.position = record->position,
-                                .outcome = arena_text(&batch->arena, record->outcome),
-                                .result = arena_text(&batch->arena, record->result)};
+    replayed->record = (JournalRecord){.position = record->position,
+                                       .outcome = arena_text(&batch->arena, record->outcome),
+                                       .result = arena_text(&batch->arena, record->result)};
     if (batch->first)
         *batch->tail = replayed;
     else

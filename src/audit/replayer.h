@@ -6,7 +6,7 @@
 #include "store/session/batch.h"
 
 /* Told of each record that has been executed, in order. Returning false stops the replay. */
-typedef bool ReplayHandler(void *argument, const Record *record, const Call *call, Error *error);
+typedef bool ReplayHandler(void *argument, const JournalRecord *record, const Call *call, Error *error);
 
 typedef struct {
     Arena arena;
@@ -27,7 +27,7 @@ typedef struct {
 
 /* `*damage` says why the record cannot be executed, and then it is not. The record need not outlive the call.
  */
-bool replayer_add(Replayer *replayer, const Record *record, Error *damage, Error *error);
+bool replayer_add(Replayer *replayer, const JournalRecord *record, Error *damage, Error *error);
 
 /* Waits until all that was added is executed and durable. */
 bool replayer_finish(Replayer *replayer, Error *error);

@@ -54,7 +54,7 @@ const BodType *bod_type_of_root(const char *namespace, const char *name, Dialect
     return NULL;
 }
 
-static ReplyWish parse_reply_code(const char *code, ReplyWish if_unknown) {
+static ReplyPolicy parse_reply_code(const char *code, ReplyPolicy if_unknown) {
     if (strcasecmp(code, "Always") == 0)
         return REPLY_ALWAYS;
     if (strcasecmp(code, "OnError") == 0)
@@ -62,7 +62,7 @@ static ReplyWish parse_reply_code(const char *code, ReplyWish if_unknown) {
     return strcasecmp(code, "Never") == 0 ? REPLY_NEVER : if_unknown;
 }
 
-ReplyWish bod_reply_wish(const Bod *bod) {
+ReplyPolicy bod_reply_policy(const Bod *bod) {
     if (!bod->type || bod->type->verb == VERB_GET)
         return REPLY_ALWAYS;
     if (bod->type->verb == VERB_REPLY)
@@ -72,7 +72,7 @@ ReplyWish bod_reply_wish(const Bod *bod) {
     return parse_reply_code(text_or(bod->header.confirmation_code.text, ""), REPLY_IF_UNEXECUTED);
 }
 
-bool reply_is_due(ReplyWish wish, Outcome outcome) {
+bool reply_is_due(ReplyPolicy wish, Outcome outcome) {
     switch (wish) {
     case REPLY_ALWAYS:
         return true;

@@ -86,7 +86,7 @@ typedef enum {
     REPLY_ON_ERROR,
     REPLY_IF_UNEXECUTED, /* no reply was asked for, but none was refused either */
     REPLY_NEVER,
-} ReplyWish;
+} ReplyPolicy;
 
-ReplyWish bod_reply_wish(const Bod *bod);
-bool reply_is_due(ReplyWish wish, Outcome outcome);
+ReplyPolicy bod_reply_policy(const Bod *bod);
+bool reply_is_due(ReplyPolicy wish, Outcome outcome);

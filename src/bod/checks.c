@@ -103,8 +103,8 @@ void check_hierarchy_query(Arena *arena, const Bod *bod, const void *object, Pro
 void check_command_range(Arena *arena, const Bod *bod, const void *object, Problem **problem) {
     (void)bod;
     const CommandRange *range = object;
-    int64_t from = position_of(range->from);
-    int64_t to = range->to.text ? position_of(range->to) : from;
+    int64_t from = position_from_field(range->from);
+    int64_t to = range->to.text ? position_from_field(range->to) : from;
     if (from == 0 || to < from)
         REFUSE("Commands: expected journal positions, the lower first, found %s to %s",
                text_or(range->from.text, ""), text_or(range->to.text, text_or(range->from.text, "")));

@@ -73,7 +73,7 @@ static bool option_applies_to(BodOptionId id, const BodType *type) {
 }
 
 static bool parse_option(Arena *arena, BodOptionId id, const char *text, Options *options) {
-    PageMark mark;
+    PageCursor mark;
     switch (id) {
     case DRY_RUN:
         return parse_flag(text, &options->dry_run);
@@ -98,7 +98,7 @@ static bool parse_option(Arena *arena, BodOptionId id, const char *text, Options
                options->page_size <= LARGEST_PAGE_SIZE;
     case AFTER:
         options->after = text;
-        return page_mark_parse(arena, text, &mark);
+        return page_cursor_parse(arena, text, &mark);
     default:
         return parse_word(wildcard_words, text, &options->wildcards);
     }

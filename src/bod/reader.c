@@ -346,7 +346,7 @@ Bod *bod_read(Arena *arena, Bytes message) {
     return read_message(arena, arena, message, false);
 }
 
-Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message) {
+Bod *bod_read_with_noun_arena(Arena *arena, Arena *noun_arena, Bytes message) {
     return read_message(arena, noun_arena, message, false);
 }
 
@@ -365,7 +365,7 @@ static bool take_errors_as_faults(Arena *arena, Reply *reply) {
     for (const ErrorMessage *error = reply->errors; error; error = error->next) {
         *tail = ARENA_NEW(arena, Fault);
         (*tail)->description = error->description;
-        if (!fault_find(error->reason_code.text, &(*tail)->kind))
+        if (!fault_kind_from_name(error->reason_code.text, &(*tail)->kind))
             return false;
         tail = &(*tail)->next;
     }

@@ -10,7 +10,7 @@ Bod *bod_read(Arena *arena, Bytes message);
 
 /* The same, but the noun goes into an arena of its own. Unless there are problems, that can be freed while
  * the header, the reply code and the options stay. */
-Bod *bod_read_apart(Arena *arena, Arena *noun_arena, Bytes message);
+Bod *bod_read_with_noun_arena(Arena *arena, Arena *noun_arena, Bytes message);
 
 /* For a message that some build has accepted. What builds have differed on is let pass: undefined bytes, the
  * number of namespaces, and the form of values that we do not use. */

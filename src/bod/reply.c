@@ -215,7 +215,7 @@ bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t
     return false;
 }
 
-ReplyText notification_text(Arena *arena, const Notification *notification, const Uuid *seed) {
+ReplyText notification_write(Arena *arena, const Notification *notification, const Uuid *seed) {
     Uuid id = id_derive(seed, arena_printf(arena, "event %s", notification->part.text));
     Bod bod = {.type = bod_type_named("NotifyRegistry"),
                .header = {.logical_id.text = own_logical_id,

@@ -21,7 +21,7 @@ size_t reply_size_of_cirids(const Plan *plan);
 bool reply_to_query(Arena *arena, const Bod *request, const Found *found, size_t limit, ReplyText *reply);
 
 /* The NotifyRegistry BOD. The same notification and seed always give the same BODID. */
-ReplyText notification_text(Arena *arena, const Notification *notification, const Uuid *seed);
+ReplyText notification_write(Arena *arena, const Notification *notification, const Uuid *seed);
 
 /* A ConfirmBOD that lists as many of the problems as fit. */
 ReplyText reply_to_failure(Arena *arena, const Bod *request, const Problem *problems, size_t limit);

@@ -17,7 +17,7 @@ typedef struct {
 
 static bool collect(void *argument, const Registry *registry, const Category *category, const Entry *entry) {
     Export *export = argument;
-    Identifier key = key_of(registry, category, entry);
+    Identifier key = identifier_of_entry(registry, category, entry);
     if (export->settings.layout == LAYOUT_WIDE)
         return wide_writer_add(&export->wide_writer, &key, entry, export->error);
     return long_writer_add(&export->long_writer, &key, entry, export->error);

@@ -72,7 +72,7 @@ static bool choose_queue(HttpRequest *http, const Bod *bod, const char **queue, 
 static bool forward_bod(HttpRequest *http, Delivery *delivery, Error *error) {
     const char *queue;
     const Bod *bod = bod_read(http->arena, http->exchange->body);
-    if ((bod->problems || bod->type->verb == VERB_REPLY) && bod_reply_wish(bod) == REPLY_NEVER) {
+    if ((bod->problems || bod->type->verb == VERB_REPLY) && bod_reply_policy(bod) == REPLY_NEVER) {
         refuse_invalid(http, bod);
         return true;
     }

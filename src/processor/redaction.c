@@ -20,7 +20,7 @@ static const char *entry_path(Arena *arena, const Identifier *key) {
 
 static void add_named_entry(Recipient *recipient, const PlannedEntry *row) {
     const PlannedCategory *home = &recipient->plan.categories[row->category - 1];
-    Identifier key = key_of(&(Registry){.id.text = home->registry}, &home->category, row->entry);
+    Identifier key = identifier_of_entry(&(Registry){.id.text = home->registry}, &home->category, row->entry);
     text_list_add(recipient->arena, &recipient->named_entries, entry_path(recipient->arena, &key));
 }
 
@@ -104,8 +104,8 @@ static void redact_faults(const Recipient *recipient, Receipt *receipt) {
             tail = append_fault(arena, tail, *fault);
         else if (is_named(recipient, &fault->subject))
             tail = append_fault(arena, tail, fault_without_author(fault, fault->subject));
-        else if (!last_unnamed ||
-                 position_of(fault->cause.position) > position_of(last_unnamed->cause.position))
+        else if (!last_unnamed || position_from_field(fault->cause.position) >
+                                      position_from_field(last_unnamed->cause.position))
             last_unnamed = fault;
     }
     receipt->faults = shown;

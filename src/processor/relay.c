@@ -115,7 +115,7 @@ static bool publish_event_message(Relay *relay, EventMessage *draft, Error *erro
     int64_t position = 0;
     text_parse_count(notification->cause.position.text, &position);
     notification->part.text = text_of_number(&draft->arena, draft->part);
-    ReplyText text = notification_text(&draft->arena, notification, &draft->seed);
+    ReplyText text = notification_write(&draft->arena, notification, &draft->seed);
     Outgoing event = {
         .exchange = relay->exchange,
         .routing_key = bytes_of(routing_key_of(&draft->arena, notification->changes)),

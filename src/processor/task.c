@@ -128,7 +128,7 @@ static void drop_noun(Task *task) {
 
 void task_read(Task *task) {
     Arena *lasting = &task->message->arena;
-    task->bod = bod_read_apart(&task->arena, &task->noun_arena, buffer_bytes(&task->message->body));
+    task->bod = bod_read_with_noun_arena(&task->arena, &task->noun_arena, buffer_bytes(&task->message->body));
     task->bod_id = text_printable(lasting, bytes_of(task->bod->header.bod_id.text), MAX_IDENTIFIER_BYTES);
     task->sender = text_printable(lasting, bytes_of(task->bod->header.logical_id.text), MAX_IDENTIFIER_BYTES);
     find_problems(task);
@@ -187,7 +187,7 @@ static TaskResult finish_failure(Task *task, Outcome outcome) {
                          .dead_letter_cause = outcome == OUTCOME_FAILED ? task->problems : NULL};
     log_event(LOG_WARNING, TASK_FIELDS(task), "%s: %s", reason_name(task->problems->reason),
               problem_describe(&task->arena, task->problems));
-    if (reply_is_due(bod_reply_wish(task->bod), outcome))
+    if (reply_is_due(bod_reply_policy(task->bod), outcome))
         result.reply = reply_to_failure(&task->arena, task->bod, task->problems, reply_limit(task));
     return result;
 }
@@ -255,7 +255,7 @@ static TaskResult finish_command(Task *task) {
         result = finish_failure(task, OUTCOME_DENIED);
     } else {
         log_receipt(task, receipt);
-        if (reply_is_due(bod_reply_wish(task->bod), receipt->outcome))
+        if (reply_is_due(bod_reply_policy(task->bod), receipt->outcome))
             result.reply = reply_from_receipt(task, receipt);
     }
     result.position = task->call->rolls_back ? 0 : receipt->position;

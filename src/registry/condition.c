@@ -46,7 +46,7 @@ void condition_add(Arena *arena, Condition *group, const Condition *child) {
     group->children = copy;
 }
 
-const Condition *condition_both(Arena *arena, const Condition *a, const Condition *b) {
+const Condition *condition_and(Arena *arena, const Condition *a, const Condition *b) {
     if (!a || !b)
         return a ? a : b;
     Condition *both = condition_group(arena, CONDITION_ALL);

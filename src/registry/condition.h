@@ -70,4 +70,4 @@ Condition *condition_pattern(Arena *arena, Subject subject, const char *pattern,
 void condition_add(Arena *arena, Condition *group, const Condition *child);
 
 /* Both together, where NULL is no condition. */
-const Condition *condition_both(Arena *arena, const Condition *a, const Condition *b);
+const Condition *condition_and(Arena *arena, const Condition *a, const Condition *b);

@@ -23,7 +23,7 @@ static const struct {
     {"Description", "description", SUBJECT_DESCRIPTION},
 };
 
-const char *field_meant_by(const char *name) {
+const char *field_name_resolve(const char *name) {
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (text_is_loosely(name, fields[i].name) || text_is_loosely(name, fields[i].short_name))
             return fields[i].name;
@@ -31,7 +31,7 @@ const char *field_meant_by(const char *name) {
 }
 
 Subject operand_subject(const Operand *operand) {
-    const char *field = operand->field.text ? field_meant_by(operand->field.text) : NULL;
+    const char *field = operand->field.text ? field_name_resolve(operand->field.text) : NULL;
     const char *part = operand->part.text;
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (text_equal(field, fields[i].name))

@@ -6,7 +6,7 @@
 
 /* The schema's spelling of the field that a person means by `name`, whatever its case, blanks and
  * underscores, or by a short form such as "id" or "source"; or NULL. */
-const char *field_meant_by(const char *name);
+const char *field_name_resolve(const char *name);
 
 /* For a property with no `part`, its values. */
 Subject operand_subject(const Operand *operand);

@@ -35,7 +35,7 @@ bool identifier_equal(const Identifier *a, const Identifier *b) {
            text_equal(a->registry.text, b->registry.text);
 }
 
-Identifier key_of(const Registry *registry, const Category *category, const Entry *entry) {
+Identifier identifier_of_entry(const Registry *registry, const Category *category, const Entry *entry) {
     return (Identifier){.registry.text = registry->id.text,
                         .category.text = category->id.text,
                         .category_source.text = category->source.text,
@@ -47,11 +47,11 @@ bool entry_is_retired(const Entry *entry) {
     return text_equal(entry->inactive.text, "true");
 }
 
-bool key_is_placed(const Identifier *key) {
+bool identifier_has_category(const Identifier *key) {
     return key->registry.text && key->category.text && key->category_source.text;
 }
 
-void key_place(Identifier *key, const Identifier *home) {
+void identifier_set_category(Identifier *key, const Identifier *home) {
     key->registry = home->registry;
     key->category = home->category;
     key->category_source = home->category_source;

@@ -82,13 +82,13 @@ void registries_prepend(Arena *arena, Registry **registries, const Identifier *h
 const Property *entry_property(const Entry *entry, const char *id);
 
 /* The entry's key. It shares their texts, but not their attributes. */
-Identifier key_of(const Registry *registry, const Category *category, const Entry *entry);
+Identifier identifier_of_entry(const Registry *registry, const Category *category, const Entry *entry);
 
 /* Whether it names its registry, its category and that category's source. */
-bool key_is_placed(const Identifier *key);
+bool identifier_has_category(const Identifier *key);
 
 /* Gives it those three from `home`. */
-void key_place(Identifier *key, const Identifier *home);
+void identifier_set_category(Identifier *key, const Identifier *home);
 
 bool entry_is_retired(const Entry *entry);
 

@@ -34,7 +34,7 @@ const char *fault_name(FaultKind kind) {
     return faults[kind].name;
 }
 
-bool fault_find(const char *name, FaultKind *kind) {
+bool fault_kind_from_name(const char *name, FaultKind *kind) {
     for (FaultKind candidate = 0; candidate < FAULT_KIND_COUNT; candidate++) {
         if (text_equal(name, faults[candidate].name)) {
             *kind = candidate;
@@ -123,7 +123,7 @@ const char *outcome_name(Outcome outcome) {
     return outcomes[outcome];
 }
 
-bool outcome_find(const char *name, Outcome *outcome) {
+bool outcome_from_name(const char *name, Outcome *outcome) {
     for (Outcome candidate = 0; candidate < OUTCOME_COUNT; candidate++) {
         if (text_equal(name, outcomes[candidate])) {
             *outcome = candidate;

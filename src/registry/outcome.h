@@ -36,7 +36,7 @@ typedef struct Fault {
 
 /* The fault's element name, such as "EntryNotFoundFault". */
 const char *fault_name(FaultKind kind);
-bool fault_find(const char *name, FaultKind *kind);
+bool fault_kind_from_name(const char *name, FaultKind *kind);
 
 /* One sentence that names the subject. */
 char *fault_describe(Arena *arena, const Fault *fault);
@@ -88,7 +88,7 @@ typedef enum {
 } Outcome;
 
 const char *outcome_name(Outcome outcome);
-bool outcome_find(const char *name, Outcome *outcome);
+bool outcome_from_name(const char *name, Outcome *outcome);
 
 /* What makes two messages the same command. */
 typedef enum { DUPLICATES_BY_BYTES, DUPLICATES_BY_BODID } Duplicates;

@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "registry/criteria.h"
 
-char *page_mark_format(Arena *arena, const PageMark *mark) {
+char *page_cursor_format(Arena *arena, const PageCursor *mark) {
     const char *plain = arena_printf(arena, "%" PRId64 "\n%" PRId64 "\n%s\n%s\n%s", mark->position,
                                      mark->ordinal, mark->path, mark->id, mark->source);
     Buffer hex = {0};
@@ -15,7 +15,7 @@ char *page_mark_format(Arena *arena, const PageMark *mark) {
     return text_take(arena, &hex);
 }
 
-bool page_mark_parse(Arena *arena, const char *token, PageMark *mark) {
+bool page_cursor_parse(Arena *arena, const char *token, PageCursor *mark) {
     size_t length = strlen(token) / 2;
     char *plain = arena_alloc(arena, length + 1);
     if (!text_parse_hex(token, plain, length) || strlen(plain) != length || !text_is_xml(plain))
@@ -131,7 +131,7 @@ Query query_of_request(Arena *arena, const Request *request, const Condition *re
         .page_size = options->page_size,
         .targets = translate_targets(&translation, request->targets),
     };
-    if (options->after && page_mark_parse(arena, options->after, &query.after))
+    if (options->after && page_cursor_parse(arena, options->after, &query.after))
         query.as_of = (AsOf){AS_OF_POSITION, query.after.position};
 
     if (request->service == SERVICE_GET_REGISTRY) {
@@ -150,7 +150,7 @@ Query query_of_request(Arena *arena, const Request *request, const Condition *re
         query.where = translate_subject(arena, &request->history.subject);
     } else {
         const Condition *cirid = condition_test(arena, CONDITION_EQUAL, SUBJECT_CIRID, request->cirid.text);
-        query.where = condition_both(arena, cirid, query.targets);
+        query.where = condition_and(arena, cirid, query.targets);
     }
     return query;
 }

@@ -12,11 +12,11 @@ typedef struct {
     int64_t ordinal;  /* how many rows came before; in a history, the position of the last change */
     const char *path; /* the registry, category and category source, joined by tabs */
     const char *id, *source;
-} PageMark;
+} PageCursor;
 
 /* The token that a client sends back as `after`. */
-char *page_mark_format(Arena *arena, const PageMark *mark);
-bool page_mark_parse(Arena *arena, const char *token, PageMark *mark);
+char *page_cursor_format(Arena *arena, const PageCursor *mark);
+bool page_cursor_parse(Arena *arena, const char *token, PageCursor *mark);
 
 /* A NULL condition lets everything through, unless its comment says otherwise. */
 typedef struct {
@@ -33,7 +33,7 @@ typedef struct {
     AsOf as_of;
     bool wants_position;
     int64_t page_size; /* 0 for all */
-    PageMark after;    /* `path` is NULL on the first page */
+    PageCursor after;  /* `path` is NULL on the first page */
 } Query;
 
 typedef struct {

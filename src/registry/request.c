@@ -17,7 +17,7 @@ const char *as_of_format(Arena *arena, AsOf as_of) {
     return as_of.kind == AS_OF_POSITION ? text_of_number(arena, as_of.value) : NULL;
 }
 
-int64_t position_of(Field number) {
+int64_t position_from_field(Field number) {
     int64_t position;
     const char *digits = text_or(number.text, "");
     if (digits[0] == '+')

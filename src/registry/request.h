@@ -50,7 +50,7 @@ typedef struct {
 bool as_of_parse(const char *text, AsOf *as_of);
 
 /* Reads an xs:positiveInteger; one that no journal will reach is 0. */
-int64_t position_of(Field number);
+int64_t position_from_field(Field number);
 
 /* NULL for now. */
 const char *as_of_format(Arena *arena, AsOf as_of);

@@ -157,7 +157,7 @@ void terms_of_entry(const IndexedEntry *entry, TermHandler *handler, void *argum
     buffer_free(&terms.joined_words);
 }
 
-const char *terms_of_first_numbers(Arena *arena, const char *property) {
+const char *term_prefix_of_first_numbers(Arena *arena, const char *property) {
     return strlen(property) <= LONGEST_PROPERTY_OF_NUMBERS
                ? arena_printf(arena, "%c%s\t", TERM_FIRST_NUMBER, property)
                : NULL;
@@ -274,7 +274,7 @@ static TermRange **add_clauses(Arena *arena, const Condition *condition, bool wi
     return tail;
 }
 
-TermRange *terms_of_condition(Arena *arena, const Condition *condition, bool with_properties) {
+TermRange *term_ranges_of_condition(Arena *arena, const Condition *condition, bool with_properties) {
     TermRange *ranges = NULL;
     int clause_count = 0;
     if (condition)

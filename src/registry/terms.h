@@ -37,7 +37,7 @@ typedef struct TermRange {
 /* The ranges form AND clauses, which are numbered from 1 in order. Every entry that meets the condition has,
  * for each clause, a term in one of that clause's ranges, or else the term x. NULL if the terms say nothing
  * about the condition. */
-TermRange *terms_of_condition(Arena *arena, const Condition *condition, bool with_properties);
+TermRange *term_ranges_of_condition(Arena *arena, const Condition *condition, bool with_properties);
 
 /* What the terms of a property's first numbers start with; NULL if it has too long an ID for any. */
-const char *terms_of_first_numbers(Arena *arena, const char *property);
+const char *term_prefix_of_first_numbers(Arena *arena, const char *property);

@@ -32,7 +32,7 @@ static bool fault_concerns(const Fault *fault, const ConditionalWrite *write, si
     if (fault->kind == FAULT_CHANGED_SINCE)
         return true;
     if (fault->item.text)
-        return position_of(fault->item) == (int64_t)place + 1;
+        return position_from_field(fault->item) == (int64_t)place + 1;
     return identifier_equal(&fault->subject, &write->key) || identifier_equal(&fault->subject, &write->other);
 }
 
@@ -63,7 +63,7 @@ static void set_problems(ConditionalWrite *writes, size_t count, const char *pro
         writes[i].problem = problem;
 }
 
-static Bod *build_command(Arena *arena, const Writing *writing, const ConditionalWrite *writes,
+static Bod *build_command(Arena *arena, const WriteContext *writing, const ConditionalWrite *writes,
                           size_t count) {
     bool are_links = writes[0].other.id.text != NULL;
     Bod *bod = request_new(arena, are_links ? SERVICE_LINK : SERVICE_CREATE_REGISTRY);
@@ -88,7 +88,7 @@ static size_t middle_split_point(const ConditionalWrite *writes, size_t count) {
 
 /* A later change to a group need not name any entry of ours, so the writes that it bears on are found by
  * bisection. */
-static bool send_batch(const Writing *writing, ConditionalWrite *writes, size_t count, Error *error) {
+static bool send_batch(const WriteContext *writing, ConditionalWrite *writes, size_t count, Error *error) {
     Arena arena = {0};
     Effect effect;
     if (!command_run(writing->client, &arena, build_command(&arena, writing, writes, count), &effect,
@@ -111,7 +111,8 @@ static bool send_batch(const Writing *writing, ConditionalWrite *writes, size_t 
     return true;
 }
 
-bool conditional_writes_send(const Writing *writing, ConditionalWrite *writes, size_t count, Error *error) {
+bool conditional_writes_send(const WriteContext *writing, ConditionalWrite *writes, size_t count,
+                             Error *error) {
     set_problems(writes, count, "it was not sent, or not answered");
     size_t first = 0;
     while (first < count) {

@@ -19,7 +19,8 @@ typedef struct {
     int64_t position; /* the journal position that was read */
     bool merges, is_dry_run;
     Positions *written;
-} Writing;
+} WriteContext;
 
 /* They must be all links, or all patches. Those that are still unwritten when it fails have a problem too. */
-bool conditional_writes_send(const Writing *writing, ConditionalWrite *writes, size_t count, Error *error);
+bool conditional_writes_send(const WriteContext *writing, ConditionalWrite *writes, size_t count,
+                             Error *error);

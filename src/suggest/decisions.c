@@ -21,7 +21,7 @@ typedef struct CurrentEntry {
 } CurrentEntry;
 
 typedef struct {
-    Writing *writing;
+    WriteContext *writing;
     Arena arena;
     CurrentEntry *entries;
     ConditionalWrite writes[2 * DECISIONS_PER_BATCH];
@@ -33,7 +33,7 @@ static bool remember_entry(void *argument, const Registry *registry, const Categ
                            const Entry *entry) {
     DecisionBatch *batch = argument;
     CurrentEntry *current = ARENA_NEW(&batch->arena, CurrentEntry);
-    Identifier key = key_of(registry, category, entry);
+    Identifier key = identifier_of_entry(registry, category, entry);
     *current = (CurrentEntry){
         .next = batch->entries,
         .key = identifier_copy(&batch->arena, &key),
@@ -111,8 +111,8 @@ static ConditionalWrite *add_write(DecisionBatch *batch, const Identifier *key) 
 static void plan_link(DecisionBatch *batch, Decision *decision, CurrentEntry *const *pair,
                       ConditionalWrite **writes) {
     const CurrentEntry *partner = find_partner_in_source(batch, pair[0], pair[1]->key.source.text);
-    decision->was_so = are_linked(pair[0], pair[1]) || partner == pair[1];
-    if (partner && !decision->was_so)
+    decision->was_already_true = are_linked(pair[0], pair[1]) || partner == pair[1];
+    if (partner && !decision->was_already_true)
         refuse(batch, decision, &pair[0]->key,
                arena_printf(&batch->arena, "is linked to %s:%s already", partner->key.source.text,
                             partner->key.id.text));
@@ -138,12 +138,12 @@ static ConditionalWrite *patch_for(DecisionBatch *batch, CurrentEntry *current) 
 static void plan_rejection(DecisionBatch *batch, Decision *decision, CurrentEntry *const *pair,
                            ConditionalWrite **writes) {
     const Identifier *other = &pair[1]->key;
-    decision->was_so = has_rejected(pair[0], pair[1]) || has_rejected(pair[1], pair[0]);
+    decision->was_already_true = has_rejected(pair[0], pair[1]) || has_rejected(pair[1], pair[0]);
     if (are_linked(pair[0], pair[1]))
         refuse(batch, decision, &pair[0]->key, "is linked to that entry; unlink it first");
     if (!pair[0]->rejected)
         refuse(batch, decision, &pair[0]->key, "has a property " REJECTED_PROPERTY " that is no JSON array");
-    if (decision->problem || decision->was_so)
+    if (decision->problem || decision->was_already_true)
         return;
     json_array_append_new(pair[0]->rejected, reference_new(other->id.text, other->source.text));
     pair[0]->has_new_rejected = true;
@@ -161,7 +161,7 @@ static void plan_reopening(DecisionBatch *batch, Decision *decision, CurrentEntr
             writes[side] = patch_for(batch, pair[side]);
         }
     }
-    decision->was_so = !writes[0] && !writes[1];
+    decision->was_already_true = !writes[0] && !writes[1];
 }
 
 static void finish_patches(DecisionBatch *batch) {
@@ -220,7 +220,7 @@ static bool try_batch(DecisionBatch *batch, Decision *const *decisions, size_t c
 }
 
 /* Tries again if another writer came between the reading and the command. */
-static bool apply_batch(Writing *writing, Decision *const *decisions, size_t count, Error *error) {
+static bool apply_batch(WriteContext *writing, Decision *const *decisions, size_t count, Error *error) {
     for (int tries = 0; tries < MOST_TRIES; tries++) {
         DecisionBatch *batch = memory_zeroed(sizeof *batch);
         batch->writing = writing;
@@ -236,7 +236,7 @@ static bool apply_batch(Writing *writing, Decision *const *decisions, size_t cou
 
 typedef enum { AS_PATCH, AS_LINK } WriteKind;
 
-static bool apply_all_of_kind(Writing *writing, WriteKind wanted, Decision *decisions, size_t count,
+static bool apply_all_of_kind(WriteContext *writing, WriteKind wanted, Decision *decisions, size_t count,
                               Error *error) {
     Decision *batch[DECISIONS_PER_BATCH];
     size_t taken = 0;
@@ -254,7 +254,7 @@ static bool apply_all_of_kind(Writing *writing, WriteKind wanted, Decision *deci
     return true;
 }
 
-bool decisions_apply(Writing *writing, Decision *decisions, size_t count, Error *error) {
+bool decisions_apply(WriteContext *writing, Decision *decisions, size_t count, Error *error) {
     for (size_t i = 0; i < count; i++)
         decisions[i].problem = "it was not sent";
     if (!apply_all_of_kind(writing, AS_PATCH, decisions, count, error))
@@ -262,12 +262,12 @@ bool decisions_apply(Writing *writing, Decision *decisions, size_t count, Error 
     return apply_all_of_kind(writing, AS_LINK, decisions, count, error);
 }
 
-DecisionTally decisions_count(const Decision *decisions, size_t count) {
+DecisionTally decisions_tally(const Decision *decisions, size_t count) {
     DecisionTally tally = {0};
     for (const Decision *decision = decisions; decision < decisions + count; decision++) {
         if (decision->problem)
             tally.refused++;
-        else if (decision->was_so)
+        else if (decision->was_already_true)
             tally.unchanged++;
         else if (decision->kind == DECISION_SAME)
             tally.linked++;

@@ -100,7 +100,7 @@ static const char *first_missing_column(const TableRow *header) {
     return NULL;
 }
 
-bool table_is_for_review(Arena *arena, const Table *table) {
+bool table_is_review_file(Arena *arena, const Table *table) {
     TableHeader header;
     return header_find(arena, table, "other_id", &header, &(Error){0}) && !first_missing_column(&header.row);
 }

@@ -12,4 +12,4 @@ bool review_file_write(TableTarget target, const Suggestions *found, Error *erro
  */
 bool review_file_read(Arena *arena, const Table *table, Decision **decisions, size_t *count, Error *error);
 
-bool table_is_for_review(Arena *arena, const Table *table);
+bool table_is_review_file(Arena *arena, const Table *table);

@@ -45,7 +45,7 @@ static size_t choose_accepted(const Suggestions *found, int64_t min_percent, con
     return count;
 }
 
-static bool link_accepted(Suggestions *found, Writing *writing, int64_t min_percent, Writes *links,
+static bool link_accepted(Suggestions *found, WriteContext *writing, int64_t min_percent, Writes *links,
                           Error *error) {
     const SuggestionRow **chosen = ARENA_ARRAY(writing->arena, const SuggestionRow *, found->count + 1);
     links->count = choose_accepted(found, min_percent, chosen);
@@ -57,7 +57,7 @@ static bool link_accepted(Suggestions *found, Writing *writing, int64_t min_perc
             .joins_previous = i > 0 && compare_right_groups(chosen[i - 1], chosen[i]) == 0,
         };
     }
-    writing->position = found->roster.position;
+    writing->position = found->source_lists.position;
     bool was_sent = conditional_writes_send(writing, links->all, links->count, error);
     for (size_t i = 0; i < links->count; i++)
         found->is_accepted[chosen[i]->left->number] = !links->all[i].problem;
@@ -119,10 +119,10 @@ static void add_patch(PatchList *patches, Arena *arena, const Suggestions *found
         ARRAY_ADD(patches, (ConditionalWrite){.key = source_entry_key(entry), .properties = revised});
 }
 
-static bool save_as_property(const Suggestions *found, Writing *writing, Writes *saved, Error *error) {
+static bool save_as_property(const Suggestions *found, WriteContext *writing, Writes *saved, Error *error) {
     Arena *arena = writing->arena;
-    const SourceEntry *entries = found->roster.entries[SIDE_LEFT].items;
-    size_t entry_count = found->roster.entries[SIDE_LEFT].count;
+    const SourceEntry *entries = found->source_lists.entries[SIDE_LEFT].items;
+    size_t entry_count = found->source_lists.entries[SIDE_LEFT].count;
     const SuggestionRow **first_rows = ARENA_ARRAY(arena, const SuggestionRow *, entry_count + 1);
     for (size_t i = 0; i < found->count; i++)
         if (found->all[i].rank == 1)
@@ -144,19 +144,19 @@ static bool save_as_property(const Suggestions *found, Writing *writing, Writes 
         saved->all[i] = patches.items[i];
     ARRAY_FREE(&patches);
 
-    writing->position = found->roster.position;
+    writing->position = found->source_lists.position;
     if (!conditional_writes_send(writing, saved->all, unlinked_count, error))
         return false;
     /* An entry that has just been linked was unchanged up to then. */
-    Writing after_linking = *writing;
+    WriteContext after_linking = *writing;
     if (found->accepted_at)
         after_linking.position = found->accepted_at;
     return conditional_writes_send(&after_linking, saved->all + unlinked_count, saved->count - unlinked_count,
                                    error);
 }
 
-bool suggestions_keep(Suggestions *found, Writing *writing, const SuggestSettings *settings, Writes *links,
-                      Writes *saved, Error *error) {
+bool suggestions_write(Suggestions *found, WriteContext *writing, const SuggestSettings *settings,
+                       Writes *links, Writes *saved, Error *error) {
     *links = (Writes){0};
     *saved = (Writes){0};
     if (settings->accept != NO_PERCENT && !link_accepted(found, writing, settings->accept, links, error))

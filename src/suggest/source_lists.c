@@ -122,7 +122,7 @@ static bool take_entry(void *argument, const Registry *registry, const Category 
     const MatchScope *scope = &reader->scope;
     Side side = reader->side;
     SourceEntry copy =
-        copy_entry(&lists->arena, intern_home(reader, key_of(registry, category, entry)), entry);
+        copy_entry(&lists->arena, intern_home(reader, identifier_of_entry(registry, category, entry)), entry);
     Identifier within = {.registry.text = scope->registry, .category.text = scope->categories[side]};
     copy.is_in_scope = identifier_covers(&within, copy.home);
     if (side == SIDE_LEFT)
@@ -239,7 +239,7 @@ static bool check_side(SourceReader *reader, Client *client, Side side, const So
         tally = tally->next;
     if (!tally)
         return fail_for_unknown_source(source, sources, error);
-    reader->total += position_of(tally->entries);
+    reader->total += position_from_field(tally->entries);
 
     Identifier within = {
         .registry.text = reader->scope.registry, .category.text = category, .source.text = source};

@@ -32,8 +32,8 @@ Cells suggestion_row(Arena *arena, Format format, const Suggestions *found, cons
     Cells cells = CELLS(
         arena, home->source.text, left->id, left->name, other->source.text, right->id, right->name,
         text_of_number(arena, row->rank), text_of_number(arena, row->percent),
-        matcher_explain_suggestion(found->roster.matcher, arena, left->number, (size_t)row->rank - 1), NULL,
-        left->description, right->description, home->registry.text, home->category.text,
+        matcher_explain_suggestion(found->source_lists.matcher, arena, left->number, (size_t)row->rank - 1),
+        NULL, left->description, right->description, home->registry.text, home->category.text,
         home->category_source.text, other->registry.text, other->category.text, other->category_source.text);
     if (format != FORMAT_CSV)
         memmove(cells + DECISION_PLACE, cells + DECISION_PLACE + 1,
@@ -81,7 +81,7 @@ static void add_rows_of_entry(SuggestionRowList *rows, const SourceLists *lists,
 }
 
 static void list_rows(Suggestions *found, const SuggestSettings *settings) {
-    SourceLists *lists = &found->roster;
+    SourceLists *lists = &found->source_lists;
     size_t left_count = lists->by_number[SIDE_LEFT].count;
     BestPercent *order = ARENA_ARRAY(&lists->arena, BestPercent, left_count + 1);
     for (uint32_t left = 0; left < left_count; left++) {
@@ -133,13 +133,13 @@ bool suggest_settings_complete(SuggestSettings *settings, Error *error) {
 bool suggestions_find(Suggestions *found, Client *client, const SuggestSettings *settings, Error *error) {
     MatchScope scope = settings->scope;
     found->to = scope.sources[SIDE_RIGHT];
-    if (!source_lists_read(&found->roster, client, &scope, error))
+    if (!source_lists_read(&found->source_lists, client, &scope, error))
         return false;
     MatchSettings match_settings = {.max_suggestions = (size_t)settings->top,
                                     .one_to_one = settings->one_to_one,
                                     .progress = show_progress,
                                     .argument = &scope};
-    if (!matcher_run(found->roster.matcher, &match_settings))
+    if (!matcher_run(found->source_lists.matcher, &match_settings))
         return fail(error, ERROR_REFUSED, "interrupted");
     list_rows(found, settings);
     return true;
@@ -147,5 +147,5 @@ bool suggestions_find(Suggestions *found, Client *client, const SuggestSettings 
 
 void suggestions_free(Suggestions *found) {
     free(found->all);
-    source_lists_free(&found->roster);
+    source_lists_free(&found->source_lists);
 }

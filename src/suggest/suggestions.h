@@ -35,7 +35,7 @@ typedef struct {
     {"one-to-one", NULL, OPTION_MEMBER(OPTION_FLAG, SuggestSettings, one_to_one), \
      "no two entries have the same partner", NULL, 0}
 
-#define KEEPING_FLAGS \
+#define SAVING_FLAGS \
     {"save", NULL, OPTION_MEMBER(OPTION_FLAG, SuggestSettings, save), \
      "keep them in the property PossibleEquivalentEntryID", NULL, 0}, \
     {"accept", "PERCENT", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, accept_text), \
@@ -52,7 +52,7 @@ typedef struct {
 
 /* Zeroed, it is empty. */
 typedef struct {
-    SourceLists roster;
+    SourceLists source_lists;
     const char *to;     /* the right list's source */
     SuggestionRow *all; /* each left entry's together, and those with the likeliest first */
     size_t count;
@@ -80,5 +80,5 @@ typedef struct {
 
 /* Links the accepted suggestions and saves the others, as far as the settings say. Gives what it tried to
  * write. */
-bool suggestions_keep(Suggestions *found, Writing *writing, const SuggestSettings *settings, Writes *links,
-                      Writes *saved, Error *error);
+bool suggestions_write(Suggestions *found, WriteContext *writing, const SuggestSettings *settings,
+                       Writes *links, Writes *saved, Error *error);

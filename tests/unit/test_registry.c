@@ -76,12 +76,12 @@ static void rules_and_page_marks_read_back(void **state) {
     assert_true(rules_parse(rules_format(&arena, &(Rules){true, false, DUPLICATES_BY_BODID, 4096}), &rules));
     assert_true(rules.new_registries && !rules.new_categories && rules.max_reply_size == 4096);
 
-    PageMark mark;
-    assert_true(
-        page_mark_parse(&arena, page_mark_format(&arena, &(PageMark){7, 0, "R\tC\tS", "泵", ""}), &mark));
+    PageCursor mark;
+    assert_true(page_cursor_parse(
+        &arena, page_cursor_format(&arena, &(PageCursor){7, 0, "R\tC\tS", "泵", ""}), &mark));
     assert_true(mark.position == 7 && text_equal(mark.path, "R\tC\tS") && text_equal(mark.id, "泵"));
-    assert_false(page_mark_parse(&arena, "370a300a610a62", &mark));
-    assert_false(page_mark_parse(&arena, "370a300a610aff0a", &mark));
+    assert_false(page_cursor_parse(&arena, "370a300a610a62", &mark));
+    assert_false(page_cursor_parse(&arena, "370a300a610aff0a", &mark));
     arena_free(&arena);
 }
 

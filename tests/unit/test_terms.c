@@ -78,16 +78,16 @@ static void terms_are_cut_at_sixty_characters(void **state) {
     assert_terms((IndexedEntry){repeated(&arena, "я", 70), "", "", .descriptions = ""},
                  arena_printf(&arena, "i |l |s%s|", repeated(&arena, "я", 59)));
     /* A letter, the ID, a tab and 16 digits must fit. */
-    assert_non_null(terms_of_first_numbers(&arena, repeated(&arena, "p", 42)));
-    assert_null(terms_of_first_numbers(&arena, repeated(&arena, "p", 43)));
-    assert_string_equal(terms_of_first_numbers(&arena, "kW"), "fkW\t");
+    assert_non_null(term_prefix_of_first_numbers(&arena, repeated(&arena, "p", 42)));
+    assert_null(term_prefix_of_first_numbers(&arena, repeated(&arena, "p", 43)));
+    assert_string_equal(term_prefix_of_first_numbers(&arena, "kW"), "fkW\t");
     arena_free(&arena);
 }
 
 static void assert_ranges(Arena *arena, const Condition *condition, bool with_properties,
                           const char *expected) {
     Buffer text = {0};
-    for (const TermRange *range = terms_of_condition(arena, condition, with_properties); range;
+    for (const TermRange *range = term_ranges_of_condition(arena, condition, with_properties); range;
          range = range->next)
         buffer_printf(&text, "%d:%s..%s|", range->need, range->first, range->last);
     assert_string_equal(text_take(arena, &text), expected);

@@ -1,6 +1,6 @@
 -- The one way in for a command: take the journal's lock, look for a duplicate, run the service, append.
 
--- SHA-256 of these fields, one a line; none can hold a line feed. src/registry/record.c computes the same.
+-- SHA-256 of these fields, one a line; none can hold a line feed. src/registry/journal_record.c computes the same.
 CREATE FUNCTION record_hash(previous bytea, r journal_record) RETURNS bytea
 LANGUAGE sql STABLE AS $$
     SELECT sha256(convert_to(concat_ws(E'\n', encode(previous, 'hex'), r.position,

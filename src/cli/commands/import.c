@@ -66,7 +66,7 @@ static bool run(Invocation *invocation, Error *error) {
     ImportJob job;
     given->table.path = invocation->operands.items[0];
     bool is_mapped = import_open(&job, invocation->arena, given, error);
-    if (job.is_table && !is_mapped && table_is_for_review(invocation->arena, &job.table))
+    if (job.is_table && !is_mapped && table_is_review_file(invocation->arena, &job.table))
         fail(error, ERROR_USAGE, "%s is a file of suggestions; \"cirbus match --load\" takes it",
              given->table.path);
     else if (job.wants_guess)

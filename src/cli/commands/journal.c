@@ -97,7 +97,7 @@ static const Column list_columns[] = {
     {0},
 };
 
-static bool list_record(Output *output, const Record *record) {
+static bool list_record(Output *output, const JournalRecord *record) {
     Arena arena = {0};
     Receipt receipt;
     receipt_of_record(&arena, record, &receipt);
@@ -123,7 +123,7 @@ static bool list_records(Invocation *invocation, Store *store, Error *error) {
                                       .hint = "expected one such as ProcessRegistry"},
                          "there is no BOD \"%s\"", flags->filter.bod);
     Output output = output_start(flags->format, list_columns);
-    const Record *record;
+    const JournalRecord *record;
     bool read;
     do {
         read = journal_next(&cursor, &record, error);
@@ -135,7 +135,7 @@ static bool list_records(Invocation *invocation, Store *store, Error *error) {
     return read;
 }
 
-static void print_exchange(Arena *arena, const Flags *flags, const Record *record, Bytes request,
+static void print_exchange(Arena *arena, const Flags *flags, const JournalRecord *record, Bytes request,
                            Bytes reply) {
     static const Column columns[] = {
         {.name = "position", .is_json = true}, {.name = "request"}, {.name = "reply"}, {0}};
@@ -156,10 +156,10 @@ static void print_exchange(Arena *arena, const Flags *flags, const Record *recor
         output_document(reply);
 }
 
-static bool show_record(Arena *arena, const Flags *flags, const Record *record, Error *error) {
+static bool show_record(Arena *arena, const Flags *flags, const JournalRecord *record, Error *error) {
     Buffer request = {0};
     Receipt receipt;
-    bool intact = record_message(record, &request) && receipt_of_record(arena, record, &receipt);
+    bool intact = journal_record_message(record, &request) && receipt_of_record(arena, record, &receipt);
     const Bod *bod = intact ? bod_read_journalled(arena, buffer_bytes(&request)) : NULL;
     if (!bod || bod->problems) {
         buffer_free(&request);
@@ -170,7 +170,8 @@ static bool show_record(Arena *arena, const Flags *flags, const Record *record, 
     tell("position %" PRId64 ", %s, from queue %s, user \"%s\": %s: %s%s", record->position,
          moment_format(record->time).text, record->queue, record->user, record->outcome,
          summary_of(arena, &receipt),
-         reply_is_due(bod_reply_wish(bod), receipt.outcome) ? "" : "; no reply was sent, since none was due");
+         reply_is_due(bod_reply_policy(bod), receipt.outcome) ? ""
+                                                              : "; no reply was sent, since none was due");
     print_exchange(arena, flags, record, buffer_bytes(&request), (Bytes){reply.xml.data, reply.xml.length});
     buffer_free(&reply.xml);
     buffer_free(&request);
@@ -188,7 +189,7 @@ static bool find_record(Invocation *invocation, Store *store, Error *error) {
         cursor.filter.since = cursor.filter.until = (AsOf){AS_OF_POSITION, position};
     else if (wanted)
         cursor.filter.bod_id = wanted;
-    const Record *record;
+    const JournalRecord *record;
     bool shown = journal_next(&cursor, &record, error);
     if (shown && record)
         shown = show_record(invocation->arena, flags, record, error);
@@ -213,7 +214,7 @@ static bool write_range(Store *store, const JournalFilter *range, FILE *file, Er
     JournalCursor cursor = {.store = store,
                             .filter = {.since = {AS_OF_POSITION, previous.position + 1},
                                        .until = {AS_OF_POSITION, last.position}}};
-    const Record *record;
+    const JournalRecord *record;
     bool read;
     for (;;) {
         read = journal_next(&cursor, &record, error);

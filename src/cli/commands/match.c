@@ -19,7 +19,7 @@ static const Option flags[] = {
     MATCH_FLAGS,
     {"output", "FILE", OPTION_MEMBER(OPTION_TEXT, Flags, output),
      "write them for review, as CSV or as a workbook (.xlsx)", NULL, 0},
-    KEEPING_FLAGS,
+    SAVING_FLAGS,
     {"load", "FILE", OPTION_MEMBER(OPTION_TEXT, Flags, load.path),
      "in place of matching: link the rows of a reviewed file that say yes, and reject those that say no",
      NULL, 0},
@@ -61,7 +61,7 @@ static void summarise(Arena *arena, const Suggestions *found) {
             sure++;
     }
     if (suggested > 0)
-        tell("%s", matcher_describe_fields(found->roster.matcher, arena));
+        tell("%s", matcher_describe_fields(found->source_lists.matcher, arena));
     tell("%zu without a partner: %zu with a suggestion, %zu at %d or more; learnt from %zu linked",
          found->open, suggested, sure, SURE_PERCENT, found->known);
 }
@@ -105,14 +105,14 @@ static bool present_suggestions(Invocation *invocation, const Suggestions *found
 }
 
 static bool write_suggestions(Invocation *invocation, const SuggestSettings *settings, Suggestions *found,
-                              Writing *writing, Error *error) {
+                              WriteContext *writing, Error *error) {
     if (progress_is_interrupted())
         return fail(error, ERROR_REFUSED, "interrupted");
     if (!invocation_client(invocation, writing->client, error))
         return false;
     Writes links;
     Writes saved;
-    bool were_sent = suggestions_keep(found, writing, settings, &links, &saved, error);
+    bool were_sent = suggestions_write(found, writing, settings, &links, &saved, error);
     bool are_all_linked = tell_writes("linked", links, writing->is_dry_run);
     bool are_all_saved = tell_writes("saved", saved, writing->is_dry_run);
     if (!were_sent)
@@ -123,7 +123,7 @@ static bool write_suggestions(Invocation *invocation, const SuggestSettings *set
 }
 
 /* Matching and printing may outlast a connection's heartbeats, so writing has a connection of its own. */
-static bool match(Invocation *invocation, Writing *writing, Error *error) {
+static bool match(Invocation *invocation, WriteContext *writing, Error *error) {
     const Flags *given = invocation->flags;
     SuggestSettings settings = given->suggest;
     if (!suggest_settings_complete(&settings, error))
@@ -142,7 +142,7 @@ static bool match(Invocation *invocation, Writing *writing, Error *error) {
 /* Returns whether none was refused. */
 static bool tell_decisions(const Table *table, Arena *arena, const Decision *decisions, size_t count,
                            bool is_dry_run) {
-    DecisionTally tally = decisions_count(decisions, count);
+    DecisionTally tally = decisions_tally(decisions, count);
     for (const Decision *decision = decisions; decision < decisions + count; decision++)
         if (decision->problem)
             tell("%s: %s", table_place(arena, table, decision->line, WHOLE_ROW), decision->problem);
@@ -151,7 +151,7 @@ static bool tell_decisions(const Table *table, Arena *arena, const Decision *dec
     return tally.refused == 0;
 }
 
-static bool apply_review(Invocation *invocation, const Table *table, Writing *writing, Error *error) {
+static bool apply_review(Invocation *invocation, const Table *table, WriteContext *writing, Error *error) {
     Decision *decisions;
     size_t count;
     if (!review_file_read(invocation->arena, table, &decisions, &count, error))
@@ -167,7 +167,7 @@ static bool apply_review(Invocation *invocation, const Table *table, Writing *wr
     return true;
 }
 
-static bool load_review(Invocation *invocation, Writing *writing, Error *error) {
+static bool load_review(Invocation *invocation, WriteContext *writing, Error *error) {
     const Flags *given = invocation->flags;
     Table table = {0};
     bool is_done = table_open(&table, &given->load, error);
@@ -192,8 +192,8 @@ static bool run(Invocation *invocation, Error *error) {
                     "--load goes with --sheet, --merge and --dry-run, and the first two only with it");
     Client client = {0};
     Positions written = {0};
-    Writing writing = {&client, invocation->arena, .merges = given->merge, .is_dry_run = given->dry_run,
-                       .written = &written};
+    WriteContext writing = {&client, invocation->arena, .merges = given->merge, .is_dry_run = given->dry_run,
+                            .written = &written};
     bool done =
         given->load.path ? load_review(invocation, &writing, error) : match(invocation, &writing, error);
     client_close(&client);

@@ -14,7 +14,8 @@ static const Option flags[] = {
     {0},
 };
 
-static bool apply_to_operands(Invocation *invocation, Writing *writing, Decision *decision, Error *error) {
+static bool apply_to_operands(Invocation *invocation, WriteContext *writing, Decision *decision,
+                              Error *error) {
     for (int side = 0; side <= 1; side++)
         if (!member_parse(invocation->arena, invocation->operands.items[side], &decision->keys[side], error))
             return false;
@@ -34,12 +35,12 @@ static bool run(Invocation *invocation, Error *error) {
                          .keys = {given->within, given->within}};
     Client client = {0};
     Positions written = {0};
-    Writing writing = {&client, invocation->arena, .is_dry_run = given->dry_run, .written = &written};
+    WriteContext writing = {&client, invocation->arena, .is_dry_run = given->dry_run, .written = &written};
     bool done = apply_to_operands(invocation, &writing, &decision, error);
     client_close(&client);
     if (done)
         tell("%s and %s %s%s%s", names[0], names[1], given->reopen ? "may be suggested" : "are not the same",
-             decision.was_so ? ", as before" : "", dry_run_remark(given->dry_run));
+             decision.was_already_true ? ", as before" : "", dry_run_remark(given->dry_run));
     tell_undo(positions_format(invocation->arena, &written));
     positions_free(&written);
     return done;

@@ -43,7 +43,7 @@ static void add_backlog(StatusReport *report, const char *part, int64_t commands
 
 static bool add_last_command(StatusReport *report, Store *store, Error *error) {
     JournalCursor cursor = {.store = store, .filter = {.newest_first = true, .without_bodies = true}};
-    const Record *last;
+    const JournalRecord *last;
     bool was_read = journal_next(&cursor, &last, error);
     if (was_read) {
         StatusLine line = {.part = "journal", .count = "0", .detail = "empty"};

@@ -7,7 +7,7 @@
 static bool place_new_entry(Arena *arena, Member *member, const Member *members, size_t count, Error *error) {
     const Identifier *home = NULL;
     for (const Member *other = members; other < members + count; other++) {
-        if (!key_is_placed(&other->key))
+        if (!identifier_has_category(&other->key))
             continue;
         if (home && !text_equal(identifier_path(arena, home), identifier_path(arena, &other->key)))
             return member_has_no_home(member, error);
@@ -15,7 +15,7 @@ static bool place_new_entry(Arena *arena, Member *member, const Member *members,
     }
     if (!home)
         return member_has_no_home(member, error);
-    key_place(&member->key, home);
+    identifier_set_category(&member->key, home);
     return true;
 }
 
@@ -27,7 +27,7 @@ static Member *find_named_entries(Client *client, Arena *arena, const EditReques
     if (!members)
         return NULL;
     for (size_t i = 0; i < count; i++) {
-        if (key_is_placed(&members[i].key))
+        if (identifier_has_category(&members[i].key))
             continue;
         if (!may_be_new) {
             member_is_missing(&members[i], error);

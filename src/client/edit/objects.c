@@ -39,8 +39,8 @@ bool objects_find_home(Objects *objects, Error *error) {
     if (!first || !reply->header.result.next_page.text)
         return reply != NULL;
     request->request.options.after =
-        page_mark_format(arena, &(PageMark){objects->as_of.value, 1, identifier_path(arena, home),
-                                            LAST_IDENTIFIER, LAST_IDENTIFIER});
+        page_cursor_format(arena, &(PageCursor){objects->as_of.value, 1, identifier_path(arena, home),
+                                                LAST_IDENTIFIER, LAST_IDENTIFIER});
     reply = read_page_at_position(objects, arena, request, error);
     if (!reply)
         return false;

@@ -10,7 +10,7 @@ enum { MOST_TRIES = 5 };
  * holds any entries at all. */
 static bool choose_category(Client *client, Arena *arena, Member *member, Error *error) {
     Identifier within = {.source = member->key.source};
-    key_place(&within, &member->key);
+    identifier_set_category(&within, &member->key);
     Located *first;
     if (!locate_first(client, arena, &within, NULL, &first, error))
         return false;
@@ -26,7 +26,7 @@ static bool choose_category(Client *client, Arena *arena, Member *member, Error 
         return false;
     if (elsewhere)
         return member_has_no_home(member, error);
-    key_place(&member->key, &first->key);
+    identifier_set_category(&member->key, &first->key);
     return true;
 }
 
@@ -37,7 +37,7 @@ static bool find_target(Client *client, Arena *arena, const SetRequest *set, Mem
         member_is_missing(member, error);
         return error_add_hint(error, PARAMETER("create") " makes it");
     }
-    if (key_is_placed(&member->key))
+    if (identifier_has_category(&member->key))
         return true;
     return choose_category(client, arena, member, error);
 }

@@ -44,8 +44,8 @@ static bool raise_to_last_change(Client *client, Arena *arena, HistoryQuery quer
     if (!reply)
         return false;
     const Change *change = reply->reply.found.changes;
-    if (change && position_of(change->cause.position) > *last)
-        *last = position_of(change->cause.position);
+    if (change && position_from_field(change->cause.position) > *last)
+        *last = position_from_field(change->cause.position);
     return true;
 }
 

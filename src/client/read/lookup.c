@@ -28,7 +28,7 @@ typedef struct {
 
 Located *located_of(Arena *arena, const Registry *registry, const Category *category, const Entry *entry) {
     Located *located = ARENA_NEW(arena, Located);
-    Identifier key = key_of(registry, category, entry);
+    Identifier key = identifier_of_entry(registry, category, entry);
     located->key = identifier_copy(arena, &key);
     located->name = arena_text(arena, entry->name.text);
     located->cirid = arena_text(arena, entry->cirid.text);
@@ -60,7 +60,7 @@ bool locate_first(Client *client, Arena *arena, const Identifier *within, const 
         Criterion *negation = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_NOT});
         Criterion *all = criteria_add(arena, &negation->children, (Criterion){.kind = CRITERION_AND});
         Identifier home = {0};
-        key_place(&home, outside);
+        identifier_set_category(&home, outside);
         criteria_add_key(arena, &all->children, &home);
     }
     return locate(client, arena, request, found, error);

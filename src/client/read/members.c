@@ -43,7 +43,7 @@ static bool take_match(void *argument, const Registry *registry, const Category 
                        const Entry *entry) {
     KeyMatches *matches = argument;
     matches->entry = entry;
-    matches->keys[matches->count++] = key_of(registry, category, entry);
+    matches->keys[matches->count++] = identifier_of_entry(registry, category, entry);
     return matches->count < 2;
 }
 
@@ -66,7 +66,7 @@ bool member_find(Client *client, Arena *arena, const Identifier *key, Member *me
     if (matches.count == 1)
         member->key = matches.keys[0];
     member->entry = matches.entry;
-    member->position = position_of(reply->header.result.position);
+    member->position = position_from_field(reply->header.result.position);
     return true;
 }
 

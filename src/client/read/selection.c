@@ -30,7 +30,7 @@ static Operand operand_named(Arena *arena, Bytes typed) {
     static const char prefix[] = "property:";
     typed = text_trim(typed);
     const char *name = arena_copy(arena, typed.data, typed.length);
-    const char *field = field_meant_by(name);
+    const char *field = field_name_resolve(name);
     if (text_starts_with(name, prefix))
         return (Operand){.property.text = name + strlen(prefix)};
     return field ? (Operand){.field.text = field} : (Operand){.property.text = name};

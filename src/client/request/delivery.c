@@ -29,7 +29,7 @@ static int64_t silent_command_position(Client *client, Arena *arena, const Heade
     const Bod *reply = ask(client, arena, request, &(Error){0});
     if (!reply || !reply->reply.found.changes)
         return 0;
-    return position_of(reply->reply.found.changes->cause.position);
+    return position_from_field(reply->reply.found.changes->cause.position);
 }
 
 /* A reply that comes only on error cannot be waited for. But a queue is answered in order, so once a Get sent
@@ -43,7 +43,7 @@ static bool send_marker(Arena *arena, Client *client, uint64_t *ticket, Error *e
 }
 
 static int64_t position_seen_by(Arena *arena, const Message *marker) {
-    return position_of(bod_read(arena, buffer_bytes(&marker->body))->header.result.position);
+    return position_from_field(bod_read(arena, buffer_bytes(&marker->body))->header.result.position);
 }
 
 static bool send_bod(Arena *arena, Client *client, Bytes message, bool with_markers, SentBod *sent,
@@ -78,7 +78,7 @@ static bool await_replies(Arena *arena, Client *client, SentBod *sent, Delivery 
 
 bool deliver(Arena *arena, Client *client, Bytes message, const Bod *bod, Delivery *delivery, Error *error) {
     const char *name = client->queue;
-    ReplyWish wish = bod_reply_wish(bod);
+    ReplyPolicy wish = bod_reply_policy(bod);
     QueueState queue = {0};
     delivery->is_invalid = bod->problems || bod->type->verb == VERB_REPLY;
     delivery->writes =

@@ -37,14 +37,14 @@ static void find_subject(Fault *fault, const Request *request) {
         if (try_key(fault, pair->existing))
             return;
         Identifier added = {.id = pair->entry.id, .source = pair->entry.source};
-        key_place(&added, &pair->existing);
+        identifier_set_category(&added, &pair->existing);
         if (try_key(fault, added))
             return;
     }
     for (const Registry *registry = request->registries; registry; registry = registry->next)
         for (const Category *category = registry->categories; category; category = category->next)
             for (const Entry *entry = category->entries; entry; entry = entry->next)
-                if (try_key(fault, key_of(registry, category, entry)))
+                if (try_key(fault, identifier_of_entry(registry, category, entry)))
                     return;
 }
 

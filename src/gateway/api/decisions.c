@@ -31,8 +31,8 @@ static Decision *apply_to_pairs(ApiRequest *api, DecisionKind kind, Error *error
         return NULL;
 
     Positions written = {0};
-    Writing writing = {client, api->arena, .merges = given->merge, .is_dry_run = given->dry_run,
-                       .written = &written};
+    WriteContext writing = {client, api->arena, .merges = given->merge, .is_dry_run = given->dry_run,
+                            .written = &written};
     bool is_applied = decisions_apply(&writing, decisions, count, error);
     JsonWriter *json = api_begin_response(api);
     json_write_text(json, "undo", positions_format(api->arena, &written));
@@ -44,7 +44,7 @@ static Decision *apply_to_pairs(ApiRequest *api, DecisionKind kind, Error *error
 static const char *outcome_of(const Decision *decision) {
     if (decision->problem)
         return "refused";
-    return decision->was_so ? "unchanged" : "linked";
+    return decision->was_already_true ? "unchanged" : "linked";
 }
 
 static bool accept_pairs(ApiRequest *api, Error *error) {
@@ -76,7 +76,7 @@ static bool reject_pair(ApiRequest *api, Error *error) {
         api->problem_status = decision->is_unregistered ? HTTP_NOT_FOUND : HTTP_CONFLICT;
         return fail(error, ERROR_REFUSED, "%s", decision->problem);
     }
-    json_write_boolean(&api->response, "changed", !decision->was_so);
+    json_write_boolean(&api->response, "changed", !decision->was_already_true);
     api_end_response(api);
     return true;
 }

@@ -145,7 +145,7 @@ static bool import_file(ApiRequest *api, Error *error) {
     if (!upload_as_table(api, &settings->table, error))
         return false;
     bool is_mapped = import_open(&import.job, api->arena, settings, error);
-    if (import.job.is_table && !is_mapped && table_is_for_review(api->arena, &import.job.table))
+    if (import.job.is_table && !is_mapped && table_is_review_file(api->arena, &import.job.table))
         fail(error, ERROR_USAGE, "this is a file of suggestions; " API_PATH "review takes it");
     else if (import.job.wants_guess)
         add_guess_to_problem(api, &import.job);

@@ -24,7 +24,7 @@ static const Option match_parameters[] = {
     {0},
 };
 static const Option match_and_keep_parameters[] = {
-    MATCH_FLAGS, KEEPING_FLAGS, DRY_RUN_FLAG(OPTION_OFFSET(bool, MatchParameters, dry_run)), {0}};
+    MATCH_FLAGS, SAVING_FLAGS, DRY_RUN_FLAG(OPTION_OFFSET(bool, MatchParameters, dry_run)), {0}};
 
 /* The progress callback where the response is a file, and so has no events. */
 static bool is_gateway_running(void *argument, const char *doing, int64_t done, int64_t total) {
@@ -79,7 +79,7 @@ static JsonWriter *begin_result(ApiRequest *api, bool is_done) {
 }
 
 /* `faults` is a fragment. */
-static void end_result(ApiRequest *api, bool is_done, const Writing *writing, const JsonWriter *faults) {
+static void end_result(ApiRequest *api, bool is_done, const WriteContext *writing, const JsonWriter *faults) {
     JsonWriter *json = is_done ? &api->events.unsent : &api->problem_members;
     json_write_boolean(json, "dry_run", writing->is_dry_run);
     json_write_text(json, "undo", positions_format(api->arena, writing->written));
@@ -94,9 +94,9 @@ static void end_result(ApiRequest *api, bool is_done, const Writing *writing, co
 static bool keep_suggestions(ApiRequest *api, Suggestions *found, Error *error) {
     const MatchParameters *given = api->values;
     Positions written = {0};
-    Writing writing = {api->http->client, api->arena, .is_dry_run = given->dry_run, .written = &written};
+    WriteContext writing = {api->http->client, api->arena, .is_dry_run = given->dry_run, .written = &written};
     Writes links, saved;
-    bool is_done = suggestions_keep(found, &writing, &given->suggest, &links, &saved, error);
+    bool is_done = suggestions_write(found, &writing, &given->suggest, &links, &saved, error);
 
     JsonWriter faults = {0};
     JsonWriter *json = begin_result(api, is_done);
@@ -104,7 +104,7 @@ static bool keep_suggestions(ApiRequest *api, Suggestions *found, Error *error) 
     json_write_integer(json, "known", (int64_t)found->known);
     json_write_integer(json, "linked", count_written(links, &faults));
     json_write_integer(json, "saved", count_written(saved, &faults));
-    json_write_integer(json, "position", found->roster.position);
+    json_write_integer(json, "position", found->source_lists.position);
     end_result(api, is_done, &writing, &faults);
     buffer_free(&faults.text);
     positions_free(&written);
@@ -168,15 +168,15 @@ static bool apply_decisions(ApiRequest *api, Decision *decisions, size_t count, 
     if (!client)
         return false;
     Positions written = {0};
-    Writing writing = {client, api->arena, .merges = given->merge, .is_dry_run = given->dry_run,
-                       .written = &written};
+    WriteContext writing = {client, api->arena, .merges = given->merge, .is_dry_run = given->dry_run,
+                            .written = &written};
     bool is_done = decisions_apply(&writing, decisions, count, error);
 
     JsonWriter faults = {0};
     for (const Decision *decision = decisions; decision < decisions + count; decision++)
         if (decision->problem)
             json_write_fault(&faults, "RefusedRow", decision->problem, decision->keys, decision->line);
-    DecisionTally tally = decisions_count(decisions, count);
+    DecisionTally tally = decisions_tally(decisions, count);
     JsonWriter *json = begin_result(api, is_done);
     json_write_integer(json, "linked", (int64_t)tally.linked);
     json_write_integer(json, "rejected", (int64_t)tally.rejected);

@@ -127,7 +127,7 @@ static bool notify_of_page(void *argument, const Bod *page, Error *error) {
     TextList ids = {0};
     ChangedObjects changed = {
         {sync->http->client, &arena, .home = subscription->home}, subscription, .namespace = sync->namespace};
-    sync->position = position_of(page->header.result.position);
+    sync->position = position_from_field(page->header.result.position);
     for (const Change *change = page->reply.found.changes; change; change = change->next)
         if (change->subject.id.text)
             text_list_add(&arena, &ids, change->subject.id.text);

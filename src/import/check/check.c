@@ -25,7 +25,7 @@ typedef struct {
 static bool check_sync_scope(FileCheck *check, const ImportRow *row, Error *error) {
     Identifier *scope = &check->scope;
     Identifier own = {.source = row->keys->source};
-    key_place(&own, row->keys);
+    identifier_set_category(&own, row->keys);
     if (check->rows == check->bad_rows) {
         scope->registry.text = arena_text(&check->arena, own.registry.text);
         scope->category.text = arena_text(&check->arena, own.category.text);

@@ -239,7 +239,7 @@ static Identifier *read_members(RowParser *parser, const ColumnUse *uses, const 
             if (!id.data)
                 break;
             Identifier *member = ARENA_NEW(parser->arena, Identifier);
-            key_place(member, category);
+            identifier_set_category(member, category);
             member->source.text = use->system;
             member->id.text = read_linking_identifier(parser, use->input.name, id);
             *tail = member;

@@ -208,7 +208,7 @@ static bool warn_before_planning(SyncPlan *plan, Client *client, Error *error) {
 
 bool sync_plan_make(SyncPlan *plan, Client *client, const Request *pattern, Error *error) {
     const Identifier *scope = &plan->check->scope;
-    if (!key_is_placed(scope) || !scope->source.text) {
+    if (!identifier_has_category(scope) || !scope->source.text) {
         fail(error, ERROR_USAGE, "no row says whose entries these are");
         return error_add_hint(error, "give " PARAMETER("registry") ", " PARAMETER("category") ", " PARAMETER(
                                          "category-source") " and " PARAMETER("source"));

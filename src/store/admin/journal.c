@@ -39,8 +39,8 @@ static PGresult *read_page(Store *store, const JournalFilter *filter, int most, 
     return page;
 }
 
-static Record read_record(Row *row) {
-    Record record = {.position = row_number(row)};
+static JournalRecord read_record(Row *row) {
+    JournalRecord record = {.position = row_number(row)};
     record.time = row_time(row);
     record.queue = row_text(row);
     record.user = row_text(row);
@@ -57,7 +57,7 @@ static Record read_record(Row *row) {
     return record;
 }
 
-bool journal_next(JournalCursor *cursor, const Record **record, Error *error) {
+bool journal_next(JournalCursor *cursor, const JournalRecord **record, Error *error) {
     *record = NULL;
     if (cursor->next_row == PQntuples(cursor->page)) {
         if (cursor->next_row > 0 && cursor->filter.newest_first)
@@ -85,7 +85,7 @@ void journal_close(JournalCursor *cursor) {
 bool journal_read_last(Store *store, AsOf until, ChainLink *last, Error *error) {
     PGresult *page = read_page(
         store, &(JournalFilter){.until = until, .newest_first = true, .without_bodies = true}, 1, error);
-    Record record = PQntuples(page) > 0 ? read_record(&(Row){page, 0, 0}) : (Record){0};
+    JournalRecord record = PQntuples(page) > 0 ? read_record(&(Row){page, 0, 0}) : (JournalRecord){0};
     *last = (ChainLink){record.position, record.hash};
     PQclear(page);
     return page != NULL;

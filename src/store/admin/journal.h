@@ -1,7 +1,7 @@
 /* journal.h: reading the journal. All of these block. */
 #pragma once
 
-#include "registry/record.h"
+#include "registry/journal_record.h"
 #include "registry/request.h"
 #include "store/session/store.h"
 
@@ -19,11 +19,11 @@ typedef struct {
     JournalFilter filter;
     struct pg_result *page;
     int next_row;
-    Record record;
+    JournalRecord record;
 } JournalCursor;
 
 /* The record is valid until the next call, and NULL after the last. */
-bool journal_next(JournalCursor *cursor, const Record **record, Error *error);
+bool journal_next(JournalCursor *cursor, const JournalRecord **record, Error *error);
 void journal_close(JournalCursor *cursor);
 
 /* A place in the chain. Position 0, with a hash of zeros, is before the first record. */

@@ -64,7 +64,8 @@ static void add_ranges(Params *params, const CommandRange *ranges) {
     for (const CommandRange *range = ranges; range; range = range->next) {
         Field last = range->to.text ? range->to : range->from;
         buffer_add_char(&text, range == ranges ? '{' : ',');
-        buffer_printf(&text, "[%" PRId64 ",%" PRId64 "]", position_of(range->from), position_of(last));
+        buffer_printf(&text, "[%" PRId64 ",%" PRId64 "]", position_from_field(range->from),
+                      position_from_field(last));
     }
     if (ranges)
         buffer_add_char(&text, '}');

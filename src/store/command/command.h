@@ -1,8 +1,8 @@
 /* command.h: the call that executes and journals one command. */
 #pragma once
 
+#include "registry/journal_record.h"
 #include "registry/plan.h"
-#include "registry/record.h"
 #include "store/session/call.h"
 
 /* What the journal records of a message, besides how it ended. Texts are one line each, "" if absent. */

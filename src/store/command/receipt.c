@@ -36,7 +36,7 @@ static void read_faults(Arena *arena, const json_t *array, Fault **tail) {
     for (size_t i = 0; i < json_array_size(array); i++) {
         const json_t *item = json_array_get(array, i);
         FaultKind kind;
-        if (!fault_find(json_string_value(json_array_get(item, 0)), &kind))
+        if (!fault_kind_from_name(json_string_value(json_array_get(item, 0)), &kind))
             continue;
         *tail = ARENA_NEW(arena, Fault);
         **tail = (Fault){.kind = kind,
@@ -88,11 +88,12 @@ static void receipt_read_result(Arena *arena, Receipt *receipt) {
     json_decref(result);
 }
 
-bool receipt_of_record(Arena *arena, const Record *record, Receipt *receipt) {
+bool receipt_of_record(Arena *arena, const JournalRecord *record, Receipt *receipt) {
     *receipt = (Receipt){
         .position = record->position, .time = record->time, .seed = record->seed, .result = record->result};
     receipt_read_result(arena, receipt);
-    if (!rules_parse(record->rules, &receipt->rules) || !outcome_find(record->outcome, &receipt->outcome))
+    if (!rules_parse(record->rules, &receipt->rules) ||
+        !outcome_from_name(record->outcome, &receipt->outcome))
         return false;
     return receipt->outcome != OUTCOME_FAILED;
 }
@@ -105,7 +106,7 @@ void receipt_decode(Call *call, const PGresult *result) {
     receipt->time = row_time(&row);
     receipt->seed = row_uuid(&row);
     rules_parse(row_text(&row), &receipt->rules);
-    if (!outcome_find(row_text(&row), &receipt->outcome))
+    if (!outcome_from_name(row_text(&row), &receipt->outcome))
         receipt->outcome = OUTCOME_FAILED;
 
     receipt->result = row_copy_text(&row, call->arena);

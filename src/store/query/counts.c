@@ -35,7 +35,7 @@ Call *counts_call(Arena *arena, const Query *query) {
     sql_add(&sql, "WITH ");
     sql_add_moment(&sql, query->as_of);
     sql_add(&sql, " SELECT position, counts.* FROM (SELECT position, ");
-    sql_add_registries(&sql, condition_both(arena, query->where, query->readable));
+    sql_add_registries(&sql, condition_and(arena, query->where, query->readable));
     sql_add(&sql, " AS counted, ");
     sql_add_registries(&sql, query->readable);
     sql_add(&sql, " AS readable FROM moment OFFSET 0) m "

@@ -60,7 +60,7 @@ static void read_entry(ResultTree *tree, Row *row) {
 }
 
 static const char *mark_after(const ResultTree *tree, int64_t rows_so_far) {
-    PageMark mark = {tree->found->position, rows_so_far, tree->registry->id.text, "", ""};
+    PageCursor mark = {tree->found->position, rows_so_far, tree->registry->id.text, "", ""};
     if (tree->category)
         mark.path = arena_printf(tree->arena, "%s\t%s\t%s", mark.path, tree->category->id.text,
                                  tree->category->source.text);
@@ -68,7 +68,7 @@ static const char *mark_after(const ResultTree *tree, int64_t rows_so_far) {
         mark.id = tree->entry->id.text;
         mark.source = tree->entry->source.text;
     }
-    return page_mark_format(tree->arena, &mark);
+    return page_cursor_format(tree->arena, &mark);
 }
 
 void entry_tree_decode(Call *call, const PGresult *result) {

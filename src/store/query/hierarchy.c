@@ -12,7 +12,7 @@ enum { NODE_COST = 200 };
 static void add_scope(Sql *sql, const Query *query, const Condition *narrowed, const char *source) {
     sql_add(sql, "ROW(ARRAY(SELECT c.key FROM category c WHERE ");
     sql_add_condition(
-        sql, condition_both(sql->arena, condition_both(sql->arena, query->where, query->readable), narrowed),
+        sql, condition_and(sql->arena, condition_and(sql->arena, query->where, query->readable), narrowed),
         SUBJECT_UNIT);
     sql_add(sql, " ORDER BY c.path), %s, position)::hierarchy_scope", source);
 }
@@ -87,9 +87,9 @@ static void read_hierarchy(Call *call, const PGresult *result) {
         Row row = {result, number, 1};
         int64_t node_number = row_number(&row);
         if (query->page_size && node_number > query->page_size) {
-            found->next_page = page_mark_format(
+            found->next_page = page_cursor_format(
                 call->arena,
-                &(PageMark){found->position, query->after.ordinal + query->page_size, walk_path, "", ""});
+                &(PageCursor){found->position, query->after.ordinal + query->page_size, walk_path, "", ""});
             break;
         }
         walk_path = text_or(row_text(&row), "");
@@ -112,7 +112,7 @@ static void add_node_rows(Sql *sql, const Query *query, size_t budget) {
 
 Call *hierarchy_call(Arena *arena, const Query *query, size_t budget) {
     const Identifier *subject = &query->request->hierarchy.subject;
-    const Condition *shown_categories = condition_both(
+    const Condition *shown_categories = condition_and(
         arena, condition_pattern(arena, SUBJECT_CATEGORY, subject->category.text, WILDCARDS_NONE),
         condition_pattern(arena, SUBJECT_CATEGORY_SOURCE, subject->category_source.text, WILDCARDS_NONE));
     const char *row_size =

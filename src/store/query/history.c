@@ -6,7 +6,7 @@
 
 /* A category's names never change and its row never goes, so the present one serves for all of its past. */
 static void add_subjects(Sql *sql, const Query *query) {
-    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
+    const Condition *condition = condition_and(sql->arena, query->where, query->readable);
     const char *cirid = query->request->history.cirid.text;
     sql_add(sql, "SELECT DISTINCT c.key, c.path, c.registry, c.id AS category, c.source AS category_source, "
                  "e.id, e.source FROM ");
@@ -108,7 +108,7 @@ static void add_all_changes(Sql *sql, const Query *query) {
             "LATERAL (SELECT s.id, s.source) e WHERE ",
             is_newest_first(query) ? "DESC" : "ASC",
             is_by_command(query) ? "count(*) FILTER (WHERE s.id <> '') OVER ()" : "NULL");
-    sql_add_condition(sql, condition_both(sql->arena, query->where, query->readable), SUBJECT_UNIT);
+    sql_add_condition(sql, condition_and(sql->arena, query->where, query->readable), SUBJECT_UNIT);
     add_page_condition(sql, query);
     sql_add(sql, " ORDER BY %s",
             is_by_command(query) ? "s.id = '', " KEY_ORDER " LIMIT 1" : KEY_ORDER " OFFSET 0");
@@ -165,10 +165,10 @@ static void read_successors(Arena *arena, const char *text, Successor **tail) {
 
 static const char *mark_after(Arena *arena, int64_t position, const Change *last) {
     const Identifier *key = &last->subject;
-    PageMark mark = {position, 0, key->category.text ? identifier_path(arena, key) : key->registry.text,
-                     text_or(key->id.text, ""), text_or(key->source.text, "")};
+    PageCursor mark = {position, 0, key->category.text ? identifier_path(arena, key) : key->registry.text,
+                       text_or(key->id.text, ""), text_or(key->source.text, "")};
     text_parse_count(last->cause.position.text, &mark.ordinal);
-    return page_mark_format(arena, &mark);
+    return page_cursor_format(arena, &mark);
 }
 
 static void read_history(Call *call, const PGresult *result) {

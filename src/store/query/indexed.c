@@ -163,7 +163,7 @@ static bool is_about_properties(const TermRange *ranges) {
 }
 
 void sql_add_indexed(Sql *sql, const Condition *condition, const PageWindow *window) {
-    const TermRange *ranges = terms_of_condition(sql->arena, condition, true);
+    const TermRange *ranges = term_ranges_of_condition(sql->arena, condition, true);
     if (!condition) {
         sql_add_scan(sql, condition, window);
     } else if (!is_about_properties(ranges)) {

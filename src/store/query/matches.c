@@ -51,7 +51,7 @@ static void add_by_key(Sql *sql, const Condition *condition, const Identifier *k
 }
 
 void sql_add_matches(Sql *sql, const Query *query, const PageWindow *window) {
-    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
+    const Condition *condition = condition_and(sql->arena, query->where, query->readable);
     if (query->named) {
         add_by_key(sql, condition, query->named);
         return;

@@ -31,14 +31,14 @@ static void add_unindexed_matches(Sql *sql, const Condition *condition) {
 }
 
 void sql_add_search(Sql *sql, const Query *query, const char *limit) {
-    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
+    const Condition *condition = condition_and(sql->arena, query->where, query->readable);
     const char *typed = sql_bind_text(sql, query->search);
     sql_add(sql,
             "WITH access_path AS MATERIALIZED (SELECT * FROM (SELECT %s, search_words(search_fold(%s)) "
             "OFFSET 0) t "
             "(typed, phrase), ",
             typed, typed);
-    sql_add_access_path(sql, condition, terms_of_condition(sql->arena, condition, false));
+    sql_add_access_path(sql, condition, term_ranges_of_condition(sql->arena, condition, false));
     sql_add(sql, " WHERE phrase <> ' '), unindexed AS MATERIALIZED (");
     add_unindexed_matches(sql, condition);
     sql_add(

@@ -9,14 +9,14 @@ static void add_matches_and_equivalents(Sql *sql, const Query *query) {
     sql_add(sql, "WITH seed AS MATERIALIZED (");
     sql_add_matches(sql, query, &(PageWindow){0});
     sql_add(sql, ") SELECT * FROM seed UNION ALL " SELECT_ROW "(SELECT DISTINCT cirid FROM seed) w, ");
-    sql_add_probed(sql, "e.cirid = w.cirid", condition_both(sql->arena, query->targets, query->readable));
+    sql_add_probed(sql, "e.cirid = w.cirid", condition_and(sql->arena, query->targets, query->readable));
 }
 
 static void add_empty_containers(Sql *sql, const Query *query) {
     if (query->empty_categories) {
         sql_add(sql, " UNION ALL SELECT " CATEGORY_COLUMNS ", " NO_ENTRY " FROM %s c WHERE c.live AND ",
                 sql_table(sql, "category"));
-        sql_add_condition(sql, condition_both(sql->arena, query->empty_categories, query->readable),
+        sql_add_condition(sql, condition_and(sql->arena, query->empty_categories, query->readable),
                           SUBJECT_UNIT);
         sql_add(sql, " AND (SELECT true FROM %s e WHERE e.category_key = c.key LIMIT 1) IS NULL",
                 sql_table(sql, "entry"));
@@ -26,7 +26,7 @@ static void add_empty_containers(Sql *sql, const Query *query) {
                 " UNION ALL SELECT c.registry, c.registry, '', '', NULL, NULL, NULL, " NO_ENTRY
                 " FROM (SELECT r.id AS registry FROM %s r) c WHERE ",
                 sql_table(sql, "registry"));
-        sql_add_condition(sql, condition_both(sql->arena, query->empty_registries, query->readable),
+        sql_add_condition(sql, condition_and(sql->arena, query->empty_registries, query->readable),
                           SUBJECT_UNIT);
         sql_add(sql, " AND (SELECT true FROM %s k WHERE k.registry = c.registry AND k.live LIMIT 1) IS NULL",
                 sql_table(sql, "category"));

@@ -18,7 +18,7 @@ static const char *terms_of_order(Arena *arena, const Query *query, int64_t rows
                      operand_comparison(operand) == COMPARE_NUMBER && rows <= MOST_ROWS_SORTED &&
                      !query->with_equivalents &&
                      index_ranges_for(arena, query->where).breadth == BREADTH_SCAN;
-    return is_of_use ? terms_of_first_numbers(arena, operand->property.text) : NULL;
+    return is_of_use ? term_prefix_of_first_numbers(arena, operand->property.text) : NULL;
 }
 
 /* Writes a query for at least those entries that are the first `rows` in the sorted order: in no order, each
@@ -32,7 +32,7 @@ static void add_sort_candidates(Sql *sql, const Query *query, int64_t rows) {
         sql_add_unordered_selection(sql, query);
         return;
     }
-    const Condition *condition = condition_both(sql->arena, query->where, query->readable);
+    const Condition *condition = condition_and(sql->arena, query->where, query->readable);
     const char *wanted = sql_bind_number(sql, rows);
     bool is_descending = text_equal(query->request->entry_query.sort_keys->order.text, "descending");
     sql_add(

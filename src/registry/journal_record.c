@@ -1,10 +1,10 @@
-#include "registry/record.h"
+#include "registry/journal_record.h"
 
 #include <inttypes.h>
 
 #include "base/compress.h"
 
-Digest record_hash(const Digest *previous, const Record *record) {
+Digest journal_record_hash(const Digest *previous, const JournalRecord *record) {
     Buffer lines = {0};
     buffer_printf(&lines, "%s\n%" PRId64 "\n%s\n%s\n%s\n%s\n%s\n%s\n%s\n%s\n%s\n%s\n%s",
                   digest_format(previous).text, record->position, moment_format(record->time).text,
@@ -16,7 +16,7 @@ Digest record_hash(const Digest *previous, const Record *record) {
     return hash;
 }
 
-bool record_message(const Record *record, Buffer *message) {
+bool journal_record_message(const JournalRecord *record, Buffer *message) {
     if (!decompress_bytes(record->body, message))
         return false;
     Digest digest = digest_of(buffer_bytes(message));

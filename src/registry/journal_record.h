@@ -1,4 +1,4 @@
-/* record.h: one record of the journal, and the hash that chains it to the one before. */
+/* journal_record.h: one record of the journal, and the hash that chains it to the one before. */
 #pragma once
 
 #include "base/clock.h"
@@ -14,10 +14,10 @@ typedef struct {
     const char *rules, *outcome, *result;
     Digest hash;
     Bytes body; /* the message, compressed */
-} Record;
+} JournalRecord;
 
 /* Before position 1, `previous` is all zeros. sql/functions/command/journal.sql computes the same. */
-Digest record_hash(const Digest *previous, const Record *record);
+Digest journal_record_hash(const Digest *previous, const JournalRecord *record);
 
 /* Appends the message. False if the body is damaged, or is not the one that the digest is of. */
-bool record_message(const Record *record, Buffer *message);
+bool journal_record_message(const JournalRecord *record, Buffer *message);
