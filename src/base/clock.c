@@ -117,7 +117,7 @@ bool moment_parse(const char *text, Moment *moment) {
     return *text == '\0';
 }
 
-bool clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadline) {
+bool condition_wait_until(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadline) {
     struct timespec until = {.tv_sec = deadline / 1000, .tv_nsec = deadline % 1000 * 1000000};
     return pthread_cond_clockwait(condition, lock, CLOCK_MONOTONIC, &until) == 0;
 }

@@ -26,7 +26,7 @@ int64_t clock_micros(void);
 int64_t clock_millis(void);
 
 /* Waits on a condition as pthread_cond_wait does. False once `deadline`, by clock_millis, has passed. */
-bool clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadline);
+bool condition_wait_until(pthread_cond_t *condition, pthread_mutex_t *lock, int64_t deadline);
 
 /* Waits that double from a tenth of a second to five, each shortened at random so that processors that
  * lost a server together do not return together. A zeroed Backoff is ready. */

@@ -7,7 +7,7 @@
 #include "base/text.h"
 
 static void copy_cut(char *target, size_t size, const char *text) {
-    size_t length = text_cut(bytes_of(text), size - 1).length;
+    size_t length = text_truncate(bytes_of(text), size - 1).length;
     memcpy(target, text, length);
     target[length] = '\0';
 }
@@ -33,7 +33,7 @@ bool fail(Error *error, ErrorKind kind, const char *format, ...) {
     return false;
 }
 
-bool fail_as(ErrorCode code, Error *error, ErrorKind kind, const char *format, ...) {
+bool fail_with_code(ErrorCode code, Error *error, ErrorKind kind, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     make_error(error, (ErrorParts){.kind = kind, .code = code}, format, arguments);
@@ -91,7 +91,7 @@ ErrorText error_worded(const Error *error, const Wording *wording) {
     Arena arena = {0};
     Buffer joined = {0};
     join_parts(error, &joined);
-    const char *line = text_take(&arena, &joined);
+    const char *line = text_take_buffer(&arena, &joined);
     ErrorText result;
     copy_cut(result.text, sizeof result.text, wording ? wording_apply(&arena, wording, line) : line);
     arena_free(&arena);

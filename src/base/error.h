@@ -54,7 +54,7 @@ typedef struct {
 
 /* These make a new error, and always return false, so that `return fail(...)` ends a function. */
 bool fail(Error *error, ErrorKind kind, const char *format, ...) __attribute__((format(printf, 3, 4)));
-bool fail_as(ErrorCode code, Error *error, ErrorKind kind, const char *format, ...)
+bool fail_with_code(ErrorCode code, Error *error, ErrorKind kind, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 bool fail_with(Error *error, ErrorParts parts, const char *format, ...) __attribute__((format(printf, 3, 4)));
 

@@ -62,7 +62,7 @@ bool file_temporary_flush(FILE *file, Error *error) {
     return file_temporary_failed(error);
 }
 
-FILE *file_holding(Bytes content, Error *error) {
+FILE *file_temporary_with(Bytes content, Error *error) {
     FILE *file = file_temporary(error);
     if (!file)
         return NULL;
@@ -73,9 +73,9 @@ FILE *file_holding(Bytes content, Error *error) {
     return NULL;
 }
 
-bool whole_file_open(WholeFile *file, const char *path, Error *error) {
+bool atomic_file_open(AtomicFile *file, const char *path, Error *error) {
     struct stat existing;
-    *file = (WholeFile){.stream = stdout, .path = path};
+    *file = (AtomicFile){.stream = stdout, .path = path};
     if (strcmp(path, "-") == 0)
         return true;
     if (lstat(path, &existing) != 0 || S_ISREG(existing.st_mode))
@@ -88,7 +88,7 @@ bool whole_file_open(WholeFile *file, const char *path, Error *error) {
     return false;
 }
 
-bool whole_file_close(WholeFile *file, bool keep, Error *error) {
+bool atomic_file_close(AtomicFile *file, bool keep, Error *error) {
     if (file->stream == stdout)
         return keep;
     const char *partial = file->partial.data;
@@ -118,7 +118,7 @@ static bool copy_to_temporary(const char *path, FILE *original, FILE *copy, Erro
     return file_temporary_flush(copy, error);
 }
 
-FILE *file_private_copy(const char *path, Error *error) {
+FILE *file_temporary_copy(const char *path, Error *error) {
     FILE *original = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!original) {
         fail_to_read(path, error);
@@ -138,7 +138,7 @@ const char *file_temporary_directory(void) {
     return getenv("TMPDIR") ? getenv("TMPDIR") : "/var/tmp";
 }
 
-int64_t file_temporary_room(void) {
+int64_t file_temporary_free_bytes(void) {
     struct statvfs disk;
     if (statvfs(file_temporary_directory(), &disk) != 0)
         return 0;

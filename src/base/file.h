@@ -16,7 +16,7 @@ FILE *file_temporary(Error *error);
 const char *file_temporary_directory(void);
 
 /* How many bytes are free there; 0 if that cannot be told. */
-int64_t file_temporary_room(void);
+int64_t file_temporary_free_bytes(void);
 
 /* Every failure to make, write or read back a temporary file is told by this, from errno, so that none is put
  * down to the input. Always returns false. */
@@ -26,20 +26,20 @@ bool file_temporary_failed(Error *error);
 bool file_temporary_flush(FILE *file, Error *error);
 
 /* A temporary file with this content. */
-FILE *file_holding(Bytes content, Error *error);
+FILE *file_temporary_with(Bytes content, Error *error);
 
 typedef struct {
     FILE *stream;
     const char *path;
     Buffer partial; /* its name until then; empty if it is written in place */
-} WholeFile;
+} AtomicFile;
 
 /* "-" is standard output. That, and whatever else is no regular file, is written in place. */
-bool whole_file_open(WholeFile *file, const char *path, Error *error);
+bool atomic_file_open(AtomicFile *file, const char *path, Error *error);
 
 /* Puts it in place, on disk, if `keep`; and otherwise removes it and returns false, leaving `error` alone. */
-bool whole_file_close(WholeFile *file, bool keep, Error *error);
+bool atomic_file_close(AtomicFile *file, bool keep, Error *error);
 
 /* A temporary copy of the file at `path`, or of standard input, so that it may be a pipe and may change
  * meanwhile. */
-FILE *file_private_copy(const char *path, Error *error);
+FILE *file_temporary_copy(const char *path, Error *error);

@@ -45,14 +45,14 @@ static bool run_cipher(const Digest *key, bool encrypts, unsigned char *head, By
     return is_done;
 }
 
-void seal(const Digest *key, Bytes plain, Buffer *sealed) {
+void seal_encrypt(const Digest *key, Bytes plain, Buffer *sealed) {
     char *head = buffer_reserve(sealed, HEAD_SIZE + plain.length);
     fill_at_random((unsigned char *)head, NONCE_SIZE);
     INVARIANT(run_cipher(key, true, (unsigned char *)head, plain, head + HEAD_SIZE));
     buffer_commit(sealed, HEAD_SIZE + plain.length);
 }
 
-bool seal_open(const Digest *key, Bytes sealed, Buffer *plain) {
+bool seal_decrypt(const Digest *key, Bytes sealed, Buffer *plain) {
     unsigned char head[HEAD_SIZE];
     if (sealed.length <= HEAD_SIZE)
         return false;

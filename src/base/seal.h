@@ -6,5 +6,5 @@
 Digest seal_random_key(void);
 
 /* Each appends its result. Opening fails on anything that this key did not seal. */
-void seal(const Digest *key, Bytes plain, Buffer *sealed);
-bool seal_open(const Digest *key, Bytes sealed, Buffer *plain);
+void seal_encrypt(const Digest *key, Bytes plain, Buffer *sealed);
+bool seal_decrypt(const Digest *key, Bytes sealed, Buffer *plain);

@@ -22,7 +22,7 @@ const char *text_or(const char *text, const char *fallback) {
     return text ? text : fallback;
 }
 
-bool text_listed(const char *const *list, const char *text) {
+bool text_is_listed(const char *const *list, const char *text) {
     for (; list && *list; list++)
         if (strcmp(*list, text) == 0)
             return true;
@@ -41,7 +41,7 @@ Bytes text_trim(Bytes text) {
     return text;
 }
 
-size_t text_collapse(char *text) {
+size_t text_collapse_spaces(char *text) {
     size_t length = 0;
     bool gap = false;
     for (const char *at = text; *at; at++) {
@@ -75,7 +75,7 @@ static size_t sequence_length(unsigned char lead) {
     return lead < 0xF8 ? 4 : 0;
 }
 
-size_t text_decode(Bytes text, uint32_t *code_point) {
+size_t text_decode_utf8(Bytes text, uint32_t *code_point) {
     static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
     if (text.length == 0)
         return 0;
@@ -97,7 +97,8 @@ size_t text_decode(Bytes text, uint32_t *code_point) {
 bool text_is_xml(const char *text) {
     while (*text) {
         uint32_t code_point = (unsigned char)*text;
-        size_t length = code_point < 0x80 ? 1 : text_decode((Bytes){text, strnlen(text, 4)}, &code_point);
+        size_t length =
+            code_point < 0x80 ? 1 : text_decode_utf8((Bytes){text, strnlen(text, 4)}, &code_point);
         if (length == 0 || (code_point < 0x20 && !text_is_space(*text)) || code_point == 0xFFFE ||
             code_point == 0xFFFF)
             return false;
@@ -106,7 +107,7 @@ bool text_is_xml(const char *text) {
     return true;
 }
 
-Bytes text_cut(Bytes text, size_t limit) {
+Bytes text_truncate(Bytes text, size_t limit) {
     if (text.length <= limit)
         return text;
     while (limit > 0 && is_continuation(text.data[limit]))
@@ -137,7 +138,7 @@ static const char *short_escape(uint32_t code_point) {
 void text_add_printable(Buffer *buffer, Bytes text) {
     for (size_t at = 0; at < text.length;) {
         uint32_t code_point = 0;
-        size_t length = text_decode((Bytes){text.data + at, text.length - at}, &code_point);
+        size_t length = text_decode_utf8((Bytes){text.data + at, text.length - at}, &code_point);
         if (length > 0 && !is_control(code_point))
             buffer_append(buffer, text.data + at, length);
         else if (length > 1)
@@ -152,10 +153,10 @@ void text_add_printable(Buffer *buffer, Bytes text) {
 
 char *text_printable(Arena *arena, Bytes text, size_t limit) {
     Buffer buffer = {0};
-    text_add_printable(&buffer, text_cut(text, limit));
+    text_add_printable(&buffer, text_truncate(text, limit));
     if (text.length > limit)
         buffer_add(&buffer, "...");
-    return text_take(arena, &buffer);
+    return text_take_buffer(arena, &buffer);
 }
 
 void text_add_json(Buffer *buffer, const char *text) {
@@ -183,7 +184,7 @@ void text_add_json_member(Buffer *object, const char *name, const char *text) {
         text_add_json(object, text);
 }
 
-char *text_take(Arena *arena, Buffer *buffer) {
+char *text_take_buffer(Arena *arena, Buffer *buffer) {
     char *text = arena_copy(arena, buffer->data, buffer->length);
     buffer_free(buffer);
     return text;
@@ -238,11 +239,11 @@ bool text_parse_count(const char *text, int64_t *count) {
     return isdigit((unsigned char)text[0]) && *end == '\0' && errno == 0;
 }
 
-bool text_convert(Buffer *buffer, Bytes text, const char *encoding) {
-    return text_convert_start(buffer, &text, encoding);
+bool text_convert_to_utf8(Buffer *buffer, Bytes text, const char *encoding) {
+    return text_convert_prefix_to_utf8(buffer, &text, encoding);
 }
 
-bool text_convert_start(Buffer *buffer, Bytes *rest, const char *encoding) {
+bool text_convert_prefix_to_utf8(Buffer *buffer, Bytes *rest, const char *encoding) {
     enum { STEP = 65536 };
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
@@ -261,7 +262,7 @@ bool text_convert_start(Buffer *buffer, Bytes *rest, const char *encoding) {
     return valid;
 }
 
-size_t text_distance(const char *a, const char *b) {
+size_t text_edit_distance(const char *a, const char *b) {
     size_t length = strlen(b);
     size_t *row = memory_zeroed((length + 1) * sizeof *row);
     for (size_t j = 0; j <= length; j++)
@@ -283,12 +284,12 @@ size_t text_distance(const char *a, const char *b) {
 size_t text_nearest(const char *const *list, const char *text) {
     size_t nearest = 0;
     for (size_t i = 1; list[0] && list[i]; i++)
-        if (text_distance(text, list[i]) < text_distance(text, list[nearest]))
+        if (text_edit_distance(text, list[i]) < text_edit_distance(text, list[nearest]))
             nearest = i;
     return nearest;
 }
 
-bool text_is_loosely(const char *a, const char *b) {
+bool text_equal_loosely(const char *a, const char *b) {
     for (;; a++, b++) {
         a += strspn(a, " _-\t\r\n");
         b += strspn(b, " _-\t\r\n");

@@ -13,26 +13,26 @@ bool text_starts_with(const char *text, const char *prefix);
 const char *text_or(const char *text, const char *fallback);
 
 /* Equal but for ASCII letter case, blanks, underscores and hyphens. */
-bool text_is_loosely(const char *a, const char *b);
+bool text_equal_loosely(const char *a, const char *b);
 
 /* Whether a NULL-terminated list holds `text`. */
-bool text_listed(const char *const *list, const char *text);
+bool text_is_listed(const char *const *list, const char *text);
 
 /* XML's white space: blank, tab, line feed and carriage return. */
 bool text_is_space(char character);
 Bytes text_trim(Bytes text);
 
 /* Trims `text` in place and turns each run of white space into one blank. Returns the new length. */
-size_t text_collapse(char *text);
+size_t text_collapse_spaces(char *text);
 
 /* The length of the valid UTF-8 character that starts `text`, or 0. */
-size_t text_decode(Bytes text, uint32_t *code_point);
+size_t text_decode_utf8(Bytes text, uint32_t *code_point);
 
 /* Whether it is valid UTF-8 with no character that XML forbids. */
 bool text_is_xml(const char *text);
 
 /* The longest start of `text` that has at most `limit` bytes and splits no character. */
-Bytes text_cut(Bytes text, size_t limit);
+Bytes text_truncate(Bytes text, size_t limit);
 
 /* Appends `text` as one line of valid UTF-8 that a terminal, XML and PostgreSQL all take as plain text.
  * Control characters and stray bytes become escapes such as \n and \x1b. */
@@ -48,7 +48,7 @@ void text_add_json(Buffer *buffer, const char *text);
 void text_add_json_member(Buffer *object, const char *name, const char *text);
 
 /* Moves a buffer's content into the arena, and frees the buffer. */
-char *text_take(Arena *arena, Buffer *buffer);
+char *text_take_buffer(Arena *arena, Buffer *buffer);
 
 char *text_of_number(Arena *arena, int64_t number);
 
@@ -63,14 +63,14 @@ bool text_parse_count(const char *text, int64_t *count);
 
 /* Appends `text` converted from `encoding` to UTF-8. On a bad byte it returns false, having appended all
  * that came before it. */
-bool text_convert(Buffer *buffer, Bytes text, const char *encoding);
+bool text_convert_to_utf8(Buffer *buffer, Bytes text, const char *encoding);
 
 /* The same, and leaves in `rest` what was not converted. */
-bool text_convert_start(Buffer *buffer, Bytes *rest, const char *encoding);
+bool text_convert_prefix_to_utf8(Buffer *buffer, Bytes *rest, const char *encoding);
 
 /* For "did you mean": the number of single-character edits between two short strings, and the index of the
  * word in a NULL-terminated list that needs the fewest. */
-size_t text_distance(const char *a, const char *b);
+size_t text_edit_distance(const char *a, const char *b);
 size_t text_nearest(const char *const *list, const char *text);
 
 /* Appends one UTF-16 unit as UTF-8. `*high` keeps the first of a pair for the next call, and starts as 0. A

@@ -21,7 +21,7 @@ static int compare_texts(const void *a, const void *b) {
 }
 
 bool text_list_holds(const TextList *list, const char *text) {
-    return list->count > 0 && text_listed(list->items, text);
+    return list->count > 0 && text_is_listed(list->items, text);
 }
 
 void text_list_sort(TextList *list) {

@@ -32,5 +32,5 @@ const char *wording_apply(Arena *arena, const Wording *wording, const char *text
         return NULL;
     Buffer worded = {0};
     wording_add(&worded, wording, text);
-    return text_take(arena, &worded);
+    return text_take_buffer(arena, &worded);
 }

@@ -89,7 +89,7 @@ static const char *name_for_iconv(const char *declared) {
 
 /* A declaration that can be read as ASCII is not in UTF-16, whatever it says. */
 static bool means_utf8(const char *declared) {
-    return declared[0] == '\0' || text_is_loosely(declared, "UTF-8") || strcasestr(declared, "utf-16");
+    return declared[0] == '\0' || text_equal_loosely(declared, "UTF-8") || strcasestr(declared, "utf-16");
 }
 
 /* libxml2 2.15 reads the five bytes that windows-1252 leaves undefined as the control characters of those
@@ -104,8 +104,8 @@ static void convert_any_windows_1252(Buffer *utf8, Bytes text) {
             continue;
         }
         Buffer *known = &upper_half[byte.data[0] & 0x7F];
-        if (known->length == 0 && !text_convert(known, byte, "windows-1252"))
-            text_convert(known, byte, "ISO-8859-1");
+        if (known->length == 0 && !text_convert_to_utf8(known, byte, "windows-1252"))
+            text_convert_to_utf8(known, byte, "ISO-8859-1");
         buffer_append(utf8, known->data, known->length);
     }
     for (size_t i = 0; i < COUNT_OF(upper_half); i++)
@@ -116,12 +116,12 @@ static void convert(XmlInput *input, const char *declared, bool was_accepted) {
     const char *encoding = name_for_iconv(declared);
     Buffer utf8 = {0};
     Bytes rest = input->xml;
-    bool is_known = text_convert(&utf8, (Bytes){0}, encoding);
+    bool is_known = text_convert_to_utf8(&utf8, (Bytes){0}, encoding);
     bool is_valid = true;
     if (was_accepted && strcasecmp(encoding, "windows-1252") == 0)
         convert_any_windows_1252(&utf8, input->xml);
     else
-        is_valid = text_convert_start(&utf8, &rest, encoding);
+        is_valid = text_convert_prefix_to_utf8(&utf8, &rest, encoding);
     if (was_accepted && !is_valid) { /* only libxml2 knew how */
         input->parser_options &= ~XML_PARSE_IGNORE_ENC;
         buffer_free(&utf8);
@@ -141,7 +141,7 @@ static void convert(XmlInput *input, const char *declared, bool was_accepted) {
 /* All code pages of EBCDIC agree on the characters of a declaration. */
 static EncodingName detect_ebcdic(Bytes message) {
     Buffer start = {0};
-    text_convert(
+    text_convert_to_utf8(
         &start,
         (Bytes){message.data, message.length < LONGEST_DECLARATION ? message.length : LONGEST_DECLARATION},
         "IBM037");

@@ -14,11 +14,11 @@ static bool write_new_file(const char *path, Bytes xml, Error *error) {
         return fail_with(
             error, (ErrorParts){ERROR_USAGE, .hint = "name an empty directory, so that two runs do not mix"},
             "\"%s\" exists", path);
-    WholeFile file;
-    if (!whole_file_open(&file, path, error))
+    AtomicFile file;
+    if (!atomic_file_open(&file, path, error))
         return false;
     fwrite(xml.data, 1, xml.length, file.stream);
-    return whole_file_close(&file, true, error);
+    return atomic_file_close(&file, true, error);
 }
 
 bool bod_file_write(const char *directory, int64_t number, Bytes xml, Error *error) {

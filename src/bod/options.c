@@ -107,7 +107,7 @@ static bool parse_option(Arena *arena, BodOptionId id, const char *text, Options
 static BodOptionId nearest_option(const char *name) {
     BodOptionId nearest = 0;
     for (BodOptionId id = 0; id < COUNT_OF(known); id++)
-        if (text_distance(name, known[id].name) < text_distance(name, known[nearest].name))
+        if (text_edit_distance(name, known[id].name) < text_edit_distance(name, known[nearest].name))
             nearest = id;
     return nearest;
 }
@@ -117,7 +117,7 @@ void options_read(Arena *arena, Bod *bod, const Attribute *attributes, Problem *
     for (const Attribute *attribute = attributes; attribute && !*problems; attribute = attribute->next) {
         BodOptionId id = nearest_option(attribute->name);
         char *value = arena_text(arena, attribute->value);
-        text_collapse(value);
+        text_collapse_spaces(value);
         if (!text_equal(attribute->name, known[id].name))
             problem_add(arena, problems, REASON_INVALID_VALUE,
                         "Options: there is no option %s; the nearest is %s", attribute->name, known[id].name);

@@ -78,7 +78,7 @@ static void on_validity_error(void *data, XmlErrorArgument error) {
                             error->code == XML_SCHEMAV_CVC_DATATYPE_VALID_1_2_3;
     if (error->level < XML_ERR_ERROR || reader->sax.is_stopped || (reader->was_accepted && is_about_a_value))
         return;
-    Bytes start = text_cut(bytes_of(text_or(error->message, "invalid")), LONGEST_MESSAGE);
+    Bytes start = text_truncate(bytes_of(text_or(error->message, "invalid")), LONGEST_MESSAGE);
     char *message = arena_copy(reader->arena, start.data, start.length);
     shorten_names(reader, message);
     report_problems(reader,
@@ -356,7 +356,7 @@ Bod *bod_read_journalled(Arena *arena, Bytes message) {
 
 const Header *bod_read_header(Arena *arena, Bytes message) {
     enum { USUAL_HEADER_BYTES = 4096 };
-    return &bod_read(arena, text_cut(message, USUAL_HEADER_BYTES))->header;
+    return &bod_read(arena, text_truncate(message, USUAL_HEADER_BYTES))->header;
 }
 
 /* A ConfirmBOD stands in for a reply that has no element for its faults. */
@@ -376,11 +376,11 @@ const Bod *bod_read_reply(Arena *arena, Bytes message, Error *error) {
     Bod *reply = bod_read(arena, message);
     const ErrorMessage *first = reply->reply.errors;
     if (reply->problems)
-        fail_as(CODE_INTERNAL, error, ERROR_REFUSED,
-                "cannot read the processor's reply; is it a newer version? %s", reply->problems->text);
+        fail_with_code(CODE_INTERNAL, error, ERROR_REFUSED,
+                       "cannot read the processor's reply; is it a newer version? %s", reply->problems->text);
     else if (!take_errors_as_faults(arena, &reply->reply))
-        fail_as(reason_error_code(first->reason_code.text), error, ERROR_REFUSED, "%s: %s",
-                first->reason_code.text, first->description.text);
+        fail_with_code(reason_error_code(first->reason_code.text), error, ERROR_REFUSED, "%s: %s",
+                       first->reason_code.text, first->description.text);
     else
         return reply;
     return NULL;

@@ -66,7 +66,7 @@ bool sax_error_matters(XmlErrorArgument error, xmlErrorLevel lowest_level) {
 
 const char *sax_error_message(Arena *arena, XmlErrorArgument error) {
     char *message = arena_text(arena, text_or(error->message, "not well-formed"));
-    text_collapse(message);
+    text_collapse_spaces(message);
     return message;
 }
 

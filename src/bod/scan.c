@@ -60,7 +60,7 @@ static XmlName *prepend(Arena *arena, XmlName *list, XmlName name) {
 static const char *decoded(Arena *arena, const char *start, const char *end) {
     Buffer value = {0};
     sax_decode_value(&value, start, end);
-    return text_take(arena, &value);
+    return text_take_buffer(arena, &value);
 }
 
 static XmlName *list_declarations(Arena *arena, const SaxNamespace *namespaces, int count) {

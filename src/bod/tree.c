@@ -106,7 +106,7 @@ bool xml_fail(const XmlNode *node, ErrorCode code, Error *error, const char *for
 
 bool xml_check_children(const XmlNode *node, const char *const *allowed, Error *error) {
     for (const XmlNode *child = node->children; child; child = child->next)
-        if (!text_listed(allowed, child->name))
+        if (!text_is_listed(allowed, child->name))
             return xml_fail(child, CODE_INVALID, error, "%.100s has no such element; did you mean %s?",
                             node->name, allowed[text_nearest(allowed, child->name)]);
     return true;
@@ -114,7 +114,7 @@ bool xml_check_children(const XmlNode *node, const char *const *allowed, Error *
 
 bool xml_check_attributes(const XmlNode *node, const char *const *allowed, Error *error) {
     for (const XmlName *attribute = node->attributes; attribute; attribute = attribute->next)
-        if (!text_listed(allowed, attribute->name))
+        if (!text_is_listed(allowed, attribute->name))
             return xml_fail(node, CODE_INVALID, error, "it has no attribute \"%.100s\"; did you mean \"%s\"?",
                             attribute->name, allowed[text_nearest(allowed, attribute->name)]);
     return true;

@@ -31,7 +31,7 @@ const char *xml_child_text(Arena *arena, const XmlNode *node, const char *name);
 bool xml_check_children(const XmlNode *node, const char *const *allowed, Error *error);
 bool xml_check_attributes(const XmlNode *node, const char *const *allowed, Error *error);
 
-/* As fail_as, with the node's line and name as the subject. */
+/* As fail_with_code, with the node's line and name as the subject. */
 bool xml_fail(const XmlNode *node, ErrorCode code, Error *error, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 

@@ -46,12 +46,12 @@ static ValueTraits traits_of(ValueType type, Dialect dialect) {
 }
 
 bool value_allows_attribute(ValueType type, Dialect dialect, const char *name) {
-    return type == TYPE_OPTIONS || text_listed(traits_of(type, dialect).attributes, name);
+    return type == TYPE_OPTIONS || text_is_listed(traits_of(type, dialect).attributes, name);
 }
 
 static size_t normalise_white_space(char *text, size_t length, const ValueTraits *traits) {
     if (traits->white_space == COLLAPSE)
-        return text_collapse(text);
+        return text_collapse_spaces(text);
     if (traits->white_space == PRESERVE)
         return length;
     for (size_t i = 0; i < length; i++)

@@ -40,7 +40,7 @@ const BrokerAddress *broker_addresses_parse(Arena *arena, const char *urls, Erro
     char *url = arena_text(arena, urls);
     while (url) {
         char *rest = split_off_first_url(url);
-        text_collapse(url);
+        text_collapse_spaces(url);
         *tail = ARENA_NEW(arena, BrokerAddress);
         if (!parse_address(url, *tail, error))
             return NULL;

@@ -97,15 +97,15 @@ typedef struct {
     const char *exchange; /* NULL to publish to the queue that the routing key names */
     Bytes routing_key;
     bool mandatory;
-    Properties properties;
+    MessageProperties properties;
     Bytes body;
     const Message *body_of; /* if set, the body is this message's, wherever that is kept */
-} Outgoing;
+} OutgoingMessage;
 
 bool broker_confirm_publishing(Broker *broker, Error *error);
 
 /* Publishes a persistent message. Short strings are cut to the 255 bytes that AMQP allows. */
-bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error);
+bool broker_publish(Broker *broker, const OutgoingMessage *outgoing, Error *error);
 
 /* The number of the last message published, as confirms will name it. */
 uint64_t broker_sequence(const Broker *broker);
@@ -114,7 +114,7 @@ uint64_t broker_sequence(const Broker *broker);
 uint64_t broker_confirmed(const Broker *broker);
 
 /* While the socket is corked, what is sent is held back to fill whole packets. */
-void broker_gather(Broker *broker, bool is_corked);
+void broker_cork(Broker *broker, bool is_corked);
 
 /* Whether RabbitMQ has stopped reading from this connection, for want of memory or disk. */
 bool broker_is_blocked(const Broker *broker);

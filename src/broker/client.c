@@ -50,7 +50,7 @@ bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket,
     char correlation[24];
     *ticket = broker_sequence(client->broker) + 1;
     snprintf(correlation, sizeof correlation, "%" PRIu64, *ticket);
-    Outgoing request = {
+    OutgoingMessage request = {
         .routing_key = bytes_of(queue),
         .mandatory = true,
         .properties = {.content_type = bytes_of(XML_CONTENT_TYPE),
@@ -60,13 +60,13 @@ bool client_send(Client *client, const char *queue, Bytes bod, uint64_t *ticket,
         .body = bod,
     };
     MessageHeader trace = {
-        .name = HEADER_TRACE, .kind = HEADER_IS_TEXT, .text = bytes_of(client->errand.trace)};
-    request.properties.headers = client->errand.trace ? &trace : NULL;
+        .name = HEADER_TRACE, .kind = HEADER_IS_TEXT, .text = bytes_of(client->context.trace)};
+    request.properties.headers = client->context.trace ? &trace : NULL;
     client->last_queue = queue;
     client->sent_at = clock_millis();
-    broker_gather(client->broker, true);
+    broker_cork(client->broker, true);
     bool sent = broker_publish(client->broker, &request, error);
-    broker_gather(client->broker, false);
+    broker_cork(client->broker, false);
     if (!sent)
         client->has_failed = true;
     return sent;
@@ -100,9 +100,9 @@ static bool fail_on_timeout(Client *client, Error *error) {
 
 /* Uses one of the extra waits, if any is left and a processor may be at work. */
 static bool extend_deadline(Client *client, int64_t *deadline) {
-    if (client->patience <= 0)
+    if (client->extra_waits <= 0)
         return false;
-    client->patience--;
+    client->extra_waits--;
     QueueState queue;
     if (!topology_inspect(client->broker, client->last_queue, &queue, &(Error){0}))
         return false;
@@ -112,7 +112,7 @@ static bool extend_deadline(Client *client, int64_t *deadline) {
 
 /* Deals with one event, and passes it on if it is a reply. */
 static bool take_any_event(Client *client, int64_t *deadline, Message **reply, Error *error) {
-    const Errand *context = &client->errand;
+    const RequestContext *context = &client->context;
     int64_t callback_at = context->while_waiting ? clock_millis() + CALLBACK_EVERY_MS : INT64_MAX;
     BrokerEvent event;
     if (!broker_await(client->broker, callback_at < *deadline ? callback_at : *deadline, &event, error))

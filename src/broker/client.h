@@ -14,19 +14,19 @@ typedef struct {
     void (*while_waiting)(void *waiter); /* called a few times a second while a reply is awaited; or NULL */
     void *waiter;
     char last_read[24]; /* the position that the last Get saw */
-} Errand;
+} RequestContext;
 
 typedef struct {
     Broker *broker;
     bool has_failed; /* then it can only be closed */
-    Errand errand;
+    RequestContext context;
     const char *sender; /* the LogicalID for its requests */
     const char *queue;  /* for all that it asks; if NULL, cir.queries or cir.requests */
     const char *reply_queue;
     const char *last_queue;
     int64_t timeout_ms;
-    int64_t patience; /* how many more times to wait that long, while a processor reads the queue */
-    int64_t sent_at;  /* when the last publish began, by clock_millis */
+    int64_t extra_waits; /* how many more times to wait that long, while a processor reads the queue */
+    int64_t sent_at;     /* when the last publish began, by clock_millis */
 } Client;
 
 /* Close it even if this fails. It must not move while it is open. */

@@ -11,41 +11,41 @@
 /* Enough for the header of a BOD, so that its refusal can name it. */
 enum { KEPT_OF_OVERSIZED = 65536 };
 
-static void add_header(Arena *arena, Properties *properties, MessageHeader header) {
+static void add_header(Arena *arena, MessageProperties *properties, MessageHeader header) {
     header.next = properties->headers;
     properties->headers = ARENA_NEW(arena, MessageHeader);
     *properties->headers = header;
 }
 
-void properties_add_text(Arena *arena, Properties *properties, const char *name, Bytes text) {
+void properties_add_text(Arena *arena, MessageProperties *properties, const char *name, Bytes text) {
     if (text.data)
         add_header(arena, properties, (MessageHeader){.name = name, .kind = HEADER_IS_TEXT, .text = text});
 }
 
-void properties_add_number(Arena *arena, Properties *properties, const char *name, int64_t number) {
+void properties_add_number(Arena *arena, MessageProperties *properties, const char *name, int64_t number) {
     add_header(arena, properties, (MessageHeader){.name = name, .kind = HEADER_IS_NUMBER, .number = number});
 }
 
-void properties_add_flag(Arena *arena, Properties *properties, const char *name) {
+void properties_add_flag(Arena *arena, MessageProperties *properties, const char *name) {
     add_header(arena, properties, (MessageHeader){.name = name, .kind = HEADER_IS_FLAG, .number = true});
 }
 
-static MessageHeader find_header(const Properties *properties, const char *name) {
+static MessageHeader find_header(const MessageProperties *properties, const char *name) {
     const MessageHeader *header = properties->headers;
     while (header && !text_equal(header->name, name))
         header = header->next;
     return header ? *header : (MessageHeader){0};
 }
 
-Bytes properties_text(const Properties *properties, const char *name) {
+Bytes properties_text(const MessageProperties *properties, const char *name) {
     return find_header(properties, name).text;
 }
 
-int64_t properties_number(const Properties *properties, const char *name) {
+int64_t properties_number(const MessageProperties *properties, const char *name) {
     return find_header(properties, name).number;
 }
 
-int64_t letter_order(const Properties *properties) {
+int64_t dead_letter_order(const MessageProperties *properties) {
     int64_t order = properties_number(properties, HEADER_ORDER);
     return order > 0 && order < INT64_MAX / 2 ? order : 0;
 }

@@ -21,19 +21,19 @@ typedef struct {
     Bytes content_type, correlation_id, reply_to, message_id, type, user_id;
     int64_t timestamp; /* seconds since 1970, or 0 */
     MessageHeader *headers;
-} Properties;
+} MessageProperties;
 
 /* The name and text are not copied. An absent text adds no header. */
-void properties_add_text(Arena *arena, Properties *properties, const char *name, Bytes text);
-void properties_add_number(Arena *arena, Properties *properties, const char *name, int64_t number);
-void properties_add_flag(Arena *arena, Properties *properties, const char *name);
+void properties_add_text(Arena *arena, MessageProperties *properties, const char *name, Bytes text);
+void properties_add_number(Arena *arena, MessageProperties *properties, const char *name, int64_t number);
+void properties_add_flag(Arena *arena, MessageProperties *properties, const char *name);
 
 /* Absent, or 0, if there is no such header of that kind. */
-Bytes properties_text(const Properties *properties, const char *name);
-int64_t properties_number(const Properties *properties, const char *name);
+Bytes properties_text(const MessageProperties *properties, const char *name);
+int64_t properties_number(const MessageProperties *properties, const char *name);
 
 /* The header cir-order, or 0 if it is absent or is none of ours. */
-int64_t letter_order(const Properties *properties);
+int64_t dead_letter_order(const MessageProperties *properties);
 
 enum { NO_PRIORITY = -1 };
 
@@ -44,7 +44,7 @@ typedef struct {
     bool is_redelivered;
     int priority; /* NO_PRIORITY if it has none */
     Bytes routing_key;
-    Properties properties;
+    MessageProperties properties;
     size_t size;
     Buffer body; /* all of it, or if it is oversized only its start */
     bool oversized;

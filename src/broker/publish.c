@@ -34,7 +34,7 @@ void broker_on_stall(Broker *broker, bool (*callback)(void *), void *argument) {
     broker->stall_argument = argument;
 }
 
-void broker_gather(Broker *broker, bool is_corked) {
+void broker_cork(Broker *broker, bool is_corked) {
     setsockopt(amqp_get_sockfd(broker->connection), IPPROTO_TCP, TCP_CORK, &(int){is_corked}, sizeof(int));
 }
 
@@ -61,7 +61,7 @@ static bool await_room(Broker *broker, Error *error) {
 }
 
 static amqp_bytes_t short_string(Bytes bytes) {
-    return to_amqp(text_cut(bytes, SHORT_STRING));
+    return to_amqp(text_truncate(bytes, SHORT_STRING));
 }
 
 static amqp_table_entry_t encode_header(const MessageHeader *header) {
@@ -79,7 +79,7 @@ static void set_text_property(amqp_basic_properties_t *properties, amqp_flags_t 
         properties->_flags |= flag;
 }
 
-static bool send_properties(Broker *broker, const Properties *from, size_t body_size, Error *error) {
+static bool send_properties(Broker *broker, const MessageProperties *from, size_t body_size, Error *error) {
     amqp_table_entry_t entries[MAX_HEADERS];
     amqp_basic_properties_t to = {._flags = AMQP_BASIC_DELIVERY_MODE_FLAG,
                                   .delivery_mode = AMQP_DELIVERY_PERSISTENT,
@@ -128,7 +128,7 @@ static bool send_body(Broker *broker, Bytes body, FILE *spool, Error *error) {
     return true;
 }
 
-bool broker_publish(Broker *broker, const Outgoing *outgoing, Error *error) {
+bool broker_publish(Broker *broker, const OutgoingMessage *outgoing, Error *error) {
     const Message *original = outgoing->body_of;
     Bytes body = original ? (Bytes){original->body.data, original->size} : outgoing->body;
     amqp_basic_publish_t method = {.exchange = to_amqp(bytes_of(outgoing->exchange)),

@@ -72,7 +72,7 @@ static void copy_header(Message *message, const amqp_table_entry_t *entry) {
 
 static void copy_properties(Message *message, const amqp_basic_properties_t *from) {
 #define COPY(member, flag) (from->_flags & (flag) ? copy_bytes(message, from->member) : (Bytes){0})
-    message->properties = (Properties){
+    message->properties = (MessageProperties){
         .content_type = COPY(content_type, AMQP_BASIC_CONTENT_TYPE_FLAG),
         .correlation_id = COPY(correlation_id, AMQP_BASIC_CORRELATION_ID_FLAG),
         .reply_to = COPY(reply_to, AMQP_BASIC_REPLY_TO_FLAG),

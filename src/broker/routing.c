@@ -20,7 +20,7 @@ static void add_word(Buffer *key, const char *name) {
     if (key->length - start <= LONGEST_WORD)
         return;
     Digest digest = digest_of(bytes_of(name));
-    buffer_truncate(key, start + text_cut(bytes_of(key->data + start), KEPT_OF_LONG_WORD).length);
+    buffer_truncate(key, start + text_truncate(bytes_of(key->data + start), KEPT_OF_LONG_WORD).length);
     buffer_printf(key, "~%.*s", DIGEST_DIGITS, digest_format(&digest).text);
 }
 
@@ -36,5 +36,5 @@ char *event_routing_key(Arena *arena, const char *action, const char *registry, 
         else
             buffer_add(&key, as_binding ? "*" : "-");
     }
-    return text_take(arena, &key);
+    return text_take_buffer(arena, &key);
 }

@@ -83,9 +83,9 @@ static bool take_arguments(Parser *parser, Error *error) {
             return false;
     }
     size_t count = invocation->operands.count;
-    if (count < subcommand->least || count > subcommand->most)
+    if (count < subcommand->least_operands || count > subcommand->most_operands)
         return fail(error, ERROR_USAGE, "too %s arguments; usage: cirbus %s [FLAG]... %s",
-                    count > subcommand->most ? "many" : "few", subcommand->name,
+                    count > subcommand->most_operands ? "many" : "few", subcommand->name,
                     text_or(subcommand->operands, ""));
     if (!subcommand->groups)
         return true;
@@ -112,7 +112,7 @@ static bool run_subcommand(Arena *arena, const Subcommand *subcommand, char **ar
 static bool fail_unknown(const char *typed, Error *error) {
     const char *nearest = subcommands[0]->name;
     for (const Subcommand *const *subcommand = subcommands; *subcommand; subcommand++)
-        if (text_distance(typed, (*subcommand)->name) < text_distance(typed, nearest))
+        if (text_edit_distance(typed, (*subcommand)->name) < text_edit_distance(typed, nearest))
             nearest = (*subcommand)->name;
     fail(error, ERROR_USAGE, "there is no subcommand \"%s\"", typed);
     return error_add_hint(error, "did you mean \"%s\"? See \"cirbus --help\"", nearest);
@@ -180,7 +180,7 @@ int cli_main(int count, char **arguments) {
     if (done && !is_written && !reader_has_left())
         done = fail(&error, ERROR_REFUSED, "could not write the output: %s", strerror(errno));
     if (!done && error.message[0])
-        tell("cirbus: %s", error_text(&error).text);
+        print_notice("cirbus: %s", error_text(&error).text);
     arena_free(&arena);
     return done ? 0 : (int)error.kind;
 }

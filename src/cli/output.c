@@ -44,7 +44,7 @@ static Bytes cut_to_width(const char *text, size_t room, size_t *width) {
     *width = 0;
     for (;;) {
         uint32_t code_point = 0;
-        size_t length = text_decode(rest, &code_point);
+        size_t length = text_decode_utf8(rest, &code_point);
         if (length == 0)
             break;
         size_t wider = *width + character_width(code_point);

@@ -163,7 +163,7 @@ static bool apply_variable(Layer *layer, const char *assignment, Error *error) {
     for (char *at = name; *at; at++)
         *at = (char)(*at == '_' ? '-' : tolower((unsigned char)*at));
     const Option *setting = option_nearest(settings_table, ALL_GROUPS, name, NULL);
-    size_t typos = text_distance(name, setting->name);
+    size_t typos = text_edit_distance(name, setting->name);
     /* Others use the prefix too: Kubernetes sets CIRBUS_PORT for a service of that name. */
     if (typos > MOST_TYPOS || 3 * typos > strlen(name) || !value || value[0] == '\0')
         return true;

@@ -4,12 +4,12 @@
 
 #include "base/text.h"
 
-bool answer_no(Error *error) {
+bool fail_silently(Error *error) {
     *error = (Error){.kind = ERROR_REFUSED};
     return false;
 }
 
-void tell(const char *format, ...) {
+void print_notice(const char *format, ...) {
     Buffer raw = {0};
     Buffer worded = {0};
     Buffer line = {0};
@@ -26,7 +26,7 @@ void tell(const char *format, ...) {
     buffer_free(&line);
 }
 
-bool invocation_client(Invocation *invocation, Client *client, Error *error) {
+bool invocation_open_client(Invocation *invocation, Client *client, Error *error) {
     BrokerSettings broker;
     *client = (Client){0};
     if (!settings_for_broker(invocation->arena, &invocation->settings, &broker, error))
@@ -34,7 +34,7 @@ bool invocation_client(Invocation *invocation, Client *client, Error *error) {
     return client_open(client, &broker, invocation->name, invocation->settings.timeout, error);
 }
 
-Store *invocation_store(Invocation *invocation, bool read_only, Error *error) {
+Store *invocation_open_store(Invocation *invocation, bool read_only, Error *error) {
     StoreSettings store;
     if (!settings_for_store(invocation->arena, &invocation->settings, &store, error))
         return NULL;

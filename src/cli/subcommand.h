@@ -14,10 +14,10 @@ typedef struct {
 } Invocation;
 
 typedef struct {
-    const char *name;     /* one word, or two as in "dead list" */
-    const char *operands; /* for help, such as "FILE..." */
-    size_t least, most;   /* how many operands it takes */
-    const char *summary;  /* one line */
+    const char *name;                     /* one word, or two as in "dead list" */
+    const char *operands;                 /* for help, such as "FILE..." */
+    size_t least_operands, most_operands; /* how many operands it takes */
+    const char *summary;                  /* one line */
     const char *details;
     const char *example;
     unsigned groups; /* of the settings that it has */
@@ -28,11 +28,11 @@ typedef struct {
 } Subcommand;
 
 /* Ends a subcommand whose answer is no, and that has said so already. Returns false. */
-bool answer_no(Error *error);
+bool fail_silently(Error *error);
 
 /* Prints one line on standard error, safe for a terminal. */
-void tell(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void print_notice(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* These connect as the settings say. Close the client even on failure. */
-bool invocation_client(Invocation *invocation, Client *client, Error *error);
-Store *invocation_store(Invocation *invocation, bool read_only, Error *error);
+bool invocation_open_client(Invocation *invocation, Client *client, Error *error);
+Store *invocation_open_store(Invocation *invocation, bool read_only, Error *error);

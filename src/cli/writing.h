@@ -8,8 +8,8 @@
 /* Follows a line of counts. */
 const char *dry_run_remark(bool is_dry_run);
 
-void tell_faults(const Effect *effect);
+void print_faults(const Effect *effect);
 
 /* The last line of a subcommand that changed something. Nothing if `positions` is NULL. */
-void tell_undo(const char *positions);
-void tell_undo_of(Arena *arena, const Effect *effect);
+void print_undo_hint(const char *positions);
+void print_undo_hint_for(Arena *arena, const Effect *effect);

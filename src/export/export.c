@@ -30,7 +30,7 @@ static bool write_table(Export *export, Error *error) {
         query->properties.text = "none";
         query->equivalents.text = query->criteria || query->count.text ? "true" : NULL;
     }
-    if (!ask_entries(export->settings.client, export->settings.request, collect, export, error))
+    if (!request_for_each_entry(export->settings.client, export->settings.request, collect, export, error))
         return false;
     if (is_wide)
         return wide_writer_finish(&export->wide_writer, &export->file, error);
@@ -63,7 +63,8 @@ static bool write_bod(void *argument, const Bod *page, Error *error) {
 
 static bool write_layout(Export *export, Error *error) {
     if (export->settings.layout == LAYOUT_BODS)
-        return ask_pages(export->settings.client, export->settings.request, write_bod, export, error);
+        return request_for_each_page(export->settings.client, export->settings.request, write_bod, export,
+                                     error);
     const char *sheet = export->settings.layout == LAYOUT_WIDE ? "Cross-reference" : "Entries";
     if (!table_writer_open(&export->file, export->settings.target, sheet, export->settings.has_bom, error))
         return false;

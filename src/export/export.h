@@ -1,7 +1,7 @@
 /* export.h: the entries that a GetEntries finds, as they were at one moment, in one of the layouts. */
 #pragma once
 
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 #include "table/table_writer.h"
 
 typedef enum { LAYOUT_LONG, LAYOUT_WIDE, LAYOUT_BODS } Layout;

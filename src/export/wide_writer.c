@@ -62,7 +62,7 @@ static const char *natural_sort_key(Arena *arena, const char *id) {
         buffer_append(&key, id, length);
         id += length;
     }
-    return text_take(arena, &key);
+    return text_take_buffer(arena, &key);
 }
 
 bool wide_writer_add(WideWriter *writer, const Identifier *key, const Entry *entry, Error *error) {
@@ -90,7 +90,7 @@ bool wide_writer_add(WideWriter *writer, const Identifier *key, const Entry *ent
     SystemColumns *system = find_or_add_system(writer, entry->source.text);
     for (size_t i = 0; i < PART_COUNT; i++) {
         char *line = arena_text(&arena, text_or(parts[i], ""));
-        if (text_collapse(line) > 0)
+        if (text_collapse_spaces(line) > 0)
             system->has[i] = true;
         member[MEMBER_FIRST_PART + i] = TEXT_FIELD(line);
     }
@@ -143,7 +143,7 @@ static bool make_row_of_object(void *argument, SorterRun *run, Error *error) {
         ok = sorter_run_advance(run, error);
     }
     for (size_t i = 0; i < writer->width; i++)
-        row[ROW_FIRST_CELL + i] = TEXT_FIELD(text_take(arena, &cells[i]));
+        row[ROW_FIRST_CELL + i] = TEXT_FIELD(text_take_buffer(arena, &cells[i]));
     return ok && sorter_add(&writer->rows, (Tuple){row, field_count}, error);
 }
 

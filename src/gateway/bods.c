@@ -4,7 +4,7 @@
 #include "bod/reader.h"
 #include "bod/reply.h"
 #include "broker/names.h"
-#include "client/request/delivery.h"
+#include "client/request/forward.h"
 #include "gateway/request/http_error.h"
 #include "gateway/request/login.h"
 
@@ -22,7 +22,7 @@ static const char *header_as_text(Arena *arena, const MessageHeader *header) {
     return text_of_number(arena, header->number);
 }
 
-static void copy_reply_headers(HttpRequest *http, const Properties *properties) {
+static void copy_reply_headers(HttpRequest *http, const MessageProperties *properties) {
     for (const MessageHeader *header = properties->headers; header; header = header->next)
         if (text_starts_with(header->name, "cir-") || text_equal(header->name, HEADER_TRACE))
             exchange_add_header(http->exchange, arena_text(http->arena, header->name),
@@ -69,7 +69,7 @@ static bool choose_queue(HttpRequest *http, const Bod *bod, const char **queue, 
     return true;
 }
 
-static bool forward_bod(HttpRequest *http, Delivery *delivery, Error *error) {
+static bool forward_bod(HttpRequest *http, ForwardResult *delivery, Error *error) {
     const char *queue;
     const Bod *bod = bod_read(http->arena, http->exchange->body);
     if ((bod->problems || bod->type->verb == VERB_REPLY) && bod_reply_policy(bod) == REPLY_NEVER) {
@@ -79,7 +79,7 @@ static bool forward_bod(HttpRequest *http, Delivery *delivery, Error *error) {
     if (!choose_queue(http, bod, &queue, error) || !login_connect(http, error))
         return false;
     http->client->queue = queue;
-    if (!deliver(http->arena, http->client, http->exchange->body, bod, delivery, error))
+    if (!bod_forward(http->arena, http->client, http->exchange->body, bod, delivery, error))
         return false;
     if (delivery->reply) {
         copy_reply_headers(http, &delivery->reply->properties);
@@ -96,7 +96,7 @@ static bool forward_bod(HttpRequest *http, Delivery *delivery, Error *error) {
 
 static void handle(HttpRequest *http) {
     Error error;
-    Delivery delivery = {0};
+    ForwardResult delivery = {0};
     if (!http_request_reserve_body(http, &error) || !forward_bod(http, &delivery, &error))
         http_error_respond(http, &error);
     message_free(delivery.reply);

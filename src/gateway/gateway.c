@@ -24,7 +24,7 @@ static bool read_pem(Arena *arena, const char *path, const char **content, Error
         return true;
     Buffer text = {0};
     bool was_read = file_read(path, &text, error);
-    *content = text_take(arena, &text);
+    *content = text_take_buffer(arena, &text);
     return was_read;
 }
 

@@ -143,7 +143,7 @@ bool url_check(const char *url, bool *is_in_the_clear, Error *error) {
     bool is_sound = (text_equal(scheme, "http") || text_equal(scheme, "https")) &&
                     !part_of(&arena, parsed, CURLUPART_USER) && !part_of(&arena, parsed, CURLUPART_QUERY);
     *is_in_the_clear = text_equal(scheme, "http") &&
-                       !text_listed((const char *[]){"localhost", "127.0.0.1", "[::1]", NULL}, host);
+                       !text_is_listed((const char *[]){"localhost", "127.0.0.1", "[::1]", NULL}, host);
     curl_url_cleanup(parsed);
     arena_free(&arena);
     return is_sound ||

@@ -42,7 +42,8 @@ bool upload_add(Upload *upload, Exchange *exchange, Bytes part) {
     if (!reserve_room(upload, exchange))
         return false;
     if (!upload->file)
-        upload->file = file_holding((Bytes){buffer_text(&upload->start), upload->start.length}, &(Error){0});
+        upload->file =
+            file_temporary_with((Bytes){buffer_text(&upload->start), upload->start.length}, &(Error){0});
     if (!upload->file)
         return refuse_for_room(exchange);
     if (fwrite(part.data, 1, part.length, upload->file) != part.length)

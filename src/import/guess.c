@@ -85,7 +85,7 @@ static bool is_mapped(const Guesser *guesser, const char *target) {
     const TextList *maps = &guesser->given->maps;
     for (size_t i = 0; i < maps->count; i++) {
         const char *mapped = arena_copy(guesser->arena, maps->items[i], strcspn(maps->items[i], "="));
-        if (text_is_loosely(mapped, target))
+        if (text_equal_loosely(mapped, target))
             return true;
     }
     return false;
@@ -100,7 +100,7 @@ static const char *source_of_path(Arena *arena, const char *path) {
         *ending = '\0';
     if (!text_is_xml(stem))
         return "ERP";
-    size_t length = text_collapse(stem);
+    size_t length = text_collapse_spaces(stem);
     if (length == 0 || stem[0] == '-')
         return "ERP";
     return stem;

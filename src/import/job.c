@@ -13,7 +13,8 @@ static bool check_given_key(Arena *arena, Identifier *key, Error *error) {
     Field *parts[] = {&key->registry, &key->category, &key->category_source, &key->source};
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         char *text = arena_text(arena, parts[i]->text);
-        if (text && (!text_is_xml(text) || text_collapse(text) == 0 || strlen(text) > MAX_IDENTIFIER_BYTES))
+        if (text &&
+            (!text_is_xml(text) || text_collapse_spaces(text) == 0 || strlen(text) > MAX_IDENTIFIER_BYTES))
             return fail_with(error, (ErrorParts){.kind = ERROR_USAGE, .parameter = names[i]},
                              "expected an identifier, found \"%s\"", text);
         parts[i]->text = text;
@@ -78,7 +79,8 @@ static bool fail_without_sheet(Arena *arena, const Table *table, Error *error) {
         buffer_printf(&names, "%s\"%s\"", i ? ", " : "", table->sheet.rivals.items[i]);
     fail_with(error, (ErrorParts){.kind = ERROR_REFUSED, .subject = table->settings.path},
               "several sheets have data");
-    return error_add_hint(error, "choose with " PARAMETER("sheet") " from %s", text_take(arena, &names));
+    return error_add_hint(error, "choose with " PARAMETER("sheet") " from %s",
+                          text_take_buffer(arena, &names));
 }
 
 bool import_open(ImportJob *job, Arena *arena, ImportSettings *settings, Error *error) {

@@ -41,7 +41,7 @@ static Bytes copy_as_utf8_document(Arena *arena, Bytes text) {
     buffer_add(&document, "UTF-8");
     buffer_append(&document, text.data + name_end, text.length - name_end);
     size_t length = document.length;
-    return (Bytes){text_take(arena, &document), length};
+    return (Bytes){text_take_buffer(arena, &document), length};
 }
 
 /* White space may be anywhere in it: MIME and .NET break it into lines. */
@@ -128,7 +128,7 @@ const char *isbm_write_opening(Arena *arena, const char *channel, const TextList
     if (channel)
         text_add_json_member(&json, "channelUri", channel);
     buffer_add_char(&json, '}');
-    return text_take(arena, &json);
+    return text_take_buffer(arena, &json);
 }
 
 const char *isbm_write_response(Arena *arena, const char *xml, bool is_inline) {
@@ -136,5 +136,5 @@ const char *isbm_write_response(Arena *arena, const char *xml, bool is_inline) {
     buffer_add(&json, "{\"messageContent\":{\"mediaType\":\"application/xml\"");
     text_add_json_member(&json, is_inline ? "inlineContent" : "content", xml);
     buffer_add(&json, "}}");
-    return text_take(arena, &json);
+    return text_take_buffer(arena, &json);
 }

@@ -82,7 +82,7 @@ bool ordering_await_request(Ordering *ordering, int64_t duration_ms) {
     pthread_mutex_lock(&ordering->lock);
     ordering->follows_held_read = false;
     if (ordering->turn != TURN_NEEDS_READ)
-        clock_wait(&ordering->changed, &ordering->lock, clock_millis() + duration_ms);
+        condition_wait_until(&ordering->changed, &ordering->lock, clock_millis() + duration_ms);
     bool is_read_wanted = ordering->turn == TURN_NEEDS_READ;
     pthread_mutex_unlock(&ordering->lock);
     return is_read_wanted;
@@ -106,7 +106,7 @@ static bool may_request_go(const Ordering *ordering) {
 bool ordering_await_turn(Ordering *ordering) {
     pthread_mutex_lock(&ordering->lock);
     if (!may_request_go(ordering))
-        clock_wait(&ordering->changed, &ordering->lock, clock_millis() + HEAD_START_MS);
+        condition_wait_until(&ordering->changed, &ordering->lock, clock_millis() + HEAD_START_MS);
     bool is_its_turn = may_request_go(ordering);
     if (is_its_turn)
         ordering->turn = TURN_GIVEN;

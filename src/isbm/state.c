@@ -76,22 +76,22 @@ bool state_open(Arena *arena, const BridgeSettings *settings, ChannelKind kind, 
 }
 
 static bool write_sessions(const StateFile *file, const Sessions *sessions, Error *error) {
-    WholeFile whole;
-    if (!whole_file_open(&whole, file->path, error))
+    AtomicFile whole;
+    if (!atomic_file_open(&whole, file->path, error))
         return false;
     json_t *json = json_pack("{sssssb}", "current", sessions->current, "former", sessions->former,
                              "flat_routes", sessions->has_flat_routes);
     json_dumpf(json, whole.stream, 0);
     json_decref(json);
-    return whole_file_close(&whole, true, error);
+    return atomic_file_close(&whole, true, error);
 }
 
 static bool write_answer(const StateFile *file, const char *path, Bytes answer, Error *error) {
-    WholeFile whole;
-    if (!whole_file_open(&whole, path, error))
+    AtomicFile whole;
+    if (!atomic_file_open(&whole, path, error))
         return false;
     fwrite(answer.data, 1, answer.length, whole.stream);
-    if (!whole_file_close(&whole, true, error))
+    if (!atomic_file_close(&whole, true, error))
         return false;
     int failure = state_sync_directory(file->directory);
     return !failure ||

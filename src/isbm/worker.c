@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "bod/reader.h"
 #include "bod/reply.h"
-#include "client/request/delivery.h"
+#include "client/request/forward.h"
 
 enum {
     MOST_REFUSALS = 3,
@@ -185,7 +185,7 @@ static const char *refuse_for_size(PendingMessage *pending, const Bod *bod, cons
     problem_add(&pending->arena, &problem, REASON_LIMIT_EXCEEDED, "%s", why);
     log_event(LOG_ERROR, LOG_FIELDS("message", pending->message.id), "not passed on: %s", why);
     ReplyText reply = reply_to_failure(&pending->arena, bod, problem, LONGEST_REFUSAL);
-    return text_take(&pending->arena, &reply.xml);
+    return text_take_buffer(&pending->arena, &reply.xml);
 }
 
 /* What is no BOD goes too, so that it ends among the dead letters. */
@@ -203,10 +203,10 @@ static bool pass_on(Worker *worker, Arena *scratch, Error *error) {
         log_event(LOG_WARNING, LOG_FIELDS("message", message->id),
                   "%s, so the whole message is passed on, to be set aside", message->flaw);
 
-    Delivery delivery = {0};
-    worker->client.patience = INT32_MAX;
+    ForwardResult delivery = {0};
+    worker->client.extra_waits = INT32_MAX;
     worker->delivery_began_at = clock_millis();
-    bool is_delivered = deliver(scratch, &worker->client, message->content, bod, &delivery, error);
+    bool is_delivered = bod_forward(scratch, &worker->client, message->content, bod, &delivery, error);
     worker->delivery_began_at = 0;
     if (is_delivered && delivery.reply)
         pending->reply = arena_text(&pending->arena, buffer_text(&delivery.reply->body));

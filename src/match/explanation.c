@@ -24,7 +24,7 @@ static void start_clause(Buffer *text) {
 }
 
 static void add_quotation(Buffer *text, const char *original) {
-    Bytes start = text_cut(bytes_of(original), LONGEST_QUOTE);
+    Bytes start = text_truncate(bytes_of(original), LONGEST_QUOTE);
     const char *quote = strchr(original, ' ') ? "\"" : "";
     const char *ellipsis = original[start.length] ? "..." : "";
     buffer_printf(text, "%s%.*s%s%s", quote, (int)start.length, start.data, ellipsis, quote);
@@ -215,7 +215,7 @@ const char *matcher_explain_suggestion(Matcher *matcher, Arena *arena, uint32_t 
     }
     add_secondary_fields(&text, matcher, right, used);
     add_alternative(&text, matcher, suggestions, count, rank);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 const char *matcher_describe_fields(const Matcher *matcher, Arena *arena) {
@@ -228,5 +228,5 @@ const char *matcher_describe_fields(const Matcher *matcher, Arena *arena) {
         buffer_add(&text, i == 0 ? "; helped by " : ", ");
         add_titles(&text, &matcher->secondaries[i].fields);
     }
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }

@@ -97,7 +97,7 @@ static void add_folded_character(Tokenizer *tokenizer, uint32_t character) {
         add_character(tokenizer, without_stroke(parts[i]));
 }
 
-/* As text_decode, but reads "Ã¼" as "ü": UTF-8 that an export once took for Latin-1. */
+/* As text_decode_utf8, but reads "Ã¼" as "ü": UTF-8 that an export once took for Latin-1. */
 static size_t decode_repairing_mojibake(Bytes text, uint32_t *character) {
     char latin1[4];
     size_t count = 0;
@@ -108,8 +108,8 @@ static size_t decode_repairing_mojibake(Bytes text, uint32_t *character) {
             break;
         latin1[count++] = (char)((pair[0] & 3) << 6 | (pair[1] & 0x3F));
     }
-    size_t length = count > 1 ? text_decode((Bytes){latin1, count}, character) : 0;
-    return length ? 2 * length : text_decode(text, character);
+    size_t length = count > 1 ? text_decode_utf8((Bytes){latin1, count}, character) : 0;
+    return length ? 2 * length : text_decode_utf8(text, character);
 }
 
 /* Returns how many bytes it took. A byte that is not UTF-8 separates words. */
@@ -141,7 +141,7 @@ const TokenizedText *text_tokenize(Arena *arena, Lexicon *lexicon, const char *o
     tokenizer.normalised[tokenizer.length++] = ' ';
 
     TokenizedText *text = arena_alloc(arena, sizeof *text + tokenizer.count * sizeof *text->words);
-    Bytes start = text_cut(bytes_of(original), LONGEST_ORIGINAL);
+    Bytes start = text_truncate(bytes_of(original), LONGEST_ORIGINAL);
     text->original = arena_copy(arena, start.data, start.length);
     text->normalised = arena_copy(arena, tokenizer.normalised, tokenizer.length);
     text->bracketed = tokenizer.bracketed;

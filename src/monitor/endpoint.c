@@ -6,7 +6,7 @@
 enum { MOST_CONNECTIONS = 256, PATIENCE_MS = 10000, LONGEST_BODY = 4096 };
 
 bool health_has_path(const char *path) {
-    return text_listed((const char *[]){"/healthz", "/readyz", "/metrics", NULL}, path);
+    return text_is_listed((const char *[]){"/healthz", "/readyz", "/metrics", NULL}, path);
 }
 
 void health_answer(const Health *health, Exchange *exchange) {

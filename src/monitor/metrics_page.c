@@ -16,7 +16,7 @@ const char *metrics_page_label(MetricsPage *page, const char *before, const char
         buffer_printf(&labels, "%s,", before);
     buffer_printf(&labels, "%s=", name);
     text_add_json(&labels, value);
-    return text_take(&page->arena, &labels);
+    return text_take_buffer(&page->arena, &labels);
 }
 
 void metrics_page_add_sample(MetricsPage *page, const char *labels, int64_t value) {

@@ -44,11 +44,11 @@ static bool has_open_question(const ProbeState *state) {
 
 /* Its answer carries the queue's name. */
 static bool send_to(ProbeState *state, const char *queue, Bytes body, Error *error) {
-    Outgoing message = {.routing_key = bytes_of(queue),
-                        .properties = {.reply_to = bytes_of(DIRECT_REPLIES),
-                                       .correlation_id = bytes_of(queue),
-                                       .user_id = bytes_of(broker_user(state->broker))},
-                        .body = body};
+    OutgoingMessage message = {.routing_key = bytes_of(queue),
+                               .properties = {.reply_to = bytes_of(DIRECT_REPLIES),
+                                              .correlation_id = bytes_of(queue),
+                                              .user_id = bytes_of(broker_user(state->broker))},
+                               .body = body};
     return broker_publish(state->broker, &message, error);
 }
 

@@ -201,7 +201,7 @@ static bool publish(Lane *lane, Error *error) {
     if (!task || lane->is_blocked)
         return true;
     bool published = true;
-    broker_gather(lane->publisher, true);
+    broker_cork(lane->publisher, true);
     for (; published && task; task = next_to_publish(lane, task->next)) {
         if (task->message->size + (task->call ? task->call->result_size : 0) > LARGE_BYTES)
             lane->had_large_at = clock_millis();
@@ -209,7 +209,7 @@ static bool publish(Lane *lane, Error *error) {
         published = outbox_publish(lane->publisher, task, lane->poison_check.omits_reply, error);
         metrics_time_request(lane->metrics, clock_micros() - task->received_at);
     }
-    broker_gather(lane->publisher, false);
+    broker_cork(lane->publisher, false);
     return published;
 }
 

@@ -8,7 +8,7 @@
 
 enum { LONGEST_TRACE = 255, MICROS_PER_SECOND = 1000000 };
 
-static void pass_trace_on(Arena *arena, const Message *request, Properties *to) {
+static void pass_trace_on(Arena *arena, const Message *request, MessageProperties *to) {
     Bytes trace = properties_text(&request->properties, HEADER_TRACE);
     if (trace.length <= LONGEST_TRACE)
         properties_add_text(arena, to, HEADER_TRACE, trace);
@@ -30,7 +30,7 @@ static bool is_usable(const Task *task, Bytes reply_to) {
     return !processor_owns_queue(task->processor, reply_to);
 }
 
-static void address_reply(const Task *task, Outgoing *reply) {
+static void address_reply(const Task *task, OutgoingMessage *reply) {
     Bytes reply_to = task->message->properties.reply_to;
     bool usable = is_usable(task, reply_to);
     reply->exchange = usable ? NULL : EXCHANGE_REPLIES;
@@ -41,7 +41,7 @@ static void address_reply(const Task *task, Outgoing *reply) {
 
 static bool publish_reply(Broker *publisher, Task *task, const TaskResult *result, Error *error) {
     Bytes correlation = task->message->properties.correlation_id;
-    Outgoing reply = {
+    OutgoingMessage reply = {
         .properties = {.content_type = bytes_of(XML_CONTENT_TYPE),
                        .type = bytes_of(result->reply.type),
                        .message_id = bytes_of(result->reply.bod_id.text),
@@ -75,10 +75,10 @@ static bool publish_dead_letter(Broker *publisher, Task *task, const char *reaso
     if (task->is_dead || outbox_lacks_body(task))
         return true;
     Arena *arena = &task->arena;
-    Outgoing letter = {.routing_key = bytes_of(QUEUE_DEAD),
-                       .mandatory = true,
-                       .properties = task->message->properties,
-                       .body_of = task->message};
+    OutgoingMessage letter = {.routing_key = bytes_of(QUEUE_DEAD),
+                              .mandatory = true,
+                              .properties = task->message->properties,
+                              .body_of = task->message};
     letter.properties.user_id = (Bytes){0};
     letter.properties.headers = NULL;
     letter.properties.timestamp = moment_now() / MICROS_PER_SECOND;
@@ -88,9 +88,9 @@ static bool publish_dead_letter(Broker *publisher, Task *task, const char *reaso
     properties_add_text(arena, &letter.properties, HEADER_USER, bytes_of(task->user));
     properties_add_text(arena, &letter.properties, HEADER_BOD_ID, bytes_of(task->bod_id));
     properties_add_text(arena, &letter.properties, HEADER_SENDER, bytes_of(task->sender));
-    if (letter_order(&task->message->properties))
+    if (dead_letter_order(&task->message->properties))
         properties_add_number(arena, &letter.properties, HEADER_ORDER,
-                              letter_order(&task->message->properties));
+                              dead_letter_order(&task->message->properties));
     pass_trace_on(arena, task->message, &letter.properties);
     task->is_dead = true;
     task->letter_sequence = broker_sequence(publisher) + 1;

@@ -46,7 +46,7 @@ struct Policy {
 };
 
 static bool read_name(Grant *grant, char *name, Error *error) {
-    size_t length = text_collapse(name);
+    size_t length = text_collapse_spaces(name);
     const char *star = strchr(name, '*');
     if (length == 0 || (star && star != name + length - 1))
         return fail_with(error, (ErrorParts){ERROR_USAGE, .subject = right_names[grant->right]},

@@ -55,7 +55,7 @@ void priorities_check_task(Priorities *priorities, const Task *task) {
         return;
     if (priorities->has_previous && rank_of(priorities->previous) != rank_of(task->message->priority))
         warn(priorities, task);
-    Bytes sender = text_cut(bytes_of(task->sender), sizeof priorities->previous_sender - 1);
+    Bytes sender = text_truncate(bytes_of(task->sender), sizeof priorities->previous_sender - 1);
     snprintf(priorities->previous_sender, sizeof priorities->previous_sender, "%.*s", (int)sender.length,
              sender.data);
     priorities->previous = task->message->priority;

@@ -116,7 +116,7 @@ static bool publish_event_message(Relay *relay, EventMessage *draft, Error *erro
     text_parse_count(notification->cause.position.text, &position);
     notification->part.text = text_of_number(&draft->arena, draft->part);
     ReplyText text = notification_write(&draft->arena, notification, &draft->seed);
-    Outgoing event = {
+    OutgoingMessage event = {
         .exchange = relay->exchange,
         .routing_key = bytes_of(routing_key_of(&draft->arena, notification->changes)),
         .properties = {.content_type = bytes_of(XML_CONTENT_TYPE),
@@ -194,10 +194,10 @@ static bool publish_changes(Relay *relay, EventRound *round, Error *error) {
 static bool publish_round(Relay *relay, Error *error) {
     EventRound round;
     bool published = events_begin(&round, relay->store, LARGEST_OBJECT, error);
-    broker_gather(relay->broker, true);
+    broker_cork(relay->broker, true);
     if (published)
         published = publish_changes(relay, &round, error);
-    broker_gather(relay->broker, false);
+    broker_cork(relay->broker, false);
     if (published)
         published = await_confirms(relay, 0, error);
     return events_end(&round, published, error);

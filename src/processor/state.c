@@ -11,7 +11,8 @@ bool processor_owns_queue(const Processor *processor, Bytes name) {
     static const char *const own_queues[] = {STANDARD_QUEUES, QUEUE_DEAD, QUEUE_STATUS, NULL};
     if (strlen(name.data) != name.length)
         return false;
-    return text_listed(own_queues, name.data) || text_listed(processor->settings.extra_queues, name.data);
+    return text_is_listed(own_queues, name.data) ||
+           text_is_listed(processor->settings.extra_queues, name.data);
 }
 
 void processor_sleep(const Processor *processor, int milliseconds) {

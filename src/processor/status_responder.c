@@ -29,14 +29,14 @@ static bool join_broker(StatusResponder *responder, Error *error) {
 }
 
 static bool answer(StatusResponder *responder, const Message *question, Error *error) {
-    const Properties *asked = &question->properties;
+    const MessageProperties *asked = &question->properties;
     if (!asked->reply_to.data || !text_starts_with(asked->reply_to.data, DIRECT_REPLIES))
         return true;
     Buffer json = {0};
     lane_reports_write(&responder->processor->metrics, responder->name, &json);
-    Outgoing report = {.routing_key = asked->reply_to,
-                       .properties.correlation_id = asked->correlation_id,
-                       .body = buffer_bytes(&json)};
+    OutgoingMessage report = {.routing_key = asked->reply_to,
+                              .properties.correlation_id = asked->correlation_id,
+                              .body = buffer_bytes(&json)};
     bool sent = broker_publish(responder->broker, &report, error);
     buffer_free(&json);
     return sent;

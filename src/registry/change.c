@@ -57,7 +57,7 @@ static const char *summarise_property(Arena *arena, const void *object, bool exa
         add_field(&text, " of type ", property->data_type, "", true);
         add_attributes(&text, property->id, true);
     }
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 const char *property_summary(Arena *arena, const Property *property) {

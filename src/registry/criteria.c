@@ -25,7 +25,7 @@ static const struct {
 
 const char *field_name_resolve(const char *name) {
     for (size_t i = 0; i < COUNT_OF(fields); i++)
-        if (text_is_loosely(name, fields[i].name) || text_is_loosely(name, fields[i].short_name))
+        if (text_equal_loosely(name, fields[i].name) || text_equal_loosely(name, fields[i].short_name))
             return fields[i].name;
     return NULL;
 }

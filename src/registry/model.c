@@ -17,7 +17,7 @@ char *identifier_describe(Arena *arena, const Identifier *key) {
         buffer_printf(&text, "category \"%s\" (source \"%s\") of ", key->category.text,
                       key->category_source.text);
     buffer_printf(&text, "registry \"%s\"", key->registry.text);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 void field_add_attribute(Arena *arena, Field *field, const char *name, const char *value) {

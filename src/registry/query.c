@@ -12,7 +12,7 @@ char *page_cursor_format(Arena *arena, const PageCursor *mark) {
                                      mark->ordinal, mark->path, mark->id, mark->source);
     Buffer hex = {0};
     text_add_hex(&hex, plain, strlen(plain));
-    return text_take(arena, &hex);
+    return text_take_buffer(arena, &hex);
 }
 
 bool page_cursor_parse(Arena *arena, const char *token, PageCursor *mark) {

@@ -176,7 +176,7 @@ static TermRange *number_ranges(Arena *arena, const char *property, const Condit
     bool is_bounded_above = kind == CONDITION_EQUAL || kind == CONDITION_LESS || kind == CONDITION_AT_MOST;
     Buffer digits = {0};
     add_sortable_number(&digits, text_or(test->value, "0"));
-    const char *bound = text_take(arena, &digits);
+    const char *bound = text_take_buffer(arena, &digits);
     const char *lowest = is_bounded_below ? bound : "";
     const char *highest = is_bounded_above ? bound : "";
     static const TermKind kinds[] = {TERM_FIRST_NUMBER, TERM_FURTHER_NUMBER};

@@ -19,7 +19,7 @@ typedef struct {
 
 static Bytes take_character(const char **at) {
     uint32_t code_point;
-    size_t length = text_decode((Bytes){*at, strnlen(*at, 4)}, &code_point);
+    size_t length = text_decode_utf8((Bytes){*at, strnlen(*at, 4)}, &code_point);
     Bytes character = {*at, length ? length : 1};
     *at += character.length;
     return character;

@@ -54,7 +54,7 @@ static bool read_entries(DecisionBatch *batch, Decision *const *decisions, size_
     }
     criteria_add_ids(&batch->arena, &request->request.entry_query.criteria, &(Identifier){0}, &ids);
     request->request.entry_query.equivalents.text = "true";
-    bool read = ask_entries(batch->writing->client, request, remember_entry, batch, error);
+    bool read = request_for_each_entry(batch->writing->client, request, remember_entry, batch, error);
     batch->writing->position = request->request.options.as_of.value;
     return read;
 }

@@ -35,7 +35,7 @@ typedef struct {
 /* The header's width if there is none. */
 static size_t find_column(const TableRow *header, const char *name) {
     size_t column = 0;
-    while (column < header->width && !text_is_loosely(text_or(header->cells[column], ""), name))
+    while (column < header->width && !text_equal_loosely(text_or(header->cells[column], ""), name))
         column++;
     return column;
 }
@@ -46,11 +46,11 @@ static char *cell_text(const ReviewReader *review, const char *prefix, const cha
     if (column >= review->header->width || column >= review->row.width)
         return NULL;
     char *cell = arena_text(review->arena, review->row.cells[column]);
-    return cell && text_collapse(cell) > 0 ? cell : NULL;
+    return cell && text_collapse_spaces(cell) > 0 ? cell : NULL;
 }
 
 static bool is_loosely_listed(const char *const *words, const char *answer) {
-    while (*words && !text_is_loosely(*words, answer))
+    while (*words && !text_equal_loosely(*words, answer))
         words++;
     return *words != NULL;
 }

@@ -73,7 +73,7 @@ Identifier source_entry_key(const SourceEntry *entry) {
 static bool is_compared(const char *property) {
     static const char *const others[] = {PARENT_PROPERTY, "ChildEntityID", POSSIBLE_PROPERTY,
                                          REJECTED_PROPERTY, NULL};
-    return !text_listed(others, property);
+    return !text_is_listed(others, property);
 }
 
 /* Entries that follow each other in one category share one copy. */
@@ -91,9 +91,9 @@ static SourceEntry copy_entry(Arena *arena, const Identifier *home, const Entry 
     const Property *parents = entry_property(entry, PARENT_PROPERTY);
     char *parent = parents && parents->values ? arena_text(arena, parents->values->value.text) : NULL;
     if (parent)
-        text_collapse(parent);
-    Bytes description =
-        text_cut(bytes_of(entry->descriptions ? entry->descriptions->field.text : ""), LONGEST_DESCRIPTION);
+        text_collapse_spaces(parent);
+    Bytes description = text_truncate(bytes_of(entry->descriptions ? entry->descriptions->field.text : ""),
+                                      LONGEST_DESCRIPTION);
     return (SourceEntry){
         .home = home,
         .id = arena_text(arena, entry->id.text),
@@ -154,7 +154,7 @@ static bool read_side(SourceReader *reader, Client *client, Side side, Error *er
     criteria_add_key(&lists->arena, &request->request.entry_query.criteria,
                      &(Identifier){.source.text = reader->scope.sources[side]});
     reader->side = side;
-    bool read = ask_entries(client, request, take_entry, reader, error);
+    bool read = request_for_each_entry(client, request, take_entry, reader, error);
     lists->position = request->request.options.as_of.value;
     return read;
 }
@@ -243,8 +243,8 @@ static bool check_side(SourceReader *reader, Client *client, Side side, const So
 
     Identifier within = {
         .registry.text = reader->scope.registry, .category.text = category, .source.text = source};
-    Located *first = NULL;
-    if (!locate_first(client, &reader->lists->arena, &within, NULL, &first, error))
+    EntrySummary *first = NULL;
+    if (!lookup_first_entry(client, &reader->lists->arena, &within, NULL, &first, error))
         return false;
     if (first)
         return true;
@@ -258,7 +258,7 @@ static bool check_side(SourceReader *reader, Client *client, Side side, const So
 /* The right side goes first, since a left entry's partners must be known when it is read. */
 static bool read_both_sides(SourceReader *reader, Client *client, Error *error) {
     const SourceTally *sources;
-    if (!counts_ask(client, &reader->lists->arena, &(CountScope){0}, &sources, error))
+    if (!counts_read(client, &reader->lists->arena, &(CountScope){0}, &sources, error))
         return false;
     for (Side side = SIDE_LEFT; side <= SIDE_RIGHT; side++)
         if (!check_side(reader, client, side, sources, error))

@@ -3,7 +3,7 @@
 
 #include "base/array.h"
 #include "base/lexicon.h"
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 #include "match/match.h"
 
 typedef struct {

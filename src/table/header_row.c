@@ -56,7 +56,7 @@ bool row_is_rule(const TableRow *row) {
 
 bool row_names_column(const TableRow *row, const char *column) {
     for (size_t i = 0; i < row->width; i++)
-        if (row->cells[i] && text_is_loosely(row->cells[i], column))
+        if (row->cells[i] && text_equal_loosely(row->cells[i], column))
             return true;
     return false;
 }

@@ -36,9 +36,9 @@ static const struct {
 
 static HeadingKind kind_of_name(const char *name) {
     for (HeadingKind kind = 0; kind < HEADING_VALUE; kind++)
-        if (text_is_loosely(name, kinds[kind].name))
+        if (text_equal_loosely(name, kinds[kind].name))
             return kind;
-    return text_is_loosely(name, "Tag") ? HEADING_NAME : HEADING_VALUE;
+    return text_equal_loosely(name, "Tag") ? HEADING_NAME : HEADING_VALUE;
 }
 
 bool heading_kind_is_numbered(HeadingKind kind) {
@@ -86,7 +86,7 @@ static char *take_part(char **rest) {
 /* HEADING_VALUE if it is none of a property's suffixes. */
 static HeadingKind kind_of_suffix(const char *suffix) {
     for (HeadingKind kind = HEADING_VALUE_KEY; kind <= HEADING_PROPERTY_ID; kind++)
-        if (text_is_loosely(suffix, kinds[kind].name))
+        if (text_equal_loosely(suffix, kinds[kind].name))
             return kind;
     return HEADING_VALUE;
 }
@@ -115,7 +115,7 @@ static bool parse_suffixes(char *rest, Heading *heading) {
 
 Heading heading_parse(Arena *arena, const char *written) {
     char *whole = arena_text(arena, written);
-    text_collapse(whole);
+    text_collapse_spaces(whole);
     if (text_equal(whole, ORDER_HEADING))
         return (Heading){.kind = HEADING_ORDER};
     char *rest = arena_text(arena, whole);
@@ -134,8 +134,9 @@ Heading heading_parse(Arena *arena, const char *written) {
 }
 
 static bool needs_property_prefix(const char *name) {
-    return kind_of_name(name) != HEADING_VALUE || strchr(name, ':') || text_is_loosely(name, REJECTED_LINE) ||
-           text_is_loosely(name, REJECTED_BECAUSE) || text_is_loosely(name, "property");
+    return kind_of_name(name) != HEADING_VALUE || strchr(name, ':') ||
+           text_equal_loosely(name, REJECTED_LINE) || text_equal_loosely(name, REJECTED_BECAUSE) ||
+           text_equal_loosely(name, "property");
 }
 
 static void add_property_name(Buffer *text, const char *name) {
@@ -168,7 +169,7 @@ const char *heading_format(Arena *arena, const Heading *heading) {
         buffer_printf(&text, "::%s", kinds[heading->kind].name);
     if (heading->attribute)
         buffer_printf(&text, "::%s", heading->attribute);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 typedef struct {

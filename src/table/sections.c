@@ -22,7 +22,7 @@ static size_t count_shared_names(const TableRow *names, const TableRow *row, con
     size_t count = 0;
     for (size_t i = 0; i < row->width; i++) {
         const char *cell = row->cells[i];
-        if (cell && !text_is_loosely(cell, but_for) && row_names_column(names, cell))
+        if (cell && !text_equal_loosely(cell, but_for) && row_names_column(names, cell))
             count++;
     }
     return count;
@@ -72,10 +72,10 @@ static size_t find_header_column(const TableHeader *header, const TableRow *name
     const char *name = names->cells[own];
     size_t namesakes_before = 0;
     for (size_t i = 0; i < own; i++)
-        if (names->cells[i] && text_is_loosely(names->cells[i], name))
+        if (names->cells[i] && text_equal_loosely(names->cells[i], name))
             namesakes_before++;
     for (size_t column = 0; column < header->row.width; column++) {
-        if (!header->row.cells[column] || !text_is_loosely(header->row.cells[column], name))
+        if (!header->row.cells[column] || !text_equal_loosely(header->row.cells[column], name))
             continue;
         if (namesakes_before == 0)
             return column;

@@ -5,8 +5,8 @@
 
 static FILE *copy_input(const TableSettings *settings, Error *error) {
     if (settings->content.data)
-        return file_holding(settings->content, error);
-    return file_private_copy(settings->path, error);
+        return file_temporary_with(settings->content, error);
+    return file_temporary_copy(settings->path, error);
 }
 
 static const TableFormat *recognise_format(FILE *file) {

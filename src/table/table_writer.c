@@ -7,7 +7,7 @@
 bool table_writer_open(TableWriter *writer, TableTarget target, const char *sheet, bool has_bom,
                        Error *error) {
     *writer = (TableWriter){.file.stream = target.temporary, .is_temporary = target.temporary != NULL};
-    if (!writer->is_temporary && !whole_file_open(&writer->file, target.path, error))
+    if (!writer->is_temporary && !atomic_file_open(&writer->file, target.path, error))
         return false;
     writer->format = target.format ? target.format : table_format_of_path(target.path);
     WriteOptions options = {.sheet_name = sheet, .has_bom = has_bom};
@@ -39,5 +39,5 @@ bool table_writer_close(TableWriter *writer, bool keep, Error *error) {
     writer->state = NULL;
     if (writer->is_temporary)
         return is_whole && file_temporary_flush(writer->file.stream, error);
-    return whole_file_close(&writer->file, is_whole, error);
+    return atomic_file_close(&writer->file, is_whole, error);
 }

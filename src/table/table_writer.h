@@ -5,7 +5,7 @@
 #include "table/format.h"
 
 typedef struct {
-    WholeFile file; /* its stream is NULL until it is open */
+    AtomicFile file; /* its stream is NULL until it is open */
     bool is_temporary;
     const TableFormat *format;
     void *state; /* the format's own */

@@ -14,7 +14,7 @@ static bool echo_waiting(Broker *consumer, Broker *publisher, Error *error) {
             return false;
         if (!event.message)
             return true;
-        Outgoing echo = {.routing_key = event.message->properties.reply_to, .body_of = event.message};
+        OutgoingMessage echo = {.routing_key = event.message->properties.reply_to, .body_of = event.message};
         bool is_published = broker_publish(publisher, &echo, error);
         message_free(event.message);
         if (!is_published)
@@ -40,9 +40,9 @@ static void echo_until_failure(Broker *consumer, Broker *publisher, Error *error
         !broker_consume(consumer, QUEUE_REQUESTS, PREFETCH, SIZE_MAX, error))
         return;
     for (;;) {
-        broker_gather(publisher, true);
+        broker_cork(publisher, true);
         bool is_echoed = echo_waiting(consumer, publisher, error);
-        broker_gather(publisher, false);
+        broker_cork(publisher, false);
         if (!is_echoed || !acknowledge_confirmed(consumer, publisher, error))
             return;
         poll((struct pollfd[]){broker_socket(consumer), broker_socket(publisher)}, 2, POLL_MS);

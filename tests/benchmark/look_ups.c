@@ -45,7 +45,7 @@ static void *look_up(void *unused) {
         TextList wanted = {0};
         text_list_add(&arena, &wanted, ids[answered % id_count]);
         ResolutionHandler handler = {.take = is_registered};
-        require(resolve(&client, &(ResolveScope){0}, &wanted, &handler, &error), &error);
+        require(resolve_identifiers(&client, &(ResolveScope){0}, &wanted, &handler, &error), &error);
         arena_free(&arena);
         answered++;
     }

@@ -14,7 +14,7 @@ enum { LARGEST_COPY = 64 << 20, MOST_EXPANSION = 100 };
 static void require_utf8(const char *text) {
     uint32_t code_point;
     for (Bytes rest = bytes_of(text); rest.length > 0;) {
-        size_t size = text_decode(rest, &code_point);
+        size_t size = text_decode_utf8(rest, &code_point);
         REQUIRE(size > 0, "text is UTF-8");
         rest = (Bytes){rest.data + size, rest.length - size};
     }

@@ -36,7 +36,7 @@ static void printable_text_escapes_controls_and_stray_bytes(void **state) {
 static void white_space_collapses(void **state) {
     (void)state;
     char text[] = " \t a \r\n b  c\n";
-    assert_int_equal(text_collapse(text), 5);
+    assert_int_equal(text_collapse_spaces(text), 5);
     assert_string_equal(text, "a b c");
 }
 

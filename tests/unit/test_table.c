@@ -23,7 +23,7 @@ static const char *row_text(Arena *arena, const TableRow *row) {
     buffer_printf(&text, "%" PRId64, row->line);
     for (size_t i = 0; i < row->width; i++)
         buffer_printf(&text, "%c%s", i == 0 ? ':' : '|', text_or(row->cells[i], ""));
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 static void assert_number_shown(const char *code, bool from_1904, double number, const char *expected) {
@@ -181,7 +181,7 @@ static void assert_table_reads(const char *content, const char *key_column, char
         buffer_printf(&rows, "%s%s\n", row_text(&arena, &row), row.flaw ? " (flawed)" : "");
         assert_true(section_reader_next(&reader, &arena, &row, &error));
     }
-    assert_string_equal(text_take(&arena, &rows), expected);
+    assert_string_equal(text_take_buffer(&arena, &rows), expected);
     section_reader_free(&reader);
     table_close(&table);
     arena_free(&arena);

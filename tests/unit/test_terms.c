@@ -69,7 +69,7 @@ static char *repeated(Arena *arena, const char *text, int times) {
     Buffer all = {0};
     for (int i = 0; i < times; i++)
         buffer_add(&all, text);
-    return text_take(arena, &all);
+    return text_take_buffer(arena, &all);
 }
 
 static void terms_are_cut_at_sixty_characters(void **state) {
@@ -90,7 +90,7 @@ static void assert_ranges(Arena *arena, const Condition *condition, bool with_pr
     for (const TermRange *range = term_ranges_of_condition(arena, condition, with_properties); range;
          range = range->next)
         buffer_printf(&text, "%d:%s..%s|", range->need, range->first, range->last);
-    assert_string_equal(text_take(arena, &text), expected);
+    assert_string_equal(text_take_buffer(arena, &text), expected);
 }
 
 static Condition *group_of(Arena *arena, ConditionKind kind, const Condition *first,

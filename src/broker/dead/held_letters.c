@@ -69,7 +69,7 @@ bool held_letters_acknowledge(HeldLetters *held, const DeadLetter *letter, Error
 }
 
 static void add_letter(HeldLetters *held, const Message *message) {
-    const Properties *given = &message->properties;
+    const MessageProperties *given = &message->properties;
     DeadLetter letter = {
         .reason = copy_header(held, message, HEADER_REASON, "x-first-death-reason"),
         .detail = copy_header(held, message, HEADER_DETAIL, NULL),
@@ -85,7 +85,7 @@ static void add_letter(HeldLetters *held, const Message *message) {
                        .timestamp = given->timestamp},
         .size = message->size,
         .tag = message->tag,
-        .order = letter_order(given),
+        .order = dead_letter_order(given),
         .redeliveries = message->is_redelivered ? properties_number(given, HEADER_RETURNS) : 0,
         .body_offset = store_body(held, message),
     };

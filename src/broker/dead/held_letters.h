@@ -13,7 +13,7 @@ enum { BODY_NOT_KEPT = -1 };
 /* The texts are the sender's bytes, not safe to print; "" where unknown. */
 typedef struct {
     Bytes reason, detail, queue, user, bod_id, sender;
-    Properties properties; /* with no header but the trace */
+    MessageProperties properties; /* with no header but the trace */
     size_t size;
 
     uint64_t tag;

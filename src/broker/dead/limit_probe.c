@@ -12,10 +12,11 @@ typedef enum { SEND_PROBE, SEND_MARKER } ProbeMessage;
 typedef enum { AWAIT_PROBE, AWAIT_PROBE_BRIEFLY, AWAIT_MARKER } ProbeWait;
 
 static bool publish(HeldLetters *held, ProbeMessage which, Error *error) {
-    Outgoing message = {.routing_key = bytes_of(QUEUE_DEAD),
-                        .properties = {.type = bytes_of(PROBE_MESSAGE_TYPE),
-                                       .message_id = bytes_of(held->probe_id),
-                                       .correlation_id = bytes_of(which == SEND_MARKER ? "marker" : NULL)}};
+    OutgoingMessage message = {
+        .routing_key = bytes_of(QUEUE_DEAD),
+        .properties = {.type = bytes_of(PROBE_MESSAGE_TYPE),
+                       .message_id = bytes_of(held->probe_id),
+                       .correlation_id = bytes_of(which == SEND_MARKER ? "marker" : NULL)}};
     int64_t deadline = clock_millis() + CONFIRM_MS;
     if (!broker_publish(held->publisher, &message, error))
         return false;

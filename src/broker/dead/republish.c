@@ -17,7 +17,7 @@ typedef struct {
 /* Whether a return or a negative confirm is about the letter that was sent in this place. */
 static bool is_about(const Republisher *republisher, const BrokerEvent *event, size_t place) {
     if (event->message)
-        return letter_order(&event->message->properties) == republisher->sent.items[place]->order;
+        return dead_letter_order(&event->message->properties) == republisher->sent.items[place]->order;
     uint64_t sequence = republisher->sequence_before + place + 1;
     return sequence >= event->first && sequence <= event->last;
 }
@@ -65,7 +65,7 @@ static bool await_confirms(Republisher *republisher, size_t most_left, Error *er
     return true;
 }
 
-static void add_dead_letter_headers(Arena *arena, const DeadLetter *letter, Properties *properties) {
+static void add_dead_letter_headers(Arena *arena, const DeadLetter *letter, MessageProperties *properties) {
     properties_add_text(arena, properties, HEADER_REASON, letter->reason);
     properties_add_text(arena, properties, HEADER_DETAIL, letter->detail);
     properties_add_text(arena, properties, HEADER_QUEUE, letter->queue);
@@ -77,7 +77,7 @@ static void add_dead_letter_headers(Arena *arena, const DeadLetter *letter, Prop
 /* To the queue for its retry, or else to the end of cir.dead. */
 static bool publish_copy(HeldLetters *held, const DeadLetter *letter, Error *error) {
     Arena arena = {0};
-    Outgoing copy = {.mandatory = true, .properties = letter->properties};
+    OutgoingMessage copy = {.mandatory = true, .properties = letter->properties};
     properties_add_number(&arena, &copy.properties, HEADER_ORDER, letter->order);
     if (letter->retry_to.data) {
         copy.routing_key = letter->retry_to;

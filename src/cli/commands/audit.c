@@ -85,9 +85,9 @@ static bool run(Invocation *invocation, Error *error) {
     if (audit.finding_count > 0)
         return fail(error, ERROR_REFUSED, "the audit failed with %" PRId64 " finding(s)",
                     audit.finding_count);
-    tell("the audit passed: the journal is whole up to %" PRId64
-         ":%s, and the registry and its history are what it makes",
-         audit.last.position, digest_format(&audit.last.hash).text);
+    print_notice("the audit passed: the journal is whole up to %" PRId64
+                 ":%s, and the registry and its history are what it makes",
+                 audit.last.position, digest_format(&audit.last.hash).text);
     return true;
 }
 

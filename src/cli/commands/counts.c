@@ -74,12 +74,12 @@ static bool run(Invocation *invocation, Error *error) {
     const Flags *given = invocation->flags;
     Client client = {0};
     const SourceTally *sources = NULL;
-    bool asked = invocation_client(invocation, &client, error) &&
-                 counts_ask(&client, invocation->arena, &given->scope, &sources, error);
+    bool asked = invocation_open_client(invocation, &client, error) &&
+                 counts_read(&client, invocation->arena, &given->scope, &sources, error);
     client_close(&client);
     TextList partners = partners_among(invocation->arena, sources);
     if (asked && !sources)
-        tell("there are no entries");
+        print_notice("there are no entries");
     if (asked && given->format == FORMAT_TABLE && partners.count <= MOST_SOURCES_ACROSS)
         print_matrix(invocation->arena, sources, &partners);
     else if (asked)

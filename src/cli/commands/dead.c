@@ -99,8 +99,9 @@ static bool process_letters(Invocation *invocation, LetterAction *mark, LetterAc
     bool is_done = fetch_and_apply(&run, &broker, invocation->settings.timeout, mark, error);
     dead_letters_release(&run.held);
     if (is_done && run.held.probe_failure.kind && run.held.letters.count > 0)
-        tell("warning: could not check that no delivery-limit policy lets looking destroy letters: %s",
-             error_text(&run.held.probe_failure).text);
+        print_notice(
+            "warning: could not check that no delivery-limit policy lets looking destroy letters: %s",
+            error_text(&run.held.probe_failure).text);
     if (is_done && print)
         is_done = for_each_chosen(&run, print, error);
     dead_letters_close(&run.held);
@@ -134,8 +135,8 @@ static bool list_letter(LetterRun *run, DeadLetter *letter, Error *error) {
 static bool show_letter(LetterRun *run, DeadLetter *letter, Error *error) {
     Buffer body = {0};
     bool read = held_letters_read_body(&run->held, letter, &body, error);
-    tell("%s, from queue \"%s\", user \"%s\", BODID \"%s\": %s", letter->reason.data, letter->queue.data,
-         letter->user.data, letter->bod_id.data, letter->detail.data);
+    print_notice("%s, from queue \"%s\", user \"%s\", BODID \"%s\": %s", letter->reason.data,
+                 letter->queue.data, letter->user.data, letter->bod_id.data, letter->detail.data);
     output_document(buffer_bytes(&body));
     buffer_free(&body);
     return read;
@@ -160,7 +161,7 @@ static bool list(Invocation *invocation, Error *error) {
     if (!process_letters(invocation, NULL, list_letter, &count, error))
         return false;
     if (count == 0)
-        tell("no such dead letters");
+        print_notice("no such dead letters");
     return true;
 }
 
@@ -182,7 +183,7 @@ static bool remove_letters(Invocation *invocation, LetterAction *action, const c
         return false;
     printf("%s %" PRId64 " letter%s\n", verb, count, count == 1 ? "" : "s");
     if (count == 0 && flags->bod_ids.count > 0)
-        return answer_no(error);
+        return fail_silently(error);
     return true;
 }
 
@@ -195,7 +196,8 @@ static bool drop(Invocation *invocation, Error *error) {
 }
 
 #define DEAD_SUBCOMMAND                                                                                      \
-    .operands = "[BODID]...", .most = SIZE_MAX, .groups = FOR_BROKER | FOR_CLIENT, .flags_size = sizeof(Flags)
+    .operands = "[BODID]...", .most_operands = SIZE_MAX, .groups = FOR_BROKER | FOR_CLIENT,                  \
+    .flags_size = sizeof(Flags)
 
 const Subcommand dead_list_subcommand = {
     DEAD_SUBCOMMAND,

@@ -24,32 +24,32 @@ static const Option common_flags[] = {COMMON_FLAGS, {0}};
 static void report(Arena *arena, const Flags *given, const EditResult *result) {
     const Tally *tally = &result->effect.tally;
     const char *remark = dry_run_remark(given->edit.options.dry_run);
-    Output output = output_start(given->format, touched_columns);
-    for (const Touched *touched = result->touched; touched; touched = touched->next)
-        output_row(&output, touched_row(arena, touched));
+    Output output = output_start(given->format, affected_entry_columns);
+    for (const AffectedEntry *touched = result->touched; touched; touched = touched->next)
+        output_row(&output, affected_entry_row(arena, touched));
     output_finish(&output);
     if (tally->deleted)
-        tell("deleted %" PRId64 "%s", tally->deleted, remark);
+        print_notice("deleted %" PRId64 "%s", tally->deleted, remark);
     else
-        tell("created %" PRId64 ", updated %" PRId64 "%s", tally->created, tally->updated, remark);
+        print_notice("created %" PRId64 ", updated %" PRId64 "%s", tally->created, tally->updated, remark);
 }
 
 static bool edit(Invocation *invocation, Editor *editor, Error *error) {
     Flags *given = invocation->flags;
-    given->edit.keys = members_parse(invocation->arena, &given->within, &invocation->operands, error);
+    given->edit.keys = entry_keys_parse(invocation->arena, &given->within, &invocation->operands, error);
     if (!given->edit.keys)
         return false;
     Client client;
     EditResult result = {0};
-    bool answered = invocation_client(invocation, &client, error) &&
+    bool answered = invocation_open_client(invocation, &client, error) &&
                     editor(&client, invocation->arena, &given->edit, &result, error);
     client_close(&client);
-    tell_faults(&result.effect);
+    print_faults(&result.effect);
     if (answered && !result.effect.faults)
         report(invocation->arena, given, &result);
-    tell_undo_of(invocation->arena, &result.effect);
+    print_undo_hint_for(invocation->arena, &result.effect);
     if (answered && result.effect.faults)
-        return answer_no(error);
+        return fail_silently(error);
     return answered;
 }
 
@@ -68,8 +68,8 @@ static bool run_delete(Invocation *invocation, Error *error) {
 const Subcommand link_subcommand = {
     .name = "link",
     .operands = "SOURCE:ID SOURCE:ID...",
-    .least = 2,
-    .most = SIZE_MAX,
+    .least_operands = 2,
+    .most_operands = SIZE_MAX,
     .summary = "say that entries are the same thing",
     .details = "Gives the entries one CIRID. One that is not registered yet is created, in the category of "
                "the others. Entries that have different CIRIDs already are refused unless --merge is given.",
@@ -83,8 +83,8 @@ const Subcommand link_subcommand = {
 const Subcommand unlink_subcommand = {
     .name = "unlink",
     .operands = "SOURCE:ID...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "take entries out of their groups",
     .details = "Clears each entry's CIRID. The entry stays, and so does the rest of its group.",
     .example = "cirbus unlink DCS:P-101",
@@ -97,8 +97,8 @@ const Subcommand unlink_subcommand = {
 const Subcommand delete_subcommand = {
     .name = "delete",
     .operands = "SOURCE:ID...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "delete entries",
     .details = "Deletes all the entries, with their properties, or none. The rest of their groups stay. For "
                "one that "

@@ -32,7 +32,7 @@ static bool run(Invocation *invocation, Error *error) {
                              .with_names = given->export.with_names,
                              .print_bod = output_document};
     bool exported =
-        export.request && invocation_client(invocation, &client, error) && export_run(&export, error);
+        export.request && invocation_open_client(invocation, &client, error) && export_run(&export, error);
     client_close(&client);
     return exported;
 }
@@ -40,7 +40,7 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand export_subcommand = {
     .name = "export",
     .operands = "[FILE|DIRECTORY]",
-    .most = 1,
+    .most_operands = 1,
     .summary = "write entries as CSV, as a workbook or as BODs",
     .details = "Writes the entries that \"get\" would find, as they were at one moment, to FILE or standard "
                "output, as a workbook if its name ends in .xlsx; or as BODs into DIRECTORY. \"cirbus "

@@ -32,9 +32,9 @@ static bool print_entry(void *argument, const Registry *registry, const Category
 
 static bool print_entries(Client *client, Bod *request, int format, Error *error) {
     Output output = output_start(format, entry_columns);
-    bool asked = ask_entries(client, request, print_entry, &output, error);
+    bool asked = request_for_each_entry(client, request, print_entry, &output, error);
     if (asked && output.row_count == 0)
-        tell("no entry matches");
+        print_notice("no entry matches");
     output_finish(&output);
     return asked;
 }
@@ -57,7 +57,7 @@ static bool run(Invocation *invocation, Error *error) {
     if (!request)
         return false;
     Client client;
-    bool done = invocation_client(invocation, &client, error);
+    bool done = invocation_open_client(invocation, &client, error);
     if (done && given->count)
         done = print_count(invocation, &client, request, error);
     else if (done)

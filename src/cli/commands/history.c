@@ -37,8 +37,8 @@ static bool print_page(void *argument, const Bod *page, Error *error) {
         return true;
     output_flush(output);
     for (const Successor *step = page->reply.found.successors; step; step = step->next)
-        tell("CIRID %s was merged into %s at position %s", step->cirid.text, step->successor.text,
-             step->position.text);
+        print_notice("CIRID %s was merged into %s at position %s", step->cirid.text, step->successor.text,
+                     step->position.text);
     return true;
 }
 
@@ -54,8 +54,8 @@ static bool run(Invocation *invocation, Error *error) {
     Client client;
     HistoryListing listing = {output_start(given->format, change_columns),
                               given->limit ? given->limit : INT64_MAX};
-    bool asked = invocation_client(invocation, &client, error) &&
-                 ask_pages(&client, request, print_page, &listing, error);
+    bool asked = invocation_open_client(invocation, &client, error) &&
+                 request_for_each_page(&client, request, print_page, &listing, error);
     bool found = listing.output.row_count > 0;
     output_finish(&listing.output);
     client_close(&client);
@@ -63,14 +63,14 @@ static bool run(Invocation *invocation, Error *error) {
         return asked;
     if (whose)
         return fail(error, ERROR_REFUSED, "no changes of \"%s\" found", whose);
-    tell("no changes found");
+    print_notice("no changes found");
     return true;
 }
 
 const Subcommand history_subcommand = {
     .name = "history",
     .operands = "[ID]",
-    .most = 1,
+    .most_operands = 1,
     .summary = "show who changed an entry, when and how",
     .details = "Prints each version of the entries with this IDInSource, oldest first, with what changed. "
                "Merges and deletes that came by cascade are there too. With --cirid, it also says what that "

@@ -41,7 +41,7 @@ static bool check_and_load(ImportReport *report, ImportJob *job, Format format, 
         }
     }
     if (finished && has_refused_rows)
-        return answer_no(error);
+        return fail_silently(error);
     return finished;
 }
 
@@ -53,8 +53,8 @@ static bool load(Invocation *invocation, ImportJob *job, Error *error) {
     if (given->rejects && !import_open_rejects(&report, given->rejects, error))
         return false;
     job->reporter = import_reporter(&report);
-    tell("%s", header_describe(invocation->arena, &job->mapping.header));
-    tell("%s", mapping_describe(invocation->arena, &job->mapping));
+    print_notice("%s", header_describe(invocation->arena, &job->mapping.header));
+    print_notice("%s", mapping_describe(invocation->arena, &job->mapping));
     report.progress = progress_start("row");
     bool loaded = check_and_load(&report, job, (Format)given->format, error);
     client_close(&report.client);
@@ -79,8 +79,8 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand import_subcommand = {
     .name = "import",
     .operands = "FILE",
-    .least = 1,
-    .most = 1,
+    .least_operands = 1,
+    .most_operands = 1,
     .summary = "load a list or a cross-reference, from CSV or a workbook",
     .details = "Checks the whole file (\"-\" is standard input), and then sends it as BODs. With only the "
                "file given, it "

@@ -23,7 +23,7 @@ static void print_columns(Arena *arena, const TableProfile *profile) {
                           text_printable(arena, bytes_of(column->examples.items[k]), LONGEST_EXAMPLE));
         Cells cells =
             CELLS(arena, profile->header.row.cells[i], text_of_number(arena, (int64_t)column->filled),
-                  text_of_number(arena, (int64_t)column->distinct), text_take(arena, &examples));
+                  text_of_number(arena, (int64_t)column->distinct), text_take_buffer(arena, &examples));
         if (column->name || column->filled)
             output_row(&output, cells);
     }
@@ -82,7 +82,7 @@ static const char *whole_command(Arena *arena, char **typed, const Guess *guess,
         add_argument(&command, "--partial");
     for (; *typed; typed++)
         add_argument(&command, *typed);
-    return text_take(arena, &command);
+    return text_take_buffer(arena, &command);
 }
 
 bool import_advise(Invocation *invocation, const Table *table, const MappingSettings *given, bool is_partial,
@@ -92,22 +92,24 @@ bool import_advise(Invocation *invocation, const Table *table, const MappingSett
     bool has_guess = import_guess(arena, table, given, &guess, &(Error){0});
     if (!guess.profile.columns)
         return false;
-    tell("cirbus: %s", error_text(error).text);
+    print_notice("cirbus: %s", error_text(error).text);
     *error = (Error){.kind = error->kind}; /* it has been told */
-    tell("%s; the first %zu rows have:", header_describe(arena, &guess.profile.header),
-         guess.profile.row_count);
+    print_notice("%s; the first %zu rows have:", header_describe(arena, &guess.profile.header),
+                 guess.profile.row_count);
     print_columns(arena, &guess.profile);
     if (!has_guess)
         return false;
     bool adds_partial = guess.refused_rows > 0 && !is_partial;
     if (adds_partial)
-        tell("about %" PRId64
-             " row(s) cannot be loaded; with --partial they are named, and the others are loaded",
-             guess.refused_rows);
+        print_notice("about %" PRId64
+                     " row(s) cannot be loaded; with --partial they are named, and the others are loaded",
+                     guess.refused_rows);
     if (guess.may_be_cross_reference)
-        tell("if each column is another system's name for the row's thing, give --cross-reference, with no "
-             "--source or --map");
-    tell("our best guess; change what is wrong in it, such as the names of the registry and the source:");
-    tell("%s", whole_command(arena, invocation->arguments, &guess, adds_partial));
+        print_notice(
+            "if each column is another system's name for the row's thing, give --cross-reference, with no "
+            "--source or --map");
+    print_notice(
+        "our best guess; change what is wrong in it, such as the names of the registry and the source:");
+    print_notice("%s", whole_command(arena, invocation->arguments, &guess, adds_partial));
     return false;
 }

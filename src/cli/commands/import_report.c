@@ -13,12 +13,12 @@ static void tell_of_row(ImportReport *report, int64_t count, int64_t line, const
     Arena arena = {0};
     progress_clear(&report->progress);
     if (line == WHOLE_FILE)
-        tell("%s: %s%s", mapping->table->settings.path, kind, remark.text);
+        print_notice("%s: %s%s", mapping->table->settings.path, kind, remark.text);
     else if (count <= MOST_TOLD)
-        tell("%s: %s%s",
-             table_place(&arena, mapping->table, line,
-                         mapping->header.has_sections ? WHOLE_ROW : remark.column),
-             kind, remark.text);
+        print_notice("%s: %s%s",
+                     table_place(&arena, mapping->table, line,
+                                 mapping->header.has_sections ? WHOLE_ROW : remark.column),
+                     kind, remark.text);
     arena_free(&arena);
 }
 
@@ -60,7 +60,7 @@ static bool show_progress(void *argument, const char *doing, int64_t done, int64
 /* What it asks goes through its own queue, and so sees all that was sent there before. */
 static Client *connect_once(void *argument, Error *error) {
     ImportReport *report = argument;
-    if (!report->client.broker && !invocation_client(report->invocation, &report->client, error))
+    if (!report->client.broker && !invocation_open_client(report->invocation, &report->client, error))
         return NULL;
     report->client.queue = report->queue;
     return &report->client;
@@ -83,17 +83,17 @@ static void tell_what_was_applied(Arena *arena, const Loader *loader) {
     const char *applied = line_ranges_format(arena, &loader->applied);
     const char *unanswered = line_ranges_format(arena, &loader->unanswered);
     if (loader->is_linking)
-        tell("all rows were loaded, but not all are linked yet");
+        print_notice("all rows were loaded, but not all are linked yet");
     else if (applied[0])
-        tell("applied: lines %s%s", applied, loader->tally.refused ? ", but for those refused" : "");
+        print_notice("applied: lines %s%s", applied, loader->tally.refused ? ", but for those refused" : "");
     else
-        tell("applied: %s", loader->sync ? "only what is counted here" : "nothing");
+        print_notice("applied: %s", loader->sync ? "only what is counted here" : "nothing");
     if (unanswered[0])
-        tell("sent but not answered, so they may yet be applied: lines %s", unanswered);
-    tell("it is safe to run the import again%s",
-         loader->pattern.options.on_duplicate == ON_DUPLICATE_FAULT
-             ? ", with --on-duplicate skip to pass over what was applied"
-             : "");
+        print_notice("sent but not answered, so they may yet be applied: lines %s", unanswered);
+    print_notice("it is safe to run the import again%s",
+                 loader->pattern.options.on_duplicate == ON_DUPLICATE_FAULT
+                     ? ", with --on-duplicate skip to pass over what was applied"
+                     : "");
 }
 
 /* In JSON, as the members of an array. */
@@ -105,10 +105,10 @@ static void print_sync_list(SyncList *list, Format format) {
         Buffer json = {0};
         Cells row;
         if (!sync_list_next(list, &arena, &row, &error))
-            tell("cirbus: the list is cut short: %s", error_text(&error).text);
+            print_notice("cirbus: the list is cut short: %s", error_text(&error).text);
         if (row && format == FORMAT_JSON) {
             row_add_json(&json, sync_columns, row);
-            printf("%s%s", count ? "," : "", text_take(&arena, &json));
+            printf("%s%s", count ? "," : "", text_take_buffer(&arena, &json));
         } else if (row) {
             output_row(&output, row);
         }
@@ -125,7 +125,7 @@ static void print_json(Arena *arena, ImportJob *job, const ImportCounts *counts)
     row_add_json(&json, row.columns, row.cells);
     /* The object stays open, because a sync's changes are too many to hold and are printed one by one. */
     buffer_truncate(&json, json.length - strlen("}"));
-    fputs(text_take(arena, &json), stdout);
+    fputs(text_take_buffer(arena, &json), stdout);
     if (counts->is_sync) {
         printf(",\"changes\":[");
         print_sync_list(import_sync_list(job), FORMAT_JSON);
@@ -156,16 +156,16 @@ void import_summarise(ImportReport *report, ImportJob *job, Format format, bool 
     Arena *arena = report->invocation->arena;
     ImportCounts counts = import_counts(arena, job);
     if (report->warnings > MOST_TOLD)
-        tell("and %" PRId64 " more warnings", report->warnings - MOST_TOLD);
+        print_notice("and %" PRId64 " more warnings", report->warnings - MOST_TOLD);
     if (report->refusals > MOST_TOLD)
-        tell("and %" PRId64 " more refused rows; %s", report->refusals - MOST_TOLD,
-             report->rejects.file.stream ? "the file of rejects has them all"
-                                         : "--rejects FILE lists them all");
+        print_notice("and %" PRId64 " more refused rows; %s", report->refusals - MOST_TOLD,
+                     report->rejects.file.stream ? "the file of rejects has them all"
+                                                 : "--rejects FILE lists them all");
     if (format == FORMAT_JSON)
         print_json(arena, job, &counts);
     else
         print_text(job, &counts);
     if (!finished && counts.bods > 0 && job->loader.client && !counts.is_dry_run)
         tell_what_was_applied(arena, &job->loader);
-    tell_undo(counts.undo);
+    print_undo_hint(counts.undo);
 }

@@ -62,7 +62,7 @@ static const Option head_flags[] = {{"format", "text|json", OPTION_MEMBER(OPTION
 typedef bool JournalAction(Invocation *invocation, Store *store, Error *error);
 
 static bool with_journal(Invocation *invocation, JournalAction *action, Error *error) {
-    Store *store = invocation_store(invocation, true, error);
+    Store *store = invocation_open_store(invocation, true, error);
     bool done = store && migrate_require_current(store, error) && action(invocation, store, error);
     store_close(store);
     return done;
@@ -167,11 +167,12 @@ static bool show_record(Arena *arena, const Flags *flags, const JournalRecord *r
                     "the record at position %" PRId64 " is damaged; run \"cirbus audit\"", record->position);
     }
     ReplyText reply = receipt.denial ? (ReplyText){0} : reply_to_command(arena, bod, &receipt);
-    tell("position %" PRId64 ", %s, from queue %s, user \"%s\": %s: %s%s", record->position,
-         moment_format(record->time).text, record->queue, record->user, record->outcome,
-         summary_of(arena, &receipt),
-         reply_is_due(bod_reply_policy(bod), receipt.outcome) ? ""
-                                                              : "; no reply was sent, since none was due");
+    print_notice("position %" PRId64 ", %s, from queue %s, user \"%s\": %s: %s%s", record->position,
+                 moment_format(record->time).text, record->queue, record->user, record->outcome,
+                 summary_of(arena, &receipt),
+                 reply_is_due(bod_reply_policy(bod), receipt.outcome)
+                     ? ""
+                     : "; no reply was sent, since none was due");
     print_exchange(arena, flags, record, buffer_bytes(&request), (Bytes){reply.xml.data, reply.xml.length});
     buffer_free(&reply.xml);
     buffer_free(&request);
@@ -224,19 +225,19 @@ static bool write_range(Store *store, const JournalFilter *range, FILE *file, Er
     }
     journal_close(&cursor);
     if (read && !ferror(file))
-        tell("exported %" PRId64 " records, up to %" PRId64 ":%s", last.position - previous.position,
-             last.position, digest_format(&last.hash).text);
+        print_notice("exported %" PRId64 " records, up to %" PRId64 ":%s", last.position - previous.position,
+                     last.position, digest_format(&last.hash).text);
     return read;
 }
 
 static bool export_records(Invocation *invocation, Store *store, Error *error) {
     const Flags *flags = invocation->flags;
     const char *path = invocation->operands.count ? invocation->operands.items[0] : "-";
-    WholeFile file;
-    if (!whole_file_open(&file, path, error))
+    AtomicFile file;
+    if (!atomic_file_open(&file, path, error))
         return false;
     bool is_written = write_range(store, &flags->filter, file.stream, error);
-    return whole_file_close(&file, is_written, error);
+    return atomic_file_close(&file, is_written, error);
 }
 
 static bool print_head(Invocation *invocation, Store *store, Error *error) {
@@ -284,7 +285,7 @@ const Subcommand journal_show_subcommand = {
     JOURNAL_SUBCOMMAND,
     .name = "journal show",
     .operands = "[POSITION|BODID]",
-    .most = 1,
+    .most_operands = 1,
     .summary = "print one command and its reply",
     .details = "Prints a record's request, byte for byte, and the reply that it got or would have got.",
     .example = "cirbus journal show 4 --part request > request.xml",
@@ -296,7 +297,7 @@ const Subcommand journal_export_subcommand = {
     JOURNAL_SUBCOMMAND,
     .name = "journal export",
     .operands = "[FILE]",
-    .most = 1,
+    .most_operands = 1,
     .summary = "write the journal to a file",
     .details = "Writes a range of records, or all, to FILE or standard output, for \"cirbus replay --from\". "
                "FILE appears only once it is whole.",

@@ -61,9 +61,9 @@ static void summarise(Arena *arena, const Suggestions *found) {
             sure++;
     }
     if (suggested > 0)
-        tell("%s", matcher_describe_fields(found->source_lists.matcher, arena));
-    tell("%zu without a partner: %zu with a suggestion, %zu at %d or more; learnt from %zu linked",
-         found->open, suggested, sure, SURE_PERCENT, found->known);
+        print_notice("%s", matcher_describe_fields(found->source_lists.matcher, arena));
+    print_notice("%zu without a partner: %zu with a suggestion, %zu at %d or more; learnt from %zu linked",
+                 found->open, suggested, sure, SURE_PERCENT, found->known);
 }
 
 /* Returns whether all were written. */
@@ -76,16 +76,17 @@ static bool tell_writes(const char *verb, Writes writes, bool is_dry_run) {
             continue;
         left_out++;
         if (left_out <= MAX_PROBLEMS_SHOWN)
-            tell("%s:%s: %s", write->key.source.text, write->key.id.text, write->problem);
+            print_notice("%s:%s: %s", write->key.source.text, write->key.id.text, write->problem);
     }
-    tell("%s %zu, left out %zu%s", verb, writes.count - left_out, left_out, dry_run_remark(is_dry_run));
+    print_notice("%s %zu, left out %zu%s", verb, writes.count - left_out, left_out,
+                 dry_run_remark(is_dry_run));
     return left_out == 0;
 }
 
 static bool find_suggestions(Invocation *invocation, Client *client, SuggestSettings settings,
                              Suggestions *found, Error *error) {
     Progress progress = progress_start("entry");
-    if (!invocation_client(invocation, client, error))
+    if (!invocation_open_client(invocation, client, error))
         return false;
     settings.scope.progress = show_progress;
     settings.scope.argument = &progress;
@@ -108,7 +109,7 @@ static bool write_suggestions(Invocation *invocation, const SuggestSettings *set
                               WriteContext *writing, Error *error) {
     if (progress_is_interrupted())
         return fail(error, ERROR_REFUSED, "interrupted");
-    if (!invocation_client(invocation, writing->client, error))
+    if (!invocation_open_client(invocation, writing->client, error))
         return false;
     Writes links;
     Writes saved;
@@ -118,7 +119,7 @@ static bool write_suggestions(Invocation *invocation, const SuggestSettings *set
     if (!were_sent)
         return false;
     if (!are_all_linked || !are_all_saved)
-        return answer_no(error);
+        return fail_silently(error);
     return true;
 }
 
@@ -145,7 +146,7 @@ static bool tell_decisions(const Table *table, Arena *arena, const Decision *dec
     DecisionTally tally = decisions_tally(decisions, count);
     for (const Decision *decision = decisions; decision < decisions + count; decision++)
         if (decision->problem)
-            tell("%s: %s", table_place(arena, table, decision->line, WHOLE_ROW), decision->problem);
+            print_notice("%s: %s", table_place(arena, table, decision->line, WHOLE_ROW), decision->problem);
     printf("linked %zu, rejected %zu, unchanged %zu, refused %zu%s\n", tally.linked, tally.rejected,
            tally.unchanged, tally.refused, dry_run_remark(is_dry_run));
     return tally.refused == 0;
@@ -156,14 +157,14 @@ static bool apply_review(Invocation *invocation, const Table *table, WriteContex
     size_t count;
     if (!review_file_read(invocation->arena, table, &decisions, &count, error))
         return false;
-    if (!invocation_client(invocation, writing->client, error))
+    if (!invocation_open_client(invocation, writing->client, error))
         return false;
     bool were_sent = decisions_apply(writing, decisions, count, error);
     bool none_refused = tell_decisions(table, invocation->arena, decisions, count, writing->is_dry_run);
     if (!were_sent)
         return false;
     if (!none_refused)
-        return answer_no(error);
+        return fail_silently(error);
     return true;
 }
 
@@ -197,7 +198,7 @@ static bool run(Invocation *invocation, Error *error) {
     bool done =
         given->load.path ? load_review(invocation, &writing, error) : match(invocation, &writing, error);
     client_close(&client);
-    tell_undo(positions_format(invocation->arena, &written));
+    print_undo_hint(positions_format(invocation->arena, &written));
     positions_free(&written);
     return done;
 }

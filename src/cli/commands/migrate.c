@@ -42,7 +42,7 @@ static bool bring_up_to_date(Invocation *invocation, Store *store, Error *error)
 }
 
 static bool run(Invocation *invocation, Error *error) {
-    Store *store = invocation_store(invocation, false, error);
+    Store *store = invocation_open_store(invocation, false, error);
     if (!store)
         return false;
     bool migrated = bring_up_to_date(invocation, store, error);

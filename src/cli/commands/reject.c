@@ -1,5 +1,5 @@
 #include "cli/writing.h"
-#include "client/read/members.h"
+#include "client/read/named_entries.h"
 #include "suggest/decisions.h"
 
 typedef struct {
@@ -17,9 +17,10 @@ static const Option flags[] = {
 static bool apply_to_operands(Invocation *invocation, WriteContext *writing, Decision *decision,
                               Error *error) {
     for (int side = 0; side <= 1; side++)
-        if (!member_parse(invocation->arena, invocation->operands.items[side], &decision->keys[side], error))
+        if (!entry_key_parse(invocation->arena, invocation->operands.items[side], &decision->keys[side],
+                             error))
             return false;
-    if (!invocation_client(invocation, writing->client, error))
+    if (!invocation_open_client(invocation, writing->client, error))
         return false;
     if (!decisions_apply(writing, decision, 1, error))
         return false;
@@ -39,9 +40,10 @@ static bool run(Invocation *invocation, Error *error) {
     bool done = apply_to_operands(invocation, &writing, &decision, error);
     client_close(&client);
     if (done)
-        tell("%s and %s %s%s%s", names[0], names[1], given->reopen ? "may be suggested" : "are not the same",
-             decision.was_already_true ? ", as before" : "", dry_run_remark(given->dry_run));
-    tell_undo(positions_format(invocation->arena, &written));
+        print_notice("%s and %s %s%s%s", names[0], names[1],
+                     given->reopen ? "may be suggested" : "are not the same",
+                     decision.was_already_true ? ", as before" : "", dry_run_remark(given->dry_run));
+    print_undo_hint(positions_format(invocation->arena, &written));
     positions_free(&written);
     return done;
 }
@@ -49,8 +51,8 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand reject_subcommand = {
     .name = "reject",
     .operands = "SOURCE:ID SOURCE:ID",
-    .least = 2,
-    .most = 2,
+    .least_operands = 2,
+    .most_operands = 2,
     .summary = "say that two entries are not the same thing",
     .details = "Records that in the first one's property NotEquivalentEntryID. \"cirbus match\" never "
                "suggests the pair again, in either direction.",

@@ -54,7 +54,7 @@ static bool run(Invocation *invocation, Error *error) {
     if (given->from) {
         opened = archive_open(&archive, given->from, error);
     } else {
-        replay.journal = invocation_store(invocation, true, error);
+        replay.journal = invocation_open_store(invocation, true, error);
         opened = replay.journal != NULL;
     }
     bool replayed = opened && replay_into(invocation, &replay, error);

@@ -32,13 +32,13 @@ typedef struct {
 /* A courtesy: a failure is passed over, and a long list of unknown identifiers is not slowed. */
 static const char *suggestions_for(Resolver *resolver, const char *id) {
     enum { MOST_ASKED = 20 };
-    Located *found = NULL;
+    EntrySummary *found = NULL;
     Buffer text = {0};
     if (resolver->suggestions_asked++ < MOST_ASKED &&
         !resolve_suggest(&resolver->client, &resolver->arena, &resolver->flags->scope, id, &found,
                          &(Error){0}))
         resolver->suggestions_asked = MOST_ASKED;
-    for (const Located *entry = found; entry; entry = entry->next) {
+    for (const EntrySummary *entry = found; entry; entry = entry->next) {
         if (entry == found)
             buffer_add(&text, "; did you mean ");
         else
@@ -47,7 +47,7 @@ static const char *suggestions_for(Resolver *resolver, const char *id) {
     }
     if (found)
         buffer_add_char(&text, '?');
-    return text_take(&resolver->arena, &text);
+    return text_take_buffer(&resolver->arena, &text);
 }
 
 static bool print_answer(void *argument, const Resolution *answer, Error *error) {
@@ -60,12 +60,13 @@ static bool print_answer(void *argument, const Resolution *answer, Error *error)
         arena_free(&arena);
     }
     if (!answer->equivalences)
-        tell("\"%s\" is not registered%s%s%s", answer->id, source ? " by " : "", text_or(source, ""),
-             suggestions_for(resolver, answer->id));
+        print_notice("\"%s\" is not registered%s%s%s", answer->id, source ? " by " : "", text_or(source, ""),
+                     suggestions_for(resolver, answer->id));
     if (answer->is_ambiguous)
-        tell("\"%s\" is ambiguous: one system has it in several categories; choose with --category or "
-             "--registry",
-             answer->id);
+        print_notice(
+            "\"%s\" is ambiguous: one system has it in several categories; choose with --category or "
+            "--registry",
+            answer->id);
     if (!answer->equivalences)
         resolver->all_known = false;
     return true;
@@ -76,7 +77,7 @@ static bool resolve_waiting(Resolver *resolver, Error *error) {
         return true;
     ResolutionHandler handler = {.take = print_answer, .argument = resolver};
     bool is_answered =
-        resolve(&resolver->client, &resolver->flags->scope, &resolver->waiting, &handler, error);
+        resolve_identifiers(&resolver->client, &resolver->flags->scope, &resolver->waiting, &handler, error);
     resolver->waiting = (TextList){0};
     arena_free(&resolver->arena);
     return is_answered;
@@ -84,7 +85,7 @@ static bool resolve_waiting(Resolver *resolver, Error *error) {
 
 static bool resolve_later(Resolver *resolver, Bytes typed, Error *error) {
     char *id = arena_copy(&resolver->arena, typed.data, typed.length);
-    if (text_collapse(id) > 0)
+    if (text_collapse_spaces(id) > 0)
         text_list_add(&resolver->arena, &resolver->waiting, id);
     return resolver->waiting.count < MOST_IDS_RESOLVED || resolve_waiting(resolver, error);
 }
@@ -113,7 +114,7 @@ static bool resolve_input(Resolver *resolver, Error *error) {
 static bool run(Invocation *invocation, Error *error) {
     Resolver resolver = {.flags = invocation->flags, .all_known = true};
     resolver.output = output_start(resolver.flags->format, equivalence_columns);
-    bool going = invocation_client(invocation, &resolver.client, error);
+    bool going = invocation_open_client(invocation, &resolver.client, error);
     for (size_t i = 0; going && i < invocation->operands.count; i++) {
         const char *operand = invocation->operands.items[i];
         going = text_equal(operand, "-") ? resolve_input(&resolver, error)
@@ -124,15 +125,15 @@ static bool run(Invocation *invocation, Error *error) {
     client_close(&resolver.client);
     arena_free(&resolver.arena);
     if (going && !resolver.all_known)
-        return answer_no(error);
+        return fail_silently(error);
     return going;
 }
 
 const Subcommand resolve_subcommand = {
     .name = "resolve",
     .operands = "ID...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "print what the other systems call something",
     .details =
         "Looks each IDInSource up, in every registry and category, and prints the entries that share its "

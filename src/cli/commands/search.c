@@ -54,10 +54,10 @@ static bool run(Invocation *invocation, Error *error) {
     Client client = {0};
     Output output =
         output_start(given->format, given->format == FORMAT_TABLE ? found_columns : entry_columns);
-    bool asked = request && invocation_client(invocation, &client, error) &&
-                 ask_entries(&client, request, print_entry, &output, error);
+    bool asked = request && invocation_open_client(invocation, &client, error) &&
+                 request_for_each_entry(&client, request, print_entry, &output, error);
     if (asked && output.row_count == 0)
-        tell("found nothing like \"%s\"", selection.search);
+        print_notice("found nothing like \"%s\"", selection.search);
     output_finish(&output);
     client_close(&client);
     return asked;
@@ -66,8 +66,8 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand search_subcommand = {
     .name = "search",
     .operands = "TEXT...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "find a thing from what you remember of it",
     .details = "Looks in identifiers, names and descriptions, and prints the best first. Letter case, "
                "accents, separators "

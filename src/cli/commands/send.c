@@ -6,7 +6,7 @@
 #include "bod/reader.h"
 #include "broker/names.h"
 #include "cli/writing.h"
-#include "client/request/delivery.h"
+#include "client/request/forward.h"
 
 typedef struct {
     const char *queue;
@@ -40,9 +40,9 @@ typedef struct {
     bool all_accepted;
 } Sender;
 
-static void report(Arena *arena, Sender *sender, const char *path, const Delivery *delivery) {
+static void report(Arena *arena, Sender *sender, const char *path, const ForwardResult *delivery) {
     const Message *reply = delivery->reply;
-    const Properties *properties = reply ? &reply->properties : &(Properties){0};
+    const MessageProperties *properties = reply ? &reply->properties : &(MessageProperties){0};
     const char *outcome = properties_text(properties, HEADER_OUTCOME).data;
     int64_t position = properties_number(properties, HEADER_POSITION);
     bool duplicate = properties_number(properties, HEADER_DUPLICATE) != 0;
@@ -59,14 +59,14 @@ static void report(Arena *arena, Sender *sender, const char *path, const Deliver
          text_equal(outcome, outcome_name(OUTCOME_PARTIAL))))
         positions_add(&sender->written, position);
     if (duplicate)
-        tell("%s: a duplicate: this command was %s before, at position %" PRId64
-             ", and this is the reply of that time; --fresh sends the BOD as a new one",
-             path, outcome, position);
+        print_notice("%s: a duplicate: this command was %s before, at position %" PRId64
+                     ", and this is the reply of that time; --fresh sends the BOD as a new one",
+                     path, outcome, position);
     else if (reply)
-        tell("%s: %s", path, text_or(outcome, "answered"));
+        print_notice("%s: %s", path, text_or(outcome, "answered"));
     else
-        tell("%s: %s%s", path, delivery->silence,
-             delivery->is_invalid ? "; but it is no valid request, and goes to " QUEUE_DEAD : "");
+        print_notice("%s: %s%s", path, delivery->silence,
+                     delivery->is_invalid ? "; but it is no valid request, and goes to " QUEUE_DEAD : "");
     bool is_accepted = reply ? text_equal(outcome, outcome_name(OUTCOME_ACCEPTED)) : !delivery->is_invalid;
     if (!is_accepted)
         sender->all_accepted = false;
@@ -76,12 +76,12 @@ static bool send_file(Sender *sender, const char *path, Error *error) {
     Arena arena = {0};
     Buffer content = {0};
     Buffer renamed = {0};
-    Delivery delivery = {0};
+    ForwardResult delivery = {0};
     bool sent = file_read(path, &content, error);
     /* One that cannot be parsed goes as it is, and the reply says what is wrong with it. */
     bool is_renamed = sent && sender->flags->fresh && bod_with_new_id(buffer_bytes(&content), &renamed);
     Bytes message = buffer_bytes(is_renamed ? &renamed : &content);
-    sent = sent && deliver(&arena, &sender->client, message, bod_read(&arena, message), &delivery, error);
+    sent = sent && bod_forward(&arena, &sender->client, message, bod_read(&arena, message), &delivery, error);
     positions_add(&sender->written, delivery.silent_position);
     if (sent)
         report(&arena, sender, path, &delivery);
@@ -97,24 +97,24 @@ static bool send_file(Sender *sender, const char *path, Error *error) {
 static bool run(Invocation *invocation, Error *error) {
     Sender sender = {.flags = invocation->flags, .all_accepted = true};
     sender.output = output_start(sender.flags->format, columns);
-    bool sent = invocation_client(invocation, &sender.client, error);
+    bool sent = invocation_open_client(invocation, &sender.client, error);
     sender.client.queue = sender.flags->queue;
     for (size_t i = 0; sent && i < invocation->operands.count; i++)
         sent = send_file(&sender, invocation->operands.items[i], error);
     output_finish(&sender.output);
     client_close(&sender.client);
-    tell_undo(positions_format(invocation->arena, &sender.written));
+    print_undo_hint(positions_format(invocation->arena, &sender.written));
     positions_free(&sender.written);
     if (sent && !sender.all_accepted)
-        return answer_no(error);
+        return fail_silently(error);
     return sent;
 }
 
 const Subcommand send_subcommand = {
     .name = "send",
     .operands = "FILE...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "publish BODs and print their replies",
     .details = "Publishes each BOD (\"-\" is standard input), waits for its reply and prints it. Says on "
                "standard error how each ended, also when no reply is due or the BOD was a duplicate. Exits 1 "

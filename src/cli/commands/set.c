@@ -23,28 +23,28 @@ static void report(Arena *arena, const Flags *given, const SetResult *result) {
     if (effect_has_changes(&result->effect))
         output_change(&output, NULL, &result->change);
     output_finish(&output);
-    tell("created %" PRId64 ", updated %" PRId64 ", unchanged %" PRId64 "%s", tally->created, tally->updated,
-         tally->unchanged, dry_run_remark(given->set.options.dry_run));
-    tell_undo_of(arena, &result->effect);
+    print_notice("created %" PRId64 ", updated %" PRId64 ", unchanged %" PRId64 "%s", tally->created,
+                 tally->updated, tally->unchanged, dry_run_remark(given->set.options.dry_run));
+    print_undo_hint_for(arena, &result->effect);
 }
 
 static bool run(Invocation *invocation, Error *error) {
     Flags *given = invocation->flags;
-    if (!member_parse(invocation->arena, invocation->operands.items[0], &given->set.key, error))
+    if (!entry_key_parse(invocation->arena, invocation->operands.items[0], &given->set.key, error))
         return false;
     given->set.assignments = (TextList){invocation->operands.items + 1, invocation->operands.count - 1};
     if (given->set.assignments.count == 0 && !given->set.may_create)
         return fail(error, ERROR_USAGE, "say what to set, as in Name=\"Feed pump\"");
     Client client;
     SetResult result = {0};
-    bool answered = invocation_client(invocation, &client, error) &&
+    bool answered = invocation_open_client(invocation, &client, error) &&
                     entry_set(&client, invocation->arena, &given->set, &result, error);
     client_close(&client);
     if (!answered)
         return false;
-    tell_faults(&result.effect);
+    print_faults(&result.effect);
     if (result.effect.faults)
-        return answer_no(error);
+        return fail_silently(error);
     report(invocation->arena, given, &result);
     return true;
 }
@@ -52,8 +52,8 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand set_subcommand = {
     .name = "set",
     .operands = "SOURCE:ID NAME=VALUE...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "change an entry's fields and properties",
     .details = "NAME is Name, Description, SourceOwnerID or Inactive, or else a property. An empty value "
                "clears it, and "

@@ -19,7 +19,7 @@ static bool run(Invocation *invocation, Error *error) {
     status_check_database(&report, database);
     output_finish(&report.output);
     for (size_t i = 0; i < report.problems.count; i++)
-        tell("%s", report.problems.items[i]);
+        print_notice("%s", report.problems.items[i]);
     *error = (Error){.kind = report.worst};
     return report.worst == ERROR_NONE;
 }

@@ -13,7 +13,7 @@ enum { PROBE_MS = 5000, PROBE_STEP_MS = 50 };
 static bool add_broker(StatusReport *report, Broker *broker, Error *error) {
     BrokerEvent event;
     if (!broker_confirm_publishing(broker, error) ||
-        !broker_publish(broker, &(Outgoing){.routing_key = bytes_of("")}, error))
+        !broker_publish(broker, &(OutgoingMessage){.routing_key = bytes_of("")}, error))
         return false;
     int64_t deadline = clock_millis() + PROBE_MS;
     while (!broker_confirmed(broker) && !broker_is_blocked(broker)) {
@@ -140,7 +140,7 @@ static QueueProbe inquiry_for(const StatusReport *report) {
     for (const char *const *queue = standard; *queue; queue++)
         inquiry.queues[inquiry.queue_count++].name = *queue;
     for (size_t i = 0; i < extra->count; i++)
-        if (!text_listed(standard, extra->items[i]))
+        if (!text_is_listed(standard, extra->items[i]))
             inquiry.queues[inquiry.queue_count++].name = extra->items[i];
     return inquiry;
 }

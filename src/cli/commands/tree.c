@@ -108,7 +108,7 @@ static bool run(Invocation *invocation, Error *error) {
     Client client;
     Drawing drawing = {.is_list = scope.path || scope.subject.category.text,
                        .output = output_start(given->format, node_columns)};
-    bool asked = invocation_client(invocation, &client, error) &&
+    bool asked = invocation_open_client(invocation, &client, error) &&
                  hierarchy_walk(&client, invocation->arena, &scope, take_node, &drawing, error);
     output_finish(&drawing.output);
     client_close(&client);
@@ -123,7 +123,7 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand tree_subcommand = {
     .name = "tree",
     .operands = "[ID]",
-    .most = 1,
+    .most_operands = 1,
     .summary = "draw the hierarchy",
     .details =
         "Draws what is below ID, or with none all that ParentEntityID and ChildEntityID describe, for each "

@@ -35,7 +35,7 @@ static void list_changes(int format, const Effect *effect) {
     }
     output_finish(&output);
     if (unlisted > 0)
-        tell("and %" PRId64 " more entries", unlisted);
+        print_notice("and %" PRId64 " more entries", unlisted);
 }
 
 static void print_counts(Arena *arena, int format, const Effect *effect) {
@@ -54,11 +54,11 @@ static void report(Arena *arena, const Flags *given, const Effect *effect) {
         list_changes(given->format, effect);
     else if (given->format != FORMAT_TABLE)
         print_counts(arena, given->format, effect);
-    tell("entries brought back %" PRId64 ", changed back %" PRId64 ", deleted %" PRId64 "%s%s",
-         tally->created, tally->updated, tally->deleted,
-         tally->refused ? arena_printf(arena, ", left as they are %" PRId64, tally->refused) : "",
-         dry_run_remark(given->options.dry_run));
-    tell_undo(effect->position ? text_of_number(arena, effect->position) : NULL);
+    print_notice("entries brought back %" PRId64 ", changed back %" PRId64 ", deleted %" PRId64 "%s%s",
+                 tally->created, tally->updated, tally->deleted,
+                 tally->refused ? arena_printf(arena, ", left as they are %" PRId64, tally->refused) : "",
+                 dry_run_remark(given->options.dry_run));
+    print_undo_hint(effect->position ? text_of_number(arena, effect->position) : NULL);
 }
 
 static bool run(Invocation *invocation, Error *error) {
@@ -66,28 +66,29 @@ static bool run(Invocation *invocation, Error *error) {
     Client client;
     Effect effect = {0};
     bool answered =
-        invocation_client(invocation, &client, error) &&
+        invocation_open_client(invocation, &client, error) &&
         commands_undo(&client, invocation->arena, &invocation->operands, &given->options, &effect, error);
     client_close(&client);
     if (!answered)
         return false;
-    tell_faults(&effect);
+    print_faults(&effect);
     if (!effect.is_rejected)
         report(invocation->arena, given, &effect);
-    else if (effect_lost_a_race(&effect) && !given->options.partial)
-        tell("nothing was changed; undo those later commands too, or give --partial to undo the rest");
+    else if (effect_is_changed_since(&effect) && !given->options.partial)
+        print_notice(
+            "nothing was changed; undo those later commands too, or give --partial to undo the rest");
     else
-        tell("nothing was changed");
+        print_notice("nothing was changed");
     if (effect.fault_count > 0)
-        return answer_no(error);
+        return fail_silently(error);
     return true;
 }
 
 const Subcommand undo_subcommand = {
     .name = "undo",
     .operands = "POSITION[..POSITION]...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "take commands back",
     .details =
         "Puts back what the commands at these journal positions changed, as one new command that can itself "

@@ -52,7 +52,7 @@ static ErrorKind validate_file(Output *output, const char *path) {
             report(&arena, output, path, bod, problem);
         error.kind = bod->problems ? ERROR_REFUSED : ERROR_NONE;
     } else {
-        tell("cirbus: %s", error_text(&error).text);
+        print_notice("cirbus: %s", error_text(&error).text);
     }
     buffer_free(&content);
     arena_free(&arena);
@@ -73,8 +73,8 @@ static bool run(Invocation *invocation, Error *error) {
 const Subcommand validate_subcommand = {
     .name = "validate",
     .operands = "FILE...",
-    .least = 1,
-    .most = SIZE_MAX,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "check BODs as the processor would, with no server",
     .details = "Reads each BOD (\"-\" is standard input) with the processor's own reader and schemas, and "
                "reports every problem as \"file:line: problem\". Exits 1 if any is invalid.",

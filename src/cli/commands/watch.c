@@ -35,7 +35,7 @@ static bool subscribe(Invocation *invocation, Broker *broker, Error *error) {
     if (!queue || !topology_bind(broker, queue, EXCHANGE_EVENTS, binding, error) ||
         !broker_consume(broker, queue, 0, SIZE_MAX, error))
         return false;
-    tell("watching " EXCHANGE_EVENTS " for %s; Ctrl-C stops", binding);
+    print_notice("watching " EXCHANGE_EVENTS " for %s; Ctrl-C stops", binding);
     return true;
 }
 

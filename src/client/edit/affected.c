@@ -1,13 +1,13 @@
 #include "client/edit/affected.h"
 
-Touched **affected_entry_add(Arena *arena, Touched **tail, const Identifier *key, const char *cirid,
-                             const char *action) {
-    *tail = ARENA_NEW(arena, Touched);
-    **tail = (Touched){.key = *key, .cirid = cirid, .action = action};
+AffectedEntry **affected_entry_add(Arena *arena, AffectedEntry **tail, const Identifier *key,
+                                   const char *cirid, const char *action) {
+    *tail = ARENA_NEW(arena, AffectedEntry);
+    **tail = (AffectedEntry){.key = *key, .cirid = cirid, .action = action};
     return &(*tail)->next;
 }
 
-const Column touched_columns[] = {
+const Column affected_entry_columns[] = {
     {.name = "registry"},
     {.name = "category"},
     {.name = "category_source", .only_for_programs = true},
@@ -18,7 +18,7 @@ const Column touched_columns[] = {
     {0},
 };
 
-Cells touched_row(Arena *arena, const Touched *touched) {
+Cells affected_entry_row(Arena *arena, const AffectedEntry *touched) {
     const Identifier *key = &touched->key;
     return CELLS(arena, key->registry.text, key->category.text, key->category_source.text, key->source.text,
                  key->id.text, touched->cirid, touched->action);

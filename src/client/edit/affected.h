@@ -4,16 +4,16 @@
 #include "client/rows/rows.h"
 #include "registry/model.h"
 
-typedef struct Touched {
-    struct Touched *next;
+typedef struct AffectedEntry {
+    struct AffectedEntry *next;
     Identifier key;
     const char *cirid;
     const char *action; /* such as "linked" */
-} Touched;
+} AffectedEntry;
 
 /* Appends one, and returns the new tail. */
-Touched **affected_entry_add(Arena *arena, Touched **tail, const Identifier *key, const char *cirid,
-                             const char *action);
+AffectedEntry **affected_entry_add(Arena *arena, AffectedEntry **tail, const Identifier *key,
+                                   const char *cirid, const char *action);
 
-extern const Column touched_columns[];
-Cells touched_row(Arena *arena, const Touched *touched);
+extern const Column affected_entry_columns[];
+Cells affected_entry_row(Arena *arena, const AffectedEntry *touched);

@@ -4,33 +4,34 @@
 #include "client/request/subjects.h"
 
 /* A new entry goes where the existing ones are, if they are all in one place. */
-static bool place_new_entry(Arena *arena, Member *member, const Member *members, size_t count, Error *error) {
+static bool place_new_entry(Arena *arena, NamedEntry *member, const NamedEntry *members, size_t count,
+                            Error *error) {
     const Identifier *home = NULL;
-    for (const Member *other = members; other < members + count; other++) {
+    for (const NamedEntry *other = members; other < members + count; other++) {
         if (!identifier_has_category(&other->key))
             continue;
         if (home && !text_equal(identifier_path(arena, home), identifier_path(arena, &other->key)))
-            return member_has_no_home(member, error);
+            return named_entry_fail_unplaced(member, error);
         home = &other->key;
     }
     if (!home)
-        return member_has_no_home(member, error);
+        return named_entry_fail_unplaced(member, error);
     identifier_set_category(&member->key, home);
     return true;
 }
 
 /* The entries that the edit names, each with its whole key; or NULL. */
-static Member *find_named_entries(Client *client, Arena *arena, const EditRequest *edit, bool may_be_new,
-                                  Error *error) {
+static NamedEntry *find_named_entries(Client *client, Arena *arena, const EditRequest *edit, bool may_be_new,
+                                      Error *error) {
     size_t count;
-    Member *members = members_find(client, arena, edit->keys, &count, error);
+    NamedEntry *members = named_entries_find(client, arena, edit->keys, &count, error);
     if (!members)
         return NULL;
     for (size_t i = 0; i < count; i++) {
         if (identifier_has_category(&members[i].key))
             continue;
         if (!may_be_new) {
-            member_is_missing(&members[i], error);
+            named_entry_fail_missing(&members[i], error);
             return NULL;
         }
         if (!place_new_entry(arena, &members[i], members, count, error))
@@ -48,7 +49,7 @@ static Bod *command_for(Arena *arena, Service service, const EditRequest *edit) 
 }
 
 /* The request must name its entries already. */
-static bool run_guarded(Client *client, Arena *arena, const EditRequest *edit, const Member *members,
+static bool run_guarded(Client *client, Arena *arena, const EditRequest *edit, const NamedEntry *members,
                         Bod *request, Effect *effect, Error *error) {
     Guard guard = {.unchanged_since = edit->options.unchanged_since};
     if (edit->tags.count > 0 && !etags_choose_guard(client, arena, &edit->tags, members, &guard, error))
@@ -63,13 +64,13 @@ static bool run_guarded(Client *client, Arena *arena, const EditRequest *edit, c
 
 /* As the registry was just before the command, so that what others did meanwhile is not put down to it. */
 static bool read_group_before(Client *client, Arena *arena, const Effect *effect, const Identifier *key,
-                              Located **found, Error *error) {
+                              EntrySummary **found, Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     if (effect->position)
         request->request.options.as_of = (AsOf){AS_OF_POSITION, effect->position - 1};
     request->request.entry_query.equivalents.text = "true";
     criteria_add_key(arena, &request->request.entry_query.criteria, key);
-    return locate(client, arena, request, found, error);
+    return lookup_entries(client, arena, request, found, error);
 }
 
 static bool is_assigned(const Effect *effect, const Identifier *key) {
@@ -79,7 +80,7 @@ static bool is_assigned(const Effect *effect, const Identifier *key) {
     return assignment != NULL;
 }
 
-static const char *action_on(const Located *before, const char *cirid) {
+static const char *action_on(const EntrySummary *before, const char *cirid) {
     if (!before)
         return "created";
     if (text_equal(before->cirid, cirid))
@@ -91,15 +92,15 @@ static const char *action_on(const Located *before, const char *cirid) {
 
 static bool list_links(Client *client, Arena *arena, EditResult *result, Error *error) {
     const Effect *effect = &result->effect;
-    Touched **tail = &result->touched;
-    Touched *joined = NULL;
-    Touched **joined_tail = &joined;
+    AffectedEntry **tail = &result->touched;
+    AffectedEntry *joined = NULL;
+    AffectedEntry **joined_tail = &joined;
     TextList merged = {0};
     for (const Assignment *member = effect->assignments; member; member = member->next) {
-        Located *group;
+        EntrySummary *group;
         if (!read_group_before(client, arena, effect, &member->entry, &group, error))
             return false;
-        const Located *before = group;
+        const EntrySummary *before = group;
         while (before && !identifier_equal(&before->key, &member->entry))
             before = before->next;
         const char *cirid = member->cirid.text;
@@ -117,7 +118,7 @@ static bool list_links(Client *client, Arena *arena, EditResult *result, Error *
 }
 
 bool entries_link(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
-    Member *members = find_named_entries(client, arena, edit, !edit->options.existing_only, error);
+    NamedEntry *members = find_named_entries(client, arena, edit, !edit->options.existing_only, error);
     if (!members)
         return false;
     Bod *request = command_for(arena, SERVICE_LINK, edit);
@@ -129,7 +130,7 @@ bool entries_link(Client *client, Arena *arena, const EditRequest *edit, EditRes
 }
 
 bool entries_unlink(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
-    Member *members = find_named_entries(client, arena, edit, false, error);
+    NamedEntry *members = find_named_entries(client, arena, edit, false, error);
     if (!members)
         return false;
     Bod *request = command_for(arena, SERVICE_LINK, edit);
@@ -140,7 +141,7 @@ bool entries_unlink(Client *client, Arena *arena, const EditRequest *edit, EditR
 }
 
 bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error) {
-    Member *members = find_named_entries(client, arena, edit, false, error);
+    NamedEntry *members = find_named_entries(client, arena, edit, false, error);
     if (!members)
         return false;
     Bod *request = command_for(arena, SERVICE_DELETE_ENTRIES, edit);
@@ -150,8 +151,8 @@ bool entries_delete(Client *client, Arena *arena, const EditRequest *edit, EditR
         return false;
     if (result->effect.faults)
         return true;
-    Touched **tail = &result->touched;
-    for (const Member *member = members; member; member = member_next(member))
+    AffectedEntry **tail = &result->touched;
+    for (const NamedEntry *member = members; member; member = named_entry_next(member))
         tail = affected_entry_add(arena, tail, &member->key, member->entry ? member->entry->cirid.text : NULL,
                                   "deleted");
     return true;

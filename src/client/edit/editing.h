@@ -3,7 +3,7 @@
 
 #include "client/edit/affected.h"
 #include "client/edit/etags.h"
-#include "client/read/members.h"
+#include "client/read/named_entries.h"
 #include "client/request/effect.h"
 
 typedef struct {
@@ -15,7 +15,8 @@ typedef struct {
 
 typedef struct {
     Effect effect;
-    Touched *touched; /* those that were named, and then the others that a merge joined; none after a fault */
+    AffectedEntry
+        *touched; /* those that were named, and then the others that a merge joined; none after a fault */
 } EditResult;
 
 typedef bool Editor(Client *client, Arena *arena, const EditRequest *edit, EditResult *result, Error *error);

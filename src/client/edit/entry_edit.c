@@ -18,7 +18,7 @@ static bool check_target(const Heading *heading, const char *name, Error *error)
 static bool parse_edit(Arena *arena, const char *typed, EntryEdit *edit, Error *error) {
     char *value = arena_text(arena, typed);
     char *name = strsep(&value, "=");
-    if (!value || text_collapse(name) == 0)
+    if (!value || text_collapse_spaces(name) == 0)
         return fail(error, ERROR_USAGE, "expected NAME=VALUE, as in Name=\"Feed pump\", found \"%s\"", typed);
     if (!text_is_xml(typed))
         return fail(error, ERROR_USAGE,

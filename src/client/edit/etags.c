@@ -47,13 +47,13 @@ static void add_outdated(Arena *arena, Guard *guard, const Identifier *key) {
     guard->outdated = copy;
 }
 
-bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const Member *members, Guard *guard,
-                        Error *error) {
+bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const NamedEntry *members,
+                        Guard *guard, Error *error) {
     int64_t earliest = etags_earliest(tags);
     int64_t latest = etags_latest(tags);
     *guard = (Guard){.unchanged_since = {AS_OF_POSITION, latest}};
     /* Several tags for one entry are alternatives, as HTTP has them. */
-    if (earliest == latest || !member_next(members))
+    if (earliest == latest || !named_entry_next(members))
         return true;
 
     /* A standby that lags cannot tell what the tags were at the latest one. */
@@ -63,7 +63,7 @@ bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const M
     }
 
     bool *is_claimed = ARENA_ARRAY(arena, bool, tags->count);
-    for (const Member *member = members; member; member = member_next(member)) {
+    for (const NamedEntry *member = members; member; member = named_entry_next(member)) {
         const char *cirid = member->entry ? member->entry->cirid.text : NULL;
         int64_t tag;
         if (!history_last_change(client, arena, &member->key, cirid, latest, &tag, error))

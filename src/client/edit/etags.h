@@ -10,7 +10,7 @@
  * processor that refuses, so rights come first, and a retry key gets the same answer again. */
 #pragma once
 
-#include "client/read/members.h"
+#include "client/read/named_entries.h"
 #include "client/request/effect.h"
 
 /* In any order, and with repeats. Zeroed, there are none. */
@@ -26,8 +26,8 @@ typedef struct {
 
 /* Both need at least one tag. */
 int64_t etags_latest(const ETags *tags);
-bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const Member *members, Guard *guard,
-                        Error *error);
+bool etags_choose_guard(Client *client, Arena *arena, const ETags *tags, const NamedEntry *members,
+                        Guard *guard, Error *error);
 
 /* The earliest tag also draws faults for entries whose own tags are good. If the outdated ones have faults,
  * this keeps only theirs. */

@@ -15,7 +15,7 @@ enum { LARGEST_BATCH = 64 << 20, BYTES_A_TEXT = 50, MOST_KEPT = 512 << 20 };
 
 static const Bod *read_page_at_position(Objects *objects, Arena *arena, Bod *request, Error *error) {
     request->request.options.as_of = objects->as_of;
-    const Bod *reply = ask_page(objects->client, arena, request, error);
+    const Bod *reply = request_run_page(objects->client, arena, request, error);
     if (reply)
         as_of_parse(reply->header.result.position.text, &objects->as_of);
     return reply;
@@ -26,7 +26,7 @@ static const Category *first_category(const Bod *reply) {
 }
 
 /* Only GetRegistry shows a category that is empty. A second is looked for past the end of the first. */
-bool objects_find_home(Objects *objects, Error *error) {
+bool objects_find_category(Objects *objects, Error *error) {
     Arena *arena = objects->arena;
     Identifier *home = &objects->home;
     Bod *request = request_new(arena, SERVICE_GET_REGISTRY);
@@ -46,14 +46,16 @@ bool objects_find_home(Objects *objects, Error *error) {
         return false;
     if (!first_category(reply))
         return true;
-    return fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED,
-                   "the registry has several categories named \"%s\", with the sources \"%s\" and \"%s\"",
-                   home->category.text, first->source.text, first_category(reply)->source.text);
+    return fail_with_code(
+        CODE_AMBIGUOUS, error, ERROR_REFUSED,
+        "the registry has several categories named \"%s\", with the sources \"%s\" and \"%s\"",
+        home->category.text, first->source.text, first_category(reply)->source.text);
 }
 
-static bool look_up_at_position(Objects *objects, Arena *arena, Bod *request, Located **found, Error *error) {
+static bool look_up_at_position(Objects *objects, Arena *arena, Bod *request, EntrySummary **found,
+                                Error *error) {
     request->request.options.as_of = objects->as_of;
-    return locate(objects->client, arena, request, found, error);
+    return lookup_entries(objects->client, arena, request, found, error);
 }
 
 /* Makes a test of what another system calls an entry into one of the CIRIDs that those names have. */
@@ -66,7 +68,7 @@ static bool restate_system_test(Objects *objects, Criterion *test, Error *error)
     }
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     EntryQuery *query = &request->request.entry_query;
-    Located *partner;
+    EntrySummary *partner;
     query->count.text = text_of_number(arena, MOST_PARTNERS_TESTED + 1);
     criteria_add(arena, &query->criteria, *test)->operand =
         (Operand){.field.text = "IDInSource", .as = test->operand.as};
@@ -80,9 +82,9 @@ static bool restate_system_test(Objects *objects, Criterion *test, Error *error)
     for (; partner; partner = partner->next) {
         count++;
         if (count > MOST_PARTNERS_TESTED)
-            return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED,
-                           "a condition on what %s calls an object may fit %d of its names at most", system,
-                           MOST_PARTNERS_TESTED);
+            return fail_with_code(CODE_UNSUPPORTED, error, ERROR_REFUSED,
+                                  "a condition on what %s calls an object may fit %d of its names at most",
+                                  system, MOST_PARTNERS_TESTED);
         if (partner->cirid)
             criteria_add_test(arena, &test->children, "CIRID", NULL, partner->cirid);
     }
@@ -119,19 +121,19 @@ Bod *objects_request(Objects *objects, const Criterion *criteria, Error *error) 
 
 const Aggregate *objects_aggregate(Objects *objects, Bod *request, Error *error) {
     request->request.options.as_of = objects->as_of;
-    const Bod *reply = ask(objects->client, objects->arena, request, error);
+    const Bod *reply = request_run(objects->client, objects->arena, request, error);
     return reply ? reply->reply.found.aggregates : NULL;
 }
 
 /* The entries of a page's groups, in the order of their CIRIDs. The `next` of each stays within its group. */
 typedef struct {
-    Located **all;
+    EntrySummary **all;
     size_t count;
 } Groups;
 
 static int compare_members(const void *a, const void *b) {
-    const Located *one = *(Located *const *)a;
-    const Located *other = *(Located *const *)b;
+    const EntrySummary *one = *(EntrySummary *const *)a;
+    const EntrySummary *other = *(EntrySummary *const *)b;
     int order = strcmp(one->cirid, other->cirid);
     if (order == 0)
         order = strcmp(one->key.source.text, other->key.source.text);
@@ -140,15 +142,15 @@ static int compare_members(const void *a, const void *b) {
     return order;
 }
 
-static Groups sort_into_groups(Arena *arena, Located *members) {
+static Groups sort_into_groups(Arena *arena, EntrySummary *members) {
     Groups groups = {0};
-    for (const Located *member = members; member; member = member->next)
+    for (const EntrySummary *member = members; member; member = member->next)
         groups.count++;
-    groups.all = ARENA_ARRAY(arena, Located *, groups.count + 1);
+    groups.all = ARENA_ARRAY(arena, EntrySummary *, groups.count + 1);
     for (size_t i = 0; members; members = members->next)
         groups.all[i++] = members;
-    qsort(groups.all, groups.count, sizeof(Located *), compare_members);
-    for (Located **at = groups.all; *at; at++)
+    qsort(groups.all, groups.count, sizeof(EntrySummary *), compare_members);
+    for (EntrySummary **at = groups.all; *at; at++)
         at[0]->next = at[1] && text_equal(at[1]->cirid, at[0]->cirid) ? at[1] : NULL;
     return groups;
 }
@@ -157,7 +159,7 @@ static bool read_groups(Objects *objects, Arena *arena, const Entry *entries, Gr
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     Criterion *any =
         criteria_add(arena, &request->request.entry_query.criteria, (Criterion){.kind = CRITERION_OR});
-    Located *members = NULL;
+    EntrySummary *members = NULL;
     for (; entries && objects->with_partners; entries = entries->next)
         if (entries->cirid.text)
             criteria_add_test(arena, &any->children, "CIRID", NULL, entries->cirid.text);
@@ -167,7 +169,7 @@ static bool read_groups(Objects *objects, Arena *arena, const Entry *entries, Gr
     return true;
 }
 
-static const Located *group_of(const Groups *groups, const char *cirid) {
+static const EntrySummary *group_of(const Groups *groups, const char *cirid) {
     if (!cirid)
         return NULL;
     size_t low = 0;
@@ -195,7 +197,8 @@ static bool take_page(Objects *objects, Arena *arena, const Bod *page, ObjectHan
             return false;
     }
     if (objects->arena->size > MOST_KEPT)
-        return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED, "these are too many objects for one request");
+        return fail_with_code(CODE_TOO_LARGE, error, ERROR_REFUSED,
+                              "these are too many objects for one request");
     return true;
 }
 
@@ -221,7 +224,7 @@ static void add_estimated_size(void *bytes, const Heading *heading, const char *
     *(size_t *)bytes += BYTES_A_TEXT + strlen(text) + strlen(text_or(heading->property, ""));
 }
 
-bool draft_add(Draft *batch, Entry *entry, Error *error) {
+bool entry_batch_add(EntryBatch *batch, Entry *entry, Error *error) {
     if (batch->last)
         batch->last->next = entry;
     else
@@ -230,11 +233,11 @@ bool draft_add(Draft *batch, Entry *entry, Error *error) {
     entry_headings(entry, add_estimated_size, &batch->bytes);
     if (batch->bytes <= LARGEST_BATCH)
         return true;
-    fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED, "this is too much for one transaction");
+    fail_with_code(CODE_TOO_LARGE, error, ERROR_REFUSED, "this is too much for one transaction");
     return error_add_hint(error, "send it in parts");
 }
 
-static bool send_process_registry(Objects *objects, const Draft *batch, Options options, Effect *effect,
+static bool send_process_registry(Objects *objects, const EntryBatch *batch, Options options, Effect *effect,
                                   Error *error) {
     const Identifier *home = &objects->home;
     Bod *request = request_new(objects->arena, SERVICE_CREATE_REGISTRY);
@@ -245,16 +248,16 @@ static bool send_process_registry(Objects *objects, const Draft *batch, Options 
     return command_run(objects->client, objects->arena, request, effect, error);
 }
 
-bool objects_create(Objects *objects, const Draft *batch, Effect *effect, Error *error) {
+bool objects_create(Objects *objects, const EntryBatch *batch, Effect *effect, Error *error) {
     return send_process_registry(objects, batch, (Options){.given = true}, effect, error);
 }
 
-bool objects_patch(Objects *objects, const Draft *batch, Effect *effect, Error *error) {
+bool objects_patch(Objects *objects, const EntryBatch *batch, Effect *effect, Error *error) {
     Options options = {.given = true, .on_duplicate = ON_DUPLICATE_PATCH, .unchanged_since = objects->as_of};
     return send_process_registry(objects, batch, options, effect, error);
 }
 
-bool objects_delete(Objects *objects, const Draft *batch, Effect *effect, Error *error) {
+bool objects_delete(Objects *objects, const EntryBatch *batch, Effect *effect, Error *error) {
     Bod *request = request_new(objects->arena, SERVICE_DELETE_ENTRIES);
     Identifier **tail = &request->request.identifiers;
     for (const Entry *entry = batch->first; entry; entry = entry->next) {

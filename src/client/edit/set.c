@@ -8,33 +8,34 @@ enum { MOST_TRIES = 5 };
 
 /* Gives a new entry the one category that holds its source's entries; or, for a new source, the one that
  * holds any entries at all. */
-static bool choose_category(Client *client, Arena *arena, Member *member, Error *error) {
+static bool choose_category(Client *client, Arena *arena, NamedEntry *member, Error *error) {
     Identifier within = {.source = member->key.source};
     identifier_set_category(&within, &member->key);
-    Located *first;
-    if (!locate_first(client, arena, &within, NULL, &first, error))
+    EntrySummary *first;
+    if (!lookup_first_entry(client, arena, &within, NULL, &first, error))
         return false;
     if (!first) {
         within.source.text = NULL;
-        if (!locate_first(client, arena, &within, NULL, &first, error))
+        if (!lookup_first_entry(client, arena, &within, NULL, &first, error))
             return false;
     }
     if (!first)
-        return member_has_no_home(member, error);
-    Located *elsewhere;
-    if (!locate_first(client, arena, &within, &first->key, &elsewhere, error))
+        return named_entry_fail_unplaced(member, error);
+    EntrySummary *elsewhere;
+    if (!lookup_first_entry(client, arena, &within, &first->key, &elsewhere, error))
         return false;
     if (elsewhere)
-        return member_has_no_home(member, error);
+        return named_entry_fail_unplaced(member, error);
     identifier_set_category(&member->key, &first->key);
     return true;
 }
 
-static bool find_target(Client *client, Arena *arena, const SetRequest *set, Member *member, Error *error) {
-    if (!member_find(client, arena, &set->key, member, error))
+static bool find_target(Client *client, Arena *arena, const SetRequest *set, NamedEntry *member,
+                        Error *error) {
+    if (!named_entry_find(client, arena, &set->key, member, error))
         return false;
     if (!member->entry && !set->may_create) {
-        member_is_missing(member, error);
+        named_entry_fail_missing(member, error);
         return error_add_hint(error, PARAMETER("create") " makes it");
     }
     if (identifier_has_category(&member->key))
@@ -44,7 +45,7 @@ static bool find_target(Client *client, Arena *arena, const SetRequest *set, Mem
 
 static bool try_once(Client *client, Arena *arena, const SetRequest *set, const EntryEdit *edits,
                      SetResult *result, Error *error) {
-    Member member;
+    NamedEntry member;
     if (!find_target(client, arena, set, &member, error))
         return false;
     Entry *after = entry_copy(
@@ -79,7 +80,7 @@ bool entry_set(Client *client, Arena *arena, const SetRequest *set, SetResult *r
     for (int tries = 0; tries < MOST_TRIES; tries++) {
         if (!try_once(client, arena, set, edits, result, error))
             return false;
-        if (has_callers_guard || !effect_lost_a_race(&result->effect))
+        if (has_callers_guard || !effect_is_changed_since(&result->effect))
             break;
     }
     return true;

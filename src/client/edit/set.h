@@ -1,7 +1,7 @@
 /* set.h: changing some fields and properties of one entry, and leaving the rest. */
 #pragma once
 
-#include "client/read/members.h"
+#include "client/read/named_entries.h"
 #include "client/request/effect.h"
 
 typedef struct {

@@ -33,8 +33,8 @@ bool commands_undo(Client *client, Arena *arena, const TextList *ranges, const O
             return false;
         tail = &(*tail)->next;
     }
-    client->patience = count - 1;
+    client->extra_waits = count - 1;
     bool answered = command_run(client, arena, request, effect, error);
-    client->patience = 0;
+    client->extra_waits = 0;
     return answered;
 }

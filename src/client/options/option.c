@@ -95,7 +95,7 @@ const Option *option_nearest(const Option *table, unsigned groups, const char *n
     for (const Option *row = table; row && row->name; row++) {
         if (row->groups && !(row->groups & groups))
             continue;
-        if (!best || text_distance(name, row->name) < text_distance(name, best->name))
+        if (!best || text_edit_distance(name, row->name) < text_edit_distance(name, best->name))
             best = row;
     }
     return best;

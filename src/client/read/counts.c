@@ -10,12 +10,12 @@ const Column count_columns[] = {
     {0},
 };
 
-bool counts_ask(Client *client, Arena *arena, const CountScope *scope, const SourceTally **sources,
-                Error *error) {
+bool counts_read(Client *client, Arena *arena, const CountScope *scope, const SourceTally **sources,
+                 Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_COUNTS);
     request->request.counted_registry.text = scope->registry;
     request->request.options.as_of = scope->as_of;
-    const Bod *reply = ask(client, arena, request, error);
+    const Bod *reply = request_run(client, arena, request, error);
     *sources = reply ? reply->reply.found.sources : NULL;
     return reply != NULL;
 }

@@ -1,7 +1,7 @@
 /* counts.h: how many entries each system has, and how many of them are linked to each other system. */
 #pragma once
 
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 #include "client/rows/rows.h"
 
 typedef struct {
@@ -9,8 +9,8 @@ typedef struct {
     AsOf as_of;
 } CountScope;
 
-bool counts_ask(Client *client, Arena *arena, const CountScope *scope, const SourceTally **sources,
-                Error *error);
+bool counts_read(Client *client, Arena *arena, const CountScope *scope, const SourceTally **sources,
+                 Error *error);
 
 /* How many of a source's entries the other has a name for. */
 int64_t count_linked_to(const SourceTally *source, const char *other);

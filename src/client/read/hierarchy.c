@@ -31,7 +31,7 @@ const char *anomalies_describe(Arena *arena, const Anomaly *anomalies) {
             buffer_printf(&text, "%s%s: %s", previous_kind ? "; " : "", anomaly->kind.text, anomaly->id.text);
         previous_kind = anomaly->kind.text;
     }
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 Cells node_row(Arena *arena, const Identifier *home, const Node *node) {
@@ -93,7 +93,7 @@ static bool fill_page(HierarchyWalk *walk, Bod *request, Error *error) {
     }
     request->request.options.page_size = walk->room;
     request->request.options.after = hierarchy == walk->skipped ? walk->after : NULL;
-    const Bod *page = ask_page(walk->client, walk->arena, request, error);
+    const Bod *page = request_run_page(walk->client, walk->arena, request, error);
     if (!page)
         return false;
     if (page->header.result.next_page.text)
@@ -120,14 +120,14 @@ static bool walk_hierarchy(HierarchyWalk *walk, Error *error) {
         .steps = steps_of(walk->arena, scope->path),
     };
     bool asked = walk->is_paged ? fill_page(walk, request, error)
-                                : ask_pages(walk->client, request, take_page, walk, error);
+                                : request_for_each_page(walk->client, request, take_page, walk, error);
     walk->handler(walk->argument, &walk->home, NULL);
     return asked;
 }
 
 /* A hierarchy belongs to one registry and source. This finds one, not among those `seen`, that has the ID or,
  * with none, any link at all. */
-static bool find_hierarchy(const HierarchyWalk *walk, Criterion *seen, Located **found, Error *error) {
+static bool find_hierarchy(const HierarchyWalk *walk, Criterion *seen, EntrySummary **found, Error *error) {
     Arena *arena = walk->arena;
     const Identifier *subject = &walk->scope->subject;
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
@@ -144,7 +144,7 @@ static bool find_hierarchy(const HierarchyWalk *walk, Criterion *seen, Located *
         criteria_add(arena, &any->children,
                      (Criterion){.operand.property.text = "ChildEntityID", .is.text = "present"});
     }
-    return locate(walk->client, arena, request, found, error);
+    return lookup_entries(walk->client, arena, request, found, error);
 }
 
 static bool walk_all(HierarchyWalk *walk, Error *error) {
@@ -152,7 +152,7 @@ static bool walk_all(HierarchyWalk *walk, Error *error) {
         return walk_hierarchy(walk, error);
     Criterion *seen = NULL;
     while (!walk->next) {
-        Located *found;
+        EntrySummary *found;
         if (!find_hierarchy(walk, seen, &found, error))
             return false;
         if (!found)

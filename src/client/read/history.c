@@ -40,7 +40,7 @@ static bool raise_to_last_change(Client *client, Arena *arena, HistoryQuery quer
     if (!request)
         return false;
     request->request.options.page_size = 1;
-    const Bod *reply = ask(client, arena, request, error);
+    const Bod *reply = request_run(client, arena, request, error);
     if (!reply)
         return false;
     const Change *change = reply->reply.found.changes;

@@ -1,7 +1,7 @@
 /* history.h: the changes that a person asks for. */
 #pragma once
 
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 
 typedef struct {
     HistoryQuery query; /* its bounds as a person types them */

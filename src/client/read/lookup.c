@@ -23,11 +23,12 @@ void criteria_add_ids(Arena *arena, Criterion **criteria, const Identifier *with
 
 typedef struct {
     Arena *arena;
-    Located **tail;
+    EntrySummary **tail;
 } Collection;
 
-Located *located_of(Arena *arena, const Registry *registry, const Category *category, const Entry *entry) {
-    Located *located = ARENA_NEW(arena, Located);
+EntrySummary *entry_summary_new(Arena *arena, const Registry *registry, const Category *category,
+                                const Entry *entry) {
+    EntrySummary *located = ARENA_NEW(arena, EntrySummary);
     Identifier key = identifier_of_entry(registry, category, entry);
     located->key = identifier_copy(arena, &key);
     located->name = arena_text(arena, entry->name.text);
@@ -39,19 +40,19 @@ Located *located_of(Arena *arena, const Registry *registry, const Category *cate
 static bool collect_entry(void *argument, const Registry *registry, const Category *category,
                           const Entry *entry) {
     Collection *collection = argument;
-    *collection->tail = located_of(collection->arena, registry, category, entry);
+    *collection->tail = entry_summary_new(collection->arena, registry, category, entry);
     collection->tail = &(*collection->tail)->next;
     return true;
 }
 
-bool locate(Client *client, Arena *arena, Bod *request, Located **entries, Error *error) {
+bool lookup_entries(Client *client, Arena *arena, Bod *request, EntrySummary **entries, Error *error) {
     *entries = NULL;
     request->request.entry_query.properties.text = "none";
-    return ask_entries(client, request, collect_entry, &(Collection){arena, entries}, error);
+    return request_for_each_entry(client, request, collect_entry, &(Collection){arena, entries}, error);
 }
 
-bool locate_first(Client *client, Arena *arena, const Identifier *within, const Identifier *outside,
-                  Located **found, Error *error) {
+bool lookup_first_entry(Client *client, Arena *arena, const Identifier *within, const Identifier *outside,
+                        EntrySummary **found, Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     Criterion **criteria = &request->request.entry_query.criteria;
     request->request.entry_query.count.text = "1";
@@ -63,5 +64,5 @@ bool locate_first(Client *client, Arena *arena, const Identifier *within, const 
         identifier_set_category(&home, outside);
         criteria_add_key(arena, &all->children, &home);
     }
-    return locate(client, arena, request, found, error);
+    return lookup_entries(client, arena, request, found, error);
 }

@@ -21,8 +21,8 @@ const Column equivalence_columns[] = {
 };
 
 /* A table has no columns for containers, so what tells namesakes apart goes beside the identifier. */
-static const char *id_with_category(Arena *arena, Format format, const Located *entry,
-                                    const Located *namesake) {
+static const char *id_with_category(Arena *arena, Format format, const EntrySummary *entry,
+                                    const EntrySummary *namesake) {
     const Identifier *key = &entry->key;
     const char *id = id_cell(arena, format, key->id.text, entry->is_retired);
     if (format != FORMAT_TABLE || !namesake)
@@ -36,9 +36,9 @@ static const char *id_with_category(Arena *arena, Format format, const Located *
 }
 
 Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalence) {
-    static const Located no_other;
-    const Located *named = equivalence->named;
-    const Located *other = equivalence->other ? equivalence->other : &no_other;
+    static const EntrySummary no_other;
+    const EntrySummary *named = equivalence->named;
+    const EntrySummary *other = equivalence->other ? equivalence->other : &no_other;
     return CELLS(arena, named->key.source.text, id_with_category(arena, format, named, equivalence->namesake),
                  other->key.source.text, id_cell(arena, format, other->key.id.text, other->is_retired),
                  other->name, other->key.registry.text, other->key.category.text, named->cirid,
@@ -47,17 +47,18 @@ Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalenc
                  boolean_cell(equivalence->namesake != NULL));
 }
 
-static bool is_named(const ResolveScope *scope, const Located *entry, const char *id) {
+static bool is_named(const ResolveScope *scope, const EntrySummary *entry, const char *id) {
     return text_equal(id, entry->key.id.text) && identifier_covers(&scope->within, &entry->key);
 }
 
 static bool is_target(const ResolveScope *scope, const char *source) {
-    return scope->targets.count == 0 || text_listed(scope->targets.items, source);
+    return scope->targets.count == 0 || text_is_listed(scope->targets.items, source);
 }
 
 /* Another entry of the same source and identifier, that is not the same thing. */
-static const Located *namesake_of(const ResolveScope *scope, const Located *named, const Located *all) {
-    for (const Located *other = all; other; other = other->next) {
+static const EntrySummary *namesake_of(const ResolveScope *scope, const EntrySummary *named,
+                                       const EntrySummary *all) {
+    for (const EntrySummary *other = all; other; other = other->next) {
         if (other == named || !is_named(scope, other, named->key.id.text))
             continue;
         bool is_linked = named->cirid && text_equal(other->cirid, named->cirid);
@@ -75,9 +76,9 @@ static Equivalence **append(Arena *arena, Equivalence **tail, Equivalence row) {
 
 /* `row` has no `other` yet. Returns the new tail. */
 static Equivalence **add_equivalents(Arena *arena, const ResolveScope *scope, Equivalence row,
-                                     const Located *all, Equivalence **start) {
+                                     const EntrySummary *all, Equivalence **start) {
     Equivalence **tail = start;
-    for (const Located *other = all; other && row.named->cirid; other = other->next) {
+    for (const EntrySummary *other = all; other && row.named->cirid; other = other->next) {
         if (other == row.named || !text_equal(other->cirid, row.named->cirid) ||
             !is_target(scope, other->key.source.text))
             continue;
@@ -95,7 +96,7 @@ typedef struct {
     const TextList *ids;
     const ResolutionHandler *handler;
     Arena arena;
-    Located *all, **tail;
+    EntrySummary *all, **tail;
     Error *error;
 } Candidates;
 
@@ -111,7 +112,7 @@ static bool collect(void *argument, const Registry *registry, const Category *ca
     if (!is_target(candidates->scope, entry->source.text) &&
         !text_list_holds(candidates->ids, entry->id.text))
         return true;
-    *candidates->tail = located_of(&candidates->arena, registry, category, entry);
+    *candidates->tail = entry_summary_new(&candidates->arena, registry, category, entry);
     candidates->tail = &(*candidates->tail)->next;
     return may_hold(candidates, 0);
 }
@@ -121,7 +122,7 @@ static bool resolve_one(const Candidates *candidates, const char *id) {
     Resolution resolution = {.id = id};
     Equivalence **tail = &resolution.equivalences;
     bool going = true;
-    for (const Located *entry = candidates->all; going && entry; entry = entry->next) {
+    for (const EntrySummary *entry = candidates->all; going && entry; entry = entry->next) {
         if (!is_named(candidates->scope, entry, id))
             continue;
         Equivalence row = {.named = entry,
@@ -137,8 +138,8 @@ static bool resolve_one(const Candidates *candidates, const char *id) {
     return going;
 }
 
-bool resolve(Client *client, const ResolveScope *scope, const TextList *ids, const ResolutionHandler *handler,
-             Error *error) {
+bool resolve_identifiers(Client *client, const ResolveScope *scope, const TextList *ids,
+                         const ResolutionHandler *handler, Error *error) {
     Candidates candidates = {.scope = scope, .ids = ids, .handler = handler, .error = error};
     candidates.tail = &candidates.all;
     Bod *request = request_new(&candidates.arena, SERVICE_GET_ENTRIES);
@@ -147,19 +148,19 @@ bool resolve(Client *client, const ResolveScope *scope, const TextList *ids, con
     query->equivalents.text = "true";
     query->properties.text = "none";
     criteria_add_ids(&candidates.arena, &query->criteria, &scope->within, ids);
-    bool going = ask_entries(client, request, collect, &candidates, error);
+    bool going = request_for_each_entry(client, request, collect, &candidates, error);
     for (size_t i = 0; going && i < ids->count; i++)
         going = resolve_one(&candidates, ids->items[i]);
     arena_free(&candidates.arena);
     return going;
 }
 
-bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id, Located **found,
-                     Error *error) {
+bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id,
+                     EntrySummary **found, Error *error) {
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     EntryQuery *query = &request->request.entry_query;
     request->request.options.as_of = scope->as_of;
     *query = (EntryQuery){.search.text = id, .count.text = "3"};
     criteria_add_key(arena, &query->criteria, &scope->within);
-    return locate(client, arena, request, found, error);
+    return lookup_entries(client, arena, request, found, error);
 }

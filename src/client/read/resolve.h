@@ -16,9 +16,9 @@ typedef struct {
 /* An entry that nothing else is linked to is an answer too, with no `other`. */
 typedef struct Equivalence {
     struct Equivalence *next;
-    const Located *named, *other;
+    const EntrySummary *named, *other;
     /* Another thing that the source of `named` calls the same, in another category; or NULL. */
-    const Located *namesake;
+    const EntrySummary *namesake;
 } Equivalence;
 
 typedef struct {
@@ -35,12 +35,12 @@ typedef struct {
 } ResolutionHandler;
 
 /* Gives the handler one Resolution for each of up to MOST_IDS_RESOLVED identifiers, in their order. */
-bool resolve(Client *client, const ResolveScope *scope, const TextList *ids, const ResolutionHandler *handler,
-             Error *error);
+bool resolve_identifiers(Client *client, const ResolveScope *scope, const TextList *ids,
+                         const ResolutionHandler *handler, Error *error);
 
 /* The few entries that a search finds for an identifier that is not registered. */
-bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id, Located **found,
-                     Error *error);
+bool resolve_suggest(Client *client, Arena *arena, const ResolveScope *scope, const char *id,
+                     EntrySummary **found, Error *error);
 
 extern const Column equivalence_columns[];
 Cells equivalence_row(Arena *arena, Format format, const Equivalence *equivalence);

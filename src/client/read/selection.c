@@ -23,7 +23,7 @@ static const char *as_pattern(Arena *arena, const char *typed, bool is_regex) {
             buffer_add_char(&pattern, '\\');
         buffer_add_char(&pattern, *at);
     }
-    return text_take(arena, &pattern);
+    return text_take_buffer(arena, &pattern);
 }
 
 static Operand operand_named(Arena *arena, Bytes typed) {
@@ -67,7 +67,7 @@ static void allow_single_blanks(Arena *arena, Criterion *test) {
     if (kind != CONDITION_EQUAL && kind != CONDITION_MATCHES)
         return;
     char *collapsed = arena_text(arena, test->value.text);
-    if (text_collapse(collapsed) == strlen(test->value.text))
+    if (text_collapse_spaces(collapsed) == strlen(test->value.text))
         return;
     Criterion typed = *test;
     *test = (Criterion){.next = typed.next, .kind = CRITERION_OR};
@@ -186,7 +186,7 @@ bool selection_count(Client *client, Arena *arena, Bod *request, int64_t *count,
     EntryQuery *query = &request->request.entry_query;
     *query = (EntryQuery){.criteria = query->criteria, .aggregates = ARENA_NEW(arena, Aggregate)};
     query->aggregates->function.text = "count";
-    const Bod *reply = ask(client, arena, request, error);
+    const Bod *reply = request_run(client, arena, request, error);
     if (!reply)
         return false;
     return text_parse_count(reply->reply.found.aggregates->value.text, count);

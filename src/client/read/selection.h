@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/text_list.h"
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 
 typedef struct {
     const char *registry, *category, *category_source, *id, *source, *name, *cirid;

@@ -4,11 +4,11 @@
 
 #include "base/text.h"
 
-const char *context_command_key(Arena *arena, const Errand *context, int64_t number) {
+const char *context_command_key(Arena *arena, const RequestContext *context, int64_t number) {
     return arena_printf(arena, "%s#%" PRId64, context->retry_key, number);
 }
 
-void context_stamp_request(Errand *context, Arena *arena, Bod *request) {
+void context_stamp_request(RequestContext *context, Arena *arena, Bod *request) {
     Options *options = &request->request.options;
     if (service_is_query(request->request.service)) {
         if (context->read_at && context->commands == 0 && options->as_of.kind == AS_OF_NOW)
@@ -25,7 +25,7 @@ void context_stamp_request(Errand *context, Arena *arena, Bod *request) {
     request->header.task_id.text = context->last_read[0] ? context->last_read : NULL;
 }
 
-bool context_take_reply(Errand *context, const Bod *reply, Error *error) {
+bool context_take_reply(RequestContext *context, const Bod *reply, Error *error) {
     if (text_starts_with(reply->type->name, "Show")) {
         snprintf(context->last_read, sizeof context->last_read, "%s",
                  text_or(reply->header.result.position.text, ""));

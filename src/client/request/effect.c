@@ -9,7 +9,7 @@ static int64_t number_in(Field field) {
     return strtoll(text_or(field.text, "0"), NULL, 10);
 }
 
-Effect effect_of(const Bod *reply) {
+Effect effect_from_reply(const Bod *reply) {
     const Result *result = &reply->header.result;
     return (Effect){.position = text_equal(result->dry_run.text, "true") ? 0 : number_in(result->position),
                     .is_rejected = text_equal(reply->reply.action_code.text, "Rejected"),
@@ -25,8 +25,8 @@ Effect effect_of(const Bod *reply) {
 }
 
 bool command_run(Client *client, Arena *arena, Bod *request, Effect *effect, Error *error) {
-    const Bod *reply = ask(client, arena, request, error);
-    *effect = reply ? effect_of(reply) : (Effect){0};
+    const Bod *reply = request_run(client, arena, request, error);
+    *effect = reply ? effect_from_reply(reply) : (Effect){0};
     return reply != NULL;
 }
 
@@ -34,7 +34,7 @@ bool effect_has_changes(const Effect *effect) {
     return effect->tally.created + effect->tally.updated + effect->tally.deleted > 0;
 }
 
-bool effect_lost_a_race(const Effect *effect) {
+bool effect_is_changed_since(const Effect *effect) {
     return effect->faults && effect->faults->kind == FAULT_CHANGED_SINCE;
 }
 
@@ -62,7 +62,7 @@ const char *positions_format(Arena *arena, const Positions *positions) {
     Buffer text = {0};
     buffer_add(&text, buffer_text(&positions->closed));
     add_open_range(&text, positions);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 void positions_free(Positions *positions) {

@@ -1,7 +1,7 @@
 /* effect.h: what a command did, as its reply tells it, and the undo that takes it back. */
 #pragma once
 
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 
 typedef struct {
     int64_t position; /* 0 for a dry run */
@@ -14,7 +14,7 @@ typedef struct {
 } Effect;
 
 /* Of a reply to a request that has options. */
-Effect effect_of(const Bod *reply);
+Effect effect_from_reply(const Bod *reply);
 
 /* Sends a command and waits for its reply. Faults are no failure. */
 bool command_run(Client *client, Arena *arena, Bod *request, Effect *effect, Error *error);
@@ -22,7 +22,7 @@ bool command_run(Client *client, Arena *arena, Bod *request, Effect *effect, Err
 bool effect_has_changes(const Effect *effect);
 
 /* Whether it was refused because another command had changed what it touches since its unchangedSince. */
-bool effect_lost_a_race(const Effect *effect);
+bool effect_is_changed_since(const Effect *effect);
 
 /* The journal positions of one run's commands, added in rising order. Zeroed, it is empty. */
 typedef struct {

@@ -10,7 +10,7 @@
 
 /* Call this before the work. It notes in the client's context whether the work has been begun before, and
  * fails if its key was used for other work. */
-bool errand_recall(Client *client, Arena *arena, Error *error);
+bool retry_find_earlier_attempt(Client *client, Arena *arena, Error *error);
 
 /* Like client_send to the client's queue, for a command of ours that is XML already. */
-bool errand_send(Client *client, Bytes command, uint64_t *ticket, Error *error);
+bool retry_send_command(Client *client, Bytes command, uint64_t *ticket, Error *error);

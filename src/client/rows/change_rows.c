@@ -36,7 +36,7 @@ static const char *differences_as_json(Arena *arena, const Difference *differenc
         json_close(&json);
     }
     json_close(&json);
-    return text_take(arena, &json.text);
+    return text_take_buffer(arena, &json.text);
 }
 
 static const char *describe(Arena *arena, const Change *change, const Difference *difference) {

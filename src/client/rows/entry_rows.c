@@ -36,7 +36,7 @@ static const char *descriptions_as_json(Arena *arena, const FieldList *descripti
         json_close(&json);
     }
     json_close(&json);
-    return text_take(arena, &json.text);
+    return text_take_buffer(arena, &json.text);
 }
 
 static void write_values(JsonWriter *json, const PropertyValue *values) {
@@ -62,7 +62,7 @@ static const char *properties_as_json(Arena *arena, const Property *properties) 
         json_close(&json);
     }
     json_close(&json);
-    return text_take(arena, &json.text);
+    return text_take_buffer(arena, &json.text);
 }
 
 static const char *properties_as_text(Arena *arena, const Property *properties) {
@@ -70,7 +70,7 @@ static const char *properties_as_text(Arena *arena, const Property *properties) 
     for (const Property *property = properties; property; property = property->next)
         buffer_printf(&text, "%s%s%s%s", property == properties ? "" : ", ", property->id.text,
                       property->values ? ": " : "", property_summary(arena, property));
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 Cells entry_row(Arena *arena, Format format, const Registry *registry, const Category *category,

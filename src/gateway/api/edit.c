@@ -192,8 +192,8 @@ static bool run_editor(ApiRequest *api, Editor *editor, Error *error) {
         return false;
 
     begin_result(api, &result.effect, &request->options);
-    for (const Touched *touched = result.touched; touched; touched = touched->next)
-        json_write_row(&api->response, NULL, touched_columns, touched_row(api->arena, touched));
+    for (const AffectedEntry *touched = result.touched; touched; touched = touched->next)
+        json_write_row(&api->response, NULL, affected_entry_columns, affected_entry_row(api->arena, touched));
     end_result(api);
     return true;
 }

@@ -50,7 +50,7 @@ static bool list_entries(ApiRequest *api, Error *error) {
     if (!page)
         return false;
     EntryPageWriter writer = {page_begin_response(api), INT64_MAX};
-    for_each_entry(page, write_entry, &writer);
+    reply_for_each_entry(page, write_entry, &writer);
     page_end_response(api, page->header.result.next_page.text, page->header.result.position.text);
     return true;
 }
@@ -71,11 +71,11 @@ static bool search(ApiRequest *api, Error *error) {
     if (!request || !api_connect(api, error))
         return false;
     request->request.entry_query.offset.text = skipped ? text_of_number(api->arena, skipped) : NULL;
-    const Bod *found = ask(api->http->client, api->arena, request, error);
+    const Bod *found = request_run(api->http->client, api->arena, request, error);
     if (!found)
         return false;
     EntryPageWriter writer = {page_begin_response(api), size};
-    bool is_last = for_each_entry(found, write_entry, &writer);
+    bool is_last = reply_for_each_entry(found, write_entry, &writer);
     page_end_response(api, is_last ? NULL : text_of_number(api->arena, skipped + size),
                       found->header.result.position.text);
     return true;
@@ -95,15 +95,15 @@ static bool count_entries(ApiRequest *api, Error *error) {
 /* Its group's changes count for its ETag, since a link is guarded against those too. */
 static bool show_entry(ApiRequest *api, Error *error) {
     Exchange *exchange = api->http->exchange;
-    Member member;
+    NamedEntry member;
     int64_t version;
     if (!entry_key_check(api->values, error))
         return false;
     Client *client = api_connect(api, error);
-    if (!client || !member_find(client, api->arena, api->values, &member, error))
+    if (!client || !named_entry_find(client, api->arena, api->values, &member, error))
         return false;
     if (!member.entry)
-        return member_is_missing(&member, error);
+        return named_entry_fail_missing(&member, error);
     const Identifier *key = &member.key;
     if (!history_last_change(client, api->arena, key, member.entry->cirid.text, member.position, &version,
                              error))

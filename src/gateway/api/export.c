@@ -55,7 +55,7 @@ static bool send_events(ApiRequest *api, Bod *request, int64_t limit, Error *err
         return false;
     if (limit && limit < sending.total)
         sending.total = limit;
-    if (!ask_entries(api->http->client, request, send_entry, &sending, error))
+    if (!request_for_each_entry(api->http->client, request, send_entry, &sending, error))
         return false;
     if (sending.is_interrupted)
         return fail(error, ERROR_UNAVAILABLE, "interrupted");

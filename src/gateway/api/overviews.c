@@ -100,7 +100,7 @@ static const Option count_parameters[] = {COUNTS_FLAGS, {0}};
 
 static bool show_counts(ApiRequest *api, Error *error) {
     const SourceTally *sources;
-    if (!api_connect(api, error) || !counts_ask(api->http->client, api->arena, api->values, &sources, error))
+    if (!api_connect(api, error) || !counts_read(api->http->client, api->arena, api->values, &sources, error))
         return false;
     JsonWriter *json = page_begin_response(api);
     for (const SourceTally *source = sources; source; source = source->next) {

@@ -1,6 +1,6 @@
 #include "gateway/api/page.h"
 
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 
 int64_t page_size(const PageParameters *page) {
     return page->limit < PAGE_SIZE ? page->limit : PAGE_SIZE;
@@ -11,7 +11,7 @@ const Bod *page_fetch(ApiRequest *api, Bod *request, const PageParameters *page,
         return NULL;
     request->request.options.page_size = page_size(page);
     request->request.options.after = page->next;
-    return ask_page(api->http->client, api->arena, request, error);
+    return request_run_page(api->http->client, api->arena, request, error);
 }
 
 JsonWriter *page_begin_response(ApiRequest *api) {

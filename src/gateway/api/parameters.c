@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "client/read/members.h"
+#include "client/read/named_entries.h"
 #include "gateway/request/http_error.h"
 
 enum { MOST_ITEMS = 10000, MOST_KEYS = 1000, MOST_ASSIGNMENTS = 1000, MOST_JSON_VALUES = 50000 };
@@ -66,9 +66,9 @@ static bool set_value(ParameterReader *reader, const Option *option, const char 
         return fail(error, ERROR_USAGE, "there are more than 10,000 values");
     if (!text_is_xml(value))
         return fail(error, ERROR_USAGE, "it has a control character, and a BOD cannot carry that");
-    if (option->kind == OPTION_FLAG && text_listed(no, value))
+    if (option->kind == OPTION_FLAG && text_is_listed(no, value))
         return true;
-    if (option->kind == OPTION_FLAG && !text_listed(yes, value))
+    if (option->kind == OPTION_FLAG && !text_is_listed(yes, value))
         return fail(error, ERROR_USAGE, "expected true or false, found \"%s\"", value);
     return option_set(api->arena, option, value, api->values, error);
 }
@@ -119,12 +119,12 @@ static bool read_key(Arena *arena, const json_t *given, Identifier *key, Error *
     static const char *const names[] = {"source", "id", "registry", "category", "category_source"};
     Field *parts[] = {&key->source, &key->id, &key->registry, &key->category, &key->category_source};
     if (json_is_string(given) && text_is_xml(json_string_value(given)))
-        return member_parse(arena, json_string_value(given), key, error);
+        return entry_key_parse(arena, json_string_value(given), key, error);
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         char *text = arena_text(arena, text_of(arena, json_object_get(given, names[i])));
         bool is_valid = i >= REQUIRED_PARTS;
         if (text)
-            is_valid = text_is_xml(text) && text_collapse(text) > 0;
+            is_valid = text_is_xml(text) && text_collapse_spaces(text) > 0;
         if (!is_valid)
             return fail(error, ERROR_USAGE,
                         "expected \"SOURCE:ID\", or an object whose \"%s\" is an identifier", names[i]);

@@ -8,8 +8,8 @@ Client *api_connect(ApiRequest *api, Error *error) {
     if (!login_connect(api->http, error))
         return NULL;
     Client *client = api->http->client;
-    client->errand.while_waiting = api->route->is_job ? events_flush_if_due : NULL;
-    client->errand.waiter = &api->events;
+    client->context.while_waiting = api->route->is_job ? events_flush_if_due : NULL;
+    client->context.waiter = &api->events;
     return client;
 }
 

@@ -24,7 +24,7 @@ static const Option parameters[] = {
     {0},
 };
 
-static void write_suggestions(JsonWriter *json, const Located *found) {
+static void write_suggestions(JsonWriter *json, const EntrySummary *found) {
     json_open_array(json, "suggestions");
     for (; found; found = found->next) {
         json_open_object(json, NULL);
@@ -50,7 +50,7 @@ static bool write_unknown(ResolveResponse *resolved, Error *error) {
     json_open_array(json, "unknown");
     for (size_t i = 0; i < resolved->unknown.count; i++) {
         const char *id = resolved->unknown.items[i];
-        Located *found = NULL;
+        EntrySummary *found = NULL;
         if (i < MOST_SUGGESTED && !client->has_failed)
             resolve_suggest(client, api->arena, api->values, id, &found, &(Error){0});
         json_open_object(json, NULL);
@@ -92,11 +92,11 @@ static bool write_items(ResolveResponse *resolved, const TextList *typed, Error 
     json_open_array(&resolved->response.json, "items");
     for (size_t i = 0; i < typed->count; i++) {
         char *id = arena_text(api->arena, typed->items[i]);
-        text_collapse(id);
+        text_collapse_spaces(id);
         text_list_add(api->arena, &batch, id);
         if (batch.count < MOST_IDS_RESOLVED && i + 1 < typed->count)
             continue;
-        if (!resolve(api->http->client, api->values, &batch, &handler, error))
+        if (!resolve_identifiers(api->http->client, api->values, &batch, &handler, error))
             return false;
         batch = (TextList){0};
     }

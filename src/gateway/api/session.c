@@ -14,7 +14,8 @@ static bool show_session(ApiRequest *api, Error *error) {
 /* If a cookie could renew itself, it would never end. */
 static bool log_in(ApiRequest *api, Error *error) {
     if (api->http->has_cookie)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "give the name and the password, by HTTP Basic");
+        return fail_with_code(CODE_LOGIN, error, ERROR_REFUSED,
+                              "give the name and the password, by HTTP Basic");
     cookie_set(api->http);
     return show_session(api, error);
 }

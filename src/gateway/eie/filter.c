@@ -9,7 +9,7 @@
 bool eie_read_time(Arena *arena, const XmlNode *node, const char **time, Error *error) {
     char *text = arena_text(arena, node->text);
     Moment moment;
-    text_collapse(text);
+    text_collapse_spaces(text);
     if (!eie_parse_time(text, moment_now(), &moment))
         return xml_fail(
             node, CODE_INVALID, error,
@@ -34,7 +34,7 @@ static bool read_comparison(const XmlNode *node, Criterion *test, Error *error) 
         test->operand.as.text = "number";
     else if (text_equal(qualify, "Timestamp"))
         test->operand.as.text = "time";
-    else if (!text_listed(NAMES("String", "None"), qualify))
+    else if (!text_is_listed(NAMES("String", "None"), qualify))
         return xml_fail(node, CODE_UNSUPPORTED, error,
                         "qualify: expected String, Timestamp, or Numeric with any ending, found \"%.100s\"",
                         qualify);
@@ -43,7 +43,7 @@ static bool read_comparison(const XmlNode *node, Criterion *test, Error *error) 
 
 static bool read_single(Arena *arena, const char *key, const XmlNode *node, Criterion *test, Error *error) {
     const XmlNode *attribute = node->children;
-    Aspect aspect;
+    FieldRef aspect;
     if (!attribute || attribute->next)
         return xml_fail(node, CODE_INVALID, error,
                         "expected one attribute, with the value to compare it with");
@@ -51,7 +51,7 @@ static bool read_single(Arena *arena, const char *key, const XmlNode *node, Crit
         !eie_read_aspect(arena, key, attribute, &aspect, error))
         return false;
     *test = (Criterion){.next = test->next,
-                        .operand = aspect_operand(&aspect),
+                        .operand = field_ref_operand(&aspect),
                         .value.text = xml_child_text(arena, node, attribute->name)};
     if (!read_comparison(node, test, error))
         return false;
@@ -82,9 +82,9 @@ bool eie_read_filter(Arena *arena, const char *key, const XmlNode *filter, Crite
     for (const XmlNode *node = filter->children; node; node = node->next) {
         const char *inverse = text_or(xml_attribute(node, "inverse"), "false");
         Criterion **list = criteria;
-        if (text_listed(NAMES("true", "1"), inverse))
+        if (text_is_listed(NAMES("true", "1"), inverse))
             list = &criteria_add(arena, list, (Criterion){.kind = CRITERION_NOT})->children;
-        else if (!text_listed(NAMES("false", "0"), inverse))
+        else if (!text_is_listed(NAMES("false", "0"), inverse))
             return xml_fail(node, CODE_INVALID, error, "inverse: expected true or false");
         Criterion *criterion = criteria_add(arena, list, (Criterion){0});
         bool was_read = text_equal(node->name, "MultiExpr")

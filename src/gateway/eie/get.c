@@ -2,8 +2,8 @@
 #include "base/text.h"
 #include "gateway/eie/operation.h"
 
-static void add_aspect(Buffer *xml, Arena *arena, const char *name, Aspect aspect, const Object *object) {
-    const PropertyValue *values = aspect_values(arena, &aspect, object);
+static void add_aspect(Buffer *xml, Arena *arena, const char *name, FieldRef aspect, const Object *object) {
+    const PropertyValue *values = field_ref_values(arena, &aspect, object);
     if (values)
         eie_add_values(xml, eie_encode_name(arena, name), values);
 }
@@ -11,19 +11,19 @@ static void add_aspect(Buffer *xml, Arena *arena, const char *name, Aspect aspec
 /* A property that is named like a field or like the key cannot be told apart, and is left out. */
 static void add_everything(EieTask *task, Arena *arena, const Object *object) {
     Buffer *xml = &task->body;
-    add_aspect(xml, arena, task->key, (Aspect){.field = "IDInSource"}, object);
+    add_aspect(xml, arena, task->key, (FieldRef){.field = "IDInSource"}, object);
     for (const char *const *field = NAMES("Name", "Description", "SourceOwnerID", "Inactive", "CIRID");
          *field; field++)
         if (!text_equal(*field, task->key))
-            add_aspect(xml, arena, *field, (Aspect){.field = *field}, object);
+            add_aspect(xml, arena, *field, (FieldRef){.field = *field}, object);
     for (const Property *property = object->entry->properties; property; property = property->next) {
-        Aspect meant;
+        FieldRef meant;
         if (eie_read_aspect(arena, task->key, &(XmlNode){.name = eie_encode_name(arena, property->id.text)},
                             &meant, &(Error){0}) &&
             meant.property && !text_equal(meant.property, "Key"))
             add_aspect(xml, arena, property->id.text, meant, object);
     }
-    for (const Located *partner = object->partners; partner; partner = partner->next)
+    for (const EntrySummary *partner = object->partners; partner; partner = partner->next)
         if (!text_equal(partner->key.source.text, object->entry->source.text))
             eie_add_values(
                 xml, eie_encode_name(arena, arena_printf(arena, "Equivalent.%s", partner->key.source.text)),
@@ -36,7 +36,7 @@ static bool add_exported(EieTask *task, Arena *arena, const Object *object) {
     EieMissing missing = task->request.missing;
     for (const EieValue *wanted = task->request.exported; wanted; wanted = wanted->next) {
         if (!wanted->aspect.property || entry_property(object->entry, wanted->aspect.property)) {
-            eie_add_values(&task->body, wanted->element, aspect_values(arena, &wanted->aspect, object));
+            eie_add_values(&task->body, wanted->element, field_ref_values(arena, &wanted->aspect, object));
             continue;
         }
         if (missing != MISSING_IS_LEFT_OUT)
@@ -107,7 +107,7 @@ bool eie_get_objects(EieTask *task, Error *error) {
         if (wanted->aspect.system)
             task->objects.with_partners = true;
     buffer_add(&task->body, "<Objects>");
-    bool is_done = objects_find_home(&task->objects, error);
+    bool is_done = objects_find_category(&task->objects, error);
     if (is_done)
         is_done = request->targets ? get_by_keys(task, error) : get_by_filter(task, error);
     buffer_add(&task->body, "</Objects>");

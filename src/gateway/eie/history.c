@@ -8,7 +8,7 @@ typedef struct {
     const char *last_time;
 } HistoryWriter;
 
-static bool changes_aspect(const Change *change, const Aspect *aspect) {
+static bool changes_aspect(const Change *change, const FieldRef *aspect) {
     if (aspect->property)
         return true; /* the query asked for only that property's changes */
     if (text_equal(aspect->field, "IDInSource") || text_equal(aspect->field, "SourceID"))
@@ -36,9 +36,10 @@ static bool write_page(void *argument, const Bod *page, Error *error) {
         }
         writer->last_time = arena_text(arena, time);
         buffer_add(&task->body, "<AttrHistoryEntry>");
-        eie_add_values(
-            &task->body, wanted->element,
-            change->entry ? aspect_values(arena, &wanted->aspect, &(Object){.entry = change->entry}) : NULL);
+        eie_add_values(&task->body, wanted->element,
+                       change->entry
+                           ? field_ref_values(arena, &wanted->aspect, &(Object){.entry = change->entry})
+                           : NULL);
         buffer_printf(&task->body, "<Timestamp>%s</Timestamp></AttrHistoryEntry>", time);
     }
     return eie_check_length(task, error);
@@ -47,7 +48,7 @@ static bool write_page(void *argument, const Bod *page, Error *error) {
 bool eie_get_history(EieTask *task, Error *error) {
     const EieRequest *asked = &task->request;
     Objects *objects = &task->objects;
-    if (!objects_find_home(objects, error) || !eie_resolve_keys(task, error))
+    if (!objects_find_category(objects, error) || !eie_resolve_keys(task, error))
         return false;
     if (!eie_check_resolved(task, asked->targets))
         return true;
@@ -58,5 +59,5 @@ bool eie_get_history(EieTask *task, Error *error) {
     query->subject.id.text = asked->targets->found.entry->id.text;
     query->subject.property.text = asked->exported->aspect.property;
     request->request.options.page_size = query->subject.property.text ? asked->most_entries + 1 : 0;
-    return ask_pages(objects->client, request, write_page, &(HistoryWriter){.task = task}, error);
+    return request_for_each_page(objects->client, request, write_page, &(HistoryWriter){.task = task}, error);
 }

@@ -12,7 +12,7 @@ typedef struct {
 } KeyBatch;
 
 static bool has_value(Arena *arena, const Object *object, const EieValue *part) {
-    const PropertyValue *value = aspect_values(arena, &part->aspect, object);
+    const PropertyValue *value = field_ref_values(arena, &part->aspect, object);
     while (value && !text_equal(value->value.text, part->text))
         value = value->next;
     return value != NULL;
@@ -50,7 +50,7 @@ static bool look_up_alone(Objects *objects, EieTarget *target, Error *error) {
     Criterion *all = NULL;
     for (const EieValue *part = target->key; part; part = part->next)
         criteria_add(objects->arena, &all,
-                     (Criterion){.operand = aspect_operand(&part->aspect), .value.text = part->text});
+                     (Criterion){.operand = field_ref_operand(&part->aspect), .value.text = part->text});
     Bod *request = objects_request(objects, all, error);
     if (!request)
         return false;
@@ -86,7 +86,7 @@ const char *eie_describe_key(Arena *arena, const EieValue *key) {
     Buffer text = {0};
     for (const EieValue *part = key; part; part = part->next)
         buffer_printf(&text, "%s%s=%s", part == key ? "" : ";", part->element, part->text);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 bool eie_check_resolved(EieTask *task, const EieTarget *target) {

@@ -34,7 +34,7 @@ const char *eie_encode_name(Arena *arena, const char *name) {
     uint32_t code;
     Bytes rest = bytes_of(name);
     for (;;) {
-        size_t length = text_decode(rest, &code);
+        size_t length = text_decode_utf8(rest, &code);
         if (length == 0)
             break;
         if (is_name_character(code, rest.data == name) && !text_starts_with(rest.data, "_x"))
@@ -47,7 +47,7 @@ const char *eie_encode_name(Arena *arena, const char *name) {
             buffer_printf(&element, "_x%04X_", code);
         rest = (Bytes){rest.data + length, rest.length - length};
     }
-    return text_take(arena, &element);
+    return text_take_buffer(arena, &element);
 }
 
 const char *eie_decode_name(Arena *arena, const char *element) {
@@ -63,19 +63,19 @@ const char *eie_decode_name(Arena *arena, const char *element) {
             at++;
         }
     }
-    return text_take(arena, &name);
+    return text_take_buffer(arena, &name);
 }
 
-bool eie_read_aspect(Arena *arena, const char *key, const XmlNode *node, Aspect *aspect, Error *error) {
+bool eie_read_aspect(Arena *arena, const char *key, const XmlNode *node, FieldRef *aspect, Error *error) {
     static const char prefix[] = "Equivalent.";
     const char *name = eie_decode_name(arena, node->name);
     const char *dot = strrchr(name, '.');
-    *aspect = (Aspect){0};
+    *aspect = (FieldRef){0};
     if (text_equal(name, key))
         aspect->field = "IDInSource";
-    else if (text_listed(NAMES("IDInSource", "SourceID", "CIRID", "SourceOwnerID", "Name", "Tag",
-                               "Description", "Inactive"),
-                         name))
+    else if (text_is_listed(NAMES("IDInSource", "SourceID", "CIRID", "SourceOwnerID", "Name", "Tag",
+                                  "Description", "Inactive"),
+                            name))
         aspect->field = text_equal(name, "Tag") ? "Name" : name;
     else if (text_starts_with(name, prefix) && name[strlen(prefix)])
         aspect->system = name + strlen(prefix);

@@ -3,13 +3,13 @@
 #pragma once
 
 #include "bod/tree.h"
-#include "client/read/aspect.h"
+#include "client/read/field_ref.h"
 
 const char *eie_encode_name(Arena *arena, const char *name);
 const char *eie_decode_name(Arena *arena, const char *element);
 
 /* `key` is the name that stands for IDInSource. Fails for a point's status. */
-bool eie_read_aspect(Arena *arena, const char *key, const XmlNode *node, Aspect *aspect, Error *error);
+bool eie_read_aspect(Arena *arena, const char *key, const XmlNode *node, FieldRef *aspect, Error *error);
 
 /* An absolute time, or one such as "d-4 H=0 M=0 S=0", which counts from `now` in UTC. */
 bool eie_parse_time(const char *text, Moment now, Moment *moment);

@@ -41,7 +41,7 @@ void eie_add_values(Buffer *xml, const char *element, const PropertyValue *value
 
 bool eie_check_length(EieTask *task, Error *error) {
     if ((int64_t)task->body.length > task->http->gateway->settings.longest_body)
-        return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
-                       "the answer is over http-max-body; ask for fewer objects or attributes");
+        return fail_with_code(CODE_TOO_LARGE, error, ERROR_REFUSED,
+                              "the answer is over http-max-body; ask for fewer objects or attributes");
     return http_request_reserve_memory(task->http, task->body.length, error);
 }

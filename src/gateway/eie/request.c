@@ -48,7 +48,7 @@ static bool read_key(const EieReader *reader, const XmlNode *holder, EieTarget *
         return false;
     for (EieValue *part = target->key; part; part = part->next)
         if (text_equal(part->aspect.field, "IDInSource")) {
-            text_collapse((char *)part->text);
+            text_collapse_spaces((char *)part->text);
             target->id = part->text;
         }
     if (target->key)
@@ -92,12 +92,12 @@ static bool read_time(const EieReader *reader, const XmlNode *node, const char *
 static bool read_missing(const EieReader *reader, const XmlNode *node) {
     const char *text = xml_child_text(reader->arena, node, "ReportMissingOptionalData");
     const char *flag = text ? boolean_meant_by(text) : NULL;
-    if (!text || text_equal(flag, "true") || text_is_loosely(text, "Error") ||
-        text_is_loosely(text, "AsError"))
+    if (!text || text_equal(flag, "true") || text_equal_loosely(text, "Error") ||
+        text_equal_loosely(text, "AsError"))
         return true;
-    bool warns = text_is_loosely(text, "Warning") || text_is_loosely(text, "AsWarning");
+    bool warns = text_equal_loosely(text, "Warning") || text_equal_loosely(text, "AsWarning");
     reader->request->missing = warns ? MISSING_IS_WARNING : MISSING_IS_LEFT_OUT;
-    if (warns || flag || text_is_loosely(text, "None"))
+    if (warns || flag || text_equal_loosely(text, "None"))
         return true;
     return xml_fail(node, CODE_UNSUPPORTED, reader->error,
                     "ReportMissingOptionalData: expected Error, Warning or None");
@@ -144,7 +144,7 @@ static bool read_history_parameters(const EieReader *reader, const XmlNode *node
         return false;
     bool wants_rollup = xml_child(node, "RollupPeriod") != NULL;
     if (rollup)
-        wants_rollup = rollup[0] && !text_is_loosely(rollup, "None");
+        wants_rollup = rollup[0] && !text_equal_loosely(rollup, "None");
     if (wants_rollup)
         return xml_fail(node, CODE_UNSUPPORTED, reader->error, NO_MEASUREMENTS ", so it has no rollups");
     if (most && !text_parse_count(most, &request->most_entries))

@@ -10,7 +10,7 @@
 typedef struct EieValue {
     struct EieValue *next;
     const char *element, *text;
-    Aspect aspect;
+    FieldRef aspect;
 } EieValue;
 
 typedef struct {

@@ -9,7 +9,7 @@
 static const char *why_unwritable(const EieValue *update, const Entry *entry) {
     if (text_equal(update->aspect.field, "IDInSource") && text_equal(update->text, entry->id.text))
         return NULL;
-    if (!aspect_is_writable(&update->aspect))
+    if (!field_ref_is_writable(&update->aspect))
         return "is read-only";
     if (strlen(update->text) > MAX_VALUE_BYTES)
         return "is over 1 MiB";
@@ -25,9 +25,9 @@ static PropertyValue *values_for(Arena *arena, const EieValue *update, const Eie
     bool is_flag = text_equal(update->aspect.field, "Inactive");
     for (; all; all = all->next)
         if (text_equal(all->element, update->element) && all->text[0])
-            tail =
-                values_add(arena, tail,
-                           (PropertyValue){.value.text = is_flag ? boolean_meant_by(all->text) : all->text});
+            tail = property_values_append(
+                arena, tail,
+                (PropertyValue){.value.text = is_flag ? boolean_meant_by(all->text) : all->text});
     return values;
 }
 
@@ -50,24 +50,25 @@ static Entry *patch_for(EieTask *task, const EieTarget *target) {
     Entry *patch = ARENA_NEW(arena, Entry);
     *patch = (Entry){.id = entry->id, .source = entry->source};
     for (const EieValue *update = target->updates; update; update = update->next)
-        if (aspect_is_writable(&update->aspect) && is_first_of_name(update, target->updates))
-            aspect_patch(arena, &update->aspect, entry, patch,
-                         values_in_place_of(arena, values_for(arena, update, target->updates),
-                                            aspect_values(arena, &update->aspect, &target->found)));
+        if (field_ref_is_writable(&update->aspect) && is_first_of_name(update, target->updates))
+            field_ref_patch(
+                arena, &update->aspect, entry, patch,
+                property_values_replacing(arena, values_for(arena, update, target->updates),
+                                          field_ref_values(arena, &update->aspect, &target->found)));
     return patch;
 }
 
 static bool try_once(EieTask *task, Effect *effect, Error *error) {
     Objects *objects = &task->objects;
-    Draft draft = {0};
-    if (!objects_find_home(objects, error) || !eie_resolve_keys(task, error))
+    EntryBatch draft = {0};
+    if (!objects_find_category(objects, error) || !eie_resolve_keys(task, error))
         return false;
     for (size_t i = 0; i < task->request.target_count && eie_may_continue(task); i++) {
         const EieTarget *target = &task->request.targets[i];
         if (!eie_check_resolved(task, target))
             continue;
         Entry *patch = patch_for(task, target);
-        if (patch && !draft_add(&draft, patch, error))
+        if (patch && !entry_batch_add(&draft, patch, error))
             return false;
     }
     if (!draft.first || !eie_may_continue(task))
@@ -90,7 +91,7 @@ bool eie_update_objects(EieTask *task, Error *error) {
         task->errors = 0;
         buffer_truncate(&task->results, 0);
         bool is_done = try_once(task, &effect, error);
-        bool tries_again = effect_lost_a_race(&effect) && tries < MOST_GUARDED_TRIES;
+        bool tries_again = effect_is_changed_since(&effect) && tries < MOST_GUARDED_TRIES;
         task->objects = unread;
         arena_free(&arena);
         if (!tries_again)

@@ -16,7 +16,7 @@ Criterion *pps_read_test(Arena *arena, const PpsProperty *property, Error *error
     static const char *const ours[] = {"equal",  "notEqual", "atLeast", "atLeast", "atMost",
                                        "atMost", "greater",  "less",    NULL};
     Criterion *test = ARENA_NEW(arena, Criterion);
-    *test = (Criterion){.operand = aspect_operand(&property->name.aspect), .is.text = "present"};
+    *test = (Criterion){.operand = field_ref_operand(&property->name.aspect), .is.text = "present"};
     if (text_equal(property->kind, "Qty"))
         test->operand.as.text = "number";
     else if (text_equal(property->kind, "Time"))
@@ -93,7 +93,7 @@ static const char *translate_pattern(Arena *arena, const char **rest) {
         at++;
     Buffer characters = {0};
     at = translate_characters(at, &characters);
-    const char *middle = text_take(arena, &characters);
+    const char *middle = text_take_buffer(arena, &characters);
     if (!at)
         return NULL;
     bool is_anchored_at_end = *at == '$';
@@ -123,10 +123,10 @@ static bool read_wildcard(Arena *arena, const XmlNode *node, Criterion **list, E
             return xml_fail(node, CODE_UNSUPPORTED, error,
                             "a pattern may have only . * + ? | ^ $ and escaped punctuation; found \"%.200s\"",
                             given);
-        add_test(
-            arena, &any->children, &subject,
-            (Criterion){.operand = aspect_operand(&subject.aspect), .is.text = "like", .value.text = pattern},
-            NULL);
+        add_test(arena, &any->children, &subject,
+                 (Criterion){
+                     .operand = field_ref_operand(&subject.aspect), .is.text = "like", .value.text = pattern},
+                 NULL);
     }
     return true;
 }
@@ -156,11 +156,11 @@ static bool read_condition(Arena *arena, const XmlNode *node, PpsConditions *con
     if (!xml_check_attributes(node, NAMES("id", "wildcard", "value", "version"), error) ||
         !xml_check_children(node, NAMES("Property"), error) || !read_wildcard(arena, node, &all, error))
         return false;
-    if (!text_is_loosely(text_or(xml_attribute(node, "version"), "Latest"), "Latest"))
+    if (!text_equal_loosely(text_or(xml_attribute(node, "version"), "Latest"), "Latest"))
         return xml_fail(node, CODE_UNSUPPORTED, error, "only the version Latest can be asked for");
     if (id || all || !node->children)
         conditions->is_of_several = true;
-    if (id && text_collapse(id) > 0 && !all && !node->children)
+    if (id && text_collapse_spaces(id) > 0 && !all && !node->children)
         text_list_add(arena, &conditions->ids, id);
     if (id || (!all && !node->children))
         criteria_add_test(arena, &all, "IDInSource", id ? NULL : "present", id);
@@ -226,10 +226,10 @@ static bool passes(const Criterion *test, Comparison comparison, const char *val
     if (!compare(value, test->value.text, comparison, &order))
         return false;
     if (order < 0)
-        return text_listed(NAMES("notEqual", "less", "atMost"), test->is.text);
+        return text_is_listed(NAMES("notEqual", "less", "atMost"), test->is.text);
     if (order > 0)
-        return text_listed(NAMES("notEqual", "greater", "atLeast"), test->is.text);
-    return text_listed(NAMES("equal", "atLeast", "atMost"), test->is.text);
+        return text_is_listed(NAMES("notEqual", "greater", "atLeast"), test->is.text);
+    return text_is_listed(NAMES("equal", "atLeast", "atMost"), test->is.text);
 }
 
 /* A test's children are further tests that the same value must pass. */

@@ -13,7 +13,7 @@ enum { MOST_DOCUMENTS = 10000, MOST_SELECTIONS = 20 };
 
 static bool is_pps_namespace(const char *namespace) {
     return namespace &&
-           text_listed(NAMES(FINAL_NAMESPACE, DRAFT_NAMESPACE, DRAFT_SCHEMA_NAMESPACE), namespace);
+           text_is_listed(NAMES(FINAL_NAMESPACE, DRAFT_NAMESPACE, DRAFT_SCHEMA_NAMESPACE), namespace);
 }
 
 static bool is_message(const XmlTree *tree) {
@@ -80,7 +80,7 @@ static bool read_type(const XmlNode *node, bool is_change, PpsSelection *selecti
     if (!words[index])
         return xml_fail(node, CODE_INVALID, error, "expected the type %s, %s or %s", words[0], words[1],
                         words[2]);
-    bool is_multiple = text_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
+    bool is_multiple = text_is_listed(NAMES("true", "1"), text_or(xml_attribute(node, "multiple"), ""));
     if (!is_change)
         selection->type = TAKE_LISTED + index;
     else if (type || is_multiple)
@@ -200,9 +200,9 @@ static bool may_have_part(PpsAction action, const char *name) {
         return action == ACTION_CHANGE || action == ACTION_GET;
     if (text_equal(name, "Header"))
         return action == ACTION_GET;
-    if (text_listed(pps_primitives, name))
+    if (text_is_listed(pps_primitives, name))
         return action == ACTION_ADD;
-    return text_listed(NAMES("App", "Spec", "Condition"), name);
+    return text_is_listed(NAMES("App", "Spec", "Condition"), name);
 }
 
 static bool check_parts(const PpsDocument *document, Error *error) {
@@ -229,7 +229,7 @@ static bool check_action(const PpsDocument *document, Error *error) {
     const char *type = xml_attribute(document->transaction, "type");
     if (type)
         return xml_fail(document->transaction, CODE_UNSUPPORTED, error, "%s",
-                        document->action == ACTION_SYNC && text_is_loosely(type, "Cancel")
+                        document->action == ACTION_SYNC && text_equal_loosely(type, "Cancel")
                             ? "a Sync is cancelled by closing the response that its Notify messages come on"
                             : "each Document is a transaction of its own, so none can be started, committed "
                               "or cancelled");
@@ -254,7 +254,7 @@ bool pps_read_document(Arena *arena, const XmlNode *transaction, const XmlNode *
                        Error *error) {
     char *name = arena_text(arena, xml_attribute(node, "name"));
     if (name)
-        text_collapse(name);
+        text_collapse_spaces(name);
     *document = (PpsDocument){
         .node = node, .transaction = transaction, .id = xml_attribute(node, "id"), .name = name};
     document->action = pps_action_of(node);

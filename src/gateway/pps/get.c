@@ -22,8 +22,8 @@ typedef struct {
 bool pps_check_length(PpsTask *task, size_t length, Error *error) {
     length += task->xml->length;
     if ((int64_t)length > task->http->gateway->settings.longest_body)
-        return fail_as(CODE_TOO_LARGE, error, ERROR_REFUSED,
-                       "the answer is over http-max-body; ask for less, by count and offset");
+        return fail_with_code(CODE_TOO_LARGE, error, ERROR_REFUSED,
+                              "the answer is over http-max-body; ask for less, by count and offset");
     return http_request_reserve_memory(task->http, length, error);
 }
 
@@ -44,7 +44,7 @@ typedef struct {
 static bool find_operand(ShowBuilder *show, const PpsName *name, SortOperand *sort_by, Error *error) {
     static const char *const as_text[] = {"text", NULL};
     static const char *const as_any[] = {"number", "time", "text", NULL};
-    *sort_by = (SortOperand){aspect_operand(&name->aspect), as_text};
+    *sort_by = (SortOperand){field_ref_operand(&name->aspect), as_text};
     if (!name->aspect.property)
         return true;
     const char *ids[] = {name->aspect.property, text_or(name->alias, name->aspect.property)};
@@ -62,10 +62,11 @@ static bool find_operand(ShowBuilder *show, const PpsName *name, SortOperand *so
     const Aggregate *other = own->next->next;
     bool has_own = !text_equal(own->value.text, "0");
     if (name->alias && has_own && !text_equal(other->value.text, "0"))
-        return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED,
-                       "some objects have the property \"%s\" and some \"%s\", which cannot be sorted or "
-                       "calculated as one",
-                       ids[0], ids[1]);
+        return fail_with_code(
+            CODE_UNSUPPORTED, error, ERROR_REFUSED,
+            "some objects have the property \"%s\" and some \"%s\", which cannot be sorted or "
+            "calculated as one",
+            ids[0], ids[1]);
     sort_by->operand.property.text = has_own ? ids[0] : ids[1];
     const Aggregate *data_type = has_own ? own->next : other->next;
     sort_by->comparisons = text_equal(data_type->value.text, "Char") ? as_text : as_any;
@@ -98,7 +99,7 @@ static bool calculate(ShowBuilder *show, const PpsProperty *asked, Property *res
     static const char *const as_number[] = {"number", NULL};
     static const char *const as_it_is[] = {"text", NULL};
     bool counts = text_equal(asked->function, "count");
-    bool adds = text_listed(NAMES("sum", "average"), asked->function);
+    bool adds = text_is_listed(NAMES("sum", "average"), asked->function);
     SortOperand sort_by = {.comparisons = as_it_is};
     if (!counts && !find_operand(show, &asked->name, &sort_by, error))
         return false;
@@ -111,7 +112,8 @@ static bool calculate(ShowBuilder *show, const PpsProperty *asked, Property *res
             return false;
         result->data_type.text = counts ? "Qty" : data_type_of(*comparison);
         if (found->value.text)
-            values_add(show->task->objects.arena, &result->values, (PropertyValue){.value = found->value});
+            property_values_append(show->task->objects.arena, &result->values,
+                                   (PropertyValue){.value = found->value});
     }
     return true;
 }
@@ -146,11 +148,11 @@ static bool add_header_object(void *argument, const Object *object, Error *error
     (void)error;
     ShowBuilder *show = argument;
     for (const PpsProperty *asked = show->task->document.header_properties; asked; asked = asked->next) {
-        Aspect aspect = pps_aspect_in(&asked->name, object->entry);
+        FieldRef aspect = pps_aspect_in(&asked->name, object->entry);
         const Property *own = aspect.property ? entry_property(object->entry, aspect.property) : NULL;
         Property shown = {.data_type.text = "Char",
-                          .values = aspect_values(show->task->objects.arena, &aspect, object)};
-        if (text_is_loosely(text_or(xml_attribute(asked->node, "type"), "Target"), "Target"))
+                          .values = field_ref_values(show->task->objects.arena, &aspect, object)};
+        if (text_equal_loosely(text_or(xml_attribute(asked->node, "type"), "Target"), "Target"))
             pps_add_header_property(&show->header, "Target", asked, own ? own : &shown);
     }
     show->has_header_object = true;
@@ -167,7 +169,7 @@ static bool answer_header_question(ShowBuilder *show, Error *error) {
         return true;
     objects.with_partners = true;
     objects.home.category.text = text_or(class, document->name);
-    if (class && !objects_find_home(&objects, error))
+    if (class && !objects_find_category(&objects, error))
         return false;
     Criterion has_id = {.operand.field.text = "IDInSource", .value.text = id};
     Bod *request = objects_request(&objects, &has_id, error);
@@ -175,8 +177,8 @@ static bool answer_header_question(ShowBuilder *show, Error *error) {
         return false;
     if (show->has_header_object)
         return true;
-    return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED, "there is no object \"%s\" in %s", id,
-                   objects.home.category.text);
+    return fail_with_code(CODE_NOT_FOUND, error, ERROR_REFUSED, "there is no object \"%s\" in %s", id,
+                          objects.home.category.text);
 }
 
 /* Only what one Condition demands to be equal holds of every object. */
@@ -188,7 +190,7 @@ static void repeat_condition(ShowBuilder *show) {
                             &(Error){0});
     for (; asked; asked = asked->next)
         if (asked->values && !asked->values->next &&
-            text_is_loosely(text_or(xml_attribute(asked->node->children, "condition"), "EQ"), "EQ"))
+            text_equal_loosely(text_or(xml_attribute(asked->node->children, "condition"), "EQ"), "EQ"))
             pps_add_header_property(
                 &show->header, "Condition", asked,
                 &(Property){.data_type.text = text_or(asked->kind, "Char"), .values = asked->values});
@@ -204,7 +206,7 @@ static bool collect_show(ShowBuilder *show, Error *error) {
     const PpsDocument *document = &show->task->document;
     Objects *objects = &show->task->objects;
     bool lists_objects = false;
-    if (!objects_find_home(objects, error))
+    if (!objects_find_category(objects, error))
         return false;
     show->request = objects_request(objects, document->criteria, error);
     if (!show->request || !answer_header_question(show, error))

@@ -49,8 +49,8 @@ static void check_headers(HttpRequest *http) {
 static bool reserve_sync(HttpRequest *http, PpsMessage *message, Error *error) {
     message->syncs++;
     if (message->syncs > MOST_SYNCS)
-        return fail_as(CODE_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
-                       MOST_SYNCS);
+        return fail_with_code(CODE_UNSUPPORTED, error, ERROR_REFUSED, "a message may have %d Syncs at most",
+                              MOST_SYNCS);
     return reservations_take(&http->reservations, SHARED_SYNCS, error);
 }
 

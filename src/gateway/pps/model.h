@@ -13,7 +13,7 @@
 
 typedef struct {
     const char *written;
-    Aspect aspect;
+    FieldRef aspect;
     const char *alias; /* another ID that its property may have, or NULL */
     const char *mark;  /* for a new property; or NULL */
 } PpsName;
@@ -59,5 +59,5 @@ typedef struct {
     const char *count, *offset;
     const XmlNode *header;
     PpsProperty *header_properties;
-    Draft objects; /* of an Add. They have no source yet, and some no ID. */
+    EntryBatch objects; /* of an Add. They have no source yet, and some no ID. */
 } PpsDocument;

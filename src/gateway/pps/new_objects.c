@@ -9,7 +9,7 @@ enum { MOST_SPECS = 2000 };
 static bool add_property(Arena *arena, Entry *entry, const PpsProperty *property, Error *error) {
     if (!pps_check_writable(property, true, error))
         return false;
-    const Aspect *aspect = &property->name.aspect;
+    const FieldRef *aspect = &property->name.aspect;
     const Property *earlier = aspect->property ? entry_property(entry, aspect->property) : NULL;
     if (earlier && property->kind &&
         !text_equal(text_or(earlier->data_type.text, property->kind), property->kind))
@@ -28,7 +28,7 @@ static bool add_property(Arena *arena, Entry *entry, const PpsProperty *property
 static bool add_plain(Arena *arena, const XmlNode *node, Entry *entry, PpsName name, const char *value,
                       Error *error) {
     PpsProperty property = {.node = node, .name = name};
-    values_add(arena, &property.values, (PropertyValue){.value.text = value});
+    property_values_append(arena, &property.values, (PropertyValue){.value.text = value});
     return add_property(arena, entry, &property, error);
 }
 
@@ -94,8 +94,8 @@ static bool read_children(Arena *arena, const XmlNode *node, Entry *entry, Error
 /* What an Add's Condition says holds of each object that does not say otherwise. */
 static void add_common(Arena *arena, Entry *entry, const PpsProperty *common) {
     for (; common; common = common->next) {
-        Aspect aspect = pps_aspect_in(&common->name, entry);
-        if (!aspect_values(arena, &aspect, &(Object){.entry = entry}))
+        FieldRef aspect = pps_aspect_in(&common->name, entry);
+        if (!field_ref_values(arena, &aspect, &(Object){.entry = entry}))
             pps_patch(arena, common, &(Entry){0}, entry, common->values);
     }
 }
@@ -122,15 +122,15 @@ bool pps_read_objects(Arena *arena, PpsDocument *document, Error *error) {
     if (!read_common(arena, document->node, &common, error))
         return false;
     for (const XmlNode *node = document->node->children; node; node = node->next) {
-        if (!text_listed(pps_primitives, node->name))
+        if (!text_is_listed(pps_primitives, node->name))
             continue;
         Entry *entry = ARENA_NEW(arena, Entry);
         char *id = arena_text(arena, xml_attribute(node, "id"));
-        entry->id.text = id && text_collapse(id) > 0 ? id : NULL;
+        entry->id.text = id && text_collapse_spaces(id) > 0 ? id : NULL;
         if (!read_attributes(arena, node, entry, error) || !read_children(arena, node, entry, error))
             return false;
         add_common(arena, entry, common);
-        if (!draft_add(&document->objects, entry, error))
+        if (!entry_batch_add(&document->objects, entry, error))
             return false;
     }
     if (document->objects.first)

@@ -31,7 +31,7 @@ static PpsName user_name(const char *written, const char *rest) {
 
 PpsName pps_parse_name(Arena *arena, const char *written) {
     char *name = arena_text(arena, written);
-    text_collapse(name);
+    text_collapse_spaces(name);
     const char *alias = after_prefix("pps:", name);
     const char *bare = text_or(alias, name);
     if (after_prefix("user:", name))
@@ -47,15 +47,15 @@ PpsName pps_parse_name(Arena *arena, const char *written) {
     return (PpsName){.written = name, .aspect.property = name, .alias = alias};
 }
 
-Aspect pps_aspect_in(const PpsName *name, const Entry *entry) {
+FieldRef pps_aspect_in(const PpsName *name, const Entry *entry) {
     bool goes_by_alias =
         name->alias && !entry_property(entry, name->aspect.property) && entry_property(entry, name->alias);
-    return goes_by_alias ? (Aspect){.property = name->alias} : name->aspect;
+    return goes_by_alias ? (FieldRef){.property = name->alias} : name->aspect;
 }
 
 static bool check_value(const XmlNode *node, const char *kind, Error *error) {
     const char *value = xml_attribute(node, "value");
-    if (!text_listed(NAMES("Qty", "Char", "Time"), node->name))
+    if (!text_is_listed(NAMES("Qty", "Char", "Time"), node->name))
         return xml_fail(node, CODE_UNSUPPORTED, error, "a property can hold only Qty, Char or Time");
     if (!text_equal(kind, node->name))
         return xml_fail(node, CODE_UNSUPPORTED, error, "a property cannot mix %s with %s", node->name, kind);
@@ -78,18 +78,18 @@ bool pps_read_property(Arena *arena, const XmlNode *node, const char *naming, Pp
     *property = (PpsProperty){.node = node, .kind = node->children && !plain ? node->children->name : NULL};
     if (name && text_trim(bytes_of(name)).length > 0)
         property->name = pps_parse_name(arena, name);
-    else if (!text_is_loosely(text_or(xml_attribute(node, "calc"), ""), "Count"))
+    else if (!text_equal_loosely(text_or(xml_attribute(node, "calc"), ""), "Count"))
         return xml_fail(node, xml_attribute(node, "path") ? CODE_UNSUPPORTED : CODE_INVALID, error,
                         "expected the attribute \"%s\"", naming);
     PropertyValue **tail = &property->values;
     if (plain)
-        values_add(arena, tail, (PropertyValue){.value.text = plain});
+        property_values_append(arena, tail, (PropertyValue){.value.text = plain});
     for (const XmlNode *child = plain ? NULL : node->children; child; child = child->next) {
         if (!check_value(child, property->kind, error))
             return false;
-        tail = values_add(arena, tail,
-                          (PropertyValue){.value.text = xml_attribute(child, "value"),
-                                          .unit.text = xml_attribute(child, "unit")});
+        tail = property_values_append(arena, tail,
+                                      (PropertyValue){.value.text = xml_attribute(child, "value"),
+                                                      .unit.text = xml_attribute(child, "unit")});
     }
     return true;
 }
@@ -137,11 +137,11 @@ bool pps_check_writable(const PpsProperty *property, bool needs_value, Error *er
     const PpsName *name = &property->name;
     if (!name->written || (needs_value && !property->values))
         return xml_fail(property->node, CODE_INVALID, error, "expected a name, and a Qty, Char or Time");
-    if (!aspect_is_writable(&name->aspect))
+    if (!field_ref_is_writable(&name->aspect))
         return xml_fail(property->node, CODE_DENIED, error, "%s is read-only", name->written);
     for (const XmlNode *value = needs_value ? property->node->children : NULL; property->kind && value;
          value = value->next)
-        if (!text_is_loosely(text_or(xml_attribute(value, "condition"), "EQ"), "EQ"))
+        if (!text_equal_loosely(text_or(xml_attribute(value, "condition"), "EQ"), "EQ"))
             return xml_fail(value, CODE_UNSUPPORTED, error, "a value cannot be stored with a condition");
     if (!name->aspect.field || !property->values || !property->values->next)
         return true;
@@ -158,12 +158,12 @@ const char *pps_property_mark(const Property *property) {
 /* A data type that did not come by PPS stays. */
 void pps_patch(Arena *arena, const PpsProperty *given, const Entry *entry, Entry *patch,
                PropertyValue *values) {
-    Aspect aspect = pps_aspect_in(&given->name, entry);
-    Property *property = aspect_patch(arena, &aspect, entry, patch, values);
+    FieldRef aspect = pps_aspect_in(&given->name, entry);
+    Property *property = field_ref_patch(arena, &aspect, entry, patch, values);
     if (!property || !values)
         return;
     if (given->name.mark && !property->id.attributes && !entry_property(entry, aspect.property))
         field_add_attribute(arena, &property->id, "schemeName", given->name.mark);
-    if (given->kind && text_listed(NAMES("Qty", "Char", "Time"), text_or(property->data_type.text, "Qty")))
+    if (given->kind && text_is_listed(NAMES("Qty", "Char", "Time"), text_or(property->data_type.text, "Qty")))
         property->data_type.text = given->kind;
 }

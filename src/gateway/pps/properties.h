@@ -9,7 +9,7 @@ extern const char *const pps_primitives[];
 PpsName pps_parse_name(Arena *arena, const char *written);
 
 /* With the ID that this entry has the property under. */
-Aspect pps_aspect_in(const PpsName *name, const Entry *entry);
+FieldRef pps_aspect_in(const PpsName *name, const Entry *entry);
 
 /* An element's name and values. `naming` is the attribute that has the name. */
 bool pps_read_property(Arena *arena, const XmlNode *node, const char *naming, PpsProperty *property,
@@ -21,7 +21,7 @@ bool pps_read_properties(Arena *arena, const XmlNode *node, PpsProperty **proper
 /* Fails unless it can be written, and with `needs_value` has a value. */
 bool pps_check_writable(const PpsProperty *property, bool needs_value, Error *error);
 
-/* As aspect_patch, and gives a property its data type and its mark. */
+/* As field_ref_patch, and gives a property its data type and its mark. */
 void pps_patch(Arena *arena, const PpsProperty *given, const Entry *entry, Entry *patch,
                PropertyValue *values);
 

@@ -132,14 +132,14 @@ typedef struct {
     const Criterion *instances;
 } AspectChoice;
 
-static bool names_aspect(const PpsName *name, const Aspect *aspect) {
+static bool names_aspect(const PpsName *name, const FieldRef *aspect) {
     if (aspect->property)
         return text_equal(name->aspect.property, aspect->property) ||
                text_equal(name->alias, aspect->property);
     return text_equal(name->aspect.field, aspect->field) && text_equal(name->aspect.system, aspect->system);
 }
 
-static AspectChoice choice_for(const PpsSelection *selection, Aspect aspect, bool is_typical) {
+static AspectChoice choice_for(const PpsSelection *selection, FieldRef aspect, bool is_typical) {
     AspectChoice choice = {0};
     for (; selection; selection = selection->next) {
         if (selection->type == TAKE_ALL || (selection->type == TAKE_TYPICAL && is_typical))
@@ -173,7 +173,7 @@ static void add_if_selected(Buffer *xml, AspectChoice choice, const char *attrib
 }
 
 static bool is_field_name(const char *name) {
-    return text_listed(NAMES("id", "name", "parent", "description"), name);
+    return text_is_listed(NAMES("id", "name", "parent", "description"), name);
 }
 
 /* The name of the attribute that shows it, or NULL if a Spec must. Anyone may have set the mark. */
@@ -216,21 +216,21 @@ static const char *name_of(Arena *arena, const Property *property) {
 }
 
 static void add_read_only(Buffer *xml, Arena *arena, const Object *object, const PpsSelection *selections,
-                          Aspect aspect) {
+                          FieldRef aspect) {
     add_spec(xml, choice_for(selections, aspect, false),
              aspect.system ? arena_printf(arena, "user:equivalent.%s", aspect.system) : "user:cirid",
-             &(Property){.data_type.text = "Char", .values = aspect_values(arena, &aspect, object)});
+             &(Property){.data_type.text = "Char", .values = field_ref_values(arena, &aspect, object)});
 }
 
 static void add_specs(Buffer *xml, const Object *object, const PpsSelection *selections) {
     Arena arena = {0};
     for (const Property *property = object->entry->properties; property; property = property->next)
         if (!attribute_for(property) && !text_equal(property->id.text, ELEMENT_PROPERTY))
-            add_spec(xml, choice_for(selections, (Aspect){.property = property->id.text}, false),
+            add_spec(xml, choice_for(selections, (FieldRef){.property = property->id.text}, false),
                      name_of(&arena, property), property);
-    add_read_only(xml, &arena, object, selections, (Aspect){.field = "CIRID"});
-    for (const Located *partner = object->partners; partner; partner = partner->next) {
-        Aspect aspect = {.system = partner->key.source.text};
+    add_read_only(xml, &arena, object, selections, (FieldRef){.field = "CIRID"});
+    for (const EntrySummary *partner = object->partners; partner; partner = partner->next) {
+        FieldRef aspect = {.system = partner->key.source.text};
         bool is_last_of_system = !partner->next || !text_equal(partner->next->key.source.text, aspect.system);
         if (is_last_of_system && (!text_equal(aspect.system, object->entry->source.text) ||
                                   choice_for(selections, aspect, false).name))
@@ -242,12 +242,12 @@ static void add_specs(Buffer *xml, const Object *object, const PpsSelection *sel
 void pps_add_object(Buffer *xml, const Object *object, const PpsSelection *selections) {
     const Entry *entry = object->entry;
     const char *element = open_object(xml, entry);
-    add_if_selected(xml, choice_for(selections, (Aspect){.field = "Name"}, true), "name", entry->name.text);
-    add_if_selected(xml, choice_for(selections, (Aspect){.field = "Description"}, true), "description",
+    add_if_selected(xml, choice_for(selections, (FieldRef){.field = "Name"}, true), "name", entry->name.text);
+    add_if_selected(xml, choice_for(selections, (FieldRef){.field = "Description"}, true), "description",
                     entry->descriptions ? entry->descriptions->field.text : NULL);
     for (const Property *property = entry->properties; property; property = property->next)
         if (attribute_for(property))
-            add_if_selected(xml, choice_for(selections, (Aspect){.property = property->id.text}, true),
+            add_if_selected(xml, choice_for(selections, (FieldRef){.property = property->id.text}, true),
                             attribute_for(property), first_value(property));
     buffer_add_char(xml, '>');
     add_specs(xml, object, selections);

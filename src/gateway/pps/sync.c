@@ -26,7 +26,7 @@ static bool add_monitored(void *argument, const Object *object, Error *error) {
 
 static bool confirm_sync(PpsTask *task, Error *error) {
     Objects *objects = &task->objects;
-    if (!objects_find_home(objects, error))
+    if (!objects_find_category(objects, error))
         return false;
     Bod *request = objects_request(objects, task->document.criteria, error);
     if (!request)
@@ -98,7 +98,7 @@ static bool notify_of_objects(ChangedObjects *changed, const TextList *ids, int6
     Objects *objects = &changed->objects;
     objects->as_of = (AsOf){AS_OF_POSITION, position};
     objects->with_partners = !lists_removed;
-    if (!objects_find_home(objects, error))
+    if (!objects_find_category(objects, error))
         return false;
     Bod *request = objects_request(objects, changed->subscription->document.criteria, error);
     if (!request)
@@ -149,7 +149,7 @@ static bool catch_up(SyncPoll *sync, Error *error) {
     request->request.history = (HistoryQuery){
         .subject = subscription->home, .since.text = text_of_number(arena, subscription->position + 1)};
     request->request.options.page_size = CHANGES_A_PAGE;
-    if (!ask_pages(sync->http->client, request, notify_of_page, sync, error))
+    if (!request_for_each_page(sync->http->client, request, notify_of_page, sync, error))
         return false;
     if (sync->position > subscription->position)
         subscription->position = sync->position;

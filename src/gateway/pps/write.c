@@ -11,7 +11,7 @@
 static const char *new_id(const PpsTask *task, size_t number) {
     const HttpRequest *http = task->http;
     Uuid id = id_derive(&(Uuid){0}, arena_printf(task->objects.arena, "%s\t%s\t%zu", http->login.user,
-                                                 http->client->errand.retry_key, number));
+                                                 http->client->context.retry_key, number));
     return arena_text(task->objects.arena, id_format(&id).text);
 }
 
@@ -61,12 +61,12 @@ static PropertyValue *with_inserted(Arena *arena, const PropertyValue *given, Pr
     PropertyValue **tail = &values;
     while (*tail)
         tail = &(*tail)->next;
-    *tail = values_in_place_of(arena, given, NULL);
+    *tail = property_values_replacing(arena, given, NULL);
     return values;
 }
 
 /* A field or an attribute has one value, which is replaced. An entry's further descriptions stay. */
-static bool is_single(const Aspect *aspect, const Entry *entry) {
+static bool is_single(const FieldRef *aspect, const Entry *entry) {
     const Property *property = aspect->property ? entry_property(entry, aspect->property) : NULL;
     return aspect->field || text_equal(aspect->property, PARENT_PROPERTY) ||
            (property && text_equal(pps_property_mark(property), MARK_ATTRIBUTE));
@@ -81,7 +81,7 @@ static PropertyValue *edited_values(Arena *arena, const PpsSelection *selection,
         return with_chosen_updated(selection, given->values, old);
     if (!has_one && (type == EDIT_INSERT || (type == EDIT_SET && old && old->next)))
         return with_inserted(arena, given->values, old);
-    PropertyValue *values = values_in_place_of(arena, given->values, old);
+    PropertyValue *values = property_values_replacing(arena, given->values, old);
     if (given->name.aspect.field && old)
         values->next = old->next;
     return values;
@@ -89,15 +89,15 @@ static PropertyValue *edited_values(Arena *arena, const PpsSelection *selection,
 
 typedef struct {
     PpsTask *task;
-    Draft draft;
+    EntryBatch draft;
     TextList ids;
     PpsGroups *touched;
 } ChangeTargets;
 
 static void apply_selection(Arena *arena, const PpsSelection *selection, const Entry *entry, Entry *patch) {
     for (const PpsProperty *given = selection->properties; given; given = given->next) {
-        Aspect aspect = pps_aspect_in(&given->name, entry);
-        PropertyValue *old = aspect_patched_values(arena, &aspect, entry, patch);
+        FieldRef aspect = pps_aspect_in(&given->name, entry);
+        PropertyValue *old = field_ref_patched_values(arena, &aspect, entry, patch);
         PpsProperty stored = *given;
         stored.kind = selection->type == EDIT_DELETE ? NULL : given->kind;
         pps_patch(arena, &stored, entry, patch,
@@ -115,7 +115,7 @@ static bool add_target(void *argument, const Object *object, Error *error) {
         apply_selection(arena, selection, object->entry, patch);
     text_list_add(arena, &targets->ids, patch->id.text);
     pps_group_reference(targets->touched, object->entry);
-    return draft_add(&targets->draft, patch, error) &&
+    return entry_batch_add(&targets->draft, patch, error) &&
            http_request_reserve_memory(targets->task->http, targets->draft.bytes, error);
 }
 
@@ -123,13 +123,13 @@ static bool check_found(const PpsDocument *document, TextList *found, Error *err
     text_list_sort(found);
     for (size_t i = 0; i < document->ids.count; i++)
         if (text_list_find(found, document->ids.items[i]) == found->count)
-            return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED,
-                           "there is no object \"%s\" in %s; nothing was changed", document->ids.items[i],
-                           document->name);
+            return fail_with_code(CODE_NOT_FOUND, error, ERROR_REFUSED,
+                                  "there is no object \"%s\" in %s; nothing was changed",
+                                  document->ids.items[i], document->name);
     if (found->count > 0)
         return true;
-    return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED, "no object in %s meets the conditions",
-                   document->name);
+    return fail_with_code(CODE_NOT_FOUND, error, ERROR_REFUSED, "no object in %s meets the conditions",
+                          document->name);
 }
 
 static bool change_or_remove(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
@@ -160,13 +160,13 @@ static bool check_effect(const Effect *effect, Error *error) {
     const Fault *fault = effect->faults;
     if (!fault)
         return true;
-    return fail_as(code_of_fault(fault->kind), error, ERROR_REFUSED,
-                   "%s; nothing was changed, for %" PRId64 " fault(s) in all", fault->description.text,
-                   effect->fault_count);
+    return fail_with_code(code_of_fault(fault->kind), error, ERROR_REFUSED,
+                          "%s; nothing was changed, for %" PRId64 " fault(s) in all", fault->description.text,
+                          effect->fault_count);
 }
 
 static bool send_command(PpsTask *task, PpsGroups *touched, Effect *effect, Error *error) {
-    if (!objects_find_home(&task->objects, error))
+    if (!objects_find_category(&task->objects, error))
         return false;
     if (task->document.action == ACTION_ADD)
         return add_objects(task, touched, effect, error);
@@ -184,7 +184,7 @@ bool pps_write(PpsTask *task, Error *error) {
         task->objects = (Objects){task->objects.client, &arena, .home = task->objects.home};
         pps_groups_free(&touched);
         is_done = send_command(task, &touched, &effect, error) && check_effect(&effect, error);
-        has_lost_race = effect_lost_a_race(&effect);
+        has_lost_race = effect_is_changed_since(&effect);
         task->objects.arena = NULL;
         arena_free(&arena);
     }

@@ -45,7 +45,7 @@ static void open_cookie(HttpRequest *http, Bytes value) {
     Buffer sealed = {0};
     Buffer plain = {0};
     if (text_parse_base64(value, &sealed) &&
-        seal_open(&http->gateway->cookie_key, buffer_bytes(&sealed), &plain)) {
+        seal_decrypt(&http->gateway->cookie_key, buffer_bytes(&sealed), &plain)) {
         char *rest = arena_text(http->arena, plain.data);
         Moment end;
         if (text_parse_count(strsep(&rest, ":"), &end) && moment_now() < end) {
@@ -84,7 +84,7 @@ static Bytes join_parts(const HttpRequest *http, const char *first) {
         buffer_truncate(&whole, whole.length - 1);
         buffer_add(&whole, parts.count > 0 ? parts.items[0] : "");
     }
-    return bytes_of(text_take(http->arena, &whole));
+    return bytes_of(text_take_buffer(http->arena, &whole));
 }
 
 void cookie_read(HttpRequest *http) {
@@ -112,11 +112,11 @@ static const char *sealed_login(const HttpRequest *http, Moment end) {
     do
         buffer_add_char(&plain, '\0');
     while (plain.length % PADDED_TO != 0);
-    seal(&http->gateway->cookie_key, buffer_bytes(&plain), &sealed);
+    seal_encrypt(&http->gateway->cookie_key, buffer_bytes(&plain), &sealed);
     text_add_base64(&value, buffer_bytes(&sealed));
     buffer_free(&plain);
     buffer_free(&sealed);
-    return text_take(http->arena, &value);
+    return text_take_buffer(http->arena, &value);
 }
 
 void cookie_set(HttpRequest *http) {

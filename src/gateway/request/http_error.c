@@ -46,7 +46,7 @@ HttpError http_error_from(HttpRequest *http, const Error *error, const Wording *
     /* A broker that ends a connection for a reason of its own has not said no to the request. */
     if (client && client->has_failed && error->code == CODE_NONE)
         failure.status = HTTP_UNAVAILABLE;
-    if (failure.status == HTTP_UNAVAILABLE && client && client->errand.commands > 0) {
+    if (failure.status == HTTP_UNAVAILABLE && client && client->context.commands > 0) {
         failure.is_outcome_unknown = true;
         failure.retry_key = http->retry_key;
         failure.detail = describe_unknown_outcome(http->arena, failure.retry_key, failure.detail);

@@ -26,7 +26,7 @@ bool http_request_read_path(HttpRequest *http, const char *form, Field *const *p
     bool fits = segments->count == count + 1;
     for (size_t i = 0; fits && i < count; i++) {
         char *part = arena_text(http->arena, segments->items[i + 1]);
-        fits = text_collapse(part) > 0;
+        fits = text_collapse_spaces(part) > 0;
         parts[i]->text = part;
     }
     if (fits)
@@ -46,7 +46,7 @@ bool http_request_reserve_memory(HttpRequest *http, size_t bytes, Error *error) 
 
 void http_request_end_work(HttpRequest *http) {
     if (http->client) {
-        if (http->client->errand.commands > 0)
+        if (http->client->context.commands > 0)
             http->has_sent_commands = true;
         pool_release(http->gateway->pool, http->client);
         http->client = NULL;

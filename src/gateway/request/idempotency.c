@@ -43,12 +43,12 @@ static const char *fingerprint_of(Arena *arena, const Exchange *exchange) {
 
 /* Only a key that the caller gave can have been used before. */
 static bool apply_key(HttpRequest *http, const char *key, Error *error) {
-    Errand *errand = &http->client->errand;
+    RequestContext *errand = &http->client->context;
     errand->retry_key = key;
     if (key && !errand->fingerprint)
         errand->fingerprint = fingerprint_of(http->arena, http->exchange);
     if (http_field(http->exchange->headers, "Idempotency-Key") &&
-        !errand_recall(http->client, http->arena, error)) {
+        !retry_find_earlier_attempt(http->client, http->arena, error)) {
         if (error->kind == ERROR_UNAVAILABLE)
             errand->commands++; /* an earlier attempt may have sent some */
         return false;
@@ -83,8 +83,8 @@ bool idempotency_begin_part(HttpRequest *http, int part, Error *error) {
 }
 
 void idempotency_end_part(HttpRequest *http) {
-    Errand *errand = &http->client->errand;
+    RequestContext *errand = &http->client->context;
     if (errand->commands > 0)
         http->has_sent_commands = true;
-    *errand = (Errand){.trace = errand->trace, .fingerprint = errand->fingerprint};
+    *errand = (RequestContext){.trace = errand->trace, .fingerprint = errand->fingerprint};
 }

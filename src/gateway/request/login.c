@@ -29,17 +29,17 @@ void login_read_basic(HttpRequest *http) {
 static bool check_login_form(const HttpRequest *http, Error *error) {
     const Login *login = &http->login;
     if (!login->user || !login->password)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED,
-                       "log in with the name and the password of a user of the broker");
+        return fail_with_code(CODE_LOGIN, error, ERROR_REFUSED,
+                              "log in with the name and the password of a user of the broker");
     if (text_equal(login->user, "guest") && !http->gateway->is_local)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED,
-                       "the user \"guest\" can log in only at a gateway on loopback");
+        return fail_with_code(CODE_LOGIN, error, ERROR_REFUSED,
+                              "the user \"guest\" can log in only at a gateway on loopback");
     if (strlen(login->password) > LONGEST_PASSWORD)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "the password is over the limit of %d bytes",
-                       LONGEST_PASSWORD);
+        return fail_with_code(CODE_LOGIN, error, ERROR_REFUSED, "the password is over the limit of %d bytes",
+                              LONGEST_PASSWORD);
     if (!login->user[0] || !login->password[0] || strlen(login->user) > LONGEST_USER ||
         !text_is_xml(login->user))
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
+        return fail_with_code(CODE_LOGIN, error, ERROR_REFUSED, "the name or the password is wrong");
     return true;
 }
 
@@ -57,8 +57,8 @@ static bool fail_to_connect(HttpRequest *http, Error *error) {
         return fail_with(error, parts, "the name or the password is wrong");
     }
     if (error->code == CODE_DENIED)
-        return fail_as(CODE_DENIED, error, ERROR_REFUSED,
-                       "the broker does not let this user use its vhost, or make a queue for replies");
+        return fail_with_code(CODE_DENIED, error, ERROR_REFUSED,
+                              "the broker does not let this user use its vhost, or make a queue for replies");
     if (error->code == CODE_TOO_OFTEN)
         return false;
     return fail(error, ERROR_UNAVAILABLE,
@@ -99,6 +99,6 @@ bool login_connect(HttpRequest *http, Error *error) {
     if (!http->client)
         return fail_to_connect(http, error);
     const char *trace = http_field(http->exchange->headers, HEADER_TRACE);
-    http->client->errand.trace = trace ? text_printable(http->arena, bytes_of(trace), LONGEST_TRACE) : NULL;
+    http->client->context.trace = trace ? text_printable(http->arena, bytes_of(trace), LONGEST_TRACE) : NULL;
     return true;
 }

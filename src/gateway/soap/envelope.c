@@ -116,7 +116,7 @@ static void start_header_block(EnvelopeReader *reader, const XmlElement *element
     const char *must = attribute_of(element, reader->namespace, "mustUnderstand");
     const char *role_attribute = reader->soap->is_version_12 ? "role" : "actor";
     const char *role = attribute_of(element, reader->namespace, role_attribute);
-    bool is_ours = text_listed(our_roles, text_or(role, ""));
+    bool is_ours = text_is_listed(our_roles, text_or(role, ""));
     reader->in_security = is_ours && is_named(&element->tag, SECURITY_NAMESPACE, "Security");
     bool must_be_understood = is_ours && (text_equal(must, "1") || text_equal(must, "true"));
     if (must_be_understood && !reader->in_security && !reader->unknown_header)
@@ -200,7 +200,7 @@ static void on_element_end(void *argument, const XmlElement *element) {
     EnvelopeReader *reader = argument;
     Buffer *xml = &reader->soap->bod;
     if (reader->login_part)
-        *reader->login_part = text_take(reader->arena, &reader->text);
+        *reader->login_part = text_take_buffer(reader->arena, &reader->text);
     reader->login_part = NULL;
     if (!reader->in_noun)
         return;

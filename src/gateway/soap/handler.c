@@ -57,7 +57,7 @@ static void respond_with_faults(HttpRequest *http, const SoapRequest *soap, cons
 
 static void respond_with_reply(HttpRequest *http, const SoapRequest *soap, const Bod *request,
                                const Bod *reply) {
-    Effect effect = effect_of(reply);
+    Effect effect = effect_from_reply(reply);
     if (request->type->verb != VERB_GET)
         exchange_add_header(http->exchange, HEADER_POSITION, text_of_number(http->arena, effect.position));
     if (effect.faults) {
@@ -78,8 +78,8 @@ static Bod *build_bod(Arena *arena, const SoapRequest *soap, Error *error) {
     const Bod *read = bod_read(arena, buffer_bytes(&soap->bod));
     if (read->problems) {
         const char *reason = reason_name(read->problems->reason);
-        fail_as(reason_error_code(reason), error, ERROR_USAGE, "%s: %s", reason,
-                problem_describe(arena, read->problems));
+        fail_with_code(reason_error_code(reason), error, ERROR_USAGE, "%s: %s", reason,
+                       problem_describe(arena, read->problems));
         return NULL;
     }
     Bod *request = request_new(arena, read->request.service);
@@ -102,7 +102,7 @@ static Bytes body_as_xml(HttpRequest *http) {
         charset++;
     charset = arena_copy(http->arena, charset, strcspn(charset, "\";/ "));
     Buffer converted = {0};
-    if (strcasecmp(charset, "utf-8") != 0 && text_convert(&converted, body, charset))
+    if (strcasecmp(charset, "utf-8") != 0 && text_convert_to_utf8(&converted, body, charset))
         body = (Bytes){arena_copy(http->arena, converted.data, converted.length), converted.length};
     buffer_free(&converted);
     return body;
@@ -115,7 +115,7 @@ static bool read_and_authenticate(HttpRequest *http, SoapRequest *soap, Error *e
     const char *code = soap->fault_code;
     soap->fault_code = NULL;
     if (!http->login.password && soap->token_flaw)
-        return fail_as(CODE_LOGIN, error, ERROR_REFUSED, "%s", soap->token_flaw);
+        return fail_with_code(CODE_LOGIN, error, ERROR_REFUSED, "%s", soap->token_flaw);
     if (!http->login.password) {
         http->login.user = soap->user;
         http->login.password = soap->password;
@@ -136,7 +136,7 @@ static bool begin_command(HttpRequest *http, const Bod *request, Error *error) {
     bod_write_noun(request, &noun);
     Digest digest = digest_of(buffer_bytes(&noun));
     buffer_free(&noun);
-    http->client->errand.fingerprint = arena_printf(http->arena, "%.32s", digest_format(&digest).text);
+    http->client->context.fingerprint = arena_printf(http->arena, "%.32s", digest_format(&digest).text);
     return idempotency_begin_write(http, NULL, KEY_GENERATED_IF_MISSING, error);
 }
 
@@ -156,7 +156,7 @@ static const Bod *send_bod(HttpRequest *http, Bod *request, Error *error) {
         return NULL;
     if (request->type->verb != VERB_GET && !begin_command(http, request, error))
         return NULL;
-    return ask(http->client, http->arena, request, error);
+    return request_run(http->client, http->arena, request, error);
 }
 
 static void handle_post(HttpRequest *http) {
@@ -182,7 +182,7 @@ static void handle(HttpRequest *http) {
     const char *wanted = http_field(exchange->query, "wsdl");
     if (text_equal(exchange->method, "POST"))
         handle_post(http);
-    else if (text_listed((const char *[]){"", "rc4", "ws-cir", NULL}, text_or(wanted, "?")))
+    else if (text_is_listed((const char *[]){"", "rc4", "ws-cir", NULL}, text_or(wanted, "?")))
         wsdl_write(http->arena, text_equal(wanted, "rc4") ? DIALECT_RC4 : DIALECT_WS_CIR_BOD,
                    arena_printf(http->arena, "%s/soap", origin_of_gateway(http)),
                    exchange_respond(exchange, HTTP_OK, SOAP_11_TYPE "; charset=utf-8"));

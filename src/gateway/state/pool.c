@@ -164,7 +164,7 @@ static PooledConnection *acquire_connection(Pool *pool, Credential *credential, 
             while ((*oldest)->next)
                 oldest = &(*oldest)->next;
             close_connection(pool, unlink_connection(oldest));
-        } else if (!clock_wait(&pool->changed, &pool->lock, deadline)) {
+        } else if (!condition_wait_until(&pool->changed, &pool->lock, deadline)) {
             fail(error, ERROR_UNAVAILABLE,
                  "too many requests are waiting for their replies (broker-connections)");
             return NULL;
@@ -232,7 +232,7 @@ static bool await_first_login(Pool *pool, const Credential *credential, Error *e
     int64_t deadline = clock_millis() + FIRST_LOGIN_WAIT_MS;
     int64_t ended_before = credential->checks_ended;
     while (credential->checks_ended == ended_before)
-        if (!clock_wait(&pool->changed, &pool->lock, deadline))
+        if (!condition_wait_until(&pool->changed, &pool->lock, deadline))
             return fail(error, ERROR_UNAVAILABLE, "the broker takes too long over a login");
     *error = credential->last_result;
     return error->kind == ERROR_NONE;
@@ -257,7 +257,7 @@ Client *pool_acquire(Pool *pool, const Login *login, Error *error) {
 
 void pool_release(Pool *pool, Client *client) {
     PooledConnection *connection = (PooledConnection *)client;
-    client->errand = (Errand){0};
+    client->context = (RequestContext){0};
     client->queue = NULL;
     pthread_mutex_lock(&pool->lock);
     if (client->has_failed) {

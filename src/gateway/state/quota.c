@@ -101,7 +101,7 @@ ClaimResult claim_add(Claim *claim, Quota *quota, const char *user, int64_t amou
     int64_t deadline = clock_millis() + wait_ms;
     pthread_mutex_lock(&quota->lock);
     ClaimResult result = check_room(quota, name, amount);
-    while (result != CLAIM_GRANTED && clock_wait(&quota->released, &quota->lock, deadline))
+    while (result != CLAIM_GRANTED && condition_wait_until(&quota->released, &quota->lock, deadline))
         result = check_room(quota, name, amount);
     if (result == CLAIM_GRANTED)
         grant(claim, quota, name, amount);

@@ -117,7 +117,7 @@ static bool is_over_lesser_share(const Reservations *reservations, int64_t bytes
         return false;
     if (!reservations->user && held + bytes > reservations->shares->bytes_without_login)
         return true;
-    return storage == KEPT_ON_DISK && held + bytes > file_temporary_room();
+    return storage == KEPT_ON_DISK && held + bytes > file_temporary_free_bytes();
 }
 
 bool reservations_add_bytes(Reservations *reservations, int64_t bytes, ByteStorage storage, Error *error) {

@@ -40,8 +40,8 @@ typedef struct {
 
     /* Of the system that is being checked. */
     Identifier system;
-    Located *first_entry; /* NULL if it has none */
-    bool is_declared;     /* the settings name it */
+    EntrySummary *first_entry; /* NULL if it has none */
+    bool is_declared;          /* the settings name it */
     int64_t rows_done;
     UnknownIdentifiers unknown;
 } LinkCheck;
@@ -85,11 +85,11 @@ static LinkMention *copy_mention(Arena *arena, const Identifier *system, const T
 
 /* The entries that have a mention's identifier; each may be NULL. */
 typedef struct {
-    const Located *here;                       /* in the row's own category */
-    const Located *elsewhere, *also_elsewhere; /* in others */
+    const EntrySummary *here;                       /* in the row's own category */
+    const EntrySummary *elsewhere, *also_elsewhere; /* in others */
 } MentionedEntries;
 
-static MentionedEntries find_mentioned(const Located *found, const Identifier *key) {
+static MentionedEntries find_mentioned(const EntrySummary *found, const Identifier *key) {
     MentionedEntries entries = {0};
     for (; found; found = found->next) {
         if (strcmp(found->key.id.text, key->id.text) != 0 ||
@@ -107,12 +107,12 @@ static MentionedEntries find_mentioned(const Located *found, const Identifier *k
     return entries;
 }
 
-static bool add_existing_partners(LinkCheck *links, const LinkMention *own, const Located *found,
+static bool add_existing_partners(LinkCheck *links, const LinkMention *own, const EntrySummary *found,
                                   Error *error) {
-    const Located *entry = find_mentioned(found, &own->key).here;
+    const EntrySummary *entry = find_mentioned(found, &own->key).here;
     if (!entry || !entry->cirid)
         return true;
-    for (const Located *other = found; other; other = other->next) {
+    for (const EntrySummary *other = found; other; other = other->next) {
         if (other == entry || !text_equal(other->cirid, entry->cirid))
             continue;
         if (!merge_conflicts_add(&links->conflicts, own->line, MEMBER_ALREADY_LINKED, &other->key, NULL,
@@ -123,7 +123,7 @@ static bool add_existing_partners(LinkCheck *links, const LinkMention *own, cons
 }
 
 static bool check_unregistered(LinkCheck *links, Arena *arena, const LinkMention *mention,
-                               const Located *elsewhere, Error *error) {
+                               const EntrySummary *elsewhere, Error *error) {
     FileCheck *check = links->check;
     const Identifier *key = &mention->key;
     if (links->first_entry)
@@ -140,13 +140,14 @@ static bool check_unregistered(LinkCheck *links, Arena *arena, const LinkMention
     return merge_conflicts_add(&links->conflicts, mention->line, status, key, NULL, error);
 }
 
-static bool add_registered(LinkCheck *links, const LinkMention *mention, const Located *entry, Error *error) {
+static bool add_registered(LinkCheck *links, const LinkMention *mention, const EntrySummary *entry,
+                           Error *error) {
     return merge_conflicts_add(&links->conflicts, mention->line, MEMBER_REGISTERED, &entry->key, entry->cirid,
                                error);
 }
 
-static bool check_mention(LinkCheck *links, Arena *arena, const LinkMention *mention, const Located *found,
-                          Error *error) {
+static bool check_mention(LinkCheck *links, Arena *arena, const LinkMention *mention,
+                          const EntrySummary *found, Error *error) {
     FileCheck *check = links->check;
     if (mention->number == OWN_KEY)
         return add_existing_partners(links, mention, found, error);
@@ -179,13 +180,13 @@ static void ask_for_partners(Arena *arena, Bod *request, const ColumnUse *linked
     }
 }
 
-static bool look_up_batch(LinkCheck *links, MentionBatch *batch, Located **found, Error *error) {
+static bool look_up_batch(LinkCheck *links, MentionBatch *batch, EntrySummary **found, Error *error) {
     Bod *request = request_new(&batch->arena, SERVICE_GET_ENTRIES);
     criteria_add_ids(&batch->arena, &request->request.entry_query.criteria, &links->system, &batch->ids);
     if (batch->has_own_key)
         ask_for_partners(&batch->arena, request, links->check->mapping->links);
     request->request.options.wildcards = WILDCARDS_NONE;
-    return locate(links->client, &batch->arena, request, found, error);
+    return lookup_entries(links->client, &batch->arena, request, found, error);
 }
 
 static bool fill_batch(LinkCheck *links, SorterRun *run, MentionBatch *batch, Error *error) {
@@ -210,7 +211,7 @@ static bool fill_batch(LinkCheck *links, SorterRun *run, MentionBatch *batch, Er
 static bool check_next_batch(LinkCheck *links, SorterRun *run, MentionBatch *batch, Error *error) {
     if (!fill_batch(links, run, batch, error))
         return false;
-    Located *found = NULL;
+    EntrySummary *found = NULL;
     if (links->first_entry && !look_up_batch(links, batch, &found, error))
         return false;
     for (const LinkMention *mention = batch->mentions; mention; mention = mention->next)

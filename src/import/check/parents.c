@@ -23,7 +23,7 @@ typedef struct {
 static bool add_mention(Sorter *keys, Arena *arena, const ImportRow *row, const char *value,
                         ParentMention mention, Error *error) {
     char *collapsed = arena_text(arena, value);
-    text_collapse(collapsed);
+    text_collapse_spaces(collapsed);
     Tuple tuple =
         TUPLE([KEY_VALUE] = TEXT_FIELD(collapsed), [KEY_SOURCE] = TEXT_FIELD(row->keys->source.text),
               [KEY_REGISTRY] = TEXT_FIELD(row->keys->registry.text),
@@ -173,7 +173,7 @@ bool parents_find_key_column(const Mapping *mapping, const TextList *sample, siz
     return was_read;
 }
 
-static bool find_registered(FileCheck *check, const TextList *ids, Located **found, Error *error) {
+static bool find_registered(FileCheck *check, const TextList *ids, EntrySummary **found, Error *error) {
     Client *client;
     if (!check_connect(check, &client, error))
         return false;
@@ -184,7 +184,7 @@ static bool find_registered(FileCheck *check, const TextList *ids, Located **fou
     Bod *request = request_new(&check->arena, SERVICE_GET_ENTRIES);
     request->request.entry_query.count.text = "1";
     criteria_add_ids(&check->arena, &request->request.entry_query.criteria, &system, ids);
-    if (locate(client, &check->arena, request, found, error))
+    if (lookup_entries(client, &check->arena, request, found, error))
         return true;
     return error->kind == ERROR_USAGE; /* what cannot even be asked for is not registered */
 }
@@ -195,7 +195,7 @@ static bool warn_of_missing_parents(ParentCheck *parents, FileCheck *check, cons
     int known;
     if (!parents_find_key_column(check->mapping, &parents->sample, input->column, &key_column, &known, error))
         return false;
-    Located *registered = NULL;
+    EntrySummary *registered = NULL;
     if (known == 0 && !find_registered(check, &parents->sample, &registered, error))
         return false;
     if (registered)

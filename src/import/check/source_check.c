@@ -40,8 +40,8 @@ static bool are_all_new(TextList *sample, FileCheck *check, bool *are_new, Error
     for (size_t i = 0; i < sample->count; i++)
         criteria_add_test(&check->arena, &any->children, "SourceID", NULL, sample->items[i]);
     query->count.text = "1";
-    Located *registered;
-    if (!locate(client, &check->arena, request, &registered, error))
+    EntrySummary *registered;
+    if (!lookup_entries(client, &check->arena, request, &registered, error))
         return false;
     *are_new = !registered;
     return true;
@@ -93,7 +93,7 @@ static void add_source_in_any_case(Arena *arena, Criterion **criteria, const cha
         }
         buffer_add_char(&dots, '.');
     }
-    criteria_add_test(arena, criteria, "SourceID", "like", text_take(arena, &dots));
+    criteria_add_test(arena, criteria, "SourceID", "like", text_take_buffer(arena, &dots));
 }
 
 static bool warn_of_similar_source(FileCheck *check, Client *client, const Identifier *system, Error *error) {
@@ -104,10 +104,10 @@ static bool warn_of_similar_source(FileCheck *check, Client *client, const Ident
     query->count.text = "1";
     add_source_in_any_case(arena, &query->criteria, name);
     criteria_add_key(arena, &query->criteria, &(Identifier){.registry = system->registry});
-    Located *found;
-    if (!locate(client, arena, request, &found, error))
+    EntrySummary *found;
+    if (!lookup_entries(client, arena, request, &found, error))
         return false;
-    if (!found || !text_is_loosely(found->key.source.text, name))
+    if (!found || !text_equal_loosely(found->key.source.text, name))
         return true;
     const char *similar = found->key.source.text;
     const char *how = "";
@@ -120,10 +120,10 @@ static bool warn_of_similar_source(FileCheck *check, Client *client, const Ident
     return true;
 }
 
-bool source_find_first_entry(FileCheck *check, Client *client, const Identifier *system, Located **first,
+bool source_find_first_entry(FileCheck *check, Client *client, const Identifier *system, EntrySummary **first,
                              Error *error) {
     Identifier in_any_category = {.registry = system->registry, .source = system->source};
-    if (!locate_first(client, &check->arena, &in_any_category, NULL, first, error))
+    if (!lookup_first_entry(client, &check->arena, &in_any_category, NULL, first, error))
         return false;
     if (*first || strlen(system->source.text) > LONGEST_COMPARED_NAME)
         return true;

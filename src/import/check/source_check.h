@@ -17,5 +17,5 @@ bool sources_check(SourceCheck *sources, FileCheck *check, Error *error);
 
 /* Finds the first entry of a system in a registry, or NULL. If it has none, warns of a system whose name
  * differs only in case. */
-bool source_find_first_entry(FileCheck *check, Client *client, const Identifier *system, Located **first,
+bool source_find_first_entry(FileCheck *check, Client *client, const Identifier *system, EntrySummary **first,
                              Error *error);

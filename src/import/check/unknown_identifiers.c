@@ -8,7 +8,7 @@
 #define MOST_ENTRIES_COMPARED "200000"
 
 void unknown_identifiers_add(UnknownIdentifiers *unknown, Arena *arena, int64_t line, const char *id,
-                             const Located *elsewhere) {
+                             const EntrySummary *elsewhere) {
     size_t count = unknown->listed_count;
     unknown->mention_count++;
     if (count == MOST_UNKNOWN_LISTED || (count > 0 && text_equal(unknown->listed[count - 1].id, id)))
@@ -58,7 +58,7 @@ bool unknown_identifiers_warn(UnknownIdentifiers *unknown, FileCheck *check, Cli
         (EntryQuery){.count.text = MOST_ENTRIES_COMPARED, .properties.text = "none"};
     criteria_add_key(&check->arena, &request->request.entry_query.criteria, system);
     SpellingSearch search = {unknown, &check->arena};
-    if (!ask_entries(client, request, compare_entry, &search, error))
+    if (!request_for_each_entry(client, request, compare_entry, &search, error))
         return false;
     if (!check->existing_only)
         check_warn(check, WHOLE_FILE, WHOLE_ROW,

@@ -21,7 +21,7 @@ typedef struct {
 
 /* In the order of the identifiers. `elsewhere` is an entry that has it in another category, or NULL. */
 void unknown_identifiers_add(UnknownIdentifiers *unknown, Arena *arena, int64_t line, const char *id,
-                             const Located *elsewhere);
+                             const EntrySummary *elsewhere);
 
 /* Warns of the first, each with the entry that it may be a way of writing. */
 bool unknown_identifiers_warn(UnknownIdentifiers *unknown, FileCheck *check, Client *client,

@@ -28,7 +28,7 @@ const char *line_ranges_format(Arena *arena, const LineRanges *ranges) {
     buffer_add(&text, buffer_text(&ranges->closed));
     if (ranges->first)
         add_range(&text, ranges->first, ranges->last);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 void line_ranges_free(LineRanges *ranges) {

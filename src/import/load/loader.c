@@ -65,7 +65,7 @@ static bool take_reply(Loader *loader, RowBatch *batch, const Message *message, 
         stop_sending(loader, &reason);
         return true;
     }
-    Effect effect = effect_of(reply);
+    Effect effect = effect_from_reply(reply);
     int64_t unlisted = count_unlisted_faults(reply, &effect);
     bool was_applied = loader->pattern.options.partial || !reply->reply.faults;
     if (unlisted > 0) {
@@ -132,7 +132,7 @@ static bool send_filled(Loader *loader, Error *error) {
     batch->of_links = loader->is_linking || loader->check->mapping->settings.is_cross_reference;
     Buffer xml = {0};
     row_batch_write(batch, &loader->pattern, &xml);
-    bool sent = loader->client ? errand_send(loader->client, buffer_bytes(&xml), &batch->ticket, error)
+    bool sent = loader->client ? retry_send_command(loader->client, buffer_bytes(&xml), &batch->ticket, error)
                                : emit(loader, buffer_bytes(&xml), error);
     buffer_free(&xml);
     return sent;

@@ -67,8 +67,8 @@ static int score_of_value(const char *value) {
 
 static int score_of_name(const char *name) {
     int score = 0;
-    if (text_is_loosely(name, "Tag") || text_is_loosely(name, "TagName") ||
-        text_is_loosely(name, "Equipment") || name[0] == HEADER_MARK_INTOUCH)
+    if (text_equal_loosely(name, "Tag") || text_equal_loosely(name, "TagName") ||
+        text_equal_loosely(name, "Equipment") || name[0] == HEADER_MARK_INTOUCH)
         score = SCORE_OF_USUAL_NAME;
     for (size_t i = 0; i < COUNT_OF(name_scores); i++)
         if (strcasestr(name, name_scores[i].word))
@@ -172,7 +172,7 @@ static const char *key_with_fallbacks(Arena *arena, const TableProfile *profile,
         }
     }
     const char *name = profile->columns[key].name;
-    return count ? arena_printf(arena, "{%s%s}", name, text_take(arena, &others)) : name;
+    return count ? arena_printf(arena, "{%s%s}", name, text_take_buffer(arena, &others)) : name;
 }
 
 /* The first of those that have a name; NULL if none has. */

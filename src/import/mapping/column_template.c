@@ -31,7 +31,7 @@ static const char *list_columns(Arena *arena, const TableRow *names) {
     Buffer list = {0};
     for (size_t i = 0; i < names->width; i++)
         buffer_printf(&list, "%s\"%s\"", i ? ", " : "", text_or(names->cells[i], ""));
-    return text_take(arena, &list);
+    return text_take_buffer(arena, &list);
 }
 
 static bool parse_column_number(const char *name, int64_t *number) {
@@ -44,7 +44,7 @@ bool column_find(Arena *arena, const TableHeader *header, const char *parameter,
     size_t exact_count = 0;
     size_t loose_count = 0; /* with the exact ones */
     for (size_t i = 0; i < names->width; i++) {
-        if (!names->cells[i] || !text_is_loosely(names->cells[i], name))
+        if (!names->cells[i] || !text_equal_loosely(names->cells[i], name))
             continue;
         bool is_exact = text_equal(names->cells[i], name);
         if (is_exact || exact_count == 0)
@@ -232,6 +232,6 @@ const char *column_template_fill(Arena *arena, const ColumnTemplate *template, c
         if (cell)
             buffer_printf(&value, "%s%s", cell, part->following);
     }
-    const char *whole = text_take(arena, &value);
+    const char *whole = text_take_buffer(arena, &value);
     return cell ? whole : NULL;
 }

@@ -25,7 +25,7 @@ const char *header_describe(Arena *arena, const TableHeader *header) {
         buffer_add(&text, ", and further ones that start sections");
     if (table->warning)
         buffer_printf(&text, "; warning: %s", table->warning);
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 /* `separator` goes before the first. */
@@ -62,5 +62,5 @@ const char *mapping_describe(Arena *arena, const Mapping *mapping) {
         buffer_printf(&text, "%s%s", separator, names->cells[i]);
         separator = ", ";
     }
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }

@@ -111,7 +111,7 @@ static const char *read_cell(RowParser *parser, const ColumnTemplate *input, boo
 
 static const char *read_identifier(RowParser *parser, const char *what, Bytes cell) {
     char *text = arena_copy(parser->arena, cell.data, cell.length);
-    size_t length = text_collapse(text);
+    size_t length = text_collapse_spaces(text);
     if (length == 0)
         refuse(parser, "\"%s\" is blank; fill it in, or remove the row", what);
     else if (length > MAX_IDENTIFIER_BYTES)

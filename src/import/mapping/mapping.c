@@ -28,7 +28,7 @@ const ColumnUse *mapping_find_use(const Mapping *mapping, HeadingKind kind, cons
 
 static ColumnUse use_as_system(Mapping *mapping, ColumnTemplate input, const char *name) {
     char *system = arena_text(&mapping->arena, name);
-    text_collapse(system);
+    text_collapse_spaces(system);
     return (ColumnUse){.input = input, .system = system};
 }
 
@@ -201,7 +201,7 @@ static bool has_name_column_after(const Mapping *mapping, size_t column, const b
     const TableRow *names = &mapping->header.row;
     for (size_t i = column + 1; i < names->width; i++)
         if (names->cells[i] && !is_taken[i] && !mapping->is_ignored[i] &&
-            text_is_loosely(names->cells[i], "Name"))
+            text_equal_loosely(names->cells[i], "Name"))
             return true;
     return false;
 }
@@ -215,7 +215,7 @@ static bool loses_its_field(const Mapping *mapping, const ColumnUse *use, const 
     const ColumnUse *other = find_use_of_heading(mapping, &use->heading);
     if (other)
         return other->is_declared || is_name;
-    bool is_tag = is_name && !use->heading.attribute && !text_is_loosely(use->input.name, "Name");
+    bool is_tag = is_name && !use->heading.attribute && !text_equal_loosely(use->input.name, "Name");
     return is_tag && has_name_column_after(mapping, use->input.column, is_taken);
 }
 
@@ -317,7 +317,7 @@ static bool check_pairs(const char *parameter, const TextList *pairs, const char
 bool map_is_of_key(const char *map) {
     char target[64];
     snprintf(target, sizeof target, "%.*s", (int)strcspn(map, "="), map);
-    return text_is_loosely(target, "IDInSource");
+    return text_equal_loosely(target, "IDInSource");
 }
 
 /* The column or template that the header is known by; or NULL. */

@@ -38,7 +38,7 @@ static bool passes_filters(const TableRow *row, const RowFilter *filters) {
 static bool is_in_chosen_section(const RowStream *stream) {
     const TextList *sections = &stream->mapping->settings.sections;
     for (size_t i = 0; i < sections->count; i++)
-        if (text_is_loosely(sections->items[i], text_or(section_name(&stream->reader), "")))
+        if (text_equal_loosely(sections->items[i], text_or(section_name(&stream->reader), "")))
             return true;
     return sections->count == 0;
 }

@@ -37,7 +37,7 @@ static void take_reply(SyncSender *sender, SyncStep step, const Message *message
     Arena arena = {0};
     Error refusal = {0};
     const Bod *reply = bod_read_reply(&arena, buffer_bytes(&message->body), &refusal);
-    Effect effect = reply ? effect_of(reply) : (Effect){0};
+    Effect effect = reply ? effect_from_reply(reply) : (Effect){0};
     const Fault *fault = effect.faults;
     if (fault && fault->kind == FAULT_CHANGED_SINCE) {
         fail(&refusal, ERROR_REFUSED, "%s, after the sync had read it", fault->description.text);
@@ -77,7 +77,7 @@ static void show_progress(SyncSender *sender) {
 static bool send_command(SyncSender *sender, SyncStep step, const char *xml, Error *error) {
     uint64_t *ticket = &sender->tickets[sender->sync->bods_sent % COMMANDS_IN_FLIGHT];
     sender->sync->bods_sent++;
-    if (!errand_send(sender->client, bytes_of(xml), ticket, error))
+    if (!retry_send_command(sender->client, bytes_of(xml), ticket, error))
         return false;
     return await_replies(sender, step, COMMANDS_IN_FLIGHT - 1, error);
 }

@@ -47,7 +47,7 @@ static const char *describe_changes(Arena *arena, const Entry *before, const Ent
         buffer_printf(&text, "%s%s: %s -> %s", text.length ? "; " : "",
                       text_or(difference->field.text, difference->property.text),
                       text_or(difference->before.text, "(none)"), text_or(difference->after.text, "(none)"));
-    return text_take(arena, &text);
+    return text_take_buffer(arena, &text);
 }
 
 /* Those of an entry's values that the file has a column for, and that a new identifier would leave alone. */

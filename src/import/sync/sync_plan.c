@@ -185,7 +185,7 @@ static bool merge_with_registry(SyncPlan *plan, Client *client, const Request *p
         .plan = plan, .pattern = pattern, .query = request_new(&arena, SERVICE_GET_ENTRIES), .error = error};
     criteria_add_key(&arena, &merge.query->request.entry_query.criteria, &plan->check->scope);
     bool ok = sorter_next(&plan->rows, &merge.row, error) &&
-              ask_entries(client, merge.query, take_entry, &merge, error);
+              request_for_each_entry(client, merge.query, take_entry, &merge, error);
     while (ok && merge.row)
         ok = take_row(&merge, NULL);
     for (SyncStep step = 0; step < SYNC_STEP_COUNT; step++)
@@ -202,7 +202,7 @@ static bool warn_before_planning(SyncPlan *plan, Client *client, Error *error) {
     bool link_check_saw_source = check->mapping->links && !check->may_merge;
     if (link_check_saw_source)
         return true;
-    Located *first_entry;
+    EntrySummary *first_entry;
     return source_find_first_entry(check, client, &check->scope, &first_entry, error);
 }
 

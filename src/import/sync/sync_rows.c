@@ -19,7 +19,7 @@ static const char *text_as_stored(Arena *arena, const Heading *heading, const ch
     if (!heading->attribute && (heading->kind == HEADING_DESCRIPTION || heading->kind == HEADING_VALUE))
         return text;
     char *stored = arena_text(arena, text);
-    text_collapse(stored);
+    text_collapse_spaces(stored);
     if (heading->kind == HEADING_CIRID) {
         for (char *at = stored; *at; at++)
             *at = (char)tolower((unsigned char)*at);

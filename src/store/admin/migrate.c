@@ -118,7 +118,7 @@ static const char *functions_script(Arena *arena) {
     buffer_add(&script, "SET LOCAL check_function_bodies = off;\n");
     append_function_files(&script, true);
     append_function_files(&script, false);
-    return text_take(arena, &script);
+    return text_take_buffer(arena, &script);
 }
 
 typedef struct {
@@ -159,7 +159,7 @@ static bool run_script(Upgrade *upgrade, const char *script, Error *error) {
         table = strstr(script, logged);
     }
     buffer_add(&sql, script);
-    return session_execute(upgrade->store, text_take(&upgrade->arena, &sql), NULL, error);
+    return session_execute(upgrade->store, text_take_buffer(&upgrade->arena, &sql), NULL, error);
 }
 
 /* CREATE SCHEMA IF NOT EXISTS would need the right to create one even where an administrator has. */

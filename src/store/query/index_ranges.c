@@ -16,7 +16,8 @@ static const IndexRanges scan = {.breadth = BREADTH_SCAN};
  * raising one byte. */
 static const char *after_prefix(Arena *arena, const char *prefix) {
     char *high = arena_text(arena, prefix);
-    for (size_t length = strlen(high); length > 0; length = text_cut(bytes_of(high), length - 1).length) {
+    for (size_t length = strlen(high); length > 0;
+         length = text_truncate(bytes_of(high), length - 1).length) {
         high[length] = '\0';
         unsigned char last = (unsigned char)high[length - 1];
         if (last != LAST_ASCII_BYTE && last != LAST_CONTINUATION_BYTE) {
@@ -46,7 +47,7 @@ static IndexRanges for_test(Arena *arena, const Condition *test) {
         return one_range(arena, INDEX_CIRID, test->value, true);
     if (test->subject != SUBJECT_NAME)
         return scan;
-    Bytes indexed = text_cut(bytes_of(test->value), INDEXED_NAME_BYTES);
+    Bytes indexed = text_truncate(bytes_of(test->value), INDEXED_NAME_BYTES);
     return one_range(arena, INDEX_NAME, arena_copy(arena, indexed.data, indexed.length),
                      exact && test->value[indexed.length] == '\0');
 }

@@ -9,7 +9,7 @@ Sql sql_start(Call *call) {
 }
 
 void sql_finish(Sql *sql, Call *call) {
-    call->sql = text_take(call->arena, &sql->text);
+    call->sql = text_take_buffer(call->arena, &sql->text);
 }
 
 void sql_add(Sql *sql, const char *format, ...) {

@@ -56,7 +56,7 @@ PGresult *connection_query_once(const StoreSettings *settings, const char *sql) 
 
 bool connection_fail(const PGconn *connection, const char *context, Error *error) {
     char *message = memory_require(strdup(PQerrorMessage(connection)));
-    text_collapse(message);
+    text_collapse_spaces(message);
     fail(error, ERROR_UNAVAILABLE, "%s: %s", context, message[0] ? message : "the server closed it");
     free(message);
     return false;

@@ -47,8 +47,8 @@ static const char beside_words[] = "²³«»“”„‚‹›§¿¡ºª©€£�
 /* NULL if the sample cannot be in that encoding. */
 static const char *decode_as(Arena *arena, Bytes sample, const char *encoding) {
     Buffer text = {0};
-    bool is_whole = text_convert(&text, sample, encoding);
-    const char *decoded = text_take(arena, &text);
+    bool is_whole = text_convert_to_utf8(&text, sample, encoding);
+    const char *decoded = text_take_buffer(arena, &text);
     return is_whole ? decoded : NULL;
 }
 
@@ -82,7 +82,7 @@ static bool sign_is_plausible(Bytes sign, uint32_t before, uint32_t after) {
 
 /* Returns the first character, which is empty at the end of the text and then counts as a blank. */
 static Bytes first_character(const char *text, uint32_t *code_point) {
-    size_t size = text_decode((Bytes){text, strnlen(text, LONGEST_CHARACTER)}, code_point);
+    size_t size = text_decode_utf8((Bytes){text, strnlen(text, LONGEST_CHARACTER)}, code_point);
     if (size == 0)
         *code_point = ' ';
     return (Bytes){text, size};
@@ -209,7 +209,7 @@ const char *code_page_excerpt(Arena *arena, Bytes sample, const char *encoding) 
     while (start > text && isalnum((unsigned char)start[-1]))
         start--;
     Bytes rest_of_cell = {start, strcspn(start, "\r\n\t,;\"")};
-    return text_printable(arena, text_cut(rest_of_cell, EXCERPT_BYTES), SIZE_MAX);
+    return text_printable(arena, text_truncate(rest_of_cell, EXCERPT_BYTES), SIZE_MAX);
 }
 
 static const char *likeliest_code_page(Arena *arena, Bytes sample) {
@@ -246,5 +246,5 @@ const char *code_page_choices(Arena *arena, Bytes sample) {
         buffer_printf(&choices, "%s reads \"%s\"", encodings[i], excerpt);
         count++;
     }
-    return text_take(arena, &choices);
+    return text_take_buffer(arena, &choices);
 }

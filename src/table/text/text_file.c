@@ -74,7 +74,7 @@ static Bytes take_sample(Arena *arena, FILE *raw) {
     }
     if (kept_length > 0)
         buffer_truncate(&sample, kept_length);
-    return bytes_of(text_take(arena, &sample));
+    return bytes_of(text_take_buffer(arena, &sample));
 }
 
 /* Western text hardly ever forms a UTF-8 character by chance, so if it has both those and other bytes it is a
@@ -106,7 +106,7 @@ static size_t count_block(Utf8Census *census, const char *block, size_t length, 
         size_t size = 1;
         uint32_t code_point;
         if ((unsigned char)block[at] >= FIRST_NON_ASCII)
-            size = text_decode((Bytes){block + at, length - at}, &code_point);
+            size = text_decode_utf8((Bytes){block + at, length - at}, &code_point);
         if (size > 1) {
             census->characters++;
         } else if (size == 0) {

@@ -13,7 +13,7 @@ static const char *list_names(Arena *arena, const SheetSummary *all, size_t coun
     Buffer names = {0};
     for (size_t i = 0; i < count; i++)
         buffer_printf(&names, "%s\"%s\"", i ? ", " : "", all[i].name);
-    return text_take(arena, &names);
+    return text_take_buffer(arena, &names);
 }
 
 /* An exact name wins over one that differs in case or spacing. */
@@ -21,7 +21,7 @@ static bool choose_named(Sheet *sheet, const SheetSummary *all, size_t count, si
     bool is_found = false;
     for (size_t i = 0; i < count; i++) {
         if (text_equal(all[i].name, sheet->name) ||
-            (!is_found && text_is_loosely(all[i].name, sheet->name))) {
+            (!is_found && text_equal_loosely(all[i].name, sheet->name))) {
             *chosen = i;
             is_found = true;
         }

@@ -69,7 +69,7 @@ static const char *content_types(Arena *arena, const WrittenSheet *sheets) {
                       "ContentType=\"" SPREADSHEET_TYPE ".worksheet+xml\"/>",
                       ++number);
     buffer_add(&xml, "</Types>");
-    return text_take(arena, &xml);
+    return text_take_buffer(arena, &xml);
 }
 
 /* Sheet N is the relation rIdN. */
@@ -85,7 +85,7 @@ static const char *workbook_relations(Arena *arena, const WrittenSheet *sheets) 
     buffer_printf(&xml, "<Relationship Id=\"rId%d\" Type=\"" RELATIONS "/styles\" Target=\"styles.xml\"/>",
                   number);
     buffer_add(&xml, "</Relationships>");
-    return text_take(arena, &xml);
+    return text_take_buffer(arena, &xml);
 }
 
 /* Excel keeps a filter's range under this hidden name, and needs it for sorting. */
@@ -124,7 +124,7 @@ static const char *workbook(Arena *arena, const WrittenSheet *sheets) {
         buffer_printf(&xml, "<definedNames>%s</definedNames>", names.data);
     buffer_add(&xml, "</workbook>");
     buffer_free(&names);
-    return text_take(arena, &xml);
+    return text_take_buffer(arena, &xml);
 }
 
 /* Takes the source over. Nothing is read or written before the archive is closed, so only memory can fail. */

@@ -111,7 +111,7 @@ static void add_with_escapes(Buffer *escaped, Bytes text) {
     enum { REPLACEMENT_CHARACTER = 0xFFFD };
     while (text.length > 0) {
         uint32_t character;
-        size_t size = text_decode(text, &character);
+        size_t size = text_decode_utf8(text, &character);
         if (size == 0) {
             buffer_printf(escaped, "_x%04X_", REPLACEMENT_CHARACTER);
             size = 1;
@@ -207,7 +207,7 @@ static bool finish_sheet(XlsxWriter *writer) {
 static const char *name_of_next_sheet(XlsxWriter *writer) {
     if (++writer->sheet_count == 1)
         return writer->name;
-    Bytes stem = text_cut(bytes_of(writer->name), LONGEST_NAME_STEM);
+    Bytes stem = text_truncate(bytes_of(writer->name), LONGEST_NAME_STEM);
     return arena_printf(&writer->arena, "%.*s %d", (int)stem.length, stem.data, writer->sheet_count);
 }
 

@@ -1,15 +1,15 @@
-#include "client/read/aspect.h"
+#include "client/read/field_ref.h"
 
 #include "base/text.h"
 
 #define SYSTEM_FIELD "Equivalent"
 
-bool aspect_is_writable(const Aspect *ref) {
+bool field_ref_is_writable(const FieldRef *ref) {
     static const char *const writable[] = {"SourceOwnerID", "Name", "Description", "Inactive", NULL};
-    return ref->property || (ref->field && text_listed(writable, ref->field));
+    return ref->property || (ref->field && text_is_listed(writable, ref->field));
 }
 
-Operand aspect_operand(const Aspect *ref) {
+Operand field_ref_operand(const FieldRef *ref) {
     return (Operand){.field.text = ref->system ? SYSTEM_FIELD : ref->field,
                      .property.text = ref->property,
                      .part.text = ref->system};
@@ -19,7 +19,7 @@ const char *operand_system(const Operand *operand) {
     return text_equal(operand->field.text, SYSTEM_FIELD) ? operand->part.text : NULL;
 }
 
-PropertyValue **values_add(Arena *arena, PropertyValue **tail, PropertyValue value) {
+PropertyValue **property_values_append(Arena *arena, PropertyValue **tail, PropertyValue value) {
     *tail = ARENA_NEW(arena, PropertyValue);
     **tail = (PropertyValue){NULL, value.key, value.value, value.unit};
     return &(*tail)->next;
@@ -41,26 +41,27 @@ static Field *field_in(const Entry *entry, const char *name) {
     return &fields->inactive;
 }
 
-static bool is_description(const Aspect *ref) {
+static bool is_description(const FieldRef *ref) {
     return text_equal(ref->field, "Description");
 }
 
 /* In a patch, an empty text stands for none. */
 static PropertyValue **add_field(Arena *arena, PropertyValue **tail, Field field) {
-    return field.text && field.text[0] ? values_add(arena, tail, (PropertyValue){.value = field}) : tail;
+    return field.text && field.text[0] ? property_values_append(arena, tail, (PropertyValue){.value = field})
+                                       : tail;
 }
 
-PropertyValue *aspect_values(Arena *arena, const Aspect *ref, const Object *object) {
+PropertyValue *field_ref_values(Arena *arena, const FieldRef *ref, const Object *object) {
     PropertyValue *values = NULL;
     PropertyValue **tail = &values;
     if (ref->system) {
-        for (const Located *partner = object->partners; partner; partner = partner->next)
+        for (const EntrySummary *partner = object->partners; partner; partner = partner->next)
             if (text_equal(partner->key.source.text, ref->system))
                 tail = add_field(arena, tail, partner->key.id);
     } else if (ref->property) {
         const Property *property = entry_property(object->entry, ref->property);
         for (const PropertyValue *value = property ? property->values : NULL; value; value = value->next)
-            tail = values_add(arena, tail, *value);
+            tail = property_values_append(arena, tail, *value);
     } else if (is_description(ref)) {
         for (const FieldList *one = object->entry->descriptions; one; one = one->next)
             tail = add_field(arena, tail, one->field);
@@ -70,7 +71,7 @@ PropertyValue *aspect_values(Arena *arena, const Aspect *ref, const Object *obje
     return values;
 }
 
-static bool is_in_patch(const Aspect *ref, const Entry *patch) {
+static bool is_in_patch(const FieldRef *ref, const Entry *patch) {
     if (ref->property)
         return entry_property(patch, ref->property) != NULL;
     if (is_description(ref))
@@ -78,9 +79,9 @@ static bool is_in_patch(const Aspect *ref, const Entry *patch) {
     return field_in(patch, ref->field)->text != NULL;
 }
 
-PropertyValue *aspect_patched_values(Arena *arena, const Aspect *ref, const Entry *entry,
-                                     const Entry *patch) {
-    return aspect_values(arena, ref, &(Object){.entry = is_in_patch(ref, patch) ? patch : entry});
+PropertyValue *field_ref_patched_values(Arena *arena, const FieldRef *ref, const Entry *entry,
+                                        const Entry *patch) {
+    return field_ref_values(arena, ref, &(Object){.entry = is_in_patch(ref, patch) ? patch : entry});
 }
 
 static Property *patch_property(Arena *arena, const char *id, const Entry *entry, Entry *patch) {
@@ -104,8 +105,8 @@ static void patch_descriptions(Arena *arena, Entry *patch, const PropertyValue *
     }
 }
 
-Property *aspect_patch(Arena *arena, const Aspect *ref, const Entry *entry, Entry *patch,
-                       PropertyValue *values) {
+Property *field_ref_patch(Arena *arena, const FieldRef *ref, const Entry *entry, Entry *patch,
+                          PropertyValue *values) {
     if (ref->property) {
         Property *property = patch_property(arena, ref->property, entry, patch);
         property->values = values;
@@ -122,7 +123,8 @@ Property *aspect_patch(Arena *arena, const Aspect *ref, const Entry *entry, Entr
     return NULL;
 }
 
-PropertyValue *values_in_place_of(Arena *arena, const PropertyValue *values, const PropertyValue *old) {
+PropertyValue *property_values_replacing(Arena *arena, const PropertyValue *values,
+                                         const PropertyValue *old) {
     PropertyValue *copy = NULL;
     PropertyValue **tail = &copy;
     for (const PropertyValue *given = values; given; given = given->next) {
@@ -130,7 +132,7 @@ PropertyValue *values_in_place_of(Arena *arena, const PropertyValue *values, con
         value.value.text = given->value.text;
         if (given->unit.text)
             value.unit = given->unit;
-        tail = values_add(arena, tail, value);
+        tail = property_values_append(arena, tail, value);
         if (old)
             old = old->next;
     }

@@ -1,4 +1,4 @@
-#include "client/request/delivery.h"
+#include "client/request/forward.h"
 
 #include "base/text.h"
 #include "bod/reader.h"
@@ -26,7 +26,7 @@ static int64_t silent_command_position(Client *client, Arena *arena, const Heade
                                               .sender.text = command->logical_id.text,
                                               .bod_id.text = command->bod_id.text};
     request->request.options.page_size = 1;
-    const Bod *reply = ask(client, arena, request, &(Error){0});
+    const Bod *reply = request_run(client, arena, request, &(Error){0});
     if (!reply || !reply->reply.found.changes)
         return 0;
     return position_from_field(reply->reply.found.changes->cause.position);
@@ -57,7 +57,8 @@ static bool send_bod(Arena *arena, Client *client, Bytes message, bool with_mark
     return true;
 }
 
-static bool await_replies(Arena *arena, Client *client, SentBod *sent, Delivery *delivery, Error *error) {
+static bool await_replies(Arena *arena, Client *client, SentBod *sent, ForwardResult *delivery,
+                          Error *error) {
     uint64_t last_ticket = sent->after_ticket ? sent->after_ticket : sent->bod_ticket;
     uint64_t ticket = 0;
     while (ticket != last_ticket) {
@@ -76,7 +77,8 @@ static bool await_replies(Arena *arena, Client *client, SentBod *sent, Delivery 
     return true;
 }
 
-bool deliver(Arena *arena, Client *client, Bytes message, const Bod *bod, Delivery *delivery, Error *error) {
+bool bod_forward(Arena *arena, Client *client, Bytes message, const Bod *bod, ForwardResult *delivery,
+                 Error *error) {
     const char *name = client->queue;
     ReplyPolicy wish = bod_reply_policy(bod);
     QueueState queue = {0};
@@ -92,7 +94,7 @@ bool deliver(Arena *arena, Client *client, Bytes message, const Bod *bod, Delive
     bool with_markers =
         waits && wish != REPLY_ALWAYS && !delivery->is_invalid && !text_equal(name, QUEUE_QUERIES);
     if (delivery->writes)
-        client->errand.commands++;
+        client->context.commands++;
     SentBod sent = {0};
     if (!send_bod(arena, client, message, with_markers, &sent, error))
         return false;

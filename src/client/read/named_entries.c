@@ -1,9 +1,9 @@
-#include "client/read/members.h"
+#include "client/read/named_entries.h"
 
 #include "base/text.h"
 
 /* At the first colon, so an ID may hold more. One in the source is written \: . */
-bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error) {
+bool entry_key_parse(Arena *arena, const char *typed, Identifier *key, Error *error) {
     Buffer unescaped = {0};
     const char *at = typed;
     for (; *at && *at != ':'; at++) {
@@ -11,10 +11,10 @@ bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error
             at++;
         buffer_add_char(&unescaped, *at);
     }
-    char *source = text_take(arena, &unescaped);
+    char *source = text_take_buffer(arena, &unescaped);
     char *id = arena_text(arena, *at ? at + 1 : "");
-    text_collapse(source);
-    text_collapse(id);
+    text_collapse_spaces(source);
+    text_collapse_spaces(id);
     key->source.text = source;
     key->id.text = id;
     if (source[0] == '\0' || id[0] == '\0')
@@ -22,12 +22,12 @@ bool member_parse(Arena *arena, const char *typed, Identifier *key, Error *error
     return true;
 }
 
-Identifier *members_parse(Arena *arena, const Identifier *within, const TextList *names, Error *error) {
+Identifier *entry_keys_parse(Arena *arena, const Identifier *within, const TextList *names, Error *error) {
     Identifier *keys = ARENA_ARRAY(arena, Identifier, names->count);
     for (size_t i = 0; i < names->count; i++) {
         keys[i] = *within;
         keys[i].next = i + 1 < names->count ? &keys[i + 1] : NULL;
-        if (!member_parse(arena, names->items[i], &keys[i], error))
+        if (!entry_key_parse(arena, names->items[i], &keys[i], error))
             return NULL;
     }
     return keys;
@@ -47,19 +47,20 @@ static bool take_match(void *argument, const Registry *registry, const Category 
     return matches->count < 2;
 }
 
-bool member_find(Client *client, Arena *arena, const Identifier *key, Member *member, Error *error) {
-    *member = (Member){.key = *key};
+bool named_entry_find(Client *client, Arena *arena, const Identifier *key, NamedEntry *member, Error *error) {
+    *member = (NamedEntry){.key = *key};
     Bod *request = request_new(arena, SERVICE_GET_ENTRIES);
     request->request.entry_query.count.text = "2";
     criteria_add_key(arena, &request->request.entry_query.criteria, &member->key);
-    const Bod *reply = ask(client, arena, request, error);
+    const Bod *reply = request_run(client, arena, request, error);
     KeyMatches matches = {0};
     if (!reply)
         return false;
-    for_each_entry(reply, take_match, &matches);
+    reply_for_each_entry(reply, take_match, &matches);
     if (matches.count > 1) {
-        fail_as(CODE_AMBIGUOUS, error, ERROR_REFUSED, "there is both %s and %s",
-                identifier_describe(arena, &matches.keys[0]), identifier_describe(arena, &matches.keys[1]));
+        fail_with_code(CODE_AMBIGUOUS, error, ERROR_REFUSED, "there is both %s and %s",
+                       identifier_describe(arena, &matches.keys[0]),
+                       identifier_describe(arena, &matches.keys[1]));
         return error_add_hint(error, "choose with " PARAMETER("registry") ", " PARAMETER(
                                          "category") " or " PARAMETER("category-source"));
     }
@@ -70,14 +71,15 @@ bool member_find(Client *client, Arena *arena, const Identifier *key, Member *me
     return true;
 }
 
-Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_t *count, Error *error) {
+NamedEntry *named_entries_find(Client *client, Arena *arena, const Identifier *keys, size_t *count,
+                               Error *error) {
     *count = 0;
     for (const Identifier *key = keys; key; key = key->next)
         ++*count;
-    Member *members = ARENA_ARRAY(arena, Member, *count);
-    Member *member = members;
+    NamedEntry *members = ARENA_ARRAY(arena, NamedEntry, *count);
+    NamedEntry *member = members;
     for (const Identifier *key = keys; key; key = key->next) {
-        if (!member_find(client, arena, key, member, error))
+        if (!named_entry_find(client, arena, key, member, error))
             return NULL;
         member->key.next = key->next ? &member[1].key : NULL;
         member++;
@@ -85,12 +87,12 @@ Member *members_find(Client *client, Arena *arena, const Identifier *keys, size_
     return members;
 }
 
-bool member_is_missing(const Member *member, Error *error) {
-    return fail_as(CODE_NOT_FOUND, error, ERROR_REFUSED, "%s:%s is not registered", member->key.source.text,
-                   member->key.id.text);
+bool named_entry_fail_missing(const NamedEntry *member, Error *error) {
+    return fail_with_code(CODE_NOT_FOUND, error, ERROR_REFUSED, "%s:%s is not registered",
+                          member->key.source.text, member->key.id.text);
 }
 
-bool member_has_no_home(const Member *member, Error *error) {
+bool named_entry_fail_unplaced(const NamedEntry *member, Error *error) {
     fail(error, ERROR_REFUSED, "%s:%s is not registered, and it is not clear where it would go",
          member->key.source.text, member->key.id.text);
     return error_add_hint(

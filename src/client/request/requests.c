@@ -1,4 +1,4 @@
-#include "client/request/asking.h"
+#include "client/request/requests.h"
 
 #include "base/text.h"
 #include "bod/reader.h"
@@ -26,7 +26,7 @@ static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *
     Buffer xml = {0};
     Bod stamped = *request;
     stamped.header.logical_id.text = client->sender;
-    context_stamp_request(&client->errand, &arena, &stamped);
+    context_stamp_request(&client->context, &arena, &stamped);
     bod_write_request(&arena, &stamped, &xml);
     /* A mistake in the user's arguments is caught here, and not left in cir.dead. */
     const Problem *problem = bod_read(&arena, buffer_bytes(&xml))->problems;
@@ -44,12 +44,12 @@ static bool request_send(Client *client, Bod *request, uint64_t *ticket, Error *
 static const Bod *read_reply(Client *client, Arena *arena, Message *message, Error *error) {
     const Bod *reply = bod_read_reply(arena, buffer_bytes(&message->body), error);
     message_free(message);
-    if (!reply || !context_take_reply(&client->errand, reply, error))
+    if (!reply || !context_take_reply(&client->context, reply, error))
         return NULL;
     return reply;
 }
 
-const Bod *ask(Client *client, Arena *arena, Bod *request, Error *error) {
+const Bod *request_run(Client *client, Arena *arena, Bod *request, Error *error) {
     uint64_t ticket = 0;
     if (!request_send(client, request, &ticket, error))
         return NULL;
@@ -131,12 +131,12 @@ static bool take_page(Paging *paging, PageHandler *handler, void *argument, Erro
     return going;
 }
 
-const Bod *ask_page(Client *client, Arena *arena, Bod *request, Error *error) {
+const Bod *request_run_page(Client *client, Arena *arena, Bod *request, Error *error) {
     Paging paging = {.client = client, .request = request};
     return read_page(&paging, arena, error);
 }
 
-bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argument, Error *error) {
+bool request_for_each_page(Client *client, Bod *request, PageHandler *handler, void *argument, Error *error) {
     Options *options = &request->request.options;
     if (options->page_size == 0 || options->page_size > PAGE_SIZE)
         options->page_size = PAGE_SIZE;
@@ -149,7 +149,7 @@ bool ask_pages(Client *client, Bod *request, PageHandler *handler, void *argumen
     return going || error->kind == ERROR_NONE;
 }
 
-bool for_each_entry(const Bod *reply, EntryHandler *handler, void *argument) {
+bool reply_for_each_entry(const Bod *reply, EntryHandler *handler, void *argument) {
     for (const Registry *registry = reply->reply.found.registries; registry; registry = registry->next)
         for (const Category *category = registry->categories; category; category = category->next)
             for (const Entry *entry = category->entries; entry; entry = entry->next)
@@ -168,9 +168,11 @@ static bool take_entries_page(void *argument, const Bod *page, Error *error) {
     (void)error;
     EntryPaging *paging = argument;
     as_of_parse(page->header.result.position.text, &paging->request->request.options.as_of);
-    return for_each_entry(page, paging->handler, paging->argument);
+    return reply_for_each_entry(page, paging->handler, paging->argument);
 }
 
-bool ask_entries(Client *client, Bod *request, EntryHandler *handler, void *argument, Error *error) {
-    return ask_pages(client, request, take_entries_page, &(EntryPaging){request, handler, argument}, error);
+bool request_for_each_entry(Client *client, Bod *request, EntryHandler *handler, void *argument,
+                            Error *error) {
+    return request_for_each_page(client, request, take_entries_page,
+                                 &(EntryPaging){request, handler, argument}, error);
 }
