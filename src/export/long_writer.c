@@ -121,7 +121,7 @@ bool long_writer_add(LongWriter *writer, const Identifier *key, const Entry *ent
     keep_cell(writer, &(Heading){.kind = HEADING_REGISTRY, .number = 1}, key->registry.text);
     keep_cell(writer, &(Heading){.kind = HEADING_CATEGORY, .number = 1}, key->category.text);
     keep_cell(writer, &(Heading){.kind = HEADING_CATEGORY_SOURCE, .number = 1}, key->category_source.text);
-    entry_headings(entry, keep_cell, writer);
+    entry_visit_texts(entry, keep_cell, writer);
     LongColumn *previous = NULL;
     for (const Property *property = entry->properties; property; property = property->next) {
         LongColumn *leader = leader_of(writer, property);

@@ -246,7 +246,7 @@ static bool ignore_progress(void *argument, const char *doing, int64_t done, int
 
 static bool try_guess(const Guesser *guesser, Error *error) {
     Mapping mapping;
-    Reporter silent = {.warn = ignore_warning, .progress = ignore_progress};
+    ImportReporter silent = {.warn = ignore_warning, .progress = ignore_progress};
     FileCheck check = {.mapping = &mapping, .reporter = &silent, .may_merge = true};
     bool works = open_guessed_mapping(guesser, &mapping, error) && check_file(&check, error);
     guesser->guess->refused_rows = check.bad_rows;

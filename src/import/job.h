@@ -88,10 +88,10 @@ typedef struct {
     const ImportSettings *settings;
     Table table;
     Mapping mapping;
-    bool is_table;     /* the file could be read, whatever became of the mapping */
-    bool wants_guess;  /* opening failed for want of what import_guess could supply */
-    Reporter reporter; /* the caller sets it before import_run */
-    bool has_started;  /* the check let it, so the loader's counts mean something */
+    bool is_table;           /* the file could be read, whatever became of the mapping */
+    bool wants_guess;        /* opening failed for want of what import_guess could supply */
+    ImportReporter reporter; /* the caller sets it before import_run */
+    bool has_started;        /* the check let it, so the loader's counts mean something */
     FileCheck check;
     Sync sync;
     Loader loader;

@@ -198,7 +198,7 @@ static void visit_property(const HeadingVisitor *visitor, const Property *proper
     visit(visitor, (Heading){HEADING_PROPERTY_ID, id, 1, NULL}, property->id);
 }
 
-void entry_headings(const Entry *entry, HeadingHandler *handler, void *argument) {
+void entry_visit_texts(const Entry *entry, HeadingHandler *handler, void *argument) {
     HeadingVisitor visitor = {handler, argument};
     for (HeadingKind kind = HEADING_SOURCE; kind <= HEADING_INACTIVE; kind++)
         if (kind != HEADING_DESCRIPTION)
@@ -289,7 +289,7 @@ bool heading_equal(const Heading *a, const Heading *b) {
            text_equal(a->attribute, b->attribute);
 }
 
-const char *boolean_meant_by(const char *text) {
+const char *boolean_parse_loosely(const char *text) {
     static const char *const words[][2] = {{"true", "false"}, {"yes", "no"}, {"y", "n"}, {"1", "0"}};
     for (size_t i = 0; i < COUNT_OF(words); i++)
         for (size_t side = 0; side < 2; side++)

@@ -50,7 +50,7 @@ const char *heading_format(Arena *arena, const Heading *heading);
 
 /* Calls `handler` for each text of the entry, but for its containers and its order. */
 typedef void HeadingHandler(void *argument, const Heading *heading, const char *text);
-void entry_headings(const Entry *entry, HeadingHandler *handler, void *argument);
+void entry_visit_texts(const Entry *entry, HeadingHandler *handler, void *argument);
 
 /* The Field that a heading below HEADING_CATEGORY_SOURCE and above HEADING_ORDER means, made if need be, with
  * all that must come before it. */
@@ -66,7 +66,7 @@ bool heading_kind_is_numbered(HeadingKind kind);
 bool heading_equal(const Heading *a, const Heading *b);
 
 /* "true" or "false" for the ways in which people write them; otherwise NULL. */
-const char *boolean_meant_by(const char *text);
+const char *boolean_parse_loosely(const char *text);
 
 /* In the wide layout: the heading of a system's identifiers, or SYSTEM::FIELD for what is told of them. */
 const char *system_heading(Arena *arena, const char *system, HeadingKind kind);

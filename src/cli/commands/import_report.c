@@ -66,8 +66,8 @@ static Client *connect_once(void *argument, Error *error) {
     return &report->client;
 }
 
-Reporter import_reporter(ImportReport *report) {
-    return (Reporter){warn, refuse, show_progress, report->queue ? connect_once : NULL, report};
+ImportReporter import_reporter(ImportReport *report) {
+    return (ImportReporter){warn, refuse, show_progress, report->queue ? connect_once : NULL, report};
 }
 
 bool import_open_rejects(ImportReport *report, const char *path, Error *error) {

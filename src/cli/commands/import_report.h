@@ -17,7 +17,7 @@ typedef struct {
 } ImportReport;
 
 /* With no queue it reaches no registry. */
-Reporter import_reporter(ImportReport *report);
+ImportReporter import_reporter(ImportReport *report);
 
 bool import_open_rejects(ImportReport *report, const char *path, Error *error);
 

@@ -27,7 +27,7 @@ static bool parse_edit(Arena *arena, const char *typed, EntryEdit *edit, Error *
                         .value = value[0] ? value : NULL,
                         .is_whole = !strstr(name, "::")};
     if (edit->heading.kind == HEADING_INACTIVE && edit->value) {
-        edit->value = boolean_meant_by(value);
+        edit->value = boolean_parse_loosely(value);
         if (!edit->value) {
             fail(error, ERROR_USAGE, "%s is \"%s\"", name, value);
             return error_add_hint(error, "write true or false");

@@ -230,7 +230,7 @@ bool entry_batch_add(EntryBatch *batch, Entry *entry, Error *error) {
     else
         batch->first = entry;
     batch->last = entry;
-    entry_headings(entry, add_estimated_size, &batch->bytes);
+    entry_visit_texts(entry, add_estimated_size, &batch->bytes);
     if (batch->bytes <= LARGEST_BATCH)
         return true;
     fail_with_code(CODE_TOO_LARGE, error, ERROR_REFUSED, "this is too much for one transaction");

@@ -118,7 +118,7 @@ static bool finish_load(ImportRequest *import, const ImportCounts *counts, Error
 static bool load_file(ImportRequest *import, Error *error) {
     ApiRequest *api = import->api;
     ImportJob *job = &import->job;
-    job->reporter = (Reporter){send_warning, send_refused_row, send_progress, get_client, import};
+    job->reporter = (ImportReporter){send_warning, send_refused_row, send_progress, get_client, import};
     send_reading(api, &job->mapping);
     bool is_done = import_run(job, error);
     if (!job->has_started)

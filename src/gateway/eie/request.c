@@ -75,7 +75,7 @@ static bool read_targets(const EieReader *reader, const XmlNode *list, const cha
 
 static bool read_flag(const EieReader *reader, const XmlNode *node, const char *name, bool *flag) {
     const char *text = xml_child_text(reader->arena, node, name);
-    const char *meant = text && text[0] ? boolean_meant_by(text) : "false";
+    const char *meant = text && text[0] ? boolean_parse_loosely(text) : "false";
     *flag = text_equal(meant, "true");
     if (meant)
         return true;
@@ -91,7 +91,7 @@ static bool read_time(const EieReader *reader, const XmlNode *node, const char *
 
 static bool read_missing(const EieReader *reader, const XmlNode *node) {
     const char *text = xml_child_text(reader->arena, node, "ReportMissingOptionalData");
-    const char *flag = text ? boolean_meant_by(text) : NULL;
+    const char *flag = text ? boolean_parse_loosely(text) : NULL;
     if (!text || text_equal(flag, "true") || text_equal_loosely(text, "Error") ||
         text_equal_loosely(text, "AsError"))
         return true;
@@ -178,7 +178,7 @@ static bool read_update(const EieReader *reader, const XmlNode *node) {
     const char *mode = xml_child_text(reader->arena, node, "HistoricalMode");
     if (!xml_check_children(node, NAMES("AllowPartialFailure", "HistoricalMode", "Objects"), reader->error))
         return false;
-    if (mode && mode[0] && !text_equal(boolean_meant_by(mode), "false"))
+    if (mode && mode[0] && !text_equal(boolean_parse_loosely(mode), "false"))
         return xml_fail(node, CODE_UNSUPPORTED, reader->error,
                         NO_MEASUREMENTS ", so it has no HistoricalMode");
     const XmlNode *objects = xml_child(node, "Objects");

@@ -13,7 +13,8 @@ static const char *why_unwritable(const EieValue *update, const Entry *entry) {
         return "is read-only";
     if (strlen(update->text) > MAX_VALUE_BYTES)
         return "is over 1 MiB";
-    if (text_equal(update->aspect.field, "Inactive") && update->text[0] && !boolean_meant_by(update->text))
+    if (text_equal(update->aspect.field, "Inactive") && update->text[0] &&
+        !boolean_parse_loosely(update->text))
         return "must be true or false";
     return NULL;
 }
@@ -27,7 +28,7 @@ static PropertyValue *values_for(Arena *arena, const EieValue *update, const Eie
         if (text_equal(all->element, update->element) && all->text[0])
             tail = property_values_append(
                 arena, tail,
-                (PropertyValue){.value.text = is_flag ? boolean_meant_by(all->text) : all->text});
+                (PropertyValue){.value.text = is_flag ? boolean_parse_loosely(all->text) : all->text});
     return values;
 }
 

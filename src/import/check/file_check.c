@@ -6,7 +6,7 @@ void check_free(FileCheck *check) {
 }
 
 bool check_connect(const FileCheck *check, Client **client, Error *error) {
-    const Reporter *reporter = check->reporter;
+    const ImportReporter *reporter = check->reporter;
     bool will_send = check->bad_rows == 0 || check->is_partial;
     *client = NULL;
     if (!reporter->connect || !will_send)

@@ -15,7 +15,7 @@ typedef struct {
     /* Gives the same client each time. The member is NULL if there is no registry to ask. */
     Client *(*connect)(void *argument, Error *error);
     void *argument;
-} Reporter;
+} ImportReporter;
 
 /* In place of a line. */
 enum { WHOLE_FILE = 0 };
@@ -23,7 +23,7 @@ enum { WHOLE_FILE = 0 };
 /* Set the members above the gap, and zero the rest. It must not move. */
 typedef struct {
     const Mapping *mapping;
-    const Reporter *reporter;
+    const ImportReporter *reporter;
     bool is_partial, may_merge, existing_only, is_sync;
 
     Arena arena;

@@ -16,7 +16,7 @@ enum {
 };
 
 static void report_refusal(Loader *loader, const ImportRow *row) {
-    const Reporter *reporter = loader->check->reporter;
+    const ImportReporter *reporter = loader->check->reporter;
     loader->tally.refused++;
     reporter->refuse(reporter->argument, &row->raw, row->problem);
 }
@@ -143,7 +143,7 @@ static bool send_if_full(Loader *loader, const char *doing, int64_t done, int64_
     if (batch->count < loader->rows_a_batch && batch->arena.size < MOST_BATCH_BYTES &&
         batch->most_faults < MOST_FAULTS_LISTED)
         return true;
-    const Reporter *reporter = loader->check->reporter;
+    const ImportReporter *reporter = loader->check->reporter;
     bool goes_on = reporter->progress(reporter->argument, doing, done, total);
     if (!goes_on && !loader->stop_reason.kind)
         fail(&loader->stop_reason, ERROR_REFUSED, "interrupted");

@@ -20,7 +20,7 @@ static void add_text(void *argument, const Heading *heading, const char *text) {
 
 DigestText entry_fingerprint(const Entry *entry, const Identifier *partners, const char *ignored_property) {
     FingerprintInput input = {.ignored_property = ignored_property};
-    entry_headings(entry, add_text, &input);
+    entry_visit_texts(entry, add_text, &input);
     for (const Identifier *partner = partners; partner; partner = partner->next)
         tuple_encode(&input.texts, TUPLE(TEXT_FIELD(partner->source.text), TEXT_FIELD(partner->id.text)));
     Digest digest = digest_of(buffer_bytes(&input.texts));

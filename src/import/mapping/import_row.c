@@ -142,7 +142,7 @@ static const char *read_linking_identifier(RowParser *parser, const char *what, 
 }
 
 static const char *read_boolean(RowParser *parser, const char *what, const char *cell) {
-    const char *meant = boolean_meant_by(cell);
+    const char *meant = boolean_parse_loosely(cell);
     if (!meant)
         refuse(parser, "\"%s\" is \"%.50s\"; write true or false, yes or no, or 1 or 0", what, cell);
     return meant;

@@ -66,7 +66,7 @@ static bool await_replies(SyncSender *sender, SyncStep step, int64_t most_in_fli
 
 static void show_progress(SyncSender *sender) {
     const SyncPlan *plan = &sender->sync->plan;
-    const Reporter *reporter = plan->check->reporter;
+    const ImportReporter *reporter = plan->check->reporter;
     int64_t done = sender->tally->created + sender->tally->updated + sender->sync->removed;
     int64_t total = plan->tally.created + plan->tally.updated + plan->tally.deleted;
     bool goes_on = reporter->progress(reporter->argument, "entry", done, total);

@@ -87,7 +87,7 @@ static bool add_traits(SyncList *list, Arena *arena, const Mapping *mapping, con
     if (!add_trait(list, line, TRAIT_IDENTIFIER, bytes_of(identifier_comparison_key(arena, line->id)), error))
         return false;
     MappedValues values = {.mapping = mapping, .id = line->id};
-    entry_headings(entry, add_mapped_value, &values);
+    entry_visit_texts(entry, add_mapped_value, &values);
     bool is_added = add_trait(list, line, TRAIT_VALUES, buffer_bytes(&values.encoded), error);
     buffer_free(&values.encoded);
     return is_added;

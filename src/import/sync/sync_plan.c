@@ -113,7 +113,7 @@ static void add_to_batch(SyncMerge *merge, SyncStep step, const Entry *patch) {
                            .property = arena_text(&batch->arena, property->id.text)};
         entry_field(&batch->arena, copy, &heading);
     }
-    entry_headings(patch, copy_text, batch);
+    entry_visit_texts(patch, copy_text, batch);
     if (batch->count == merge->plan->rows_a_batch || batch->arena.size >= MOST_BATCH_BYTES)
         flush_batch(merge, step);
 }

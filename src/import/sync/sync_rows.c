@@ -48,7 +48,7 @@ bool sync_rows_add(Sorter *rows, const ImportRow *row, Error *error) {
     ARRAY_ADD(&added.fields, TEXT_FIELD(row->keys->id.text));
     ARRAY_ADD(&added.fields, NUMBER_FIELD(is_refused));
     if (!is_refused)
-        entry_headings(row->entry, add_text, &added);
+        entry_visit_texts(row->entry, add_text, &added);
     bool is_added = sorter_add(rows, tuple_of(&added.fields), error);
     ARRAY_FREE(&added.fields);
     arena_free(&added.arena);
