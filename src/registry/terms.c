@@ -270,7 +270,7 @@ static TermRange **add_clauses(Arena *arena, const Condition *condition, bool wi
     if (*tail)
         ++*clause_count;
     for (; *tail; tail = &(*tail)->next)
-        (*tail)->need = *clause_count;
+        (*tail)->clause = *clause_count;
     return tail;
 }
 

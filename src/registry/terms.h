@@ -30,7 +30,7 @@ void terms_of_entry(const IndexedEntry *entry, TermHandler *handler, void *argum
 /* From the terms that start with `first` to those that start with `last`. */
 typedef struct TermRange {
     struct TermRange *next;
-    int need; /* the number of its AND clause */
+    int clause; /* the number of its AND clause */
     const char *first, *last;
 } TermRange;
 

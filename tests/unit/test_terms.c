@@ -89,7 +89,7 @@ static void assert_ranges(Arena *arena, const Condition *condition, bool with_pr
     Buffer text = {0};
     for (const TermRange *range = term_ranges_of_condition(arena, condition, with_properties); range;
          range = range->next)
-        buffer_printf(&text, "%d:%s..%s|", range->need, range->first, range->last);
+        buffer_printf(&text, "%d:%s..%s|", range->clause, range->first, range->last);
     assert_string_equal(text_take_buffer(arena, &text), expected);
 }
 

@@ -19,7 +19,7 @@ static const char *add_range_texts(Sql *sql, const TermRange *ranges, bool last)
 void sql_add_access_path(Sql *sql, const Condition *condition, const TermRange *ranges) {
     params_open_array(sql->params, ARRAY_OF_INT32);
     for (const TermRange *range = ranges; range; range = range->next)
-        params_int32(sql->params, range->need);
+        params_int32(sql->params, range->clause);
     params_close(sql->params);
     sql_add(sql, "(SELECT pos, term_ranges(%s, ", sql_last_placeholder(sql, "integer[]"));
     sql_add(sql, "%s, ", add_range_texts(sql, ranges, false));
