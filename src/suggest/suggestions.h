@@ -31,7 +31,7 @@ typedef struct {
     {"top", "N", OPTION_MEMBER(OPTION_COUNT, SuggestSettings, top), \
      "at most N suggestions for each entry", "1", 0}, \
     {"min", "PERCENT", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, min_text), \
-     "only suggestions at min_percent this likely", "0", 0}, \
+     "only suggestions at least this likely", "0", 0}, \
     {"one-to-one", NULL, OPTION_MEMBER(OPTION_FLAG, SuggestSettings, one_to_one), \
      "no two entries have the same partner", NULL, 0}
 
@@ -39,7 +39,7 @@ typedef struct {
     {"save", NULL, OPTION_MEMBER(OPTION_FLAG, SuggestSettings, save), \
      "keep them in the property PossibleEquivalentEntryID", NULL, 0}, \
     {"accept", "PERCENT", OPTION_MEMBER(OPTION_TEXT, SuggestSettings, accept_text), \
-     "link the first suggestions that are at min_percent this likely", NULL, 0}
+     "link the first suggestions that are at least this likely", NULL, 0}
 // clang-format on
 
 /* Checks them, and fills in what follows from them. */
