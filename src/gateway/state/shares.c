@@ -9,6 +9,10 @@
 enum { JOBS = 4, LARGE_BODIES = 3, DOWNLOADS = 16, SYNCS = 64 };
 enum { JOBS_A_USER = 3, LARGE_BODIES_A_USER = 2, DOWNLOADS_A_USER = 4, SYNCS_A_USER = 48 };
 enum { LEAST_BYTES_A_USER = 256 << 20, SHARES_OF_BYTES = 8 };
+
+/* So that a gateway with very few connections still takes a client's first requests together. */
+enum { FEWEST_LOGINS = 4 };
+
 enum { WAIT_MS = 10000, BROKER_WAIT_MS = 3000 };
 
 static const struct {
@@ -37,7 +41,8 @@ static int64_t three_quarters_of(int64_t total) {
 void shares_open(Shares *shares, const GatewaySettings *settings) {
     int64_t connections = settings->most_connections;
     int64_t bytes_a_user = larger(LEAST_BYTES_A_USER, larger(settings->longest_file, settings->longest_body));
-    shares->quotas[SHARED_LOGINS] = quota_new(three_quarters_of(connections), connections - connections / 2);
+    shares->quotas[SHARED_LOGINS] = quota_new(larger(three_quarters_of(connections), FEWEST_LOGINS),
+                                              larger(connections / 2, FEWEST_LOGINS));
     shares->quotas[SHARED_REQUESTS] = quota_new(INT64_MAX, three_quarters_of(connections));
     shares->quotas[SHARED_BROKER] = quota_new(INT64_MAX, three_quarters_of(settings->broker_connections));
     shares->quotas[SHARED_JOBS] = quota_new(JOBS, JOBS_A_USER);
