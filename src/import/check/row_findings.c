@@ -10,15 +10,17 @@ typedef struct {
     int64_t number;   /* of the parent or partner */
     const char *text; /* the problem, the parent's identifier, the partner's category or the value */
     const char *category_source; /* the partner's */
+    const char *sort_key;        /* of a row's problems, the one that sorts first is told */
 } RowFinding;
 
-enum { FINDING_LINE, FINDING_KIND, FINDING_NUMBER, FINDING_TEXT, FINDING_CATEGORY_SOURCE };
+enum { FINDING_LINE, FINDING_KIND, FINDING_NUMBER, FINDING_SORT_KEY, FINDING_TEXT, FINDING_CATEGORY_SOURCE };
 
 static bool add_finding(FileCheck *check, int64_t line, RowFinding finding, Error *error) {
-    Tuple tuple =
-        TUPLE([FINDING_LINE] = NUMBER_FIELD(line), [FINDING_KIND] = NUMBER_FIELD(finding.kind),
-              [FINDING_NUMBER] = NUMBER_FIELD(finding.number), [FINDING_TEXT] = TEXT_FIELD(finding.text),
-              [FINDING_CATEGORY_SOURCE] = TEXT_FIELD(finding.category_source));
+    Tuple tuple = TUPLE([FINDING_LINE] = NUMBER_FIELD(line), [FINDING_KIND] = NUMBER_FIELD(finding.kind),
+                        [FINDING_NUMBER] = NUMBER_FIELD(finding.number),
+                        [FINDING_SORT_KEY] = TEXT_FIELD(text_or(finding.sort_key, "")),
+                        [FINDING_TEXT] = TEXT_FIELD(finding.text),
+                        [FINDING_CATEGORY_SOURCE] = TEXT_FIELD(finding.category_source));
     return sorter_add(&check->findings, tuple, error);
 }
 
@@ -38,8 +40,13 @@ bool check_refuse_row(FileCheck *check, int64_t line, Error *error, const char *
     buffer_vprintf(&problem, format, arguments);
     va_end(arguments);
     check->bad_rows++;
-    bool is_added =
-        add_finding(check, line, (RowFinding){.kind = FOUND_PROBLEM, .text = buffer_text(&problem)}, error);
+    /* Worded so, a problem that starts with a parameter comes first, and that is the likelier cause. */
+    Buffer worded = {0};
+    wording_add(&worded, &wording_of_flags, buffer_text(&problem));
+    RowFinding finding = {
+        .kind = FOUND_PROBLEM, .text = buffer_text(&problem), .sort_key = buffer_text(&worded)};
+    bool is_added = add_finding(check, line, finding, error);
+    buffer_free(&worded);
     buffer_free(&problem);
     return is_added;
 }
@@ -54,7 +61,10 @@ bool check_set_parent(FileCheck *check, int64_t line, int64_t parent, const char
 
 bool check_move_partner(FileCheck *check, int64_t line, int64_t partner, const Identifier *key,
                         Error *error) {
-    RowFinding finding = {FOUND_PARTNER, partner, key->category.text, key->category_source.text};
+    RowFinding finding = {.kind = FOUND_PARTNER,
+                          .number = partner,
+                          .text = key->category.text,
+                          .category_source = key->category_source.text};
     return add_finding(check, line, finding, error);
 }
 

@@ -107,3 +107,9 @@ def test_a_change_that_comes_between_reading_and_writing_is_not_overwritten(site
         wait_for(lambda: site.sql("SELECT FROM pg_locks WHERE NOT granted OFFSET 1"), "the sync's command")
     assert syncing.process.wait() == 1 and "run the sync again" in syncing.log
     assert site.bus.receive().outcome == "accepted" and site.everything().entries[key("a")]["name"] == "Edited"
+
+
+def test_a_row_of_another_source_is_refused_for_that_before_anything_else(plant):
+    rows = "IDInSource,SourceID,Name\n1,,a\nK1,DCS,x\nK1,DCS,y\n"
+    told = plant.cirbus("import", "-", *ERP, "--sync", stdin=rows, status=1).stderr
+    assert told.count("--sync is for one source") == 2 and "keep one of the rows" not in told
