@@ -37,8 +37,8 @@ typedef enum {
 typedef struct {
     ErrorKind kind;
     ErrorCode code;
-    char context[512];     /* what the callers were doing, the outermost first */
-    char subject[512];     /* the thing or the place that is wrong, such as list.csv:7 */
+    char context[1024];    /* what the callers were doing, the outermost first */
+    char subject[1024];    /* the thing or the place that is wrong, such as list.csv:7 */
     const char *parameter; /* whose value is wrong, as the flag tables name it; or NULL */
     char message[1024];    /* what is wrong */
     char hint[1024];       /* what to do about it */
