@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/json_writer.h"
 #include "base/text.h"
 
 #define FORMAT_NAME "cirbus-journal"
@@ -11,33 +12,46 @@
 
 enum { FORMAT_VERSION = 1 };
 
+/* Closes the line's object, and frees it. */
+static void write_line(FILE *file, JsonWriter *line) {
+    json_close(line);
+    json_end_line(line);
+    fwrite(line->text.data, 1, line->text.length, file);
+    buffer_free(&line->text);
+}
+
 void archive_write_header(FILE *file, const ChainLink *previous, int64_t last) {
-    fprintf(file,
-            "{\"format\":\"" FORMAT_NAME "\",\"version\":%d,\"first\":%" PRId64 ",\"last\":%" PRId64
-            ",\"previous\":\"%s\"}\n",
-            FORMAT_VERSION, previous->position + 1, last, digest_format(&previous->hash).text);
+    JsonWriter line = {0};
+    json_open_object(&line, NULL);
+    json_write_text(&line, "format", FORMAT_NAME);
+    json_write_integer(&line, "version", FORMAT_VERSION);
+    json_write_integer(&line, "first", previous->position + 1);
+    json_write_integer(&line, "last", last);
+    json_write_text(&line, "previous", digest_format(&previous->hash).text);
+    write_line(file, &line);
 }
 
 void archive_write_record(FILE *file, const JournalRecord *record) {
-    Buffer line = {0};
-    buffer_printf(&line, "{\"position\":%" PRId64, record->position);
-    text_add_json_member(&line, "time", moment_format(record->time).text);
-    text_add_json_member(&line, "queue", record->queue);
-    text_add_json_member(&line, "user", record->user);
-    text_add_json_member(&line, "sender", record->sender);
-    text_add_json_member(&line, "bodid", record->bod_id);
-    text_add_json_member(&line, "bod", record->bod);
-    text_add_json_member(&line, "digest", digest_format(&record->digest).text);
-    text_add_json_member(&line, "seed", id_format(&record->seed).text);
-    text_add_json_member(&line, "rules", record->rules);
-    text_add_json_member(&line, "outcome", record->outcome);
-    text_add_json_member(&line, "result", record->result);
-    text_add_json_member(&line, "hash", digest_format(&record->hash).text);
-    buffer_add(&line, ",\"body\":\"");
-    text_add_base64(&line, record->body);
-    buffer_add(&line, "\"}\n");
-    fwrite(line.data, 1, line.length, file);
-    buffer_free(&line);
+    Buffer body = {0};
+    text_add_base64(&body, record->body);
+    JsonWriter line = {0};
+    json_open_object(&line, NULL);
+    json_write_integer(&line, "position", record->position);
+    json_write_text(&line, "time", moment_format(record->time).text);
+    json_write_text(&line, "queue", record->queue);
+    json_write_text(&line, "user", record->user);
+    json_write_text(&line, "sender", record->sender);
+    json_write_text(&line, "bodid", record->bod_id);
+    json_write_text(&line, "bod", record->bod);
+    json_write_text(&line, "digest", digest_format(&record->digest).text);
+    json_write_text(&line, "seed", id_format(&record->seed).text);
+    json_write_text(&line, "rules", record->rules);
+    json_write_text(&line, "outcome", record->outcome);
+    json_write_text(&line, "result", record->result);
+    json_write_text(&line, "hash", digest_format(&record->hash).text);
+    json_write_text(&line, "body", buffer_text(&body));
+    write_line(file, &line);
+    buffer_free(&body);
 }
 
 static bool fail_at_line(const Archive *archive, Error *error, const char *problem, const char *detail) {

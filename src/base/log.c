@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/json_writer.h"
 #include "base/text.h"
 
 enum { LONGEST_MESSAGE = 1500, LONGEST_FIELD = 300 };
@@ -21,12 +22,40 @@ static bool log_is_on(LogLevel level) {
     return level >= lowest_level;
 }
 
-static void add_field(Buffer *line, const char *name, const char *value) {
-    buffer_printf(line, json ? ",\"%s\":" : " %s=", name);
-    if (json || value[0] == '\0' || strpbrk(value, " \"="))
+static const char *printable_field(Arena *arena, const char *value) {
+    return text_printable(arena, bytes_of(value), LONGEST_FIELD);
+}
+
+static Buffer line_as_json(Arena *arena, LogLevel level, const char *message, const char *const *fields) {
+    JsonWriter line = {0};
+    json_open_object(&line, NULL);
+    json_write_text(&line, "time", moment_format(moment_now()).text);
+    json_write_text(&line, "level", level_names[level]);
+    json_write_text(&line, "message", message);
+    for (; fields && fields[0]; fields += 2)
+        if (fields[1])
+            json_write_text(&line, fields[0], printable_field(arena, fields[1]));
+    json_close(&line);
+    json_end_line(&line);
+    return line.text;
+}
+
+static void add_text_field(Buffer *line, const char *name, const char *value) {
+    buffer_printf(line, " %s=", name);
+    if (value[0] == '\0' || strpbrk(value, " \"="))
         text_add_json(line, value);
     else
         buffer_add(line, value);
+}
+
+static Buffer line_as_text(Arena *arena, LogLevel level, const char *message, const char *const *fields) {
+    Buffer line = {0};
+    buffer_printf(&line, "%s %s: %s", moment_format(moment_now()).text, level_names[level], message);
+    for (; fields && fields[0]; fields += 2)
+        if (fields[1])
+            add_text_field(&line, fields[0], printable_field(arena, fields[1]));
+    buffer_add_char(&line, '\n');
+    return line;
 }
 
 void log_event(LogLevel level, const char *const *fields, const char *format, ...) {
@@ -39,18 +68,8 @@ void log_event(LogLevel level, const char *const *fields, const char *format, ..
     va_end(arguments);
     message = text_printable(&arena, bytes_of(message), LONGEST_MESSAGE);
 
-    Buffer line = {0};
-    MomentText now = moment_format(moment_now());
-    if (json) {
-        buffer_printf(&line, "{\"time\":\"%s\",\"level\":\"%s\"", now.text, level_names[level]);
-        add_field(&line, "message", message);
-    } else {
-        buffer_printf(&line, "%s %s: %s", now.text, level_names[level], message);
-    }
-    for (; fields && fields[0]; fields += 2)
-        if (fields[1])
-            add_field(&line, fields[0], text_printable(&arena, bytes_of(fields[1]), LONGEST_FIELD));
-    buffer_add(&line, json ? "}\n" : "\n");
+    Buffer line =
+        json ? line_as_json(&arena, level, message, fields) : line_as_text(&arena, level, message, fields);
     fwrite(line.data, 1, line.length, stderr);
     buffer_free(&line);
     arena_free(&arena);

@@ -220,3 +220,9 @@ void output_document(Bytes document) {
     buffer_free(&line);
     buffer_free(&indented);
 }
+
+void output_json_object(const Column *columns, const char *const *cells) {
+    Output output = output_start(FORMAT_JSON, columns);
+    output_row(&output, cells);
+    output_finish(&output);
+}

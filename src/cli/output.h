@@ -37,3 +37,6 @@ void output_finish(Output *output);
 
 /* Prints a BOD as it is; or, on a terminal, indented and with no control characters. */
 void output_document(Bytes document);
+
+/* For an answer that is a single row: prints it as one line of JSON. */
+void output_json_object(const Column *columns, const char *const *cells);

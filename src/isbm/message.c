@@ -3,6 +3,7 @@
 #include <jansson.h>
 #include <strings.h>
 
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "bod/encoding.h"
 
@@ -118,23 +119,29 @@ const char *isbm_read_session_id(Arena *arena, Bytes json) {
 }
 
 const char *isbm_write_opening(Arena *arena, const char *channel, const TextList *topics, bool with_filters) {
-    Buffer json = {0};
-    buffer_add(&json, "{\"topics\":[");
-    for (size_t i = 0; i < topics->count; i++) {
-        buffer_add(&json, i ? "," : "");
-        text_add_json(&json, topics->items[i]);
+    JsonWriter json = {0};
+    json_open_object(&json, NULL);
+    json_open_array(&json, "topics");
+    for (size_t i = 0; i < topics->count; i++)
+        json_write_text(&json, NULL, topics->items[i]);
+    json_close(&json);
+    if (with_filters) {
+        json_open_array(&json, "filterExpressions");
+        json_close(&json);
     }
-    buffer_add(&json, with_filters ? "],\"filterExpressions\":[]" : "]");
     if (channel)
-        text_add_json_member(&json, "channelUri", channel);
-    buffer_add_char(&json, '}');
-    return text_take_buffer(arena, &json);
+        json_write_text(&json, "channelUri", channel);
+    json_close(&json);
+    return text_take_buffer(arena, &json.text);
 }
 
 const char *isbm_write_response(Arena *arena, const char *xml, bool is_inline) {
-    Buffer json = {0};
-    buffer_add(&json, "{\"messageContent\":{\"mediaType\":\"application/xml\"");
-    text_add_json_member(&json, is_inline ? "inlineContent" : "content", xml);
-    buffer_add(&json, "}}");
-    return text_take_buffer(arena, &json);
+    JsonWriter json = {0};
+    json_open_object(&json, NULL);
+    json_open_object(&json, "messageContent");
+    json_write_text(&json, "mediaType", "application/xml");
+    json_write_text(&json, is_inline ? "inlineContent" : "content", xml);
+    json_close(&json);
+    json_close(&json);
+    return text_take_buffer(arena, &json.text);
 }

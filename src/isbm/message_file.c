@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/ids.h"
+#include "base/json_writer.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "http/fetch.h"
@@ -162,12 +163,17 @@ bool message_file_reserve(MessageFile *file, Error *error) {
 
 static void format_record(const MessageRecord *record, Buffer *text) {
     Digest digest = digest_of(record->body);
-    buffer_printf(text, "{\"length\":%zu", record->body.length);
-    buffer_printf(text, ",\"removal_sent_at\":%" PRId64, record->removal_sent_at);
-    text_add_json_member(text, "kind", kind_names[record->kind]);
-    text_add_json_member(text, "session", record->session);
-    text_add_json_member(text, "sha256", digest_format(&digest).text);
-    buffer_add(text, "}\n");
+    JsonWriter header = {0};
+    json_open_object(&header, NULL);
+    json_write_integer(&header, "length", (int64_t)record->body.length);
+    json_write_integer(&header, "removal_sent_at", record->removal_sent_at);
+    json_write_text(&header, "kind", kind_names[record->kind]);
+    json_write_text(&header, "session", record->session);
+    json_write_text(&header, "sha256", digest_format(&digest).text);
+    json_close(&header);
+    json_end_line(&header);
+    buffer_append(text, header.text.data, header.text.length);
+    buffer_free(&header.text);
     buffer_append(text, record->body.data, record->body.length);
 }
 

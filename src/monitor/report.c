@@ -6,35 +6,34 @@
 #include "base/text.h"
 #include "broker/names.h"
 
-static void write_lane(Buffer *json, const char *queue, LaneHealth *health, const char *ailment) {
-    Arena arena = {0};
+static void write_lane(JsonWriter *json, const char *queue, LaneHealth *health, const char *problem) {
     Error trouble;
     Moment trouble_at = lane_health_last_error(health, &trouble);
     int64_t answered_at = health->answered_at;
     int64_t computing_at = health->computing_at;
     int64_t progress_at = answered_at > computing_at ? answered_at : computing_at;
-    buffer_printf(json, "{\"progressMs\":%" PRId64 ",\"troubleAt\":%" PRId64,
-                  progress_at ? clock_millis() - progress_at : -1, trouble_at);
-    text_add_json_member(json, "queue", queue);
-    text_add_json_member(json, "ailment", ailment);
-    text_add_json_member(json, "trouble",
-                         trouble_at ? text_printable(&arena, bytes_of(error_text(&trouble).text), SIZE_MAX)
-                                    : NULL);
-    buffer_add_char(json, '}');
-    arena_free(&arena);
+    json_open_object(json, NULL);
+    json_write_integer(json, "progressMs", progress_at ? clock_millis() - progress_at : -1);
+    json_write_integer(json, "troubleAt", trouble_at);
+    json_write_text(json, "queue", queue);
+    json_write_text(json, "ailment", problem);
+    if (trouble_at)
+        json_write_printable(json, "trouble", error_text(&trouble).text);
+    else
+        json_write_text(json, "trouble", NULL);
+    json_close(json);
 }
 
-void lane_reports_write(Metrics *metrics, const char *processor, Buffer *json) {
-    buffer_add_char(json, '{');
-    text_add_json_member(json, "processor", processor);
-    buffer_add(json, ",\"lanes\":[");
-    for (QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
+void lane_reports_write(Metrics *metrics, const char *processor, JsonWriter *json) {
+    json_open_object(json, NULL);
+    json_write_text(json, "processor", processor);
+    json_open_array(json, "lanes");
+    for (QueueMetrics *queue = metrics->queues; queue; queue = queue->next)
         write_lane(json, queue->name, &queue->health, lane_health_problem(&queue->health));
-        buffer_add_char(json, ',');
-    }
     write_lane(json, EXCHANGE_EVENTS, &metrics->relay,
                metrics->relay.failing ? "events cannot be published" : NULL);
-    buffer_add(json, "]}");
+    json_close(json);
+    json_close(json);
 }
 
 static const char *text_member(Arena *arena, const json_t *object, const char *name) {

@@ -1,6 +1,7 @@
 /* report.h: what a processor tells "cirbus status" of its lanes, as JSON. */
 #pragma once
 
+#include "base/json_writer.h"
 #include "monitor/metrics.h"
 
 /* `ailment` and `trouble` are named as in the JSON, which other releases read. */
@@ -14,7 +15,7 @@ typedef struct LaneReport {
     Moment trouble_at;
 } LaneReport;
 
-void lane_reports_write(Metrics *metrics, const char *processor, Buffer *json);
+void lane_reports_write(Metrics *metrics, const char *processor, JsonWriter *json);
 
 /* Puts the lanes in front of `*lanes`, unless it has that processor's already. Returns whether it did. */
 bool lane_reports_read(Arena *arena, Bytes json, LaneReport **lanes);

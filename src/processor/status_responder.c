@@ -32,13 +32,13 @@ static bool answer(StatusResponder *responder, const Message *question, Error *e
     const MessageProperties *asked = &question->properties;
     if (!asked->reply_to.data || !text_starts_with(asked->reply_to.data, DIRECT_REPLIES))
         return true;
-    Buffer json = {0};
+    JsonWriter json = {0};
     lane_reports_write(&responder->processor->metrics, responder->name, &json);
     OutgoingMessage report = {.routing_key = asked->reply_to,
                               .properties.correlation_id = asked->correlation_id,
-                              .body = buffer_bytes(&json)};
+                              .body = buffer_bytes(&json.text)};
     bool sent = broker_publish(responder->broker, &report, error);
-    buffer_free(&json);
+    buffer_free(&json.text);
     return sent;
 }
 

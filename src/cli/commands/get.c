@@ -1,6 +1,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "base/text.h"
 #include "cli/output.h"
 #include "cli/subcommand.h"
 #include "client/options/flags.h"
@@ -44,10 +45,11 @@ static bool print_count(Invocation *invocation, Client *client, Bod *request, Er
     if (!selection_count(client, invocation->arena, request, &count, error))
         return false;
     const Flags *given = invocation->flags;
+    const char *number = text_of_number(invocation->arena, count);
     if (given->format == FORMAT_JSON)
-        printf("{\"count\":%" PRId64 "}\n", count);
+        output_json_object((const Column[]){{.name = "count", .is_json = true}, {0}}, &number);
     else
-        printf("%" PRId64 "\n", count);
+        puts(number);
     return true;
 }
 

@@ -97,47 +97,61 @@ static void tell_what_was_applied(Arena *arena, const Loader *loader) {
 }
 
 /* In JSON, as the members of an array. */
-static void print_sync_list(SyncList *list, Format format) {
-    Output output = output_start(FORMAT_TABLE, sync_columns);
+/* NULL after the last, or after a failure, which it reports. */
+static Cells next_sync_row(SyncList *list, Arena *arena) {
+    Cells row;
     Error error;
-    for (size_t count = 0;; count++) {
-        Arena arena = {0};
-        Buffer json = {0};
-        Cells row;
-        if (!sync_list_next(list, &arena, &row, &error))
-            print_notice("cirbus: the list is cut short: %s", error_text(&error).text);
-        if (row && format == FORMAT_JSON) {
-            row_add_json(&json, sync_columns, row);
-            printf("%s%s", count ? "," : "", text_take_buffer(&arena, &json));
-        } else if (row) {
-            output_row(&output, row);
-        }
+    if (!sync_list_next(list, arena, &row, &error))
+        print_notice("cirbus: the list is cut short: %s", error_text(&error).text);
+    return row;
+}
+
+static void print_sync_table(SyncList *list) {
+    Output output = output_start(FORMAT_TABLE, sync_columns);
+    Arena arena = {0};
+    for (Cells row = next_sync_row(list, &arena); row; row = next_sync_row(list, &arena)) {
+        output_row(&output, row);
         arena_free(&arena);
-        if (!row)
-            break;
     }
+    arena_free(&arena);
     output_finish(&output);
+}
+
+static void print_written(JsonWriter *json) {
+    fputs(buffer_text(&json->text), stdout);
+    buffer_truncate(&json->text, 0);
+}
+
+/* They are too many to hold, so each is printed as it comes. */
+static void print_sync_changes(JsonWriter *json, SyncList *list) {
+    Arena arena = {0};
+    json_open_array(json, "changes");
+    for (Cells row = next_sync_row(list, &arena); row; row = next_sync_row(list, &arena)) {
+        json_write_row(json, NULL, sync_columns, row);
+        print_written(json);
+        arena_free(&arena);
+    }
+    arena_free(&arena);
+    json_close(json);
 }
 
 static void print_json(Arena *arena, ImportJob *job, const ImportCounts *counts) {
     ImportCountsRow row = import_counts_row(arena, counts);
-    Buffer json = {0};
-    row_add_json(&json, row.columns, row.cells);
-    /* The object stays open, because a sync's changes are too many to hold and are printed one by one. */
-    buffer_truncate(&json, json.length - strlen("}"));
-    fputs(text_take_buffer(arena, &json), stdout);
-    if (counts->is_sync) {
-        printf(",\"changes\":[");
-        print_sync_list(import_sync_list(job), FORMAT_JSON);
-        putchar(']');
-    }
-    puts("}");
+    JsonWriter json = {0};
+    json_open_object(&json, NULL);
+    json_write_cells(&json, row.columns, row.cells);
+    if (counts->is_sync)
+        print_sync_changes(&json, import_sync_list(job));
+    json_close(&json);
+    json_end_line(&json);
+    print_written(&json);
+    buffer_free(&json.text);
 }
 
 static void print_text(ImportJob *job, const ImportCounts *counts) {
     const ImportSettings *settings = job->settings;
     if (counts->is_sync)
-        print_sync_list(import_sync_list(job), FORMAT_TABLE);
+        print_sync_table(import_sync_list(job));
     if (settings->emit)
         printf("wrote %" PRId64 " BOD(s), refused %" PRId64, counts->bods, counts->refused);
     else

@@ -241,13 +241,15 @@ static bool export_records(Invocation *invocation, Store *store, Error *error) {
 }
 
 static bool print_head(Invocation *invocation, Store *store, Error *error) {
+    static const Column columns[] = {{.name = "position", .is_json = true}, {.name = "hash"}, {0}};
     ChainLink last;
     if (!journal_read_last_durable(store, (AsOf){0}, &last, error))
         return false;
     const Flags *flags = invocation->flags;
     DigestText hash = digest_format(&last.hash);
     if (flags->format == FORMAT_JSON)
-        printf("{\"position\":%" PRId64 ",\"hash\":\"%s\"}\n", last.position, hash.text);
+        output_json_object(columns,
+                           (const char *[]){text_of_number(invocation->arena, last.position), hash.text});
     else
         printf("%" PRId64 ":%s\n", last.position, hash.text);
     return true;

@@ -29,7 +29,10 @@ Cells cells_copy(Arena *arena, const char *const *cells, size_t size);
 /* Writes the row as an object, with a member for each column. */
 void json_write_row(JsonWriter *json, const char *name, const Column *columns, const char *const *cells);
 
-/* Appends the same object to a buffer. */
+/* Only those members, into an object that is open. */
+void json_write_cells(JsonWriter *json, const Column *columns, const char *const *cells);
+
+/* Appends the row as an object to a buffer. */
 void row_add_json(Buffer *json, const Column *columns, const char *const *cells);
 
 /* A time from moment_format as a cell: in a table, to the second. */
