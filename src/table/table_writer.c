@@ -2,10 +2,12 @@
 
 #include <errno.h>
 
+#include "base/invariant.h"
 #include "table/interface/format_writer.h"
 
 bool table_writer_open(TableWriter *writer, TableTarget target, const char *sheet, bool has_bom,
                        Error *error) {
+    INVARIANT(target.format || target.path);
     *writer = (TableWriter){.file.stream = target.temporary, .is_temporary = target.temporary != NULL};
     if (!writer->is_temporary && !atomic_file_open(&writer->file, target.path, error))
         return false;

@@ -49,6 +49,12 @@ static bool parse_choice(const char *choices, const char *text, int *choice) {
     return false;
 }
 
+const char *option_choice_name(Arena *arena, const char *choices, int choice) {
+    for (int skipped = 0; skipped < choice; skipped++)
+        choices += strcspn(choices, "|") + 1;
+    return arena_copy(arena, choices, strcspn(choices, "|"));
+}
+
 static bool parse_positive(const char *text, int64_t *count) {
     return text_parse_count(text, count) && *count > 0;
 }

@@ -62,6 +62,9 @@ typedef struct {
 #define OPTIONS_START_WITH(Type, Struct, member)                                                             \
     _Static_assert(OPTION_OFFSET(Type, Struct, member) == 0, #Struct " must start with its " #Type)
 
+/* The word that an OPTION_CHOICE with these `choices` has stored as `choice`. */
+const char *option_choice_name(Arena *arena, const char *choices, int choice);
+
 /* The error says what was expected, and leaves it to the caller to say where. */
 bool option_set(Arena *arena, const Option *option, const char *text, void *values, Error *error);
 

@@ -6,7 +6,7 @@
 #include "gateway/api/events.h"
 #include "gateway/api/files.h"
 
-enum { AS_CSV, AS_WORKBOOK, AS_EVENTS };
+#define EXPORT_FORMATS DOWNLOAD_FORMATS "|ndjson"
 
 typedef struct {
     Selection selection;
@@ -19,7 +19,7 @@ static const Option parameters[] = {
     SELECTION_FLAGS,
     SEARCH_PARAMETER,
     LIMIT_FLAG,
-    {"format", "csv|xlsx|ndjson", OPTION_MEMBER(OPTION_CHOICE, ExportParameters, format),
+    {"format", EXPORT_FORMATS, OPTION_MEMBER(OPTION_CHOICE, ExportParameters, format),
      "a file, which is sent once it is whole; or events, as the entries are read", "csv", 0},
     {"layout", "long|wide", OPTION_MEMBER(OPTION_CHOICE, ExportParameters, layout),
      "of a file: a row for each entry; or a row for each object and a column for each system", "long", 0},
@@ -76,9 +76,10 @@ static bool export_entries(ApiRequest *api, Error *error) {
     export->client = api_connect(api, error);
     if (!export->client)
         return false;
-    if (given->format == AS_EVENTS)
+    const TableFormat *format =
+        table_format_named(option_choice_name(api->arena, EXPORT_FORMATS, given->format));
+    if (!format)
         return send_events(api, export->request, given->selection.limit, error);
-    const TableFormat *format = table_format_named(given->format == AS_WORKBOOK ? "xlsx" : "csv");
     if (!download_open(api, format, &export->target, error))
         return false;
     export->layout = (Layout)given->layout;

@@ -6,6 +6,9 @@
 #include "table/table.h"
 #include "table/table_writer.h"
 
+/* The table formats that a route can answer in, as the choices of its parameter "format". */
+#define DOWNLOAD_FORMATS "csv|xlsx"
+
 // clang-format off
 #define FILE_NAME_PARAMETER(start) \
     {"file-name", "NAME", OPTION_MEMBER_AT(OPTION_TEXT, start, TableSettings, path), "what messages call the file", "upload", 0}

@@ -5,7 +5,10 @@
 #include "gateway/api/files.h"
 #include "suggest/review_file.h"
 
-enum { AS_EVENTS, AS_CSV, AS_WORKBOOK };
+#define MATCH_FORMATS "ndjson|" DOWNLOAD_FORMATS
+
+/* The first of those. */
+enum { AS_EVENTS };
 
 typedef struct {
     SuggestSettings suggest;
@@ -19,7 +22,7 @@ static const Option match_parameters[] = {
     MATCH_FLAGS,
     {"limit", "N", OPTION_MEMBER(OPTION_COUNT, MatchParameters, limit),
      "send the events of only the N likeliest entries", NULL, 0},
-    {"format", "ndjson|csv|xlsx", OPTION_MEMBER(OPTION_CHOICE, MatchParameters, format),
+    {"format", MATCH_FORMATS, OPTION_MEMBER(OPTION_CHOICE, MatchParameters, format),
      "events; or a file for a reviewer", "ndjson", 0},
     {0},
 };
@@ -113,7 +116,8 @@ static bool keep_suggestions(ApiRequest *api, Suggestions *found, Error *error) 
 
 static bool send_file(ApiRequest *api, const Suggestions *found, Error *error) {
     const MatchParameters *given = api->values;
-    const TableFormat *format = table_format_named(given->format == AS_WORKBOOK ? "xlsx" : "csv");
+    const TableFormat *format =
+        table_format_named(option_choice_name(api->arena, MATCH_FORMATS, given->format));
     TableTarget target;
     if (!download_open(api, format, &target, error))
         return false;
