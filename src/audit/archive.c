@@ -8,7 +8,6 @@
 #include "base/text.h"
 
 #define FORMAT_NAME "cirbus-journal"
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 enum { FORMAT_VERSION = 1 };
 
@@ -76,7 +75,7 @@ static bool read_line(Archive *archive, Error *error) {
     if (length < 0)
         return true;
     json_error_t complaint;
-    size_t mark = text_starts_with(archive->line, BYTE_ORDER_MARK) ? strlen(BYTE_ORDER_MARK) : 0;
+    size_t mark = text_starts_with(archive->line, UTF8_BOM) ? strlen(UTF8_BOM) : 0;
     archive->json = json_loadb(archive->line + mark, (size_t)length - mark, 0, &complaint);
     if (!archive->json)
         return fail_at_line(archive, error, "not a line of a cirbus journal export", complaint.text);

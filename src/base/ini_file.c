@@ -61,15 +61,14 @@ static int take_pair(void *data, const char *section, const char *key, const cha
 
 static bool parse_content(const char *path, Buffer *content, IniHandler *handler, void *argument,
                           Error *error) {
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
     if (strlen(content->data) != content->length) {
         fail(error, ERROR_USAGE, "not UTF-8 text");
         error_add_hint(error, "save it as UTF-8");
         return error_add_context(error, "%s:1", path);
     }
     IniReader reader = {.rest = content->data, .handler = handler, .argument = argument, .error = error};
-    if (text_starts_with(reader.rest, byte_order_mark))
-        reader.rest += strlen(byte_order_mark);
+    if (text_starts_with(reader.rest, UTF8_BOM))
+        reader.rest += strlen(UTF8_BOM);
     int bad_line = ini_parse_stream(supply_line, &reader, take_pair, &reader);
     buffer_free(&reader.section);
     if (bad_line != 0) {

@@ -58,10 +58,6 @@ size_t text_collapse_spaces(char *text) {
     return length;
 }
 
-static bool is_continuation(char byte) {
-    return ((unsigned char)byte & 0xC0) == 0x80;
-}
-
 /* Of the UTF-8 character that starts with this byte; 0 if none can. */
 static size_t sequence_length(unsigned char lead) {
     if (lead < 0x80)
@@ -85,7 +81,7 @@ size_t text_decode_utf8(Bytes text, uint32_t *code_point) {
         return 0;
     uint32_t value = length == 1 ? lead : lead & (0x7FU >> length);
     for (size_t i = 1; i < length; i++) {
-        if (!is_continuation(text.data[i]))
+        if (!text_is_continuation(text.data[i]))
             return 0;
         value = value << 6 | ((unsigned char)text.data[i] & 0x3FU);
     }
@@ -110,7 +106,7 @@ bool text_is_xml(const char *text) {
 Bytes text_truncate(Bytes text, size_t limit) {
     if (text.length <= limit)
         return text;
-    while (limit > 0 && is_continuation(text.data[limit]))
+    while (limit > 0 && text_is_continuation(text.data[limit]))
         limit--;
     return (Bytes){text.data, limit};
 }

@@ -7,6 +7,13 @@
 #include "base/arena.h"
 #include "base/buffer.h"
 
+#define UTF8_BOM "\xEF\xBB\xBF"
+
+/* Whether this byte of UTF-8 is not the first of its character. */
+static inline bool text_is_continuation(char byte) {
+    return ((unsigned char)byte & 0xC0) == 0x80;
+}
+
 /* Either may be NULL, which equals only NULL. */
 bool text_equal(const char *a, const char *b);
 bool text_starts_with(const char *text, const char *prefix);

@@ -156,7 +156,7 @@ XmlInput encoding_prepare(Bytes message, bool was_accepted) {
     bool is_ebcdic = starts_with(message, "\x4C\x6F\xA7\x94", 4);
     if (utf16)
         convert(&input, utf16, false);
-    bool marked_utf8 = starts_with(input.xml, "\xEF\xBB\xBF", 3);
+    bool marked_utf8 = starts_with(input.xml, UTF8_BOM, strlen(UTF8_BOM));
     if (marked_utf8)
         input.xml = skip_bytes(input.xml, 3);
     while (input.xml.length > 0 && text_is_space(input.xml.data[0])) {

@@ -196,9 +196,9 @@ static void guess_description(const Guesser *guesser, const Mapping *mapping) {
 static TextList sample_parents(Arena *arena, const TableProfile *profile, size_t column) {
     TextList sample = {0};
     for (size_t i = 0; i < profile->row_count && sample.count < PARENTS_SAMPLED; i++) {
-        const TableRow *row = &profile->rows[i];
-        if (column < row->width && row->cells[column] && !text_list_holds(&sample, row->cells[column]))
-            text_list_add(arena, &sample, row->cells[column]);
+        const char *cell = row_cell(&profile->rows[i], column);
+        if (cell && !text_list_holds(&sample, cell))
+            text_list_add(arena, &sample, cell);
     }
     return sample;
 }

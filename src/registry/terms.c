@@ -51,7 +51,7 @@ static size_t length_to_keep(const Buffer *term) {
         return term->length;
     size_t characters = 0;
     for (size_t length = 0; length < term->length; length++) {
-        bool is_continuation = (term->data[length] & 0xC0) == 0x80;
+        bool is_continuation = text_is_continuation(term->data[length]);
         if (is_continuation)
             continue;
         if (characters == TERM_CHARACTERS)

@@ -97,7 +97,7 @@ static bool send_batch(const WriteContext *writing, ConditionalWrite *writes, si
         return false;
     }
     size_t middle = middle_split_point(writes, count);
-    if (effect.faults && effect.faults->kind == FAULT_CHANGED_SINCE && middle < count) {
+    if (effect_is_changed_since(&effect) && middle < count) {
         arena_free(&arena);
         if (!send_batch(writing, writes, middle, error))
             return false;

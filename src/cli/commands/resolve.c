@@ -93,14 +93,13 @@ static bool resolve_later(Resolver *resolver, Bytes typed, Error *error) {
 static bool resolve_input(Resolver *resolver, Error *error) {
     char *line = NULL;
     size_t capacity = 0;
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
     bool is_typed = isatty(STDIN_FILENO);
     bool going = true;
     while (going) {
         ssize_t length = getline(&line, &capacity, stdin);
         if (length < 0)
             break;
-        size_t mark = text_starts_with(line, byte_order_mark) ? strlen(byte_order_mark) : 0;
+        size_t mark = text_starts_with(line, UTF8_BOM) ? strlen(UTF8_BOM) : 0;
         going = resolve_later(resolver, (Bytes){line + mark, (size_t)length - mark}, error);
         if (going && is_typed)
             going = resolve_waiting(resolver, error);

@@ -81,10 +81,9 @@ static void add_source_pattern(Arena *arena, Criterion **criteria, const char *b
 
 /* CIR's patterns know no classes of characters, so each letter gets a test of its own. */
 static void add_source_in_any_case(Arena *arena, Criterion **criteria, const char *name) {
-    enum { TOP_TWO_BITS = 0xC0, CONTINUATION = 0x80 };
     Buffer dots = {0}; /* one for each character so far */
     for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
-        if ((*at & TOP_TWO_BITS) == CONTINUATION)
+        if (text_is_continuation(*at))
             continue;
         if (isalnum(*at)) {
             Criterion *either = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_OR});

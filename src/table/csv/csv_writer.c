@@ -4,8 +4,7 @@
 
 #include "base/csv_cell.h"
 #include "base/memory.h"
-
-#define UTF8_BOM "\xEF\xBB\xBF"
+#include "base/text.h"
 
 typedef struct {
     FILE *file;

@@ -10,8 +10,6 @@
 #include "base/text.h"
 #include "table/text/code_page.h"
 
-#define UTF8_BOM "\xEF\xBB\xBF"
-
 enum { BLOCK_BYTES = 65536, LONGEST_CHARACTER = 4, SAMPLE_BYTES = 256 << 10, FIRST_NON_ASCII = 0x80 };
 
 /* The first that fits counts. */

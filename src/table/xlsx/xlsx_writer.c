@@ -40,8 +40,7 @@ typedef struct {
 static const ErrorParts too_large_for_sheet = {.kind = ERROR_REFUSED, .hint = "write CSV instead"};
 
 static bool starts_character(char byte) {
-    enum { TOP_TWO_BITS = 0xC0, CONTINUATION = 0x80 };
-    return (byte & TOP_TWO_BITS) != CONTINUATION;
+    return !text_is_continuation((char)byte);
 }
 
 static size_t utf16_length(const char *text) {
