@@ -267,7 +267,7 @@ bool import_guess(Arena *arena, const Table *table, const MappingSettings *given
     guess_source(&guesser);
     ignore_unnamed_columns(&guesser);
     if (!given->is_cross_reference && !has_key(&guesser)) {
-        guess->may_be_cross_reference = table_profile_has_several_keys(&guess->profile);
+        guess->may_be_cross_reference = table_profile_is_mostly_keys(&guess->profile);
         guess_key(&guesser);
         if (!guess_fields(&guesser, error))
             return false;

@@ -61,9 +61,9 @@ void metrics_count_receipt(Metrics *metrics, const Receipt *receipt, bool is_jou
 
 void metrics_explain_unreadiness(const Metrics *metrics, Buffer *text) {
     for (const QueueMetrics *queue = metrics->queues; queue; queue = queue->next) {
-        const char *ailment = lane_health_problem(&queue->health);
-        if (ailment)
-            buffer_printf(text, "%s: %s\n", queue->name, ailment);
+        const char *problem = lane_health_problem(&queue->health);
+        if (problem)
+            buffer_printf(text, "%s: %s\n", queue->name, problem);
     }
 }
 

@@ -55,9 +55,9 @@ static StatusLine line_of_queue(Arena *arena, const ProbedQueue *queue) {
 }
 
 /* The lane with the latest error, of one queue or with NULL of all. */
-static const LaneReport *lane_with_latest_error(const QueueProbe *inquiry, const char *queue) {
+static const LaneReport *lane_with_latest_error(const QueueProbe *probe, const char *queue) {
     const LaneReport *latest = NULL;
-    for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
+    for (const LaneReport *lane = probe->lanes; lane; lane = lane->next)
         if (lane->trouble && (!queue || text_equal(queue, lane->queue)) &&
             (!latest || lane->trouble_at > latest->trouble_at))
             latest = lane;
@@ -70,10 +70,10 @@ static const char *with_last_error(Arena *arena, const char *text, const LaneRep
                                  : text;
 }
 
-static void add_request_queue(StatusReport *report, const QueueProbe *inquiry, const ProbedQueue *queue,
+static void add_request_queue(StatusReport *report, const QueueProbe *probe, const ProbedQueue *queue,
                               bool was_asked) {
     StatusLine line = line_of_queue(report->arena, queue);
-    const LaneReport *trouble = lane_with_latest_error(inquiry, queue->name);
+    const LaneReport *trouble = lane_with_latest_error(probe, queue->name);
     bool is_unread = queue->state.is_known && queue->state.consumers == 0;
     if (is_unread || (was_asked && !queue->is_answered)) {
         if (!is_unread)
@@ -100,19 +100,19 @@ static void add_dead_letters(StatusReport *report, Broker *broker) {
     status_add(report, line);
 }
 
-static bool is_told_by_queue(const QueueProbe *inquiry, const LaneReport *lane) {
-    for (size_t i = 0; i < inquiry->queue_count; i++)
-        if (text_equal(inquiry->queues[i].name, lane->queue))
-            return !inquiry->queues[i].is_answered;
+static bool is_told_by_queue(const QueueProbe *probe, const LaneReport *lane) {
+    for (size_t i = 0; i < probe->queue_count; i++)
+        if (text_equal(probe->queues[i].name, lane->queue))
+            return !probe->queues[i].is_answered;
     return false;
 }
 
 /* What the queues' lines do not show: the ailments of a processor that another stands in for, and errors that
  * are over. */
-static void add_processors(StatusReport *report, const QueueProbe *inquiry) {
+static void add_processors(StatusReport *report, const QueueProbe *probe) {
     Arena *arena = report->arena;
-    for (const LaneReport *lane = inquiry->lanes; lane; lane = lane->next)
-        if (lane->ailment && !is_told_by_queue(inquiry, lane))
+    for (const LaneReport *lane = probe->lanes; lane; lane = lane->next)
+        if (lane->ailment && !is_told_by_queue(probe, lane))
             status_add(
                 report,
                 (StatusLine){.part = "processor",
@@ -120,41 +120,40 @@ static void add_processors(StatusReport *report, const QueueProbe *inquiry) {
                              .detail = with_last_error(
                                  arena, arena_printf(arena, "%s: %s", lane->queue, lane->ailment), lane),
                              .advice = "see its log"});
-    if (inquiry->silent_processors > 0)
+    if (probe->silent_processors > 0)
         status_add(report, (StatusLine){.part = "processor",
                                         .detail = arena_printf(arena, "%" PRId64 " connected, but silent",
-                                                               inquiry->silent_processors),
+                                                               probe->silent_processors),
                                         .advice = "restart any that is frozen"});
-    const LaneReport *latest = lane_with_latest_error(inquiry, NULL);
+    const LaneReport *latest = lane_with_latest_error(probe, NULL);
     if (latest && report->worst == ERROR_NONE)
         status_add(report, (StatusLine){.part = "processor",
                                         .name = latest->processor,
                                         .detail = with_last_error(arena, "answers", latest)});
 }
 
-static QueueProbe inquiry_for(const StatusReport *report) {
+static QueueProbe probe_of_request_queues(const StatusReport *report) {
     static const char *const standard[] = {STANDARD_QUEUES, NULL};
     const TextList *extra = &report->invocation->settings.queues;
-    QueueProbe inquiry = {.queues =
-                              ARENA_ARRAY(report->arena, ProbedQueue, COUNT_OF(standard) + extra->count)};
+    QueueProbe probe = {.queues = ARENA_ARRAY(report->arena, ProbedQueue, COUNT_OF(standard) + extra->count)};
     for (const char *const *queue = standard; *queue; queue++)
-        inquiry.queues[inquiry.queue_count++].name = *queue;
+        probe.queues[probe.queue_count++].name = *queue;
     for (size_t i = 0; i < extra->count; i++)
         if (!text_is_listed(standard, extra->items[i]))
-            inquiry.queues[inquiry.queue_count++].name = extra->items[i];
-    return inquiry;
+            probe.queues[probe.queue_count++].name = extra->items[i];
+    return probe;
 }
 
 static bool add_queues(StatusReport *report, Broker *broker, bool can_ask, Error *error) {
-    QueueProbe inquiry = inquiry_for(report);
-    queue_probe_inspect(&inquiry, broker);
-    if (can_ask && !queue_probe_send(&inquiry, report->arena, broker, error))
+    QueueProbe probe = probe_of_request_queues(report);
+    queue_probe_inspect(&probe, broker);
+    if (can_ask && !queue_probe_send(&probe, report->arena, broker, error))
         return false;
-    for (size_t i = 0; i < inquiry.queue_count; i++)
-        if (!add_missing_queue(report, &inquiry.queues[i]))
-            add_request_queue(report, &inquiry, &inquiry.queues[i], can_ask);
+    for (size_t i = 0; i < probe.queue_count; i++)
+        if (!add_missing_queue(report, &probe.queues[i]))
+            add_request_queue(report, &probe, &probe.queues[i], can_ask);
     add_dead_letters(report, broker);
-    add_processors(report, &inquiry);
+    add_processors(report, &probe);
     return true;
 }
 

@@ -35,7 +35,7 @@ typedef struct {
 
 static void hold_line(Drawing *drawing, const Node *node) {
     const char *name = node->entry->name.text;
-    const char *anomalies = anomalies_describe(&drawing->arena, node->anomalies);
+    const char *anomalies = anomalies_list_by_kind(&drawing->arena, node->anomalies);
     Buffer text = {0};
     buffer_printf(&text, "%s%s%s",
                   id_cell(&drawing->arena, FORMAT_TABLE, node->entry->id.text, entry_is_retired(node->entry)),

@@ -21,7 +21,7 @@ const Column node_columns[] = {
     {0},
 };
 
-const char *anomalies_describe(Arena *arena, const Anomaly *anomalies) {
+const char *anomalies_list_by_kind(Arena *arena, const Anomaly *anomalies) {
     Buffer text = {0};
     const char *previous_kind = NULL;
     for (const Anomaly *anomaly = anomalies; anomaly; anomaly = anomaly->next) {
@@ -35,7 +35,7 @@ const char *anomalies_describe(Arena *arena, const Anomaly *anomalies) {
 }
 
 Cells node_row(Arena *arena, const Identifier *home, const Node *node) {
-    const char *anomalies = node->anomalies ? anomalies_describe(arena, node->anomalies) : NULL;
+    const char *anomalies = node->anomalies ? anomalies_list_by_kind(arena, node->anomalies) : NULL;
     return CELLS(arena, home->registry.text, home->source.text, node->depth.text, node->parent.text,
                  node->entry->id.text, node->entry->name.text, node->category.text, node->entry->cirid.text,
                  node->has_children.text, anomalies, boolean_cell(entry_is_retired(node->entry)));

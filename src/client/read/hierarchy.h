@@ -26,7 +26,7 @@ bool hierarchy_page(Client *client, Arena *arena, const HierarchyScope *scope, i
                     const char **mark, NodeHandler *handler, void *argument, Error *error);
 
 /* "" if there are none. */
-const char *anomalies_describe(Arena *arena, const Anomaly *anomalies);
+const char *anomalies_list_by_kind(Arena *arena, const Anomaly *anomalies);
 
 extern const Column node_columns[];
 Cells node_row(Arena *arena, const Identifier *home, const Node *node);

@@ -212,7 +212,7 @@ const char *table_profile_likeliest_key(Arena *arena, const TableProfile *profil
     return key_with_fallbacks(arena, profile, key);
 }
 
-bool table_profile_has_several_keys(const TableProfile *profile) {
+bool table_profile_is_mostly_keys(const TableProfile *profile) {
     size_t count = 0;
     for (size_t i = 0; i < profile->header.row.width; i++)
         if (profile->columns[i].score > SCORE_OF_UNIQUE)

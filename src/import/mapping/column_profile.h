@@ -26,4 +26,4 @@ bool table_profile_take(Arena *arena, const Table *table, TableProfile *profile,
 const char *table_profile_likeliest_key(Arena *arena, const TableProfile *profile);
 
 /* Whether most of its columns could be keys. */
-bool table_profile_has_several_keys(const TableProfile *profile);
+bool table_profile_is_mostly_keys(const TableProfile *profile);

@@ -55,7 +55,7 @@ function Workspace({ state, cards, sides }: { state: Queue; cards: Card[]; sides
   const [card] = cards;
   useOtherReviewers(sides, action.isBusy);
   return (
-    <div className="columns bench" aria-busy={action.isBusy}>
+    <div className="columns workspace" aria-busy={action.isBusy}>
       <div className="panel stack">
         <div className="heading">
           <span role="status" className={state.notice ? undefined : "quiet"}>
