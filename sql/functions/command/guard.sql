@@ -1,5 +1,6 @@
 -- The option unchangedSince, and the faults that name a later change.
 
+-- `subject` has as many as apply of: registry, category, category source, identifier and source.
 CREATE FUNCTION changed_fault(pos bigint, VARIADIC subject text[]) RETURNS jsonb
 LANGUAGE plpgsql STABLE AS $$
 BEGIN

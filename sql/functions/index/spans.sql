@@ -3,7 +3,7 @@
 -- Held for a round, so that of several processors one follows at a time.
 CREATE FUNCTION index_lock() RETURNS bigint
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT (x'63697262'::bigint << 32) | 'index_cursor'::regclass::oid::bigint
+    SELECT lock_prefix() | 'index_cursor'::regclass::oid::bigint
 $$;
 
 CREATE FUNCTION index_backlog() RETURNS bigint
@@ -70,6 +70,7 @@ BEGIN
     IF followed < journal_head() THEN
         span := advance_terms(followed);
     ELSE
+        -- A span is written afresh once over half of its entries are out of date.
         SELECT * INTO span FROM index_span s WHERE s.outdated > s.entries / 2 LIMIT 1;
         IF FOUND THEN
             PERFORM remove_span(span);

@@ -9,3 +9,6 @@ CREATE FUNCTION open_ended() RETURNS bigint LANGUAGE sql IMMUTABLE AS $$ SELECT 
 
 -- How many characters of a name the index entry_by_name holds.
 CREATE FUNCTION indexed_name_length() RETURNS integer LANGUAGE sql IMMUTABLE AS $$ SELECT 100 $$;
+
+-- The high half of each of our advisory locks: "cirb" in ASCII.
+CREATE FUNCTION lock_prefix() RETURNS bigint LANGUAGE sql IMMUTABLE AS $$ SELECT x'63697262'::bigint << 32 $$;

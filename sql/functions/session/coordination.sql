@@ -1,9 +1,9 @@
 -- What keeps several sessions, of one processor or of many, out of each other's way.
 
--- "cirb" in the high half, and in the low one something that differs between schemas.
+-- Its low half is something that differs between schemas.
 CREATE FUNCTION journal_lock() RETURNS bigint
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT (x'63697262'::bigint << 32) | 'journal_record'::regclass::oid::bigint
+    SELECT lock_prefix() | 'journal_record'::regclass::oid::bigint
 $$;
 
 -- A processor that is frozen or cut off halfway through sending a transaction would hold the lock for ever:
