@@ -52,5 +52,5 @@ def console(servers, rivals):
             report(f"#/{place}", f"{statistics.median(times):.0f} ms, at most {max(times):.0f}")
         report(
             "the first suggestions for DCS in ERP",
-            f"{milliseconds(browser, 'review?from=DCS&to=ERP', '.bench') / 1000:.0f} s",
+            f"{milliseconds(browser, 'review?from=DCS&to=ERP', '.workspace') / 1000:.0f} s",
         )

@@ -139,7 +139,7 @@ static void print_json(Arena *arena, ImportJob *job, const ImportCounts *counts)
     ImportCountsRow row = import_counts_row(arena, counts);
     JsonWriter json = {0};
     json_open_object(&json, NULL);
-    json_write_cells(&json, row.columns, row.cells);
+    json_write_row_members(&json, row.columns, row.cells);
     if (counts->is_sync)
         print_sync_changes(&json, import_sync_list(job));
     json_close(&json);

@@ -8,7 +8,7 @@ Cells cells_copy(Arena *arena, const char *const *cells, size_t size) {
     return memcpy(arena_alloc(arena, size), cells, size);
 }
 
-void json_write_cells(JsonWriter *json, const Column *columns, const char *const *cells) {
+void json_write_row_members(JsonWriter *json, const Column *columns, const char *const *cells) {
     for (size_t i = 0; columns[i].name; i++) {
         if (columns[i].is_json)
             json_write_raw(json, columns[i].name, cells[i]);
@@ -19,7 +19,7 @@ void json_write_cells(JsonWriter *json, const Column *columns, const char *const
 
 void json_write_row(JsonWriter *json, const char *name, const Column *columns, const char *const *cells) {
     json_open_object(json, name);
-    json_write_cells(json, columns, cells);
+    json_write_row_members(json, columns, cells);
     json_close(json);
 }
 

@@ -30,7 +30,7 @@ Cells cells_copy(Arena *arena, const char *const *cells, size_t size);
 void json_write_row(JsonWriter *json, const char *name, const Column *columns, const char *const *cells);
 
 /* Only those members, into an object that is open. */
-void json_write_cells(JsonWriter *json, const Column *columns, const char *const *cells);
+void json_write_row_members(JsonWriter *json, const Column *columns, const char *const *cells);
 
 /* Appends the row as an object to a buffer. */
 void row_add_json(Buffer *json, const Column *columns, const char *const *cells);

@@ -83,7 +83,7 @@ static void add_source_pattern(Arena *arena, Criterion **criteria, const char *b
 static void add_source_in_any_case(Arena *arena, Criterion **criteria, const char *name) {
     Buffer dots = {0}; /* one for each character so far */
     for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
-        if (text_is_continuation(*at))
+        if (text_is_continuation((char)*at))
             continue;
         if (isalnum(*at)) {
             Criterion *either = criteria_add(arena, criteria, (Criterion){.kind = CRITERION_OR});

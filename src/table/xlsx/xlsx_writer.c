@@ -40,7 +40,7 @@ typedef struct {
 static const ErrorParts too_large_for_sheet = {.kind = ERROR_REFUSED, .hint = "write CSV instead"};
 
 static bool starts_character(char byte) {
-    return !text_is_continuation((char)byte);
+    return !text_is_continuation(byte);
 }
 
 static size_t utf16_length(const char *text) {
