@@ -193,6 +193,19 @@ bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, 
     return false;
 }
 
+bool exchange_refuse_for_error(Exchange *exchange, HttpStatus status, const Error *error) {
+    ErrorText detail = error_text(error);
+    if (exchange->refuse)
+        return exchange_refuse(exchange, status, "%s", detail.text);
+    JsonWriter json = {0};
+    json_open_problem(&json, NULL, status, error->code, detail.text);
+    if (error->hint[0])
+        json_write_printable(&json, "hint", wording_apply(&exchange->arena, &wording_of_flags, error->hint));
+    json_close(&json);
+    exchange_respond_with_json(exchange, status, PROBLEM_TYPE, &json);
+    return false;
+}
+
 const char *http_status_phrase(HttpStatus status) {
     return MHD_get_reason_phrase_for(status);
 }

@@ -119,5 +119,8 @@ void exchange_respond_with_problem(Exchange *exchange, HttpStatus status, const 
 bool exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* The same, and a problem also gets the error's code and hint. */
+bool exchange_refuse_for_error(Exchange *exchange, HttpStatus status, const Error *error);
+
 const char *http_status_phrase(HttpStatus status);
 void exchange_free(Exchange *exchange);

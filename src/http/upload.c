@@ -19,7 +19,7 @@ static bool refuse_for_room(Exchange *exchange) {
     file_temporary_failed(&error);
     exchange_add_header(exchange, "Retry-After", RETRY_AFTER_SECONDS);
     error_add_context(&error, "there is no room for the body");
-    return exchange_refuse(exchange, HTTP_UNAVAILABLE, "%s", error_text(&error).text);
+    return exchange_refuse_for_error(exchange, HTTP_UNAVAILABLE, &error);
 }
 
 static bool reserve_room(Upload *upload, Exchange *exchange) {

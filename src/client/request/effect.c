@@ -69,3 +69,13 @@ void positions_free(Positions *positions) {
     buffer_free(&positions->closed);
     *positions = (Positions){0};
 }
+
+ErrorCode fault_error_code(FaultKind kind) {
+    if (kind <= FAULT_CREATE_CATEGORY)
+        return CODE_DENIED;
+    if (kind <= FAULT_PROPERTY_NOT_FOUND)
+        return CODE_NOT_FOUND;
+    if (kind <= FAULT_DUPLICATE_PROPERTY)
+        return CODE_EXISTS;
+    return CODE_NONE;
+}

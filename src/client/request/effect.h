@@ -24,6 +24,9 @@ bool effect_has_changes(const Effect *effect);
 /* Whether it was refused because another command had changed what it touches since its unchangedSince. */
 bool effect_is_changed_since(const Effect *effect);
 
+/* The code for an error that reports a fault of this kind; CODE_NONE if none fits. */
+ErrorCode fault_error_code(FaultKind kind);
+
 /* The journal positions of one run's commands, added in rising order. Zeroed, it is empty. */
 typedef struct {
     Buffer closed;       /* the text of the ranges before the last */

@@ -50,8 +50,9 @@ static bool read_guard(ApiRequest *api, Options *options, ETags *tags, Error *er
         if (parse_etag(api->arena, items.items[i], &tags->positions[i]))
             continue;
         api->problem_status = HTTP_PRECONDITION_FAILED;
-        return fail(error, ERROR_USAGE, "If-Match: expected an entry's ETag, such as \"812\", found %s",
-                    items.items[i]);
+        return fail_with_code(CODE_INVALID, error, ERROR_USAGE,
+                              "If-Match: expected an entry's ETag, such as \"812\", found %s",
+                              items.items[i]);
     }
     options->unchanged_since = (AsOf){AS_OF_POSITION, etags_latest(tags)};
     return true;
@@ -90,7 +91,7 @@ static bool check_accepted(ApiRequest *api, const Effect *effect, const Options 
         return true;
     api->problem_status = status_of_fault(fault->kind, options->unchanged_since.kind != AS_OF_NOW);
     write_faults(&api->problem_members, effect);
-    fail(error, ERROR_REFUSED, "%s", fault->description.text);
+    fail_with_code(fault_error_code(fault->kind), error, ERROR_REFUSED, "%s", fault->description.text);
     if (fault->kind == FAULT_LINK_CONFLICT)
         error_add_hint(error, "if they are all one thing, give " PARAMETER("merge"));
     return false;

@@ -7,7 +7,8 @@ bool upload_as_table(const ApiRequest *api, TableSettings *table, Error *error) 
     table->content = api->http->exchange->body;
     if (table->content.length > 0)
         return true;
-    return fail(error, ERROR_USAGE, "the body is empty; send the file as the body");
+    return fail_with(error, (ErrorParts){ERROR_USAGE, .hint = "send the file as the body"},
+                     "the body is empty");
 }
 
 bool download_open(ApiRequest *api, const TableFormat *format, TableTarget *target, Error *error) {

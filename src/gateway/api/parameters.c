@@ -221,7 +221,8 @@ static size_t count_separators(Bytes json) {
 
 static bool read_body(ParameterReader *reader, Bytes body, Error *error) {
     if (count_separators(body) > MOST_JSON_VALUES)
-        return fail(error, ERROR_USAGE, "the body has too many values; a list may have 10,000");
+        return fail_with(error, (ErrorParts){ERROR_USAGE, .hint = "a list may have 10,000"},
+                         "the body has too many values");
     json_error_t flaw = {0};
     json_t *object = body.length
                          ? json_loadb(body.data, body.length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &flaw)

@@ -146,21 +146,11 @@ static bool change_or_remove(PpsTask *task, PpsGroups *touched, Effect *effect, 
     return objects_delete(objects, &targets.draft, effect, error);
 }
 
-static ErrorCode code_of_fault(FaultKind kind) {
-    if (kind <= FAULT_CREATE_CATEGORY)
-        return CODE_DENIED;
-    if (kind <= FAULT_PROPERTY_NOT_FOUND)
-        return CODE_NOT_FOUND;
-    if (kind <= FAULT_DUPLICATE_PROPERTY)
-        return CODE_EXISTS;
-    return CODE_NONE;
-}
-
 static bool check_effect(const Effect *effect, Error *error) {
     const Fault *fault = effect->faults;
     if (!fault)
         return true;
-    return fail_with_code(code_of_fault(fault->kind), error, ERROR_REFUSED,
+    return fail_with_code(fault_error_code(fault->kind), error, ERROR_REFUSED,
                           "%s; nothing was changed, for %" PRId64 " fault(s) in all", fault->description.text,
                           effect->fault_count);
 }

@@ -51,6 +51,7 @@ def first_success(gateway, disk, method, path, **more):
             assert room > 0
             return response
         assert '"status":503' in response.text and "make room there, or set TMPDIR" in response.text, response.text
+        assert '"code":"no_room"' in response.text and '"hint":' in response.text
         assert has_failed_late or response.headers["Retry-After"]
     pytest.fail("it never had room")
 
