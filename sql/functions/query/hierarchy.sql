@@ -115,7 +115,7 @@ BEGIN
 END $$;
 
 -- What a depth-first walk still has to visit once it has come down `walk_path`: last to be visited first, and ending
--- in the trail's own last node.
+-- in the walk's own last node.
 CREATE FUNCTION resumed_stack(scope hierarchy_scope, walk_path text[], OUT nodes text[], OUT depths integer[])
 LANGUAGE plpgsql STABLE AS $$
 BEGIN

@@ -13,5 +13,5 @@ CREATE TYPE hierarchy_row AS (
     parent       text COLLATE "C",
     has_children boolean,
     anomalies    jsonb,  -- [[kind, other node]]
-    walk_path        text    -- on a page's last node: the way down to it, joined by tabs
+    walk_path    text    -- on a page's last node: the way down to it, joined by tabs
 );

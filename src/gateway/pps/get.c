@@ -9,6 +9,8 @@
 #include "gateway/pps/task.h"
 #include "registry/criteria.h"
 
+static const char *const as_text[] = {"text", NULL};
+
 enum { MOST_SORTED = 5 };
 
 typedef struct {
@@ -42,7 +44,6 @@ typedef struct {
 
 /* Asks which of its two IDs a property has among the chosen objects, and whether it holds only Char. */
 static bool find_operand(ShowBuilder *show, const PpsName *name, SortOperand *sort_by, Error *error) {
-    static const char *const as_text[] = {"text", NULL};
     static const char *const as_any[] = {"number", "time", "text", NULL};
     *sort_by = (SortOperand){field_ref_operand(&name->aspect), as_text};
     if (!name->aspect.property)
@@ -97,10 +98,9 @@ static const char *data_type_of(const char *comparison) {
 
 static bool calculate(ShowBuilder *show, const PpsProperty *asked, Property *result, Error *error) {
     static const char *const as_number[] = {"number", NULL};
-    static const char *const as_it_is[] = {"text", NULL};
     bool counts = text_equal(asked->function, "count");
     bool adds = text_is_listed(NAMES("sum", "average"), asked->function);
-    SortOperand sort_by = {.comparisons = as_it_is};
+    SortOperand sort_by = {.comparisons = as_text};
     if (!counts && !find_operand(show, &asked->name, &sort_by, error))
         return false;
     for (const char *const *comparison = adds ? as_number : sort_by.comparisons;

@@ -43,17 +43,17 @@ static const char *fingerprint_of(Arena *arena, const Exchange *exchange) {
 
 /* Only a key that the caller gave can have been used before. */
 static bool apply_key(HttpRequest *http, const char *key, Error *error) {
-    RequestContext *errand = &http->client->context;
-    errand->retry_key = key;
-    if (key && !errand->fingerprint)
-        errand->fingerprint = fingerprint_of(http->arena, http->exchange);
+    RequestContext *context = &http->client->context;
+    context->retry_key = key;
+    if (key && !context->fingerprint)
+        context->fingerprint = fingerprint_of(http->arena, http->exchange);
     if (http_field(http->exchange->headers, "Idempotency-Key") &&
         !retry_find_earlier_attempt(http->client, http->arena, error)) {
         if (error->kind == ERROR_UNAVAILABLE)
-            errand->commands++; /* an earlier attempt may have sent some */
+            context->commands++; /* an earlier attempt may have sent some */
         return false;
     }
-    if (errand->is_repeat && !http_field(http->exchange->response.headers, HEADER_DUPLICATE))
+    if (context->is_repeat && !http_field(http->exchange->response.headers, HEADER_DUPLICATE))
         exchange_add_header(http->exchange, HEADER_DUPLICATE, "true");
     return true;
 }
@@ -83,8 +83,8 @@ bool idempotency_begin_part(HttpRequest *http, int part, Error *error) {
 }
 
 void idempotency_end_part(HttpRequest *http) {
-    RequestContext *errand = &http->client->context;
-    if (errand->commands > 0)
+    RequestContext *context = &http->client->context;
+    if (context->commands > 0)
         http->has_sent_commands = true;
-    *errand = (RequestContext){.trace = errand->trace, .fingerprint = errand->fingerprint};
+    *context = (RequestContext){.trace = context->trace, .fingerprint = context->fingerprint};
 }

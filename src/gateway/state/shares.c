@@ -42,7 +42,7 @@ void shares_open(Shares *shares, const GatewaySettings *settings) {
     int64_t connections = settings->most_connections;
     int64_t bytes_a_user = larger(LEAST_BYTES_A_USER, larger(settings->longest_file, settings->longest_body));
     shares->quotas[SHARED_LOGINS] = quota_new(larger(three_quarters_of(connections), FEWEST_LOGINS),
-                                              larger(connections / 2, FEWEST_LOGINS));
+                                              larger(connections - connections / 2, FEWEST_LOGINS));
     shares->quotas[SHARED_REQUESTS] = quota_new(INT64_MAX, three_quarters_of(connections));
     shares->quotas[SHARED_BROKER] = quota_new(INT64_MAX, three_quarters_of(settings->broker_connections));
     shares->quotas[SHARED_JOBS] = quota_new(JOBS, JOBS_A_USER);

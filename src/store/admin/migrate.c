@@ -100,7 +100,6 @@ bool migrate_require_current(Store *store, Error *error) {
     return true;
 }
 
-/* Bodies are not checked as they are created, so the files may refer to each other in any order. */
 static void append_function_files(Buffer *script, bool of_types) {
     for (const EmbeddedFile *file = embedded_files; file->path; file++) {
         if (!text_starts_with(file->path, FUNCTIONS))

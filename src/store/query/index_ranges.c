@@ -4,7 +4,8 @@
 
 #include "base/text.h"
 
-/* The name index holds the first 100 characters, so at least this many bytes. */
+/* The name index holds the first indexed_name_length() characters, which is 100, so at least this many bytes.
+ */
 enum { INDEXED_NAME_BYTES = 100 };
 
 /* In UTF-8, the byte after either of these is of another kind. */

@@ -19,7 +19,9 @@ static void add_by_cirid(Sql *sql, const Condition *condition, const KeyRange *c
 static void add_by_name(Sql *sql, const Condition *condition, const KeyRange *names) {
     sql_add(sql, SELECT_ROW);
     sql_add_key_ranges(sql, names);
-    sql_add_probed(sql, "e.name IS NOT NULL AND left(e.name, 100) >= r.low AND left(e.name, 100) < r.high",
+    sql_add_probed(sql,
+                   "e.name IS NOT NULL AND left(e.name, indexed_name_length()) >= r.low AND left(e.name, "
+                   "indexed_name_length()) < r.high",
                    condition);
 }
 
