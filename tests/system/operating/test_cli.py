@@ -145,7 +145,7 @@ def test_a_server_that_cannot_be_reached_is_status_3_and_no_password_is_shown(se
     secrets = servers.state["amqp_password"], servers.state["database_password"]
     for arguments in (
         ["send", "-", "--amqp-url", servers.amqp_url(port=free_port())],
-        ["send", "-", "--amqp-url", servers.amqp_url(user="nobody")],
+        ["send", "-", "--amqp-url", servers.amqp_url(user="no-such-user")],
         ["migrate", "--database-url", servers.database_url("cirbus", port=free_port())],
     ):
         message = cirbus(*arguments, status=3).stderr
