@@ -73,9 +73,14 @@ static bool reserve_upload(void *gateway, Exchange *exchange, int64_t bytes) {
     if (check_early_login(http, &error) &&
         reservations_add_bytes(&http->reservations, bytes, KEPT_ON_DISK, &error))
         return true;
-    reservations_release(&http->reservations, SHARED_BYTES);
     http_error_respond(http, &error);
     return false;
+}
+
+static void release_upload(void *gateway, Exchange *exchange) {
+    (void)gateway;
+    HttpRequest *http = exchange->state;
+    reservations_release(&http->reservations, SHARED_BYTES);
 }
 
 /* Counts a response that is not streamed against its user's share until it has been sent. If it does not fit,
@@ -132,6 +137,7 @@ HttpService router_open(Gateway *gateway) {
         .handle = handle,
         .finish = finish,
         .reserve_upload = reserve_upload,
+        .release_upload = release_upload,
         .argument = gateway,
     };
 }

@@ -250,6 +250,9 @@ static void receive_body(RequestState *request, Bytes part) {
         if (upload_add(&request->upload, exchange, part))
             return;
         upload_free(&request->upload);
+        const HttpService *service = request->upload.service;
+        if (service->release_upload)
+            service->release_upload(service->argument, exchange);
     }
     if (exchange->refuse && request->body_start.length < BODY_START_BYTES)
         return;

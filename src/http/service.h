@@ -14,4 +14,6 @@ typedef struct {
     /* Before more of a long body goes into a temporary file. False if it has refused the request. May be
      * NULL. */
     bool (*reserve_upload)(void *argument, Exchange *exchange, int64_t bytes);
+    /* When a refused body's file has been dropped, which may be long before the request ends. May be NULL. */
+    void (*release_upload)(void *argument, Exchange *exchange);
 } HttpService;
