@@ -229,8 +229,11 @@ class Isbm(http.server.ThreadingHTTPServer):
             self.changed.notify_all()
         return message["messageId"]
 
-    def await_sessions(self):
-        wait_for(lambda: {one["channel"] for one in list(self.sessions.values())} == set(LOGINS), "both sessions")
+    def await_sessions(self, describe=str):
+        def has_both():
+            return {one["channel"] for one in list(self.sessions.values())} == set(LOGINS)
+
+        wait_for(has_both, "both sessions", describe=describe)
 
     def is_empty(self):
         return not self.shared_requests and not any(session["waiting"] for session in list(self.sessions.values()))
@@ -269,7 +272,9 @@ class Isbm(http.server.ThreadingHTTPServer):
         """Starts a processor and a bridge, and returns the bridge once it has its sessions."""
         site.serve()
         bridge = self.bridge(site, directory, *more)
-        self.await_sessions()
+        self.await_sessions(describe=lambda: bridge.log)
+        # A bridge that is killed before it has written a session down cannot know of it, and opens another.
+        wait_for(lambda: len(list((directory / "state").glob("*.json"))) >= len(LOGINS), "the sessions to be saved")
         return bridge
 
 
