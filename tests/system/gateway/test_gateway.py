@@ -3,7 +3,6 @@ import base64
 import concurrent.futures
 import contextlib
 import itertools
-import select
 import signal
 import threading
 import uuid
@@ -17,7 +16,7 @@ from harness.certificates import make_certificate
 from harness.gateway import Gateway, status_on
 from harness.proxy import Proxy
 from harness.servers import free_port
-from harness.waiting import wait_for
+from harness.waiting import is_readable, wait_for
 
 POLICY = "[cirbus]\nread = *\nwrite = *\nsource = *\n[viewer]\nread = Plant\n[engineer]\nread = Other\n"
 SOAP = (
@@ -198,7 +197,7 @@ def test_what_is_over_a_limit_is_refused_before_it_has_all_arrived(site):
     assert gateway.request("POST", "/bods", data=b" " * 20_000_000).json()["status"] == 413
     assert gateway.request("POST", "/bods", data=bods.get_registry() + " " * 190_000).status_code == 200
     with gateway.connect(post_head(gateway, "Content-Length: 100000")) as dripping:
-        wait_for(lambda: select.select([dripping], [], [], 0.1)[0] or not dripping.send(b" "), "a refusal", 20, 0)
+        wait_for(lambda: is_readable(dripping, 0.1) or not dripping.send(b" "), "a refusal", 20, 0)
         assert status_on(dripping) == 408
 
 

@@ -2,7 +2,6 @@
 import concurrent.futures
 import contextlib
 import json
-import select
 
 import pytest
 
@@ -12,7 +11,7 @@ from harness.gateway import Gateway, status_on
 from harness.neighbours import document, message
 from harness.small_disk import small_disk, temporary_files_of
 from harness.soap import envelope, security
-from harness.waiting import wait_for
+from harness.waiting import is_readable, wait_for
 
 MIB = 1 << 20
 HOME = {"registry": "Plant", "category": "Equipment", "category_source": "Site", "source": "MES"}
@@ -45,16 +44,12 @@ def own_gateway(plant, stack):
         gateway.program.stop()
 
 
-def has_answer(connection):
-    return bool(select.select([connection], [], [], 0)[0])
-
-
 def test_a_program_with_an_old_password_holds_up_nobody(own_gateway):
     gateway = own_gateway()
     with contextlib.ExitStack() as polling:
         polls = [polling.enter_context(gateway.begin("GET", "/api/v1/counts", ("erp", "old"))) for _ in range(250)]
         assert gateway.request("GET", "/api/v1/counts", "erp").status_code == 200
-        wait_for(lambda: all(map(has_answer, polls)), "every refusal")
+        wait_for(lambda: all(map(is_readable, polls)), "every refusal")
         assert {status_on(poll) for poll in polls} == {401}
     assert gateway.program.log.count("ACCESS_REFUSED") < len(polls)
 
@@ -64,8 +59,8 @@ def test_logins_that_wait_for_a_silent_broker_leave_connections_for_others(own_g
     gateway.get("counts")
     with servers.frozen("rabbitmq"):
         logins = [stack.enter_context(gateway.begin("GET", "/api/v1/counts", ("cirbus", "old"))) for _ in range(6)]
-        wait_for(lambda: sum(map(has_answer, logins)) >= 2, "two refusals", 20)
-        assert b"too many logins waiting" in next(filter(has_answer, logins)).recv(4096)
+        wait_for(lambda: sum(map(is_readable, logins)) >= 2, "two refusals", 20)
+        assert b"too many logins waiting" in next(filter(is_readable, logins)).recv(4096)
         assert gateway.request("GET", "/api/v1/session").json() == {"user": "cirbus"}
 
 
@@ -77,7 +72,7 @@ def test_one_user_s_waiting_requests_leave_connections_for_others(own_gateway, p
         writes = []
         for number in range(8):
             writes.append(stack.enter_context(gateway.begin("POST", "/bods", "erp", bods.create(entry(number)))))
-        wait_for(lambda: sum(map(has_answer, writes)) == 2, "two refusals", 20)
+        wait_for(lambda: sum(map(is_readable, writes)) == 2, "two refusals", 20)
         assert gateway.request("GET", "/healthz").status_code == 200 and gateway.get("counts")["items"] == []
         database.execute("SELECT pg_advisory_unlock(journal_lock())")
     assert sorted(map(status_on, writes)) == [200] * 6 + [503] * 2
@@ -106,7 +101,7 @@ def test_slow_downloads_hold_only_a_few_files(own_gateway, long_texts, stack):
     downloads = []
     for _ in range(5):
         downloads.append(stack.enter_context(gateway.begin("GET", "/api/v1/export", "erp")))
-        wait_for(lambda: has_answer(downloads[-1]), "the download")
+        wait_for(lambda: is_readable(downloads[-1]), "the download")
     assert list(map(status_on, downloads)) == [200, 200, 200, 200, 503]
     assert len(gateway.request("GET", "/api/v1/export").content) > 8_000_000
     downloads[0].close()
@@ -150,7 +145,8 @@ def test_unfinished_uploads_leave_room_on_a_small_disk(own_gateway, stack, user,
         held = len(temporary_files_of(gateway.program))
         upload = stack.enter_context(gateway.begin("POST", path, user, b" " * MIB, 2 * MIB))
         wait_for(
-            lambda: has_answer(upload) or sum(size > MIB - 8192 for size in temporary_files_of(gateway.program)) > held,
+            lambda: is_readable(upload)
+            or sum(size > MIB - 8192 for size in temporary_files_of(gateway.program)) > held,
             "the upload",
         )
     assert status_on(upload) == 503 and disk.free() >= 7 * MIB

@@ -10,14 +10,13 @@ import http.server
 import itertools
 import json
 import re
-import select
 import threading
 import urllib.parse
 
 import jsonschema
 
 from .schemas import REFERENCE
-from .waiting import wait_for
+from .waiting import is_readable, wait_for
 
 REQUESTS, PUBLICATIONS = "/OIIE/CIR/Request", "/OIIE/CIR/Publication"
 KINDS = {"provider-request-sessions": "request", "subscription-sessions": "publication"}
@@ -93,7 +92,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
     def has_client_gone(self):
         """A client that waits for its answer sends nothing, so only the connection's end can be there to read."""
-        return bool(select.select([self.connection], [], [], 0)[0])
+        return is_readable(self.connection)
 
     do_GET = do_POST = do_DELETE = serve
 
